@@ -1,0 +1,1 @@
+"""Cluster areal data at two nested scales."""

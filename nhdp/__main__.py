@@ -1,0 +1,3 @@
+from nhdp.cli import main
+
+main()

@@ -1,0 +1,24 @@
+"""The ``nhdp`` command. Results go to stdout and progress to stderr; bad input exits with 2."""
+
+import sys
+
+import typer
+
+from nhdp.errors import InputError
+
+cli = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+@cli.callback()
+def describe() -> None:
+    """See how crime clusters in a city at two scales at once."""
+
+
+def main() -> None:
+    try:
+        cli()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Maps, charts and sentences: data in, picture out, with no Streamlit."""

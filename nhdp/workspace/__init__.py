@@ -1,0 +1,1 @@
+"""Stored datasets and runs, and the worker that fits them."""

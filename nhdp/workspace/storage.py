@@ -1,0 +1,104 @@
+"""Writing so that a crash leaves the old state or the new one, and reading with a version check."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TypeVar
+
+import pydantic
+
+from nhdp.errors import InputError
+
+FORMAT_VERSION = 1
+_REPLACE_ATTEMPTS = 40
+
+
+class Record(pydantic.BaseModel):
+    """The base of every stored JSON file."""
+
+    format_version: int = FORMAT_VERSION
+
+
+SomeRecord = TypeVar("SomeRecord", bound=Record)
+
+
+def new_id() -> str:
+    """A folder name that sorts by time and holds none of the user's text."""
+    return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+
+
+def is_id(text: str) -> bool:
+    """Whether text, which may come from a link, is safe to use as a folder name."""
+    return re.fullmatch(r"[0-9a-z][0-9a-z-]{0,63}", text) is not None
+
+
+def stored_ids(folder: Path) -> list[str]:
+    """The finished entries of a folder, the newest first."""
+    found = folder.iterdir() if folder.is_dir() else ()
+    return sorted((entry.name for entry in found if entry.is_dir() and is_id(entry.name)), reverse=True)
+
+
+@contextmanager
+def atomic(target: Path) -> Iterator[Path]:
+    """Give a draft path to write as a file or a folder; it becomes ``target`` only once it is whole."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = _hidden_twin(target)
+    try:
+        yield draft
+        for path in draft.rglob("*") if draft.is_dir() else [draft]:
+            if path.is_file():
+                with path.open("rb+") as file:
+                    os.fsync(file.fileno())
+        _replace(draft, target)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        if draft.is_file():
+            draft.unlink()
+
+
+def remove_folder(folder: Path) -> None:
+    """Take a folder out of the list in one step, then empty it."""
+    hidden = _hidden_twin(folder)
+    try:
+        _replace(folder, hidden)
+    except FileNotFoundError:
+        return
+    shutil.rmtree(hidden, ignore_errors=True)
+
+
+def write_record(path: Path, record: Record) -> None:
+    with atomic(path) as draft:
+        draft.write_text(record.model_dump_json(indent=1), encoding="utf-8")
+
+
+def read_record(path: Path, kind: type[SomeRecord]) -> SomeRecord:
+    where = f"{path.parent.name}/{path.name}"
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        if content["format_version"] <= FORMAT_VERSION:
+            return kind.model_validate(content)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{where} is missing or damaged. Restore it from a backup, or delete it.") from error
+    raise InputError(f"{where} was saved by a newer version of nhdp. Upgrade nhdp to open it.")
+
+
+def _hidden_twin(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(4)}-{path.name}")
+
+
+def _replace(source: Path, target: Path) -> None:
+    # Windows refuses while another process is reading the target.
+    for _ in range(_REPLACE_ATTEMPTS):
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(0.05)
+    source.replace(target)

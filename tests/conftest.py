@@ -1,0 +1,27 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and reference answers, which is not part of the project."""
+    folder = Path(os.environ.get("NHDP_SHARED", ROOT.parent / "shared"))
+    if not folder.is_dir():
+        reason = "the real data is absent: set NHDP_SHARED to its folder"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    return folder.resolve()
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """Every test gets an empty workspace."""
+    monkeypatch.setenv("NHDP_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
