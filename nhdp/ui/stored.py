@@ -1,0 +1,27 @@
+"""Stored things kept in memory between reruns. They are shared by all visitors: never change them."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from nhdp.geo import Dataset, Densities, Selection
+from nhdp.locations import workspace_folder
+from nhdp.workspace.datasets import load_dataset
+
+
+def cached_dataset(dataset_id: str) -> Dataset:
+    return _dataset(workspace_folder(), dataset_id)
+
+
+def cached_densities(dataset_id: str, selection: Selection) -> Densities:
+    return _densities(workspace_folder(), dataset_id, selection.model_dump_json())
+
+
+@st.cache_resource(max_entries=3, show_spinner="Opening the dataset…")
+def _dataset(workspace: Path, dataset_id: str) -> Dataset:
+    return load_dataset(dataset_id)
+
+
+@st.cache_resource(max_entries=32, show_spinner="Counting incidents…")
+def _densities(workspace: Path, dataset_id: str, selection_json: str) -> Densities:
+    return cached_dataset(dataset_id).densities(Selection.model_validate_json(selection_json))
