@@ -1,0 +1,105 @@
+"""A sheet of linked maps in one ``st_folium`` frame, with every file served by the app itself."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import folium
+import streamlit as st
+import streamlit.components.v1 as components
+from folium.template import Template
+from streamlit_folium import st_folium
+
+from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
+from nhdp.views.maps.encoding import encode_sheet, script_literal
+
+if TYPE_CHECKING:
+    from nhdp.geo import Densities
+
+_DENSITY_MAPS_HEIGHT = 420
+
+
+def show_maps(
+    sheet: MapSheet, key: str, height: int = 700, selected: UnitKey | None = None
+) -> UnitKey | None:
+    """Draw the sheet, and return its selected unit.
+
+    That is the unit last clicked, or ``selected`` if that has changed since. A click beside the shapes
+    clears it. Under one key the view and layer are kept, until the region changes.
+    """
+    selection = st.session_state.setdefault(f"{key}:selection", _Selection())
+    selection.follow(selected, st.session_state.get(key))
+    unit = selection.unit
+    if unit is not None and unit[1] not in set(sheet.units(unit[0]).ids):
+        unit = None
+    _show_frame(sheet, key, height, {"selectable": True, "selected": unit})
+    return unit
+
+
+def show_density_maps(densities: Densities, key: str, note: str = "") -> None:
+    """Draw the two raw density maps. Nothing done on them reruns the page."""
+    _show_frame(density_sheet(densities, note), key, _DENSITY_MAPS_HEIGHT, {"selectable": False})
+
+
+@dataclass
+class _Selection:
+    """The newer of the page's choice and the user's click."""
+
+    unit: UnitKey | None = None
+    chosen: UnitKey | None = None
+    click: dict[str, Any] | None = None
+
+    def follow(self, chosen: UnitKey | None, click: dict[str, Any] | None) -> None:
+        if click and click != self.click:
+            self.unit = tuple(click["unit"]) if click["unit"] else None
+        elif chosen != self.chosen:
+            self.unit = chosen
+        self.chosen, self.click = chosen, click
+
+
+class _Update(folium.FeatureGroup):
+    """Carries the sheet. ``st_folium`` runs a changed feature group's script without remounting its frame."""
+
+    _template = Template("""
+        {% macro script(this, kwargs) %}
+            var {{ this.get_name() }} = L.featureGroup();
+            nhdp.showInFrame({{ this.literal }});
+        {% endmacro %}
+    """)
+
+    def __init__(self, message: dict[str, Any]) -> None:
+        super().__init__()
+        self.literal = script_literal(message)
+
+    def render(self, **kwargs: Any) -> None:
+        """Skip folium's own pass, which would compile all the data as a template that nothing reads."""
+
+
+def _show_frame(sheet: MapSheet, key: str, height: int, options: dict[str, Any]) -> None:
+    # This map stays hidden. It loads the scripts, which build one Leaflet map for each panel.
+    host = folium.Map(tiles=None, zoom_control=False)
+    host.default_js = [_link(path) for path in (*assets.SCRIPTS, assets.FRAME_SCRIPT)]
+    host.default_css = [_link(path) for path in assets.STYLES]
+    st_folium(
+        host,
+        key=key,
+        height=height,
+        use_container_width=True,
+        returned_objects=[],
+        feature_group_to_add=_Update({"sheet": encode_sheet(sheet), "tiles": _tiles(), **options}),
+    )
+
+
+def _link(path: Path) -> tuple[str, str]:
+    """A name and an address for a file, relative to the frame so that it holds under any sub-path."""
+    # Streamlit serves the folder of any declared component, next to st_folium's own.
+    folder = components.declare_component(path.parent.name, path=path.parent)
+    return path.name, f"../{folder.name}/{path.name}?v={path.stat().st_mtime_ns}"
+
+
+def _tiles() -> dict[str, str] | None:
+    url = os.environ.get("NHDP_TILES")
+    return {"url": url, "credit": os.environ.get("NHDP_TILES_CREDIT", "")} if url else None

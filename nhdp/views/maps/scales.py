@@ -1,0 +1,125 @@
+"""Colour scales. Each runs from light to dark, so its order survives colour blindness and grey print."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import brentq
+
+NO_VALUE = -1
+NO_VALUE_COLOUR = "#b9bdc4"
+
+_STEPS = 128
+_DENSITY_RAMP = "#fff8dc #fde3a0 #fdbf78 #f99560 #ec665c #c9436f #982d80 #651a80 #331067"
+_SHARE_RAMP = "#f4faee #d3eecd #a1dab8 #62c0c0 #2f9dc1 #1f72b0 #1f4690 #12265e"
+_CATEGORY_RAMP = "#fdbf78 #ec665c #8c1d62"
+_NEUTRAL = "#e6e4df"
+
+_MEDIAN_POSITION = 0.3
+_OUTLIER_MEDIANS = 25
+_TICK_GAP = 0.11
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Colours for the values from 0 to ``top``, or for named classes.
+
+    The scale is nearly linear below ``knee`` and logarithmic above it. With no knee it is linear.
+    """
+
+    title: str
+    palette: tuple[str, ...]
+    top: float
+    unit: str = ""
+    knee: float | None = None
+    ticks: tuple[tuple[float, str], ...] = ()
+    classes: tuple[str, ...] = ()
+
+    def positions(self, values: ArrayLike) -> NDArray[np.float64]:
+        """Where values lie along the legend, from 0 to 1."""
+        clipped = np.clip(np.asarray(values, dtype=float), 0, self.top)
+        if self.knee is None:
+            return clipped / self.top
+        return np.log1p(clipped / self.knee) / math.log1p(self.top / self.knee)
+
+    def steps(self, values: ArrayLike) -> NDArray[np.int64]:
+        """Each value's index in the palette, or ``NO_VALUE`` for NaN."""
+        steps = np.rint(self.positions(values) * (len(self.palette) - 1))
+        return np.nan_to_num(steps, nan=NO_VALUE).astype(np.int64)
+
+    def colours(self, values: ArrayLike) -> list[str]:
+        """The hex colours that the maps give these values."""
+        steps = np.atleast_1d(self.steps(values))
+        return [NO_VALUE_COLOUR if step == NO_VALUE else self.palette[step] for step in steps]
+
+
+def density_scale(values: ArrayLike, unit: str) -> Scale:
+    """A scale from zero, bent just enough that the median isn't lost among the palest colours."""
+    densities = np.asarray(values, dtype=float)
+    positive = densities[np.isfinite(densities) & (densities > 0)]
+    if positive.size == 0:
+        positive = np.ones(1)
+    median, highest = float(np.median(positive)), float(positive.max())
+    # A sliver of land with a police station on it must not take the dark half of the scale for itself.
+    ordinary = max(float(np.quantile(positive, 0.999, method="lower")), _OUTLIER_MEDIANS * median)
+    top = _round_up(min(highest, ordinary))
+    palette = _blend(_DENSITY_RAMP, _STEPS)
+    bare = Scale("Density", palette, top, unit, _knee(median, top))
+    return replace(bare, ticks=_round_ticks(bare, open_ended=highest > top))
+
+
+def share_scale(title: str) -> Scale:
+    """A scale for shares and probabilities, from 0 to 1, labelled in per cent."""
+    ticks = tuple((share, f"{share:.0%}") for share in (0, 0.25, 0.5, 0.75, 1))
+    return Scale(title, _blend(_SHARE_RAMP, _STEPS), top=1, ticks=ticks)
+
+
+def category_scale(title: str, names: Sequence[str]) -> Scale:
+    """A scale for a few ordered classes, numbered from 0. The first is neutral and the last the strongest."""
+    strong = len(names) - 1
+    return Scale(title, (_NEUTRAL, *_blend(_CATEGORY_RAMP, strong)), max(strong, 1), classes=tuple(names))
+
+
+def _blend(ramp: str, count: int) -> tuple[str, ...]:
+    """Evenly spaced colours of a ramp. One colour alone is its dark end."""
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp.split()])
+    places = np.linspace(len(stops) - 1, 0, count)[::-1]
+    channels = [np.interp(places, np.arange(len(stops)), channel) for channel in stops.T]
+    return tuple("#" + bytes(round(part) for part in colour).hex() for colour in zip(*channels, strict=True))
+
+
+def _knee(median: float, top: float) -> float | None:
+    """The knee that puts the median at its chosen position, or None if a linear scale lifts it as far."""
+
+    def excess(log_knee: float) -> float:
+        knee = median * math.exp(log_knee)
+        return math.log1p(median / knee) / math.log1p(top / knee) - _MEDIAN_POSITION
+
+    sharpest, gentlest = -20, 20
+    if excess(gentlest) >= 0:
+        return None
+    return median * math.exp(sharpest if excess(sharpest) <= 0 else brentq(excess, sharpest, gentlest))
+
+
+def _round_up(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(
+        step * power for step in (1, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10) if step * power >= value
+    )
+
+
+def _round_ticks(scale: Scale, open_ended: bool) -> tuple[tuple[float, str], ...]:
+    """Both ends, and between them the roundest numbers that have room."""
+    exponent = math.floor(math.log10(scale.top))
+    chosen = [0.0, scale.top]
+    for multiple in (1, 5, 2, 3, 4, 6, 8):
+        for power in range(exponent, exponent - 6, -1):
+            value = multiple * 10.0**power
+            if np.abs(scale.positions(chosen) - scale.positions(value)).min() >= _TICK_GAP:
+                chosen.append(value)
+    return tuple(
+        (value, f"{value:,.10g}" + ("+" if open_ended and value == scale.top else ""))
+        for value in sorted(chosen)
+    )

@@ -1,0 +1,71 @@
+"""Fine boundaries made small enough to send: simplified once, then whole steps on a Web Mercator grid.
+
+Coarse shapes are never sent. The browser joins them from their fine units, so both levels' borders agree.
+"""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+_WEB_MERCATOR = 3857
+# Detail is kept down to this share of a small unit's width, on a grid a few times finer still.
+_DETAIL = 1 / 25
+_GRID_STEPS_PER_DETAIL = 8
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Each unit's rings, as ``[dx, dy, dx, dy, ...]`` in steps east and south, starting from ``origin``.
+
+    Neighbours have exactly the same points along their border, which is how the browser finds it.
+    """
+
+    digest: str
+    origin: tuple[float, float]
+    step: float
+    rings: list[list[list[int]]]
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    """Boundaries that compare by content, because each rerun may read them afresh."""
+
+    digest: str
+    boundaries: gpd.GeoSeries = field(compare=False)
+
+
+def pack_shapes(boundaries: gpd.GeoSeries) -> Shapes:
+    digest = hashlib.sha256(b"".join(shapely.to_wkb(boundaries.to_numpy()))).hexdigest()
+    return _pack(_Keyed(digest, boundaries))
+
+
+@lru_cache(maxsize=8)
+def _pack(keyed: _Keyed) -> Shapes:
+    projected = keyed.boundaries.to_crs(_WEB_MERCATOR).to_numpy()
+    polygons = shapely.make_valid(projected, method="structure", keep_collapsed=False)
+    areas = shapely.area(polygons)
+    detail = _DETAIL * float(np.sqrt(np.quantile(areas[areas > 0], 0.25)))
+    # Real layers have slivers and overlaps, which would be drawn as borders.
+    cleaned = shapely.coverage_clean(polygons, gap_width=detail / 4, merge_strategy="min_area")
+    simplified = shapely.orient_polygons(shapely.coverage_simplify(cleaned, detail))
+    west, _, _, north = shapely.total_bounds(simplified).tolist()
+    step = detail / _GRID_STEPS_PER_DETAIL
+    return Shapes(keyed.digest, (west, north), step, _rings_in_steps(simplified, (west, north), step))
+
+
+def _rings_in_steps(
+    polygons: NDArray[np.object_], origin: tuple[float, float], step: float
+) -> list[list[list[int]]]:
+    parts, unit_of_part = shapely.get_parts(polygons, return_index=True)
+    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    grid = np.rint((shapely.get_coordinates(rings) - origin) / (step, -step)).astype(np.int64)
+    ends = np.cumsum(shapely.get_num_coordinates(rings))
+    packed: list[list[list[int]]] = [[] for _ in polygons]
+    for unit, ring in zip(unit_of_part[part_of_ring], np.split(grid, ends[:-1]), strict=True):
+        packed[unit].append(np.diff(ring[:-1], axis=0, prepend=0).ravel().tolist())
+    return packed

@@ -1,0 +1,82 @@
+"""What goes on a sheet of maps. All text here may be users' own, and is shown as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nhdp.views.maps.scales import Scale
+
+if TYPE_CHECKING:
+    from nhdp.geo import Geography
+
+Level = Literal["fine", "coarse"]
+UnitKey = tuple[Level, str]
+
+
+@dataclass(frozen=True)
+class Units:
+    """The units of one level that have values, in the order of every array on the sheet.
+
+    Other shapes of the geography are drawn as left out. ``facts`` are tooltip rows, already formatted.
+    """
+
+    name: str
+    ids: Sequence[str]
+    facts: Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One map. Borders between ``groups`` are outlined. ``highlight`` rings units and fades the rest."""
+
+    title: str
+    level: Level
+    values: ArrayLike
+    scale: Scale
+    groups: ArrayLike | None = None
+    highlight: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    """Panels shown together, row by row in two columns. ``marks`` label values on the first legend."""
+
+    name: str
+    panels: Sequence[Panel]
+    caption: str = ""
+    marks: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class MapSheet:
+    """Layers to switch between, on one geography. ``note`` is a short badge, such as "Synthetic data"."""
+
+    geography: Geography
+    fine: Units
+    coarse: Units
+    layers: Sequence[MapLayer]
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.layers or any(len(layer.panels) not in (1, 2, 4) for layer in self.layers):
+            raise ValueError("A sheet needs at least one layer, each with 1, 2 or 4 panels.")
+        for units in (self.fine, self.coarse):
+            for label, column in units.facts.items():
+                _check_length(label, column, units)
+        for panel in (panel for layer in self.layers for panel in layer.panels):
+            for array in (panel.values, panel.groups, panel.highlight):
+                if array is not None:
+                    _check_length(panel.title, array, self.units(panel.level))
+
+    def units(self, level: Level) -> Units:
+        return self.fine if level == "fine" else self.coarse
+
+
+def _check_length(label: str, array: ArrayLike, units: Units) -> None:
+    if np.shape(array) != (len(units.ids),):
+        raise ValueError(f"{label!r} needs one value for each of {len(units.ids)} units ({units.name}).")

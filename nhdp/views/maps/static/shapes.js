@@ -1,0 +1,115 @@
+// The units of both levels and the borders between them, as canvas paths on the grid of shapes.py.
+(function (nhdp) {
+  "use strict";
+
+  const OUTSIDE = -1;
+  const MERCATOR = L.CRS.EPSG3857;
+
+  function decodeRing(deltas) {
+    const points = [];
+    for (let i = 0, x = 0, y = 0; i < deltas.length; i += 2) {
+      if (i === 0 || deltas[i] || deltas[i + 1]) points.push(L.point((x += deltas[i]), (y += deltas[i + 1])));
+    }
+    return points;
+  }
+
+  function trace(path, points) {
+    points.forEach(({ x, y }, i) => (i ? path.lineTo(x, y) : path.moveTo(x, y)));
+    return path;
+  }
+
+  /** Each stretch of border once, with the units on its sides. Neighbours walk it in opposite directions. */
+  function findBorders(ringsByUnit) {
+    const edgeName = (from, to) => `${from.x},${from.y},${to.x},${to.y}`;
+    const owners = new Map();
+    ringsByUnit.forEach((rings, unit) => {
+      for (const ring of rings) ring.forEach((to, i) => owners.set(edgeName(ring.at(i - 1), to), unit));
+    });
+    const borders = [];
+    ringsByUnit.forEach((rings, left) => {
+      for (const ring of rings) {
+        let border = null;
+        ring.forEach((to, i) => {
+          const from = ring.at(i - 1);
+          const right = owners.get(edgeName(to, from)) ?? OUTSIDE;
+          if (border?.right !== right) {
+            border = { left, right, points: [from] };
+            if (right < left) borders.push(border);
+          }
+          border.points.push(to);
+        });
+      }
+    });
+    return borders;
+  }
+
+  function makeUnit(rings) {
+    const path = new Path2D();
+    for (const ring of rings) trace(path, ring).closePath();
+    return { path, box: rings.length ? L.bounds(rings.flat()) : null };
+  }
+
+  nhdp.OUTSIDE = OUTSIDE;
+
+  nhdp.Shapes = class {
+    #borders;
+    #probe = document.createElement("canvas").getContext("2d");
+
+    constructor({ digest, origin, step, rings, parents }) {
+      Object.assign(this, { digest, origin, step, parents });
+      const fine = rings.map((unit) => unit.map(decodeRing));
+      const coarse = [];
+      parents.forEach((parent, unit) => (coarse[parent] ??= []).push(...fine[unit]));
+      this.units = { fine: fine.map(makeUnit), coarse: coarse.map(makeUnit) };
+      this.#borders = findBorders(fine);
+      const differ = (a, b) => a !== b && a !== OUTSIDE && b !== OUTSIDE;
+      this.inner = { fine: this.borders("fine", differ), coarse: this.borders("coarse", differ) };
+      this.outer = this.borders("fine", (_, b) => b === OUTSIDE);
+    }
+
+    /** The unit of a level that holds a fine unit. */
+    holder(level, fine) {
+      return level === "fine" || fine === OUTSIDE ? fine : this.parents[fine];
+    }
+
+    /** One path of all the borders whose two sides, as units of a level, pass a test. */
+    borders(level, test) {
+      const path = new Path2D();
+      for (const { left, right, points } of this.#borders) {
+        if (test(this.holder(level, left), this.holder(level, right))) trace(path, points);
+      }
+      return path;
+    }
+
+    outline(level, unit) {
+      return this.borders(level, (a, b) => (a === unit) !== (b === unit));
+    }
+
+    /** The unit of a level at a place, or OUTSIDE. */
+    unitAt(level, latLng) {
+      const metres = MERCATOR.project(latLng);
+      const point = L.point(metres.x - this.origin[0], this.origin[1] - metres.y).divideBy(this.step);
+      return this.units[level].findIndex(
+        ({ box, path }) => box?.contains(point) && this.#probe.isPointInPath(path, point.x, point.y),
+      );
+    }
+
+    toLatLng({ x, y }) {
+      return MERCATOR.unproject(L.point(this.origin[0] + x * this.step, this.origin[1] - y * this.step));
+    }
+
+    /** The geographic bounds of some fine units. */
+    bounds(units) {
+      const box = L.bounds(units.flatMap(({ box }) => (box ? [box.min, box.max] : [])));
+      return L.latLngBounds(this.toLatLng(box.min), this.toLatLng(box.max));
+    }
+
+    /** How a map now shows the grid: pixel = offset + scale × point. */
+    placement(map) {
+      const pixel = (point) => MERCATOR.transformation.transform(point, MERCATOR.scale(map.getZoom()));
+      const corner = pixel(L.point(this.origin));
+      const scale = pixel(L.point(this.origin).add([this.step * 1000, 0])).subtract(corner).x / 1000;
+      return { scale, offset: corner.subtract(map.getPixelBounds().min) };
+    }
+  };
+})((window.nhdp ??= {}));

@@ -1,0 +1,41 @@
+// The card of facts that follows the pointer.
+(function (nhdp) {
+  "use strict";
+
+  const { element } = nhdp;
+  const GAP = 18;
+
+  nhdp.Tooltip = class {
+    node = Object.assign(element("div", "tooltip"), { hidden: true });
+
+    /** `units` is the unit's level, and `parent` names the coarse unit that holds it, if any. */
+    show(units, index, colour, parent) {
+      const swatch = element("span", `swatch${colour ? "" : " nhdp-swatch-left-out"}`);
+      if (colour) swatch.style.background = colour;
+      const rows = units.facts.flatMap(([label, column]) =>
+        column[index] === "" ? [] : [element("dt", "fact-label", label), element("dd", "fact", column[index])],
+      );
+      this.node.replaceChildren(
+        element("div", "tooltip-kind", units.name),
+        element("div", "tooltip-id", swatch, element("span", "id", units.ids[index])),
+        element("div", "tooltip-note", parent),
+        units.leftOut.includes(index) ? element("div", "facts", "Left out") : element("dl", "facts", ...rows),
+      );
+      this.node.hidden = false;
+    }
+
+    /** Sit beside the pointer, and inside the sheet. */
+    follow({ clientX, clientY }) {
+      const sheet = this.node.parentElement.getBoundingClientRect();
+      const beside = (pointer, length, room) =>
+        Math.max(0, pointer + GAP + length <= room ? pointer + GAP : pointer - GAP - length);
+      const x = beside(clientX - sheet.left, this.node.offsetWidth, sheet.width);
+      const y = beside(clientY - sheet.top, this.node.offsetHeight, sheet.height);
+      this.node.style.translate = `${Math.round(x)}px ${Math.round(y)}px`;
+    }
+
+    hide() {
+      this.node.hidden = true;
+    }
+  };
+})((window.nhdp ??= {}));
