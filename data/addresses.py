@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from data import plan
 
 BORDER_WIDTH = 5  # metres within which the dashboard shares an incident among units, by default
-ADDRESS_SPACING = 110  # metres of street for each address, on average
+ADDRESS_SPACING = 70  # metres of street for each address, on average
 
 
 class Addresses:
@@ -36,9 +36,8 @@ class Addresses:
             (1 / np.bincount(address)[address], (address, unit)), shape=(len(self.points), len(block_groups))
         )
         # A few addresses, such as shops and bars, draw much of a neighbourhood's crime.
-        self._appeal = rng.lognormal(0, 1.0, len(self.points)) * (
-            1 + 2 * plan.nearness_to_avenues(self.points) ** 50
-        )
+        self._appeal = rng.lognormal(0, 0.9, len(self.points))
+        self._appeal *= 1 + 4 * plan.nearness_to_avenues(self.points, reach=40)
 
     def expected_incidents(self, block_group_counts: np.ndarray) -> np.ndarray:
         """Incidents at each address that add up to these counts, once border incidents are shared.

@@ -12,28 +12,28 @@ from data.addresses import Addresses
 
 SHARE_WITHOUT_LOCATION = 0.01
 SHARE_OUTSIDE = 0.002
-TROUBLED_AREAS = np.array([(700, 1500), (-2400, -1100), (3300, 800)])  # where violence gathers
+VIOLENT_AREAS = np.array([(700, 1500), (-2400, -1100), (3300, 800)])
 
 
 class Offence(NamedTuple):
     weight: float  # about its share of all incidents
     downtown_pull: float  # each pull is the log of how much likelier the offence is there
     avenue_pull: float
-    trouble_pull: float
+    violence_pull: float
     summer_rise: float  # at the height of summer, relative to the year's mean
     weekend_rise: float
     yearly_growth: float
 
 
 OFFENCES = {
-    "Theft": Offence(0.33, 0.8, 0.3, -0.3, 0.14, 0.0, 0.0),
+    "Theft": Offence(0.32, 0.8, 0.3, -0.3, 0.14, 0.0, 0.0),
     "Vandalism": Offence(0.17, -0.1, 0.0, 0.0, 0.16, 0.2, -0.05),
-    "Burglary": Offence(0.15, -0.8, -0.4, 0.0, 0.06, -0.15, -0.09),
-    "Vehicle theft": Offence(0.12, -0.6, 0.0, -0.1, 0.05, 0.05, 0.09),
+    "Burglary": Offence(0.17, -0.8, -0.4, 0.0, 0.06, -0.15, -0.09),
+    "Vehicle theft": Offence(0.13, -0.6, 0.0, -0.1, 0.05, 0.05, 0.09),
     "Aggravated assault": Offence(0.08, 0.0, 0.0, 0.9, 0.26, 0.35, -0.03),
-    "Drug offence": Offence(0.055, 0.0, 0.4, 1.2, 0.08, -0.25, -0.07),
-    "Robbery": Offence(0.05, 0.5, 0.6, 0.6, 0.12, 0.15, -0.04),
-    "Homicide": Offence(0.0022, -0.4, 0.0, 1.6, 0.26, 0.35, -0.08),
+    "Drug offence": Offence(0.045, 0.0, 0.4, 1.2, 0.08, -0.25, -0.07),
+    "Robbery": Offence(0.035, 0.5, 0.6, 0.6, 0.12, 0.15, -0.04),
+    "Homicide": Offence(0.0017, -0.4, 0.0, 1.6, 0.26, 0.35, -0.08),
 }
 
 
@@ -67,14 +67,14 @@ def make_incidents(
 
 def _offence_mix(points: np.ndarray) -> np.ndarray:
     """Each offence's share of the incidents at each point, as (point, offence)."""
-    distance_to_trouble = np.linalg.norm(points[:, None] - TROUBLED_AREAS, axis=2).min(axis=1)
+    distance_to_violence = np.linalg.norm(points[:, None] - VIOLENT_AREAS, axis=2).min(axis=1)
     nearness = np.c_[
         np.exp(-((plan.remoteness(points) / 1.2) ** 2)),
         plan.nearness_to_avenues(points),
-        np.exp(-((distance_to_trouble / 1000) ** 2)),
+        np.exp(-((distance_to_violence / 1000) ** 2)),
     ]
     pulls = np.array(
-        [(kind.downtown_pull, kind.avenue_pull, kind.trouble_pull) for kind in OFFENCES.values()]
+        [(kind.downtown_pull, kind.avenue_pull, kind.violence_pull) for kind in OFFENCES.values()]
     )
     odds = np.exp(nearness @ pulls.T) * [kind.weight for kind in OFFENCES.values()]
     return odds / odds.sum(axis=1, keepdims=True)
@@ -82,8 +82,8 @@ def _offence_mix(points: np.ndarray) -> np.ndarray:
 
 def _dates(year: int, offence: Offence, count: int, rng: np.random.Generator) -> np.ndarray:
     days = pd.date_range(f"{year}-01-01", f"{year}-12-31")
-    season = np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 205) / len(days))  # highest in late July
-    odds = (1 + offence.summer_rise * season) * (1 + offence.weekend_rise * (days.dayofweek >= 5))
+    season = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 205) / len(days))  # highest in late July
+    odds = (1 + offence.summer_rise * season) * (1 + offence.weekend_rise * (days.day_of_week >= 5))
     return rng.choice(days.to_numpy(), count, p=odds / odds.sum())
 
 

@@ -20,11 +20,11 @@ class TractKind(NamedTuple):
 
 
 LEVELS = {
-    "quiet": Level(60, 0.35),
-    "ordinary": Level(230, 0.13),
-    "busy": Level(480, 0.08),
-    "downtown": Level(820, 0.055),
-    "hot spot": Level(1350, 0.04),
+    "quiet": Level(70, 0.38),
+    "ordinary": Level(250, 0.15),
+    "busy": Level(520, 0.1),
+    "downtown": Level(880, 0.065),
+    "hot spot": Level(1580, 0.025),
 }
 PARK_DENSITY = 12
 
@@ -38,11 +38,14 @@ HIDING_MIX = {"quiet": 0.6, "ordinary": 0.4}  # the other block groups in a hidd
 
 
 def assign_levels(block_groups: gpd.GeoDataFrame, rng: np.random.Generator) -> gpd.GeoDataFrame:
-    """Add `kind` and `level`. Both rise towards downtown and the avenues, but not in lockstep."""
+    """Add `kind` and `level`. Both rise towards the centres and avenues, but not in lockstep."""
     centres = block_groups.centroid.get_coordinates().to_numpy()
     remoteness = plan.remoteness(centres)
     bustle = pd.Series(
-        1.5 * plan.nearness_to_avenues(centres) - 0.55 * remoteness + 2 * np.exp(-(remoteness**2))
+        2 * np.exp(-(remoteness**2))
+        + 1.5 * plan.nearness_to_local_centres(centres)
+        + 1.3 * plan.nearness_to_avenues(centres)
+        - 0.5 * remoteness
     )
     tract = block_groups["tract"]
     is_hot_spot = block_groups["site"] >= 0

@@ -49,7 +49,7 @@ class BlockGraph:
             *self.divide(second, count - counts[best], weight, rng),
         ]
 
-    def corner_plot(self, piece: np.ndarray, area: float) -> np.ndarray:
+    def small_plot(self, piece: np.ndarray, area: float, near: shapely.Point) -> np.ndarray:
         """A few blocks with about this area, whose loss leaves the rest of the piece compact."""
         cells = self.cell[piece]
         plots = np.array(
@@ -60,7 +60,9 @@ class BlockGraph:
             ]
         )
         misfit = np.abs(np.log(plots @ self.area[piece] / area))
-        cost = misfit + self._sprawl(piece, plots) + self._sprawl(piece, ~plots)
+        centres = plots @ self.centre[piece] / plots.sum(axis=1, keepdims=True)
+        distance_km = np.linalg.norm(centres - near.coords[0], axis=1) / 1000
+        cost = misfit + 0.4 * distance_km + self._sprawl(piece, plots) + self._sprawl(piece, ~plots)
         return next(
             piece[plot]
             for plot in plots[cost.round(6).argsort(kind="stable")]

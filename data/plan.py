@@ -48,16 +48,17 @@ def _widening_river(course: np.ndarray) -> Polygon:
 
 # fmt: off
 DOWNTOWN = Point(900, -850)
+LOCAL_CENTRES = [Point(-3300, -1300), Point(4200, 1350), Point(800, 1700)]
 
 # The city ends at the county line where it reaches that far, and at its last streets elsewhere.
 COUNTY = Polygon(_corners(
-    (-6.0, -4.6), (-6.55, -0.9), (-6.3, 1.2), (-5.3, 1.55), (-4.9, 2.75), (-3.7, 3.1), (-3.0, 4.4), (3.0, 4.4),
-    (4.5, 3.25), (5.9, 3.05), (6.75, 1.9), (6.55, -4.6),
+    (-0.9, -4.3), (-2.3, -3.85), (-2.6, -3.3), (-4.4, -3.35), (-4.9, -2.6), (-5.9, -2.5), (-6.55, -0.9),
+    (-6.3, 1.2), (-5.3, 1.55), (-4.9, 2.75), (-3.7, 3.1), (-3.0, 4.4),
+    (1.8, 4.4), (2.3, 3.75), (4.1, 3.85), (4.7, 3.25), (5.9, 3.05), (6.75, 1.9), (6.55, -4.6),
 ))
 BUILT_UP_AREA = Polygon(_corners(
     (-6.9, -1.4), (-7.0, 1.5), (-5.0, 3.4), (-2.6, 3.7), (-1.2, 3.6), (-0.7, 3.1), (1.2, 3.1), (1.9, 3.8),
-    (4.4, 4.6), (7.4, 3.3), (7.4, 0.0), (3.0, -3.4), (-0.5, -4.2), (-2.2, -3.7), (-3.0, -3.2), (-4.6, -2.9),
-    (-5.4, -2.2),
+    (4.4, 4.6), (7.4, 3.3), (7.4, 0.0), (3.0, -3.4), (-0.5, -4.9), (-6.9, -3.6),
 ))
 
 RIVER = _widening_river(_curve(
@@ -110,12 +111,12 @@ DISTRICTS = [
 ]
 
 HOT_SPOT_SITES = [
-    HotSpotSite(Point(-4500, 1500), 2021, 2024),
+    HotSpotSite(Point(-4100, 1300), 2021, 2024),
     HotSpotSite(Point(-5000, -500), 2021, 2024),
     HotSpotSite(Point(-1700, -2900), 2021, 2024),
-    HotSpotSite(Point(2100, 2700), 2021, 2024),
+    HotSpotSite(Point(1900, 2600), 2021, 2024),
     HotSpotSite(Point(5600, 1100), 2021, 2024),
-    HotSpotSite(Point(3900, 2700), 2023, 2024),
+    HotSpotSite(Point(4100, 2700), 2023, 2024),
     HotSpotSite(Point(-400, 2300), 2021, 2022),
 ]
 # fmt: on
@@ -135,7 +136,12 @@ def bend(points: np.ndarray) -> np.ndarray:
     return points + reach[:, None] * np.c_[np.sin(y / 620 + x / 1900), np.sin(x / 700 - y / 1500)]
 
 
-def nearness_to_avenues(points: np.ndarray) -> np.ndarray:
-    """1 on an avenue, falling to almost 0 a kilometre away."""
+def nearness_to_local_centres(points: np.ndarray) -> np.ndarray:
+    distance = shapely.distance(shapely.points(points), shapely.MultiPoint(LOCAL_CENTRES))
+    return np.exp(-((distance / 800) ** 2))
+
+
+def nearness_to_avenues(points: np.ndarray, reach: float = 500) -> np.ndarray:
+    """1 on an avenue, falling to almost 0 at twice `reach` metres."""
     avenues = shapely.transform(shapely.MultiLineString(AVENUES).segmentize(100), bend)
-    return np.exp(-((shapely.distance(shapely.points(points), avenues) / 500) ** 2))
+    return np.exp(-((shapely.distance(shapely.points(points), avenues) / reach) ** 2))

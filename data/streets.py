@@ -9,7 +9,7 @@ from shapely import affinity
 from data import plan
 
 GRID_REACH = 6000  # metres from a district's anchor, beyond any of its land
-PRECISION = 0.5  # metres; coarser than the files' rounding, which therefore can't fold a border
+PRECISION = 0.5  # metres; keeps vertices far enough apart to survive the files' rounding
 
 
 def make_blocks(rng: np.random.Generator) -> gpd.GeoDataFrame:

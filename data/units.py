@@ -8,7 +8,7 @@ from data import plan
 from data.partition import BlockGraph
 
 STATE_AND_COUNTY = "99001"  # no state has the code 99
-HOT_SPOT_AREA = 62_000  # m²
+HOT_SPOT_AREA = 65_000  # m²
 HOT_SPOT_TRACT_AREA = 850_000  # m² at least, so that the tract dilutes its hot spot
 
 
@@ -17,7 +17,7 @@ def make_block_groups(blocks: gpd.GeoDataFrame, rng: np.random.Generator) -> gpd
     graph = BlockGraph(blocks)
     use = blocks["use"].to_numpy()
     # Census tracts hold similar numbers of people, so they grow as the population thins out.
-    tract_area = np.interp(plan.remoteness(graph.centre), [0.5, 2.5, 5.5], [0.3e6, 0.68e6, 1.35e6])
+    tract_area = np.interp(plan.remoteness(graph.centre), [0.5, 2.5, 5.5], [0.27e6, 0.6e6, 1.2e6])
     tracts_worth = graph.area / tract_area
 
     built_tracts = []
@@ -29,9 +29,9 @@ def make_block_groups(blocks: gpd.GeoDataFrame, rng: np.random.Generator) -> gpd
     tracts = []
     site_of_block = np.full(len(blocks), -1)
     for number, piece in enumerate(built_tracts):
-        count = int(np.clip(round(3.75 * tracts_worth[piece].sum() + rng.normal(0, 0.8)), 2, 5))
+        count = int(np.clip(round(3.65 * tracts_worth[piece].sum() + rng.normal(0, 0.8)), 2, 5))
         if number in site_of_tract:
-            plot = graph.corner_plot(piece, HOT_SPOT_AREA)
+            plot = graph.small_plot(piece, HOT_SPOT_AREA, plan.HOT_SPOT_SITES[site_of_tract[number]].place)
             site_of_block[plot] = site_of_tract[number]
             tracts.append([*graph.divide(np.setdiff1d(piece, plot), max(count, 4), graph.area, rng), plot])
         else:
