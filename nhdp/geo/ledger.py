@@ -1,0 +1,43 @@
+"""The account of every row in the files."""
+
+from typing import Self
+
+import pydantic
+
+# Each outcome's label and meaning.
+OUTCOMES = {
+    "counted": ("Counted", "Chosen by the filters, and inside the chosen region."),
+    "filtered_out": ("Filtered out", "Not in the chosen dates, offences or region."),
+    "no_location": ("No location", "The location is blank, is not a number, or is (0, 0) or (-1, -1)."),
+    "outside": ("Outside the map", "Has a location, but in none of the boundaries."),
+    "other_units": ("In other units", "Coordinates in feet or metres among degrees, or the reverse."),
+    "no_date": ("No date", "The date is blank or can't be read."),
+    "no_count": ("No count", "A row of a table of counts whose count is blank."),
+    "malformed": ("Malformed", "Has more cells than the header, so its columns can't be told apart."),
+}
+
+
+class Ledger(pydantic.BaseModel, frozen=True):
+    """The outcomes add up to ``rows``. ``shared`` is how many of the counted went to several units."""
+
+    rows: int
+    counted: int
+    no_location: int = 0
+    outside: int = 0
+    filtered_out: int = 0
+    other_units: int = 0
+    no_date: int = 0
+    no_count: int = 0
+    malformed: int = 0
+    shared: int = 0
+
+    @pydantic.model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        if sum(self.outcomes().values()) != self.rows:
+            raise ValueError("the outcomes don't add up to the rows")
+        return self
+
+    def outcomes(self) -> dict[str, int]:
+        """The four usual outcomes, and any other that some row had."""
+        usual = ("counted", "filtered_out", "no_location", "outside")
+        return {name: getattr(self, name) for name in OUTCOMES if name in usual or getattr(self, name)}

@@ -1,0 +1,48 @@
+"""What the two levels are called on screen."""
+
+import re
+from collections.abc import Iterable
+
+import pydantic
+
+from nhdp.geo.wording import plural
+
+_NAME_OF_HINT = {
+    r"block.?group|blkgrp|\bbg\b": "block group",
+    "lsoa": "LSOA",
+    "msoa": "MSOA",
+    r"(?<!dis)tract": "tract",
+    "beat": "beat",
+    r"\bpsa\b": "service area",
+    "precinct": "precinct",
+    "nhood|neighbou?rhood": "neighbourhood",
+    "district": "district",
+    r"\bwards?\b": "ward",
+    "borough": "borough",
+    "count(y|ies)": "county",
+}
+
+
+class LevelNames(pydantic.BaseModel, frozen=True, str_strip_whitespace=True):
+    """Singular, and as written inside a sentence."""
+
+    fine: str = pydantic.Field("small area", min_length=1)
+    coarse: str = pydantic.Field("large area", min_length=1)
+
+    @property
+    def fine_plural(self) -> str:
+        return plural(self.fine)
+
+    @property
+    def coarse_plural(self) -> str:
+        return plural(self.coarse)
+
+
+def guess_level_name(hints: Iterable[str]) -> str | None:
+    """The kind of unit named by the first telling hint, such as a file's or a column's name."""
+    for hint in hints:
+        words = re.sub(r"[^a-z]+", " ", hint.lower())
+        for pattern, name in _NAME_OF_HINT.items():
+            if re.search(pattern, words):
+                return name
+    return None

@@ -1,0 +1,54 @@
+"""Turning a text column into small codes, a chunk at a time."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from nhdp.geo.rows import Category
+
+# A column with more distinct values than this is not offered as a filter.
+MOST_LABELS = 1000
+
+
+class Codebook:
+    def __init__(self) -> None:
+        self._code_of: dict[str, int] = {}
+        self._chunks: list[NDArray[np.unsignedinteger]] = []
+        self.rows = 0
+
+    def __len__(self) -> int:
+        return len(self._code_of)
+
+    def add(self, cells: pa.Array | pa.ChunkedArray) -> None:
+        distinct = pc.unique(cells)
+        codes = [self._code_of.setdefault(text.strip(), len(self)) for text in distinct.to_pylist()]
+        positions = np.asarray(pc.index_in(cells, distinct))
+        self._chunks.append(np.array(codes, dtype=np.min_scalar_type(len(self)))[positions])
+        self.rows += len(cells)
+
+    def pad_to(self, rows: int) -> None:
+        """Blanks for the rows of files that lack this column."""
+        if rows > self.rows:
+            self.add(pa.repeat("", rows - self.rows))
+
+    def finish(self) -> Category:
+        """Labels in reading order (2 before 10), whatever the order of the rows."""
+        labels = sorted(self._code_of, key=_reading_order)
+        renumbered = np.empty(len(labels), dtype=np.min_scalar_type(len(labels)))
+        renumbered[[self._code_of[label] for label in labels]] = np.arange(len(labels))
+        return Category(
+            np.concatenate([renumbered[:0], *(renumbered[c] for c in self._chunks)]), tuple(labels)
+        )
+
+
+def category_of(cells: pa.Array | pa.ChunkedArray) -> Category:
+    codebook = Codebook()
+    codebook.add(cells)
+    return codebook.finish()
+
+
+def _reading_order(label: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label.casefold()), label

@@ -1,0 +1,63 @@
+"""Numbers written with either decimal mark, and with or without thousands separators."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError
+
+_WITH_POINT = r"[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}(,\d{3})+(\.\d*)?)([eE][-+]?\d+)?"
+_WITH_COMMA = r"[-+]?(\d+,?\d*|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)([eE][-+]?\d+)?"
+_BLANKS = r"(?i)|n/?a|#n/a|nan|\(?null\)?|none|-|\."
+
+
+def is_blank(cells: pd.Series) -> pd.Series:
+    return cells.str.fullmatch(_BLANKS)
+
+
+def coordinates(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
+    """NaN for what is not a number. A lone mark, as in 39,953, is the decimal one."""
+    try:
+        return np.asarray(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64()))
+    except pa.ArrowInvalid:
+        text = _tidy(pd.Series(cells, dtype="str"))
+        mark = _evident_mark(text)
+        return _parse(text, ~text.str.contains(".", regex=False) if mark is None else mark == ",")
+
+
+def table_numbers(cells: pd.Series, delimiter: str, file_name: str) -> NDArray[np.float64]:
+    """NaN for what is not a number. Refuses a column in which 1,234 could mean two things."""
+    text = _tidy(cells)
+    mark = _evident_mark(text)
+    if mark is None and delimiter != ",":
+        unsure = text[text.str.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")]
+        unsure = unsure if delimiter == ";" else unsure[unsure.str.contains(",")]
+        if len(unsure):
+            raise InputError(
+                f"{file_name}: in column {cells.name}, {unsure.iloc[0]} on line {unsure.index[0]} could have "
+                "decimals or thousands. Save the file with commas between cells and no thousands separators."
+            )
+    return _parse(text, mark == ",")
+
+
+def _tidy(cells: pd.Series) -> pd.Series:
+    grouped = "(\\d)[ '’\u00a0\u202f](\\d{3})"
+    text = cells.str.strip().str.replace("−", "-").str.lstrip("'")
+    if text.str.contains(grouped.replace("(", "(?:")).any():
+        text = text.str.replace(grouped, r"\1\2", regex=True).str.replace(grouped, r"\1\2", regex=True)
+    return text
+
+
+def _evident_mark(text: pd.Series) -> str | None:
+    point, comma = text.str.fullmatch(_WITH_POINT), text.str.fullmatch(_WITH_COMMA)
+    votes = int((point & ~comma).sum()) - int((comma & ~point).sum())
+    return None if votes == 0 else "." if votes > 0 else ","
+
+
+def _parse(text: pd.Series, prefer_comma: pd.Series | bool) -> NDArray[np.float64]:
+    point, comma = text.str.fullmatch(_WITH_POINT), text.str.fullmatch(_WITH_COMMA)
+    from_comma = text.str.replace(".", "").str.replace(",", ".")
+    plain = from_comma.where(comma & (~point | prefer_comma), text.str.replace(",", "")).where(point | comma)
+    return np.asarray(pa.array(plain).cast(pa.float64()))

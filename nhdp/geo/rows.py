@@ -1,0 +1,61 @@
+"""The rows of the files, kept as small codes so that a selection is a mask and a count."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nhdp.geo.periods import Period, Resolution, day_of_number
+
+# The first place codes stand for rows that have no place.
+NO_LOCATION, OTHER_UNITS, UNKNOWN_ID = range(3)
+FIRST_PLACE = 3
+NO_DATE = np.iinfo(np.int32).min
+# The name under which a selection picks among the count columns of a table.
+COUNT_COLUMNS = "count column"
+
+
+class Category(NamedTuple):
+    """A text column: each row's position in ``labels``."""
+
+    codes: NDArray[np.unsignedinteger]
+    labels: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Rows sorted by ``day``, so that a period is a slice; those with no date come first.
+
+    ``place`` less ``FIRST_PLACE`` is a position in ``points`` (distinct longitudes and latitudes). A table
+    of counts has no points: its places are the fine units, and ``counts`` holds its count columns.
+    """
+
+    day: NDArray[np.int32]
+    place: NDArray[np.int32]
+    points: NDArray[np.float64] | None
+    resolution: Resolution
+    categories: dict[str, Category] = field(default_factory=dict)
+    counts: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    malformed: int = 0
+
+    @property
+    def undated(self) -> int:
+        return int(np.searchsorted(self.day, np.int32(NO_DATE), side="right"))
+
+    @property
+    def period(self) -> Period:
+        first, last = self.day[self.undated], self.day[-1]
+        return Period(day_of_number(first), day_of_number(last)).widened(self.resolution)
+
+    def sorted_by_day(self) -> "Rows":
+        order = np.argsort(self.day, kind="stable")
+        return Rows(
+            self.day[order],
+            self.place[order],
+            self.points,
+            self.resolution,
+            {name: Category(codes[order], labels) for name, (codes, labels) in self.categories.items()},
+            {name: values[order] for name, values in self.counts.items()},
+            self.malformed,
+        )

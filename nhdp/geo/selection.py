@@ -1,0 +1,71 @@
+"""Which rows and which units a user wants."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import pydantic
+
+from nhdp.geo.wording import counted, listed
+
+DEFAULT_EDGE = 5.0
+LARGEST_EDGE = 100.0
+
+
+class Selection(pydantic.BaseModel, frozen=True):
+    """``Selection()`` is everything. Dates are inclusive, and ``only`` holds ids of either level.
+
+    An incident is shared equally among the units within ``edge`` metres of it.
+    """
+
+    start: date | None = None
+    end: date | None = None
+    where: dict[str, tuple[str, ...]] = {}
+    only: tuple[str, ...] = ()
+    edge: float = pydantic.Field(DEFAULT_EDGE, ge=0, le=LARGEST_EDGE)
+
+    # One spelling for one selection, so that it serves as a cache key.
+    @pydantic.field_validator("where")
+    @classmethod
+    def _tidy_where(cls, where: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        return {column: _in_order(values) for column, values in sorted(where.items()) if values}
+
+    @pydantic.field_validator("only")
+    @classmethod
+    def _tidy_only(cls, only: tuple[str, ...]) -> tuple[str, ...]:
+        return _in_order(only)
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+    def describe(self) -> str:
+        """One short phrase of plain text."""
+        parts = [_describe_values(column, values) for column, values in self.where.items()]
+        if self.start or self.end:
+            parts.append(describe_dates(self.start, self.end))
+        if self.only:
+            parts.append(counted(len(self.only), "chosen area"))
+        if not parts:
+            parts.append("all incidents")
+        if self.edge != DEFAULT_EDGE:
+            parts.append(f"shared within {self.edge:g} m")
+        return "; ".join(parts)
+
+
+def describe_dates(start: date | None, end: date | None) -> str:
+    if start and end and (start.month, start.day, end.month, end.day) == (1, 1, 12, 31):
+        return str(start.year) if start.year == end.year else f"{start.year} to {end.year}"
+    first, last = (f"{day.day} {day:%b %Y}" if day else "" for day in (start, end))
+    if first and last:
+        return f"{first} to {last}"
+    return f"from {first}" if first else f"until {last}"
+
+
+def _describe_values(column: str, values: tuple[str, ...]) -> str:
+    # Codes and yes/no answers mean nothing without their column's name.
+    speak_for_themselves = all(len(value) > 3 and not value.isdigit() for value in values)
+    is_answer = {value.lower() for value in values} <= {"true", "false"}
+    return listed(values, 2) if speak_for_themselves and not is_answer else f"{column} {listed(values, 4)}"
+
+
+def _in_order(values: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(set(values)))

@@ -1,0 +1,47 @@
+"""Which units a location belongs to.
+
+Census borders are streets, and incidents are geocoded onto streets, so the side that a point falls on is
+an accident. Each is shared equally among the units within a few metres.
+"""
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+from scipy import sparse
+
+from nhdp.geo.geography import DEGREES
+from nhdp.geo.rows import FIRST_PLACE
+
+# Shapely's points take some 200 bytes each.
+_POINTS_AT_ONCE = 200_000
+
+
+def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: float) -> sparse.csr_array:
+    """A matrix of place by unit. A place's row adds up to 1, or is empty if no unit is near."""
+    if edge > 0:
+        metres = _local_metres(units)
+        units = units.to_crs(metres)
+        to_metres = pyproj.Transformer.from_crs(DEGREES, metres, always_xy=True)
+        points = np.column_stack(to_metres.transform(points[:, 0], points[:, 1]))
+    shapes = units.to_numpy()
+    pairs = [np.empty((2, 0), dtype=np.intp)]
+    for first in range(0, len(points), _POINTS_AT_ONCE):
+        tree = shapely.STRtree(shapely.points(points[first : first + _POINTS_AT_ONCE]))
+        near = tree.query(shapes, "dwithin", edge) if edge > 0 else tree.query(shapes, "intersects")
+        near[1] += FIRST_PLACE + first
+        pairs.append(near)
+    unit, place = np.concatenate(pairs, axis=1)
+    share = 1 / np.bincount(place)[place]
+    return sparse.csr_array((share, (place, unit)), shape=(FIRST_PLACE + len(points), len(units)))
+
+
+def shares_of_units(units: int) -> sparse.csr_array:
+    """The same matrix for a table of counts, whose places are the units themselves."""
+    return sparse.eye_array(FIRST_PLACE + units, units, k=-FIRST_PLACE, format="csr")
+
+
+def _local_metres(units: gpd.GeoSeries) -> pyproj.CRS:
+    longitude, latitude = np.median(shapely.get_coordinates(shapely.point_on_surface(units.array)), axis=0)
+    return pyproj.CRS(proj="tmerc", lon_0=float(longitude), lat_0=float(latitude), datum="WGS84")

@@ -1,0 +1,225 @@
+"""Stored datasets, and the densities that a run keeps."""
+
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import filelock
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from nhdp import locations
+from nhdp.errors import InputError
+from nhdp.geo import (
+    Dataset,
+    Densities,
+    Geography,
+    Ledger,
+    LevelNames,
+    Selection,
+    build_geography,
+    open_table,
+    read_incidents,
+    read_layer,
+)
+from nhdp.geo.periods import Resolution
+from nhdp.geo.rows import Category, Rows
+from nhdp.workspace import storage
+
+SAMPLE_ID = "sample-city"
+SAMPLE_NAME = "Sample city (synthetic)"
+_TABLES = ("fine", "coarse", "left_out", "history", "timeline")
+
+
+class DatasetRecord(storage.Record):
+    """What the list shows. ``problem`` says why a dataset can't be opened; it can still be deleted."""
+
+    id: str
+    name: str
+    synthetic: bool = False
+    problem: str | None = None
+
+
+class _GeographyRecord(storage.Record):
+    names: LevelNames
+    notes: tuple[str, ...]
+
+
+class _RowsRecord(storage.Record):
+    resolution: Resolution
+    labels: dict[str, tuple[str, ...]]
+    count_columns: tuple[str, ...]
+    malformed: int
+    offence_column: str | None
+    files: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+class _DensitiesRecord(storage.Record):
+    selection: Selection
+    ledger: Ledger
+    start: date
+    end: date
+    years: float
+    unit: str
+    step: Resolution
+    notes: tuple[str, ...]
+
+
+def list_datasets(include_damaged: bool = False) -> list[DatasetRecord]:
+    """The newest first, and the sample city last."""
+    records = []
+    for dataset_id in sorted(storage.stored_ids(_root()), key=lambda found: found == SAMPLE_ID):
+        try:
+            records.append(dataset_record(dataset_id))
+        except InputError as error:
+            if include_damaged:
+                records.append(DatasetRecord(id=dataset_id, name=dataset_id, problem=str(error)))
+    return records
+
+
+def dataset_record(dataset_id: str) -> DatasetRecord:
+    record = storage.read_record(_existing_folder(dataset_id) / "dataset.json", DatasetRecord)
+    # A folder that was copied or restored under another name goes by that name.
+    return record.model_copy(update={"id": dataset_id})
+
+
+def save_dataset(name: str, dataset: Dataset, synthetic: bool = False) -> DatasetRecord:
+    if not name.strip():
+        raise InputError("The dataset has no name. Give it one.")
+    return _save(DatasetRecord(id=storage.new_id(), name=name.strip(), synthetic=synthetic), dataset)
+
+
+def load_dataset(dataset_id: str) -> Dataset:
+    folder = _existing_folder(dataset_id)
+    record = storage.read_record(folder / "rows.json", _RowsRecord)
+    with _intact(folder), np.load(folder / "rows.npz", allow_pickle=False) as arrays:
+        rows = Rows(
+            arrays["day"],
+            arrays["place"],
+            arrays.get("points"),
+            record.resolution,
+            {
+                name: Category(arrays[f"category_{i}"], labels)
+                for i, (name, labels) in enumerate(record.labels.items())
+            },
+            {name: arrays[f"count_{i}"] for i, name in enumerate(record.count_columns)},
+            record.malformed,
+        )
+        return Dataset(_read_geography(folder), rows, record.offence_column, record.files, record.notes)
+
+
+def delete_dataset(dataset_id: str) -> None:
+    """Runs keep their own densities, so they outlive the dataset."""
+    if storage.is_id(dataset_id):
+        with _writable():
+            storage.remove_folder(_root() / dataset_id)
+
+
+def sample_dataset() -> DatasetRecord:
+    """The synthetic city that ships with nhdp, imported on first use."""
+    with _writable():
+        _root().mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(_root() / ".sample.lock"):
+            try:
+                return dataset_record(SAMPLE_ID)
+            except InputError:
+                delete_dataset(SAMPLE_ID)
+            files = locations.SAMPLE_CITY
+            layers = read_layer(files / "block_groups.geojson"), read_layer(files / "tracts.geojson")
+            tables = [open_table(path) for path in sorted(files.glob("incidents_*.csv.gz"))]
+            dataset = read_incidents(tables, build_geography(*layers))
+            return _save(DatasetRecord(id=SAMPLE_ID, name=SAMPLE_NAME, synthetic=True), dataset)
+
+
+def write_densities(folder: Path, densities: Densities) -> None:
+    """Plain files into an existing folder, which the caller makes atomic."""
+    _write_geography(folder, densities.geography)
+    for table in _TABLES:
+        getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
+    record = _DensitiesRecord.model_validate(densities, from_attributes=True)
+    storage.write_record(folder / "densities.json", record)
+
+
+def read_densities(folder: Path) -> Densities:
+    facts = dict(storage.read_record(folder / "densities.json", _DensitiesRecord))
+    del facts["format_version"]
+    with _intact(folder):
+        tables = {table: pd.read_parquet(folder / f"densities_{table}.parquet") for table in _TABLES}
+        return Densities(geography=_read_geography(folder), **tables, **facts)
+
+
+def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
+    rows = dataset.rows
+    # Arrays go by position, since column names are the user's text.
+    arrays: dict[str, Any] = {"day": rows.day, "place": rows.place}
+    arrays |= {} if rows.points is None else {"points": rows.points}
+    arrays |= {f"category_{i}": category.codes for i, category in enumerate(rows.categories.values())}
+    arrays |= {f"count_{i}": counts for i, counts in enumerate(rows.counts.values())}
+    facts = _RowsRecord(
+        resolution=rows.resolution,
+        labels={name: category.labels for name, category in rows.categories.items()},
+        count_columns=tuple(rows.counts),
+        malformed=rows.malformed,
+        offence_column=dataset.offence_column,
+        files=dataset.files,
+        notes=dataset.row_notes,
+    )
+    with _writable(), storage.atomic(_root() / record.id) as draft:
+        draft.mkdir()
+        _write_geography(draft, dataset.geography)
+        np.savez(draft / "rows.npz", allow_pickle=False, **arrays)
+        storage.write_record(draft / "rows.json", facts)
+        storage.write_record(draft / "dataset.json", record)
+    return record
+
+
+def _write_geography(folder: Path, geography: Geography) -> None:
+    geography.fine.to_parquet(folder / "shapes_fine.parquet", index=False)
+    geography.coarse.to_parquet(folder / "shapes_coarse.parquet", index=False)
+    record = _GeographyRecord(names=geography.names, notes=geography.notes)
+    storage.write_record(folder / "geography.json", record)
+
+
+def _read_geography(folder: Path) -> Geography:
+    record = storage.read_record(folder / "geography.json", _GeographyRecord)
+    fine, coarse = (gpd.read_parquet(folder / f"shapes_{level}.parquet") for level in ("fine", "coarse"))
+    return Geography(fine, coarse, record.names, record.notes)
+
+
+def _root() -> Path:
+    return locations.workspace_folder() / "datasets"
+
+
+def _existing_folder(dataset_id: str) -> Path:
+    if not (storage.is_id(dataset_id) and (_root() / dataset_id).is_dir()):
+        raise InputError("That dataset is no longer stored. Choose another, or add its files again.")
+    return _root() / dataset_id
+
+
+@contextmanager
+def _intact(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile, pa.ArrowException) as error:
+        raise InputError(
+            f"A file in {folder.name} is missing or damaged. Restore it from a backup, or delete it."
+        ) from error
+
+
+@contextmanager
+def _writable() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Can't write to {_root()} ({error.strerror}). Free some space, or set NHDP_HOME to a folder "
+            "that you can write to."
+        ) from error
