@@ -1,11 +1,9 @@
 """A sheet of linked maps in one ``st_folium`` frame, with every file served by the app itself."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import folium
 import streamlit as st
@@ -13,11 +11,9 @@ import streamlit.components.v1 as components
 from folium.template import Template
 from streamlit_folium import st_folium
 
+from nhdp.geo import Densities
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
 from nhdp.views.maps.encoding import encode_sheet, script_literal
-
-if TYPE_CHECKING:
-    from nhdp.geo import Densities
 
 _DENSITY_MAPS_HEIGHT = 420
 
@@ -60,36 +56,37 @@ class _Selection:
         self.chosen, self.click = chosen, click
 
 
-class _Update(folium.FeatureGroup):
-    """Carries the sheet. ``st_folium`` runs a changed feature group's script without remounting its frame."""
+class _Script(folium.MacroElement):
+    """JavaScript for ``st_folium`` to run as it stands."""
 
-    _template = Template("""
-        {% macro script(this, kwargs) %}
-            var {{ this.get_name() }} = L.featureGroup();
-            nhdp.showInFrame({{ this.literal }});
-        {% endmacro %}
-    """)
+    _template = Template("{% macro script(this, kwargs) %}{{ this.code }}{% endmacro %}")
 
-    def __init__(self, message: dict[str, Any]) -> None:
+    def __init__(self, code: str) -> None:
         super().__init__()
-        self.literal = script_literal(message)
+        self.code = code
 
-    def render(self, **kwargs: Any) -> None:
-        """Skip folium's own pass, which would compile all the data as a template that nothing reads."""
+    def render(self, **kwargs: Any) -> str:
+        """Skip folium's own pass, which would compile the code as a template that nothing reads."""
+        return ""
 
 
 def _show_frame(sheet: MapSheet, key: str, height: int, options: dict[str, Any]) -> None:
-    # This map stays hidden. It loads the scripts, which build one Leaflet map for each panel.
+    # This map stays hidden. It brings Leaflet and the script, which builds one more map for each panel.
     host = folium.Map(tiles=None, zoom_control=False)
-    host.default_js = [_link(path) for path in (*assets.SCRIPTS, assets.FRAME_SCRIPT)]
+    host.default_js = [_link(assets.LEAFLET_SCRIPT)]
     host.default_css = [_link(path) for path in assets.STYLES]
+    host.add_child(_Script(assets.sheet_script("frame")))
+    # A changed map remounts the frame, but a changed feature group is only run again, so it carries the data.
+    message = script_literal({"sheet": encode_sheet(sheet), "tiles": _tiles(), **options})
+    update = folium.FeatureGroup()
+    update.add_child(_Script(f"nhdp.showInFrame({message});"))
     st_folium(
         host,
         key=key,
         height=height,
         use_container_width=True,
         returned_objects=[],
-        feature_group_to_add=_Update({"sheet": encode_sheet(sheet), "tiles": _tiles(), **options}),
+        feature_group_to_add=update,
     )
 
 

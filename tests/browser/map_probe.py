@@ -12,18 +12,24 @@ _POINT_IN_UNIT = """([panel, id]) => {
   const { min, max } = shapes.units[spec.level][unit].box;
   const [from, to] = [min, max].map((corner) => map.latLngToContainerPoint(shapes.toLatLng(corner)));
   const inside = (x, y) => shapes.unitAt(spec.level, map.containerPointToLatLng([x, y])) === unit;
+  const compass = [[1, 0], [-1, 0], [0, 1], [0, -1]];
   let best = { room: -1 };
   const stride = Math.ceil(from.distanceTo(to) / 30) || 1;
   for (let x = from.x; x <= to.x; x += stride) {
     for (let y = from.y; y <= to.y; y += stride) {
       let room = 0;
-      while (room < 6 && [[1, 0], [-1, 0], [0, 1], [0, -1]].every(([i, j]) => inside(x + i * room, y + j * room))) {
-        room++;
-      }
+      while (room < 6 && compass.every(([i, j]) => inside(x + i * room, y + j * room))) room++;
       if (room > best.room) best = { x, y, room };
     }
   }
   return [best.x, best.y];
+}"""
+
+_LARGEST_UNIT = """(panel) => {
+  const { level, steps } = nhdp.sheet.panels[panel].spec;
+  const breadth = ({ box }) => (box ? Math.min(box.getSize().x, box.getSize().y) : 0);
+  const sizes = nhdp.sheet.shapes.units[level].map((unit, i) => (steps[i] < 0 ? 0 : breadth(unit)));
+  return nhdp.sheet.content.units[level].ids[sizes.indexOf(Math.max(...sizes))];
 }"""
 
 _COLOURS_IN_CANVAS = """(canvas) => {
@@ -90,6 +96,11 @@ def choose_layer(frame, name):
     frame.get_by_role("button", name=name, exact=True).click()
 
 
+def roomy_unit(frame, panel):
+    """The id of a large unit with a value. A unit under 3 pixels wide can't be hit until zoomed in on."""
+    return frame.evaluate(_LARGEST_UNIT, panel)
+
+
 def colour_of(frame, panel, unit_id):
     """The hex colour painted inside a unit, or None where the paint is not solid."""
     *channels, alpha = _panel(frame, panel).evaluate(
@@ -145,7 +156,7 @@ def _panel(frame, panel):
 
 
 def _on_page(frame, panel, point):
-    _panel(frame, panel).scroll_into_view_if_needed()
+    _panel(frame, panel).evaluate("panel => panel.scrollIntoView({block: 'nearest'})")
     box = _panel(frame, panel).bounding_box()
     return box["x"] + point[0], box["y"] + point[1]
 

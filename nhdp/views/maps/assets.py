@@ -1,14 +1,18 @@
-"""The files that a page must load, in order, to draw a sheet."""
+"""What a page must load to draw a sheet: Leaflet, then the sheet's own script, and the styles."""
 
 from pathlib import Path
 
 from xstatic.pkg import leaflet
 
-LEAFLET_FOLDER = Path(leaflet.BASE_DIR)
-STATIC_FOLDER = Path(__file__).resolve().parent / "static"
-
+_LEAFLET = Path(leaflet.BASE_DIR)
+_STATIC = Path(__file__).resolve().parent / "static"
 _MODULES = ("dom", "shapes", "paint", "panel", "camera", "legend", "tooltip", "sheet")
-SCRIPTS = (LEAFLET_FOLDER / "leaflet.js", *(STATIC_FOLDER / f"{name}.js" for name in _MODULES))
-STYLES = (LEAFLET_FOLDER / "leaflet.css", STATIC_FOLDER / "sheet.css", STATIC_FOLDER / "legend.css")
-# Only a page inside Streamlit needs this one.
-FRAME_SCRIPT = STATIC_FOLDER / "frame.js"
+
+LEAFLET_SCRIPT = _LEAFLET / "leaflet.js"
+STYLES = (_LEAFLET / "leaflet.css", _STATIC / "sheet.css", _STATIC / "legend.css")
+
+
+def sheet_script(*extra_modules: str) -> str:
+    """The modules that define ``nhdp.Sheet``, as one script."""
+    paths = (_STATIC / f"{name}.js" for name in (*_MODULES, *extra_modules))
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths)

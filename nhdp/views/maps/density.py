@@ -1,17 +1,11 @@
 """The raw densities of both levels, side by side."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from nhdp.geo import Densities
 from nhdp.views.maps.scales import density_scale
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
-
-if TYPE_CHECKING:
-    from nhdp.geo import Densities
 
 
 def density_sheet(densities: Densities, note: str = "") -> MapSheet:

@@ -25,7 +25,7 @@ def script_literal(data: object) -> str:
 
 
 def encode_sheet(sheet: MapSheet) -> dict[str, Any]:
-    """The sheet's ``shapes`` and ``content``, each with a digest so that the browser redoes only what changed."""
+    """The sheet's ``shapes`` and ``content``, with digests so that the browser redoes only what changed."""
     fine = sheet.geography.fine
     ids: dict[Level, pd.Index] = {"fine": pd.Index(fine["id"]), "coarse": pd.Index(fine["parent"].unique())}
     rows = {level: pd.Index(sheet.units(level).ids).get_indexer(ids[level]) for level in ids}

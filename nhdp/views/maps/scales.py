@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
 NO_VALUE = -1
-NO_VALUE_COLOUR = "#b9bdc4"
+NO_VALUE_COLOUR = "#d3d5da"
 
 _STEPS = 128
-_DENSITY_RAMP = "#fff8dc #fde3a0 #fdbf78 #f99560 #ec665c #c9436f #982d80 #651a80 #331067"
-_SHARE_RAMP = "#f4faee #d3eecd #a1dab8 #62c0c0 #2f9dc1 #1f72b0 #1f4690 #12265e"
-_CATEGORY_RAMP = "#fdbf78 #ec665c #8c1d62"
-_NEUTRAL = "#e6e4df"
+_DENSITY_RAMP = "#fcf0c4 #fcdb94 #fcb971 #f99560 #ec665c #c9436f #982d80 #651a80 #331067"
+_SHARE_RAMP = "#fbfbe8 #e3f2c0 #b7e0a5 #7fc796 #47a687 #1f8276 #135e5e"
+_CATEGORY_RAMP = "#8fbce2 #8a6bb8 #a8103c"
+_NEUTRAL = "#dedcd7"
 
 _MEDIAN_POSITION = 0.3
 _OUTLIER_MEDIANS = 25
-_TICK_GAP = 0.11
+_TICK_GAP = 0.09
 
 
 @dataclass(frozen=True)
@@ -112,13 +112,17 @@ def _round_up(value: float) -> float:
 
 def _round_ticks(scale: Scale, open_ended: bool) -> tuple[tuple[float, str], ...]:
     """Both ends, and between them the roundest numbers that have room."""
-    exponent = math.floor(math.log10(scale.top))
+    powers = [10.0 ** (math.floor(math.log10(scale.top)) - drop) for drop in range(6)]
+    if scale.knee is None or scale.knee > scale.top / 2:
+        steps = (multiple * power for power in powers for multiple in (5, 2, 1))
+        step = min(step for step in steps if step >= scale.top / 8)
+        candidates = [step * count for count in range(1, 8)]
+    else:
+        candidates = [multiple * power for multiple in (1, 5, 2, 3) for power in powers]
     chosen = [0.0, scale.top]
-    for multiple in (1, 5, 2, 3, 4, 6, 8):
-        for power in range(exponent, exponent - 6, -1):
-            value = multiple * 10.0**power
-            if np.abs(scale.positions(chosen) - scale.positions(value)).min() >= _TICK_GAP:
-                chosen.append(value)
+    for value in candidates:
+        if np.abs(scale.positions(chosen) - scale.positions(value)).min() >= _TICK_GAP:
+            chosen.append(value)
     return tuple(
         (value, f"{value:,.10g}" + ("+" if open_ended and value == scale.top else ""))
         for value in sorted(chosen)

@@ -51,7 +51,10 @@ def _pack(keyed: _Keyed) -> Shapes:
     areas = shapely.area(polygons)
     detail = _DETAIL * float(np.sqrt(np.quantile(areas[areas > 0], 0.25)))
     # Real layers have slivers and overlaps, which would be drawn as borders.
-    cleaned = shapely.coverage_clean(polygons, gap_width=detail / 4, merge_strategy="min_area")
+    sliver = detail / 4
+    cleaned = shapely.coverage_clean(
+        polygons, gap_width=sliver, snapping_distance=sliver, merge_strategy="min_area"
+    )
     simplified = shapely.orient_polygons(shapely.coverage_simplify(cleaned, detail))
     west, _, _, north = shapely.total_bounds(simplified).tolist()
     step = detail / _GRID_STEPS_PER_DETAIL

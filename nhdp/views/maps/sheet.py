@@ -1,18 +1,14 @@
 """What goes on a sheet of maps. All text here may be users' own, and is shown as plain text."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nhdp.geo import Geography
 from nhdp.views.maps.scales import Scale
-
-if TYPE_CHECKING:
-    from nhdp.geo import Geography
 
 Level = Literal["fine", "coarse"]
 UnitKey = tuple[Level, str]

@@ -6,7 +6,7 @@
   const FLIGHT = { duration: 0.25 };
   const PADDING = 10;
   const TITLE_HEIGHT = 24;
-  const TITLE_WIDTH = 170;
+  const TITLE_WIDTH = 120;
   const SCALE_BAR_PIXELS = 90;
   const ZOOM_KEY = /Mac/.test(navigator.platform) ? "⌘" : "Ctrl";
 

@@ -4,12 +4,13 @@
 
   /** Streamlit names its font to a frame, but doesn't load it there. */
   function borrowFonts() {
+    const font = getComputedStyle(document.body).getPropertyValue("--font");
     // A frame on another origin has no frameElement, and falls back to a system font.
     for (const sheet of window.frameElement?.ownerDocument.styleSheets ?? []) {
       if (sheet.href && new URL(sheet.href).origin !== location.origin) continue;
       const base = sheet.href ?? sheet.ownerNode.baseURI;
-      for (const { cssText, type } of sheet.cssRules) {
-        if (type !== CSSRule.FONT_FACE_RULE) continue;
+      for (const { cssText, style, type } of sheet.cssRules) {
+        if (type !== CSSRule.FONT_FACE_RULE || !font.includes(style.fontFamily)) continue;
         const rule = cssText.replace(/url\("(.*?)"\)/g, (_, address) => `url("${new URL(address, base)}")`);
         document.head.appendChild(document.createElement("style")).textContent = rule;
       }

@@ -3,10 +3,16 @@
   "use strict";
 
   const INK = "#21152e";
-  const FADED = 0.3;
-  const RING_RADIUS = 8;
-
-  const between = (low, value, high) => Math.min(high, Math.max(low, value));
+  const WASH = "rgb(238 237 234 / 0.72)";
+  // Units narrower than these, in pixels, get a ring: as well as an outline if highlighted, instead if selected.
+  const HIGHLIGHT_RING_BELOW = 26;
+  const SELECTION_RING_BELOW = 12;
+  // Blues, which neither ramp uses. Each style is a colour, a width and a casing.
+  const MARK_STYLES = {
+    parent: ["#0b5cf0", 0.9, "#fff"],
+    hovered: ["#0b5cf0", 1.8, "#fff"],
+    selected: ["#22e6ff", 1.8, INK],
+  };
 
   function stroke(context, scale, path, colour, pixels, opacity = 1) {
     Object.assign(context, { strokeStyle: colour, lineWidth: pixels / scale, globalAlpha: opacity });
@@ -14,28 +20,43 @@
     context.globalAlpha = 1;
   }
 
-  function casedStroke(context, scale, path, colour, pixels) {
-    stroke(context, scale, path, "#fff", pixels + 2.2, 0.95);
+  function casedStroke(context, scale, path, colour, pixels, casing) {
+    stroke(context, scale, path, casing, pixels + 1.8, 0.9);
     stroke(context, scale, path, colour, pixels);
   }
 
-  /** Rings around those units that are too small to see at this scale. */
+  const pixelsAcross = ({ box }, scale) => (box ? box.min.distanceTo(box.max) * scale : Infinity);
+
   function rings(units, scale) {
     const path = new Path2D();
-    for (const { box } of units) {
-      if (!box || box.min.distanceTo(box.max) * scale > 2 * RING_RADIUS) continue;
-      const { x, y } = box.getCenter();
-      path.moveTo(x + RING_RADIUS / scale, y);
-      path.arc(x, y, RING_RADIUS / scale, 0, 2 * Math.PI);
+    for (const unit of units) {
+      const { x, y } = unit.box.getCenter();
+      const radius = (pixelsAcross(unit, scale) / 2 + 4) / scale;
+      path.moveTo(x + radius, y);
+      path.arc(x, y, radius, 0, 2 * Math.PI);
     }
     return path;
   }
 
+  /** Stroke only the outside of a path, so that rings that overlap merge into one line. */
+  function strokeAround(context, scale, path) {
+    const { width, height } = context.canvas;
+    const scratch = Object.assign(document.createElement("canvas"), { width, height }).getContext("2d");
+    scratch.setTransform(context.getTransform());
+    casedStroke(scratch, scale, path, INK, 2.4, "#fff");
+    scratch.globalCompositeOperation = "destination-out";
+    scratch.fill(path);
+    context.save();
+    context.resetTransform();
+    context.drawImage(scratch.canvas, 0, 0);
+    context.restore();
+  }
+
   function hatching(context, scale) {
-    const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }).getContext("2d");
-    tile.fillStyle = "rgb(140 145 155 / 0.16)";
-    tile.fillRect(0, 0, 6, 6);
-    stroke(tile, 1, new Path2D("M-1 7L7-1M-1 1L1-1M5 7L7 5"), "rgb(140 145 155)", 1, 0.55);
+    const tile = Object.assign(document.createElement("canvas"), { width: 5, height: 5 }).getContext("2d");
+    tile.fillStyle = "#e2e3e6";
+    tile.fillRect(0, 0, 5, 5);
+    stroke(tile, 1, new Path2D("M-1 6L6-1M-1 1L1-1M4 6L6 4"), "#aeb2ba", 1);
     const pattern = context.createPattern(tile.canvas, "repeat");
     pattern.setTransform(new DOMMatrix().scale(1 / scale));
     return pattern;
@@ -49,42 +70,45 @@
     const groupBorders =
       groups && shapes.borders(level, (a, b) => hasGroup(a) && hasGroup(b) && groups[a] !== groups[b]);
     const litBorders = lit && shapes.borders(level, (a, b) => lit.has(a) !== lit.has(b));
-    const widths = shapes.units.fine.map(({ box }) => box?.getSize().x ?? 0).sort((a, b) => a - b);
-    const usualWidth = widths[widths.length >> 1];
 
     return function (context, scale, inSight) {
       const leftOut = hatching(context, scale);
-      units.forEach(({ path, box }, unit) => {
-        if (!box?.intersects(inSight)) return;
+      const fill = (unit) => {
+        if (!units[unit].box?.intersects(inSight)) return;
         context.fillStyle = palette[steps[unit]] ?? leftOut;
-        context.globalAlpha = lit && !lit.has(unit) ? FADED : 1;
-        context.fill(path);
-      });
+        context.fill(units[unit].path);
+      };
+      // Adding up neighbours' shares of a pixel leaves no seam for the page to show through.
+      context.globalCompositeOperation = "lighter";
+      units.forEach((_, unit) => fill(unit));
+      context.globalCompositeOperation = "source-atop";
+      if (lit) {
+        context.fillStyle = WASH;
+        context.fillRect(inSight.min.x, inSight.min.y, inSight.getSize().x, inSight.getSize().y);
+        lit.forEach(fill);
+      }
+      context.globalCompositeOperation = "source-over";
 
       // Lines thin out as units shrink, or a whole city would be all borders.
-      const weight = between(0.25, Math.sqrt((usualWidth * scale) / 30), 1.4);
+      const weight = Math.min(1.3, ((shapes.usualWidth[level] * scale) / 28) ** 0.65);
       const line = (...style) => stroke(context, scale, ...style);
-      const strength = lit ? 0.5 : 1;
-      if (level === "fine") line(shapes.inner.fine, "#fff", 0.7 * weight, 0.55 * strength);
-      line(shapes.inner.coarse, "#fff", 1.5 * weight, 0.9 * strength);
+      if (level === "fine") line(shapes.inner.fine, "#fff", 0.7 * weight, 0.5);
+      line(shapes.inner.coarse, "#fff", (level === "fine" ? 1.7 : 1) * weight, 0.95);
       line(shapes.outer, "#8b8793", 0.8, 0.8);
-      if (groups) line(groupBorders, INK, 1.25 * weight, 0.8 * strength);
+      if (groups) line(groupBorders, INK, 1.2 * weight, lit ? 0.3 : 0.85);
       if (lit) {
-        line(litBorders, INK, 1.4 * weight);
-        const litUnits = highlight.map((unit) => units[unit]);
-        casedStroke(context, scale, rings(litUnits, scale), INK, 1.1);
+        line(litBorders, INK, 1.3 * weight);
+        const isSmall = (unit) => pixelsAcross(unit, scale) < HIGHLIGHT_RING_BELOW;
+        strokeAround(context, scale, rings(highlight.map((unit) => units[unit]).filter(isSmall), scale));
       }
     };
   };
 
-  const MARK_STYLES = { parent: [INK, 1], hovered: [INK, 2], selected: ["#0a6cff", 2.6] };
-
   /** Outline the hovered and selected units. Each mark is `{kind, unit, outline}`. */
   nhdp.paintMarks = function (context, scale, marks) {
     for (const { kind, unit, outline } of marks) {
-      const ring = kind === "selected" ? rings([unit], scale) : new Path2D();
-      ring.addPath(outline);
-      casedStroke(context, scale, ring, ...MARK_STYLES[kind]);
+      const ringed = kind === "selected" && pixelsAcross(unit, scale) < SELECTION_RING_BELOW;
+      casedStroke(context, scale, ringed ? rings([unit], scale) : outline, ...MARK_STYLES[kind]);
     }
   };
 })((window.nhdp ??= {}));

@@ -49,6 +49,10 @@
     return { path, box: rings.length ? L.bounds(rings.flat()) : null };
   }
 
+  function medianWidth(units) {
+    return units.map(({ box }) => box?.getSize().x ?? 0).sort((a, b) => a - b)[units.length >> 1];
+  }
+
   nhdp.OUTSIDE = OUTSIDE;
 
   nhdp.Shapes = class {
@@ -61,6 +65,7 @@
       const coarse = [];
       parents.forEach((parent, unit) => (coarse[parent] ??= []).push(...fine[unit]));
       this.units = { fine: fine.map(makeUnit), coarse: coarse.map(makeUnit) };
+      this.usualWidth = { fine: medianWidth(this.units.fine), coarse: medianWidth(this.units.coarse) };
       this.#borders = findBorders(fine);
       const differ = (a, b) => a !== b && a !== OUTSIDE && b !== OUTSIDE;
       this.inner = { fine: this.borders("fine", differ), coarse: this.borders("coarse", differ) };

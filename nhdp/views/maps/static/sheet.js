@@ -119,10 +119,9 @@
       node.classList.toggle("nhdp-clickable", index !== OUTSIDE && Boolean(this.#options.onSelect));
       if (index === OUTSIDE) return this.#hovered && this.#unhover();
       if (index !== this.#hovered?.index || level !== this.#hovered.level) {
-        const { units } = this.content;
-        const parent = level === "fine" && `in ${units.coarse.name} ${units.coarse.ids[this.shapes.parents[index]]}`;
+        const parent = level === "fine" ? this.shapes.parents[index] : null;
         this.#hovered = { level, index };
-        this.#tooltip.show(units[level], index, this.#palette(spec)[spec.steps[index]], parent);
+        this.#tooltip.show(this.content.units, this.#hovered, parent, this.#palette(spec)[spec.steps[index]]);
         this.#legend.point(spec.scale, spec.steps[index]);
         this.#mark();
       }

@@ -8,8 +8,10 @@
   nhdp.Tooltip = class {
     node = Object.assign(element("div", "tooltip"), { hidden: true });
 
-    /** `units` is the unit's level, and `parent` names the coarse unit that holds it, if any. */
-    show(units, index, colour, parent) {
+    /** `parent` is the index of a fine unit's coarse unit. Units that lie in none share one with no id. */
+    show(levels, { level, index }, parent, colour) {
+      const [units, { name, ids }] = [levels[level], levels.coarse];
+      const place = parent !== null && (ids[parent] ? `in ${name} ${ids[parent]}` : `in no ${name}`);
       const swatch = element("span", `swatch${colour ? "" : " nhdp-swatch-left-out"}`);
       if (colour) swatch.style.background = colour;
       const rows = units.facts.flatMap(([label, column]) =>
@@ -17,8 +19,8 @@
       );
       this.node.replaceChildren(
         element("div", "tooltip-kind", units.name),
-        element("div", "tooltip-id", swatch, element("span", "id", units.ids[index])),
-        element("div", "tooltip-note", parent),
+        element("div", "tooltip-id", swatch, element("span", "id", units.ids[index] || "None")),
+        element("div", "tooltip-note", place),
         units.leftOut.includes(index) ? element("div", "facts", "Left out") : element("dl", "facts", ...rows),
       );
       this.node.hidden = false;
