@@ -1,1 +1,10 @@
-"""Cluster areal data at two nested scales."""
+"""Cluster areal data at two nested scales, with the nested hierarchical Dirichlet process."""
+
+from nhdp.errors import InputError
+from nhdp.model.fitting import fit
+from nhdp.model.partitions import best_partition
+from nhdp.model.prior import Prior, TruncatedNormal, preset
+from nhdp.model.result import Fit
+
+__version__ = "0.1.0"
+__all__ = ["Fit", "InputError", "Prior", "TruncatedNormal", "best_partition", "fit", "preset"]

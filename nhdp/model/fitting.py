@@ -1,0 +1,73 @@
+"""The entry point of the model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nhdp.model.chain import Chain
+from nhdp.model.diagnostics import diagnose
+from nhdp.model.observations import observe, pose
+from nhdp.model.prior import Prior
+from nhdp.model.result import Fit
+from nhdp.model.sampling import Watcher, sample
+from nhdp.model.settings import Settings
+from nhdp.model.summaries import posterior_means, summarize
+
+
+def fit(
+    y: ArrayLike,
+    parent: ArrayLike,
+    prior: Prior | None = None,
+    *,
+    standardize: bool = True,
+    chains: int = 4,
+    draws: int | None = None,
+    seed: int = 0,
+    sampler: str = "fast",
+    max_sweeps: int | None = None,
+    progress: Watcher | None = None,
+) -> Fit:
+    """Fit the nested hierarchical Dirichlet process of Balocchi, George and Jensen.
+
+    y: a number for each fine unit, such as its crime density.
+    parent: the id of each fine unit's coarse unit.
+    prior: the paper's, unless given.
+    standardize: whether the model sees y less its mean, over its sample standard deviation.
+    draws: how many to keep from each chain, after warm-up and thinning. ``None`` runs until
+        R-hat < 1.01 and ESS ≥ 400, or until each chain has made ``max_sweeps``; see ``Fit.converged``.
+    progress: called with a ``Progress`` a few times a second. It can raise to stop the fit.
+
+    Bad input raises ``InputError``, which is a ``ValueError``.
+    """
+    settings = Settings(
+        Prior() if prior is None else prior, bool(standardize), chains, draws, seed, sampler, max_sweeps
+    )
+    return fit_with(settings, y, parent, progress)
+
+
+def fit_with(settings: Settings, y: ArrayLike, parent: ArrayLike, progress: Watcher | None = None) -> Fit:
+    observations = observe(y, parent, settings.standardize)
+    problem = pose(observations, settings.prior)
+    chains = [Chain(problem, settings.seed, number) for number in range(settings.chains)]
+    drawn = sample(chains, settings, progress or (lambda _: None))
+    estimate, estimate_sd = posterior_means(
+        observations, settings.prior.k0, drawn.fine, drawn.traces["sigma2"]
+    )
+    return Fit(
+        settings=settings,
+        group=observations.group,
+        fine_draws=drawn.fine,
+        coarse_draws=drawn.coarse,
+        traces=drawn.traces,
+        checks=diagnose(drawn.traces),
+        sweeps=drawn.sweeps,
+        thin=drawn.thin,
+        fine=summarize(drawn.fine, observations.y, np.arange(len(observations.y))),
+        coarse=summarize(drawn.coarse, observations.y, observations.group),
+        estimate=estimate,
+        estimate_sd=estimate_sd,
+    )
+
+
+def compile_kernels() -> None:
+    """Compile the kernels, or load them from the cache, so that the next fit starts at once."""
+    fit([0.0, 1.0, 3.0], [0, 0, 1], chains=1, draws=10)

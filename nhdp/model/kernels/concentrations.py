@@ -1,0 +1,66 @@
+"""Metropolis move for the concentrations α0, α1 and α2, where they are learned."""
+
+import math
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.state import (
+    ALPHA0,
+    ALPHA1,
+    ALPHA2,
+    Concentration,
+    Data,
+    Floats,
+    Hyperparameters,
+    Integers,
+    Random,
+    State,
+    label_count,
+)
+
+_STEPS = 3
+
+
+@helper
+def update_concentrations(
+    data: Data, prior: Hyperparameters, state: State, dish_of_table: Integers, rng: Random
+) -> None:
+    """α0 seats tables at dishes, α1 units at tables, and α2 groups at restaurants."""
+    parameters, starts = state.parameters, data.group_starts
+    restaurants, tables = label_count(state.restaurant_of_group), len(dish_of_table)
+    crowds = np.zeros(restaurants)
+    for group, restaurant in enumerate(state.restaurant_of_group):
+        crowds[restaurant] += starts[group + 1] - starts[group]
+    parameters[ALPHA1] = _update(parameters[ALPHA1], prior.alpha1, tables, crowds, rng)
+    crowds[0] = tables
+    parameters[ALPHA0] = _update(
+        parameters[ALPHA0], prior.alpha0, label_count(dish_of_table), crowds[:1], rng
+    )
+    crowds[0] = len(starts) - 1
+    parameters[ALPHA2] = _update(parameters[ALPHA2], prior.alpha2, restaurants, crowds[:1], rng)
+
+
+@helper
+def _update(alpha: float, prior: Concentration, clusters: int, crowds: Floats, rng: Random) -> float:
+    """A random walk on log α, for processes of ``crowds`` customers that made ``clusters`` in all."""
+    if prior.sd == 0:
+        return alpha
+    sharpness = prior.mean / prior.sd
+    step = 2.4 / math.sqrt(clusters - len(crowds) + 1 + sharpness * sharpness)
+    present = _log_target(alpha, prior, clusters, crowds)
+    for _ in range(_STEPS):
+        proposal = alpha * math.exp(step * rng.standard_normal())
+        proposed = _log_target(proposal, prior, clusters, crowds)
+        if proposed - present > -rng.standard_exponential():
+            alpha, present = proposal, proposed
+    return alpha
+
+
+@helper
+def _log_target(alpha: float, prior: Concentration, clusters: int, crowds: Floats) -> float:
+    distance = (alpha - prior.mean) / prior.sd
+    density = (clusters + 1) * math.log(alpha) - distance * distance / 2 + len(crowds) * math.lgamma(alpha)
+    for crowd in crowds:
+        density -= math.lgamma(alpha + crowd)
+    return density

@@ -1,0 +1,102 @@
+"""Blocked Gibbs move: all groups pick a restaurant at once, with their units' dishes summed out.
+
+Restaurants are anchored as dishes are (see ``mixture``). The dishes must be drawn again afterwards.
+"""
+
+import math
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_rows, exponentiate, lane_rows, log, rows_for
+from nhdp.model.kernels.lanes import WIDTH, if_less, larger, load, spread, store
+from nhdp.model.kernels.mixture import Mixture, anchor, copy_to_lanes, log_fit, where_allowed
+from nhdp.model.kernels.randomness import log_gamma_draw, uniforms
+from nhdp.model.kernels.state import SIGMA2, Data, Floats, Integers, Random, State
+
+# Below this, terms flushed to zero could matter. A group neither enters nor leaves a restaurant that
+# fits one of its units so badly, which keeps the move exact; ``group_gibbs`` covers those cases.
+_SMALLEST_LIKELIHOOD = 1e-11
+
+
+@helper
+def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) -> None:
+    levels, restaurant_of_group = mixture.levels, state.restaurant_of_group
+    restaurants, dishes, precision = len(mixture.log_weights), len(levels), 1 / state.parameters[SIGMA2]
+    lowest, highest, old_label = anchor(restaurant_of_group, restaurants, rng)
+    weights = _normalized(mixture.log_weights, old_label)
+    log_popularity = np.zeros(restaurants)
+    for restaurant in restaurant_of_group:
+        log_popularity[restaurant] += 1
+    for restaurant in range(restaurants):
+        log_popularity[restaurant] = log_gamma_draw(log_popularity[restaurant], rng)
+
+    lane_of_unit, row_starts = _lanes_by_group(data)
+    units = copy_to_lanes(data, mixture, lane_of_unit, int(row_starts[-1]))
+    drawn = uniforms((len(row_starts) - 1) * WIDTH, rng)
+    fits, scores, bounds = lane_rows(dishes), lane_rows(restaurants), lane_rows(2)
+    for block in range(len(row_starts) - 1):
+        groups = data.groups_by_size[block * WIDTH : (block + 1) * WIDTH]
+        for lane, group in enumerate(groups):
+            bounds[lane], bounds[WIDTH + lane] = lowest[group], highest[group]
+        for restaurant in range(restaurants):
+            popularity = spread(log_popularity[restaurant])
+            store(scores, restaurant, where_allowed(restaurant, load(bounds, 0), load(bounds, 1), popularity))
+
+        peak = spread(0)
+        for row in range(int(row_starts[block]), int(row_starts[block + 1])):
+            for dish in range(dishes):
+                store(fits, dish, log_fit(units, row, dish, levels[dish], precision))
+            exponentiate(fits, dishes)
+            # Scores stay near zero, where float32 is precise, however large the group.
+            shift, peak = if_less(peak, IMPOSSIBLE / 2, 0, peak), spread(IMPOSSIBLE)
+            for restaurant in range(restaurants):
+                likelihood = spread(0)
+                for dish in range(dishes):
+                    likelihood += load(fits, dish) * weights[restaurant, dish]
+                gain = if_less(likelihood, _SMALLEST_LIKELIHOOD, IMPOSSIBLE, log(likelihood))
+                score = load(scores, restaurant) - shift + gain * load(units.present, row)
+                store(scores, restaurant, score)
+                peak = larger(peak, score)
+
+        for lane, group in enumerate(groups):
+            bounds[lane] = scores[restaurant_of_group[group] * WIDTH + lane]
+        store(drawn, block, draw_rows(scores, restaurants, load(drawn, block)))
+        for lane, group in enumerate(groups):
+            if bounds[lane] > IMPOSSIBLE / 2:
+                restaurant_of_group[group] = drawn[block * WIDTH + lane]
+    for group, restaurant in enumerate(restaurant_of_group):
+        restaurant_of_group[group] = old_label[restaurant]
+
+
+@helper
+def _normalized(log_weights: Floats, order: Integers) -> Floats:
+    """Each restaurant's dish probabilities, in the given order of restaurants."""
+    weights = np.zeros(log_weights.shape, np.float32)
+    for row, restaurant in enumerate(order):
+        summed = 0.0
+        for dish in range(weights.shape[1]):
+            log_weight = log_weights[restaurant, dish]
+            weights[row, dish] = math.exp(log_weight) if log_weight > -41 else 0.0
+            summed += weights[row, dish]
+        for dish in range(weights.shape[1]):
+            weights[row, dish] /= summed
+    return weights
+
+
+@helper
+def _lanes_by_group(data: Data) -> tuple[Integers, Integers]:
+    """Give sixteen groups of like size a block of rows, one lane each.
+
+    Returns each unit's lane, and where each block's rows start.
+    """
+    starts = data.group_starts
+    row_starts = np.zeros(rows_for(len(starts) - 1) + 1, np.int32)
+    lane_of_unit = np.zeros(len(data.y), np.int32)
+    for position, group in enumerate(data.groups_by_size):
+        block, lane, size = position // WIDTH, position % WIDTH, starts[group + 1] - starts[group]
+        if lane == 0:
+            row_starts[block + 1] = row_starts[block] + size
+        for member in range(size):
+            lane_of_unit[starts[group] + member] = (row_starts[block] + member) * WIDTH + lane
+    return lane_of_unit, row_starts

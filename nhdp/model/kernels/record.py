@@ -1,0 +1,51 @@
+"""Keeping a draw."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.state import Floats, Integers, State, label_count
+
+TRACE_NAMES = (
+    "fine_count",
+    "fine_entropy",
+    "coarse_count",
+    "coarse_entropy",
+    "sigma2",
+    "alpha0",
+    "alpha1",
+    "alpha2",
+)
+
+
+class Draws(NamedTuple):
+    """One row a draw."""
+
+    fine: Integers
+    coarse: Integers
+    traces: Floats  # a column for each of TRACE_NAMES
+
+
+@helper
+def record(state: State, draws: Draws, row: int) -> None:
+    traces = draws.traces[row]
+    traces[0], traces[1] = _copy_labels(state.dish_of_unit, draws.fine[row])
+    traces[2], traces[3] = _copy_labels(state.restaurant_of_group, draws.coarse[row])
+    for index, parameter in enumerate(state.parameters):
+        traces[4 + index] = parameter
+
+
+@helper
+def _copy_labels(labels: Integers, target: Integers) -> tuple[int, float]:
+    """Returns the number of clusters, and their entropy in bits."""
+    sizes = np.zeros(label_count(labels), np.int32)
+    for index, label in enumerate(labels):
+        target[index] = label
+        sizes[label] += 1
+    # Added up as integers, so that the same sizes in another order tie exactly when they are ranked.
+    entropy = 0
+    for size in sizes:
+        entropy += int(2.0**40 * size / len(labels) * math.log2(len(labels) / size))
+    return len(sizes), entropy / 2.0**40

@@ -1,0 +1,79 @@
+"""What the moves read and what they change."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nhdp.model.kernels.jit import helper
+
+Floats: TypeAlias = NDArray[np.floating]
+Integers: TypeAlias = NDArray[np.integer]
+Random: TypeAlias = np.random.Generator
+
+SIGMA2, ALPHA0, ALPHA1, ALPHA2 = range(4)  # positions in State.parameters
+
+
+class Concentration(NamedTuple):
+    """A normal prior cut at zero, or a fixed value if ``sd`` is 0."""
+
+    mean: float
+    sd: float
+
+
+class Hyperparameters(NamedTuple):
+    alpha0: Concentration
+    alpha1: Concentration
+    alpha2: Concentration
+    k0: float
+    sigma2_shape: float
+    sigma2_scale: float
+
+
+class Data(NamedTuple):
+    """The observations. Fine units are sorted by their coarse unit, here called a group."""
+
+    y: Floats
+    group_starts: Integers  # group g holds units group_starts[g] to group_starts[g + 1]
+    groups_by_size: Integers  # largest first
+
+
+class State(NamedTuple):
+    """One point of the chain. Labels run from 0 with none unused."""
+
+    dish_of_unit: Integers
+    restaurant_of_group: Integers
+    dish_weights: Floats  # β: one for each dish, and last the share of all unused dishes
+    parameters: Floats  # σ², α0, α1, α2
+
+
+@helper
+def label_count(labels: Integers) -> int:
+    highest = 0
+    for index in range(len(labels)):
+        highest = max(highest, labels[index])
+    return highest + 1
+
+
+@helper
+def close_gaps(labels: Integers, slots: int) -> int:
+    """Renumber labels below ``slots`` so that none is unused. Returns how many there are."""
+    renumbered = np.zeros(slots, np.int32)
+    count = 0
+    for index in range(len(labels)):
+        if renumbered[labels[index]] == 0:
+            count += 1
+            renumbered[labels[index]] = count
+        labels[index] = renumbered[labels[index]] - 1
+    return count
+
+
+@helper
+def count_cells(data: Data, state: State, restaurants: int) -> Integers:
+    """How many units eat each dish in each restaurant, as (restaurant, dish)."""
+    starts, dish_of_unit = data.group_starts, state.dish_of_unit
+    cells = np.zeros((restaurants, len(state.dish_weights) - 1), np.int32)
+    for group, restaurant in enumerate(state.restaurant_of_group):
+        for unit in range(starts[group], starts[group + 1]):
+            cells[restaurant, dish_of_unit[unit]] += 1
+    return cells

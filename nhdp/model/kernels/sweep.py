@@ -1,0 +1,62 @@
+"""The fast sampler: the order in which the moves run."""
+
+from typing import NamedTuple
+
+from nhdp.model.kernels.concentrations import update_concentrations
+from nhdp.model.kernels.dish_split_merge import split_or_merge_dishes
+from nhdp.model.kernels.group_block import draw_restaurants
+from nhdp.model.kernels.group_gibbs import move_groups
+from nhdp.model.kernels.jit import helper, kernel
+from nhdp.model.kernels.mixture import draw_mixture
+from nhdp.model.kernels.record import Draws, record
+from nhdp.model.kernels.restaurant_split_merge import split_or_merge_restaurants
+from nhdp.model.kernels.state import Data, Hyperparameters, Random, State
+from nhdp.model.kernels.table_gibbs import move_tables
+from nhdp.model.kernels.tables import leave_tables, seat_units
+from nhdp.model.kernels.unit_block import draw_dishes
+
+
+class Schedule(NamedTuple):
+    """How much of each move a sweep holds. 0 leaves the move out."""
+
+    table_passes: int
+    dish_tries: int
+    group_visits: int
+    restaurant_tries: int
+    group_blocks: int
+    unit_blocks: int  # at least 1 if there are group blocks
+
+
+@kernel
+def advance(
+    data: Data, prior: Hyperparameters, state: State, schedule: Schedule, thin: int, draws: Draws, rng: Random
+) -> State:
+    """Fill ``draws``, with ``thin`` sweeps before each."""
+    for draw in range(len(draws.traces)):
+        for _ in range(thin):
+            state = sweep(data, prior, state, schedule, rng)
+        record(state, draws, draw)
+    return state
+
+
+@helper
+def sweep(data: Data, prior: Hyperparameters, state: State, schedule: Schedule, rng: Random) -> State:
+    # Given the tables, with β integrated out.
+    tables = seat_units(data, state, rng)
+    for _ in range(schedule.table_passes):
+        move_tables(tables, prior.k0, state.parameters, rng)
+    split_or_merge_dishes(tables, prior.k0, state.parameters, schedule.dish_tries, rng)
+    update_concentrations(data, prior, state, tables.dish, rng)
+    state = leave_tables(state, tables, rng)
+
+    # Given β and the dishes, with the tables summed out.
+    move_groups(data, state, schedule.group_visits, rng)
+    split_or_merge_restaurants(data, state, schedule.restaurant_tries, rng)
+
+    # Given the levels and weights, with the dishes summed out.
+    mixture = draw_mixture(data, prior, state, rng)
+    for _ in range(schedule.group_blocks):
+        draw_restaurants(data, state, mixture, rng)
+    for _ in range(schedule.unit_blocks):
+        draw_dishes(data, state, mixture, rng)
+    return state

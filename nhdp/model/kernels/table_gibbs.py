@@ -1,0 +1,65 @@
+"""Gibbs move: each table in turn picks a dish, old or new, with β and the levels integrated out."""
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.lane_math import IMPOSSIBLE, exp, lane_rows, rows_for
+from nhdp.model.kernels.lanes import if_less, larger, largest, load, spread, store, total
+from nhdp.model.kernels.normal import log_predictive
+from nhdp.model.kernels.randomness import pick
+from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Random, close_gaps, label_count
+from nhdp.model.kernels.tables import Tables
+
+
+@helper
+def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> None:
+    dish_of_table, sums, sizes = tables.dish, tables.sums, tables.sizes
+    sigma2, alpha0 = parameters[SIGMA2], parameters[ALPHA0]
+    room = rows_for(len(dish_of_table) + 1)
+    tables_per_dish, dish_sizes, rounded_sums, weights = (
+        lane_rows(room),
+        lane_rows(room),
+        lane_rows(room),
+        lane_rows(room),
+    )
+    dish_sums = np.zeros(len(weights))  # float32 would drift as tables come and go
+    for table, dish in enumerate(dish_of_table):
+        tables_per_dish[dish] += 1
+        dish_sizes[dish] += sizes[table]
+        dish_sums[dish] += sums[table]
+        rounded_sums[dish] = dish_sums[dish]
+
+    slots = label_count(dish_of_table)
+    for table, dish in enumerate(dish_of_table):
+        tables_per_dish[dish] -= 1
+        dish_sizes[dish] -= sizes[table]
+        dish_sums[dish] = dish_sums[dish] - sums[table] if tables_per_dish[dish] else 0.0
+        rounded_sums[dish] = dish_sums[dish]
+        new = 0
+        while tables_per_dish[new]:
+            new += 1
+        slots = max(slots, new + 1)
+        tables_per_dish[new] = alpha0
+
+        peak, summed = spread(IMPOSSIBLE), spread(0)
+        for row in range(rows_for(slots)):
+            fit = log_predictive(
+                sums[table], sizes[table], load(rounded_sums, row), load(dish_sizes, row), k0, sigma2
+            )
+            fit = if_less(0, load(tables_per_dish, row), fit, IMPOSSIBLE)
+            store(weights, row, fit)
+            peak = larger(peak, fit)
+        best = largest(peak)
+        for row in range(rows_for(slots)):
+            weight = load(tables_per_dish, row) * exp(load(weights, row) - best)
+            store(weights, row, weight)
+            summed += weight
+        chosen = pick(weights, slots, total(summed), rng)
+
+        tables_per_dish[new] = 0
+        dish_of_table[table] = chosen
+        tables_per_dish[chosen] += 1
+        dish_sizes[chosen] += sizes[table]
+        dish_sums[chosen] += sums[table]
+        rounded_sums[chosen] = dish_sums[chosen]
+    close_gaps(dish_of_table, slots)

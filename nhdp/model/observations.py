@@ -1,0 +1,114 @@
+"""Checking the input, and laying it out for the kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nhdp.errors import InputError
+from nhdp.model.kernels.state import Concentration, Data, Floats, Hyperparameters, Integers
+from nhdp.model.prior import Prior, TruncatedNormal
+
+_LARGEST_VALUE = 1e100  # its square must still be a float
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The model sees ``(y - centre) / spread``."""
+
+    y: Floats
+    group: Integers  # each fine unit's position in np.unique(parent)
+    centre: float
+    spread: float
+
+    @property
+    def seen(self) -> Floats:
+        return (self.y - self.centre) / self.spread
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a chain works on. The kernels use float32, so y is divided by ``magnitude`` on the way in."""
+
+    data: Data
+    prior: Hyperparameters
+    magnitude: float
+    position_of_unit: Integers  # where each of the input's units went
+
+
+def observe(y: ArrayLike, parent: ArrayLike, standardize: bool) -> Observations:
+    values = checked_numbers("y", y)
+    group = checked_groups(parent, len(values))
+    if not standardize:
+        return Observations(values, group, 0.0, 1.0)
+    if len(values) < 2 or values.std() <= 1e-12 * np.abs(values).max():
+        raise InputError(
+            f"Every unit has the same value ({values[0]:g}), so there is nothing to cluster. "
+            "Choose more units, a longer period or more offences."
+        )
+    return Observations(values, group, float(values.mean()), float(values.std(ddof=1)))
+
+
+def checked_numbers(name: str, numbers: ArrayLike) -> Floats:
+    try:
+        values = np.array(np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}.") from None
+    if values.ndim != 1 or len(values) == 0:
+        raise InputError(f"{name} has the shape {values.shape}. Give one number for each fine unit.")
+    bad = np.flatnonzero(~(np.abs(values) < _LARGEST_VALUE))
+    if len(bad):
+        raise InputError(
+            f"{name} is NaN, infinite or too large for {len(bad)} of {len(values)} units, the first at "
+            f"position {bad[0]}. Leave those units out, or fill in their values."
+        )
+    return values
+
+
+def checked_groups(parent: ArrayLike, units: int) -> Integers:
+    parents = np.asarray(parent)
+    if parents.shape != (units,):
+        raise InputError(f"parent has the shape {parents.shape}, for {units} fine units. Give one for each.")
+    # NumPy turns a NaN in a list of text into "nan", so the items are looked at as they were given.
+    for position, item in enumerate(np.asarray(parent, dtype=object)):
+        if _is_missing(item):
+            raise InputError(f"parent is missing at position {position}. Give every fine unit a coarse unit.")
+    try:
+        return np.unique(parents, return_inverse=True)[1]
+    except TypeError:
+        raise InputError("parent mixes text and numbers. Give all ids as text.") from None
+
+
+def _is_missing(item: object) -> bool:
+    try:
+        return item is None or bool(item != item)
+    except TypeError:  # pandas.NA is neither true nor false
+        return True
+
+
+def pose(observations: Observations, prior: Prior) -> Problem:
+    seen, sizes = observations.seen, np.bincount(observations.group)
+    typical_sigma2 = prior.sigma2_scale / (prior.sigma2_shape + len(seen) / 2)
+    magnitude = float(np.sqrt(np.mean(seen**2) + typical_sigma2))
+    order = np.argsort(observations.group, kind="stable")
+    data = Data(
+        y=seen[order] / magnitude,
+        group_starts=np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32),
+        groups_by_size=np.argsort(-sizes, kind="stable").astype(np.int32),
+    )
+    alphas = map(_concentration, (prior.alpha0, prior.alpha1, prior.alpha2))
+    scale = prior.sigma2_scale / magnitude**2
+    return Problem(
+        data,
+        Hyperparameters._make([*alphas, prior.k0, prior.sigma2_shape, scale]),
+        magnitude,
+        np.argsort(order),
+    )
+
+
+def _concentration(alpha: float | TruncatedNormal) -> Concentration:
+    return (
+        Concentration(alpha.mean, alpha.sd)
+        if isinstance(alpha, TruncatedNormal)
+        else Concentration(alpha, 0.0)
+    )

@@ -1,0 +1,108 @@
+"""From many drawn partitions to one."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nhdp.errors import InputError
+from nhdp.model.kernels.lanes import WIDTH
+from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.kernels.vi_search import UNPLACED, Blocks, descend
+
+_MOST_REBUILT = 12  # clusters that one round of the search takes apart
+
+
+def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Integers:
+    """The labels of least expected variation of information (Wade and Ghahramani 2018).
+
+    ``draws`` is (draw, unit), or (chain, draw, unit). Labels are numbered from 0 by first appearance.
+    The search is that of SALSO (Dahl, Johnson and Müller 2022): greedy descents from ``starts`` points,
+    then taking clusters apart and placing their units again.
+    """
+    drawn = _as_draws(draws)
+    blocks, rng = _blocks(drawn), np.random.default_rng(seed)
+    units = drawn.shape[1]
+
+    def settle(start: Integers) -> tuple[float, Integers]:
+        labels, order = start.astype(np.int32), rng.permutation(units).astype(np.int32)
+        while True:
+            slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
+            loss = descend(blocks, labels, order, int(slots))
+            labels = renumbered(labels)
+            if labels.max() + 1 < slots:
+                return loss, labels
+
+    points = [np.zeros(units, np.int32)]
+    for start in range(starts):
+        points.append(renumbered(drawn[rng.integers(len(drawn))]) if start % 2 else np.full(units, UNPLACED))
+    least, best = min(map(settle, points), key=lambda found: found[0])
+
+    improved = True
+    while improved:
+        improved = False
+        for start in _rebuilds(best, drawn, rng):
+            loss, labels = settle(start)
+            if loss < least - 1e-6:
+                least, best, improved = loss, labels, True
+    return best.astype(np.int64)
+
+
+def variation_of_information(labels: ArrayLike, draws: ArrayLike) -> Floats:
+    """The distance in bits from one partition to each of the draws."""
+    first = renumbered(np.asarray(labels)).astype(np.int64)
+    clusters, own = first.max() + 1, entropy(first)
+    drawn = (renumbered(draw).astype(np.int64) for draw in _as_draws(draws))
+    return np.array([max(2 * entropy(draw * clusters + first) - own - entropy(draw), 0.0) for draw in drawn])
+
+
+def entropy(labels: Integers) -> float:
+    shares = np.bincount(labels) / len(labels)
+    shares = shares[shares > 0]
+    return float(-shares @ np.log2(shares))
+
+
+def together(draws: ArrayLike) -> Floats:
+    """The share of draws in which each pair of units is in one cluster. Meant for a few hundred units."""
+    drawn = np.ascontiguousarray(_as_draws(draws).T)
+    return np.array([(drawn == unit).mean(axis=1) for unit in drawn])
+
+
+def renumbered(labels: np.ndarray) -> Integers:
+    """The same partition, numbered from 0 by first appearance."""
+    _, first_seen, codes = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first_seen)).astype(np.int32)[codes]
+
+
+def _as_draws(draws: ArrayLike) -> np.ndarray:
+    drawn = np.asarray(draws)
+    if drawn.ndim == 0 or drawn.size == 0:
+        raise InputError("There are no draws. Give an array of labels with a row for each draw.")
+    if drawn.dtype.kind == "f" and not np.isfinite(drawn).all():
+        raise InputError("The draws hold a missing label. Give every unit a label in every draw.")
+    return drawn.reshape(-1, drawn.shape[-1])
+
+
+def _blocks(drawn: np.ndarray) -> Blocks:
+    of_unit, total = np.empty(drawn.shape, np.int32), 0
+    for row, draw in zip(of_unit, drawn, strict=True):
+        small = draw.dtype.kind in "iu" and draw.min() >= 0 and draw.max() < len(draw)
+        row[:] = draw if small else renumbered(draw)
+        row += total
+        total = int(row.max()) + 1
+    sizes = np.arange(drawn.shape[1] + 2)
+    return Blocks(np.ascontiguousarray(of_unit.T), total, sizes * np.log2(np.maximum(sizes, 1)))
+
+
+def _rebuilds(labels: Integers, drawn: np.ndarray, rng: np.random.Generator) -> list[Integers]:
+    """Starting points that single moves can't reach: a cluster emptied, merged, or split as a draw does."""
+    sizes = np.bincount(labels)
+    starts = []
+    for cluster in np.argsort(-sizes, kind="stable")[:_MOST_REBUILT]:
+        inside, draw = labels == cluster, drawn[rng.integers(len(drawn))]
+        starts.append(np.where(inside, UNPLACED, labels))
+        companions = labels[(draw == draw[rng.choice(np.flatnonzero(inside))]) & ~inside]
+        if len(companions):
+            starts.append(np.where(inside, np.bincount(companions).argmax(), labels))
+        if sizes[cluster] > 1:
+            leaving = inside & (draw == draw[rng.choice(np.flatnonzero(inside))])
+            starts.append(np.where(leaving, len(sizes), labels))
+    return starts

@@ -1,0 +1,75 @@
+"""What the draws say: best partitions, how sure they are, and posterior means."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.observations import Observations
+from nhdp.model.partitions import best_partition
+
+_MOST_DRAWS = 1000  # that a best partition is searched on
+_MOST_LABELS = 15_000_000  # fewer draws are used where there are very many units
+_SEARCH_STARTS = 6
+
+
+@dataclass(frozen=True)
+class Clustering:
+    """One level's best partition. Clusters are numbered from 0 by rising mean."""
+
+    labels: Integers
+    means: Floats  # of the fine units' values in each cluster, in the input's units
+    membership: Floats  # (unit, cluster): the chance that the unit belongs to the cluster
+
+    @property
+    def certainty(self) -> Floats:
+        """Each unit's chance of belonging to its own cluster."""
+        return self.membership[np.arange(len(self.labels)), self.labels]
+
+
+def summarize(draws: Integers, values: Floats, owner: Integers) -> Clustering:
+    """Cluster one level. ``owner`` is the unit of that level that each fine value belongs to."""
+    drawn = evenly_spaced(draws, int(np.clip(_MOST_LABELS // len(values), 100, _MOST_DRAWS)))
+    labels = best_partition(drawn, starts=_SEARCH_STARTS)
+    return ranked(labels, membership(labels, drawn), values, owner)
+
+
+def ranked(labels: Integers, chances: Floats, values: Floats, owner: Integers) -> Clustering:
+    means = np.bincount(labels[owner], values) / np.bincount(labels[owner])
+    order = np.argsort(means, kind="stable")
+    return Clustering(np.argsort(order)[labels], means[order], chances[:, order])
+
+
+def membership(labels: Integers, drawn: Integers) -> Floats:
+    """In each draw, a cluster stands for the best partition's cluster that holds most of its units."""
+    units, clusters = len(labels), int(labels.max()) + 1
+    votes, first_cell = np.zeros(units * clusters), np.arange(units) * clusters
+    for draw in drawn:
+        cells = draw.astype(np.intp) * clusters + labels
+        overlaps = np.bincount(cells, minlength=(int(draw.max()) + 1) * clusters).reshape(-1, clusters)
+        votes[first_cell + overlaps.argmax(axis=1)[draw]] += 1
+    return votes.reshape(units, clusters) / len(drawn)
+
+
+def posterior_means(
+    observations: Observations, k0: float, draws: Integers, sigma2: Floats
+) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of each fine unit's θ, in the input's units."""
+    seen = observations.seen
+    shifts, squares = np.zeros(len(seen)), np.zeros(len(seen))
+    for draw, variance in zip(draws.reshape(-1, len(seen)), sigma2.ravel(), strict=True):
+        labels = draw.astype(np.intp)
+        precisions = np.bincount(labels) + k0
+        shift = (np.bincount(labels, seen) / precisions)[labels] - seen
+        shifts += shift
+        squares += shift * shift + (variance / precisions)[labels]
+    shifts /= sigma2.size
+    return observations.y + observations.spread * shifts, observations.spread * np.sqrt(
+        squares / sigma2.size - shifts**2
+    )
+
+
+def evenly_spaced(draws: np.ndarray, most: int) -> np.ndarray:
+    """At most so many rows of (chain, draw, unit), spread over all chains."""
+    drawn = draws.reshape(-1, draws.shape[-1])
+    return drawn[np.linspace(0, len(drawn) - 1, min(most, len(drawn))).astype(int)]
