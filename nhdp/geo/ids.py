@@ -1,6 +1,7 @@
 """Ids are text, but spreadsheets treat them as numbers."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 def loose_form(text: str) -> str:
     """The same for ``06075``, ``6075``, ``6075.0`` and ``0500000US06075``, and for any letter case."""
     number = re.fullmatch(r"(?:\d{7}US)?0*(\d+?)(?:\.0*)?", text)
-    return number[1] if number else text.casefold()
+    return number[1] if number else unicodedata.normalize("NFC", text).casefold()
 
 
 def find_ids(wanted: Iterable[str], known: Iterable[str]) -> NDArray[np.int32]:

@@ -26,8 +26,8 @@ _NAME_OF_HINT = {
 class LevelNames(pydantic.BaseModel, frozen=True, str_strip_whitespace=True):
     """Singular, and as written inside a sentence."""
 
-    fine: str = pydantic.Field("small area", min_length=1)
-    coarse: str = pydantic.Field("large area", min_length=1)
+    fine: str = pydantic.Field(default="small area", min_length=1)
+    coarse: str = pydantic.Field(default="large area", min_length=1)
 
     @property
     def fine_plural(self) -> str:

@@ -21,7 +21,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     end: date | None = None
     where: dict[str, tuple[str, ...]] = {}
     only: tuple[str, ...] = ()
-    edge: float = pydantic.Field(DEFAULT_EDGE, ge=0, le=LARGEST_EDGE)
+    edge: float = pydantic.Field(default=DEFAULT_EDGE, ge=0, le=LARGEST_EDGE)
 
     # One spelling for one selection, so that it serves as a cache key.
     @pydantic.field_validator("where")

@@ -44,6 +44,12 @@ class DatasetRecord(storage.Record):
     synthetic: bool = False
     problem: str | None = None
 
+    @property
+    def label(self) -> str:
+        """The name, saying that the data is synthetic if it is."""
+        is_unsaid = self.synthetic and "synthetic" not in self.name.lower()
+        return f"{self.name} (synthetic)" if is_unsaid else self.name
+
 
 class _GeographyRecord(storage.Record):
     names: LevelNames

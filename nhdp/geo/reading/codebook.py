@@ -1,6 +1,7 @@
 """Turning a text column into small codes, a chunk at a time."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
@@ -24,7 +25,7 @@ class Codebook:
 
     def add(self, cells: pa.Array | pa.ChunkedArray) -> None:
         distinct = pc.unique(cells)
-        codes = [self._code_of.setdefault(text.strip(), len(self)) for text in distinct.to_pylist()]
+        codes = [self._code_of.setdefault(_label(text), len(self)) for text in distinct.to_pylist()]
         positions = np.asarray(pc.index_in(cells, distinct))
         self._chunks.append(np.array(codes, dtype=np.min_scalar_type(len(self)))[positions])
         self.rows += len(cells)
@@ -48,6 +49,11 @@ def category_of(cells: pa.Array | pa.ChunkedArray) -> Category:
     codebook = Codebook()
     codebook.add(cells)
     return codebook.finish()
+
+
+def _label(text: str) -> str:
+    # macOS writes é as two characters, and everything else as one.
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def _reading_order(label: str) -> tuple[str, str]:

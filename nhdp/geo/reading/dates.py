@@ -22,9 +22,9 @@ _EITHER_ORDER = re.compile(rf"(\d\d?)[-/ ](\d\d?)[-/ ]{_YEAR}")
 _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
+        r"(?P<y>\d{4})(?:[.,]0*)?",
         r"(?P<y>\d{4})[-/. ](?P<m>\d\d?)(?:[-/. ](?P<d>\d\d?))?(?:Z|[-+]\d\d:\d\d)?",
         r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:T?\d{4,6}Z?)?",
-        r"(?P<y>\d{4})(?:[.,]0*)?",
         rf"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?{_YEAR}",
         r"(?P<m>\d\d?)[-/.](?P<y>\d{4})",
         rf"(?:[a-z]+,? )?{_DAY}[-/ ]?{_MONTH}[-/, ]*{_YEAR}",

@@ -104,7 +104,7 @@ def _frames(path: Path, scratch: Path) -> Iterator[tuple[str, gpd.GeoDataFrame]]
             members = [zipfile.Path(archive, name) for name in archive.namelist()]
             for member in members:
                 if member.suffix.lower() in LAYER_SUFFIXES and not member.name.startswith("._"):
-                    siblings = [other for other in members if other.parent.at == member.parent.at]
+                    siblings = [other for other in members if str(other.parent) == str(member.parent)]
                     yield from _read_file(member, siblings, scratch)
     elif suffix in SHAPEFILE_PARTS:
         yield from _read_file(path.with_suffix(".shp"), [*path.parent.iterdir()], scratch)
@@ -153,7 +153,11 @@ def _shapefile_parts(file: _File, siblings: Sequence[_File]) -> dict[str, _File]
 def _geojson(path: Path, name: str) -> gpd.GeoDataFrame:
     try:
         content = json.loads(read_text(path))
-    except ValueError as error:
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name} is not valid GeoJSON, at line {error.lineno} ({error.msg}). Export it again as UTF-8."
+        ) from error
+    except InputError as error:
         raise _damaged(name) from error
     if isinstance(content, dict) and content.get("type") == "Topology":
         raise InputError(f"{name} is TopoJSON. Convert it to GeoJSON, a GeoPackage or a shapefile.")

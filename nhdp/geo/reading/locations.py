@@ -50,6 +50,11 @@ class Locations:
         self._file[:] = 0
         self.any_on_map |= on_map > 0
         seem = "feet or metres, not degrees" if self._in_degrees else f"degrees, not {self._crs_name}"
+        if not located:
+            raise InputError(
+                f"{source} hold no location: every value is blank, zero, or not a plain number such as "
+                "-75.16. Choose other columns, or leave the file out."
+            )
         if on_map_if_swapped > on_map:
             raise InputError(
                 f"{source} seem to be the wrong way round: the points fall on the map only when swapped. "

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 
-_WITH_POINT = r"[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}(,\d{3})+(\.\d*)?)([eE][-+]?\d+)?"
-_WITH_COMMA = r"[-+]?(\d+,?\d*|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)([eE][-+]?\d+)?"
+_WITH_POINT = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?)([eE][-+]?[0-9]+)?"
+_WITH_COMMA = r"[-+]?([0-9]+,?[0-9]*|,[0-9]+|[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?)([eE][-+]?[0-9]+)?"
 _BLANKS = r"(?i)|n/?a|#n/a|nan|\(?null\)?|none|-|\."
 
 
@@ -43,11 +43,12 @@ def table_numbers(cells: pd.Series, delimiter: str, file_name: str) -> NDArray[n
 
 
 def _tidy(cells: pd.Series) -> pd.Series:
-    grouped = "(\\d)[ '’\u00a0\u202f](\\d{3})"
-    text = cells.str.strip().str.replace("−", "-").str.lstrip("'")
-    if text.str.contains(grouped.replace("(", "(?:")).any():
-        text = text.str.replace(grouped, r"\1\2", regex=True).str.replace(grouped, r"\1\2", regex=True)
-    return text
+    """Plain digits and minus signs, without the spaces or apostrophes that group thousands."""
+    text = pc.utf8_trim_whitespace(pc.utf8_normalize(pa.array(cells, pa.string()), "NFKC"))
+    text = pc.replace_substring(pc.utf8_ltrim(text, "'"), "−", "-")
+    for _ in range(2):  # Neighbouring groups overlap, so each pass joins every other one.
+        text = pc.replace_substring_regex(text, r"(\d)[ '’](\d{3})", r"\1\2")
+    return pd.Series(text.to_pandas().array, cells.index)
 
 
 def _evident_mark(text: pd.Series) -> str | None:

@@ -23,9 +23,10 @@ _DELIMITERS = ",;\t|"
 _SNIFFED_LINES = 60
 _SAMPLE_ROWS = 2000
 _BLOCK_CHARACTERS = 1 << 23
-
 # Exports often carry whole shapes as text in one cell.
-csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
+_LONGEST_CELL = 1 << 24
+
+csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
 
 
 class Chunk(NamedTuple):
@@ -161,7 +162,7 @@ def open_table(path: Path | str) -> TextTable:
     """Find a file's delimiter and header."""
     path = Path(path)
     with open_text(path) as (text, _):
-        lines = [text.readline(_BLOCK_CHARACTERS) for _ in range(_SNIFFED_LINES)]
+        lines = [text.readline(_LONGEST_CELL) for _ in range(_SNIFFED_LINES)]
     start = "".join(lines).lstrip()
     if not start:
         raise InputError(f"{path.name} is empty. Export it again.")
