@@ -97,7 +97,8 @@ def _geography(fine: Path, coarse: Path | None, id_column: str | None, parent: s
 
     layers = geo.read_layer(fine), geo.read_layer(coarse) if coarse else None
     columns = geo.guess_boundary_columns(*layers, id_column, parent)
-    _tell_columns(fine.name, id=columns.id, parent=columns.parent, land=columns.land)
+    source = columns.parent or (f"from {coarse.name}" if coarse else "from the census GEOID")
+    _tell_columns(fine.name, id=columns.id, parent=source, land=columns.land or "the shapes' area")
     if coarse:
         _tell_columns(coarse.name, id=columns.coarse_id)
     return geo.build_geography(*layers, columns)
@@ -194,8 +195,8 @@ def _report(dataset: "Dataset", result: "Densities", out: Path, as_json: bool) -
     ]
     if dataset.has_points:
         summary.append(
-            f"Of the counted, {ledger.shared:,} were within {result.selection.edge:g} m of several "
-            f"{names.fine_plural}, and were shared equally."
+            f"Shared equally among several {names.fine_plural}: {ledger.shared:,} "
+            f"within {result.selection.edge:g} m of a border."
         )
     if as_json:
         typer.echo(json.dumps({"rows": ledger.rows, **ledger.outcomes()}))

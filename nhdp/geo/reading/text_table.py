@@ -106,7 +106,8 @@ class TextTable:
     def _regular_block(self, block: str, lines: int, columns: Sequence[str]) -> pa.Table | None:
         """The block's cells if each of its lines is exactly one ordinary row."""
         ends_inside_quotes = block[block.rfind("\n", 0, -1) + 1 :].count('"') % 2
-        if ends_inside_quotes or f'{self.delimiter} "' in block:
+        has_padded_quotes = '"' in block and f'{self.delimiter} "' in block
+        if ends_inside_quotes or has_padded_quotes:
             return None
         try:
             cells = pyarrow.csv.read_csv(
