@@ -1,0 +1,125 @@
+"""The widgets that make a selection. They start from the current choice."""
+
+from datetime import date
+
+import streamlit as st
+
+from nhdp.geo import Dataset, Geography, Selection
+from nhdp.geo.periods import Period
+from nhdp.geo.reading.text import read_text
+from nhdp.geo.selection import LARGEST_EDGE
+from nhdp.ui.choice import current_choice
+from nhdp.ui.data.uploads import saved
+from nhdp.ui.data.widgets import capital
+from nhdp.ui.text import explained, plain
+
+
+def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
+    """None while the region is unfinished or wrong."""
+    choice = current_choice()
+    before = choice.selection if choice and choice.dataset_id == dataset_id else Selection()
+    key = f"filter-{dataset_id}"
+    st.subheader("Filters")
+    start, end = _pick_dates(dataset, before, key)
+    where = {}
+    if offence := dataset.offence_column:
+        where[offence] = _pick_values("Offences", "All offences", offence, dataset, before, key)
+    only = _pick_region(dataset.geography, before, key)
+    others = [column for column, labels in dataset.choices.items() if column != offence and len(labels) > 1]
+    edge = before.edge
+    if others or dataset.has_points:
+        with st.expander("More options"):
+            where |= _pick_others(others, dataset, before, key) if others else {}
+            edge = _pick_edge(before, key) if dataset.has_points else edge
+    return None if only is None else Selection(start=start, end=end, where=where, only=only, edge=edge)
+
+
+def _pick_dates(dataset: Dataset, before: Selection, key: str) -> tuple[date | None, date | None]:
+    covered, resolution = dataset.rows.period, dataset.rows.resolution
+    left, right = st.columns(2)
+    first, last = before.start or covered.start, before.end or covered.end
+    if resolution == "day":
+        # The true period can begin before the first incident, or end after the last.
+        low, high = Period(min(first, covered.start), max(last, covered.end)).widened("year")
+        start = left.date_input("From", first, low, high, key=f"{key}-start", format="YYYY-MM-DD")
+        end = right.date_input("To", last, low, high, key=f"{key}-end", format="YYYY-MM-DD")
+    else:
+        steps = [Period(day, day).widened(resolution) for day in covered.first_days(resolution).tolist()]
+        form = "%Y" if resolution == "year" else "%b %Y"
+        by_name = {step.start.strftime(form): step for step in steps}
+        at_first, at_last = (max(sum(step.start <= day for step in steps) - 1, 0) for day in (first, last))
+        start = by_name[left.selectbox("From", list(by_name), at_first, key=f"{key}-start")].start
+        end = by_name[right.selectbox("To", list(by_name), at_last, key=f"{key}-end")].end
+    return None if start == covered.start else start, None if end == covered.end else end
+
+
+def _pick_values(
+    label: str, placeholder: str, column: str, dataset: Dataset, before: Selection, key: str
+) -> tuple[str, ...]:
+    labels = dataset.choices[column]
+    chosen = st.multiselect(
+        label,
+        labels,
+        [value for value in before.where.get(column, ()) if value in labels],
+        format_func=lambda value: value or "(blank)",
+        placeholder=placeholder,
+        key=f"{key}-values-{column}",
+    )
+    return tuple(chosen)
+
+
+def _pick_others(
+    columns: list[str], dataset: Dataset, before: Selection, key: str
+) -> dict[str, tuple[str, ...]]:
+    used = [column for column in columns if column in before.where]
+    chosen = st.multiselect(
+        "Filter on other columns", columns, used, placeholder="Choose columns", key=f"{key}-columns"
+    )
+    return {
+        column: _pick_values(plain(column), "Any value", column, dataset, before, key) for column in chosen
+    }
+
+
+def _pick_edge(before: Selection, key: str) -> float:
+    return st.number_input(
+        "Share incidents within (metres)",
+        0.0,
+        LARGEST_EDGE,
+        before.edge,
+        1.0,
+        "%g",
+        key=f"{key}-edge",
+        help="Borders run along streets, and incidents are placed on streets, so the side that one falls on "
+        "is chance. Each is shared equally among the areas this near to it. "
+        "0 is a plain point-in-polygon join.",
+    )
+
+
+def _pick_region(geography: Geography, before: Selection, key: str) -> tuple[str, ...] | None:
+    names, coarse_ids = geography.names, list(geography.coarse["id"])
+    kinds = ["The whole map", f"Chosen {names.coarse_plural}", "A list of ids"]
+    was_coarse = set(before.only) <= set(coarse_ids)
+    kind = st.selectbox(
+        "Region", kinds, 0 if not before.only else 1 if was_coarse else 2, key=f"{key}-region"
+    )
+    if kind == kinds[0]:
+        return ()
+    if kind == kinds[1]:
+        chosen = st.multiselect(
+            plain(capital(names.coarse_plural)),
+            coarse_ids,
+            before.only if was_coarse else (),
+            placeholder="Choose or type",
+            key=f"{key}-coarse",
+        )
+        return tuple(chosen) or None
+    typed = st.text_area(
+        plain(f"Ids of {names.fine_plural} or {names.coarse_plural}"),
+        "\n".join(before.only),
+        placeholder="One on each line",
+        key=f"{key}-ids",
+    )
+    file = st.file_uploader("Or a text file of ids, used instead", key=f"{key}-ids-file")
+    with explained():
+        return geography.ids_in(read_text(saved("region", [file])[0]) if file else typed) or None
+    return None

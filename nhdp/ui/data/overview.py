@@ -1,0 +1,125 @@
+"""What a selection holds: its totals, its maps, its months, and where every row went."""
+
+import re
+
+import streamlit as st
+
+from nhdp.geo import Dataset, Densities
+from nhdp.geo.ledger import OUTCOMES
+from nhdp.geo.periods import Period
+from nhdp.geo.selection import describe_dates
+from nhdp.geo.tables import table_bytes
+from nhdp.geo.wording import counted, listed
+from nhdp.ui.data.widgets import capital, show_notes
+from nhdp.ui.maps import show_density_maps
+from nhdp.ui.text import plain
+from nhdp.views.timeline import timeline_chart
+from nhdp.workspace.datasets import DatasetRecord
+
+_ACCOUNT_STYLE = """<style>
+.st-key-account table { width: 100%; display: table; font-variant-numeric: tabular-nums; }
+.st-key-account :is(td, th) { border-left: 0; border-right: 0; padding: 0.25rem 0.2rem; }
+</style>"""
+
+
+def show_next_step(record: DatasetRecord, densities: Densities) -> None:
+    is_empty = not densities.fine["count"].any()
+    if st.button(
+        "Next: find clusters",
+        type="primary",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        width="stretch",
+        disabled=is_empty,
+    ):
+        st.switch_page("pages/2_Fit.py")
+    stem = re.sub(r"\W+", "-", record.label.lower()).strip("-")
+    st.download_button(
+        "Download densities (CSV)",
+        table_bytes(densities.fine, ".csv"),
+        f"{stem}-densities.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+        width="stretch",
+    )
+
+
+def show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities) -> None:
+    _show_totals(densities)
+    # One container however many notes there are, so that the maps keep their place and their view.
+    with st.container():
+        if not densities.fine["count"].any():
+            show_notes(["No incidents match these filters, so there is nothing to cluster. Widen them."])
+        show_notes((*densities.notes, *dataset.notes))
+    show_density_maps(densities, key="raw-densities", note="Synthetic data" if record.synthetic else "")
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        st.subheader(f"Incidents by {densities.step}")
+        st.altair_chart(timeline_chart(densities), width="stretch")
+        if Period(densities.start, densities.end).widened(densities.step) != (densities.start, densities.end):
+            st.caption("A grey bar is a month that the period only partly covers.")
+        _show_left_out(densities)
+    with right:
+        _show_account(dataset, densities)
+
+
+def _show_totals(densities: Densities) -> None:
+    names, fine = densities.geography.names, densities.fine
+    overall = fine["count"].sum() / fine["area_km2"].sum() / densities.years
+    days = (densities.end - densities.start).days + 1
+    length = counted(days, "day") if densities.years < 1 else f"{densities.years:.3g} year"
+    totals = [
+        ("Incidents", f"{fine['count'].sum():,.0f}"),
+        (describe_dates(densities.start, densities.end), length + "s" * (round(densities.years, 2) > 1)),
+        (capital(names.fine_plural), f"{len(fine):,}"),
+        (capital(names.coarse_plural), f"{len(densities.coarse):,}"),
+        (capital(densities.unit), f"{overall:,.0f}" if overall >= 100 else f"{overall:.3g}"),
+    ]
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        for label, value in totals:
+            st.metric(plain(label), value, width="content")
+
+
+def _show_account(dataset: Dataset, densities: Densities) -> None:
+    ledger, names = densities.ledger, densities.geography.names
+    st.subheader("Where every row went")
+    lines = ["| Outcome | Rows | Share |", "|:--|--:|--:|"]
+    for outcome, rows in ledger.outcomes().items():
+        lines.append(f"| {OUTCOMES[outcome][0]} | {rows:,} | {_share(rows, ledger.rows)} |")
+    st.container(key="account").markdown("\n".join([*lines, f"| **All rows** | **{ledger.rows:,}** | |"]))
+    st.html(_ACCOUNT_STYLE)
+    if dataset.has_points and ledger.counted:
+        edge = densities.selection.edge
+        near = f"within {edge:g} m of" if edge else "exactly on the border of"
+        st.markdown(
+            f"**Shared: {ledger.shared:,}** of the counted ({_share(ledger.shared, ledger.counted)}) "
+            f"lie {near} two or more {plain(names.fine_plural)}, and are split equally."
+        )
+    with st.expander("What the outcomes mean"):
+        st.markdown(
+            "\n".join(f"- **{OUTCOMES[name][0]}.** {OUTCOMES[name][1]}" for name in ledger.outcomes())
+        )
+        st.caption(plain(f"Read from {listed(dataset.files, 20)}."))
+
+
+def _show_left_out(densities: Densities) -> None:
+    left_out, names = densities.left_out, densities.geography.names
+    if left_out.empty:
+        return
+    st.subheader("Left out of the fit")
+    st.caption(plain(f"{counted(len(left_out), names.fine)} can't be clustered."))
+    st.dataframe(
+        left_out,
+        hide_index=True,
+        column_config={
+            "id": capital(names.fine),
+            "parent": capital(names.coarse),
+            "count": st.column_config.NumberColumn("Incidents", format="%.1f"),
+            "reason": "Reason",
+        },
+    )
+
+
+def _share(part: int, whole: int) -> str:
+    return "under 0.1%" if 0 < part < whole / 2000 else f"{part / whole:.1%}"

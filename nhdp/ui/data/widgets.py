@@ -1,0 +1,36 @@
+"""Small widgets that the Data page's pieces share."""
+
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+
+from nhdp.ui.text import plain
+
+DATASET_KEY = "data-page-dataset"
+
+
+def pick_column(
+    label: str, columns: Sequence[str], guess: str | None, none: str | None = None, help: str | None = None
+) -> str | None:
+    """A select box that starts at the guess, and again when the file changes. ``none`` allows no column."""
+    options = [*([""] if none else []), *columns]
+    start = options.index(guess) if guess else 0 if none else None
+    chosen = st.selectbox(
+        label,
+        options,
+        start,
+        format_func=lambda column: column or str(none),
+        placeholder="Choose a column",
+        help=help,
+    )
+    return chosen or None
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        st.warning(plain(note), icon=":material/warning:")
+
+
+def capital(text: str) -> str:
+    """Unlike ``str.capitalize``, this leaves LSOA alone."""
+    return text[:1].upper() + text[1:]

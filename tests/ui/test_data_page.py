@@ -1,0 +1,103 @@
+from datetime import date
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from nhdp.geo import Selection
+from nhdp.locations import APP_FOLDER
+from nhdp.workspace.datasets import list_datasets, save_dataset
+from tests.geo import town
+
+
+def open_page():
+    app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=120)
+    return run(app.switch_page("pages/1_Data.py"))
+
+
+def run(element):
+    app = element.run()
+    assert not app.exception
+    return app
+
+
+def labelled(elements, start):
+    (found,) = (element for element in elements if element.label.startswith(start))
+    return found
+
+
+def upload(app, label, path):
+    return run(labelled(app.file_uploader, label).set_value([(path.name, path.read_bytes(), "text/plain")]))
+
+
+def incidents(app):
+    return app.metric[0].value
+
+
+@pytest.fixture
+def stored(tmp_path):
+    dataset = town.read(town.write_csv(tmp_path / "rows.csv"), land=(1e6, 1e6, 1e6, 0))
+    return save_dataset("Town", dataset, synthetic=True)
+
+
+def test_uploads_outlast_an_error_and_become_a_dataset(tmp_path):
+    app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
+    assert labelled(app.button, "Load dataset").disabled
+    swapped = town.write_csv(tmp_path / "town_2020.csv", header=["date", "offence", "lat", "lon"])
+    upload(app, "Incident files", swapped)
+    run(labelled(app.button, "Load dataset").click())
+    assert "wrong way round" in app.error[0].value
+    assert app.success[0].value == "4 block groups in 2 tracts"
+    assert list_datasets() == []
+
+    labelled(app.selectbox, "Longitude").select("lat")
+    run(labelled(app.selectbox, "Latitude").select("lon"))
+    run(labelled(app.button, "Load dataset").click())
+    assert [record.name for record in list_datasets()] == ["Town 2020"]
+    assert incidents(app) == "4"
+    assert any("| No location | 2 | 28.6% |" in text.value for text in app.markdown)
+    assert any("Shared: 1" in text.value for text in app.markdown)
+
+
+def test_a_table_of_counts_is_filtered_by_year_and_column(tmp_path):
+    rows = [[town.IDS[0], 2019, 1, 10], [town.IDS[0], 2020, 3, 30]]
+    path = town.write_csv(tmp_path / "counts.csv", rows, ["id", "year", "violent", "other"])
+    app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
+    run(app.radio[0].set_value("Counts by area and year"))
+    run(labelled(app.file_uploader, "Table of counts").upload(path.name, path.read_bytes()))
+    run(labelled(app.button, "Load dataset").click())
+    assert incidents(app) == "44"
+    labelled(app.selectbox, "From").select("2020")
+    assert incidents(run(labelled(app.multiselect, "Offences").select("violent"))) == "3"
+
+
+def test_filters_become_the_choice_and_come_back_after_a_reload(stored):
+    app = open_page()
+    labelled(app.date_input, "From").set_value(date(2020, 2, 1))
+    labelled(app.multiselect, "Offences").select("Robbery")
+    run(labelled(app.selectbox, "Region").select("Chosen tracts"))
+    run(labelled(app.multiselect, "Tracts").select(town.TRACTS[0]))
+    expected = Selection(start="2020-02-01", where={"offence": ["Robbery"]}, only=town.TRACTS[:1])
+    for page in (app, open_page()):
+        assert page.session_state["current-choice"].selection == expected
+        assert incidents(page) == "1"
+
+
+def test_a_wrong_id_is_explained_and_stops_the_next_step(stored):
+    app = run(labelled(open_page().selectbox, "Region").select("A list of ids"))
+    run(app.text_area[0].set_value("12345"))
+    assert "12345" in app.error[0].value
+    assert not any(button.label.startswith("Next") for button in app.button)
+
+
+def test_synthetic_data_and_units_left_out_are_shown(stored):
+    app = open_page()
+    assert labelled(app.selectbox, "Dataset").options == ["Town (synthetic)"]
+    assert app.dataframe[0].value[["id", "reason"]].to_numpy().tolist() == [[town.IDS[3], "no land"]]
+
+
+def test_deleting_asks_first(stored):
+    app = run(labelled(open_page().button, "Delete").click())
+    assert list_datasets() == [stored]
+    run(labelled(app.button, "Delete dataset").click())
+    assert list_datasets() == []
+    assert app.title[0].value == "Add a dataset"
