@@ -4,6 +4,9 @@ import sys
 
 import typer
 
+from nhdp.commands.app import app
+from nhdp.commands.densities import densities
+from nhdp.commands.fit import fit
 from nhdp.errors import InputError
 
 cli = typer.Typer(
@@ -14,6 +17,10 @@ cli = typer.Typer(
 @cli.callback()
 def describe() -> None:
     """See how crime clusters in a city at two scales at once."""
+
+
+for command in (app, densities, fit):
+    cli.command()(command)
 
 
 def main() -> None:

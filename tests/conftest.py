@@ -1,8 +1,12 @@
 import os
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from hypothesis import settings
+
+from tests.processes import workers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -24,4 +28,7 @@ def shared():
 def home(tmp_path, monkeypatch):
     """Every test gets an empty workspace."""
     monkeypatch.setenv("NHDP_HOME", str(tmp_path / "home"))
-    return tmp_path / "home"
+    yield tmp_path / "home"
+    for worker in workers(tmp_path / "home"):
+        with suppress(psutil.NoSuchProcess):
+            worker.kill()

@@ -5,57 +5,54 @@ import json
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nhdp.commands.options import option
 from nhdp.errors import InputError
 
 if TYPE_CHECKING:
     from nhdp.geo import Dataset, Densities, Geography
 
 
-def _option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False)
-
-
 def densities(
     *,
-    fine: Annotated[Path, _option("--fine", "FILE", "The small areas: shapefile, zip, GeoJSON, GeoPackage.")],
+    fine: Annotated[Path, option("--fine", "FILE", "The small areas: shapefile, zip, GeoJSON, GeoPackage.")],
     coarse: Annotated[
-        Path | None, _option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
+        Path | None, option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
     ] = None,
-    id_column: Annotated[str | None, _option("--id", "COL", "The column of --fine that holds ids.")] = None,
+    id_column: Annotated[str | None, option("--id", "COL", "The column of --fine that holds ids.")] = None,
     parent: Annotated[
-        str | None, _option("--parent", "COL", "The column of --fine that names the large area.")
+        str | None, option("--parent", "COL", "The column of --fine that names the large area.")
     ] = None,
     points: Annotated[
-        list[Path] | None, _option("--points", "FILE", "A CSV of incidents. Can be repeated.")
+        list[Path] | None, option("--points", "FILE", "A CSV of incidents. Can be repeated.")
     ] = None,
     counts: Annotated[
-        Path | None, _option("--counts", "FILE", "A CSV of counts by small area and year.")
+        Path | None, option("--counts", "FILE", "A CSV of counts by small area and year.")
     ] = None,
     value: Annotated[
-        list[str] | None, _option("--value", "COL", "The column of --counts to use. Repeat to add.")
+        list[str] | None, option("--value", "COL", "The column of --counts to use. Repeat to add.")
     ] = None,
-    x: Annotated[str | None, _option("--x", "COL", "The column of longitudes or eastings.")] = None,
-    y: Annotated[str | None, _option("--y", "COL", "The column of latitudes or northings.")] = None,
+    x: Annotated[str | None, option("--x", "COL", "The column of longitudes or eastings.")] = None,
+    y: Annotated[str | None, option("--y", "COL", "The column of latitudes or northings.")] = None,
     crs: Annotated[
-        str | None, _option("--crs", "CRS", "The points' coordinate system. Default: EPSG:4326.")
+        str | None, option("--crs", "CRS", "The points' coordinate system. Default: EPSG:4326.")
     ] = None,
-    date_column: Annotated[str | None, _option("--date", "COL", "The column of dates or years.")] = None,
-    start: Annotated[str | None, _option("--from", "DAY", "The first day, as 2024-03-31.")] = None,
-    end: Annotated[str | None, _option("--to", "DAY", "The last day, which is included.")] = None,
+    date_column: Annotated[str | None, option("--date", "COL", "The column of dates or years.")] = None,
+    start: Annotated[str | None, option("--from", "DAY", "The first day, as 2024-03-31.")] = None,
+    end: Annotated[str | None, option("--to", "DAY", "The last day, which is included.")] = None,
     where: Annotated[
-        list[str] | None, _option("--where", "COL=A,B", "Keep these values. Can be repeated.")
+        list[str] | None, option("--where", "COL=A,B", "Keep these values. Can be repeated.")
     ] = None,
     only: Annotated[
-        Path | None, _option("--only", "IDS_FILE", "Keep the areas listed, of either level.")
+        Path | None, option("--only", "IDS_FILE", "Keep the areas listed, of either level.")
     ] = None,
     edge: Annotated[
-        float, _option("--edge", "METRES", "Share incidents this near a border. Default: 5.")
+        float, option("--edge", "METRES", "Share incidents this near a border. Default: 5.")
     ] = 5.0,
-    out: Annotated[Path, _option("--out", "FILE", "The table to write: .csv, .tsv, .parquet or .json.")],
+    out: Annotated[Path, option("--out", "FILE", "The table to write: .csv, .tsv, .parquet or .json.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the account of rows as JSON.")] = False,
 ) -> None:
     """Count incidents into areas, and write each area's density a year per km² of land.

@@ -44,3 +44,21 @@ def check(trace: Floats) -> Check:
         rhat = float(array_stats.rhat(trace, chain_axis=0, draw_axis=1, method="rank"))
         ess = float(array_stats.ess(trace, chain_axis=0, draw_axis=1, method="bulk"))
     return Check(math.inf if math.isnan(rhat) else rhat, 0.0 if math.isnan(ess) else ess)
+
+
+def worst(checks: Mapping[str, Check]) -> Check:
+    return Check(max(each.rhat for each in checks.values()), min(each.ess for each in checks.values()))
+
+
+def against_aims(checks: Mapping[str, Check]) -> str:
+    least = worst(checks)
+    return (
+        f"R-hat {least.rhat:.3f} (aim below {RHAT_BELOW}), {least.ess:,.0f} effective draws (aim {LEAST_ESS})"
+    )
+
+
+def convergence_warning(checks: Mapping[str, Check], sweeps: int) -> str:
+    return (
+        f"This fit stopped after {sweeps:,} sweeps, before it converged, so another seed may give other "
+        f"clusters. Let it run longer before relying on it. It reached {against_aims(checks)}."
+    )

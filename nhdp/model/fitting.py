@@ -1,5 +1,7 @@
 """The entry point of the model."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -68,6 +70,7 @@ def fit_with(settings: Settings, y: ArrayLike, parent: ArrayLike, progress: Watc
     )
 
 
+@cache
 def compile_kernels() -> None:
     """Compile the kernels, or load them from the cache, so that the next fit starts at once."""
     fit([0.0, 1.0, 3.0], [0, 0, 1], chains=1, draws=10)

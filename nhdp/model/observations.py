@@ -51,7 +51,7 @@ def observe(y: ArrayLike, parent: ArrayLike, standardize: bool) -> Observations:
 
 def checked_numbers(name: str, numbers: ArrayLike) -> Floats:
     try:
-        values = np.array(np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan))
+        values: Floats = np.array(np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan))
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers only: {error}.") from None
     if values.ndim != 1 or len(values) == 0:

@@ -23,7 +23,8 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
     units = drawn.shape[1]
 
     def settle(start: Integers) -> tuple[float, Integers]:
-        labels, order = start.astype(np.int32), rng.permutation(units).astype(np.int32)
+        labels: Integers = start.astype(np.int32)
+        order = rng.permutation(units).astype(np.int32)
         while True:
             slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
             loss = descend(blocks, labels, order, int(slots))
@@ -31,7 +32,7 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
             if labels.max() + 1 < slots:
                 return loss, labels
 
-    points = [np.zeros(units, np.int32)]
+    points: list[Integers] = [np.zeros(units, np.int32)]
     for start in range(starts):
         points.append(renumbered(drawn[rng.integers(len(drawn))]) if start % 2 else np.full(units, UNPLACED))
     least, best = min(map(settle, points), key=lambda found: found[0])
@@ -39,8 +40,7 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
     improved = True
     while improved:
         improved = False
-        for start in _rebuilds(best, drawn, rng):
-            loss, labels = settle(start)
+        for loss, labels in map(settle, _rebuilds(best, drawn, rng)):
             if loss < least - 1e-6:
                 least, best, improved = loss, labels, True
     return best.astype(np.int64)

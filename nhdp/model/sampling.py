@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nhdp.model.chain import Chain
-from nhdp.model.diagnostics import LEAST_ESS, RHAT_BELOW, Check, diagnose
+from nhdp.model.diagnostics import LEAST_ESS, RHAT_BELOW, Check, diagnose, worst
 from nhdp.model.kernels.record import TRACE_NAMES, Draws
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.settings import Settings
@@ -85,10 +85,8 @@ def _until_converged(run: "_Run", max_sweeps: int) -> None:
             return
         target = min(int(target * _GROWTH), max_sweeps)
         # ESS grows in step with the run, and R-hat's excess over 1 shrinks in step with it.
-        shortfall = max(
-            max(LEAST_ESS / max(check.ess, 1), (check.rhat - 1) / (RHAT_BELOW - 1))
-            for check in run.checks.values()
-        )
+        least = worst(run.checks)
+        shortfall = max(LEAST_ESS / max(least.ess, 1), (least.rhat - 1) / (RHAT_BELOW - 1))
         run.expected_sweeps = int(np.clip(run.sweeps * min(shortfall, 100), target, max_sweeps))
         if 0.8 * target / run.thin > most_kept:
             run.keep(slice((run.kept - 1) % 2, None, 2))

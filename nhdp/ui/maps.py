@@ -1,7 +1,6 @@
 """A sheet of linked maps in one ``st_folium`` frame, with every file served by the app itself."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +22,13 @@ def show_maps(
 ) -> UnitKey | None:
     """Draw the sheet, and return its selected unit.
 
-    That is the unit last clicked, or ``selected`` if that has changed since. A click beside the shapes
-    clears it. Under one key the view and layer are kept, until the region changes.
+    That is ``selected``, unless the user has just clicked: the page keeps it, and passes it back. A click
+    beside the shapes gives None. Under one key the view and layer are kept, until the region changes.
     """
-    selection = st.session_state.setdefault(f"{key}:selection", _Selection())
-    selection.follow(selected, st.session_state.get(key))
-    unit = selection.unit
+    unit, click = selected, st.session_state.get(key)
+    if click and click != st.session_state.get(f"{key}:last-click"):
+        st.session_state[f"{key}:last-click"] = click
+        unit = tuple(click["unit"]) if click["unit"] else None
     if unit is not None and unit[1] not in set(sheet.units(unit[0]).ids):
         unit = None
     _show_frame(sheet, key, height, {"selectable": True, "selected": unit})
@@ -38,22 +38,6 @@ def show_maps(
 def show_density_maps(densities: Densities, key: str, note: str = "") -> None:
     """Draw the two raw density maps. Nothing done on them reruns the page."""
     _show_frame(density_sheet(densities, note), key, _DENSITY_MAPS_HEIGHT, {"selectable": False})
-
-
-@dataclass
-class _Selection:
-    """The newer of the page's choice and the user's click."""
-
-    unit: UnitKey | None = None
-    chosen: UnitKey | None = None
-    click: dict[str, Any] | None = None
-
-    def follow(self, chosen: UnitKey | None, click: dict[str, Any] | None) -> None:
-        if click and click != self.click:
-            self.unit = tuple(click["unit"]) if click["unit"] else None
-        elif chosen != self.chosen:
-            self.unit = chosen
-        self.chosen, self.click = chosen, click
 
 
 class _Script(folium.MacroElement):

@@ -6,7 +6,9 @@ import streamlit as st
 
 from nhdp.geo import Dataset, Densities, Selection
 from nhdp.locations import workspace_folder
+from nhdp.views.analysis import Analysis
 from nhdp.workspace.datasets import load_dataset
+from nhdp.workspace.runs import Run
 
 
 def cached_dataset(dataset_id: str) -> Dataset:
@@ -15,6 +17,15 @@ def cached_dataset(dataset_id: str) -> Dataset:
 
 def cached_densities(dataset_id: str, selection: Selection) -> Densities:
     return _densities(workspace_folder(), dataset_id, selection.model_dump_json())
+
+
+def cached_analysis(run: Run) -> Analysis:
+    return _analysis(run.folder, run)
+
+
+@st.cache_resource(max_entries=8, show_spinner="Opening the run…")
+def _analysis(folder: Path, _run: Run) -> Analysis:
+    return Analysis(_run.densities(), _run.fit(), _run.record().synthetic)
 
 
 @st.cache_resource(max_entries=3, show_spinner="Opening the dataset…")

@@ -1,8 +1,5 @@
 """Stored datasets, and the densities that a run keeps."""
 
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,7 +8,6 @@ import filelock
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from nhdp import locations
 from nhdp.errors import InputError
@@ -104,7 +100,7 @@ def save_dataset(name: str, dataset: Dataset, synthetic: bool = False) -> Datase
 def load_dataset(dataset_id: str) -> Dataset:
     folder = _existing_folder(dataset_id)
     record = storage.read_record(folder / "rows.json", _RowsRecord)
-    with _intact(folder), np.load(folder / "rows.npz", allow_pickle=False) as arrays:
+    with storage.intact(folder), np.load(folder / "rows.npz", allow_pickle=False) as arrays:
         rows = Rows(
             arrays["day"],
             arrays["place"],
@@ -123,13 +119,13 @@ def load_dataset(dataset_id: str) -> Dataset:
 def delete_dataset(dataset_id: str) -> None:
     """Runs keep their own densities, so they outlive the dataset."""
     if storage.is_id(dataset_id):
-        with _writable():
+        with storage.writable():
             storage.remove_folder(_root() / dataset_id)
 
 
 def sample_dataset() -> DatasetRecord:
     """The synthetic city that ships with nhdp, imported on first use."""
-    with _writable():
+    with storage.writable():
         _root().mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(_root() / ".sample.lock"):
             try:
@@ -155,7 +151,7 @@ def write_densities(folder: Path, densities: Densities) -> None:
 def read_densities(folder: Path) -> Densities:
     facts = dict(storage.read_record(folder / "densities.json", _DensitiesRecord))
     del facts["format_version"]
-    with _intact(folder):
+    with storage.intact(folder):
         tables = {table: pd.read_parquet(folder / f"densities_{table}.parquet") for table in _TABLES}
         return Densities(geography=_read_geography(folder), **tables, **facts)
 
@@ -176,7 +172,7 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
         files=dataset.files,
         notes=dataset.row_notes,
     )
-    with _writable(), storage.atomic(_root() / record.id) as draft:
+    with storage.writable(), storage.atomic(_root() / record.id) as draft:
         draft.mkdir()
         _write_geography(draft, dataset.geography)
         np.savez(draft / "rows.npz", allow_pickle=False, **arrays)
@@ -206,26 +202,3 @@ def _existing_folder(dataset_id: str) -> Path:
     if not (storage.is_id(dataset_id) and (_root() / dataset_id).is_dir()):
         raise InputError("That dataset is no longer stored. Choose another, or add its files again.")
     return _root() / dataset_id
-
-
-@contextmanager
-def _intact(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile, pa.ArrowException) as error:
-        raise InputError(
-            f"A file in {folder.name} is missing or damaged. Restore it from a backup, or delete it."
-        ) from error
-
-
-@contextmanager
-def _writable() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"Can't write to {_root()} ({error.strerror}). Free some space, or set NHDP_HOME to a folder "
-            "that you can write to."
-        ) from error

@@ -6,21 +6,25 @@ import re
 import secrets
 import shutil
 import time
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
 
+import pyarrow as pa
 import pydantic
 
 from nhdp.errors import InputError
+from nhdp.locations import workspace_folder
 
 FORMAT_VERSION = 1
 _REPLACE_ATTEMPTS = 40
 
 
-class Record(pydantic.BaseModel):
+class Record(pydantic.BaseModel, ser_json_inf_nan="strings"):
     """The base of every stored JSON file."""
 
     format_version: int = FORMAT_VERSION
@@ -31,7 +35,7 @@ SomeRecord = TypeVar("SomeRecord", bound=Record)
 
 def new_id() -> str:
     """A folder name that sorts by time and holds none of the user's text."""
-    return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+    return f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{secrets.token_hex(2)}"
 
 
 def is_id(text: str) -> bool:
@@ -46,9 +50,10 @@ def stored_ids(folder: Path) -> list[str]:
 
 
 @contextmanager
-def atomic(target: Path) -> Iterator[Path]:
+def atomic(target: Path, make_folder: bool = True) -> Iterator[Path]:
     """Give a draft path to write as a file or a folder; it becomes ``target`` only once it is whole."""
-    target.parent.mkdir(parents=True, exist_ok=True)
+    if make_folder:
+        target.parent.mkdir(parents=True, exist_ok=True)
     draft = _hidden_twin(target)
     try:
         yield draft
@@ -74,7 +79,8 @@ def remove_folder(folder: Path) -> None:
 
 
 def write_record(path: Path, record: Record) -> None:
-    with atomic(path) as draft:
+    """The folder must exist, so that a late write can't bring a deleted one back."""
+    with atomic(path, make_folder=False) as draft:
         draft.write_text(record.model_dump_json(indent=1), encoding="utf-8")
 
 
@@ -87,6 +93,39 @@ def read_record(path: Path, kind: type[SomeRecord]) -> SomeRecord:
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{where} is missing or damaged. Restore it from a backup, or delete it.") from error
     raise InputError(f"{where} was saved by a newer version of nhdp. Upgrade nhdp to open it.")
+
+
+@contextmanager
+def intact(folder: Path) -> Iterator[None]:
+    """Explain a failure to read a stored folder."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        KeyError,
+        zipfile.BadZipFile,
+        zlib.error,
+        pa.ArrowException,
+    ) as error:
+        raise InputError(
+            f"A file in {folder.name} is missing or damaged. Restore it from a backup, or delete it."
+        ) from error
+
+
+@contextmanager
+def writable() -> Iterator[None]:
+    """Explain a failure to write to the workspace."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Can't write to {workspace_folder()} ({error.strerror}). Free some space, or set NHDP_HOME to "
+            "a folder that you can write to."
+        ) from error
 
 
 def _hidden_twin(path: Path) -> Path:

@@ -18,7 +18,7 @@ def app():
     """The page under test. Its last cell is left out."""
     st.set_page_config(layout="wide")
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
-    changed = st.checkbox("Change")
+    changed = st.checkbox("Change", on_change=lambda: st.session_state.update(unit=("coarse", "row_2")))
     values = np.arange(15)[:: -1 if changed else 1]
     coarse = Panel("Rows", "coarse", [1, 5, 9, 13], SCALE, groups=[0, 0, 1, 1])
     fine = Panel(HOSTILE, "fine", values, SCALE, groups=values > 6)
@@ -31,7 +31,7 @@ def app():
     ]
     cells = Units("cell", IDS[:-1], {HOSTILE: [f"{value} {HOSTILE}" for value in values]})
     sheet = MapSheet(town(IDS), cells, Units(HOSTILE, ROWS, {}), layers, note=HOSTILE)
-    unit = show_maps(sheet, "maps", selected=("coarse", "row_2") if changed else None)
+    unit = st.session_state["unit"] = show_maps(sheet, "maps", selected=st.session_state.get("unit"))
     st.text(f"run {st.session_state['runs']}: {unit and ' '.join(unit)}")
     st.container(height=900)
 

@@ -37,7 +37,7 @@ def split_or_merge_dishes(tables: Tables, k0: float, parameters: Floats, tries: 
         halves[1, 0], halves[1, 1], halves[1, 2] = 1.0, sums[second], sizes[second]
         for table in range(count):
             dish = dish_of_table[table]
-            if (dish == kept or dish == other) and table != first and table != second:
+            if dish in (kept, other) and table not in (first, second):
                 others[members] = table
                 members += 1
                 _join(halves, int(dish != kept), sums[table], sizes[table])

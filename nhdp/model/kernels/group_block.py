@@ -75,11 +75,11 @@ def _normalized(log_weights: Floats, order: Integers) -> Floats:
     weights = np.zeros(log_weights.shape, np.float32)
     for row, restaurant in enumerate(order):
         summed = 0.0
-        for dish in range(weights.shape[1]):
+        for dish in range(len(weights[row])):
             log_weight = log_weights[restaurant, dish]
             weights[row, dish] = math.exp(log_weight) if log_weight > -41 else 0.0
             summed += weights[row, dish]
-        for dish in range(weights.shape[1]):
+        for dish in range(len(weights[row])):
             weights[row, dish] /= summed
     return weights
 

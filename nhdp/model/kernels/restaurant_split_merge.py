@@ -50,10 +50,10 @@ def split_or_merge_restaurants(data: Data, state: State, tries: int, rng: Random
         halves = np.zeros((2, len(dish_weights) + 1))
         for group in range(groups):
             restaurant = restaurant_of_group[group]
-            if restaurant == kept or restaurant == other:
+            if restaurant in (kept, other):
                 _join(halves, int(restaurant != kept), dish_of_unit, starts[group], starts[group + 1])
                 others[members] = group
-                members += group != first and group != second
+                members += group not in (first, second)
         if not splitting and _log_split_odds(halves, dish_weights, parameters) > allowance:
             continue  # the proposal's chance can only make this merge less likely
 

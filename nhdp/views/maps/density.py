@@ -21,10 +21,14 @@ def density_sheet(densities: Densities, note: str = "") -> MapSheet:
 
 
 def _units(name: str, table: pd.DataFrame) -> Units:
-    facts = {
+    return Units(name, table["id"].tolist(), density_facts(table))
+
+
+def density_facts(table: pd.DataFrame) -> dict[str, list[str]]:
+    """The tooltip rows that every map starts with."""
+    return {
         # Shared border incidents make counts fractional.
         "Incidents": [f"{count:,.1f}".removesuffix(".0") for count in table["count"]],
         "Land": [f"{area:,.{2 if area >= 0.1 else 3}f} km²" for area in table["area_km2"]],
         "Density": [f"{density:,.{1 if density >= 1 else 3}f}" for density in table["density"]],
     }
-    return Units(name, table["id"].tolist(), facts)

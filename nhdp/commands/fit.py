@@ -1,0 +1,73 @@
+"""``nhdp fit``: from a table of densities to clusters."""
+
+import json
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from nhdp.commands.options import (
+    ChangesOption,
+    PresetOption,
+    ProgressPrinter,
+    SeedOption,
+    option,
+    settings_from,
+)
+from nhdp.model.diagnostics import convergence_warning
+from nhdp.model.fitting import fit_with
+from nhdp.model.result import Fit
+
+
+def fit(
+    table: Annotated[
+        Path, typer.Argument(help="A table with id, parent and density, as `nhdp densities` writes.")
+    ],
+    *,
+    preset: PresetOption = "paper",
+    changes: ChangesOption = None,
+    seed: SeedOption = 0,
+    out: Annotated[Path, option("--out", "FILE", "The table to write: .csv, .tsv, .parquet or .json.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Cluster the units of a table at both levels, and write it again with the results."""
+    from nhdp.geo.tables import check_table_target, read_unit_table, write_unit_table
+
+    settings = settings_from(preset, seed, changes)
+    check_table_target(out)
+    units = read_unit_table(table)
+    typer.echo(
+        f"Fitting {len(units):,} units. The first fit after an install also compiles the sampler.", err=True
+    )
+    result = fit_with(settings, units["density"], units["parent"], ProgressPrinter())
+    write_unit_table(units.assign(**result.columns()), out)
+    if not result.converged:
+        typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)
+    typer.echo(json.dumps(_summary(result)) if as_json else _describe(result, out))
+
+
+def _summary(result: Fit) -> dict[str, Any]:
+    return {
+        "converged": result.converged,
+        "sweeps": result.sweeps,
+        "fine_clusters": len(result.fine.means),
+        "coarse_clusters": len(result.coarse.means),
+        "fine_means": result.fine.means.tolist(),
+        "coarse_means": result.coarse.means.tolist(),
+        "rhat": {
+            name: check.rhat if math.isfinite(check.rhat) else None for name, check in result.checks.items()
+        },
+        "ess": {name: check.ess for name, check in result.checks.items()},
+    }
+
+
+def _describe(result: Fit, out: Path) -> str:
+    lines = []
+    for level, clustering in (("Fine", result.fine), ("Coarse", result.coarse)):
+        lines.append(f"{level + ' cluster':<15}{'Units':>7}{'Mean':>12}")
+        for label, size in enumerate(np.bincount(clustering.labels)):
+            lines.append(f"{label + 1:<15}{size:>7,}{clustering.means[label]:>12,.4g}")
+    verdict = "Converged" if result.converged else "NOT converged"
+    return "\n".join([*lines, f"{verdict} after {result.sweeps:,} sweeps. Wrote {out}."])

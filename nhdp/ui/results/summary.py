@@ -1,0 +1,107 @@
+"""Below the maps: the findings, and each level's clusters."""
+
+import pandas as pd
+import streamlit as st
+
+from nhdp.geo.selection import describe_dates
+from nhdp.geo.wording import counted, plural
+from nhdp.ui.text import plain
+from nhdp.views.analysis import Analysis
+from nhdp.views.cluster_charts import mix_chart, sentence_case
+from nhdp.views.findings import findings
+from nhdp.views.maps import Level
+from nhdp.views.numbers import rounded
+from nhdp.views.run_maps import LEVELS
+
+
+def show_summary(analysis: Analysis) -> None:
+    names, densities = analysis.names, analysis.densities
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.header("What was found")
+        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis)))
+        st.caption(
+            "A cluster is a level of density, not a neighbourhood: the model does not know which areas "
+            "touch. "
+            + plain(
+                f"Based on {counted(round(densities.fine['count'].sum()), 'incident')}, "
+                f"{describe_dates(densities.start, densities.end)} ({densities.selection.describe()})."
+            )
+        )
+    with right:
+        st.header(f"What each {plain(names.coarse)} cluster is made of")
+        st.altair_chart(mix_chart(analysis), width="stretch")
+    for column, level in zip(st.columns(2, gap="large"), LEVELS, strict=True):
+        with column:
+            st.header(plain(sentence_case(f"{analysis.level_name(level)} clusters")))
+            _show_clusters(analysis, level)
+    if analysis.fine["hidden"].any():
+        _show_hidden(analysis)
+
+
+def _show_clusters(analysis: Analysis, level: Level) -> None:
+    clusters, name = analysis.clusters(level).iloc[::-1], analysis.level_name(level)
+    table = pd.DataFrame(
+        {
+            "colour": "",
+            "cluster": clusters.index,
+            "units": clusters["units"],
+            "mean": clusters["mean"].map(rounded),
+            "range": clusters["lowest"].map(rounded) + " to " + clusters["highest"].map(rounded),
+            **clusters[["land", "incidents", "certainty"]].mul(100),
+        }
+    )
+    swatches = [f"background-color: {colour}" for colour in clusters["colour"]]
+    column = st.column_config
+    st.dataframe(
+        table.style.apply(lambda _: swatches, subset="colour"),
+        hide_index=True,
+        height="content",
+        column_config={
+            "colour": column.TextColumn("", width=24),
+            "cluster": "Cluster",
+            "units": sentence_case(plural(name)),
+            "mean": column.TextColumn(
+                "Mean",
+                alignment="right",
+                help=plain(f"The mean density of its {analysis.names.fine_plural}, which gives its colour."),
+            ),
+            "range": column.TextColumn(
+                "Range", alignment="right", help=plain(f"Its lowest and highest {name} density.")
+            ),
+            "land": column.NumberColumn("Land", format="%.1f%%"),
+            "incidents": column.NumberColumn("Incidents", format="%.1f%%"),
+            "certainty": column.NumberColumn(
+                "Certainty", format="%.0f%%", help="The average chance that its members belong to it."
+            ),
+        },
+    )
+
+
+def _show_hidden(analysis: Analysis) -> None:
+    fine, coarse = analysis.names.fine, analysis.names.coarse
+    hidden = analysis.fine[analysis.fine["hidden"]].sort_values("density", ascending=False)
+    high = analysis.high_clusters
+    st.header("Hidden hot spots")
+    st.caption(
+        plain(
+            f"In {fine} cluster {high[0]}{' or above' if len(high) > 1 else ''}, while their {coarse} is "
+            f"below {rounded(analysis.coarse_threshold)} {analysis.densities.unit}, where the highest tenth "
+            f"of {analysis.names.coarse_plural} begins."
+        )
+    )
+    number = st.column_config.NumberColumn
+    st.dataframe(
+        hidden[["id", "density", "cluster", "certainty", "parent", "parent_density"]].assign(
+            certainty=hidden["certainty"] * 100
+        ),
+        hide_index=True,
+        column_config={
+            "id": sentence_case(fine),
+            "density": number("Density", format="%,.1f"),
+            "cluster": "Cluster",
+            "certainty": number("Certainty", format="%.0f%%"),
+            "parent": sentence_case(coarse),
+            "parent_density": number(sentence_case(f"{coarse} density"), format="%,.1f"),
+        },
+    )

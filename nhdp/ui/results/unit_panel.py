@@ -1,0 +1,41 @@
+"""One unit, opened by a click on the maps."""
+
+import streamlit as st
+
+from nhdp.geo.wording import counted
+from nhdp.ui.text import plain
+from nhdp.views.analysis import Analysis
+from nhdp.views.cluster_charts import history_chart, membership_chart, sentence_case
+from nhdp.views.maps import UnitKey
+from nhdp.views.numbers import rounded
+
+
+def show_unit(analysis: Analysis, key: UnitKey) -> None:
+    level, unit_id = key
+    units, names = analysis.units(level), analysis.names
+    position = int(units.index[units["id"] == unit_id][0])
+    unit = units.loc[position]
+    with st.container(gap=None):
+        st.caption(plain(sentence_case(analysis.level_name(level))))
+        st.markdown(f"#### {plain(unit_id)}")
+    if unit["hidden"]:
+        st.markdown(f":red-badge[{'Hidden hot spot' if level == 'fine' else 'Hides a hot spot'}]")
+    st.markdown(
+        f"**{rounded(unit['density'])}** {plain(analysis.densities.unit)}, from "
+        f"{counted(round(unit['count']), 'incident')} on {rounded(unit['area_km2'])} km². "
+        f"It is in **cluster {unit['cluster']}** of {units['cluster'].max()}."
+    )
+    if level == "fine":
+        parent = analysis.coarse.loc[analysis.fit.group[position]]
+        st.markdown(
+            f"Its {plain(names.coarse)}, {plain(parent['id'])}, is at **{rounded(parent['density'])}**, "
+            f"in {plain(names.coarse)} cluster&nbsp;{parent['cluster']}."
+        )
+    else:
+        inside = analysis.fine.loc[analysis.fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
+        mix = ", ".join(f"{number} in cluster {cluster}" for cluster, number in inside.items())
+        st.markdown(f"It holds {plain(counted(inside.sum(), names.fine))}: {mix}.")
+    st.markdown("**Chance of each cluster**")
+    st.altair_chart(membership_chart(analysis, level, position), width="stretch")
+    st.markdown("**Density by year**")
+    st.altair_chart(history_chart(analysis, level, position), width="stretch")

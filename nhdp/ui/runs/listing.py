@@ -1,0 +1,98 @@
+"""The list of stored runs."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from nhdp.errors import InputError
+from nhdp.geo.wording import counted
+from nhdp.ui.runs.progress import show_progress
+from nhdp.ui.text import explained, plain
+from nhdp.views.findings import NOT_CONVERGED
+from nhdp.views.numbers import duration
+from nhdp.workspace.runs import Run, RunRecord, Status, list_runs
+
+_PAGE = 10
+
+
+def show_runs() -> None:
+    runs = list_runs()
+    if not runs:
+        st.info("No runs yet. Each fit is kept here, to open again later.", icon=":material/history:")
+    shown = st.session_state.get("runs-shown", _PAGE)
+    for run in runs[:shown]:
+        status = run.status()
+        if status.active:
+            show_progress(run)
+        else:
+            _show_ended(run, status)
+    if len(runs) > shown and st.button(f"Show older runs ({len(runs) - shown})"):
+        st.session_state["runs-shown"] = shown + 5 * _PAGE
+        st.rerun()
+
+
+def readable_record(run: Run) -> RunRecord | None:
+    with suppress(InputError):
+        return run.record()
+    return None
+
+
+def status_badge(status: Status) -> str:
+    if status.outcome is None:
+        return (
+            ":red-badge[Failed]" if status.state == "failed" else f":gray-badge[{status.state.capitalize()}]"
+        )
+    return ":green-badge[Converged]" if status.outcome.converged else f":orange-badge[{NOT_CONVERGED}]"
+
+
+def _show_ended(run: Run, status: Status) -> None:
+    record = readable_record(run)
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run-{run.id}"):
+        with st.container(gap=None):
+            st.markdown(f"**{plain(record.label if record else run.id)}** &nbsp; {status_badge(status)}")
+            st.caption(plain(_describe(record, status)))
+        with explained():
+            if status.state == "done":
+                if st.button("Open maps", key=f"open-{run.id}", icon=":material/map:"):
+                    st.switch_page("pages/3_Maps.py", query_params={"run": run.id})
+            elif record and st.button("Fit again", key=f"again-{run.id}", icon=":material/replay:"):
+                run.repeat()
+                st.rerun()
+        if record and st.button("Rename", key=f"rename-{run.id}", type="tertiary", icon=":material/edit:"):
+            _ask_name(run, record.name)
+        if st.button("Delete", key=f"delete-{run.id}", type="tertiary", icon=":material/delete:"):
+            _confirm_deletion(run, record.label if record else run.id)
+
+
+def _describe(record: RunRecord | None, status: Status) -> str:
+    if record is None:
+        return status.message
+    parts = [f"{record.created.astimezone():%d %b %Y, %H:%M}", status.message]
+    if outcome := status.outcome:
+        names = record.names
+        parts += [
+            f"{counted(record.fine_units, names.fine)} in {counted(outcome.fine_clusters, 'cluster')}",
+            f"{counted(record.coarse_units, names.coarse)} in {outcome.coarse_clusters}",
+            duration(outcome.seconds),
+        ]
+    return " · ".join(filter(None, parts))
+
+
+@st.dialog("Rename the run")
+def _ask_name(run: Run, present: str) -> None:
+    with st.form("rename", border=False), explained():
+        name = st.text_input("New name", present)
+        if st.form_submit_button("Save", type="primary"):
+            run.rename(name)
+            st.rerun()
+
+
+@st.dialog("Delete the run?")
+def _confirm_deletion(run: Run, name: str) -> None:
+    st.markdown(f"**{plain(name)}** and its results will be gone for good. Its dataset stays.")
+    with st.container(horizontal=True), explained():
+        if st.button("Delete it", type="primary"):
+            run.delete()
+            st.rerun()
+        if st.button("Keep it"):
+            st.rerun()

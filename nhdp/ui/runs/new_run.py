@@ -1,0 +1,42 @@
+"""The form that starts a fit."""
+
+import streamlit as st
+
+from nhdp.geo.selection import describe_dates
+from nhdp.geo.wording import counted
+from nhdp.ui.choice import Choice
+from nhdp.ui.runs.picker import remember
+from nhdp.ui.runs.settings_form import pick_preset, pick_settings
+from nhdp.ui.stored import cached_densities
+from nhdp.ui.text import explained, plain
+from nhdp.workspace.datasets import dataset_record
+from nhdp.workspace.runs import default_name, start_run
+
+
+def show_new_run_form(choice: Choice) -> None:
+    dataset, densities = (
+        dataset_record(choice.dataset_id),
+        cached_densities(choice.dataset_id, choice.selection),
+    )
+    names = densities.geography.names
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with st.container(gap=None):
+            st.markdown(f"**{plain(dataset.label)}**: {plain(densities.selection.describe())}")
+            st.caption(
+                plain(
+                    f"{counted(len(densities.fine), names.fine)} in "
+                    f"{counted(len(densities.coarse), names.coarse)} · "
+                    f"{counted(round(densities.fine['count'].sum()), 'incident')} · "
+                    f"{describe_dates(densities.start, densities.end)}"
+                )
+            )
+        st.page_link("pages/1_Data.py", label="Change", icon=":material/tune:")
+    preset = pick_preset()
+    name = st.text_input("Name of the run", placeholder=default_name(dataset, densities))
+    # The button stays above the long settings, level with the progress that it starts.
+    asked = st.button("Find the clusters", type="primary", icon=":material/play_arrow:", width="stretch")
+    refusal = st.container()
+    settings = pick_settings(preset, names, len(densities.fine))
+    if asked:
+        with refusal, explained():
+            remember(start_run(dataset, densities, settings, name))

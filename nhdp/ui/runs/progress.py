@@ -1,0 +1,59 @@
+"""A run in progress, kept up to date."""
+
+import streamlit as st
+
+from nhdp.model.diagnostics import against_aims
+from nhdp.ui.text import explained, plain
+from nhdp.views.diagnostic_charts import trace_chart, trace_titles
+from nhdp.views.numbers import duration
+from nhdp.workspace.runs import Run, RunProgress, Status
+
+_REFRESH_SECONDS = 0.7
+_STAGES = {
+    "preparing": "Preparing the sampler. After an install, this takes about half a minute, once.",
+    "warming up": "Warming up",
+    "sampling": "Drawing plausible clusterings",
+    "summarizing": "Choosing the best clusters",
+}
+
+
+def show_progress(run: Run) -> None:
+    """Reruns the whole page when the run ends."""
+    st.fragment(_show_progress, run_every=_REFRESH_SECONDS)(run)
+
+
+def _show_progress(run: Run) -> None:
+    status = run.status()
+    if not status.active:
+        st.rerun()
+    with explained(), st.container(border=True, key=f"progress-{run.id}"):
+        record = run.record()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{plain(record.label)}**", width="stretch")
+            if st.button("Cancel", key=f"cancel-{run.id}", icon=":material/stop_circle:"):
+                run.cancel()
+                st.rerun()
+        progress = status.progress or RunProgress()
+        st.progress(progress.share_done, _describe(status))
+        if progress.trace_sweeps:
+            titles = trace_titles(record.names)
+            for column, (name, trace) in zip(
+                st.columns(len(progress.traces)), progress.traces.items(), strict=True
+            ):
+                column.caption(plain(titles[name]))
+                column.altair_chart(trace_chart(trace, progress.trace_sweeps, height=130), width="stretch")
+        agreement = (
+            f"It ends when the lines agree: {against_aims(progress.checks)}. " if progress.checks else ""
+        )
+        st.caption(agreement + "You can leave this page or close the tab: the fit goes on.")
+
+
+def _describe(status: Status) -> str:
+    if status.progress is None:
+        return f"Waiting, with {status.ahead} ahead in line" if status.ahead else _STAGES["preparing"]
+    progress = status.progress
+    if progress.seconds_left is None or progress.stage == "summarizing":
+        return _STAGES[progress.stage]
+    return (
+        f"{_STAGES[progress.stage]}: {progress.sweeps:,} sweeps, about {duration(progress.seconds_left)} left"
+    )

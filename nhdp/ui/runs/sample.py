@@ -1,0 +1,24 @@
+"""One click to the sample city's maps."""
+
+import streamlit as st
+
+from nhdp.geo import Selection
+from nhdp.model.settings import Settings
+from nhdp.ui.choice import choose, current_choice
+from nhdp.ui.stored import cached_densities
+from nhdp.ui.text import explained
+from nhdp.workspace.datasets import sample_dataset
+from nhdp.workspace.runs import find_run, start_run
+
+
+def sample_button() -> None:
+    if not st.button("See the sample city (synthetic)", type="primary", icon=":material/map:"):
+        return
+    with explained():
+        with st.spinner("Reading the sample city…"):
+            dataset, everything = sample_dataset(), Selection()
+            run = find_run(dataset.id, everything, Settings())
+            run = run or start_run(dataset, cached_densities(dataset.id, everything), Settings())
+        if current_choice() is None:
+            choose(dataset.id, everything)
+        st.switch_page("pages/3_Maps.py", query_params={"run": run.id})

@@ -1,0 +1,132 @@
+"""The widgets for every setting of a fit."""
+
+import streamlit as st
+
+from nhdp.geo import LevelNames
+from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
+from nhdp.model.sampling import default_max_sweeps
+from nhdp.model.settings import Settings
+from nhdp.ui.text import plain
+
+_PRESETS = {
+    "paper": ("Paper", "As the paper states. It learns from the data how readily clusters form. Start here."),
+    "script": (
+        "Script",
+        "As in its authors' code. That is fixed instead, and clusters are freer to be tight or loose.",
+    ),
+}
+
+
+def pick_preset() -> str:
+    return st.radio(
+        "Preset",
+        list(PRESETS),
+        format_func=lambda name: _PRESETS[name][0],
+        captions=[_PRESETS[name][1] for name in PRESETS],
+    )
+
+
+def pick_settings(preset: str, names: LevelNames, units: int) -> Settings:
+    with st.expander("Change the model's assumptions"):
+        prior = _pick_prior(PRESETS[preset], preset, names)
+        standardize = st.toggle(
+            "Standardize the densities",
+            value=True,
+            help="The model sees each density less the mean, over the standard deviation. The presets "
+            "assume this.",
+        )
+    with st.expander("Change how long it runs"):
+        left, middle, right = st.columns(3)
+        chains = left.number_input(
+            "Chains",
+            1,
+            16,
+            4,
+            help="Separate searches from different starts. They must agree before the fit ends.",
+        )
+        max_sweeps = middle.number_input(
+            "Most sweeps",
+            100,
+            10_000_000,
+            default_max_sweeps(units),
+            step=1000,
+            help="A sweep updates every area once. The fit ends here even if it has not converged, and "
+            "says so.",
+        )
+        seed = right.number_input("Seed", 0, 2**31 - 1, 0, help="One seed always gives one result.")
+    limit = None if max_sweeps == default_max_sweeps(units) else max_sweeps
+    return Settings(prior, standardize, chains, seed=seed, max_sweeps=limit)
+
+
+def _pick_prior(preset: Prior, key: str, names: LevelNames) -> Prior:
+    fine, coarse = plain(names.fine), plain(names.coarse)
+    questions = {
+        "alpha0": (
+            f"How readily do {fine} clusters form?",
+            "α0. Higher values expect more levels of density.",
+        ),
+        "alpha2": (
+            f"How readily do {coarse} clusters form?",
+            f"α2. Higher values expect more kinds of {coarse}.",
+        ),
+        "alpha1": (
+            f"How readily does a {coarse} cluster mix levels?",
+            f"α1. Higher values expect more levels inside one kind of {coarse}.",
+        ),
+    }
+    alphas = {
+        name: _pick_concentration(question, meaning, getattr(preset, name), f"{key}-{name}")
+        for name, (question, meaning) in questions.items()
+    }
+    st.markdown(
+        "**How much detail?**",
+        help="σ², the variance within a cluster, has an inverse-gamma prior with the mean scale / (shape − "
+        "1).",
+    )
+    left, middle, right = st.columns(3)
+    with left:
+        scale = _positive(
+            "Spread in a cluster",
+            preset.sigma2_scale,
+            f"{key}-scale",
+            "The scale of σ²'s prior. Lower values give more, tighter clusters.",
+        )
+    with middle:
+        shape = _positive(
+            "Firmness",
+            preset.sigma2_shape,
+            f"{key}-shape",
+            "The shape of σ²'s prior. It weighs as much as twice this many areas.",
+        )
+    with right:
+        k0 = _positive(
+            "Pull to the average",
+            preset.k0,
+            f"{key}-k0",
+            "k0. Cluster means have the prior Normal(0, σ²/k0), so lower values let them range further.",
+        )
+    return Prior(**alphas, k0=k0, sigma2_shape=shape, sigma2_scale=scale)
+
+
+def _pick_concentration(
+    question: str, meaning: str, preset: float | TruncatedNormal, key: str
+) -> float | TruncatedNormal:
+    learned = preset if isinstance(preset, TruncatedNormal) else TruncatedNormal(mean=preset)
+    st.markdown(f"**{question}**", help=meaning)
+    left, middle, right = st.columns(3, vertical_alignment="bottom")
+    is_learned = right.toggle(
+        "Learn it",
+        value=learned is preset,
+        key=f"{key}-learn",
+        help="Give it a normal prior, cut at zero, and let the data move it.",
+    )
+    with left:
+        value = _positive("Readiness, about" if is_learned else "Readiness", learned.mean, f"{key}-value")
+    if not is_learned:
+        return value
+    with middle:
+        return TruncatedNormal(value, _positive("Give or take", learned.sd, f"{key}-sd"))
+
+
+def _positive(label: str, value: float, key: str, meaning: str | None = None) -> float:
+    return st.number_input(label, SMALLEST, LARGEST, value, step=0.1, format="%g", key=key, help=meaning)

@@ -1,0 +1,104 @@
+"""A fit beside the densities that it was made from, as the tables that maps and sentences read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from nhdp.geo import Densities, LevelNames
+from nhdp.model.result import Fit
+from nhdp.model.summaries import Clustering
+from nhdp.views.maps import Level, Scale, density_scale
+
+STANDS_OUT = 0.1  # the share of a level's units that count as its highest
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Clusters are numbered from 1 here, as on screen."""
+
+    densities: Densities
+    fit: Fit
+    synthetic: bool = False
+
+    @property
+    def names(self) -> LevelNames:
+        return self.densities.geography.names
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The one colour scale of every density and cluster."""
+        both = np.concatenate([self.densities.fine["density"], self.densities.coarse["density"]])
+        return density_scale(both, self.densities.unit)
+
+    @cached_property
+    def fine(self) -> pd.DataFrame:
+        """The densities, with ``estimate``, ``cluster``, ``cluster_mean``, ``certainty`` and ``hidden``."""
+        table = _with_clusters(self.densities.fine, self.fit.fine).assign(estimate=self.fit.estimate)
+        parent_density = self.densities.coarse["density"].to_numpy()[self.fit.group]
+        ordinary_parent = parent_density < np.minimum(self.coarse_threshold, table["density"])
+        return table.assign(
+            parent_density=parent_density, hidden=table["cluster"].isin(self.high_clusters) & ordinary_parent
+        )
+
+    @cached_property
+    def coarse(self) -> pd.DataFrame:
+        """The same columns; ``hidden`` says that the unit holds a hidden hot spot."""
+        group, area = self.fit.group, self.fine["area_km2"]
+        return _with_clusters(self.densities.coarse, self.fit.coarse).assign(
+            estimate=np.bincount(group, self.fit.estimate * area) / np.bincount(group, area),
+            hidden=np.bincount(group, self.fine["hidden"]) > 0,
+        )
+
+    @cached_property
+    def high_clusters(self) -> list[int]:
+        """The top fine clusters that together hold at most a tenth of the units.
+
+        The very top one counts whatever its size, unless it holds half of them.
+        """
+        shares = np.bincount(self.fit.fine_labels) / len(self.fit.fine_labels)
+        high = np.cumsum(shares[::-1])[::-1] <= STANDS_OUT + 1e-9
+        high[-1] = shares[-1] < 0.5
+        return [int(label) + 1 for label in np.flatnonzero(high)]
+
+    @cached_property
+    def coarse_threshold(self) -> float:
+        """The density from which a coarse unit is among the highest tenth."""
+        return float(self.densities.coarse["density"].quantile(1 - STANDS_OUT))
+
+    @cached_property
+    def mix(self) -> pd.DataFrame:
+        """How many fine units of each fine cluster (columns) lie in each coarse cluster (rows)."""
+        return pd.crosstab(self.fit.coarse_labels[self.fit.group] + 1, self.fit.fine_labels + 1)
+
+    def units(self, level: Level) -> pd.DataFrame:
+        return self.fine if level == "fine" else self.coarse
+
+    def clustering(self, level: Level) -> Clustering:
+        return self.fit.fine if level == "fine" else self.fit.coarse
+
+    def level_name(self, level: Level) -> str:
+        return self.names.fine if level == "fine" else self.names.coarse
+
+    def clusters(self, level: Level) -> pd.DataFrame:
+        """One row for each cluster, indexed by its number."""
+        units = self.units(level)
+        table = units.groupby("cluster").agg(
+            units=("id", "size"),
+            mean=("cluster_mean", "first"),
+            lowest=("density", "min"),
+            highest=("density", "max"),
+            land=("area_km2", "sum"),
+            incidents=("count", "sum"),
+            certainty=("certainty", "mean"),
+        )
+        shares = table[["land", "incidents"]] / table[["land", "incidents"]].sum()
+        return table.assign(**shares.fillna(0), colour=self.scale.colours(table["mean"]))
+
+
+def _with_clusters(table: pd.DataFrame, clustering: Clustering) -> pd.DataFrame:
+    labels = clustering.labels
+    return table.assign(
+        cluster=labels + 1, cluster_mean=clustering.means[labels], certainty=clustering.certainty
+    )

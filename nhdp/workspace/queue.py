@@ -1,0 +1,68 @@
+"""The line of runs that wait for the worker, and whether there is a worker.
+
+The worker holds a lock for as long as it lives. The operating system frees it however the worker dies,
+so a free lock is proof that nothing is running.
+"""
+
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import filelock
+
+from nhdp.locations import workspace_folder
+
+_started: dict[Path, subprocess.Popen[bytes]] = {}
+_looking = threading.RLock()  # two looks at once would each take the other for the worker
+
+
+def waiting_ids() -> list[str]:
+    """The runs in line, the first first. A run stays in line until it has ended."""
+    return [ticket.name.partition("_")[2] for ticket in sorted(_line().glob("*_*"))]
+
+
+def join(run_id: str) -> None:
+    _line().mkdir(parents=True, exist_ok=True)
+    (_line() / f"{time.time_ns():020}_{run_id}").touch()
+
+
+def leave(run_id: str) -> None:
+    for ticket in _line().glob(f"*_{run_id}"):
+        ticket.unlink(missing_ok=True)
+
+
+def worker_lock() -> filelock.BaseFileLock:
+    return filelock.FileLock(workspace_folder() / "worker.lock")
+
+
+def worker_is_alive() -> bool:
+    with _looking:
+        try:
+            with worker_lock().acquire(timeout=0):
+                return False
+        except filelock.Timeout:
+            return True
+
+
+def ensure_worker() -> None:
+    """Start the worker unless there is one. It compiles the sampler while it has nothing else to do."""
+    home = workspace_folder()
+    with _looking:
+        home.mkdir(parents=True, exist_ok=True)
+        if (home in _started and _started[home].poll() is None) or worker_is_alive():
+            return
+        # Streamlit replaces __main__, which breaks multiprocessing. The pipe tells the worker when we end.
+        with (home / "worker.log").open("ab") as log:
+            _started[home] = subprocess.Popen(
+                [sys.executable, "-m", "nhdp.workspace.worker", str(home)],
+                cwd=Path(__file__).resolve().parents[2],  # so that it imports this very package
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+            )
+
+
+def _line() -> Path:
+    return workspace_folder() / "queue"

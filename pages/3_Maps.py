@@ -1,0 +1,20 @@
+"""A run's four linked maps, and what it found."""
+
+import streamlit as st
+
+from nhdp.ui.page import start_page
+from nhdp.ui.results.explorer import show_explorer
+from nhdp.ui.results.summary import show_summary
+from nhdp.ui.runs.picker import pick_analysis, run_bar
+
+start_page("Maps")
+bar = run_bar()
+run, analysis = pick_analysis(bar)
+show_explorer(analysis, bar)
+show_summary(analysis)
+st.page_link(
+    "pages/4_Diagnostics.py",
+    label="Check this fit's diagnostics",
+    icon=":material/monitor_heart:",
+    query_params={"run": run.id},
+)

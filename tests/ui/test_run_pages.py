@@ -1,0 +1,85 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import nhdp
+from nhdp.geo import Selection
+from nhdp.locations import APP_FOLDER
+from nhdp.model.settings import Settings
+from nhdp.ui.choice import Choice
+from nhdp.workspace import queue
+from nhdp.workspace.datasets import sample_dataset
+from nhdp.workspace.runs import list_runs, start_run
+from nhdp.workspace.worker import execute
+from tests.sample import sample_densities
+
+RESULT_PAGES = ["pages/3_Maps.py", "pages/4_Diagnostics.py"]
+
+
+@pytest.fixture(autouse=True)
+def no_worker(monkeypatch):
+    monkeypatch.setattr(queue, "ensure_worker", lambda: None)
+
+
+def visit(page, run_id=None, **state):
+    app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120).switch_page(page)
+    for key, value in {"worker-started": True, **state}.items():
+        app.session_state[key] = value
+    if run_id:
+        app.query_params["run"] = run_id
+    app.run()
+    assert not app.exception
+    return app
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+
+
+def short_run():
+    run = start_run(sample_dataset(), sample_densities(), Settings(max_sweeps=100))
+    execute(run)
+    return run
+
+
+@pytest.mark.parametrize("page", RESULT_PAGES)
+def test_a_page_with_no_runs_offers_the_sample_city(page):
+    assert [button.label for button in visit(page).button] == ["See the sample city (synthetic)"]
+
+
+def test_every_view_of_a_short_run_says_that_it_stopped_short():
+    run = short_run()
+    for page in RESULT_PAGES:
+        assert "before it converged" in visit(page, run.id).warning[0].value
+    assert any("Stopped before converging" in text.value for text in visit("pages/2_Fit.py").markdown)
+
+
+def test_a_link_to_a_deleted_run_says_so():
+    short_run()
+    assert "no longer stored" in visit("pages/3_Maps.py", "gone").error[0].value
+
+
+def test_the_form_starts_a_run_with_its_settings_which_can_be_cancelled_and_repeated():
+    choice = Choice(dataset_id=sample_dataset().id, selection=Selection())
+    app = visit("pages/2_Fit.py", **{"current-choice": choice})
+    app.radio[0].set_value("script").run()
+    app.toggle(key="script-alpha0-learn").set_value(True).run()
+    app.number_input(key="script-k0").set_value(0.3)
+    app.text_input[0].set_value("Mine")
+    press(app, "Find the clusters")
+    (run,) = list_runs()
+    prior = nhdp.Prior(nhdp.TruncatedNormal(2, 1), 0.5, 2, k0=0.3, sigma2_shape=2.625, sigma2_scale=0.40625)
+    assert (run.record().name, run.record().settings) == ("Mine", Settings(prior))
+
+    press(app, "Cancel")
+    assert run.status().state == "cancelled"
+    assert "cancelled" in visit("pages/3_Maps.py", run.id).info[0].value
+    press(app, "Fit again")
+    assert [run.status().state for run in list_runs()] == ["queued", "cancelled"]
+
+
+def test_a_damaged_run_does_not_take_down_the_list():
+    short_run()
+    (short_run().folder / "run.json").write_text("{")
+    app = visit("pages/2_Fit.py")
+    assert [button.label for button in app.button] == ["Delete", "Open maps", "Rename", "Delete"]

@@ -1,0 +1,126 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import nhdp
+from nhdp.model.settings import Settings
+from nhdp.workspace import queue, storage
+from nhdp.workspace.datasets import DatasetRecord
+from nhdp.workspace.runs import INTERRUPTED, find_run, list_runs, open_run, start_run
+from nhdp.workspace.worker import execute
+from tests.processes import PATIENCE, the_worker, until
+from tests.sample import sample_analysis, sample_densities
+
+DATASET = DatasetRecord(id="city", name="Town", synthetic=True)
+QUICK, ENDLESS = Settings(draws=20, seed=4), Settings(draws=10**7)
+
+
+def start(settings=QUICK, name=""):
+    return start_run(DATASET, sample_densities(), settings, name)
+
+
+def sampling(run):
+    return until(lambda: (progress := run.status().progress) and progress.stage == "sampling" and progress)
+
+
+@pytest.fixture
+def no_worker(monkeypatch):
+    monkeypatch.setattr(queue, "ensure_worker", lambda: None)
+
+
+def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
+    cancelled, deleted, finished = start(ENDLESS), start(ENDLESS), start()
+    progress = sampling(cancelled)
+    assert progress.seconds_left > 0
+    assert np.shape(progress.traces["sigma2"]) == (4, len(progress.trace_sweeps))
+    assert (finished.status().state, finished.status().ahead) == ("queued", 2)
+    cancelled.cancel()
+    sampling(deleted)
+    deleted.delete()
+
+    assert finished.wait(PATIENCE).state == "done"
+    assert [run.status().state for run in list_runs()] == ["done", "cancelled"]
+    stored, direct = open_run(finished.id).fit(), sample_analysis(QUICK).fit
+    assert (stored.settings, stored.checks, stored.sweeps) == (QUICK, direct.checks, direct.sweeps)
+    assert np.array_equal(stored.fine_draws, direct.fine_draws)
+    np.testing.assert_equal(stored.columns(), direct.columns())
+    np.testing.assert_equal(stored.traces, direct.traces)
+
+
+def test_a_killed_worker_shows_as_failed_and_the_line_goes_on(home):
+    killed, waiting = start(ENDLESS), start()
+    sampling(killed)
+    the_worker(home).kill()
+    status = killed.wait(PATIENCE)
+    assert (status.state, status.message) == ("failed", INTERRUPTED)
+    assert waiting.wait(PATIENCE).state == "done"
+    assert killed.status().state == "failed"
+
+
+def test_the_worker_finishes_its_line_and_exits_once_its_starter_has_gone(no_worker):
+    run = start()
+    subprocess.run([sys.executable, "-c", "from nhdp.workspace.queue import *; ensure_worker()"], check=True)
+    assert run.wait(PATIENCE).state == "done"
+    assert until(lambda: not queue.worker_is_alive())
+
+
+def test_runs_are_named_found_again_and_repeated(no_worker):
+    run = start(replace(QUICK, prior=nhdp.preset("script"), draws=3))
+    assert run.record().label == "Town: all incidents (synthetic)"
+    run.rename("  <b>=1+1</b> ")
+    execute(run)
+    record = run.record()
+    assert record.name == "<b>=1+1</b>"
+    assert run.status().outcome.checks["sigma2"].rhat == np.inf
+    assert find_run("city", record.selection, record.settings) == run
+    assert find_run("city", record.selection, QUICK) is None
+    again = run.repeat()
+    assert (again.record().settings, list_runs()) == (record.settings, [again, run])
+    with pytest.raises(nhdp.InputError, match="name needs"):
+        run.rename(" ")
+
+
+def test_a_fit_that_breaks_says_why_and_leaves_no_result(no_worker, monkeypatch):
+    def full_disk(folder, *_):
+        (folder / "fit.npz").write_bytes(b"half")
+        raise OSError(28, "No space left on device")
+
+    run = start()
+    monkeypatch.setattr("nhdp.workspace.runs.write_fit", full_disk)
+    execute(run)
+    assert run.status().state == "failed"
+    assert "No space left" in run.status().message
+    assert not list(run.folder.rglob("*fit.npz"))
+
+
+def test_data_with_nothing_to_cluster_is_refused_before_it_is_stored(no_worker):
+    densities = sample_densities()
+    with pytest.raises(nhdp.InputError, match="same value"):
+        start_run(DATASET, replace(densities, fine=densities.fine.assign(density=0.0)), QUICK)
+    assert list_runs() == []
+
+
+def test_stored_runs_are_versioned_and_hold_no_pickle(no_worker):
+    run = start()
+    execute(run)
+    files = [path for path in run.folder.rglob("*") if path.is_file()]
+    assert {path.suffix for path in files} == {".json", ".npz", ".parquet"}
+    versions = {json.loads(path.read_text())["format_version"] for path in files if path.suffix == ".json"}
+    assert versions == {storage.FORMAT_VERSION}
+
+    (run.folder / "result" / "fit.npz").write_bytes(b"not an archive")
+    with pytest.raises(nhdp.InputError, match="damaged"):
+        run.fit()
+    (run.folder / "run.json").write_text('{"format_version": 999}')
+    assert "newer version" in run.status().message
+
+
+@pytest.mark.parametrize("run_id", ["..", "../datasets", "", "gone"])
+def test_a_link_can_only_open_a_stored_run(no_worker, run_id):
+    start()
+    with pytest.raises(nhdp.InputError, match="no longer stored"):
+        open_run(run_id)
