@@ -1,7 +1,7 @@
 import os
+import re
 import shutil
 from contextlib import ExitStack
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -43,7 +43,7 @@ def page(browser):
 
     context = browser.new_context(viewport={"width": 1440, "height": 900})
     context.set_default_timeout(PATIENCE_MS)
-    context.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", "localhost"), block)
+    context.route(re.compile(r"^(?!http://(127\.0\.0\.1|localhost)[:/])"), block)
     yield context.new_page()
     context.close()
     assert outside == []
