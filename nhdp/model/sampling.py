@@ -75,7 +75,8 @@ def usable_cores() -> int:
 def _until_converged(run: "_Run", max_sweeps: int) -> None:
     most_kept = int(np.clip(_MOST_LABELS // (run.units * len(run.chains)), 250, _MOST_KEPT))
     warm_up = min(WARM_UP, max_sweeps // 5)
-    target = run.expected_sweeps = min(warm_up + _FIRST_CHECK * THIN, max_sweeps)
+    target = min(warm_up + _FIRST_CHECK * THIN, max_sweeps)
+    run.expected_sweeps = min(2 * target, max_sweeps)  # the first check seldom passes
     run.warm_up(warm_up)
     while True:
         run.extend((target - run.sweeps) // run.thin)

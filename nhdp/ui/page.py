@@ -25,7 +25,7 @@ _STYLE = """<style>
 .st-key-brand p { font-size: 1.35rem; font-weight: 700; letter-spacing: -0.02em; margin-right: 1.2rem; }
 .st-key-run-bar [data-testid="stMarkdownContainer"] { position: relative; top: -0.2rem; }
 h1 { font-size: 1.9rem !important; padding: 0.3rem 0 0.4rem !important; }
-.st-key-headline h1 { font-size: 2.8rem !important; line-height: 1.1; }
+.st-key-headline h1 { font-size: 2.8rem !important; line-height: 1.1; margin-bottom: 0.8rem; }
 h2 { font-size: 1.4rem !important; padding-bottom: 0.3rem !important; }
 h3 { font-size: 1.15rem !important; padding-bottom: 0.3rem !important; }
 </style>"""

@@ -47,7 +47,10 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
             "cluster": clusters.index,
             "units": clusters["units"],
             "mean": clusters["mean"].map(rounded),
-            "range": clusters["lowest"].map(rounded) + " to " + clusters["highest"].map(rounded),
+            "range": [
+                " to ".join(dict.fromkeys(map(rounded, ends)))
+                for ends in clusters[["lowest", "highest"]].to_numpy()
+            ],
             **clusters[["land", "incidents", "certainty"]].mul(100),
         }
     )
@@ -69,8 +72,8 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
             "range": column.TextColumn(
                 "Range", alignment="right", help=plain(f"Its lowest and highest {name} density.")
             ),
-            "land": column.NumberColumn("Land", format="%.1f%%"),
-            "incidents": column.NumberColumn("Incidents", format="%.1f%%"),
+            "land": column.NumberColumn("Land", format="%.2f%%"),
+            "incidents": column.NumberColumn("Incidents", format="%.2f%%"),
             "certainty": column.NumberColumn(
                 "Certainty", format="%.0f%%", help="The average chance that its members belong to it."
             ),
