@@ -13,6 +13,8 @@ _SIGMA2 = TRACE_NAMES.index("sigma2")
 
 
 class Chain:
+    cost = 1.0  # roughly the time of a sweep, relative to the fast sampler's
+
     def __init__(self, problem: Problem, seed: int, number: int, schedule: Schedule | None = None) -> None:
         self.problem = problem
         self.schedule = schedule or usual_schedule(problem)

@@ -18,7 +18,7 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
     The search is that of SALSO (Dahl, Johnson and Müller 2022): greedy descents from ``starts`` points,
     then taking clusters apart and placing their units again.
     """
-    drawn = _as_draws(draws)
+    drawn = as_draws(draws)
     blocks, rng = _blocks(drawn), np.random.default_rng(seed)
     units = drawn.shape[1]
 
@@ -50,7 +50,7 @@ def variation_of_information(labels: ArrayLike, draws: ArrayLike) -> Floats:
     """The distance in bits from one partition to each of the draws."""
     first = renumbered(np.asarray(labels)).astype(np.int64)
     clusters, own = first.max() + 1, entropy(first)
-    drawn = (renumbered(draw).astype(np.int64) for draw in _as_draws(draws))
+    drawn = (renumbered(draw).astype(np.int64) for draw in as_draws(draws))
     return np.array([max(2 * entropy(draw * clusters + first) - own - entropy(draw), 0.0) for draw in drawn])
 
 
@@ -62,7 +62,7 @@ def entropy(labels: Integers) -> float:
 
 def together(draws: ArrayLike) -> Floats:
     """The share of draws in which each pair of units is in one cluster. Meant for a few hundred units."""
-    drawn = np.ascontiguousarray(_as_draws(draws).T)
+    drawn = np.ascontiguousarray(as_draws(draws).T)
     return np.array([(drawn == unit).mean(axis=1) for unit in drawn])
 
 
@@ -72,7 +72,7 @@ def renumbered(labels: np.ndarray) -> Integers:
     return np.argsort(np.argsort(first_seen)).astype(np.int32)[codes]
 
 
-def _as_draws(draws: ArrayLike) -> np.ndarray:
+def as_draws(draws: ArrayLike) -> np.ndarray:
     drawn = np.asarray(draws)
     if drawn.ndim == 0 or drawn.size == 0:
         raise InputError("There are no draws. Give an array of labels with a row for each draw.")

@@ -50,16 +50,16 @@ class Sample:
     thin: int
 
 
-def default_max_sweeps(units: int) -> int:
+def default_max_sweeps(units: int, cost: float = 1.0) -> int:
     """A cap that a fit of any size reaches within a few minutes."""
-    return int(np.clip(round(1e9 / units, -3), 5_000, 100_000))
+    return int(np.clip(round(1e9 / (units * cost), -3), 5_000, 100_000))
 
 
 def sample(chains: Sequence[Chain], settings: Settings, watch: Watcher) -> Sample:
     with ThreadPoolExecutor(min(len(chains), usable_cores())) as threads:
         run = _Run(chains, threads, watch)
         if settings.draws is None:
-            _until_converged(run, settings.max_sweeps or default_max_sweeps(run.units))
+            _until_converged(run, settings.max_sweeps or default_max_sweeps(run.units, chains[0].cost))
         else:
             run.expected_sweeps = WARM_UP + settings.draws * THIN
             run.warm_up(WARM_UP)
@@ -113,7 +113,7 @@ class _Run:
         self.batches = [[] for _ in self.chains]
 
     def extend(self, draws: int, stage: str = "sampling") -> None:
-        most = max(_BATCH_WORK // ((self.units + 100) * self.thin), 1)
+        most = max(int(_BATCH_WORK / ((self.units + 100) * self.thin * self.chains[0].cost)), 1)
         for done in range(0, draws, most):
             count = min(most, draws - done)
             pending = [self.threads.submit(chain.draw, count, self.thin) for chain in self.chains]

@@ -29,15 +29,19 @@ class Clustering:
 
 def summarize(draws: Integers, values: Floats, owner: Integers) -> Clustering:
     """Cluster one level. ``owner`` is the unit of that level that each fine value belongs to."""
-    drawn = evenly_spaced(draws, int(np.clip(_MOST_LABELS // len(values), 100, _MOST_DRAWS)))
+    drawn = summary_draws(draws, len(values))
     labels = best_partition(drawn, starts=_SEARCH_STARTS)
     return ranked(labels, membership(labels, drawn), values, owner)
 
 
 def ranked(labels: Integers, chances: Floats, values: Floats, owner: Integers) -> Clustering:
-    means = np.bincount(labels[owner], values) / np.bincount(labels[owner])
+    means = cluster_means(labels, values, owner)
     order = np.argsort(means, kind="stable")
     return Clustering(np.argsort(order)[labels], means[order], chances[:, order])
+
+
+def cluster_means(labels: Integers, values: Floats, owner: Integers) -> Floats:
+    return np.bincount(labels[owner], values) / np.bincount(labels[owner])
 
 
 def membership(labels: Integers, drawn: Integers) -> Floats:
@@ -67,6 +71,10 @@ def posterior_means(
     return observations.y + observations.spread * shifts, observations.spread * np.sqrt(
         squares / sigma2.size - shifts**2
     )
+
+
+def summary_draws(draws: Integers, fine_units: int) -> Integers:
+    return evenly_spaced(draws, int(np.clip(_MOST_LABELS // fine_units, 100, _MOST_DRAWS)))
 
 
 def evenly_spaced(draws: np.ndarray, most: int) -> np.ndarray:

@@ -51,3 +51,14 @@ def test_membership_follows_a_units_companions_whatever_their_label():
     draws = np.array([[0, 0, 0, 1, 1], [4, 4, 2, 2, 2], [1, 1, 1, 0, 0], [0, 0, 0, 0, 0]])
     assert membership(np.array([0, 0, 0, 1, 1]), draws)[:, 1].tolist() == [0, 0, 0.25, 0.75, 0.75]
     assert together(draws)[2].tolist() == [0.75, 0.75, 1, 0.5, 0.5]
+
+
+def test_the_credible_balls_bounds_are_the_farthest_with_the_fewest_and_most_clusters():
+    best = [0, 0, 0, 0, 1, 1, 2, 2]
+    near_merge, far_merge = [0, 0, 0, 0, 1, 1, 1, 1], [0, 0, 0, 0, 0, 0, 1, 1]
+    near_split, far_split = [0, 0, 0, 0, 1, 1, 2, 3], [0, 0, 1, 1, 2, 2, 3, 3]
+    draws = [best] * 15 + [near_merge, far_merge, near_split, far_split, list(range(8))]
+    ball = nhdp.credible_ball(best, draws)
+    assert ball.radius == pytest.approx(vi_by_definition(best, far_merge))
+    assert [bound.tolist() for bound in (ball.coarsest, ball.finest)] == [far_merge, far_split]
+    assert nhdp.credible_ball(best, draws, share=1).finest.tolist() == list(range(8))
