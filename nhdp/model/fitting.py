@@ -1,5 +1,6 @@
 """The entry point of the model."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -7,12 +8,22 @@ from numpy.typing import ArrayLike
 
 from nhdp.model.chain import Chain
 from nhdp.model.diagnostics import diagnose
-from nhdp.model.observations import observe, pose
+from nhdp.model.methods.kmeans import fit_kmeans
+from nhdp.model.methods.nested import NestedChain
+from nhdp.model.methods.special_cases import HierarchicalChain, PlainChain
+from nhdp.model.observations import Problem, observe, pose
 from nhdp.model.prior import Prior
-from nhdp.model.result import Fit
+from nhdp.model.result import Fit, without_chances
 from nhdp.model.sampling import Watcher, sample
 from nhdp.model.settings import Settings
 from nhdp.model.summaries import posterior_means, summarize
+
+_CHAINS: dict[tuple[str, str], Callable[[Problem, int, int], Chain]] = {
+    ("nhdp", "fast"): Chain,
+    ("ndp", "fast"): NestedChain,
+    ("hdp", "fast"): HierarchicalChain,
+    ("dp", "fast"): PlainChain,
+}
 
 
 def fit(
@@ -26,6 +37,7 @@ def fit(
     seed: int = 0,
     sampler: str = "fast",
     max_sweeps: int | None = None,
+    method: str = "nhdp",
     progress: Watcher | None = None,
 ) -> Fit:
     """Fit the nested hierarchical Dirichlet process of Balocchi, George and Jensen.
@@ -36,41 +48,58 @@ def fit(
     standardize: whether the model sees y less its mean, over its sample standard deviation.
     draws: how many to keep from each chain, after warm-up and thinning. ``None`` runs until
         R-hat < 1.01 and ESS ≥ 400, or until each chain has made ``max_sweeps``; see ``Fit.converged``.
+    method: "nhdp", or one to compare it with: "ndp", "hdp", "dp" or "kmeans".
     progress: called with a ``Progress`` a few times a second. It can raise to stop the fit.
 
     Bad input raises ``InputError``, which is a ``ValueError``.
     """
     settings = Settings(
-        Prior() if prior is None else prior, bool(standardize), chains, draws, seed, sampler, max_sweeps
+        Prior() if prior is None else prior,
+        bool(standardize),
+        chains,
+        draws,
+        seed,
+        sampler,
+        max_sweeps,
+        method,
     )
     return fit_with(settings, y, parent, progress)
 
 
 def fit_with(settings: Settings, y: ArrayLike, parent: ArrayLike, progress: Watcher | None = None) -> Fit:
     observations = observe(y, parent, settings.standardize)
+    traits, watch = settings.traits, progress or (lambda _: None)
+    if not traits.bayesian:
+        return fit_kmeans(settings, observations, watch)
     problem = pose(observations, settings.prior)
-    chains = [Chain(problem, settings.seed, number) for number in range(settings.chains)]
-    drawn = sample(chains, settings, progress or (lambda _: None))
+    new_chain = _CHAINS[settings.method, settings.sampler]
+    chains = [new_chain(problem, settings.seed, number) for number in range(settings.chains)]
+    drawn = sample(chains, settings, watch)
     estimate, estimate_sd = posterior_means(
         observations, settings.prior.k0, drawn.fine, drawn.traces["sigma2"]
     )
+    if traits.clusters_coarse:
+        coarse_draws, coarse = drawn.coarse, summarize(drawn.coarse, observations.y, observations.group)
+    else:
+        coarse_draws = np.zeros(drawn.coarse.shape, np.uint8)
+        coarse = without_chances(coarse_draws[0, 0], observations.y, observations.group)
     return Fit(
         settings=settings,
         group=observations.group,
         fine_draws=drawn.fine,
-        coarse_draws=drawn.coarse,
-        traces=drawn.traces,
-        checks=diagnose(drawn.traces),
+        coarse_draws=coarse_draws,
+        traces={name: trace for name, trace in drawn.traces.items() if traits.has_trace(name)},
+        checks={name: check for name, check in diagnose(drawn.traces).items() if traits.has_trace(name)},
         sweeps=drawn.sweeps,
         thin=drawn.thin,
         fine=summarize(drawn.fine, observations.y, np.arange(len(observations.y))),
-        coarse=summarize(drawn.coarse, observations.y, observations.group),
+        coarse=coarse,
         estimate=estimate,
         estimate_sd=estimate_sd,
     )
 
 
 @cache
-def compile_kernels() -> None:
+def compile_kernels(method: str = "nhdp", sampler: str = "fast") -> None:
     """Compile the kernels, or load them from the cache, so that the next fit starts at once."""
-    fit([0.0, 1.0, 3.0], [0, 0, 1], chains=1, draws=10)
+    fit([0.0, 1.0, 3.0], [0, 0, 1], chains=1, draws=10, method=method, sampler=sampler)

@@ -7,12 +7,15 @@ import numpy as np
 from nhdp.model.diagnostics import Check
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.settings import Settings
-from nhdp.model.summaries import Clustering
+from nhdp.model.summaries import Clustering, ranked
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
-    """Fine units are in the input's order, and coarse units in that of ``np.unique(parent)``."""
+    """Fine units are in the input's order, and coarse units in that of ``np.unique(parent)``.
+
+    The HDP and DP leave all coarse units in cluster 0. K-means has one draw, its answer, and no checks.
+    """
 
     settings: Settings
     group: Integers  # each fine unit's coarse unit
@@ -47,11 +50,17 @@ class Fit:
         return all(check.passed for check in self.checks.values())
 
     def columns(self) -> dict[str, np.ndarray]:
-        """The results as columns of a table of fine units, with clusters numbered from 1."""
+        """The results as columns of a table of fine units, with clusters numbered from 1.
+
+        What the method can't say is NaN.
+        """
+        coarse_cluster = self.coarse_labels[self.group] + 1
         return {
             "estimate": self.estimate,
             "fine_cluster": self.fine_labels + 1,
-            "coarse_cluster": self.coarse_labels[self.group] + 1,
+            "coarse_cluster": coarse_cluster
+            if self.settings.traits.clusters_coarse
+            else coarse_cluster * np.nan,
             "estimate_sd": self.estimate_sd,
             "fine_certainty": self.fine.certainty,
             "coarse_certainty": self.coarse.certainty[self.group],
@@ -60,4 +69,11 @@ class Fit:
     def __repr__(self) -> str:
         fine = f"{len(self.fine_labels)} fine units in {len(self.fine.means)} clusters"
         coarse = f"{len(self.coarse_labels)} coarse units in {len(self.coarse.means)} clusters"
-        return f"<Fit: {fine}, {coarse}, {'converged' if self.converged else 'NOT converged'}>"
+        traits, verdict = self.settings.traits, "converged" if self.converged else "NOT converged"
+        parts = [traits.title] * (self.settings.method != "nhdp") + [fine]
+        return f"<Fit: {', '.join(parts + [coarse] * traits.clusters_coarse + [verdict] * traits.bayesian)}>"
+
+
+def without_chances(labels: Integers, values: Floats, owner: Integers) -> Clustering:
+    """A partition that no draws stand behind, so its certainty is NaN."""
+    return ranked(labels, np.full((len(labels), labels.max() + 1), np.nan), values, owner)

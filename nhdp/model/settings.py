@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from nhdp.errors import InputError
+from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import CONCENTRATIONS, Prior, TruncatedNormal
 
 SAMPLERS = ("fast",)
@@ -25,12 +26,15 @@ class Settings:
     seed: int = 0
     sampler: str = "fast"
     max_sweeps: int | None = None
+    method: str = "nhdp"
 
     def __post_init__(self) -> None:
         if not isinstance(self.prior, Prior):
             raise InputError(f"prior is {self.prior!r}. Give an nhdp.Prior, such as nhdp.preset('paper').")
         if self.sampler not in SAMPLERS:
             raise InputError(f"There is no sampler called {self.sampler!r}. Choose {' or '.join(SAMPLERS)}.")
+        if self.method not in tuple(METHODS):
+            raise InputError(f"There is no method called {self.method!r}. Choose from {', '.join(METHODS)}.")
         for name, (least, most) in _WHOLE_NUMBERS.items():
             value = getattr(self, name)
             if value is None and name in _OPTIONAL:
@@ -38,6 +42,11 @@ class Settings:
             if not isinstance(value, Integral) or not least <= int(value) <= most:
                 raise InputError(f"{name} is {value!r}. Give a whole number from {least} to {most:,}.")
             object.__setattr__(self, name, int(value))
+
+    @property
+    def traits(self) -> Method:
+        """What the method is called, and what it can say."""
+        return METHODS[self.method]
 
     def by_name(self) -> dict[str, Any]:
         """Every setting under the name that ``changed`` takes."""
@@ -63,7 +72,7 @@ class Settings:
 
 
 def _parse(name: str, text: str) -> Any:
-    if name == "sampler":
+    if name in ("sampler", "method"):
         return text
     if name == "standardize":
         if text.lower() not in _SWITCHES:
