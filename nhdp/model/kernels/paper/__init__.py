@@ -1,0 +1,1 @@
+"""The paper's sampler (its section S2): split–merge moves on the franchise, under parallel tempering."""

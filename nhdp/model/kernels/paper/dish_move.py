@@ -1,0 +1,56 @@
+"""Metropolis–Hastings move: split a dish's tables in two, or merge two dishes (section S2.1)."""
+
+import math
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishes_of_tables
+from nhdp.model.kernels.paper.likelihood import Likelihood
+from nhdp.model.kernels.paper.restricted_gibbs import log_split_odds, propose_sides, shift
+from nhdp.model.kernels.randomness import two_below
+from nhdp.model.kernels.state import ALPHA0, Random, close_gaps, label_count
+
+
+@helper
+def split_or_merge_dishes(
+    units: Units, franchise: Franchise, likelihood: Likelihood, tries: int, scans: int, rng: Random
+) -> None:
+    dish_of_table = dishes_of_tables(franchise)
+    count, slots = len(dish_of_table), label_count(dish_of_table)
+    if count < 2:
+        return
+    tables = added_up(units, franchise.table_of_unit, count)
+    log_alpha0 = math.log(franchise.parameters[ALPHA0])
+    others, sides = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    halves, rest = np.zeros((2, 3)), np.zeros((2, 3))
+    for _ in range(tries):
+        first, second = two_below(count, rng)
+        kept, other = dish_of_table[first], dish_of_table[second]
+        splitting, apart = kept == other, first != second  # a literal True would compile the callees twice
+        allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
+
+        members = 0
+        halves.fill(0.0)
+        for table, dish in enumerate(dish_of_table):
+            if dish in (kept, other):
+                side = int(dish != kept or table == second)
+                shift(halves, side, 1.0, tables.sums[table], tables.sizes[table])
+                others[members], sides[members] = table, side
+                members += table != first and table != second
+        if not splitting and log_alpha0 + log_split_odds(halves, rest, apart, likelihood) > allowance:
+            continue  # the proposal's chance can only make this merge less likely
+
+        log_proposal = propose_sides(
+            tables, others[:members], sides, halves, rest, apart, likelihood, scans, splitting, rng
+        )
+        log_ratio = log_alpha0 + log_split_odds(halves, rest, apart, likelihood) - log_proposal
+        if (log_ratio if splitting else -log_ratio) > -allowance:
+            dish_of_table[second] = slots if splitting else kept
+            slots += splitting
+            for index in range(members):
+                if sides[index]:
+                    dish_of_table[others[index]] = dish_of_table[second]
+    close_gaps(dish_of_table, slots)
+    for unit, table in enumerate(franchise.table_of_unit):
+        franchise.dish_of_unit[unit] = dish_of_table[table]

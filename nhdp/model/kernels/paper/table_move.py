@@ -1,0 +1,124 @@
+"""Metropolis–Hastings move: split a table in two, or merge two tables of one restaurant (section S2.1).
+
+Two of a restaurant's units are drawn. If they share a table, the second founds a new one, whose dish is
+drawn evenly from those served and a new one. If not, the second's table joins the first's, and its dish.
+"""
+
+import math
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishes_of_tables
+from nhdp.model.kernels.paper.likelihood import Likelihood
+from nhdp.model.kernels.paper.restricted_gibbs import SIZE, SUM, log_split_odds, propose_sides, shift
+from nhdp.model.kernels.randomness import below, two_below
+from nhdp.model.kernels.state import ALPHA0, ALPHA1, Data, Integers, Random, close_gaps, label_count
+
+
+@helper
+def split_or_merge_tables(
+    data: Data,
+    units: Units,
+    franchise: Franchise,
+    likelihood: Likelihood,
+    tries: int,
+    scans: int,
+    rng: Random,
+) -> None:
+    """Each restaurant gets ``tries``, or one for each unit but the first if that is fewer."""
+    table_of_unit, dish_of_unit, _, parameters = franchise
+    sums, sizes = units
+    dish_of_table = dishes_of_tables(franchise)
+    tables = table_slots = len(dish_of_table)
+    dishes = dish_slots = label_count(dish_of_unit)
+    room = dishes + len(sums)  # a try opens one dish at most
+    dish_sums, dish_sizes = added_up(units, dish_of_unit, room)
+    tables_per_dish = np.zeros(room, np.int32)
+    for dish in dish_of_table:
+        tables_per_dish[dish] += 1
+    others, sides = np.zeros(len(sums), np.int32), np.zeros(len(sums), np.int32)
+    halves, rest = np.zeros((2, 3)), np.zeros((2, 3))  # each side, and its dish's other tables
+
+    guests, starts = _units_by_restaurant(data, franchise.restaurant_of_group)
+    for restaurant in range(len(starts) - 1):
+        crowd = guests[starts[restaurant] : starts[restaurant + 1]]
+        for _ in range(min(tries, len(crowd) - 1)):
+            first, second = two_below(len(crowd), rng)
+            first, second = crowd[first], crowd[second]
+            kept, other = table_of_unit[first], table_of_unit[second]
+            splitting, merging = kept == other, int(kept != other)
+            allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
+            home, away = np.int64(dish_of_unit[first]), np.int64(dish_of_unit[second])
+            if splitting:
+                away = _draw_dish(tables_per_dish, dishes, dish_slots, rng)
+
+            members = 0
+            halves.fill(0.0)
+            for unit in crowd:
+                if table_of_unit[unit] in (kept, other):
+                    side = int(table_of_unit[unit] != kept or unit == second)
+                    shift(halves, side, 1.0, sums[unit], sizes[unit])
+                    others[members], sides[members] = unit, side
+                    members += unit != first and unit != second
+            rest[0, SUM] = dish_sums[home] - halves[0, SUM] - splitting * halves[1, SUM]
+            rest[0, SIZE] = dish_sizes[home] - halves[0, SIZE] - splitting * halves[1, SIZE]
+            rest[1, SUM] = dish_sums[away] - merging * halves[1, SUM]
+            rest[1, SIZE] = dish_sizes[away] - merging * halves[1, SIZE]
+
+            # The second table's prior weight over the chance of drawing its dish, from the merged state.
+            sharers = tables_per_dish[away] - merging
+            choices = dishes + 1 - merging * (sharers == 0)
+            weight = parameters[ALPHA1] * (sharers if sharers else parameters[ALPHA0])
+            log_weight = math.log(weight * choices / (tables - merging + parameters[ALPHA0]))
+            apart = home != away
+            if merging and log_weight + log_split_odds(halves, rest, apart, likelihood) > allowance:
+                continue  # the proposal's chance can only make this merge less likely
+
+            log_proposal = propose_sides(
+                units, others[:members], sides, halves, rest, apart, likelihood, scans, splitting, rng
+            )
+            log_ratio = log_weight + log_split_odds(halves, rest, apart, likelihood) - log_proposal
+            if (log_ratio if splitting else -log_ratio) > -allowance:
+                sign = 1 - 2 * merging
+                for dish, gain in ((home, -sign), (away, sign)):
+                    dish_sums[dish] += gain * halves[1, SUM]
+                    dish_sizes[dish] += gain * halves[1, SIZE]
+                tables_per_dish[away] += sign
+                tables, dishes = tables + sign, dishes + sign * (sharers == 0)
+                table, dish = (table_slots, away) if splitting else (np.int64(kept), home)
+                table_slots, dish_slots = table_slots + splitting, max(dish_slots, away + 1)
+                table_of_unit[second], dish_of_unit[second] = table, dish
+                for index in range(members):
+                    if sides[index]:
+                        table_of_unit[others[index]], dish_of_unit[others[index]] = table, dish
+    close_gaps(table_of_unit, table_slots)
+    close_gaps(dish_of_unit, dish_slots)
+
+
+@inlined
+def _draw_dish(tables_per_dish: Integers, dishes: int, slots: int, rng: Random) -> int:
+    """Any of the dishes served, or a new one, with equal chances."""
+    left = below(dishes + 1, rng)
+    for dish in range(slots):
+        left -= tables_per_dish[dish] > 0
+        if left < 0:
+            return dish
+    return slots
+
+
+@helper
+def _units_by_restaurant(data: Data, restaurant_of_group: Integers) -> tuple[Integers, Integers]:
+    """The units in order of restaurant, and where each restaurant's start."""
+    group_starts = data.group_starts
+    starts = np.zeros(label_count(restaurant_of_group) + 2, np.int32)
+    for group, restaurant in enumerate(restaurant_of_group):
+        starts[restaurant + 2] += group_starts[group + 1] - group_starts[group]
+    for index in range(1, len(starts)):
+        starts[index] += starts[index - 1]
+    guests = np.zeros(group_starts[-1], np.int32)
+    for group, restaurant in enumerate(restaurant_of_group):
+        for unit in range(group_starts[group], group_starts[group + 1]):
+            guests[starts[restaurant + 1]] = unit
+            starts[restaurant + 1] += 1
+    return guests, starts[:-1]

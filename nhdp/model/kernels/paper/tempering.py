@@ -1,0 +1,91 @@
+"""The paper's sampler: the order in which its moves run, and the swaps between temperatures."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nhdp.model.kernels.concentrations import update_concentrations
+from nhdp.model.kernels.jit import helper, kernel
+from nhdp.model.kernels.paper.dish_move import split_or_merge_dishes
+from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, as_state, dishes_of_tables
+from nhdp.model.kernels.paper.likelihood import tempered, update_likelihood
+from nhdp.model.kernels.paper.restaurant_move import split_or_merge_restaurants
+from nhdp.model.kernels.paper.table_move import split_or_merge_tables
+from nhdp.model.kernels.record import Draws, record
+from nhdp.model.kernels.state import Data, Floats, Hyperparameters, Integers, Random, label_count
+
+
+class Moves(NamedTuple):
+    """How much of each move an iteration holds. 0 tries leave the move out."""
+
+    rounds: int  # of all that follows
+    table_tries: int  # in each restaurant
+    dish_tries: int
+    restaurant_tries: int
+    scans: int  # of restricted Gibbs sampling, to reach a launch state
+
+
+class Ladder(NamedTuple):
+    powers: Floats  # of the likelihood, on each rung; the first is 1
+    row_of_rung: Integers
+    franchises: Franchise  # with a row for each rung in every array
+
+
+@kernel
+def advance(
+    data: Data,
+    units: Units,
+    prior: Hyperparameters,
+    ladder: Ladder,
+    moves: Moves,
+    thin: int,
+    draws: Draws,
+    rng: Random,
+) -> None:
+    """Fill ``draws`` from the first rung, with ``thin`` sweeps before each."""
+    log_likelihoods = np.zeros(len(ladder.powers))
+    for draw in range(len(draws.traces)):
+        for _ in range(thin):
+            for rung, row in enumerate(ladder.row_of_rung):
+                franchise, power = _row(ladder.franchises, row), ladder.powers[rung]
+                for _ in range(moves.rounds):
+                    log_likelihoods[row] = _round(data, units, prior, franchise, power, moves, rng)
+            _swap(ladder, log_likelihoods, rng)
+        record(as_state(_row(ladder.franchises, ladder.row_of_rung[0])), draws, draw)
+
+
+@helper
+def _row(franchises: Franchise, row: int) -> Franchise:
+    tables, dishes, restaurants, parameters = franchises
+    return Franchise(tables[row], dishes[row], restaurants[row], parameters[row])
+
+
+@helper
+def _round(
+    data: Data,
+    units: Units,
+    prior: Hyperparameters,
+    franchise: Franchise,
+    power: float,
+    moves: Moves,
+    rng: Random,
+) -> float:
+    """Returns the log-likelihood at its end."""
+    likelihood = tempered(prior, franchise.parameters, power)
+    split_or_merge_tables(data, units, franchise, likelihood, moves.table_tries, moves.scans, rng)
+    split_or_merge_dishes(units, franchise, likelihood, moves.dish_tries, moves.scans, rng)
+    split_or_merge_restaurants(data, franchise, moves.restaurant_tries, moves.scans, rng)
+    update_concentrations(data, prior, as_state(franchise), dishes_of_tables(franchise), rng)
+    dishes = added_up(units, franchise.dish_of_unit, label_count(franchise.dish_of_unit))
+    return update_likelihood(units, dishes, prior, franchise.parameters, power, rng)
+
+
+@helper
+def _swap(ladder: Ladder, log_likelihoods: Floats, rng: Random) -> None:
+    """Metropolis move: each pair of neighbouring rungs may trade states, the hottest pair first."""
+    powers, rows, _ = ladder
+    for hot in range(len(powers) - 1, 0, -1):
+        cold = hot - 1
+        log_ratio = (powers[cold] - powers[hot]) * (log_likelihoods[rows[hot]] - log_likelihoods[rows[cold]])
+        if log_ratio > -rng.standard_exponential():
+            rows[cold], rows[hot] = rows[hot], rows[cold]
