@@ -12,9 +12,10 @@ bar = run_bar()
 run, analysis = pick_analysis(bar)
 show_explorer(analysis, bar)
 show_summary(analysis)
-st.page_link(
-    "pages/4_Diagnostics.py",
-    label="Check this fit's diagnostics",
-    icon=":material/monitor_heart:",
-    query_params={"run": run.id},
-)
+if analysis.method.bayesian:
+    st.page_link(
+        "pages/4_Diagnostics.py",
+        label="Check this fit's diagnostics",
+        icon=":material/monitor_heart:",
+        query_params={"run": run.id},
+    )

@@ -1,11 +1,9 @@
 """R-hat, effective draws, traces and co-clustering of a run."""
 
 from nhdp.ui.page import start_page
-from nhdp.ui.results.diagnostics import show_checks, show_co_clustering, show_traces
+from nhdp.ui.results.diagnostics import show_diagnostics
 from nhdp.ui.runs.picker import pick_analysis, run_bar
 
 start_page("Diagnostics")
 run, analysis = pick_analysis(run_bar())
-show_checks(analysis)
-show_traces(analysis)
-show_co_clustering(analysis)
+show_diagnostics(analysis)

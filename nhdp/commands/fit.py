@@ -38,10 +38,10 @@ def fit(
     settings = settings_from(preset, seed, changes)
     check_table_target(out)
     units = read_unit_table(table)
-    typer.echo(
-        f"Fitting {len(units):,} units. The first fit after an install also compiles the sampler.", err=True
-    )
-    result = fit_with(settings, units["density"], units["parent"], ProgressPrinter())
+    sampled = settings.traits.bayesian
+    compiling = " The first fit after an install also compiles the sampler." if sampled else ""
+    typer.echo(f"Fitting {len(units):,} units.{compiling}", err=True)
+    result = fit_with(settings, units["density"], units["parent"], ProgressPrinter() if sampled else None)
     write_unit_table(units.assign(**result.columns()), out)
     if not result.converged:
         typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)
@@ -49,13 +49,15 @@ def fit(
 
 
 def _summary(result: Fit) -> dict[str, Any]:
+    traits = result.settings.traits
     return {
-        "converged": result.converged,
+        "method": result.settings.method,
+        "converged": result.converged if traits.bayesian else None,
         "sweeps": result.sweeps,
         "fine_clusters": len(result.fine.means),
-        "coarse_clusters": len(result.coarse.means),
+        "coarse_clusters": len(result.coarse.means) if traits.clusters_coarse else None,
         "fine_means": result.fine.means.tolist(),
-        "coarse_means": result.coarse.means.tolist(),
+        "coarse_means": result.coarse.means.tolist() if traits.clusters_coarse else None,
         "rhat": {
             name: check.rhat if math.isfinite(check.rhat) else None for name, check in result.checks.items()
         },
@@ -64,10 +66,15 @@ def _summary(result: Fit) -> dict[str, Any]:
 
 
 def _describe(result: Fit, out: Path) -> str:
-    lines = []
-    for level, clustering in (("Fine", result.fine), ("Coarse", result.coarse)):
+    traits, method = result.settings.traits, result.settings.describe_method()
+    lines = [method] if method else []
+    for level, clustering in [("Fine", result.fine)] + [("Coarse", result.coarse)] * traits.clusters_coarse:
         lines.append(f"{level + ' cluster':<15}{'Units':>7}{'Mean':>12}")
         for label, size in enumerate(np.bincount(clustering.labels)):
             lines.append(f"{label + 1:<15}{size:>7,}{clustering.means[label]:>12,.4g}")
-    verdict = "Converged" if result.converged else "NOT converged"
-    return "\n".join([*lines, f"{verdict} after {result.sweeps:,} sweeps. Wrote {out}."])
+    if not traits.clusters_coarse:
+        lines.append("This method doesn't cluster coarse units, so their columns are empty.")
+    verdict = f"{'Converged' if result.converged else 'NOT converged'} after {result.sweeps:,} sweeps."
+    if not traits.bayesian:
+        verdict = "This method has no measure of certainty, so those columns are empty."
+    return "\n".join([*lines, f"{verdict} Wrote {out}."])

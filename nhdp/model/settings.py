@@ -48,6 +48,20 @@ class Settings:
         """What the method is called, and what it can say."""
         return METHODS[self.method]
 
+    def describe_method(self) -> str:
+        """Empty for the nHDP with the fast sampler."""
+        if self.method != "nhdp":
+            return self.traits.title
+        return "" if self.sampler == "fast" else "The paper's sampler"
+
+    def in_use(self) -> dict[str, Any]:
+        """``by_name``, less the settings that the method ignores."""
+        named = self.by_name()
+        if not self.traits.bayesian:
+            return {name: named[name] for name in ("method", "seed")}
+        unused = set(CONCENTRATIONS) - set(self.traits.concentrations)
+        return {"method": self.method} | {name: value for name, value in named.items() if name not in unused}
+
     def by_name(self) -> dict[str, Any]:
         """Every setting under the name that ``changed`` takes."""
         own = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "prior"}

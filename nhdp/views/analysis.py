@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.geo import Densities, LevelNames
+from nhdp.model.methods import Method
 from nhdp.model.result import Fit
 from nhdp.model.summaries import Clustering
 from nhdp.views.maps import Level, Scale, density_scale
@@ -25,6 +26,15 @@ class Analysis:
     @property
     def names(self) -> LevelNames:
         return self.densities.geography.names
+
+    @property
+    def method(self) -> Method:
+        return self.fit.settings.traits
+
+    @property
+    def clustered_levels(self) -> tuple[Level, ...]:
+        """From left to right."""
+        return ("coarse", "fine") if self.method.clusters_coarse else ("fine",)
 
     @cached_property
     def scale(self) -> Scale:

@@ -33,6 +33,8 @@ def _levels(analysis: Analysis) -> list[str]:
 
 def _coarse_kinds(analysis: Analysis) -> str:
     names, kinds = analysis.names, len(analysis.mix)
+    if not analysis.method.clusters_coarse:
+        return f"This method ({analysis.method.title}) doesn't cluster {names.coarse_plural}."
     if len(analysis.coarse) == 1:
         return f"There is only one {names.coarse}, so that level has nothing to compare."
     everyone = counted(len(analysis.coarse), names.coarse)
@@ -60,6 +62,10 @@ def _hidden(analysis: Analysis) -> str:
 
 
 def _certainty(analysis: Analysis) -> str:
+    if not analysis.method.bayesian:
+        return (
+            f"{analysis.method.title} gives one answer, and can't say how sure it is of any area's cluster."
+        )
     sure = (analysis.fine["certainty"] >= SURE).mean()
     return (
         f"{sure:.0%} of the {analysis.names.fine_plural} are in their cluster with a chance of {SURE:.0%} "

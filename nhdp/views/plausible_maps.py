@@ -12,8 +12,11 @@ from nhdp.views.maps import Level, MapLayer, Panel
 
 @lru_cache(maxsize=4)  # every click on the maps asks again
 def plausible_layer(analysis: Analysis) -> MapLayer:
-    rows = zip(_bounds(analysis, "coarse"), _bounds(analysis, "fine"), strict=True)
-    caption = "The fewest clusters (above) and the most (below) among the 95% of draws nearest the best."
+    rows = zip(*(_bounds(analysis, level) for level in analysis.clustered_levels), strict=True)
+    first, second = ("above", "below") if analysis.method.clusters_coarse else ("left", "right")
+    caption = (
+        f"The fewest clusters ({first}) and the most ({second}) among the 95% of draws nearest the best."
+    )
     return MapLayer("Plausible range", [panel for row in rows for panel in row], caption)
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from nhdp.errors import InputError
 from nhdp.locations import workspace_folder
 from nhdp.model.fitting import compile_kernels, fit_with
+from nhdp.model.methods import Method
 from nhdp.model.sampling import Progress
 from nhdp.workspace import queue, storage
 from nhdp.workspace.runs import INTERRUPTED, Run, RunProgress, open_run
@@ -36,14 +37,18 @@ class _Stopped(Exception):
 class _Reporter:
     """Writes a fit's progress to its run, and stops the fit if the run has ended."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, method: Method) -> None:
         self.run = run
+        self.live_traces = list(filter(method.has_trace, _LIVE_TRACES))
         self.began = time.monotonic()
         self.written, self.share_done = 0.0, 0.0
 
     def __call__(self, progress: Progress) -> None:
         if self.run.has_ended():
             raise _Stopped
+        if not progress.traces:
+            self.run.report(RunProgress(stage=progress.stage, share_done=0.5))
+            return
         now, summarizing = time.monotonic(), progress.stage == "summarizing"
         if now - self.written < _REPORT_SECONDS and not summarizing:
             return
@@ -59,7 +64,7 @@ class _Reporter:
                 seconds_left=(now - self.began) * (1 / share - 1) if share else None,
                 sweeps=progress.sweeps,
                 trace_sweeps=(progress.sweeps - (kept - 1 - shown) * progress.thin).tolist(),
-                traces={name: progress.traces[name][:, shown].tolist() for name in _LIVE_TRACES},
+                traces={name: progress.traces[name][:, shown].tolist() for name in self.live_traces},
                 checks=progress.checks,
             )
         )
@@ -75,8 +80,8 @@ def execute(run: Run) -> None:
         with storage.writable():
             run.report(RunProgress())
             table, settings = run.densities().fine, run.record().settings
-            compile_kernels()
-            reporter = _Reporter(run)
+            compile_kernels(settings.method, settings.sampler)
+            reporter = _Reporter(run, settings.traits)
             fit = fit_with(settings, table["density"], table["parent"], reporter)
             if not run.has_ended():
                 run.finish(fit, time.monotonic() - reporter.began)
@@ -104,7 +109,7 @@ def work(orphaned: threading.Event) -> None:
         elif orphaned.is_set():
             return
         else:
-            compile_kernels()
+            compile_kernels("nhdp", "fast")
             time.sleep(_POLL_SECONDS)
 
 

@@ -6,6 +6,8 @@ from nhdp.geo import Selection
 from nhdp.locations import APP_FOLDER
 from nhdp.model.settings import Settings
 from nhdp.ui.choice import Choice
+from nhdp.views.analysis import Analysis
+from nhdp.views.run_maps import run_sheet
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import sample_dataset
 from nhdp.workspace.runs import list_runs, start_run
@@ -83,3 +85,35 @@ def test_a_damaged_run_does_not_take_down_the_list():
     (short_run().folder / "run.json").write_text("{")
     app = visit("pages/2_Fit.py")
     assert [button.label for button in app.button] == ["Delete", "Open maps", "Rename", "Delete"]
+
+
+@pytest.mark.parametrize(
+    ("method", "title", "admission", "layers"),
+    [
+        ("hdp", "HDP", "doesn't cluster", 5),
+        ("kmeans", "K-means", "can't say how sure", 2),
+    ],
+)
+def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, admission, layers):
+    choice = Choice(dataset_id=sample_dataset().id, selection=Selection())
+    app = visit("pages/2_Fit.py", **{"current-choice": choice, "method": method})
+    if method == "hdp":
+        next(box for box in app.number_input if box.label == "Most sweeps").set_value(100)
+    press(app, "Find the clusters")
+    (run,) = list_runs()
+    execute(run)
+    assert any(f"badge[{title}]" in text.value for text in visit("pages/2_Fit.py").markdown)
+    assert any(
+        admission in text.value.replace("\\", "") for text in visit("pages/3_Maps.py", run.id).markdown
+    )
+    assert ("Traces" in [header.value for header in visit("pages/4_Diagnostics.py", run.id).header]) == (
+        method == "hdp"
+    )
+
+    sheet = run_sheet(Analysis(run.densities(), run.fit()))
+    assert sheet.note.startswith(title)
+    assert len(sheet.layers) == layers
+    assert ("Cluster" in sheet.coarse.facts, "Certainty" in sheet.fine.facts) == (
+        method == "kmeans",
+        method == "hdp",
+    )

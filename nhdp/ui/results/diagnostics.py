@@ -6,6 +6,7 @@ import streamlit as st
 
 from nhdp.geo.wording import counted
 from nhdp.model.diagnostics import LEAST_ESS, RHAT_BELOW
+from nhdp.model.methods.kmeans import MOST_CLUSTERS
 from nhdp.ui.text import plain
 from nhdp.views.analysis import Analysis
 from nhdp.views.diagnostic_charts import (
@@ -15,9 +16,25 @@ from nhdp.views.diagnostic_charts import (
     trace_chart,
     trace_titles,
 )
-from nhdp.views.run_maps import LEVELS
 
 _TRACES_IN_A_ROW = 4
+
+
+def show_diagnostics(analysis: Analysis) -> None:
+    if analysis.method.bayesian:
+        show_checks(analysis)
+        show_traces(analysis)
+        show_co_clustering(analysis)
+        return
+    with st.columns(2, gap="large")[0]:
+        st.header(f"{analysis.method.title} has no diagnostics")
+        st.markdown(
+            "It gives one clustering rather than many plausible ones, so it has no convergence, traces or "
+            f"certainty. At each level it tried 2 to {MOST_CLUSTERS} clusters, and kept the number that sets "
+            "them furthest apart (the **silhouette** rule). To see how sure the clusters are, fit the nHDP."
+        )
+        st.page_link("pages/2_Fit.py", label="Start a fit", icon=":material/arrow_forward:")
+        _show_settings(analysis)
 
 
 def show_checks(analysis: Analysis) -> None:
@@ -29,21 +46,26 @@ def show_checks(analysis: Analysis) -> None:
         st.markdown(
             f"**{'Yes' if fit.converged else 'No'}.** The fit ran {counted(chains, 'chain')} of "
             f"{fit.sweeps:,} sweeps from different starts, and kept {draws:,} clusterings from each. It has "
-            f"converged when, for all five statistics, the chains agree (**R-hat** below {RHAT_BELOW}) and "
-            f"together are worth at least {LEAST_ESS} independent draws (**effective draws**, or bulk ESS)."
+            "converged when, for every statistic in the table, the chains agree (**R-hat** below "
+            f"{RHAT_BELOW}) and together are worth at least {LEAST_ESS} independent draws (**effective "
+            "draws**, or bulk ESS)."
         )
-        with st.expander("The settings of this run"):
-            settings = {
-                name: "automatic" if value is None else str(value)
-                for name, value in fit.settings.by_name().items()
-            }
-            st.dataframe(
-                pd.DataFrame(settings.items(), columns=["Setting", "Value"]),
-                hide_index=True,
-                height="content",
-            )
+        _show_settings(analysis)
     right.space("small")
     right.dataframe(checks_table(fit.checks, analysis.names), hide_index=True)
+
+
+def _show_settings(analysis: Analysis) -> None:
+    with st.expander("The settings of this run"):
+        settings = {
+            name: "automatic" if value is None else str(value)
+            for name, value in analysis.fit.settings.in_use().items()
+        }
+        st.dataframe(
+            pd.DataFrame(settings.items(), columns=["Setting", "Value"]),
+            hide_index=True,
+            height="content",
+        )
 
 
 def show_traces(analysis: Analysis) -> None:
@@ -57,7 +79,7 @@ def show_traces(analysis: Analysis) -> None:
     titles = {
         name: title
         for name, title in trace_titles(analysis.names).items()
-        if name in fit.checks or np.ptp(fit.traces[name])
+        if name in fit.checks or np.ptp(fit.traces.get(name, 0))
     }
     for position, (name, title) in enumerate(titles.items()):
         if position % _TRACES_IN_A_ROW == 0:
@@ -73,6 +95,11 @@ def show_co_clustering(analysis: Analysis) -> None:
         "How often two areas were drawn in the same cluster. Crisp dark squares are clear clusters, and "
         f"blurred edges are borderline areas. At most {HEAT_MAP_UNITS} areas are shown, evenly spaced from "
         "lowest to highest."
+        + (
+            ""
+            if analysis.method.clusters_coarse
+            else f" This method doesn't cluster {plain(analysis.names.coarse_plural)}."
+        )
     )
-    for column, level in zip(st.columns(2, gap="large"), LEVELS, strict=True):
+    for column, level in zip(st.columns(2, gap="large"), analysis.clustered_levels, strict=False):
         column.altair_chart(co_clustering_chart(analysis, level), width="stretch")

@@ -11,7 +11,6 @@ from nhdp.views.cluster_charts import mix_chart, sentence_case
 from nhdp.views.findings import findings
 from nhdp.views.maps import Level
 from nhdp.views.numbers import rounded
-from nhdp.views.run_maps import LEVELS
 
 
 def show_summary(analysis: Analysis) -> None:
@@ -28,10 +27,12 @@ def show_summary(analysis: Analysis) -> None:
                 f"{describe_dates(densities.start, densities.end)} ({densities.selection.describe()})."
             )
         )
-    with right:
-        st.header(f"What each {plain(names.coarse)} cluster is made of")
-        st.altair_chart(mix_chart(analysis), width="stretch")
-    for column, level in zip(st.columns(2, gap="large"), LEVELS, strict=True):
+    places = [right]
+    if analysis.method.clusters_coarse:
+        right.header(f"What each {plain(names.coarse)} cluster is made of")
+        right.altair_chart(mix_chart(analysis), width="stretch")
+        places = list(st.columns(2, gap="large"))
+    for column, level in zip(places, analysis.clustered_levels, strict=True):
         with column:
             st.header(plain(sentence_case(f"{analysis.level_name(level)} clusters")))
             _show_clusters(analysis, level)
@@ -54,6 +55,7 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
             **clusters[["land", "incidents", "certainty"]].mul(100),
         }
     )
+    table = _as_far_as_known(table, analysis)
     swatches = [f"background-color: {colour}" for colour in clusters["colour"]]
     column = st.column_config
     st.dataframe(
@@ -81,6 +83,10 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
     )
 
 
+def _as_far_as_known(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
+    return table if analysis.method.bayesian else table.drop(columns="certainty")
+
+
 def _show_hidden(analysis: Analysis) -> None:
     fine, coarse = analysis.names.fine, analysis.names.coarse
     hidden = analysis.fine[analysis.fine["hidden"]].sort_values("density", ascending=False)
@@ -93,11 +99,10 @@ def _show_hidden(analysis: Analysis) -> None:
             f"of {analysis.names.coarse_plural} begins."
         )
     )
+    table = hidden[["id", "density", "cluster", "certainty", "parent", "parent_density"]]
     number = st.column_config.NumberColumn
     st.dataframe(
-        hidden[["id", "density", "cluster", "certainty", "parent", "parent_density"]].assign(
-            certainty=hidden["certainty"] * 100
-        ),
+        _as_far_as_known(table.assign(certainty=hidden["certainty"] * 100), analysis),
         hide_index=True,
         column_config={
             "id": sentence_case(fine),

@@ -20,22 +20,32 @@ def show_unit(analysis: Analysis, key: UnitKey) -> None:
         st.markdown(f"#### {plain(unit_id)}")
     if unit["hidden"]:
         st.markdown(f":red-badge[{'Hidden hot spot' if level == 'fine' else 'Hides a hot spot'}]")
+    clustered = level in analysis.clustered_levels
     st.markdown(
         f"**{rounded(unit['density'])}** {plain(analysis.densities.unit)}, from "
         f"{counted(round(unit['count']), 'incident')} on {rounded(unit['area_km2'])} km². "
-        f"It is in **cluster {unit['cluster']}** of {units['cluster'].max()}."
+        + (
+            f"It is in **cluster {unit['cluster']}** of {units['cluster'].max()}."
+            if clustered
+            else f"This method doesn't cluster {plain(names.coarse_plural)}."
+        )
     )
     if level == "fine":
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
-            f"Its {plain(names.coarse)}, {plain(parent['id'])}, is at **{rounded(parent['density'])}**, "
-            f"in {plain(names.coarse)} cluster&nbsp;{parent['cluster']}."
+            f"Its {plain(names.coarse)}, {plain(parent['id'])}, is at **{rounded(parent['density'])}**"
+            + (
+                f", in {plain(names.coarse)} cluster&nbsp;{parent['cluster']}."
+                if analysis.method.clusters_coarse
+                else "."
+            )
         )
     else:
         inside = analysis.fine.loc[analysis.fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
         mix = ", ".join(f"{number} in cluster {cluster}" for cluster, number in inside.items())
         st.markdown(f"It holds {plain(counted(inside.sum(), names.fine))}: {mix}.")
-    st.markdown("**Chance of each cluster**")
-    st.altair_chart(membership_chart(analysis, level, position), width="stretch")
+    if clustered and analysis.method.bayesian:
+        st.markdown("**Chance of each cluster**")
+        st.altair_chart(membership_chart(analysis, level, position), width="stretch")
     st.markdown("**Density by year**")
     st.altair_chart(history_chart(analysis, level, position), width="stretch")

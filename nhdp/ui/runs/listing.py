@@ -6,7 +6,7 @@ import streamlit as st
 
 from nhdp.errors import InputError
 from nhdp.geo.wording import counted
-from nhdp.ui.runs.progress import show_progress
+from nhdp.ui.runs.progress import run_heading, show_progress
 from nhdp.ui.text import explained, plain
 from nhdp.views.findings import NOT_CONVERGED
 from nhdp.views.numbers import duration
@@ -42,6 +42,8 @@ def status_badge(status: Status) -> str:
         return (
             ":red-badge[Failed]" if status.state == "failed" else f":gray-badge[{status.state.capitalize()}]"
         )
+    if not status.outcome.settings.traits.bayesian:
+        return ":green-badge[Done]"
     return ":green-badge[Converged]" if status.outcome.converged else f":orange-badge[{NOT_CONVERGED}]"
 
 
@@ -49,7 +51,8 @@ def _show_ended(run: Run, status: Status) -> None:
     record = readable_record(run)
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run-{run.id}"):
         with st.container(gap=None):
-            st.markdown(f"**{plain(record.label if record else run.id)}** &nbsp; {status_badge(status)}")
+            heading = run_heading(record) if record else f"**{plain(run.id)}**"
+            st.markdown(f"{heading} &nbsp; {status_badge(status)}")
             st.caption(plain(_describe(record, status)))
         with explained():
             if status.state == "done":
@@ -72,7 +75,9 @@ def _describe(record: RunRecord | None, status: Status) -> str:
         names = record.names
         parts += [
             f"{counted(record.fine_units, names.fine)} in {counted(outcome.fine_clusters, 'cluster')}",
-            f"{counted(record.coarse_units, names.coarse)} in {outcome.coarse_clusters}",
+            f"{counted(record.coarse_units, names.coarse)} in {outcome.coarse_clusters}"
+            if record.settings.traits.clusters_coarse
+            else "",
             duration(outcome.seconds),
         ]
     return " · ".join(filter(None, parts))

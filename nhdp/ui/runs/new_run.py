@@ -4,9 +4,10 @@ import streamlit as st
 
 from nhdp.geo.selection import describe_dates
 from nhdp.geo.wording import counted
+from nhdp.model.methods import METHODS
 from nhdp.ui.choice import Choice
 from nhdp.ui.runs.picker import remember
-from nhdp.ui.runs.settings_form import pick_preset, pick_settings
+from nhdp.ui.runs.settings_form import pick_method, pick_preset, pick_settings
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.workspace.datasets import dataset_record
@@ -31,12 +32,13 @@ def show_new_run_form(choice: Choice) -> None:
                 )
             )
         st.page_link("pages/1_Data.py", label="Change", icon=":material/tune:")
-    preset = pick_preset()
+    method = pick_method(names)
+    preset = pick_preset() if METHODS[method].bayesian else "paper"
     name = st.text_input("Name of the run", placeholder=default_name(dataset, densities))
     # The button stays above the long settings, level with the progress that it starts.
     asked = st.button("Find the clusters", type="primary", icon=":material/play_arrow:", width="stretch")
     refusal = st.container()
-    settings = pick_settings(preset, names, len(densities.fine))
+    settings = pick_settings(method, preset, names, len(densities.fine))
     if asked:
         with refusal, explained():
             remember(start_run(dataset, densities, settings, name))

@@ -52,7 +52,12 @@ def _pick_run(bar: DeltaGenerator) -> Run:
     labels = {}
     for run in list_runs():
         if record := readable_record(run):
-            labels[run.id] = f"{record.label} · {record.created.astimezone():%d %b, %H:%M:%S}"
+            parts = (
+                record.settings.describe_method(),
+                record.label,
+                f"{record.created.astimezone():%d %b, %H:%M:%S}",
+            )
+            labels[run.id] = " · ".join(filter(None, parts))
     linked = st.query_params.get("run")
     if linked and linked not in labels:
         with explained():

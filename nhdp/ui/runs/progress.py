@@ -6,15 +6,21 @@ from nhdp.model.diagnostics import against_aims
 from nhdp.ui.text import explained, plain
 from nhdp.views.diagnostic_charts import trace_chart, trace_titles
 from nhdp.views.numbers import duration
-from nhdp.workspace.runs import Run, RunProgress, Status
+from nhdp.workspace.runs import Run, RunProgress, RunRecord, Status
 
 _REFRESH_SECONDS = 0.7
 _STAGES = {
-    "preparing": "Preparing the sampler. After an install, this takes about half a minute, once.",
+    "preparing": "Preparing. The first use of a method after an install can take a minute.",
     "warming up": "Warming up",
     "sampling": "Drawing plausible clusterings",
     "summarizing": "Choosing the best clusters",
 }
+
+
+def run_heading(record: RunRecord) -> str:
+    """Markdown: the name, and the method if it isn't the usual one."""
+    method = record.settings.describe_method()
+    return f"**{plain(record.label)}**" + (f" &nbsp; :blue-badge[{method}]" if method else "")
 
 
 def show_progress(run: Run) -> None:
@@ -29,7 +35,7 @@ def _show_progress(run: Run) -> None:
     with explained(), st.container(border=True, key=f"progress-{run.id}"):
         record = run.record()
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{plain(record.label)}**", width="stretch")
+            st.markdown(run_heading(record), width="stretch")
             if st.button("Cancel", key=f"cancel-{run.id}", icon=":material/stop_circle:"):
                 run.cancel()
                 st.rerun()

@@ -1,8 +1,11 @@
 """The widgets for every setting of a fit."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from nhdp.geo import LevelNames
+from nhdp.model.methods import METHODS
 from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
 from nhdp.model.sampling import default_max_sweeps
 from nhdp.model.settings import Settings
@@ -17,6 +20,33 @@ _PRESETS = {
 }
 
 
+def pick_method(names: LevelNames) -> str:
+    fine, coarse = names.fine_plural, names.coarse_plural
+    meanings = {
+        "nhdp": f"Clusters both {fine} and {coarse}, with levels of density shared by the whole map. Start "
+        "here.",
+        "ndp": f"Clusters both, but {names.coarse} clusters can't share a level, so levels repeat. It is "
+        "slower.",
+        "hdp": f"Clusters {fine} only. Each {names.coarse} has its own mix of the levels.",
+        "dp": f"Clusters {fine} only, and ignores which {names.coarse} they lie in.",
+        "kmeans": f"Clusters {fine} by density, then {coarse} by their mix. It can't say how sure it is.",
+    }
+    with st.container(gap="xsmall"):
+        method = st.segmented_control(
+            "Method",
+            list(METHODS),
+            default="nhdp",
+            required=True,
+            format_func=lambda name: METHODS[name].title,
+            key="method",
+            width="stretch",
+            help="The nHDP is the paper's model, the nested hierarchical Dirichlet process (DP). The others "
+            "are there to compare it with.",
+        )
+        st.caption(plain(meanings[method]))
+    return method
+
+
 def pick_preset() -> str:
     return st.radio(
         "Preset",
@@ -26,9 +56,12 @@ def pick_preset() -> str:
     )
 
 
-def pick_settings(preset: str, names: LevelNames, units: int) -> Settings:
+def pick_settings(method: str, preset: str, names: LevelNames, units: int) -> Settings:
+    if not METHODS[method].bayesian:
+        with st.expander("Change its random starts"):
+            return Settings(seed=_pick_seed(), method=method)
     with st.expander("Change the model's assumptions"):
-        prior = _pick_prior(PRESETS[preset], preset, names)
+        prior = _pick_prior(PRESETS[preset], preset, names, METHODS[method].concentrations)
         standardize = st.toggle(
             "Standardize the densities",
             value=True,
@@ -53,12 +86,17 @@ def pick_settings(preset: str, names: LevelNames, units: int) -> Settings:
             help="A sweep updates every area once. The fit ends here even if it has not converged, and "
             "says so.",
         )
-        seed = right.number_input("Seed", 0, 2**31 - 1, 0, help="One seed always gives one result.")
+        with right:
+            seed = _pick_seed()
     limit = None if max_sweeps == default_max_sweeps(units) else max_sweeps
-    return Settings(prior, standardize, chains, seed=seed, max_sweeps=limit)
+    return Settings(prior, standardize, chains, seed=seed, max_sweeps=limit, method=method)
 
 
-def _pick_prior(preset: Prior, key: str, names: LevelNames) -> Prior:
+def _pick_seed() -> int:
+    return st.number_input("Seed", 0, 2**31 - 1, 0, key="seed", help="One seed always gives one result.")
+
+
+def _pick_prior(preset: Prior, key: str, names: LevelNames, concentrations: tuple[str, ...]) -> Prior:
     fine, coarse = plain(names.fine), plain(names.coarse)
     questions = {
         "alpha0": (
@@ -77,6 +115,7 @@ def _pick_prior(preset: Prior, key: str, names: LevelNames) -> Prior:
     alphas = {
         name: _pick_concentration(question, meaning, getattr(preset, name), f"{key}-{name}")
         for name, (question, meaning) in questions.items()
+        if name in concentrations
     }
     st.markdown(
         "**How much detail?**",
@@ -105,7 +144,7 @@ def _pick_prior(preset: Prior, key: str, names: LevelNames) -> Prior:
             f"{key}-k0",
             "k0. Cluster means have the prior Normal(0, σ²/k0), so lower values let them range further.",
         )
-    return Prior(**alphas, k0=k0, sigma2_shape=shape, sigma2_scale=scale)
+    return replace(preset, **alphas, k0=k0, sigma2_shape=shape, sigma2_scale=scale)
 
 
 def _pick_concentration(
