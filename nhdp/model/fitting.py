@@ -1,6 +1,5 @@
 """The entry point of the model."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -11,15 +10,17 @@ from nhdp.model.diagnostics import diagnose
 from nhdp.model.methods.kmeans import fit_kmeans
 from nhdp.model.methods.nested import NestedChain
 from nhdp.model.methods.special_cases import HierarchicalChain, PlainChain
-from nhdp.model.observations import Problem, observe, pose
+from nhdp.model.observations import observe, pose
+from nhdp.model.paper_chain import PaperChain
 from nhdp.model.prior import Prior
 from nhdp.model.result import Fit, without_chances
 from nhdp.model.sampling import Watcher, sample
 from nhdp.model.settings import Settings
 from nhdp.model.summaries import posterior_means, summarize
 
-_CHAINS: dict[tuple[str, str], Callable[[Problem, int, int], Chain]] = {
+_CHAINS: dict[tuple[str, str], type[Chain]] = {
     ("nhdp", "fast"): Chain,
+    ("nhdp", "paper"): PaperChain,
     ("ndp", "fast"): NestedChain,
     ("hdp", "fast"): HierarchicalChain,
     ("dp", "fast"): PlainChain,
@@ -48,6 +49,7 @@ def fit(
     standardize: whether the model sees y less its mean, over its sample standard deviation.
     draws: how many to keep from each chain, after warm-up and thinning. ``None`` runs until
         R-hat < 1.01 and ESS ≥ 400, or until each chain has made ``max_sweeps``; see ``Fit.converged``.
+    sampler: "fast", or for the nHDP "paper", which has the same posterior and is far slower.
     method: "nhdp", or one to compare it with: "ndp", "hdp", "dp" or "kmeans".
     progress: called with a ``Progress`` a few times a second. It can raise to stop the fit.
 
@@ -97,6 +99,11 @@ def fit_with(settings: Settings, y: ArrayLike, parent: ArrayLike, progress: Watc
         estimate=estimate,
         estimate_sd=estimate_sd,
     )
+
+
+def sweep_cost(method: str, sampler: str) -> float:
+    """Roughly the time of a sweep, relative to that of the nHDP's fast sampler."""
+    return _CHAINS[method, sampler].cost
 
 
 @cache

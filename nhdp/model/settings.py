@@ -9,7 +9,7 @@ from nhdp.errors import InputError
 from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import CONCENTRATIONS, Prior, TruncatedNormal
 
-SAMPLERS = ("fast",)
+SAMPLERS = ("fast", "paper")
 _WHOLE_NUMBERS = {"chains": (1, 64), "draws": (1, 10**8), "max_sweeps": (100, 10**9), "seed": (0, 2**63 - 1)}
 _OPTIONAL = ("draws", "max_sweeps")
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -35,6 +35,10 @@ class Settings:
             raise InputError(f"There is no sampler called {self.sampler!r}. Choose {' or '.join(SAMPLERS)}.")
         if self.method not in tuple(METHODS):
             raise InputError(f"There is no method called {self.method!r}. Choose from {', '.join(METHODS)}.")
+        if self.sampler == "paper" and self.method != "nhdp":
+            raise InputError(
+                f"The paper's sampler fits only the nHDP. For {self.method}, choose the fast one."
+            )
         for name, (least, most) in _WHOLE_NUMBERS.items():
             value = getattr(self, name)
             if value is None and name in _OPTIONAL:

@@ -1,3 +1,4 @@
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -35,6 +36,7 @@ def prior_weights(method, fine):
                 yield coarse, within * chinese_restaurants(PRIOR.alpha2, coarse, [4])
 
 
+@cache
 def enumerated(method):
     evidence, sums, total = exact.normal_evidence(Y, PRIOR), {}, 0.0
     for fine in exact.partitions(len(Y)):
@@ -127,3 +129,10 @@ def test_a_method_is_set_by_name():
     assert Settings().changed("method", "dp").method == "dp"
     with pytest.raises(nhdp.InputError, match="Choose from nhdp, ndp"):
         Settings().changed("method", "lda")
+
+
+def test_the_papers_sampler_can_be_chosen_for_the_nhdp_only():
+    paper, fast = (nhdp.fit(Y, PARENT, chains=1, draws=10, sampler=name) for name in ("paper", "fast"))
+    assert not np.array_equal(paper.sigma2, fast.sigma2)
+    with pytest.raises(nhdp.InputError, match="only the nHDP"):
+        Settings(sampler="paper", method="hdp")

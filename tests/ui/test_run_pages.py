@@ -117,3 +117,12 @@ def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, adm
         method == "kmeans",
         method == "hdp",
     )
+
+
+def test_the_papers_sampler_comes_with_a_warning_and_is_named():
+    choice = Choice(dataset_id=sample_dataset().id, selection=Selection())
+    app = visit("pages/2_Fit.py", **{"current-choice": choice, "paper-sampler": True})
+    assert "far slower" in app.warning[0].value
+    press(app, "Find the clusters")
+    assert list_runs()[0].record().settings == Settings(sampler="paper")
+    assert any("badge[The paper's sampler]" in text.value for text in app.markdown)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from nhdp.geo import LevelNames
+from nhdp.model.fitting import sweep_cost
 from nhdp.model.methods import METHODS
 from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
 from nhdp.model.sampling import default_max_sweeps
@@ -69,6 +70,8 @@ def pick_settings(method: str, preset: str, names: LevelNames, units: int) -> Se
             "assume this.",
         )
     with st.expander("Change how long it runs"):
+        sampler = _pick_sampler() if method == "nhdp" else "fast"
+        usual_limit = default_max_sweeps(units, sweep_cost(method, sampler))
         left, middle, right = st.columns(3)
         chains = left.number_input(
             "Chains",
@@ -81,15 +84,29 @@ def pick_settings(method: str, preset: str, names: LevelNames, units: int) -> Se
             "Most sweeps",
             100,
             10_000_000,
-            default_max_sweeps(units),
+            usual_limit,
             step=1000,
             help="A sweep updates every area once. The fit ends here even if it has not converged, and "
             "says so.",
         )
         with right:
             seed = _pick_seed()
-    limit = None if max_sweeps == default_max_sweeps(units) else max_sweeps
-    return Settings(prior, standardize, chains, seed=seed, max_sweeps=limit, method=method)
+    limit = None if max_sweeps == usual_limit else max_sweeps
+    return Settings(prior, standardize, chains, seed=seed, sampler=sampler, max_sweeps=limit, method=method)
+
+
+def _pick_sampler() -> str:
+    if not st.toggle(
+        "Use the paper's sampler",
+        key="paper-sampler",
+        help="Its split–merge moves with parallel tempering, to check one sampler against the other.",
+    ):
+        return "fast"
+    st.warning(
+        "It aims at the same answer, but is far slower, and on a whole city it may stop before it converges.",
+        icon=":material/hourglass_top:",
+    )
+    return "paper"
 
 
 def _pick_seed() -> int:
