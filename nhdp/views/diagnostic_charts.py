@@ -28,7 +28,7 @@ def trace_titles(names: LevelNames) -> dict[str, str]:
         "coarse_count": f"Number of {names.coarse} clusters",
         "coarse_entropy": f"Entropy of {names.coarse} clusters (bits)",
         "alpha0": f"Readiness for new {names.fine} clusters (α0)",
-        "alpha1": f"Mixing within a {names.coarse} cluster (α1)",
+        "alpha1": f"Mixing of {names.fine} levels (α1)",
         "alpha2": f"Readiness for new {names.coarse} clusters (α2)",
     }
 

@@ -110,6 +110,13 @@ def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, adm
         method == "hdp"
     )
 
+    unit_id = run.densities().coarse["id"].iloc[0]
+    opened = visit("pages/3_Maps.py", run.id, **{"unit-search": f"{unit_id} (tract)"})
+    panel = " ".join(text.value for text in opened.markdown)
+    assert "Density by year" in panel
+    assert "Chance of each" not in panel
+    assert ("It is in" in panel) == (method == "kmeans")
+
     sheet = run_sheet(Analysis(run.densities(), run.fit()))
     assert sheet.note.startswith(title)
     assert len(sheet.layers) == layers

@@ -6,7 +6,7 @@ import streamlit as st
 
 from nhdp.geo import LevelNames
 from nhdp.model.fitting import sweep_cost
-from nhdp.model.methods import METHODS
+from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
 from nhdp.model.sampling import default_max_sweeps
 from nhdp.model.settings import Settings
@@ -24,8 +24,7 @@ _PRESETS = {
 def pick_method(names: LevelNames) -> str:
     fine, coarse = names.fine_plural, names.coarse_plural
     meanings = {
-        "nhdp": f"Clusters both {fine} and {coarse}, with levels of density shared by the whole map. Start "
-        "here.",
+        "nhdp": f"Clusters both {fine} and {coarse}, with shared levels. Start here.",
         "ndp": f"Clusters both, but {names.coarse} clusters can't share a level, so levels repeat. It is "
         "slower.",
         "hdp": f"Clusters {fine} only. Each {names.coarse} has its own mix of the levels.",
@@ -62,7 +61,7 @@ def pick_settings(method: str, preset: str, names: LevelNames, units: int) -> Se
         with st.expander("Change its random starts"):
             return Settings(seed=_pick_seed(), method=method)
     with st.expander("Change the model's assumptions"):
-        prior = _pick_prior(PRESETS[preset], preset, names, METHODS[method].concentrations)
+        prior = _pick_prior(PRESETS[preset], preset, names, METHODS[method])
         standardize = st.toggle(
             "Standardize the densities",
             value=True,
@@ -113,7 +112,7 @@ def _pick_seed() -> int:
     return st.number_input("Seed", 0, 2**31 - 1, 0, key="seed", help="One seed always gives one result.")
 
 
-def _pick_prior(preset: Prior, key: str, names: LevelNames, concentrations: tuple[str, ...]) -> Prior:
+def _pick_prior(preset: Prior, key: str, names: LevelNames, method: Method) -> Prior:
     fine, coarse = plain(names.fine), plain(names.coarse)
     questions = {
         "alpha0": (
@@ -125,14 +124,14 @@ def _pick_prior(preset: Prior, key: str, names: LevelNames, concentrations: tupl
             f"α2. Higher values expect more kinds of {coarse}.",
         ),
         "alpha1": (
-            f"How readily does a {coarse} cluster mix levels?",
+            f"How readily does a {coarse}{' cluster' * method.clusters_coarse} mix levels?",
             f"α1. Higher values expect more levels inside one kind of {coarse}.",
         ),
     }
     alphas = {
         name: _pick_concentration(question, meaning, getattr(preset, name), f"{key}-{name}")
         for name, (question, meaning) in questions.items()
-        if name in concentrations
+        if name in method.concentrations
     }
     st.markdown(
         "**How much detail?**",
