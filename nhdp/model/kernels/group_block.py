@@ -3,15 +3,13 @@
 Restaurants are anchored as dishes are (see ``mixture``). The dishes must be drawn again afterwards.
 """
 
-import math
-
 import numpy as np
 
-from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_rows, exponentiate, lane_rows, log, rows_for
-from nhdp.model.kernels.lanes import WIDTH, if_less, larger, load, spread, store
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_rows, exp, exponentiate, lane_rows, log, rows_for
+from nhdp.model.kernels.lanes import WIDTH, if_less, larger, load, spread, store, total
 from nhdp.model.kernels.mixture import Mixture, anchor, copy_to_lanes, log_fit, where_allowed
-from nhdp.model.kernels.randomness import log_gamma_draw, uniforms
+from nhdp.model.kernels.randomness import log_gamma_draw, uniform_rows
 from nhdp.model.kernels.state import SIGMA2, Data, Floats, Integers, Random, State
 
 # Below this, terms flushed to zero could matter. A group neither enters nor leaves a restaurant that
@@ -33,8 +31,9 @@ def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) ->
 
     lane_of_unit, row_starts = _lanes_by_group(data)
     units = copy_to_lanes(data, mixture, lane_of_unit, int(row_starts[-1]))
-    drawn = uniforms((len(row_starts) - 1) * WIDTH, rng)
+    drawn = uniform_rows(len(row_starts) - 1, rng)
     fits, scores, bounds = lane_rows(dishes), lane_rows(restaurants), lane_rows(2)
+    likelihoods = lane_rows(len(weights))
     for block in range(len(row_starts) - 1):
         groups = data.groups_by_size[block * WIDTH : (block + 1) * WIDTH]
         for lane, group in enumerate(groups):
@@ -50,10 +49,9 @@ def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) ->
             exponentiate(fits, dishes)
             # Scores stay near zero, where float32 is precise, however large the group.
             shift, peak = if_less(peak, IMPOSSIBLE / 2, 0, peak), spread(IMPOSSIBLE)
+            _mix(fits, weights, likelihoods)
             for restaurant in range(restaurants):
-                likelihood = spread(0)
-                for dish in range(dishes):
-                    likelihood += load(fits, dish) * weights[restaurant, dish]
+                likelihood = load(likelihoods, restaurant)
                 gain = if_less(likelihood, _SMALLEST_LIKELIHOOD, IMPOSSIBLE, log(likelihood))
                 score = load(scores, restaurant) - shift + gain * load(units.present, row)
                 store(scores, restaurant, score)
@@ -69,18 +67,37 @@ def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) ->
         restaurant_of_group[group] = old_label[restaurant]
 
 
+@inlined
+def _mix(fits: Floats, weights: Floats, likelihoods: Floats) -> None:
+    """Each restaurant's weighted sum of the dishes' fits, four at a time to share the loads."""
+    for restaurant in range(0, len(weights), 4):
+        first, second, third, fourth = spread(0), spread(0), spread(0), spread(0)
+        for dish in range(len(fits) // WIDTH):
+            fit = load(fits, dish)
+            first += fit * weights[restaurant, dish]
+            second += fit * weights[restaurant + 1, dish]
+            third += fit * weights[restaurant + 2, dish]
+            fourth += fit * weights[restaurant + 3, dish]
+        for offset, likelihood in enumerate((first, second, third, fourth)):
+            store(likelihoods, restaurant + offset, likelihood)
+
+
 @helper
 def _normalized(log_weights: Floats, order: Integers) -> Floats:
-    """Each restaurant's dish probabilities, in the given order of restaurants."""
-    weights = np.zeros(log_weights.shape, np.float32)
-    for row, restaurant in enumerate(order):
-        summed = 0.0
-        for dish in range(len(weights[row])):
-            log_weight = log_weights[restaurant, dish]
-            weights[row, dish] = math.exp(log_weight) if log_weight > -41 else 0.0
-            summed += weights[row, dish]
-        for dish in range(len(weights[row])):
-            weights[row, dish] /= summed
+    """Each restaurant's dish probabilities, in the given order, padded to a multiple of four."""
+    columns = len(log_weights[0])
+    rows = rows_for(columns)
+    weights = np.zeros(((len(order) + 3) // 4 * 4, rows * WIDTH), np.float32)
+    for position, restaurant in enumerate(order):
+        for dish in range(rows * WIDTH):
+            weights[position, dish] = log_weights[restaurant, dish] if dish < columns else IMPOSSIBLE
+    for position in range(len(order)):
+        summed = spread(0)
+        for row in range(position * rows, (position + 1) * rows):
+            store(weights, row, exp(load(weights, row)))
+            summed += load(weights, row)
+        for row in range(position * rows, (position + 1) * rows):
+            store(weights, row, load(weights, row) / total(summed))
     return weights
 
 

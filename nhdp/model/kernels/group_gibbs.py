@@ -3,79 +3,118 @@
 Given β, a restaurant's dishes are Dirichlet-multinomial, so the conditional has a closed form.
 """
 
-import math
-
 import numpy as np
 
-from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.randomness import below, pick
-from nhdp.model.kernels.state import ALPHA1, ALPHA2, Data, Random, State, close_gaps, label_count
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, log, rows_for, unlog
+from nhdp.model.kernels.lanes import WIDTH, Lanes, if_less, lane_numbers, larger, largest, load, spread, store
+from nhdp.model.kernels.randomness import below, uniforms
+from nhdp.model.kernels.state import ALPHA1, ALPHA2, Data, Floats, Random, State, close_gaps, label_count
 
-_SAFE_FACTORS = 8  # so many probabilities can be multiplied without underflow
+_SMALLEST_PRODUCT = 1e-30  # of probabilities, before it has to be kept as a log
 
 
 @helper
 def move_groups(data: Data, state: State, visits: int, rng: Random) -> None:
+    """Visit so many groups in turn, from a random one."""
+    groups = len(state.restaurant_of_group)
+    random, group, done = uniforms(visits, rng), below(groups, rng), 0
+    while done < visits:
+        done += _visit(data, state, (group + done) % groups, random[done:])
+
+
+@helper
+def _visit(data: Data, state: State, group: int, random: Floats) -> int:
+    """Make a visit for each uniform, or stop when there is no lane left for a new restaurant."""
     starts, dish_of_unit, restaurant_of_group = (
         data.group_starts,
         state.dish_of_unit,
         state.restaurant_of_group,
     )
     dish_weights, alpha1, alpha2 = state.dish_weights, state.parameters[ALPHA1], state.parameters[ALPHA2]
-    groups, dishes = len(restaurant_of_group), len(dish_weights) - 1
-    slots = label_count(restaurant_of_group)
-    cells, seen = np.zeros((dishes, 0), np.int32), np.zeros(dishes)
-    crowds, groups_per_restaurant = np.zeros(groups + 1), np.zeros(groups + 1)
-    weights, log_weights = np.zeros(groups + 1), np.zeros(groups + 1)
-    for group, restaurant in enumerate(restaurant_of_group):
-        crowds[restaurant] += starts[group + 1] - starts[group]
-        groups_per_restaurant[restaurant] += 1
+    rows = rows_for(label_count(restaurant_of_group) + 2)
+    slots = rows * WIDTH
+    cells, crowds, members = lane_rows(len(dish_weights) * rows), lane_rows(rows), lane_rows(rows)
+    weights, logs, seen = lane_rows(rows), lane_rows(rows), np.zeros(len(dish_weights))
+    for each, restaurant in enumerate(restaurant_of_group):
+        members[restaurant] += 1
+        crowds[restaurant] += starts[each + 1] - starts[each]
+        for unit in range(starts[each], starts[each + 1]):
+            cells[dish_of_unit[unit] * slots + restaurant] += 1
 
-    offset = below(groups, rng)
-    for visit in range(visits):
-        if slots >= cells.shape[1]:
-            cells = np.zeros((dishes, 2 * slots + 8), np.int32)
-            for group, restaurant in enumerate(restaurant_of_group):
-                for unit in range(starts[group], starts[group + 1]):
-                    cells[dish_of_unit[unit], restaurant] += 1
-        group = (offset + visit) % groups
-        start, size, restaurant = starts[group], starts[group + 1] - starts[group], restaurant_of_group[group]
-        for unit in range(start, start + size):
-            cells[dish_of_unit[unit], restaurant] -= 1
-        crowds[restaurant] -= size
-        groups_per_restaurant[restaurant] -= 1
-        new = 0
-        while groups_per_restaurant[new]:
-            new += 1
-        slots = max(slots, new + 1)
-
-        for slot in range(slots):
-            weights[slot], log_weights[slot] = groups_per_restaurant[slot], 0.0
-        weights[new] = alpha2
-        for earlier in range(size):
-            dish = dish_of_unit[start + earlier]
-            pull = seen[dish] + alpha1 * dish_weights[dish]
+    done, spare, shrink = 0, _first_empty(members), 1 / (len(dish_of_unit) + alpha1)
+    while done < len(random) and spare < slots:
+        start, end, own = starts[group], starts[group + 1], np.int64(restaurant_of_group[group])
+        new = own if members[own] == 1 else spare
+        for row in range(rows):
+            others = load(members, row) - _only(row, own, 1, 0)
+            store(weights, row, _only(row, new, alpha2, others))
+        least, logged = min(alpha2, 1.0), False
+        for unit in range(start, end):
+            dish, earlier = dish_of_unit[unit], unit - start
+            repeats, pull = seen[dish], alpha1 * dish_weights[dish]
             seen[dish] += 1
-            for slot in range(slots):
-                weights[slot] *= (cells[dish, slot] + pull) / (crowds[slot] + (earlier + alpha1))
-            if size > _SAFE_FACTORS and (size - 1 - earlier) % _SAFE_FACTORS == 0:
-                for slot in range(slots):
-                    weights[slot], log_weights[slot] = 1.0, log_weights[slot] + math.log(weights[slot])
-        if size > _SAFE_FACTORS:
-            peak = -math.inf
-            for slot in range(slots):
-                peak = max(peak, log_weights[slot])
-            for slot in range(slots):
-                weights[slot] = math.exp(log_weights[slot] - peak)
-        summed = 0.0
-        for slot in range(slots):
-            summed += weights[slot]
-        chosen = pick(weights, slots, summed, rng)
+            if least * pull * shrink < _SMALLEST_PRODUCT:
+                _move_to_logs(weights, logs, rows, logged)
+                least, logged = 1.0, True
+            least *= pull * shrink
+            for row in range(rows):
+                # The group is still counted in its own restaurant, where its units leave one by one instead.
+                eaten = load(cells, dish * rows + row) + _only(row, own, -1 - repeats, repeats) + pull
+                crowd = load(crowds, row) + _only(row, own, -1 - earlier, earlier) + alpha1
+                store(weights, row, load(weights, row) * (eaten / crowd))
+        if logged:
+            _move_to_logs(weights, logs, rows, logged)
+            unlog(logs, rows)
+            for row in range(rows):
+                store(weights, row, load(logs, row))
+        chosen = draw_lane(weights, rows, random[done], own)
 
         restaurant_of_group[group] = chosen
-        for unit in range(start, start + size):
-            cells[dish_of_unit[unit], chosen] += 1
-            seen[dish_of_unit[unit]] = 0
-        crowds[chosen] += size
-        groups_per_restaurant[chosen] += 1
+        for unit in range(start, end):
+            dish = dish_of_unit[unit]
+            seen[dish] = 0
+            _shift(cells, dish * rows, own, chosen, 1)
+        _shift(crowds, 0, own, chosen, end - start)
+        _shift(members, 0, own, chosen, 1)
+        if chosen == spare:
+            spare = _first_empty(members)
+        done, group = done + 1, group + 1 if group + 2 < len(starts) else 0
     close_gaps(restaurant_of_group, slots)
+    return done
+
+
+@inlined
+def _only(row: int, slot: int, there: Lanes, elsewhere: Lanes) -> Lanes:
+    away = lane_numbers() - (slot - row * WIDTH)
+    return if_less(0, away * away, elsewhere, there)
+
+
+@inlined
+def _shift(counts: Floats, first_row: int, source: int, target: int, amount: int) -> None:
+    """By whole rows, since a row can't be loaded quickly just after one of its lanes was stored."""
+    for slot, change in ((source, -float(amount)), (target, float(amount))):
+        row = slot // WIDTH
+        store(counts, first_row + row, load(counts, first_row + row) + _only(row, slot, change, 0))
+
+
+@helper
+def _first_empty(members: Floats) -> int:
+    slot = 0
+    while slot < len(members) and members[slot]:
+        slot += 1
+    return slot
+
+
+@helper
+def _move_to_logs(weights: Floats, logs: Floats, rows: int, add: bool) -> None:
+    """The logs stay near zero, where float32 is precise, however large the group."""
+    peak = spread(IMPOSSIBLE)
+    for row in range(rows):
+        weight = load(weights, row)
+        summed = if_less(0, weight, log(weight), IMPOSSIBLE) + (load(logs, row) if add else spread(0))
+        peak = larger(peak, summed)
+        store(logs, row, summed)
+        store(weights, row, spread(1))
+    for row in range(rows):
+        store(logs, row, load(logs, row) - largest(peak))

@@ -4,18 +4,22 @@ import math
 
 import numpy as np
 
-from nhdp.model.kernels.jit import inlined
+from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lanes import (
     WIDTH,
     Lanes,
+    first_positive,
     if_less,
     larger,
+    largest,
     load,
     nearest_power_of_two,
     rounded,
+    running_total,
     spread,
     store,
     times_power_of_two,
+    total,
 )
 from nhdp.model.kernels.state import Floats
 
@@ -29,10 +33,12 @@ def rows_for(count: int) -> int:
     return (count + WIDTH - 1) // WIDTH
 
 
-@inlined
+@helper
 def lane_rows(rows: int) -> Floats:
-    """Zeroed room for so many rows of lanes."""
-    return np.zeros(rows * WIDTH, np.float32)
+    """Zeroed room for so many rows of lanes, each in one cache line."""
+    room = np.zeros((rows + 1) * WIDTH, np.float32)
+    start = -int(room.ctypes.data // 4 % WIDTH) % WIDTH
+    return room[start : start + rows * WIDTH]
 
 
 @inlined
@@ -82,3 +88,29 @@ def draw_rows(log_weights: Floats, count: int, uniforms: Lanes) -> Lanes:
         drawn = if_less(threshold, passed, drawn, if_less(0, weight, row, drawn))
         passed += weight
     return drawn
+
+
+@inlined
+def unlog(log_weights: Floats, rows: int) -> None:
+    """Replace the logs in all lanes of so many rows by their weights, relative to the largest."""
+    peak = load(log_weights, 0)
+    for row in range(1, rows):
+        peak = larger(peak, load(log_weights, row))
+    best = largest(peak)
+    for row in range(rows):
+        store(log_weights, row, exp(load(log_weights, row) - best))
+
+
+@inlined
+def draw_lane(weights: Floats, rows: int, uniform: float, otherwise: int) -> int:
+    """Draw one of all the lanes of so many rows by its weight, or ``otherwise`` if rounding leaves none."""
+    summed = load(weights, 0)
+    for row in range(1, rows):
+        summed += load(weights, row)
+    left, drawn = spread(total(summed)) * uniform, rows * WIDTH
+    for row in range(rows):
+        weight = load(weights, row)
+        lane = first_positive(if_less(left, running_total(weight), weight, 0))
+        drawn = min(drawn, row * WIDTH + lane + lane // WIDTH * rows * WIDTH)
+        left -= total(weight)
+    return drawn if drawn < rows * WIDTH else otherwise

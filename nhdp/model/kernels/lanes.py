@@ -177,3 +177,31 @@ def nearest_power_of_two(_context: Any, values: Any) -> Any:
         return builder.sitofp(builder.ashr(above, _INTEGERS([_MANTISSA_BITS] * WIDTH)), _FLOATS)
 
     return _lanes(_lanes), _lowering(emit)
+
+
+@intrinsic
+def lane_numbers(_context: Any) -> Any:
+    """0 to 15."""
+    return _lanes(), _lowering(lambda _builder: _FLOATS([float(lane) for lane in range(WIDTH)]))
+
+
+@intrinsic
+def running_total(_context: Any, values: Any) -> Any:
+    def emit(builder: Any, vector: Any) -> Any:
+        for shift in (1, 2, 4, 8):
+            earlier = _INTEGERS([lane - shift if lane >= shift else WIDTH for lane in range(WIDTH)])
+            vector = builder.fadd(vector, builder.shuffle_vector(vector, _FLOATS(None), earlier))
+        return vector
+
+    return _lanes(_lanes), _lowering(emit)
+
+
+@intrinsic
+def first_positive(_context: Any, values: Any) -> Any:
+    """The first lane above zero, or 16."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", vector, _FLOATS(None)), ir.IntType(WIDTH))
+        return builder.zext(builder.cttz(bits, ir.IntType(1)(0)), ir.IntType(64))
+
+    return types.int64(_lanes), _lowering(emit)

@@ -14,7 +14,7 @@ from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import IMPOSSIBLE, lane_rows, rows_for
 from nhdp.model.kernels.lanes import WIDTH, Lanes, if_less, load
 from nhdp.model.kernels.normal import draw_levels, log_density
-from nhdp.model.kernels.randomness import below, log_gamma_draw
+from nhdp.model.kernels.randomness import below, log_gamma_draws
 from nhdp.model.kernels.state import (
     ALPHA1,
     Data,
@@ -79,13 +79,12 @@ def draw_mixture(data: Data, prior: Hyperparameters, state: State, rng: Random) 
         dish_weights[dish] = reordered[dish]
 
     cells = count_cells(data, state, label_count(state.restaurant_of_group))
-    log_weights = np.zeros((len(cells), dishes + 1))
+    shapes = np.zeros(len(cells) * (dishes + 1))
     for restaurant in range(len(cells)):
         for dish in range(dishes + 1):
             eaten = cells[restaurant, dish] if dish < dishes else 0
-            log_weights[restaurant, dish] = log_gamma_draw(
-                eaten + state.parameters[ALPHA1] * dish_weights[dish], rng
-            )
+            shapes[restaurant * (dishes + 1) + dish] = eaten + state.parameters[ALPHA1] * dish_weights[dish]
+    log_weights = log_gamma_draws(shapes, rng).reshape(len(cells), dishes + 1)
     return Mixture(draw_levels(data, prior, state, rng), log_weights, lowest, highest)
 
 

@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.lane_math import exp, lane_rows, log, rows_for
+from nhdp.model.kernels.lanes import WIDTH, first_positive, if_less, larger, load, spread, store
 from nhdp.model.kernels.state import Floats, Integers, Random
+
+_LARGEST_LANE_SHAPE = 50.0  # float32 would blur the rejection test of a larger one
 
 
 @inlined
@@ -55,10 +59,48 @@ def log_gamma_draw(shape: float, rng: Random) -> float:
 
 @helper
 def uniforms(count: int, rng: Random) -> Floats:
-    """float32 uniforms, two from each 53-bit draw."""
-    drawn = np.empty(count + 1, np.float32)
-    for index in range(0, count, 2):
-        bits = int(rng.random() * 2.0**48)
-        drawn[index] = (bits >> 24) * 2.0**-24
-        drawn[index + 1] = (bits & 0xFFFFFF) * 2.0**-24
+    """Many at once, by SplitMix64 (Steele, Lea and Flood 2014) from one draw, which vectorizes."""
+    drawn, seed = np.empty(count), np.uint64(rng.random() * 2.0**64)
+    for index in range(count):
+        bits = seed + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        drawn[index] = np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
     return drawn
+
+
+@helper
+def uniform_rows(rows: int, rng: Random) -> Floats:
+    """Rows of uniforms that are neither 0 nor 1 in float32."""
+    drawn = lane_rows(rows)
+    for index, uniform in enumerate(uniforms(len(drawn), rng)):
+        drawn[index] = (np.floor(uniform * 2.0**23) + 0.5) * 2.0**-23
+    return drawn
+
+
+@helper
+def log_gamma_draws(shapes: Floats, rng: Random) -> Floats:
+    """``log_gamma_draw`` for each, by Cheng's (1977) rejection from a log-logistic, on lanes."""
+    rows = rows_for(len(shapes))
+    drawn, random, used = lane_rows(rows), uniform_rows(8 * rows, rng), 0
+    for index, shape in enumerate(shapes):
+        drawn[index] = min(shape, _LARGEST_LANE_SHAPE)
+    for row in range(rows):
+        wanted = larger(load(drawn, row), 1e-20)
+        shape = if_less(wanted, 1, wanted + 1, wanted)
+        slope, result, waiting = exp(0.5 * log(2 * shape - 1)), spread(0), spread(1)
+        while first_positive(waiting) < WIDTH:
+            if used + 3 > 8 * rows:
+                random, used = uniform_rows(8 * rows, rng), 0
+            first, second = load(random, used), load(random, used + 1)
+            used += 2
+            step = log(first / (1 - first)) / slope
+            bound = shape * (1 + step - exp(step)) + slope * step - math.log(4)
+            result = if_less(0, waiting, step, result)
+            waiting = if_less(log(first * first * second), bound, 0, waiting)
+        store(drawn, row, log(shape) + result + if_less(wanted, 1, log(load(random, used)) / wanted, 0))
+        used += 1
+    logs = np.zeros(len(shapes))
+    for index, shape in enumerate(shapes):
+        logs[index] = drawn[index] if shape < _LARGEST_LANE_SHAPE else log_gamma_draw(shape, rng)
+    return logs

@@ -3,10 +3,10 @@
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, exp, lane_rows, rows_for
-from nhdp.model.kernels.lanes import if_less, larger, largest, load, spread, store, total
+from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, rows_for, unlog
+from nhdp.model.kernels.lanes import if_less, load, store
 from nhdp.model.kernels.normal import log_predictive
-from nhdp.model.kernels.randomness import pick
+from nhdp.model.kernels.randomness import uniforms
 from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Random, close_gaps, label_count
 from nhdp.model.kernels.tables import Tables
 
@@ -29,7 +29,7 @@ def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> N
         dish_sums[dish] += sums[table]
         rounded_sums[dish] = dish_sums[dish]
 
-    slots = label_count(dish_of_table)
+    slots, random = label_count(dish_of_table), uniforms(len(dish_of_table), rng)
     for table, dish in enumerate(dish_of_table):
         tables_per_dish[dish] -= 1
         dish_sizes[dish] -= sizes[table]
@@ -41,20 +41,16 @@ def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> N
         slots = max(slots, new + 1)
         tables_per_dish[new] = alpha0
 
-        peak, summed = spread(IMPOSSIBLE), spread(0)
-        for row in range(rows_for(slots)):
+        rows = rows_for(slots)
+        for row in range(rows):
             fit = log_predictive(
                 sums[table], sizes[table], load(rounded_sums, row), load(dish_sizes, row), k0, sigma2
             )
-            fit = if_less(0, load(tables_per_dish, row), fit, IMPOSSIBLE)
-            store(weights, row, fit)
-            peak = larger(peak, fit)
-        best = largest(peak)
-        for row in range(rows_for(slots)):
-            weight = load(tables_per_dish, row) * exp(load(weights, row) - best)
-            store(weights, row, weight)
-            summed += weight
-        chosen = pick(weights, slots, total(summed), rng)
+            store(weights, row, if_less(0, load(tables_per_dish, row), fit, IMPOSSIBLE))
+        unlog(weights, rows)
+        for row in range(rows):
+            store(weights, row, load(weights, row) * load(tables_per_dish, row))
+        chosen = draw_lane(weights, rows, random[table], int(dish))
 
         tables_per_dish[new] = 0
         dish_of_table[table] = chosen

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.randomness import gamma
+from nhdp.model.kernels.randomness import gamma, uniforms
 from nhdp.model.kernels.state import (
     ALPHA0,
     ALPHA1,
@@ -44,14 +44,14 @@ def seat_units(data: Data, state: State, rng: Random) -> Tables:
     seated = np.zeros(cell_starts.shape, np.int32)
     table_at_seat, table_of_unit = np.zeros(len(y), np.int32), np.zeros(len(y), np.int32)
     dish_of_table, sums, sizes = np.zeros(len(y), np.int32), np.zeros(len(y)), np.zeros(len(y))
-    count = 0
+    count, random = 0, uniforms(len(y), rng)
     for group, restaurant in enumerate(state.restaurant_of_group):
         for unit in range(starts[group], starts[group + 1]):
             dish = dish_of_unit[unit]
             first, before = cell_starts[restaurant, dish], seated[restaurant, dish]
             # Joining a table in proportion to its size is sitting down beside a random earlier unit.
             table_at_seat[first + before] = count
-            beside = min(int(rng.random() * (before + alpha1 * dish_weights[dish])), before)
+            beside = min(int(random[unit] * (before + alpha1 * dish_weights[dish])), before)
             table = table_at_seat[first + beside]
             count += beside == before
             table_at_seat[first + before] = table_of_unit[unit] = table
