@@ -32,7 +32,9 @@ class Chain:
         self._fill(draws, thin)
         draws.traces[:, _SIGMA2] *= self.problem.magnitude**2
         return Draws(
-            _narrowed(draws.fine)[:, self.problem.position_of_unit], _narrowed(draws.coarse), draws.traces
+            _narrowed(draws.fine)[:, self.problem.position_of_unit],
+            _narrowed(draws.coarse)[:, self.problem.position_of_group],
+            draws.traces,
         )
 
     def _fill(self, draws: Draws, thin: int) -> None:
@@ -43,7 +45,12 @@ class Chain:
 def usual_schedule(problem: Problem) -> Schedule:
     groups = len(problem.data.groups_by_size)
     return Schedule(
-        table_passes=2, dish_tries=2, group_visits=groups, restaurant_tries=2, group_blocks=1, unit_blocks=1
+        table_passes=2,
+        dish_tries=2,
+        group_visits=2 * groups,
+        restaurant_tries=3,
+        group_blocks=1,
+        unit_blocks=1,
     )
 
 

@@ -34,6 +34,7 @@ class Problem:
     prior: Hyperparameters
     magnitude: float
     position_of_unit: Integers  # where each of the input's units went
+    position_of_group: Integers
 
 
 def observe(y: ArrayLike, parent: ArrayLike, standardize: bool) -> Observations:
@@ -90,11 +91,13 @@ def pose(observations: Observations, prior: Prior) -> Problem:
     seen, sizes = observations.seen, np.bincount(observations.group)
     typical_sigma2 = prior.sigma2_scale / (prior.sigma2_shape + len(seen) / 2)
     magnitude = float(np.sqrt(np.mean(seen**2) + typical_sigma2))
-    order = np.argsort(observations.group, kind="stable")
+    by_size = np.argsort(-sizes, kind="stable")
+    position_of_group = np.argsort(by_size)
+    order = np.argsort(position_of_group[observations.group], kind="stable")
     data = Data(
         y=seen[order] / magnitude,
-        group_starts=np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32),
-        groups_by_size=np.argsort(-sizes, kind="stable").astype(np.int32),
+        group_starts=np.concatenate([[0], np.cumsum(sizes[by_size])]).astype(np.int32),
+        groups_by_size=np.arange(len(sizes), dtype=np.int32),
     )
     alphas = map(_concentration, (prior.alpha0, prior.alpha1, prior.alpha2))
     scale = prior.sigma2_scale / magnitude**2
@@ -103,6 +106,7 @@ def pose(observations: Observations, prior: Prior) -> Problem:
         Hyperparameters._make([*alphas, prior.k0, prior.sigma2_shape, scale]),
         magnitude,
         np.argsort(order),
+        position_of_group,
     )
 
 

@@ -8,6 +8,7 @@ from nhdp.model.kernels.lanes import WIDTH
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.kernels.vi_search import UNPLACED, Blocks, descend
 
+_MOST_OVERLAPS = 250_000_000  # clusters × the clusters of all draws, at 8 bytes each
 _MOST_REBUILT = 12  # clusters that one round of the search takes apart
 
 
@@ -27,6 +28,10 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
         order = rng.permutation(units).astype(np.int32)
         while True:
             slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
+            if slots * blocks.total > _MOST_OVERLAPS:
+                raise InputError(
+                    "The draws have too many clusters to search in 2 GB of memory. Give fewer draws."
+                )
             loss = descend(blocks, labels, order, int(slots))
             labels = renumbered(labels)
             if labels.max() + 1 < slots:

@@ -17,9 +17,9 @@ from nhdp.model.kernels.record import TRACE_NAMES, Draws
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.settings import Settings
 
-THIN = 5  # sweeps between kept draws, to begin with
+THIN = 10  # sweeps between kept draws, to begin with
 WARM_UP = 500  # sweeps; a run that goes on drops its first fifth if that is more
-_FIRST_CHECK = 500  # draws a chain
+_FIRST_CHECK = 250  # draws a chain
 _GROWTH = 1.25  # each round lengthens the run by this factor
 _MOST_KEPT = 2000  # draws a chain, past which they are thinned
 _MOST_LABELS = 300_000_000  # kept in all chains together, at a byte each
@@ -113,14 +113,21 @@ class _Run:
         self.batches = [[] for _ in self.chains]
 
     def extend(self, draws: int, stage: str = "sampling") -> None:
-        most = max(int(_BATCH_WORK / ((self.units + 100) * self.thin * self.chains[0].cost)), 1)
-        for done in range(0, draws, most):
-            count = min(most, draws - done)
+        end = self.sweeps + draws * self.thin
+        while self.sweeps < end:
+            count = min(self._batch_size(), (end - self.sweeps) // self.thin)
             pending = [self.threads.submit(chain.draw, count, self.thin) for chain in self.chains]
             for batches, drawn in zip(self.batches, pending, strict=True):
                 batches.append(drawn.result())
             self.sweeps += count * self.thin
             self.report(stage)
+
+    def _batch_size(self) -> int:
+        """It decides only how often progress is reported, never the draws."""
+        chain = self.chains[0]
+        clusters = len(chain.state.dish_weights) + int(chain.state.restaurant_of_group.max())
+        work = (self.units + 100) * self.thin * chain.cost * (1 + clusters / 100)
+        return max(int(_BATCH_WORK / work), 1) if self.sweeps else 1
 
     def keep(self, rows: slice) -> None:
         for batches in self.batches:

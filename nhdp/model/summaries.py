@@ -9,8 +9,9 @@ from nhdp.model.observations import Observations
 from nhdp.model.partitions import best_partition
 
 _MOST_DRAWS = 1000  # that a best partition is searched on
-_MOST_LABELS = 15_000_000  # fewer draws are used where there are very many units
-_SEARCH_STARTS = 6
+_MOST_LABELS = 15_000_000  # fewer draws are used where there are very many units or clusters
+_FEWEST_DRAWS = 20
+_SEARCH_STARTS = 4
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ def posterior_means(
 
 
 def summary_draws(draws: Integers, fine_units: int) -> Integers:
-    return evenly_spaced(draws, int(np.clip(_MOST_LABELS // fine_units, 100, _MOST_DRAWS)))
+    clusters = int(draws.max()) + 1
+    most = min(_MOST_DRAWS, _MOST_LABELS // fine_units, _MOST_LABELS // clusters**2)
+    return evenly_spaced(draws, max(most, _FEWEST_DRAWS))
 
 
 def evenly_spaced(draws: np.ndarray, most: int) -> np.ndarray:

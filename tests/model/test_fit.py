@@ -51,17 +51,21 @@ def test_a_fit_that_hits_its_cap_says_so():
 
 def test_a_long_run_is_thinned_and_drops_its_first_fifth(monkeypatch):
     monkeypatch.setattr("nhdp.model.diagnostics.LEAST_ESS", 10**9)
-    fit = nhdp.fit([0.0, 1, 2, 5], [0, 0, 1, 1], chains=2, max_sweeps=40_000)
+    fit = nhdp.fit([0.0, 1, 2, 5], [0, 0, 1, 1], chains=2, max_sweeps=60_000)
     kept = fit.sigma2.shape[1]
     assert kept <= 2000
-    assert kept * fit.thin == pytest.approx(32_000, rel=0.01)
+    assert kept * fit.thin == pytest.approx(48_000, rel=0.01)
 
 
 def test_progress_is_reported_and_can_stop_the_fit():
     y, parent, _ = two_kinds_of_tract()
     reports = []
     nhdp.fit(y, parent, draws=30, progress=reports.append)
-    assert [report.stage for report in reports] == ["warming up", "sampling", "summarizing"]
+    assert list(dict.fromkeys(report.stage for report in reports)) == [
+        "warming up",
+        "sampling",
+        "summarizing",
+    ]
     assert reports[-1].sweeps == reports[-1].expected_sweeps
 
     def stop(_report):

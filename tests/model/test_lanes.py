@@ -1,9 +1,11 @@
 import numba
 import numpy as np
 import pytest
+from scipy import stats
 
 from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_rows, exp, log
 from nhdp.model.kernels.lanes import WIDTH, load, store
+from nhdp.model.kernels.randomness import log_gamma_draws
 
 
 @numba.njit
@@ -32,3 +34,14 @@ def test_rows_are_drawn_by_their_weights_and_never_with_none():
     log_weights = np.float32([IMPOSSIBLE, -500, IMPOSSIBLE, -500 + np.log(3), IMPOSSIBLE])
     uniforms = np.float32([0, 0.1, 0.24, 0.26, *[0.7] * 11, 1 - 2**-24])
     assert drawn_rows(np.repeat(log_weights[:, None], WIDTH, axis=1), uniforms).tolist() == [1] * 3 + [3] * 13
+
+
+@numba.njit
+def log_gammas(shapes, rng):
+    return log_gamma_draws(shapes, rng)
+
+
+@pytest.mark.parametrize("shape", [1e-4, 0.3, 1.0, 4.5, 49.0, 3000.0])
+def test_log_gamma_draws_follow_scipys_distribution(shape):
+    drawn = log_gammas(np.full(100_000, shape), np.random.default_rng(0))
+    assert stats.kstest(drawn, stats.loggamma(shape).cdf).pvalue > 0.001

@@ -9,7 +9,17 @@ from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, log, rows_for, unlog
 from nhdp.model.kernels.lanes import WIDTH, Lanes, if_less, lane_numbers, larger, largest, load, spread, store
 from nhdp.model.kernels.randomness import below, uniforms
-from nhdp.model.kernels.state import ALPHA1, ALPHA2, Data, Floats, Random, State, close_gaps, label_count
+from nhdp.model.kernels.state import (
+    ALPHA1,
+    ALPHA2,
+    Data,
+    Floats,
+    Random,
+    State,
+    close_gaps,
+    label_count,
+    refuse_too_many,
+)
 
 _SMALLEST_PRODUCT = 1e-30  # of probabilities, before it has to be kept as a log
 
@@ -34,6 +44,7 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
     dish_weights, alpha1, alpha2 = state.dish_weights, state.parameters[ALPHA1], state.parameters[ALPHA2]
     rows = rows_for(label_count(restaurant_of_group) + 2)
     slots = rows * WIDTH
+    refuse_too_many(slots - WIDTH)
     cells, crowds, members = lane_rows(len(dish_weights) * rows), lane_rows(rows), lane_rows(rows)
     weights, logs, seen = lane_rows(rows), lane_rows(rows), np.zeros(len(dish_weights))
     for each, restaurant in enumerate(restaurant_of_group):

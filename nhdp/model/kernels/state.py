@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from nhdp.errors import InputError
 from nhdp.model.kernels.jit import helper
 
 Floats: TypeAlias = NDArray[np.floating]
@@ -12,6 +13,12 @@ Integers: TypeAlias = NDArray[np.integer]
 Random: TypeAlias = np.random.Generator
 
 SIGMA2, ALPHA0, ALPHA1, ALPHA2 = range(4)  # positions in State.parameters
+
+MOST_CLUSTERS = 2000  # at a level: time and memory grow with the product of the two counts
+_TOO_MANY = (
+    f"These settings make more than {MOST_CLUSTERS:,} clusters, which is too many to fit or to read. "
+    "Lower the concentrations (alpha0, alpha1, alpha2), or raise sigma2_scale."
+)
 
 
 class Concentration(NamedTuple):
@@ -53,6 +60,12 @@ def label_count(labels: Integers) -> int:
     for index in range(len(labels)):
         highest = max(highest, labels[index])
     return highest + 1
+
+
+@helper
+def refuse_too_many(clusters: int) -> None:
+    if clusters > MOST_CLUSTERS:
+        raise InputError(_TOO_MANY)
 
 
 @helper

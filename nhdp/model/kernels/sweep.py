@@ -8,12 +8,15 @@ from nhdp.model.kernels.group_block import draw_restaurants
 from nhdp.model.kernels.group_gibbs import move_groups
 from nhdp.model.kernels.jit import helper, kernel
 from nhdp.model.kernels.mixture import draw_mixture
+from nhdp.model.kernels.normal import draw_levels
 from nhdp.model.kernels.record import Draws, record
 from nhdp.model.kernels.restaurant_split_merge import split_or_merge_restaurants
-from nhdp.model.kernels.state import Data, Hyperparameters, Random, State
+from nhdp.model.kernels.state import Data, Hyperparameters, Random, State, label_count
 from nhdp.model.kernels.table_gibbs import move_tables
 from nhdp.model.kernels.tables import leave_tables, seat_units
 from nhdp.model.kernels.unit_block import draw_dishes
+
+_MOST_MIXED_CELLS = 4000  # restaurants × dishes
 
 
 class Schedule(NamedTuple):
@@ -54,8 +57,13 @@ def sweep(data: Data, prior: Hyperparameters, state: State, schedule: Schedule, 
     split_or_merge_restaurants(data, state, schedule.restaurant_tries, rng)
 
     # Given the levels and weights, with the dishes summed out.
+    # These moves keep both numbers of clusters, so skipping them where those make them dear is exact.
+    cells = label_count(state.restaurant_of_group) * len(state.dish_weights)
+    if cells > _MOST_MIXED_CELLS + 20 * len(data.y):
+        draw_levels(data, prior, state, rng)  # for σ²
+        return state
     mixture = draw_mixture(data, prior, state, rng)
-    for _ in range(schedule.group_blocks):
+    for _ in range(schedule.group_blocks if cells <= _MOST_MIXED_CELLS else 0):
         draw_restaurants(data, state, mixture, rng)
     for _ in range(schedule.unit_blocks):
         draw_dishes(data, state, mixture, rng)

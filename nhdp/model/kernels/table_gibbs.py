@@ -7,7 +7,7 @@ from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, rows_
 from nhdp.model.kernels.lanes import if_less, load, store
 from nhdp.model.kernels.normal import log_predictive
 from nhdp.model.kernels.randomness import uniforms
-from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Random, close_gaps, label_count
+from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Random, close_gaps, label_count, refuse_too_many
 from nhdp.model.kernels.tables import Tables
 
 
@@ -39,6 +39,7 @@ def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> N
         while tables_per_dish[new]:
             new += 1
         slots = max(slots, new + 1)
+        refuse_too_many(new)
         tables_per_dish[new] = alpha0
 
         rows = rows_for(slots)

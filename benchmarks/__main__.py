@@ -1,0 +1,51 @@
+import argparse
+import importlib
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+from benchmarks.inputs import Inputs
+from nhdp.errors import InputError
+from nhdp.model.sampling import usable_cores
+
+PARTS = {
+    "compiling": "the first fit after an install",
+    "fitting": "a default fit, and its best partition",
+    "samplers": "effective draws a second of the fast sampler and the paper's",
+    "scaling": "time a sweep and memory at 1,336, 13,000 and 130,000 units",
+}
+SLOW_PARTS = {"converging": "default fits of ever larger cities, which takes many minutes"}
+
+
+def main() -> None:
+    everything = PARTS | SLOW_PARTS
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        epilog="\n".join(f"{name:12}{about}" for name, about in everything.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("parts", nargs="*", help=f"default: {' '.join(PARTS)}")
+    parser.add_argument(
+        "--table", type=Path, help="with id, parent and density (default: the synthetic sample city)"
+    )
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(everything):
+        parser.error(f"there is no part called {unknown.pop()}")
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ["NHDP_HOME"] = folder
+        inputs = Inputs(options.table, Path(folder))
+        try:
+            print(
+                f"{inputs.name}: {len(inputs.table):,} units. {usable_cores()} cores, {platform.machine()}."
+            )
+        except InputError as error:
+            parser.error(str(error))
+        for part in options.parts or PARTS:
+            print(f"\n{part}: {everything[part]}", flush=True)
+            importlib.import_module(f"benchmarks.{part}").run(inputs)
+
+
+if __name__ == "__main__":
+    main()

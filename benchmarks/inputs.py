@@ -1,0 +1,36 @@
+"""The data that the benchmarks run on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass
+class Inputs:
+    table_file: Path | None
+    scratch: Path
+
+    @property
+    def name(self) -> str:
+        return self.table_file.name if self.table_file else "The sample city (synthetic)"
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        # Imported here, so that measured processes don't carry GeoPandas.
+        from nhdp.geo import Selection, read_unit_table
+        from nhdp.workspace.datasets import load_dataset, sample_dataset
+
+        if self.table_file:
+            return read_unit_table(self.table_file)
+        return load_dataset(sample_dataset().id).densities(Selection()).fine
+
+    def enlarged(self, units: int) -> tuple[np.ndarray, np.ndarray]:
+        """A synthetic city: the table's coarse units over and over, with noise of a tenth of its spread."""
+        table, rng = self.table.sort_values("parent"), np.random.default_rng(0)
+        group = pd.factorize(table["parent"])[0]
+        copy, row = np.divmod(np.arange(units), len(table))
+        y = table["density"].to_numpy()[row] + rng.normal(0, table["density"].std() / 10, units)
+        return y, group[row] + copy * (group.max() + 1)

@@ -1,0 +1,28 @@
+from dataclasses import replace
+
+import numpy as np
+
+import nhdp
+from nhdp.model.chain import Chain
+from nhdp.model.observations import observe, pose
+from tests.model import calibration
+
+# More than sixteen groups and restaurants, and a group long enough to need logs.
+PARENT = np.repeat(np.arange(33), [20, 9, 5, 4, 4] + [3] * 8 + [2] * 10 + [1] * 10)
+PRIOR = nhdp.Prior(*(nhdp.TruncatedNormal(*normal) for normal in ((6, 3), (2, 1), (9, 4))), 1.0, 30, 10)
+
+
+def geweke_scores(kind=Chain, steps=12_000):
+    problem = pose(
+        observe(np.random.default_rng(0).normal(size=len(PARENT)), PARENT, standardize=False), PRIOR
+    )
+    problem = replace(problem, magnitude=1.0, prior=problem.prior._replace(sigma2_scale=PRIOR.sigma2_scale))
+
+    def redraw(fine, parameters, rng):
+        problem.data.y[:] = calibration.normal_data(fine, parameters[0], PRIOR, rng)
+
+    return calibration.z_scores(kind(problem, 0, 0), PRIOR, steps, redraw)
+
+
+def test_the_fast_sampler_passes_gewekes_test_on_96_units():
+    assert np.abs(geweke_scores()).max() < calibration.LARGEST_Z

@@ -1,0 +1,54 @@
+"""Each move of the fast sampler, in a chain with the fewest other moves that can reach every state.
+
+Seating the tables, drawing β, the concentrations and σ² are in every chain. Beyond them a chain needs one
+move that changes the number of dishes, and one that changes the number of restaurants.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import nhdp
+from nhdp.model.chain import Chain
+from nhdp.model.kernels.sweep import Schedule
+from nhdp.model.observations import observe, pose
+from tests.model import exact
+
+Y = np.array([-1.1, -0.4, 0.9, -0.8, 0.7, 1.3])
+FIXED = nhdp.Prior(alpha0=1.5, alpha1=0.8, alpha2=1.3, k0=0.3, sigma2_shape=3, sigma2_scale=0.6)
+LEARNED = nhdp.Prior(*(nhdp.TruncatedNormal(mean, 2) for mean in (1, 0.5, 3)), 0.3, 3, 0.6)
+ONE_GROUP, FOUR_GROUPS = (0,) * 6, (0, 0, 1, 2, 3, 3)
+NO_MOVES = Schedule(*[0] * len(Schedule._fields))
+
+# A move under test is repeated, so that any bias of its own outweighs its companions.
+CHAINS = {
+    "table gibbs": (ONE_GROUP, FIXED, {"table_passes": 1}),
+    "dish split-merge": (ONE_GROUP, FIXED, {"dish_tries": 3}),
+    "unit block": (ONE_GROUP, FIXED, {"dish_tries": 1, "unit_blocks": 3}),
+    "group gibbs": (FOUR_GROUPS, FIXED, {"table_passes": 1, "group_visits": 4}),
+    "restaurant split-merge": (FOUR_GROUPS, FIXED, {"table_passes": 1, "restaurant_tries": 3}),
+    "group block": (
+        FOUR_GROUPS,
+        FIXED,
+        {"table_passes": 1, "group_visits": 1, "group_blocks": 3, "unit_blocks": 1},
+    ),
+    "concentrations": (FOUR_GROUPS, LEARNED, {"table_passes": 1, "group_visits": 4}),
+}
+
+
+@cache
+def enumerated(parent, prior):
+    return exact.posterior(parent, prior, exact.normal_evidence(Y, prior))
+
+
+def gap_of(name):
+    parent, prior, moves = CHAINS[name]
+    chain = Chain(pose(observe(Y, parent, standardize=False), prior), 0, 0, NO_MOVES._replace(**moves))
+    draws = chain.draw(50_000, thin=4)
+    return exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), enumerated(parent, prior))
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_a_move_keeps_the_exact_posterior(name):
+    assert gap_of(name) < 0.01
