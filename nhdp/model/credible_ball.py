@@ -29,5 +29,5 @@ def credible_ball(labels: ArrayLike, draws: ArrayLike, share: float = 0.95) -> C
     inside = np.flatnonzero(distances <= radius + 1e-12)
     inside = inside[np.argsort(-distances[inside], kind="stable")]
     counts = [len(np.unique(drawn[draw])) for draw in inside]
-    bounds = inside[[np.argmin(counts), np.argmax(counts), 0]]
+    bounds = inside[np.argmin(counts)], inside[np.argmax(counts)], inside[0]
     return CredibleBall(radius, *(renumbered(drawn[draw]) for draw in bounds))

@@ -55,7 +55,7 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
 
     done, spare, shrink = 0, _first_empty(members), 1 / (len(dish_of_unit) + alpha1)
     while done < len(random) and spare < slots:
-        start, end, own = starts[group], starts[group + 1], np.int64(restaurant_of_group[group])
+        start, end, own = starts[group], starts[group + 1], restaurant_of_group[group]
         new = own if members[own] == 1 else spare
         for row in range(rows):
             others = load(members, row) - _only(row, own, 1, 0)
@@ -104,9 +104,10 @@ def _only(row: int, slot: int, there: Lanes, elsewhere: Lanes) -> Lanes:
 @inlined
 def _shift(counts: Floats, first_row: int, source: int, target: int, amount: int) -> None:
     """By whole rows, since a row can't be loaded quickly just after one of its lanes was stored."""
-    for slot, change in ((source, -float(amount)), (target, float(amount))):
-        row = slot // WIDTH
-        store(counts, first_row + row, load(counts, first_row + row) + _only(row, slot, change, 0))
+    row = first_row + source // WIDTH
+    store(counts, row, load(counts, row) - _only(source // WIDTH, source, amount, 0))
+    row = first_row + target // WIDTH
+    store(counts, row, load(counts, row) + _only(target // WIDTH, target, amount, 0))
 
 
 @helper
