@@ -12,12 +12,12 @@ from nhdp.model.kernels.record import Draws
 from nhdp.model.kernels.state import Data, Floats, State
 from nhdp.model.observations import Problem
 
-USUAL_MOVES = Moves(rounds=1, table_tries=20, dish_tries=10, restaurant_tries=20, scans=1)
+USUAL_MOVES = Moves(table_tries=10, dish_tries=10, restaurant_tries=40, scans=3)
 _RUNGS = 3
 
 
 class PaperChain(Chain):
-    cost = 40.0
+    cost = 30.0
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ from tests.model import exact
 
 Y = np.array([-1.2, 0.4, -0.7, 1.3, 0.1, 0.9])
 PRIOR = nhdp.Prior(alpha0=1.5, alpha1=1.2, alpha2=0.8, k0=0.3, sigma2_shape=4, sigma2_scale=1)
-NO_MOVES = Moves(rounds=1, table_tries=0, dish_tries=0, restaurant_tries=0, scans=1)
+NO_MOVES = Moves(table_tries=0, dish_tries=0, restaurant_tries=0, scans=1)
 SIGMA2 = TRACE_NAMES.index("sigma2")
 
 
@@ -27,7 +27,7 @@ def start_at(chain, tables, dishes, restaurants):
     return chain
 
 
-def gap_to_enumeration(chain, y, parent, prior, fines, coarses, count=100_000):
+def gap_to_enumeration(chain, y, parent, prior, fines, coarses):
     """Against the posterior given that the partitions are among those listed."""
     evidence, sums, total = exact.normal_evidence(y, prior), {}, 0.0
     for fine in fines:
@@ -37,7 +37,7 @@ def gap_to_enumeration(chain, y, parent, prior, fines, coarses, count=100_000):
             total += weight
             for name, value in (exact.partition_facts(fine, coarse) | means).items():
                 sums[name] = sums.get(name, 0) + weight * value
-    draws = chain.draw(count, 2)
+    draws = chain.draw(100_000, 2)
     found = exact.partition_facts(draws.fine, draws.coarse) | {"sigma2_mean": draws.traces[:, SIGMA2].mean()}
     return exact.largest_gap(found, {name: value / total for name, value in sums.items()})
 
@@ -47,7 +47,7 @@ def test_the_whole_sampler_matches_the_reference_posteriors(shared, case):
     problem = json.loads((shared / "reference" / "exact_posteriors.json").read_text())[case]
     y, parent, expected = problem["y"], problem["parent"], problem["posterior"]
     prior = exact.prior_from(problem["prior"])
-    draws = chain_for(y, parent, prior, seed=case).draw(40_000, 1)
+    draws = chain_for(y, parent, prior, seed=case).draw(60_000, 1)
     assert exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), expected) < 0.01
     sigma2 = draws.traces[:, SIGMA2]
     assert sigma2.mean() == pytest.approx(expected["sigma2_mean"], rel=0.01)

@@ -24,7 +24,7 @@ def split_or_merge_dishes(
     log_alpha0 = math.log(franchise.parameters[ALPHA0])
     others, sides = np.zeros(count, np.int32), np.zeros(count, np.int32)
     halves, rest = np.zeros((2, 3)), np.zeros((2, 3))
-    for _ in range(tries):
+    for _ in range(min(tries, count)):
         first, second = two_below(count, rng)
         kept, other = dish_of_table[first], dish_of_table[second]
         splitting, apart = kept == other, first != second  # a literal True would compile the callees twice

@@ -48,7 +48,7 @@ def split_or_merge_restaurants(data: Data, franchise: Franchise, tries: int, sca
         return
     dish_of_table = dishes_of_tables(franchise)
     others, sides = np.zeros(groups, np.int32), np.zeros(groups, np.int32)
-    for _ in range(tries):
+    for _ in range(min(tries, groups)):
         first, second = two_below(groups, rng)
         kept, other = restaurant_of_group[first], restaurant_of_group[second]
         splitting = kept == other

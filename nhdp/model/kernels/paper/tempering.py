@@ -16,9 +16,8 @@ from nhdp.model.kernels.state import Data, Floats, Hyperparameters, Integers, Ra
 
 
 class Moves(NamedTuple):
-    """How much of each move an iteration holds. 0 tries leave the move out."""
+    """How much of each move an iteration holds. 0 tries leave the move out, and few items get fewer."""
 
-    rounds: int  # of all that follows
     table_tries: int  # in each restaurant
     dish_tries: int
     restaurant_tries: int
@@ -48,8 +47,7 @@ def advance(
         for _ in range(thin):
             for rung, row in enumerate(ladder.row_of_rung):
                 franchise, power = _row(ladder.franchises, row), ladder.powers[rung]
-                for _ in range(moves.rounds):
-                    log_likelihoods[row] = _round(data, units, prior, franchise, power, moves, rng)
+                log_likelihoods[row] = _iterate(data, units, prior, franchise, power, moves, rng)
             _swap(ladder, log_likelihoods, rng)
         record(as_state(_row(ladder.franchises, ladder.row_of_rung[0])), draws, draw)
 
@@ -61,7 +59,7 @@ def _row(franchises: Franchise, row: int) -> Franchise:
 
 
 @helper
-def _round(
+def _iterate(
     data: Data,
     units: Units,
     prior: Hyperparameters,
