@@ -7,6 +7,7 @@ import typer
 from nhdp.commands.app import app
 from nhdp.commands.densities import densities
 from nhdp.commands.fit import fit
+from nhdp.commands.simulate import simulate
 from nhdp.errors import InputError
 
 cli = typer.Typer(
@@ -19,7 +20,7 @@ def describe() -> None:
     """See how crime clusters in a city at two scales at once."""
 
 
-for command in (app, densities, fit):
+for command in (app, densities, fit, simulate):
     cli.command()(command)
 
 

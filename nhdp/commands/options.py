@@ -37,6 +37,23 @@ def settings_from(preset_name: str, seed: int, changes: list[str] | None) -> Set
     return settings
 
 
+def listed_values(given: list[str] | None) -> list[str]:
+    """The values of an option that can be repeated, or hold a list such as ``A,B``."""
+    return [value.strip() for text in given or [] for value in text.split(",")]
+
+
+class TallyPrinter:
+    """Writes how many jobs are done to stderr, every few seconds and at the end."""
+
+    def __init__(self, noun: str) -> None:
+        self.noun, self.printed = noun, -_REPORT_SECONDS
+
+    def __call__(self, done: int, total: int) -> None:
+        if done == total or time.monotonic() - self.printed >= _REPORT_SECONDS:
+            self.printed = time.monotonic()
+            typer.echo(f"Done {done:,} of {total:,} {self.noun}", err=True)
+
+
 class ProgressPrinter:
     """Writes a line to stderr every few seconds."""
 

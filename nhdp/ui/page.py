@@ -12,6 +12,7 @@ PAGES = {
     "Fit": ("pages/2_Fit.py", ":material/play_circle:"),
     "Maps": ("pages/3_Maps.py", ":material/map:"),
     "Diagnostics": ("pages/4_Diagnostics.py", ":material/monitor_heart:"),
+    "Simulation": ("pages/7_Simulation.py", ":material/science:"),
 }
 
 # The maps need the whole window, so Streamlit's empty header and wide margins go.

@@ -1,0 +1,47 @@
+"""How far a method's answer is from the truth: the paper's four measures (section S3.3)."""
+
+import math
+
+import numpy as np
+
+from nhdp.experiments.synthetic import Partitions
+from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.partitions import variation_of_information
+
+MEASURES = {
+    "fine_rmse": "Fine RMSE",
+    "fine_vi": "Fine VI",
+    "coarse_rmse": "Coarse RMSE",
+    "coarse_vi": "Coarse VI",
+}
+
+
+def measure(answer: Partitions, truth: Partitions) -> dict[str, float]:
+    """VI is in bits. The coarse measures are NaN for a method that has no coarse clusters."""
+    return {
+        "fine_rmse": _rmse(answer.fine_means, truth.fine_means),
+        "fine_vi": _vi(answer.fine_labels, truth.fine_labels),
+        "coarse_rmse": _rmse(answer.coarse_means, truth.coarse_means),
+        "coarse_vi": _vi(answer.coarse_labels, truth.coarse_labels),
+    }
+
+
+def coarse_estimates(y: Floats, parent: Integers, draws: Integers) -> Floats:
+    """The paper's estimate of φ: the average of the coarse units in a unit's cluster, over the draws."""
+    averages = np.bincount(parent, y) / np.bincount(parent)
+    drawn = draws.reshape(-1, len(averages)).astype(np.intp)
+    clusters = drawn + (drawn.max() + 1) * np.arange(len(drawn))[:, None]  # distinct between draws
+    totals = np.bincount(clusters.ravel(), np.tile(averages, len(drawn)))
+    return (totals[clusters] / np.bincount(clusters.ravel())[clusters]).mean(axis=0)
+
+
+def _rmse(estimates: Floats | None, truth: Floats | None) -> float:
+    if estimates is None or truth is None:
+        return math.nan
+    return float(np.sqrt(np.mean((estimates - truth) ** 2)))
+
+
+def _vi(labels: Integers | None, truth: Integers | None) -> float:
+    if labels is None or truth is None:
+        return math.nan
+    return round(float(variation_of_information(truth, labels)[0]), 12)  # so that a perfect answer is 0
