@@ -47,6 +47,8 @@ def read_summary(path: Path) -> pd.DataFrame:
     """A CSV file laid out as ``summary_table``. A blank figure is one that the method doesn't have."""
     table = open_table(path)
     cells = table.whole()
+    if cells.empty:
+        raise InputError(f"{path.name} has no rows. It needs one for each setting and method.")
     read = pd.DataFrame({name: cells[require_column(name, list(cells), path.name)] for name in KEY + FIGURES})
     for name in (*SETTING[1:], *FIGURES):
         numbers = table_numbers(read[name], table.delimiter, path.name)
@@ -56,6 +58,7 @@ def read_summary(path: Path) -> pd.DataFrame:
                 f"{path.name}: {name} is {bad.iloc[0]!r} on line {bad.index[0]}. Give a number of 0 or more."
             )
         read[name] = numbers
+    read["study"] = read["study"].str.lower()
     names = METHOD_NAMES | {"k-means": METHOD_NAMES["kmeans"]}
     read["method"] = [names.get(method.lower(), method) for method in read["method"]]
     if len(repeats := read.index[read.duplicated(KEY)]):

@@ -12,13 +12,14 @@ HEADER = (
     "study,coarse_units,fine_per_coarse,method,fine_rmse,fine_rmse_se,fine_vi,fine_vi_se,"
     "coarse_rmse,coarse_rmse_se,coarse_vi,coarse_vi_se\n"
 )
-ROW = "mixtures,6,8,nhdp,9,0.1,0,9,9,0.1,,\n"
+ROW = "Mixtures,6,8,nhdp,9,0.1,0,9,9,0.1,,\n"
 
 
 @pytest.fixture
 def simulate(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("theirs.csv").write_text(HEADER + ROW)
+    Path("bare.csv").write_text(HEADER)
     Path("twice.csv").write_text(HEADER + ROW * 2)
     Path("word.csv").write_text(HEADER + ROW.replace("0.1", "low"))
     Path("short.csv").write_text("study,method\nmixtures,nHDP\n")
@@ -61,6 +62,7 @@ def test_it_writes_the_tables_and_box_plots_and_compares(simulate):
         (["--against", "absent.csv"], "absent.csv"),
         (["--against", "short.csv"], "no column coarse_units"),
         (["--against", "word.csv"], "fine_rmse_se is 'low' on line 2"),
+        (["--against", "bare.csv"], "has no rows"),
         (["--against", "twice.csv"], "line 3 repeats"),
         (["--against", "theirs.csv", "--methods", "dp"], "none of these settings"),
         (["--against", "theirs.csv", "--replicates", "1"], "needs standard errors"),
