@@ -26,7 +26,7 @@ class Chain:
         data = self.problem.data
         draws = Draws(
             np.empty((count, len(data.y)), np.int32),
-            np.empty((count, len(data.groups_by_size)), np.int32),
+            np.empty((count, self.problem.groups), np.int32),
             np.empty((count, len(TRACE_NAMES))),
         )
         self._fill(draws, thin)
@@ -43,10 +43,11 @@ class Chain:
 
 
 def usual_schedule(problem: Problem) -> Schedule:
-    groups = len(problem.data.groups_by_size)
+    groups = problem.groups
     return Schedule(
         table_passes=2,
         dish_tries=2,
+        unit_try_chance=0.5,
         group_visits=2 * groups,
         restaurant_tries=3,
         group_blocks=1,

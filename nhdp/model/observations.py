@@ -36,6 +36,10 @@ class Problem:
     position_of_unit: Integers  # where each of the input's units went
     position_of_group: Integers
 
+    @property
+    def groups(self) -> int:
+        return len(self.position_of_group)
+
 
 def observe(y: ArrayLike, parent: ArrayLike, standardize: bool) -> Observations:
     values = checked_numbers("y", y)
@@ -97,7 +101,6 @@ def pose(observations: Observations, prior: Prior) -> Problem:
     data = Data(
         y=seen[order] / magnitude,
         group_starts=np.concatenate([[0], np.cumsum(sizes[by_size])]).astype(np.int32),
-        groups_by_size=np.arange(len(sizes), dtype=np.int32),
     )
     alphas = map(_concentration, (prior.alpha0, prior.alpha1, prior.alpha2))
     scale = prior.sigma2_scale / magnitude**2

@@ -18,14 +18,17 @@ from tests.model import exact
 Y = np.array([-1.1, -0.4, 0.9, -0.8, 0.7, 1.3])
 FIXED = nhdp.Prior(alpha0=1.5, alpha1=0.8, alpha2=1.3, k0=0.3, sigma2_shape=3, sigma2_scale=0.6)
 LEARNED = nhdp.Prior(*(nhdp.TruncatedNormal(mean, 2) for mean in (1, 0.5, 3)), 0.3, 3, 0.6)
+MANY_DISHES = nhdp.Prior(3, 8, 1, 1, 3, 1.5)
 ONE_GROUP, FOUR_GROUPS = (0,) * 6, (0, 0, 1, 2, 3, 3)
-NO_MOVES = Schedule(*[0] * len(Schedule._fields))
+NO_MOVES = Schedule(*(kind(0) for kind in Schedule.__annotations__.values()))
 
 # A move under test is repeated, so that any bias of its own outweighs its companions.
 CHAINS = {
     "table gibbs": (ONE_GROUP, FIXED, {"table_passes": 1}),
     "dish split-merge": (ONE_GROUP, FIXED, {"dish_tries": 3}),
-    "unit block": (ONE_GROUP, FIXED, {"dish_tries": 1, "unit_blocks": 3}),
+    "unit split-merge": (ONE_GROUP, FIXED, {"unit_try_chance": 1.0}),
+    "unit split-merge across restaurants": (FOUR_GROUPS, FIXED, {"unit_try_chance": 1.0, "group_visits": 4}),
+    "unit block": (ONE_GROUP, MANY_DISHES, {"dish_tries": 1, "unit_blocks": 3}),
     "group gibbs": (FOUR_GROUPS, FIXED, {"table_passes": 1, "group_visits": 4}),
     "restaurant split-merge": (FOUR_GROUPS, FIXED, {"table_passes": 1, "restaurant_tries": 3}),
     "group block": (

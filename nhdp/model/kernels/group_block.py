@@ -35,7 +35,7 @@ def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) ->
     fits, scores, bounds = lane_rows(dishes), lane_rows(restaurants), lane_rows(2)
     likelihoods = lane_rows(len(weights))
     for block in range(len(row_starts) - 1):
-        groups = data.groups_by_size[block * WIDTH : (block + 1) * WIDTH]
+        groups = range(block * WIDTH, min((block + 1) * WIDTH, len(restaurant_of_group)))
         for lane, group in enumerate(groups):
             bounds[lane], bounds[WIDTH + lane] = lowest[group], highest[group]
         for restaurant in range(restaurants):
@@ -110,8 +110,8 @@ def _lanes_by_group(data: Data) -> tuple[Integers, Integers]:
     starts = data.group_starts
     row_starts = np.zeros(rows_for(len(starts) - 1) + 1, np.int32)
     lane_of_unit = np.zeros(len(data.y), np.int32)
-    for position, group in enumerate(data.groups_by_size):
-        block, lane, size = position // WIDTH, position % WIDTH, starts[group + 1] - starts[group]
+    for group in range(len(starts) - 1):
+        block, lane, size = group // WIDTH, group % WIDTH, starts[group + 1] - starts[group]
         if lane == 0:
             row_starts[block + 1] = row_starts[block] + size
         for member in range(size):

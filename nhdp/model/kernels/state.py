@@ -38,11 +38,13 @@ class Hyperparameters(NamedTuple):
 
 
 class Data(NamedTuple):
-    """The observations. Fine units are sorted by their coarse unit, here called a group."""
+    """The observations. Fine units are sorted by their coarse unit, here called a group.
+
+    Groups are sorted by falling size, so that neighbours fill lanes evenly.
+    """
 
     y: Floats
     group_starts: Integers  # group g holds units group_starts[g] to group_starts[g + 1]
-    groups_by_size: Integers  # largest first
 
 
 class State(NamedTuple):

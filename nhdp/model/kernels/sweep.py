@@ -15,6 +15,7 @@ from nhdp.model.kernels.state import Data, Hyperparameters, Random, State, label
 from nhdp.model.kernels.table_gibbs import move_tables
 from nhdp.model.kernels.tables import leave_tables, seat_units
 from nhdp.model.kernels.unit_block import draw_dishes
+from nhdp.model.kernels.unit_split_merge import split_or_merge_units
 
 _MOST_MIXED_CELLS = 4000  # restaurants × dishes
 
@@ -24,6 +25,7 @@ class Schedule(NamedTuple):
 
     table_passes: int
     dish_tries: int
+    unit_try_chance: float
     group_visits: int
     restaurant_tries: int
     group_blocks: int
@@ -52,7 +54,9 @@ def sweep(data: Data, prior: Hyperparameters, state: State, schedule: Schedule, 
     update_concentrations(data, prior, state, tables.dish, rng)
     state = leave_tables(state, tables, rng)
 
-    # Given β and the dishes, with the tables summed out.
+    # Given β, with the tables summed out.
+    if rng.random() < schedule.unit_try_chance:
+        state = split_or_merge_units(data, prior.k0, state, rng)
     move_groups(data, state, schedule.group_visits, rng)
     split_or_merge_restaurants(data, state, schedule.restaurant_tries, rng)
 

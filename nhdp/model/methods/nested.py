@@ -13,7 +13,7 @@ class NestedChain(Chain):
         super().__init__(problem, seed, number)
         data = problem.data
         self.moves = moves or NestedSchedule(
-            unit_passes=1, dish_tries=1, group_visits=len(data.groups_by_size), restaurant_tries=2
+            unit_passes=1, dish_tries=1, group_visits=self.problem.groups, restaurant_tries=2
         )
 
     def _fill(self, draws: Draws, thin: int) -> None:

@@ -26,7 +26,7 @@ class HierarchicalChain(_FixedRestaurants):
     cost = 2.0
 
     def __init__(self, problem: Problem, seed: int, number: int) -> None:
-        super().__init__(problem, seed, number, np.arange(len(problem.data.groups_by_size)))
+        super().__init__(problem, seed, number, np.arange(problem.groups))
 
 
 class PlainChain(_FixedRestaurants):
@@ -36,4 +36,4 @@ class PlainChain(_FixedRestaurants):
 
     def __init__(self, problem: Problem, seed: int, number: int) -> None:
         problem = replace(problem, prior=problem.prior._replace(alpha1=_ENDLESS))
-        super().__init__(problem, seed, number, np.zeros_like(problem.data.groups_by_size))
+        super().__init__(problem, seed, number, np.zeros(problem.groups, np.int32))

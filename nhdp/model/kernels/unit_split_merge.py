@@ -1,0 +1,134 @@
+"""Metropolis–Hastings move: split a dish's units in two, or merge two dishes, given β.
+
+Where one dish covers two true levels, each of its tables holds both, and no move on tables can part them.
+This is the sequential allocation of ``dish_split_merge`` on single units. A split also cuts the dish's
+weight at a uniform share.
+"""
+
+import math
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.normal import log_evidence
+from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.sides import choose_side
+from nhdp.model.kernels.state import (
+    ALPHA0,
+    ALPHA1,
+    SIGMA2,
+    Data,
+    Floats,
+    Integers,
+    Random,
+    State,
+    label_count,
+)
+
+_SUMMED, _SIZE = -2, -1  # a side is its units in each restaurant, followed by these two totals
+
+
+@helper
+def split_or_merge_units(data: Data, k0: float, state: State, rng: Random) -> State:
+    y, starts, dish_of_unit, dish_weights = data.y, data.group_starts, state.dish_of_unit, state.dish_weights
+    if len(y) < 2:
+        return state
+    first, second = two_below(len(y), rng)
+    kept, other = dish_of_unit[first], dish_of_unit[second]
+    splitting, sigma2 = kept == other, state.parameters[SIGMA2]
+    allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
+    weight = dish_weights[kept] + (0.0 if splitting else dish_weights[other])
+    share = rng.random() if splitting else dish_weights[other] / weight
+    pulls = (state.parameters[ALPHA1] * weight * (1 - share), state.parameters[ALPHA1] * weight * share)
+
+    others, restaurant_of_unit, members = np.zeros(len(y), np.int32), np.zeros(len(y), np.int32), 0
+    halves = np.zeros((2, label_count(state.restaurant_of_group) + 2))
+    for group, restaurant in enumerate(state.restaurant_of_group):
+        for unit in range(starts[group], starts[group + 1]):
+            if dish_of_unit[unit] in (kept, other):
+                _join(halves, int(dish_of_unit[unit] != kept), restaurant, y[unit])
+                others[members], restaurant_of_unit[unit] = unit, restaurant
+                members += unit not in (first, second)
+    if not splitting and _log_split_odds(halves, pulls, k0, state.parameters) > allowance:
+        return state  # the proposal's chance can only make this merge less likely
+
+    shuffle(others, members, rng)
+    halves, sides = np.zeros(halves.shape), np.zeros(len(y), np.int32)
+    for side, unit in enumerate((first, second)):
+        _join(halves, side, restaurant_of_unit[unit], y[unit])
+    log_proposal = 0.0
+    for unit in others[:members]:
+        restaurant = restaurant_of_unit[unit]
+        log_odds = math.log((halves[1, restaurant] + pulls[1]) / (halves[0, restaurant] + pulls[0]))
+        for side in range(2):
+            summed, size = halves[side, _SUMMED], halves[side, _SIZE]
+            gain = log_evidence(summed + y[unit], size + 1, k0, sigma2) - log_evidence(
+                summed, size, k0, sigma2
+            )
+            log_odds += (2 * side - 1) * gain
+        sides[unit], log_chance = choose_side(log_odds, splitting, dish_of_unit[unit] != kept, rng)
+        log_proposal += log_chance
+        _join(halves, int(sides[unit]), restaurant, y[unit])
+
+    log_ratio = _log_split_odds(halves, pulls, k0, state.parameters) - log_proposal
+    if not (log_ratio if splitting else -log_ratio) > -allowance:
+        return state
+    sides[second] = 1
+    return _split(state, kept, share, sides) if splitting else _merged(state, kept, other)
+
+
+@inlined
+def _join(halves: Floats, side: int, restaurant: int, y: float) -> None:
+    halves[side, restaurant] += 1
+    halves[side, _SUMMED] += y
+    halves[side, _SIZE] += 1
+
+
+@helper
+def _log_split_odds(halves: Floats, pulls: tuple[float, float], k0: float, parameters: Floats) -> float:
+    """The log posterior of two dishes over that of their union, with the Jacobian of the cut."""
+    sigma2, pull = parameters[SIGMA2], pulls[0] + pulls[1]
+    odds = math.log(parameters[ALPHA0] * (pull / pulls[0]) * (pull / pulls[1]))
+    odds -= log_evidence(
+        halves[0, _SUMMED] + halves[1, _SUMMED], halves[0, _SIZE] + halves[1, _SIZE], k0, sigma2
+    )
+    for side in range(2):
+        odds += log_evidence(halves[side, _SUMMED], halves[side, _SIZE], k0, sigma2)
+    for restaurant in range(len(halves[0]) - 2):
+        odds += _log_rising(pulls[0], halves[0, restaurant]) + _log_rising(pulls[1], halves[1, restaurant])
+        odds -= _log_rising(pull, halves[0, restaurant] + halves[1, restaurant])
+    return odds
+
+
+@inlined
+def _log_rising(base: float, steps: float) -> float:
+    return math.lgamma(base + steps) - math.lgamma(base) if steps else 0.0
+
+
+@helper
+def _split(state: State, dish: int, share: float, leaving: Integers) -> State:
+    new = len(state.dish_weights) - 1
+    weights = np.zeros(new + 2)
+    for each, weight in enumerate(state.dish_weights):
+        weights[each + (each == new)] = weight
+    weights[new], weights[dish] = weights[dish] * share, weights[dish] * (1 - share)
+    for unit, leaves in enumerate(leaving):
+        if leaves:
+            state.dish_of_unit[unit] = new
+    return State(state.dish_of_unit, state.restaurant_of_group, weights, state.parameters)
+
+
+@helper
+def _merged(state: State, kept: int, other: int) -> State:
+    weights = np.zeros(len(state.dish_weights) - 1)
+    for each, weight in enumerate(state.dish_weights):
+        weights[_after_merge(each, kept, other)] += weight
+    for unit, dish in enumerate(state.dish_of_unit):
+        state.dish_of_unit[unit] = _after_merge(dish, kept, other)
+    return State(state.dish_of_unit, state.restaurant_of_group, weights, state.parameters)
+
+
+@inlined
+def _after_merge(dish: int, kept: int, other: int) -> int:
+    label = kept if dish == other else dish
+    return label - (label > other)
