@@ -9,6 +9,7 @@ from nhdp.model.observations import Problem
 from nhdp.model.partitions import renumbered
 
 _STARTING_CLUSTERS = ((3, 2), (24, 20), (6, 12), (12, 5))  # fine and coarse, for each chain in turn
+_DISTRICT_UNITS = 600
 _SIGMA2 = TRACE_NAMES.index("sigma2")
 
 
@@ -43,15 +44,16 @@ class Chain:
 
 
 def usual_schedule(problem: Problem) -> Schedule:
-    groups = problem.groups
+    """σ² is the slowest to mix in a district, and the coarse partition in a city."""
+    passes, blocks = (1, 2) if len(problem.data.y) < _DISTRICT_UNITS else (2, 1)
     return Schedule(
-        table_passes=2,
-        dish_tries=2,
-        unit_try_chance=0.5,
-        group_visits=2 * groups,
-        restaurant_tries=3,
-        group_blocks=1,
-        unit_blocks=1,
+        table_passes=1,
+        dish_tries=1,
+        unit_try_chance=0.2,
+        group_visits=passes * problem.groups,
+        restaurant_tries=2,
+        group_blocks=blocks,
+        unit_blocks=blocks,
     )
 
 

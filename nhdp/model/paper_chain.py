@@ -17,7 +17,7 @@ _RUNGS = 3
 
 
 class PaperChain(Chain):
-    cost = 30.0
+    cost = 35.0
 
     def __init__(
         self,

@@ -9,6 +9,7 @@ from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.kernels.vi_search import UNPLACED, Blocks, descend
 
 _MOST_OVERLAPS = 250_000_000  # clusters × the clusters of all draws, at 8 bytes each
+_REBUILDING_WORK = 100_000_000  # labels looked at: with hundreds of clusters, tiny gains never run out
 _MOST_REBUILT = 12  # clusters that one round of the search takes apart
 
 
@@ -42,12 +43,12 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
         points.append(renumbered(drawn[rng.integers(len(drawn))]) if start % 2 else np.full(units, UNPLACED))
     least, best = min(map(settle, points), key=lambda found: found[0])
 
-    improved = True
-    while improved:
-        improved = False
-        for loss, labels in map(settle, _rebuilds(best, drawn, rng)):
-            if loss < least - 1e-6:
-                least, best, improved = loss, labels, True
+    work, starts_left = 0, _rebuilds(best, drawn, rng)
+    while starts_left and work < _REBUILDING_WORK:
+        loss, labels = settle(starts_left.pop())
+        work += drawn.size * (labels.max() // WIDTH + 1)
+        if loss < least - 1e-6:
+            least, best, starts_left = loss, labels, _rebuilds(labels, drawn, rng)
     return best.astype(np.int64)
 
 

@@ -10,6 +10,7 @@ from nhdp.model.partitions import best_partition
 
 _MOST_DRAWS = 1000  # that a best partition is searched on
 _MOST_LABELS = 15_000_000  # fewer draws are used where there are very many units or clusters
+_MOST_OVERLAPS = 2_000_000
 _FEWEST_DRAWS = 20
 _SEARCH_STARTS = 4
 
@@ -76,7 +77,7 @@ def posterior_means(
 
 def summary_draws(draws: Integers, fine_units: int) -> Integers:
     clusters = int(draws.max()) + 1
-    most = min(_MOST_DRAWS, _MOST_LABELS // fine_units, _MOST_LABELS // clusters**2)
+    most = min(_MOST_DRAWS, _MOST_LABELS // fine_units, _MOST_OVERLAPS // clusters**2)
     return evenly_spaced(draws, max(most, _FEWEST_DRAWS))
 
 

@@ -34,7 +34,7 @@ CHAINS = {
     "group block": (
         FOUR_GROUPS,
         FIXED,
-        {"table_passes": 1, "group_visits": 1, "group_blocks": 3, "unit_blocks": 1},
+        {"table_passes": 1, "group_visits": 1, "group_blocks": 2, "unit_blocks": 2},
     ),
     "concentrations": (FOUR_GROUPS, LEARNED, {"table_passes": 1, "group_visits": 4}),
 }

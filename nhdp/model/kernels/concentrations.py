@@ -32,17 +32,19 @@ def update_concentrations(
     crowds = np.zeros(restaurants)
     for group, restaurant in enumerate(state.restaurant_of_group):
         crowds[restaurant] += starts[group + 1] - starts[group]
-    parameters[ALPHA1] = _update(parameters[ALPHA1], prior.alpha1, tables, crowds, rng)
+    parameters[ALPHA1] = update_concentration(parameters[ALPHA1], prior.alpha1, tables, crowds, rng)
     crowds[0] = tables
-    parameters[ALPHA0] = _update(
+    parameters[ALPHA0] = update_concentration(
         parameters[ALPHA0], prior.alpha0, label_count(dish_of_table), crowds[:1], rng
     )
     crowds[0] = len(starts) - 1
-    parameters[ALPHA2] = _update(parameters[ALPHA2], prior.alpha2, restaurants, crowds[:1], rng)
+    parameters[ALPHA2] = update_concentration(parameters[ALPHA2], prior.alpha2, restaurants, crowds[:1], rng)
 
 
 @helper
-def _update(alpha: float, prior: Concentration, clusters: int, crowds: Floats, rng: Random) -> float:
+def update_concentration(
+    alpha: float, prior: Concentration, clusters: int, crowds: Floats, rng: Random
+) -> float:
     """A random walk on log α, for processes of ``crowds`` customers that made ``clusters`` in all."""
     if prior.sd == 0:
         return alpha

@@ -7,9 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a helper again for each narrower or literal integer type that it is called with.
+widened = cast(Callable[[Any], int], np.int64)
 
 
 def _cache_folder() -> Path:

@@ -28,8 +28,8 @@ class Schedule(NamedTuple):
     unit_try_chance: float
     group_visits: int
     restaurant_tries: int
-    group_blocks: int
-    unit_blocks: int  # at least 1 if there are group blocks
+    group_blocks: int  # each is followed by one of the unit blocks
+    unit_blocks: int
 
 
 @kernel
@@ -63,12 +63,12 @@ def sweep(data: Data, prior: Hyperparameters, state: State, schedule: Schedule, 
     # Given the levels and weights, with the dishes summed out.
     # These moves keep both numbers of clusters, so skipping them where those make them dear is exact.
     cells = label_count(state.restaurant_of_group) * len(state.dish_weights)
-    if cells > _MOST_MIXED_CELLS + 20 * len(data.y):
-        draw_levels(data, prior, state, rng)  # for σ²
-        return state
-    mixture = draw_mixture(data, prior, state, rng)
-    for _ in range(schedule.group_blocks if cells <= _MOST_MIXED_CELLS else 0):
-        draw_restaurants(data, state, mixture, rng)
-    for _ in range(schedule.unit_blocks):
+    blocks = schedule.unit_blocks if cells <= _MOST_MIXED_CELLS + 20 * len(data.y) else 0
+    for block in range(blocks):
+        mixture = draw_mixture(data, prior, state, rng)
+        if block < schedule.group_blocks and cells <= _MOST_MIXED_CELLS:
+            draw_restaurants(data, state, mixture, rng)
         draw_dishes(data, state, mixture, rng)
+    if not blocks:
+        draw_levels(data, prior, state, rng)  # for σ²
     return state

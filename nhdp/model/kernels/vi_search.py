@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper, kernel
+from nhdp.model.kernels.jit import helper, kernel, widened
 from nhdp.model.kernels.lane_math import lane_rows, rows_for
 from nhdp.model.kernels.lanes import WIDTH, load, spread, store
 from nhdp.model.kernels.state import Floats, Integers
@@ -81,8 +81,8 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int) -> fl
                     best, least = label, cost
             if best != present:
                 if present != UNPLACED:
-                    _shift(tally, own_blocks, present, np.int64(-1))
-                _shift(tally, own_blocks, best, np.int64(1))
+                    _shift(tally, own_blocks, present, widened(-1))
+                _shift(tally, own_blocks, best, widened(1))
                 labels[unit], used, moved = best, max(used, best + 1), True
         if not moved:
             break
@@ -96,7 +96,7 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int) -> fl
 
 
 @helper
-def _shift(tally: _Tally, own_blocks: Integers, label: int, change: np.int64) -> None:
+def _shift(tally: _Tally, own_blocks: Integers, label: int, change: int) -> None:
     overlaps, gains, steps = tally.overlaps[label], tally.gains, tally.steps
     first = label // WIDTH * len(overlaps) * WIDTH + label % WIDTH
     tally.sizes[label] += change

@@ -11,7 +11,6 @@ class NestedChain(Chain):
 
     def __init__(self, problem: Problem, seed: int, number: int, moves: NestedSchedule | None = None) -> None:
         super().__init__(problem, seed, number)
-        data = problem.data
         self.moves = moves or NestedSchedule(
             unit_passes=1, dish_tries=1, group_visits=self.problem.groups, restaurant_tries=2
         )

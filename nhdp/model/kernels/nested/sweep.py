@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.concentrations import _update
+from nhdp.model.kernels.concentrations import update_concentration
 from nhdp.model.kernels.dish_split_merge import split_or_merge_dishes
 from nhdp.model.kernels.jit import helper, kernel
 from nhdp.model.kernels.nested.group_move import reseat_groups
@@ -87,7 +87,7 @@ def _update_restaurants(
             state.dish_of_unit[units[seat]], citywide[units[seat]] = local[seat], dishes + local[seat]
         crowds[restaurant] = crowd
         dishes += label_count(tables.dish)
-    parameters[ALPHA0] = _update(parameters[ALPHA0], prior.alpha0, dishes, crowds, rng)
+    parameters[ALPHA0] = update_concentration(parameters[ALPHA0], prior.alpha0, dishes, crowds, rng)
     crowds[0] = len(restaurant_of_group)
-    parameters[ALPHA2] = _update(parameters[ALPHA2], prior.alpha2, len(crowds), crowds[:1], rng)
+    parameters[ALPHA2] = update_concentration(parameters[ALPHA2], prior.alpha2, len(crowds), crowds[:1], rng)
     return State(citywide, restaurant_of_group, np.zeros(dishes + 1), parameters)

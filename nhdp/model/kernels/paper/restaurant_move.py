@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.jit import helper, inlined, widened
 from nhdp.model.kernels.paper.franchise import Franchise, dishes_of_tables
 from nhdp.model.kernels.paper.matching import join_tables, log_join_chance
 from nhdp.model.kernels.randomness import two_below
@@ -108,7 +108,7 @@ def _propose(
         for index, group in enumerate(others):
             here = now[index] if scan else sides[group]
             tables = table_of_unit[starts[group] : starts[group + 1]]
-            log_odds = _cross(split, tables, np.int64(here), parameters)
+            log_odds = _cross(split, tables, widened(here), parameters)
             if scan <= scans:
                 moves = rng.random() * (1 + (math.exp(-log_odds) if scan else 1.0)) < 1
             else:

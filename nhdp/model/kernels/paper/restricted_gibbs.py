@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.jit import helper, inlined, widened
 from nhdp.model.kernels.paper.franchise import Units
 from nhdp.model.kernels.paper.likelihood import Likelihood, evidence
 from nhdp.model.kernels.sides import choose_side
@@ -71,13 +71,13 @@ def propose_sides(
     now = np.zeros(len(others), np.int32)
     for index, item in enumerate(others):
         now[index] = rng.random() < 0.5
-        shift(halves, np.int64(sides[index]), -1.0, sums[item], sizes[item])
-        shift(halves, np.int64(now[index]), 1.0, sums[item], sizes[item])
+        shift(halves, widened(sides[index]), -1.0, sums[item], sizes[item])
+        shift(halves, widened(now[index]), 1.0, sums[item], sizes[item])
 
     fit, log_proposal = _fit(halves, rest, 0.0, 0.0, likelihood), 0.0
     for scan in range(scans + 1):
         for index, item in enumerate(others):
-            here, there = np.int64(now[index]), 1 - now[index]
+            here, there = widened(now[index]), 1 - now[index]
             summed, size, sign = sums[item], sizes[item], there - here
             moved_fit = _fit(halves, rest, sign * summed, sign * size, likelihood) if apart else fit
             stayers, hosts = halves[here, COUNT] - 1, halves[there, COUNT]

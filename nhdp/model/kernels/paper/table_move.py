@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.jit import helper, inlined, widened
 from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishes_of_tables
 from nhdp.model.kernels.paper.likelihood import Likelihood
 from nhdp.model.kernels.paper.restricted_gibbs import SIZE, SUM, log_split_odds, propose_sides, shift
@@ -49,7 +49,7 @@ def split_or_merge_tables(
             kept, other = table_of_unit[first], table_of_unit[second]
             splitting, merging = kept == other, int(kept != other)
             allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
-            home, away = np.int64(dish_of_unit[first]), np.int64(dish_of_unit[second])
+            home, away = widened(dish_of_unit[first]), widened(dish_of_unit[second])
             if splitting:
                 away = _draw_dish(tables_per_dish, dishes, dish_slots, rng)
 
@@ -86,7 +86,7 @@ def split_or_merge_tables(
                     dish_sizes[dish] += gain * halves[1, SIZE]
                 tables_per_dish[away] += sign
                 tables, dishes = tables + sign, dishes + sign * (sharers == 0)
-                table, dish = (table_slots, away) if splitting else (np.int64(kept), home)
+                table, dish = (table_slots, away) if splitting else (widened(kept), home)
                 table_slots, dish_slots = table_slots + splitting, max(dish_slots, away + 1)
                 table_of_unit[second], dish_of_unit[second] = table, dish
                 for index in range(members):
