@@ -1,6 +1,6 @@
 """The rows of the files, kept as small codes so that a selection is a mask and a count."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from nhdp.geo.periods import Period, Resolution, day_of_number
 NO_LOCATION, OTHER_UNITS, UNKNOWN_ID = range(3)
 FIRST_PLACE = 3
 NO_DATE = np.iinfo(np.int32).min
+ALONE = -1
 # The name under which a selection picks among the count columns of a table.
 COUNT_COLUMNS = "count column"
 
@@ -29,6 +30,9 @@ class Rows:
 
     ``place`` less ``FIRST_PLACE`` is a position in ``points`` (distinct longitudes and latitudes). A table
     of counts has no points: its places are the fine units, and ``counts`` holds its count columns.
+
+    Rows of one incident share a code in ``incident``, and a row alone has ``ALONE``; it is ``None`` if no
+    incident has several rows. Files with no dates have a ``stated_period``, whose start is every row's day.
     """
 
     day: NDArray[np.int32]
@@ -38,6 +42,8 @@ class Rows:
     categories: dict[str, Category] = field(default_factory=dict)
     counts: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     malformed: int = 0
+    incident: NDArray[np.int32] | None = None
+    stated_period: Period | None = None
 
     @property
     def undated(self) -> int:
@@ -45,17 +51,20 @@ class Rows:
 
     @property
     def period(self) -> Period:
+        if self.stated_period:
+            return self.stated_period
         first, last = self.day[self.undated], self.day[-1]
         return Period(day_of_number(first), day_of_number(last)).widened(self.resolution)
 
     def sorted_by_day(self) -> "Rows":
         order = np.argsort(self.day, kind="stable")
-        return Rows(
-            self.day[order],
-            self.place[order],
-            self.points,
-            self.resolution,
-            {name: Category(codes[order], labels) for name, (codes, labels) in self.categories.items()},
-            {name: values[order] for name, values in self.counts.items()},
-            self.malformed,
+        return replace(
+            self,
+            day=self.day[order],
+            place=self.place[order],
+            categories={
+                name: Category(kept.codes[order], kept.labels) for name, kept in self.categories.items()
+            },
+            counts={name: values[order] for name, values in self.counts.items()},
+            incident=None if self.incident is None else self.incident[order],
         )
