@@ -1,6 +1,6 @@
 """The units of the two levels, and how they nest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 import numpy as np
@@ -20,13 +20,15 @@ NO_PARENT = ""
 class Geography:
     """``fine`` is [id, parent, area_km2, geometry] and ``coarse`` [id, geometry]: in degrees, sorted by id.
 
-    ``notes`` are sentences on what was odd about the boundary files.
+    ``notes`` are sentences on what was odd about the boundary files. ``measures`` is empty, or has a row
+    for each fine unit: the numeric columns of the layer and of a joined table, NaN where there is no value.
     """
 
     fine: gpd.GeoDataFrame
     coarse: gpd.GeoDataFrame
     names: LevelNames
     notes: tuple[str, ...] = ()
+    measures: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def in_region(self, only: tuple[str, ...]) -> NDArray[np.bool_]:
         """Which fine units are named in ``only``, themselves or by their parent. No ids means all."""
@@ -60,7 +62,8 @@ class Geography:
             return self
         fine = self.fine[keep].reset_index(drop=True)
         whole = self.coarse[~self.coarse["id"].isin(self.fine["parent"][~keep])]
-        return replace(self, fine=fine, coarse=coarse_shapes(fine, whole))
+        measures = self.measures if self.measures.empty else self.measures[keep].reset_index(drop=True)
+        return replace(self, fine=fine, coarse=coarse_shapes(fine, whole), measures=measures)
 
 
 def coarse_shapes(fine: gpd.GeoDataFrame, given: gpd.GeoDataFrame | None) -> gpd.GeoDataFrame:
