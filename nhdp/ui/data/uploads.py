@@ -1,4 +1,4 @@
-"""Uploaded files on disk, where the readers want them, and what has been read from them so far."""
+"""Uploaded or picked files on disk, where the readers want them, and what has been read from them so far."""
 
 import re
 import tempfile
@@ -10,9 +10,11 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nhdp.errors import InputError
+from nhdp.ui.data.inbox import picked_files
 
 _KEY = "new-dataset-work"
 _LONGEST_NAME = 60
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
 Result = TypeVar("Result")
 
 
@@ -30,6 +32,19 @@ def forget_uploads() -> None:
     st.session_state.pop(_KEY, None)
 
 
+def chosen_files(label: str, slot: str, help: str | None = None, several: bool = True) -> tuple[Path, ...]:
+    """Ask for files: uploaded, or picked from the host's folder if there is one. Raises ``InputError``."""
+    key = f"{slot}-upload"
+    if several:
+        uploaded = st.file_uploader(label, accept_multiple_files=True, key=key, help=help)
+    else:
+        uploaded = [file] if (file := st.file_uploader(label, key=key, help=help)) else []
+    picked = picked_files(slot, several)
+    if uploaded and picked and not several:
+        raise InputError("One file is uploaded and another is picked. Remove one of them.")
+    return (*(saved(slot, uploaded) if uploaded else ()), *picked)
+
+
 def saved(slot: str, files: Sequence[UploadedFile]) -> tuple[Path, ...]:
     """The files, side by side in a folder of their own."""
     inputs = tuple(file.file_id for file in files)
@@ -40,13 +55,13 @@ def _save(files: Sequence[UploadedFile]) -> tuple[tempfile.TemporaryDirectory[st
     paths = []
     try:
         folder = tempfile.TemporaryDirectory(prefix="nhdp-upload-", ignore_cleanup_errors=True)
-        for position, file in enumerate(files):
+        for file in files:
             # The browser supplies the name, so nothing in it may lead out of the folder.
             name = re.sub(r"[^\w .,()+-]", "_", file.name)[-_LONGEST_NAME:].strip(". ") or "upload"
+            name = f"_{name}" if _WINDOWS_DEVICE.match(name) else name
             path = Path(folder.name, name)
             if path.exists():
-                path = Path(folder.name, f"_{position}", name)
-                path.parent.mkdir()
+                path = Path(tempfile.mkdtemp(dir=folder.name), name)
             path.write_bytes(file.getbuffer())
             paths.append(path)
     except OSError as error:
