@@ -1,6 +1,10 @@
 """Options and reports that several commands share."""
 
+import inspect
 import time
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
@@ -68,3 +72,28 @@ class ProgressPrinter:
                 "sweeps",
                 err=True,
             )
+
+
+def tell_columns(file_name: str, **columns: str | None) -> None:
+    if found := ", ".join(f"{meaning} = {column}" for meaning, column in columns.items() if column):
+        typer.echo(f"{file_name}: {found}", err=True)
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take a dataclass of options, whose fields Typer then sees as flags of their own."""
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in parameters.items() if is_dataclass(each.annotation)
+    }
+    flags = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def flattened(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{flag: values.pop(flag) for flag in flags[name]})
+        command(**values)
+
+    flat = [flag for name, each in parameters.items() for flag in flags.get(name, {name: each}).values()]
+    flattened.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    flattened.__annotations__ = {flag.name: flag.annotation for flag in flat}
+    return flattened
