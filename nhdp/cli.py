@@ -6,6 +6,7 @@ import typer
 
 from nhdp.commands.app import app
 from nhdp.commands.densities import densities
+from nhdp.commands.download import download
 from nhdp.commands.fit import fit
 from nhdp.commands.simulate import simulate
 from nhdp.errors import InputError
@@ -20,7 +21,7 @@ def describe() -> None:
     """See how crime clusters in a city at two scales at once."""
 
 
-for command in (app, densities, fit, simulate):
+for command in (app, download, densities, fit, simulate):
     cli.command()(command)
 
 

@@ -1,0 +1,73 @@
+"""``nhdp download``: real data in one step."""
+
+import os
+import re
+import shlex
+import subprocess
+import time
+from typing import Annotated
+
+import typer
+
+from nhdp.commands.options import option
+from nhdp.errors import InputError
+
+_REPORT_SECONDS = 2.0
+
+
+def download(
+    *,
+    years: Annotated[
+        str | None, option("--years", "YEARS", "As 2024 or 2016-2018. Default: the last three whole years.")
+    ] = None,
+    county: Annotated[
+        str | None, option("--county", "COUNTY", "Get only this county's block groups: 'Cook, IL' or 17031.")
+    ] = None,
+    census: Annotated[int, option("--census", "YEAR", "Block groups of 2010 or 2020. Default: 2020.")] = 2020,
+    refresh: Annotated[bool, typer.Option("--refresh", help="Download again what is already kept.")] = False,
+) -> None:
+    """Get Philadelphia's incidents and block groups, or any US county's block groups.
+
+    The files are kept in the workspace. Prints the command to run next.
+    """
+    from nhdp.downloads.block_groups import block_groups_of
+    from nhdp.downloads.philadelphia import download_philadelphia, usual_years
+
+    if county is not None and years is not None:
+        raise InputError(
+            "--years is for Philadelphia's incidents, and --county gets block groups alone. Leave one out."
+        )
+    if county is not None:
+        boundaries = block_groups_of(county, census, refresh, _Printer())
+        points, out, advice = ["YOUR_INCIDENTS.csv"], "densities.csv", "With your file of incidents, run:"
+    else:
+        city = download_philadelphia(
+            usual_years() if years is None else _years(years), census, refresh, _Printer()
+        )
+        for note in city.notes:
+            typer.echo(f"Note: {note}", err=True)
+        boundaries, points = city.boundaries, [str(path) for path in city.incidents]
+        out, advice = "philadelphia.csv", f"For the densities of {city.name}, run:"
+    words = ["nhdp", "densities", "--fine", str(boundaries)]
+    words += [*(word for path in points for word in ("--points", path)), "--out", out]
+    typer.echo(f"The files are in {boundaries.parent}. {advice}", err=True)
+    typer.echo(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
+
+
+def _years(text: str) -> range:
+    found = re.fullmatch(r"(\d{4})(?:\s*[-–:]\s*(\d{4}))?", text.strip())
+    if not found:
+        raise InputError(f"--years {text} is not a year or a run of years. Write it as 2024 or 2016-2018.")
+    return range(int(found[1]), int(found[2] or found[1]) + 1)
+
+
+class _Printer:
+    """Writes each new step to stderr, and a long one again every few seconds."""
+
+    def __init__(self) -> None:
+        self.doing, self.printed = "", 0.0
+
+    def __call__(self, done: float, doing: str) -> None:
+        if doing != self.doing or time.monotonic() - self.printed >= _REPORT_SECONDS:
+            self.doing, self.printed = doing, time.monotonic()
+            typer.echo(f"{done:4.0%}  {doing}", err=True)

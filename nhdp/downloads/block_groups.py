@@ -1,0 +1,64 @@
+"""A county's block groups, from the Census Bureau's TIGER/Line shapefiles."""
+
+import tempfile
+from pathlib import Path
+
+import geopandas as gpd
+
+from nhdp.downloads import cache
+from nhdp.downloads.counties import BUREAU, county_code
+from nhdp.downloads.fetching import DownloadError, NotFoundError, Progress, SetbackError, part_of, silent
+from nhdp.errors import InputError
+from nhdp.geo.reading.layers import read_layer
+from nhdp.workspace.storage import writable
+
+# The county's own file is small. The whole state's is the fallback.
+_FILES = {
+    2010: (
+        "/geo/tiger/TIGER2010/BG/2010/tl_2010_{county}_bg10.zip",
+        "/geo/tiger/TIGER2010/BG/2010/tl_2010_{state}_bg10.zip",
+    ),
+    2020: (
+        "/geo/tiger/TIGER2020PL/LAYER/BG/2020/tl_2020_{county}_bg20.zip",
+        "/geo/tiger/TIGER2020/BG/tl_2020_{state}_bg.zip",
+    ),
+}
+
+
+def block_groups_of(county: str, census: int, refresh: bool = False, progress: Progress = silent) -> Path:
+    """A GeoPackage of the block groups of a county, which is given as ``county_code`` takes it."""
+    code = county_code(county, census, refresh, part_of(progress, 0, 0.1))
+    path = cache.cached_path(f"block_groups_{code}_{census}.gpkg")
+    if refresh or not cache.fetched_at(path, BUREAU.address):
+        shapes = _shapes(code, census, part_of(progress, 0.1, 0.9))
+        cache.store(path, BUREAU.address, lambda draft: shapes.to_file(draft, layer=path.stem, index=False))
+    return path
+
+
+def _shapes(code: str, census: int, progress: Progress) -> gpd.GeoDataFrame:
+    for pattern in _FILES[census]:
+        address = pattern.format(county=code, state=code[:2])
+        try:
+            shapes = BUREAU.fetch(address, _parse, f"Downloading the block groups of {census}", progress)
+        except NotFoundError:
+            continue
+        inside = shapes[shapes.filter(regex=r"^GEOID\d*$").iloc[:, 0].str.startswith(code)]
+        if len(inside):
+            return inside
+    raise DownloadError(
+        f"No block groups of {census} were found for county {code} at {BUREAU.address}. Check the code, "
+        "or give the county's name and state. If they are right, the Census Bureau may have moved its files."
+    )
+
+
+def _parse(body: bytes) -> gpd.GeoDataFrame:
+    with writable(), tempfile.TemporaryDirectory() as scratch:
+        archive = Path(scratch) / "block_groups.zip"
+        archive.write_bytes(body)
+        try:
+            shapes = read_layer(archive).shapes
+        except InputError as error:
+            raise SetbackError("sent something other than a whole shapefile") from error
+    if shapes.filter(regex=r"^GEOID\d*$").empty:
+        raise SetbackError("sent a shapefile without GEOIDs")
+    return shapes

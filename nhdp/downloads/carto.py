@@ -1,0 +1,106 @@
+"""Philadelphia's incidents from the city's Carto SQL API, one file a year."""
+
+import csv
+import gzip
+import json
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nhdp.downloads import cache
+from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, part_of, silent
+
+CITY = Service("Philadelphia's open data service", "https://phl.carto.com", "NHDP_PHILADELPHIA_URL")
+FIRST_YEAR = 2006
+_FRESH_FOR = timedelta(days=1)
+_LATE_REPORTS = timedelta(days=31)
+_PASSES = 2
+_KEPT = ("dc_key", "dispatch_date", "dispatch_time", "dc_dist", "psa", "ucr_general", "text_general_code")
+# point_x and point_y are in feet in some rows, whose geometry is in degrees like the rest.
+_SELECTED = ", ".join([*_KEPT, "point_x", "point_y", "ST_X(the_geom) AS lng", "ST_Y(the_geom) AS lat"])
+
+_Row = dict[str, Any]
+
+
+def incidents_of(year: int, refresh: bool = False, progress: Progress = silent) -> tuple[Path, list[str]]:
+    """A file of the incidents whose local date is in ``year``, and notes on it."""
+    path = cache.cached_path(f"philadelphia_incidents_{year}.csv.gz")
+    fetched = None if refresh else cache.fetched_at(path, CITY.address)
+    end = datetime(year + 1, 1, 1, tzinfo=UTC)
+    is_over = cache.now() >= end
+    notes = [] if is_over else [f"{year} isn't over, so it holds only the incidents published so far."]
+    # What was fetched during a year is only part of it, once it is over.
+    if fetched and (fetched >= end or not is_over):
+        if fetched >= end + _LATE_REPORTS or cache.now() - fetched < _FRESH_FOR:
+            return path, notes
+    else:
+        fetched = None
+    try:
+        rows = _rows_of(year, progress)
+    except DownloadError as error:
+        if fetched is None:
+            raise
+        return path, [*notes, f"{year} is the copy of {fetched:%Y-%m-%d}, as it couldn't be updated. {error}"]
+    cache.store(path, CITY.address, partial(_write, rows))
+    return path, notes
+
+
+def _rows_of(year: int, progress: Progress) -> list[list[object]]:
+    """A month is a page, since row numbers needn't survive the city's updates. The pages must add up."""
+    months = [*(date(year, month, 1) for month in range(1, 13)), date(year + 1, 1, 1)]
+    for _ in range(_PASSES):
+        doing, step = f"Counting the incidents of {year}", part_of(progress, 0, 0)
+        counts = _select("count(*) AS count", months[0], months[-1], {"count"}, doing, step)
+        expected = sum(int(row["count"]) for row in counts)
+        if not expected:
+            raise DownloadError(
+                f"There are no incidents of {year} at {CITY.name}. Choose other years, or try again later."
+            )
+        rows: list[list[object]] = []
+        for i in range(12):
+            doing, step = f"Downloading the incidents of {year}", part_of(progress, i / 12, 1 / 12)
+            columns = {*_KEPT, "point_x", "point_y", "lng", "lat"}
+            rows += map(_cells, _select(_SELECTED, months[i], months[i + 1], columns, doing, step))
+        if len(rows) == expected:
+            return rows
+    raise DownloadError(
+        f"{CITY.name} counts {expected:,} incidents in {year} but sent {len(rows):,}, so they were not "
+        "kept. The city may be updating them. Try again later."
+    )
+
+
+def _select(
+    what: str, start: date, stop: date, columns: set[str], doing: str, progress: Progress
+) -> list[_Row]:
+    sql = (
+        f"SELECT {what} FROM incidents_part1_part2 WHERE dispatch_date >= '{start}' AND dispatch_date < "
+        f"'{stop}'"
+    )
+    return CITY.fetch("/api/v2/sql", partial(_parse, columns), doing, progress, {"q": sql})
+
+
+def _parse(columns: set[str], body: bytes) -> list[_Row]:
+    try:
+        answer = json.loads(body)
+        rows = answer["rows"]
+        # A query that fails midway still has status 200, well-formed JSON and a matching total.
+        if "error" in answer or len(rows) != answer["total_rows"]:
+            raise SetbackError("broke off its answer")
+        if all(columns <= row.keys() for row in rows):
+            return list(rows)
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise SetbackError("sent something other than a whole table") from error
+    raise SetbackError("sent a table without the usual columns")
+
+
+def _cells(row: _Row) -> list[object]:
+    # Were the column typed as a date, it would come as midnight UTC of the local day.
+    row["dispatch_date"] = str(row["dispatch_date"])[:10]
+    place = ("point_x", "point_y") if row["lng"] is None else ("lng", "lat")
+    return [row[column] for column in (*_KEPT, *place)]
+
+
+def _write(rows: list[list[object]], path: Path) -> None:
+    with gzip.open(path, "wt", compresslevel=4, encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([[*_KEPT, "longitude", "latitude"], *rows])

@@ -1,0 +1,155 @@
+"""Asking a web service for something until a whole answer comes, or saying plainly why none did."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from http import HTTPStatus
+from typing import TypeVar
+
+import requests
+from urllib3.exceptions import ProtocolError, ReadTimeoutError
+
+from nhdp.errors import InputError
+from nhdp.geo.limits import Limit
+
+# Called with the share of the work done, and what is happening.
+Progress = Callable[[float, str], object]
+Answer = TypeVar("Answer")
+
+WAITS = (1.0, 2.0, 4.0, 8.0)
+LONGEST_WAIT = 60.0
+CONNECT_SECONDS, SILENT_SECONDS = 10.0, 60.0
+_TRIES_OFFLINE = 2
+_BLOCK = 1 << 16
+_ANSWER_SIZE = Limit(10**9, "GB for a download", "Check the service's address.")
+
+
+class DownloadError(InputError):
+    """The service gave no usable answer."""
+
+
+class NotFoundError(DownloadError):
+    """The service has nothing at that address."""
+
+
+class SetbackError(Exception):
+    """A failure that another try may cure. Its text follows the service's name in a sentence."""
+
+    def __init__(self, what_happened: str, wait: float = 0.0) -> None:
+        super().__init__(what_happened)
+        self.wait = wait
+
+
+class _OfflineError(SetbackError):
+    pass
+
+
+def silent(done: float, doing: str) -> None:
+    """Progress that nobody watches."""
+
+
+def part_of(progress: Progress, start: float, share: float) -> Progress:
+    """The progress of one step, which begins at ``start`` and takes ``share`` of the whole."""
+    return lambda done, doing: progress(min(start + done * share, 1.0), doing)
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    usual_address: str
+    variable: str
+
+    @property
+    def address(self) -> str:
+        return (os.environ.get(self.variable, "").strip() or self.usual_address).rstrip("/")
+
+    def fetch(
+        self,
+        path: str,
+        parse: Callable[[bytes], Answer],
+        doing: str,
+        progress: Progress,
+        query: dict[str, str] | None = None,
+    ) -> Answer:
+        """``parse`` raises ``SetbackError`` for an answer that isn't whole, which is then asked for again."""
+        tries = 0
+        while True:
+            tries += 1
+            progress(0.0, doing)
+            try:
+                return parse(self._get(path, query, lambda done: progress(done, doing)))
+            except SetbackError as setback:
+                if isinstance(setback, _OfflineError) and tries >= _TRIES_OFFLINE:
+                    raise DownloadError(
+                        f"Can't reach {self.name} at {self.address}. This computer seems to be offline, or "
+                        "the service is down. Check the connection and try again."
+                    ) from setback
+                if tries > len(WAITS) or setback.wait > LONGEST_WAIT:
+                    raise DownloadError(
+                        f"{doing} failed: {self.name} {setback}. Try again later; finished files are kept."
+                    ) from setback
+                wait = max(WAITS[tries - 1], setback.wait)
+                progress(0.0, f"{doing}: {self.name} {setback}. Trying again in {wait:g} s")
+                time.sleep(wait)
+
+    def _get(self, path: str, query: dict[str, str] | None, received: Callable[[float], object]) -> bytes:
+        try:
+            with requests.get(
+                self.address + path,
+                params=query,
+                headers={"User-Agent": "nhdp"},
+                timeout=(CONNECT_SECONDS, SILENT_SECONDS),
+                stream=True,
+            ) as response:
+                self._check_status(response)
+                size, body = _number(response, "Content-Length"), bytearray()
+                for block in response.iter_content(_BLOCK):
+                    body += block
+                    _ANSWER_SIZE.check(len(body), f"The answer from {self.name}")
+                    received(min(response.raw.tell() / size, 1.0) if size else 0.0)
+                return bytes(body)
+        except requests.RequestException as error:
+            raise self._explained(error) from error
+
+    def _check_status(self, response: requests.Response) -> None:
+        status = response.status_code
+        if status == HTTPStatus.TOO_MANY_REQUESTS:
+            raise SetbackError("is too busy (HTTP 429)", _number(response, "Retry-After"))
+        if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
+            raise SetbackError(f"is out of order (HTTP {status})", _number(response, "Retry-After"))
+        if status != HTTPStatus.OK:
+            raise (NotFoundError if status == HTTPStatus.NOT_FOUND else DownloadError)(
+                f"The request was refused by {self.name} (HTTP {status}{_stated_reason(response)}). The "
+                "service may have changed or moved. Get the file from its website, or set "
+                f"{self.variable} to its new address."
+            )
+
+    def _explained(self, error: requests.RequestException) -> Exception:
+        cause = error.args[0] if error.args else None
+        if isinstance(error, requests.exceptions.SSLError):
+            return DownloadError(
+                f"No secure connection could be made to {self.address}. If your network inspects traffic, "
+                "set REQUESTS_CA_BUNDLE to its certificate file."
+            )
+        if isinstance(error, ValueError | requests.TooManyRedirects):
+            return DownloadError(
+                f"{self.address} is not a web address that works. Correct {self.variable}, or unset it."
+            )
+        if isinstance(error, requests.ReadTimeout) or isinstance(cause, ReadTimeoutError):
+            return SetbackError("stopped answering")
+        if isinstance(error, requests.ConnectionError) and not isinstance(cause, ProtocolError):
+            return _OfflineError("can't be reached")
+        return SetbackError("broke off its answer")
+
+
+def _number(response: requests.Response, header: str) -> int:
+    text = response.headers.get(header, "")
+    return int(text) if text.isdecimal() else 0
+
+
+def _stated_reason(response: requests.Response) -> str:
+    try:
+        return f": {str(response.json()['error'][0])[:200]}"
+    except (ValueError, LookupError, TypeError):
+        return ""

@@ -1,0 +1,60 @@
+"""Everything that a study of Philadelphia needs: its block groups, and its incidents of some years."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from nhdp.downloads import cache
+from nhdp.downloads.block_groups import block_groups_of
+from nhdp.downloads.carto import FIRST_YEAR, incidents_of
+from nhdp.downloads.fetching import Progress, part_of, silent
+from nhdp.errors import InputError
+from nhdp.geo import Dataset, build_geography, open_table, read_incidents, read_layer
+
+COUNTY = "42101"
+_USUAL_YEARS = 3
+_BOUNDARY_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Philadelphia:
+    name: str
+    boundaries: Path
+    incidents: tuple[Path, ...]
+    notes: tuple[str, ...]
+
+    def read(self, progress: Progress = silent) -> Dataset:
+        dataset = read_incidents(
+            [open_table(path) for path in self.incidents],
+            build_geography(read_layer(self.boundaries)),
+            progress=lambda done, file: progress(done, f"Reading {file}"),
+        )
+        return replace(dataset, row_notes=(*self.notes, *dataset.row_notes))
+
+
+def published_years() -> range:
+    return range(FIRST_YEAR, cache.now().year + 1)
+
+
+def usual_years() -> range:
+    """The latest years that are over."""
+    return published_years()[-_USUAL_YEARS - 1 : -1]
+
+
+def download_philadelphia(
+    years: range, census: int, refresh: bool = False, progress: Progress = silent
+) -> Philadelphia:
+    published = published_years()
+    if not years or years[0] not in published or years[-1] not in published:
+        raise InputError(
+            f"Philadelphia publishes incidents from {published[0]} to {published[-1]}. Choose years among "
+            "those, the earlier first."
+        )
+    boundaries = block_groups_of(COUNTY, census, refresh, part_of(progress, 0, _BOUNDARY_SHARE))
+    share = (1 - _BOUNDARY_SHARE) / len(years)
+    files = [
+        incidents_of(year, refresh, part_of(progress, _BOUNDARY_SHARE + i * share, share))
+        for i, year in enumerate(years)
+    ]
+    name = f"Philadelphia {years[0]}" + (f"–{years[-1]}" if len(years) > 1 else "")
+    notes = tuple(note for _, file_notes in files for note in file_notes)
+    return Philadelphia(name, boundaries, tuple(path for path, _ in files), notes)

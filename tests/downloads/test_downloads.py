@@ -1,0 +1,204 @@
+import shlex
+import socket
+from datetime import UTC, date, datetime, timedelta
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+from typer.testing import CliRunner
+
+from nhdp.cli import cli
+from nhdp.downloads import fetching
+from nhdp.downloads.block_groups import block_groups_of
+from nhdp.downloads.carto import incidents_of
+from nhdp.downloads.counties import county_code
+from nhdp.errors import InputError
+from nhdp.geo import read_layer
+
+
+def days_in(path):
+    return pd.read_csv(path)["dispatch_date"].tolist()
+
+
+def all_days(year):
+    return pd.date_range(f"{year}-01-01", f"{year}-12-31").strftime("%Y-%m-%d").tolist()
+
+
+def test_the_printed_command_gives_the_densities_of_three_whole_years(services, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NHDP_HOME", str(tmp_path / "my home"))
+    first = CliRunner().invoke(cli, ["download"], catch_exceptions=False)
+    assert "Downloading the incidents of 2024" in first.stderr
+    CliRunner().invoke(cli, shlex.split(first.stdout)[1:], catch_exceptions=False)
+    table = pd.read_csv("philadelphia.csv")
+    assert table["count"].tolist() == [274] * 4  # Rows in feet included.
+    assert table["density"].tolist() == pytest.approx([274 / 3] * 4)
+    services.asked.clear()
+    assert CliRunner().invoke(cli, ["download"]).stdout == first.stdout
+    assert not services.asked
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--years 2005", "from 2006 to 2025"),
+        ("--years 2024-2026", "from 2006 to 2025"),
+        ("--years 2024-2022", "the earlier first"),
+        ("--years last", "not a year"),
+        ("--census 2000", "2010 or 2020"),
+        ("--county Cook", "with its state"),
+        ("--county Cook,Ontario", "not a US state"),
+        ("--county 42101 --years 2024", "Leave one out"),
+    ],
+)
+def test_bad_flags_are_refused_before_any_request(services, flags, message):
+    with pytest.raises(InputError, match=message):
+        CliRunner().invoke(cli, ["download", *flags.split()], catch_exceptions=False)
+    assert not services.asked
+
+
+@pytest.mark.parametrize(
+    "fault", [500, "hang up", "silence", "stall", "cut", "cut unseen", "web page", "midway"]
+)
+def test_a_failed_page_is_asked_for_again(services, monkeypatch, fault):
+    if fault in ("silence", "stall"):
+        monkeypatch.setattr(fetching, "SILENT_SECONDS", 0.4)
+    services.faults = [None, None, fault]
+    assert days_in(incidents_of(2024)[0]) == all_days(2024)
+    assert services.asked[2] == services.asked[3]
+
+
+def test_waits_double_and_obey_the_service(services):
+    services.faults = [503, 429, 502, 504]
+    incidents_of(2024)
+    assert services.waits == [1, 7, 4, 8]
+
+
+@pytest.mark.parametrize("fault", [503, "cut", "cut unseen", "web page"])
+@pytest.mark.parametrize(
+    "get",
+    [
+        lambda: incidents_of(2024),
+        lambda: block_groups_of("42101", 2020),
+        lambda: county_code("Delaware, PA", 2010),
+    ],
+)
+def test_a_lasting_failure_keeps_nothing(services, home, fault, get):
+    services.faults = [fault] * 5
+    with pytest.raises(InputError, match="Try again later"):
+        get()
+    assert not list(home.rglob("*"))
+
+
+def test_pages_that_do_not_add_up_are_not_kept(services, home):
+    services.most_rows = 30
+    with pytest.raises(InputError, match="counts 366 incidents in 2024 but sent 359"):
+        incidents_of(2024)
+    assert not list(home.rglob("*"))
+
+
+def test_a_refusal_and_an_empty_year_are_explained_at_once(services):
+    services.faults = [400]
+    with pytest.raises(InputError, match="HTTP 400: column psa does not exist"):
+        incidents_of(2024)
+    with pytest.raises(InputError, match="no incidents of 2010"):
+        incidents_of(2010)
+    assert len(services.asked) == 2
+
+
+def test_offline_is_said_plainly(services, monkeypatch):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("NHDP_CENSUS_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(InputError, match=r"Can't reach the Census Bureau .* offline"):
+            block_groups_of("42101", 2020)
+    assert services.waits == [1]
+
+
+def test_a_year_goes_stale_until_it_has_settled(services):
+    def is_fetched_on(*moment):
+        services.now, services.asked = datetime(*moment, tzinfo=UTC), []
+        incidents_of(2024)
+        return bool(services.asked)
+
+    assert is_fetched_on(2024, 12, 30, 12)
+    assert not is_fetched_on(2024, 12, 31, 11)
+    assert is_fetched_on(2024, 12, 31, 13)
+    assert is_fetched_on(2025, 1, 1, 9)
+    assert is_fetched_on(2025, 2, 2)
+    assert not is_fetched_on(2030, 1, 1)
+
+
+def test_a_stale_copy_stands_in_with_a_note_but_never_for_a_whole_year(services):
+    incidents_of(2025)
+    services.now += timedelta(days=2)
+    services.faults = [503] * 10
+    assert "the copy of 2025-06-30" in incidents_of(2025)[1][1]
+    services.now += timedelta(days=365)
+    with pytest.raises(InputError, match="out of order"):
+        incidents_of(2025)
+
+
+def test_a_damaged_copy_is_replaced_and_refresh_fetches_again(services):
+    path, _ = incidents_of(2024)
+    path.write_bytes(path.read_bytes()[:-50])
+    assert days_in(incidents_of(2024)[0]) == all_days(2024)
+    services.incidents = services.incidents[:731]
+    assert len(days_in(incidents_of(2024)[0])) == 366
+    assert days_in(incidents_of(2024, refresh=True)[0]) == ["2024-01-01"]
+
+
+@pytest.mark.parametrize("census", [2010, 2020])
+def test_counties_are_found_by_name(census):
+    codes = {
+        "philadelphia, pa": "42101",
+        "101, Pennsylvania": "42101",
+        "Dona Ana, New Mexico": "35013",
+        "Saint Louis County, MO": "29189",
+        "Baltimore City, MD": "24510",
+        "6075": "06075",
+    }
+    assert {text: county_code(text, census) for text in codes} == codes
+    with pytest.raises(InputError, match="Baltimore County or Baltimore city"):
+        county_code("Baltimore, MD", census)
+    with pytest.raises(InputError, match="Did you mean Philadelphia County"):
+        county_code("Filadelfia, PA", census)
+
+
+def test_a_county_without_its_own_file_is_cut_from_the_state():
+    ids = read_layer(block_groups_of("Delaware, PA", 2020)).text("GEOID")
+    assert ids.tolist() == ["420450001001", "420450001002", "420450001011", "420450001012"]
+    with pytest.raises(InputError, match="for county 42999"):
+        block_groups_of("42999", 2020)
+
+
+def test_the_forms_fetch_only_when_pressed(services):
+    def script():
+        import streamlit as st
+
+        from nhdp.ui.data.download_form import ask_for_county, ask_for_download
+
+        st.session_state["city"], st.session_state["county"] = ask_for_download(), ask_for_county()
+
+    def press(label):
+        next(button for button in page.button if button.label == label).click().run()
+
+    page = AppTest.from_function(script, default_timeout=30).run()
+    page.slider[0].set_range(2023, 2024).run()
+    assert not services.asked
+    services.faults = [403]
+    press("Download Philadelphia")
+    assert "HTTP 403" in page.error[0].value
+    assert page.session_state["city"] is None
+    press("Download Philadelphia")
+    name, dataset = page.session_state["city"]
+    assert (name, dataset.offence_column) == ("Philadelphia 2023–2024", "text_general_code")
+    assert dataset.rows.period == (date(2023, 1, 1), date(2024, 12, 31))
+
+    page.selectbox[0].set_value("PA")
+    page.text_input[0].set_value("Philadelphia")
+    page.radio(key="county-census").set_value(2010)
+    press("Download block groups")
+    assert page.run().session_state["county"].name == "block_groups_42101_2010.gpkg"
+    press("Remove")
+    assert page.session_state["county"] is None
