@@ -14,7 +14,7 @@ from nhdp.commands.options import option, with_groups
 from nhdp.errors import InputError
 
 if TYPE_CHECKING:
-    from nhdp.geo import Dataset, Densities, Geography
+    from nhdp.geo import Dataset, Densities, Geography, Selection
 
 
 @with_groups
@@ -33,6 +33,25 @@ def densities(
     edge: Annotated[
         float, option("--edge", "METRES", "Share incidents this near a border. Default: 5.")
     ] = 5.0,
+    group: Annotated[
+        str | None,
+        option(
+            "--group",
+            "NAME",
+            "Keep a group of offences: violent, all-violence, property, homicide, robbery, burglary.",
+        ),
+    ] = None,
+    once: Annotated[bool, typer.Option("--once", help="Count an incident with several rows once.")] = False,
+    no_piles: Annotated[
+        bool, typer.Option("--no-piles", help="Leave out points with implausibly many incidents.")
+    ] = False,
+    per: Annotated[
+        str | None, option("--per", "COL", "Divide by thousands of this column, not by land.")
+    ] = None,
+    column: Annotated[
+        str | None,
+        option("--column", "COL", "Take this column of the boundaries as it stands, with no incidents."),
+    ] = None,
     out: Annotated[Path, option("--out", "FILE", "The table to write: .csv, .tsv, .parquet or .json.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the account of rows as JSON.")] = False,
 ) -> None:
@@ -40,11 +59,16 @@ def densities(
 
     Columns that aren't named are guessed, and the guesses are printed.
     """
-    from nhdp.geo import Selection, write_unit_table
+    from nhdp.geo import Dataset, Selection, write_unit_table
     from nhdp.geo.selection import LARGEST_EDGE
     from nhdp.geo.tables import check_table_target
 
-    incidents.check()
+    if not column:
+        incidents.check()
+    elif incidents.files or start or end or where or group or per:
+        raise InputError(
+            "--column takes values as they stand. Leave out the incidents, their filters and --per."
+        )
     if not 0 <= edge <= LARGEST_EDGE:
         raise InputError(f"--edge is {edge:g}. Give a distance from 0 to {LARGEST_EDGE:g} metres.")
     check_table_target(out)
@@ -54,11 +78,36 @@ def densities(
 
     geography = boundaries.geography()
     region = _region(only, geography) if only else ()
-    selection = Selection(start=first, end=last, where=filters, only=region, edge=edge)
-    dataset = incidents.dataset(geography, selection)
+    selection = Selection(
+        start=first,
+        end=last,
+        where=filters,
+        only=region,
+        edge=edge,
+        once=once,
+        no_piles=no_piles,
+        per=per,
+        column=column,
+    )
+    dataset = (
+        Dataset.of_boundaries(geography) if column else incidents.dataset(geography, selection, bool(group))
+    )
+    if group:
+        selection = _in_group(selection, group, dataset)
     result = dataset.densities(selection)
     write_unit_table(result.fine, out)
     _report(dataset, result, out, as_json)
+
+
+def _in_group(selection: "Selection", name: str, dataset: "Dataset") -> "Selection":
+    from nhdp.geo.offences import find_group
+    from nhdp.geo.reading.headers import find_column
+
+    group = find_group(name, dataset.offence_column, dataset.choices)
+    if find_column(group.column, selection.where):
+        raise InputError(f"--group and --where both choose from {group.column}. Give one of them.")
+    typer.echo(group.describe(), err=True)
+    return selection.model_copy(update={"where": selection.where | {group.column: group.labels}})
 
 
 def _region(path: Path, geography: "Geography") -> tuple[str, ...]:
@@ -100,15 +149,15 @@ def _report(dataset: "Dataset", result: "Densities", out: Path, as_json: bool) -
     for note in (*dataset.notes, *result.notes):
         typer.echo(f"Note: {note}", err=True)
     for reason, units in result.left_out.groupby("reason"):
+        lost = f", with {units['count'].sum():,.6g} of the counted incidents"
         typer.echo(
-            f"Note: left out ({reason}), with {units['count'].sum():,.6g} of the counted incidents: "
-            f"{listed(units['id'], len(units))}.",
+            f"Note: left out ({reason}){lost * result.has_counts}: {listed(units['id'], len(units))}.",
             err=True,
         )
+    period = f", {result.start} to {result.end} ({result.years:.2f} years)"
     summary = [
         f"Wrote {out}: {counted(len(result.fine), names.fine)} in "
-        f"{counted(len(result.coarse), names.coarse)}, "
-        f"{result.start} to {result.end} ({result.years:.2f} years)."
+        f"{counted(len(result.coarse), names.coarse)}{period * result.has_counts}."
     ]
     if dataset.has_points:
         summary.append(
@@ -117,7 +166,7 @@ def _report(dataset: "Dataset", result: "Densities", out: Path, as_json: bool) -
         )
     if as_json:
         typer.echo(json.dumps({"rows": ledger.rows, **ledger.outcomes()}))
-    else:
+    elif result.has_counts:
         typer.echo(f"{'Rows':<16}{ledger.rows:>12,}")
         for outcome, rows in ledger.outcomes().items():
             typer.echo(f"{OUTCOMES[outcome][0]:<16}{rows:>12,}")

@@ -1,13 +1,16 @@
 """A city's units and rows, ready to be selected from without reading a file again."""
 
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from nhdp.errors import InputError
-from nhdp.geo.densities import Densities, densities_of
+from nhdp.geo import hazards
+from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
 from nhdp.geo.ids import loose_form
 from nhdp.geo.periods import EARLIEST, LATEST, Period, Resolution
@@ -15,8 +18,8 @@ from nhdp.geo.reading.headers import find_column
 from nhdp.geo.rows import COUNT_COLUMNS, Rows
 from nhdp.geo.selection import Selection, describe_dates
 from nhdp.geo.sharing import shares_of_points, shares_of_units
-from nhdp.geo.tally import tally
-from nhdp.geo.wording import counted, listed
+from nhdp.geo.tally import Sieve, tally
+from nhdp.geo.wording import listed
 
 _EDGES_KEPT = 3
 _sharing = threading.Lock()
@@ -47,14 +50,48 @@ class Dataset:
         found = {name: category.labels for name, category in self.rows.categories.items()}
         return {COUNT_COLUMNS: tuple(self.rows.counts), **found} if self.rows.counts else found
 
+    @classmethod
+    def of_boundaries(cls, geography: Geography) -> "Dataset":
+        """With no incidents, for clustering a column of the boundaries as it stands."""
+        return cls(geography, Rows(np.empty(0, np.int32), np.empty(0, np.int32), None, "year"))
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self.rows.day) > 0
+
+    @cached_property
+    def period(self) -> Period:
+        """What a selection with no dates covers."""
+        return hazards.main_period(self.rows)
+
+    @cached_property
+    def piles(self) -> NDArray[np.intp]:
+        return hazards.find_piles(self.rows)
+
     def densities(self, selection: Selection) -> Densities:
-        period = self._period(selection)
-        step: Resolution = "year" if self.rows.resolution == "year" else "month"
-        where, value_notes = self._positions(selection.where)
         region = self.geography.in_region(selection.only)
-        counts = tally(self.rows, self._shares_within(selection.edge), region, period, step, where)
-        notes = (*value_notes, *self._period_notes(selection, period, step))
-        return densities_of(counts, self.geography.cut(region), selection, period, step, notes)
+        if selection.column:
+            return values_of(self.geography.cut(region), selection)
+        if not self.has_rows:
+            raise InputError("This dataset has no incidents. Choose a column of its boundaries to cluster.")
+        rows, period = self.rows, self._period(selection)
+        step: Resolution = "year" if rows.resolution == "year" else "month"
+        where, notes = self._positions(selection.where)
+        sieve = Sieve(where, selection.once, self.piles if selection.no_piles else self.piles[:0])
+        counts = tally(rows, self._shares_within(selection.edge), region, period, step, sieve)
+        if Period(selection.start or period.start, selection.end or period.end) != period:
+            notes.append(
+                f"The rows are dated by {rows.resolution}, so the period is widened to "
+                f"{describe_dates(*period)}."
+            )
+        if not rows.stated_period:
+            notes += hazards.stray_notes(rows, self.period, period) + hazards.gap_notes(rows, period, step)
+        notes += hazards.pile_notes(rows, self.piles, counts.counted_at)
+        notes += hazards.ledger_notes(counts.ledger, counts.repeats)
+        result = densities_of(counts, self.geography.cut(region), selection, period, step, tuple(notes))
+        if rows.stated_period:  # nothing is known of when in it the incidents fell
+            return replace(result, history=result.history[:0], timeline=result.timeline[:0])
+        return result
 
     def _shares_within(self, edge: float) -> sparse.csr_array:
         if self.rows.points is None:
@@ -69,8 +106,16 @@ class Dataset:
             return shares
 
     def _period(self, selection: Selection) -> Period:
+        if stated := self.rows.stated_period:
+            if Period(selection.start or stated.start, selection.end or stated.end) != stated:
+                raise InputError(
+                    f"The rows have no dates, so their period ({describe_dates(*stated)}) can't be narrowed."
+                )
+            return stated
         covered = self.rows.period
-        start, end = selection.start or covered.start, selection.end or covered.end
+        start, end = selection.start or self.period.start, selection.end or self.period.end
+        if start > end and not (selection.start and selection.end):  # the one date given is among the strays
+            start, end = selection.start or covered.start, selection.end or covered.end
         if selection.start and selection.end and start > end:
             raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
         if start > covered.end or end < covered.start or start < EARLIEST or end > LATEST:
@@ -79,25 +124,6 @@ class Dataset:
                 f"{describe_dates(selection.start, selection.end)}. Choose dates within the rows'."
             )
         return Period(start, end).widened(self.rows.resolution)
-
-    def _period_notes(self, selection: Selection, period: Period, step: Resolution) -> list[str]:
-        notes = []
-        if Period(selection.start or period.start, selection.end or period.end) != period:
-            notes.append(
-                f"The rows are dated by {self.rows.resolution}, so the period is widened to "
-                f"{describe_dates(*period)}."
-            )
-        first_days = period.first_days(step)
-        limits = np.append(first_days, np.datetime64(period.widened(step).end) + 1).astype(np.int32)
-        empty = first_days[np.diff(np.searchsorted(self.rows.day, limits)) == 0]
-        if len(empty):
-            names = np.datetime_as_string(empty, unit="Y" if step == "year" else "M")
-            notes.append(
-                f"The files have no rows at all for {counted(len(empty), step)} of this period "
-                f"({listed(names, 3)}), which lowers every density. If a file is missing, add it; "
-                "otherwise narrow the dates."
-            )
-        return notes
 
     def _positions(self, where: dict[str, tuple[str, ...]]) -> tuple[dict[str, list[int]], list[str]]:
         """Each filter as positions among its column's labels, and notes on values that no row has."""

@@ -9,11 +9,14 @@ import pandas as pd
 from nhdp.errors import InputError
 from nhdp.geo.geography import NO_PARENT, Geography
 from nhdp.geo.ledger import Ledger
-from nhdp.geo.periods import Period, Resolution
-from nhdp.geo.selection import Selection
+from nhdp.geo.periods import EARLIEST, Period, Resolution
+from nhdp.geo.reading.headers import find_column
+from nhdp.geo.selection import Selection, describe_dates
 from nhdp.geo.tally import Tally
+from nhdp.geo.wording import counted, listed
 
 UNIT = "incidents per km² a year"
+PER = 1000  # of a denominator other than land
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,8 @@ class Densities:
 
     Attributes:
         geography: the selected region, left-out units included.
-        fine: [id, parent, count, area_km2, density], the units to fit, sorted by id.
+        fine: [id, parent, count, area_km2, density], the units to fit, sorted by id. ``selection.per``
+            adds a ``denominator``. With ``selection.column``, ``density`` is that column and ``count`` NaN.
         coarse: [id, count, area_km2, density], the totals of ``fine``, sorted by id.
         left_out: [id, parent, count, reason].
         history: [id, year, count, density] of each unit of ``fine``. Density allows for part years.
@@ -46,6 +50,28 @@ class Densities:
     notes: tuple[str, ...] = ()
 
     @property
+    def has_counts(self) -> bool:
+        return self.selection.column is None
+
+    @property
+    def quantity(self) -> str:
+        """What ``density`` is called, inside a sentence."""
+        return "value" if self.selection.column else "rate" if self.selection.per else "density"
+
+    @property
+    def exposure(self) -> pd.Series:
+        """What each fine unit's count is divided by. All ones for a column clustered as it stands."""
+        return _base(self.fine) * self.years if self.has_counts else pd.Series(1.0, self.fine.index)
+
+    def describe(self) -> str:
+        """What the values are based on, in plain text."""
+        if not self.has_counts:
+            return f"the column {self.selection.column}"
+        return (
+            f"{counted(round(self.fine['count'].sum()), 'incident')}, {describe_dates(self.start, self.end)}"
+        )
+
+    @property
     def year_lengths(self) -> dict[int, float]:
         """How much of each calendar year the period covers: a sliver makes for a noisy ``history``."""
         return Period(self.start, self.end).year_lengths()
@@ -61,37 +87,30 @@ def densities_of(
 ) -> Densities:
     lengths = pd.Series(period.year_lengths())
     years = float(lengths.sum())
-    units = pd.DataFrame(geography.fine[["id", "parent", "area_km2"]])
-    units.insert(2, "count", counts.by_year.sum(axis=1))
-    reason = np.select(
-        [units["area_km2"] <= 0, units["parent"] == NO_PARENT],
-        ["no land", f"in no {geography.names.coarse}"],
-        default="",
-    )
-    fitted = reason == ""
-    if not fitted.any():
-        raise InputError(
-            f"No {geography.names.fine} in this region has both land and a {geography.names.coarse}. "
-            "Choose a larger region."
-        )
+    units = _units(geography, counts.by_year.sum(axis=1))
+    unusable, why, unit = units["area_km2"] <= 0, "no land", UNIT
+    if selection.per:
+        name, units["denominator"] = _measure(geography, selection.per)
+        unusable, why = ~(units["denominator"] > 0), f"{name} is zero or missing"
+        unit = f"incidents per {PER:,} {name} a year"
+    fitted, left_out = _set_aside(units, geography, unusable, why)
     fine = units[fitted].reset_index(drop=True)
-    coarse = fine.groupby("parent")[["count", "area_km2"]].sum().rename_axis("id").reset_index()
+    coarse = fine.drop(columns="id").groupby("parent").sum().rename_axis("id").reset_index()
     for level in (fine, coarse):
-        level["density"] = level["count"] / level["area_km2"] / years
-    left_out = units.assign(reason=reason).loc[~fitted, ["id", "parent", "count", "reason"]]
+        level["density"] = level["count"] / _base(level) / years
     history = pd.DataFrame(
         {
             "id": fine["id"].repeat(len(lengths)).array,
             "year": np.tile(lengths.index, len(fine)),
             "count": counts.by_year[fitted].ravel(),
-            "density": (counts.by_year[fitted] / np.outer(fine["area_km2"], lengths)).ravel(),
+            "density": (counts.by_year[fitted] / np.outer(_base(fine), lengths)).ravel(),
         }
     )
     return Densities(
         geography=geography,
         fine=fine,
         coarse=coarse,
-        left_out=left_out.reset_index(drop=True),
+        left_out=left_out,
         history=history,
         timeline=counts.timeline,
         selection=selection,
@@ -99,6 +118,63 @@ def densities_of(
         start=period.start,
         end=period.end,
         years=years,
+        unit=unit,
         step=step,
         notes=notes,
     )
+
+
+def values_of(geography: Geography, selection: Selection) -> Densities:
+    """A column of the boundaries as it stands. A coarse unit has the mean of its fine ones, and no period."""
+    units = _units(geography, np.nan)
+    name, units["density"] = _measure(geography, selection.column or "")
+    fitted, left_out = _set_aside(units, geography, ~np.isfinite(units["density"]), f"{name} is missing")
+    fine = units[fitted].reset_index(drop=True)
+    coarse = fine.groupby("parent").agg({"count": "first", "area_km2": "sum", "density": "mean"})
+    return Densities(
+        geography=geography,
+        fine=fine,
+        coarse=coarse.rename_axis("id").reset_index(),
+        left_out=left_out,
+        history=pd.DataFrame(columns=["id", "year", "count", "density"]),
+        timeline=pd.DataFrame(columns=["period", "count"]),
+        selection=Selection(only=selection.only, column=name),
+        ledger=Ledger(rows=0, counted=0),
+        start=EARLIEST,
+        end=EARLIEST,
+        years=0.0,
+        unit=name,
+    )
+
+
+def _units(geography: Geography, counts: np.ndarray | float) -> pd.DataFrame:
+    return pd.DataFrame(geography.fine[["id", "parent"]]).assign(
+        count=counts, area_km2=geography.fine["area_km2"]
+    )
+
+
+def _base(level: pd.DataFrame) -> pd.Series:
+    return level["denominator"] / PER if "denominator" in level else level["area_km2"]
+
+
+def _measure(geography: Geography, asked: str) -> tuple[str, np.ndarray]:
+    columns = list(geography.measures)
+    if (name := find_column(asked, columns)) is None:
+        way_out = f"Choose from: {listed(columns, 30)}." if columns else "Join a table that has it."
+        raise InputError(f"The boundaries have no numeric column {asked}. {way_out}")
+    return name, geography.measures[name].to_numpy()
+
+
+def _set_aside(
+    units: pd.DataFrame, geography: Geography, unusable: pd.Series, why: str
+) -> tuple[np.ndarray, pd.DataFrame]:
+    """Which units can be fitted, and a table of the rest."""
+    names = geography.names
+    reason = np.select([unusable, units["parent"] == NO_PARENT], [why, f"in no {names.coarse}"], default="")
+    if (reason != "").all():
+        raise InputError(
+            f"Every {names.fine} in this region is left out ({listed(np.unique(reason))}). Choose a larger "
+            "region."
+        )
+    left_out = units.assign(reason=reason).loc[reason != "", ["id", "parent", "count", "reason"]]
+    return reason == "", left_out.reset_index(drop=True)

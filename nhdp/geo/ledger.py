@@ -13,6 +13,8 @@ OUTCOMES = {
     "other_units": ("In other units", "Coordinates in feet or metres among degrees, or the reverse."),
     "no_date": ("No date", "The date is blank or can't be read."),
     "no_count": ("No count", "A row of a table of counts whose count is blank."),
+    "repeated": ("Repeats", "A further row of an incident that is counted once."),
+    "piled": ("On a pile", "On one of the points that hold implausibly many incidents."),
     "malformed": ("Malformed", "Has more cells than the header, so its columns can't be told apart."),
 }
 
@@ -29,6 +31,8 @@ class Ledger(pydantic.BaseModel, frozen=True):
     no_date: int = 0
     no_count: int = 0
     malformed: int = 0
+    repeated: int = 0
+    piled: int = 0
     shared: int = 0
 
     @pydantic.model_validator(mode="after")

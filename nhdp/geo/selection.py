@@ -14,7 +14,9 @@ LARGEST_EDGE = 100.0
 class Selection(pydantic.BaseModel, frozen=True):
     """``Selection()`` is everything. Dates are inclusive, and ``only`` holds ids of either level.
 
-    An incident is shared equally among the units within ``edge`` metres of it.
+    An incident is shared equally among the units within ``edge`` metres of it. ``once`` counts one with
+    several rows once, and ``no_piles`` leaves out points with implausibly many. ``per`` names one of the
+    geography's measures to divide by instead of land, and ``column`` one to cluster as it stands.
     """
 
     start: date | None = None
@@ -22,6 +24,10 @@ class Selection(pydantic.BaseModel, frozen=True):
     where: dict[str, tuple[str, ...]] = {}
     only: tuple[str, ...] = ()
     edge: float = pydantic.Field(default=DEFAULT_EDGE, ge=0, le=LARGEST_EDGE)
+    once: bool = False
+    no_piles: bool = False
+    per: str | None = None
+    column: str | None = None
 
     # One spelling for one selection, so that it serves as a cache key.
     @pydantic.field_validator("where")
@@ -39,7 +45,8 @@ class Selection(pydantic.BaseModel, frozen=True):
 
     def describe(self) -> str:
         """One short phrase of plain text."""
-        parts = [_describe_values(column, values) for column, values in self.where.items()]
+        parts = [self.column] if self.column else []
+        parts += [_describe_values(column, values) for column, values in self.where.items()]
         if self.start or self.end:
             parts.append(describe_dates(self.start, self.end))
         if self.only:
@@ -48,6 +55,9 @@ class Selection(pydantic.BaseModel, frozen=True):
             parts.append("all incidents")
         if self.edge != DEFAULT_EDGE:
             parts.append(f"shared within {self.edge:g} m")
+        parts += (
+            ["each once"] * self.once + ["no piles"] * self.no_piles + [f"per {self.per}"] * bool(self.per)
+        )
         return "; ".join(parts)
 
 

@@ -9,15 +9,23 @@ from scipy import sparse
 
 from nhdp.geo.ledger import Ledger
 from nhdp.geo.periods import Period, Resolution, day_number
-from nhdp.geo.rows import COUNT_COLUMNS, NO_LOCATION, OTHER_UNITS, Rows
+from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, NO_LOCATION, OTHER_UNITS, Rows
+
+
+class Sieve(NamedTuple):
+    """Which rows of the period to count."""
+
+    where: dict[str, list[int]]  # for each filtered column, the positions of the labels to keep
+    once: bool
+    piles: NDArray[np.intp]  # places to leave out
 
 
 class Tally(NamedTuple):
-    """``by_year`` is (unit of the region, calendar year), and ``timeline`` is [period, count]."""
-
-    by_year: NDArray[np.float64]
-    timeline: pd.DataFrame
+    by_year: NDArray[np.float64]  # (unit of the region, calendar year)
+    timeline: pd.DataFrame  # [period, count]
     ledger: Ledger
+    counted_at: NDArray[np.int64]  # rows at each place
+    repeats: int  # rows that were kept though their incident has an earlier one
 
 
 def tally(
@@ -26,57 +34,79 @@ def tally(
     region: NDArray[np.bool_],
     period: Period,
     step: Resolution,
-    where: dict[str, list[int]],
+    sieve: Sieve,
 ) -> Tally:
-    """``where`` holds, for each filtered column, the positions of the labels to keep."""
     to_region = shares[:, np.flatnonzero(region)]
     share_in_region = to_region.sum(axis=1)
+    share_in_region[sieve.piles] = 0
     first_days = period.first_days(step)
     years = pd.DatetimeIndex(first_days).year.to_numpy()
     limits = [day_number(period.start), *first_days[1:].astype(int), day_number(period.end) + 1]
     bounds = np.searchsorted(rows.day, np.array(limits, dtype=np.int32))
 
+    keep = _matching(rows, slice(bounds[0], bounds[-1]), sieve.where)
+    repeats = _repeats(rows, keep)
+    keep[repeats] = not sieve.once
+
     places = shares.shape[0]
-    rows_at = np.zeros(places, dtype=np.int64)
+    rows_at, is_counted = np.zeros(places, dtype=np.int64), share_in_region > 0
     by_year, by_step, no_count = [], [], 0
     for year in np.unique(years):
         spans = [slice(bounds[i], bounds[i + 1]) for i in np.flatnonzero(years == year)]
-        chosen = [_chosen(rows, span, where) for span in spans]
+        chosen = [_chosen(rows, span, keep[span], sieve.where) for span in spans]
         by_step += [float(np.nansum(share_in_region[place] * count)) for place, count in chosen]
         place, count = (np.concatenate(parts) for parts in zip(*chosen, strict=True))
         known = ~np.isnan(count)
         no_count += int((~known).sum())
         rows_at += np.bincount(place[known], minlength=places)
-        by_year.append(np.bincount(place[known], count[known], minlength=places) @ to_region)
+        by_year.append((np.bincount(place[known], count[known], minlength=places) * is_counted) @ to_region)
 
     units_near = np.diff(shares.indptr)
-    is_counted = share_in_region > 0
-    unplaced = int(rows_at[NO_LOCATION] + rows_at[OTHER_UNITS])
-    not_chosen = len(rows.day) - rows.undated - no_count - int(rows_at.sum())
+    piled, repeated = int(rows_at[sieve.piles].sum()), len(repeats) * sieve.once
+    not_chosen = len(rows.day) - rows.undated - no_count - repeated - int(rows_at.sum())
+    rows_at[sieve.piles] = 0
     ledger = Ledger(
         rows=len(rows.day) + rows.malformed,
         counted=int(rows_at[is_counted].sum()),
         no_location=int(rows_at[NO_LOCATION]),
         other_units=int(rows_at[OTHER_UNITS]),
-        outside=int(rows_at[units_near == 0].sum()) - unplaced,
+        outside=int(rows_at[units_near == 0].sum() - rows_at[NO_LOCATION] - rows_at[OTHER_UNITS]),
         filtered_out=not_chosen + int(rows_at[(units_near > 0) & ~is_counted].sum()),
         no_date=rows.undated,
         no_count=no_count,
         malformed=rows.malformed,
+        repeated=repeated,
+        piled=piled,
         shared=int(rows_at[is_counted & (units_near > 1)].sum()),
     )
     timeline = pd.DataFrame({"period": first_days.astype("datetime64[ms]"), "count": by_step})
-    return Tally(np.column_stack(by_year), timeline, ledger)
+    kept_repeats = 0 if sieve.once else int(is_counted[rows.place[repeats]].sum())
+    return Tally(np.column_stack(by_year), timeline, ledger, rows_at * is_counted, kept_repeats)
+
+
+def _matching(rows: Rows, span: slice, where: dict[str, list[int]]) -> NDArray[np.bool_]:
+    keep = np.zeros(len(rows.day), dtype=bool)
+    keep[span] = True
+    for column, wanted in where.items():
+        if column != COUNT_COLUMNS:
+            codes, labels = rows.categories[column]
+            keep[span] &= np.isin(np.arange(len(labels)), wanted)[codes[span]]
+    return keep
+
+
+def _repeats(rows: Rows, keep: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The kept rows after each incident's first. A row with a location comes before one without."""
+    if rows.incident is None:
+        return np.empty(0, np.intp)
+    shared = np.flatnonzero(keep & (rows.incident >= 0))
+    shared = shared[np.argsort(rows.place[shared] < FIRST_PLACE, kind="stable")]
+    return shared[pd.Series(rows.incident[shared]).duplicated().to_numpy()]
 
 
 def _chosen(
-    rows: Rows, span: slice, where: dict[str, list[int]]
+    rows: Rows, span: slice, keep: NDArray[np.bool_], where: dict[str, list[int]]
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     """The place of each chosen row, and the incidents that it stands for (NaN for a blank count)."""
-    keep = np.ones(span.stop - span.start, dtype=bool)
-    for column, wanted in where.items():
-        if column != COUNT_COLUMNS:
-            keep &= np.isin(rows.categories[column].codes[span], wanted)
     place = rows.place[span][keep]
     if not rows.counts:
         return place, np.ones(len(place))

@@ -10,7 +10,8 @@ from nhdp.geo import Densities, LevelNames
 from nhdp.model.methods import Method
 from nhdp.model.result import Fit
 from nhdp.model.summaries import Clustering
-from nhdp.views.maps import Level, Scale, density_scale
+from nhdp.views.maps import Level, Scale
+from nhdp.views.maps.density import shared_scale
 
 STANDS_OUT = 0.1  # the share of a level's units that count as its highest
 
@@ -39,8 +40,7 @@ class Analysis:
     @cached_property
     def scale(self) -> Scale:
         """The one colour scale of every density and cluster."""
-        both = np.concatenate([self.densities.fine["density"], self.densities.coarse["density"]])
-        return density_scale(both, self.densities.unit)
+        return shared_scale(self.densities)
 
     @cached_property
     def fine(self) -> pd.DataFrame:
@@ -55,9 +55,9 @@ class Analysis:
     @cached_property
     def coarse(self) -> pd.DataFrame:
         """The same columns; ``hidden`` says that the unit holds a hidden hot spot."""
-        group, area = self.fit.group, self.fine["area_km2"]
+        group, exposure = self.fit.group, self.densities.exposure
         return _with_clusters(self.densities.coarse, self.fit.coarse).assign(
-            estimate=np.bincount(group, self.fit.estimate * area) / np.bincount(group, area),
+            estimate=np.bincount(group, self.fit.estimate * exposure) / np.bincount(group, exposure),
             hidden=np.bincount(group, self.fine["hidden"]) > 0,
         )
 

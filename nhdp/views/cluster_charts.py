@@ -119,10 +119,9 @@ def yearly_density(analysis: Analysis, units: pd.DataFrame) -> pd.DataFrame:
     """[year, density] of some fine units together. A year of which the period has a sliver is left out."""
     history, lengths = analysis.densities.history, pd.Series(analysis.densities.year_lengths)
     lengths = lengths[lengths >= min(0.1, lengths.max())]
+    base = analysis.densities.exposure[units.index].sum() / analysis.densities.years
     counts = history[history["id"].isin(units["id"])].groupby("year")["count"].sum()[lengths.index]
-    return pd.DataFrame(
-        {"year": lengths.index, "density": (counts / lengths / units["area_km2"].sum()).to_numpy()}
-    )
+    return pd.DataFrame({"year": lengths.index, "density": (counts / lengths / base).to_numpy()})
 
 
 def sentence_case(text: str) -> str:

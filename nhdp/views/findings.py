@@ -23,14 +23,15 @@ def _levels(analysis: Analysis) -> list[str]:
         ]
     high = clusters.loc[analysis.high_clusters or [len(clusters)]]
     subject = "The highest cluster holds" if len(high) == 1 else f"The {len(high)} highest clusters hold"
+    share = f"with {high['incidents'].sum():.1%} of the incidents "
     repeats = analysis.fit.settings.method == "ndp" and len(analysis.mix) > 1
-    kind = "clusters" if repeats else "levels of density"
+    kind = "clusters" if repeats else "levels"
     why = f" Levels can repeat, since this method gives each {analysis.names.coarse} cluster its own."
     return [
         f"The {everyone} fall into {len(clusters)} {kind}, from about {rounded(low['mean'])} to "
         f"{rounded(top['mean'])} {unit}.{why * repeats}",
-        f"{subject} {counted(high['units'].sum(), analysis.names.fine)}, with {high['incidents'].sum():.1%} "
-        f"of the incidents on {high['land'].sum():.1%} of the land.",
+        f"{subject} {counted(high['units'].sum(), analysis.names.fine)}, "
+        f"{share * analysis.densities.has_counts}on {high['land'].sum():.1%} of the land.",
     ]
 
 

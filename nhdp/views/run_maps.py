@@ -14,13 +14,13 @@ SYNTHETIC = "Synthetic data"
 
 
 def run_sheet(analysis: Analysis) -> MapSheet:
-    raw = _row(analysis, "Density by {}", "density")
+    raw = _row(analysis, f"{analysis.densities.quantity.capitalize()} by {{}}", "density")
     if analysis.method.bayesian:
         estimates = MapLayer(
             "Posterior mean",
             raw + _row(analysis, "Posterior mean by {}", "estimate"),
-            "Below, the model's best estimate of each area's density, averaged over all plausible "
-            "clusterings.",
+            f"Below, the model's best estimate of each area's {analysis.densities.quantity}, averaged over "
+            "all plausible clusterings.",
         )
         further = [
             estimates,
@@ -39,7 +39,10 @@ def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
     marks = {str(number): mean for number, mean in enumerate(analysis.fit.fine.means, 1)}
     if analysis.method.clusters_coarse:
-        caption = "Above, what was reported. Below, areas of like density, which need not touch."
+        caption = (
+            f"Above, what was reported. Below, areas of like {analysis.densities.quantity}, which need not "
+            "touch."
+        )
         return MapLayer("Clusters", raw + clusters, caption, marks)
     caption = (
         "Left, what was reported. Right, its clusters. This method doesn't cluster "
@@ -100,7 +103,7 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
 def _units(analysis: Analysis, level: Level) -> Units:
     table = analysis.units(level)
     clusters = table["cluster"].max()
-    facts = density_facts(table)
+    facts = density_facts(analysis.densities, table)
     if analysis.method.bayesian:
         facts["Posterior mean"] = [rounded(estimate) for estimate in table["estimate"]]
     if level in analysis.clustered_levels:

@@ -1,5 +1,6 @@
 """Stored datasets, and the densities that a run keeps."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ from nhdp.geo import (
     read_incidents,
     read_layer,
 )
-from nhdp.geo.periods import Resolution
+from nhdp.geo.periods import Period, Resolution
 from nhdp.geo.rows import Category, Rows
 from nhdp.workspace import storage
 
@@ -59,6 +60,7 @@ class _RowsRecord(storage.Record):
     malformed: int
     offence_column: str | None
     files: tuple[str, ...]
+    stated_period: Period | None = None
     notes: tuple[str, ...]
 
 
@@ -112,6 +114,8 @@ def load_dataset(dataset_id: str) -> Dataset:
             },
             {name: arrays[f"count_{i}"] for i, name in enumerate(record.count_columns)},
             record.malformed,
+            incident=arrays.get("incident"),
+            stated_period=record.stated_period,
         )
         return Dataset(_read_geography(folder), rows, record.offence_column, record.files, record.notes)
 
@@ -141,7 +145,7 @@ def sample_dataset() -> DatasetRecord:
 
 def write_densities(folder: Path, densities: Densities) -> None:
     """Plain files into an existing folder, which the caller makes atomic."""
-    _write_geography(folder, densities.geography)
+    _write_geography(folder, replace(densities.geography, measures=pd.DataFrame()))
     for table in _TABLES:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
     record = _DensitiesRecord.model_validate(densities, from_attributes=True)
@@ -161,6 +165,7 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
     # Arrays go by position, since column names are the user's text.
     arrays: dict[str, Any] = {"day": rows.day, "place": rows.place}
     arrays |= {} if rows.points is None else {"points": rows.points}
+    arrays |= {} if rows.incident is None else {"incident": rows.incident}
     arrays |= {f"category_{i}": category.codes for i, category in enumerate(rows.categories.values())}
     arrays |= {f"count_{i}": counts for i, counts in enumerate(rows.counts.values())}
     facts = _RowsRecord(
@@ -170,6 +175,7 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
         malformed=rows.malformed,
         offence_column=dataset.offence_column,
         files=dataset.files,
+        stated_period=rows.stated_period,
         notes=dataset.row_notes,
     )
     with storage.writable(), storage.atomic(_root() / record.id) as draft:
@@ -184,6 +190,8 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
 def _write_geography(folder: Path, geography: Geography) -> None:
     geography.fine.to_parquet(folder / "shapes_fine.parquet", index=False)
     geography.coarse.to_parquet(folder / "shapes_coarse.parquet", index=False)
+    if not geography.measures.empty:
+        geography.measures.to_parquet(folder / "measures.parquet", index=False)
     record = _GeographyRecord(names=geography.names, notes=geography.notes)
     storage.write_record(folder / "geography.json", record)
 
@@ -191,7 +199,14 @@ def _write_geography(folder: Path, geography: Geography) -> None:
 def _read_geography(folder: Path) -> Geography:
     record = storage.read_record(folder / "geography.json", _GeographyRecord)
     fine, coarse = (gpd.read_parquet(folder / f"shapes_{level}.parquet") for level in ("fine", "coarse"))
-    return Geography(fine, coarse, record.names, record.notes)
+    measures = folder / "measures.parquet"
+    return Geography(
+        fine,
+        coarse,
+        record.names,
+        record.notes,
+        pd.read_parquet(measures) if measures.exists() else pd.DataFrame(),
+    )
 
 
 def _root() -> Path:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -9,7 +11,7 @@ from nhdp.ui.choice import Choice
 from nhdp.views.analysis import Analysis
 from nhdp.views.run_maps import run_sheet
 from nhdp.workspace import queue
-from nhdp.workspace.datasets import sample_dataset
+from nhdp.workspace.datasets import load_dataset, sample_dataset
 from nhdp.workspace.runs import list_runs, start_run
 from nhdp.workspace.worker import execute
 from tests.sample import sample_densities
@@ -54,6 +56,21 @@ def test_every_view_of_a_short_run_says_that_it_stopped_short():
     for page in RESULT_PAGES:
         assert "before it converged" in visit(page, run.id).warning[0].value
     assert any("Stopped before converging" in text.value for text in visit("pages/2_Fit.py").markdown)
+
+
+@pytest.mark.parametrize("selection", [Selection(per="ALAND"), Selection(column="ALAND")])
+def test_rates_and_plain_columns_are_shown_under_their_own_names(selection):
+    record = sample_dataset()
+    dataset = load_dataset(record.id)
+    measures = dataset.geography.fine[["area_km2"]].set_axis(["ALAND"], axis=1)
+    densities = replace(dataset, geography=replace(dataset.geography, measures=measures)).densities(selection)
+    run = start_run(record, densities, Settings(draws=20))
+    execute(run)
+    app = visit("pages/3_Maps.py", run.id, **{"unit-search": f"{densities.fine.id[0]} (block group)"})
+    text = " ".join(each.value for each in app.markdown)
+    assert "ALAND" in text
+    assert "per km²" not in text
+    assert ("incidents" in text) == (selection.column is None)
 
 
 def test_a_link_to_a_deleted_run_says_so():

@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from nhdp.geo import Geography, Selection
+from nhdp.geo import Dataset, Geography, Selection
 from nhdp.ui.choice import choose
 from nhdp.ui.data.boundaries_form import ask_for_boundaries
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
@@ -50,9 +50,21 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         wants_load = st.button("Load dataset", type="primary", disabled=not (geography and source))
         if not (geography and source):
             st.caption("Needs boundaries and incidents.", width="content")
-    if wants_load and geography and source:
-        with explained():
+        can_go_alone = geography is not None and not source and not geography.measures.empty
+        wants_alone = can_go_alone and st.button(
+            "Load the boundaries alone",
+            type="tertiary",
+            help="To cluster one of their numeric columns as it stands.",
+        )
+    with explained():
+        if wants_load and geography and source:
             _open(_load(name.strip() or suggested, geography, source))
+        if wants_alone and geography:
+            _open(
+                save_dataset(
+                    name.strip() or capital(geography.names.fine_plural), Dataset.of_boundaries(geography)
+                )
+            )
 
 
 def _load(name: str, geography: Geography, source: Source) -> DatasetRecord:

@@ -5,9 +5,11 @@ from datetime import date
 import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
+from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import Period
 from nhdp.geo.reading.text import read_text
 from nhdp.geo.selection import LARGEST_EDGE
+from nhdp.geo.wording import counted
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.data.widgets import capital
@@ -20,24 +22,103 @@ def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
     before = choice.selection if choice and choice.dataset_id == dataset_id else Selection()
     key = f"filter-{dataset_id}"
     st.subheader("Filters")
-    start, end = _pick_dates(dataset, before, key)
+    column = _pick_column_to_cluster(dataset, before, key)
+    if column:
+        only = _pick_region(dataset.geography, before, key)
+        return None if only is None else Selection(only=only, column=column)
+
+    start, end = (None, None) if dataset.rows.stated_period else _pick_dates(dataset, before, key)
     where = {}
     if offence := dataset.offence_column:
-        where[offence] = _pick_values("Offences", "All offences", offence, dataset, before, key)
+        where[offence] = _pick_offences(offence, dataset, before, key)
     only = _pick_region(dataset.geography, before, key)
+    once = dataset.rows.incident is not None and st.toggle(
+        "Count each incident once",
+        before.once,
+        key=f"{key}-once",
+        help="Some incidents have several rows, such as one for each offence or victim.",
+    )
+    no_piles = len(dataset.piles) > 0 and st.toggle(
+        "Leave out the piles",
+        before.no_piles,
+        key=f"{key}-piles",
+        help=f"Far more incidents than at any usual address lie on {counted(len(dataset.piles), 'point')}, "
+        "as they do at a police station.",
+    )
     others = [column for column, labels in dataset.choices.items() if column != offence and len(labels) > 1]
-    edge = before.edge
-    if others or dataset.has_points:
+    edge, per, measures = before.edge, None, list(dataset.geography.measures)
+    if others or measures or dataset.has_points:
         with st.expander("More options"):
             where |= _pick_others(others, dataset, before, key) if others else {}
+            per = (
+                _pick_measure("Divide by", "Land area", measures, before.per, f"{key}-per")
+                if measures
+                else None
+            )
             edge = _pick_edge(before, key) if dataset.has_points else edge
-    return None if only is None else Selection(start=start, end=end, where=where, only=only, edge=edge)
+    if only is None:
+        return None
+    return Selection(
+        start=start, end=end, where=where, only=only, edge=edge, once=once, no_piles=no_piles, per=per
+    )
+
+
+def _pick_column_to_cluster(dataset: Dataset, before: Selection, key: str) -> str | None:
+    measures, usual = list(dataset.geography.measures), "Incidents" if dataset.has_rows else None
+    return (
+        _pick_measure("What to cluster", usual, measures, before.column, f"{key}-column")
+        if measures
+        else None
+    )
+
+
+def _pick_measure(
+    label: str, usual: str | None, measures: list[str], before: str | None, key: str
+) -> str | None:
+    options = [""] * bool(usual) + measures
+    start = options.index(before) if before in measures else 0
+    return st.selectbox(label, options, start, format_func=lambda name: name or str(usual), key=key) or None
+
+
+def _pick_offences(column: str, dataset: Dataset, before: Selection, key: str) -> tuple[str, ...]:
+    """A group only fills in the list, so what it holds can be seen and changed."""
+    groups, values_key = offence_groups(column, dataset.choices[column]), f"{key}-values-{column}"
+    if values_key not in st.session_state:
+        st.session_state[values_key] = [
+            value for value in before.where.get(column, ()) if value in dataset.choices[column]
+        ]
+    chosen = set(st.session_state[values_key])
+    matches = [name for name, group in groups.items() if set(group.labels) == chosen]
+    if st.session_state.get(f"{key}-group") not in matches:
+        st.session_state[f"{key}-group"] = next(iter(matches), None)
+
+    def fill() -> None:
+        name = st.session_state[f"{key}-group"]
+        st.session_state[values_key] = list(groups[name].labels) if name else []
+
+    if (
+        groups
+        and (
+            name := st.selectbox(
+                "Offence group",
+                list(groups),
+                None,
+                lambda name: groups[name].title,
+                key=f"{key}-group",
+                on_change=fill,
+                placeholder="Or choose offences below",
+            )
+        )
+        and groups[name].missing
+    ):
+        st.caption(plain(groups[name].caveat))
+    return _pick_values("Offences", "All offences", column, dataset, Selection(), key)
 
 
 def _pick_dates(dataset: Dataset, before: Selection, key: str) -> tuple[date | None, date | None]:
     covered, resolution = dataset.rows.period, dataset.rows.resolution
     left, right = st.columns(2)
-    first, last = before.start or covered.start, before.end or covered.end
+    first, last = before.start or dataset.period.start, before.end or dataset.period.end
     if resolution == "day":
         # The true period can begin before the first incident, or end after the last.
         low, high = Period(min(first, covered.start), max(last, covered.end)).widened("year")
@@ -50,7 +131,7 @@ def _pick_dates(dataset: Dataset, before: Selection, key: str) -> tuple[date | N
         at_first, at_last = (max(sum(step.start <= day for step in steps) - 1, 0) for day in (first, last))
         start = by_name[left.selectbox("From", list(by_name), at_first, key=f"{key}-start")].start
         end = by_name[right.selectbox("To", list(by_name), at_last, key=f"{key}-end")].end
-    return None if start == covered.start else start, None if end == covered.end else end
+    return None if start == dataset.period.start else start, None if end == dataset.period.end else end
 
 
 def _pick_values(

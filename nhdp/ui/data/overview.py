@@ -13,6 +13,7 @@ from nhdp.geo.wording import counted, listed
 from nhdp.ui.data.widgets import capital, show_notes
 from nhdp.ui.maps import show_density_maps
 from nhdp.ui.text import plain
+from nhdp.views.numbers import rounded
 from nhdp.views.timeline import timeline_chart
 from nhdp.workspace.datasets import DatasetRecord
 
@@ -23,7 +24,7 @@ _ACCOUNT_STYLE = """<style>
 
 
 def show_next_step(record: DatasetRecord, densities: Densities) -> None:
-    is_empty = not densities.fine["count"].any()
+    is_empty = _is_empty(densities)
     if st.button(
         "Next: find clusters",
         type="primary",
@@ -49,32 +50,45 @@ def show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities)
     _show_totals(densities)
     # One container however many notes there are, so that the maps keep their place and their view.
     with st.container():
-        if not densities.fine["count"].any():
+        if _is_empty(densities):
             show_notes(["No incidents match these filters, so there is nothing to cluster. Widen them."])
         show_notes((*densities.notes, *dataset.notes))
     show_density_maps(densities, key="raw-densities", note="Synthetic data" if record.synthetic else "")
     left, right = st.columns([3, 2], gap="large")
     with left:
-        st.subheader(f"Incidents by {densities.step}")
-        st.altair_chart(timeline_chart(densities), width="stretch")
-        if Period(densities.start, densities.end).widened(densities.step) != (densities.start, densities.end):
-            st.caption("A grey bar is a month that the period only partly covers.")
+        if not densities.timeline.empty:
+            _show_timeline(densities)
         _show_left_out(densities)
-    with right:
-        _show_account(dataset, densities)
+    if densities.has_counts:
+        with right:
+            _show_account(dataset, densities)
+
+
+def _is_empty(densities: Densities) -> bool:
+    return densities.has_counts and not densities.fine["count"].any()
+
+
+def _show_timeline(densities: Densities) -> None:
+    st.subheader(f"Incidents by {densities.step}")
+    st.altair_chart(timeline_chart(densities), width="stretch")
+    if Period(densities.start, densities.end).widened(densities.step) != (densities.start, densities.end):
+        st.caption("A grey bar is a month that the period only partly covers.")
 
 
 def _show_totals(densities: Densities) -> None:
     names, fine = densities.geography.names, densities.fine
-    overall = fine["count"].sum() / fine["area_km2"].sum() / densities.years
+    overall = (fine["density"] * densities.exposure).sum() / densities.exposure.sum()
     days = (densities.end - densities.start).days + 1
     length = counted(days, "day") if densities.years < 1 else f"{densities.years:.3g} year"
-    totals = [
+    of_incidents = [
         ("Incidents", f"{fine['count'].sum():,.0f}"),
         (describe_dates(densities.start, densities.end), length + "s" * (round(densities.years, 2) > 1)),
+    ]
+    totals = [
+        *(of_incidents if densities.has_counts else []),
         (capital(names.fine_plural), f"{len(fine):,}"),
         (capital(names.coarse_plural), f"{len(densities.coarse):,}"),
-        (capital(densities.unit), f"{overall:,.0f}" if overall >= 100 else f"{overall:.3g}"),
+        (capital(densities.unit) if densities.has_counts else f"Mean of {densities.unit}", rounded(overall)),
     ]
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         for label, value in totals:
@@ -110,7 +124,7 @@ def _show_left_out(densities: Densities) -> None:
     st.subheader("Left out of the fit")
     st.caption(plain(f"{counted(len(left_out), names.fine)} can't be clustered."))
     st.dataframe(
-        left_out,
+        left_out.dropna(axis="columns"),
         hide_index=True,
         column_config={
             "id": capital(names.fine),

@@ -3,8 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from nhdp.geo.selection import describe_dates
-from nhdp.geo.wording import counted, plural
+from nhdp.geo.wording import plural
 from nhdp.ui.text import plain
 from nhdp.views.analysis import Analysis
 from nhdp.views.cluster_charts import mix_chart, sentence_case
@@ -21,11 +20,7 @@ def show_summary(analysis: Analysis) -> None:
         st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis)))
         st.caption(
             "A cluster is a level of density, not a neighbourhood: the model does not know which areas "
-            "touch. "
-            + plain(
-                f"Based on {counted(round(densities.fine['count'].sum()), 'incident')}, "
-                f"{describe_dates(densities.start, densities.end)} ({densities.selection.describe()})."
-            )
+            "touch. " + plain(f"Based on {densities.describe()} ({densities.selection.describe()}).")
         )
     places = [right]
     if analysis.method.clusters_coarse:
@@ -56,6 +51,7 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
         }
     )
     table = _as_far_as_known(table, analysis)
+    table = table if analysis.densities.has_counts else table.drop(columns="incidents")
     swatches = [f"background-color: {colour}" for colour in clusters["colour"]]
     column = st.column_config
     st.dataframe(
@@ -106,10 +102,12 @@ def _show_hidden(analysis: Analysis) -> None:
         hide_index=True,
         column_config={
             "id": sentence_case(fine),
-            "density": number("Density", format="%,.1f"),
+            "density": number(sentence_case(analysis.densities.quantity), format="%,.1f"),
             "cluster": "Cluster",
             "certainty": number("Certainty", format="%.0f%%"),
             "parent": sentence_case(coarse),
-            "parent_density": number(sentence_case(f"{coarse} density"), format="%,.1f"),
+            "parent_density": number(
+                sentence_case(f"{coarse} {analysis.densities.quantity}"), format="%,.1f"
+            ),
         },
     )

@@ -20,10 +20,12 @@ def show_unit(analysis: Analysis, key: UnitKey) -> None:
         st.markdown(f"#### {plain(unit_id)}")
     if unit["hidden"]:
         st.markdown(f":red-badge[{'Hidden hot spot' if level == 'fine' else 'Hides a hot spot'}]")
+    densities = analysis.densities
+    source = f"from {counted(round(unit['count']), 'incident')} " if densities.has_counts else ""
     clustered = level in analysis.clustered_levels
     st.markdown(
-        f"**{rounded(unit['density'])}** {plain(analysis.densities.unit)}, from "
-        f"{counted(round(unit['count']), 'incident')} on {rounded(unit['area_km2'])} km². "
+        f"**{rounded(unit['density'])}** {plain(densities.unit)}, {source}on {rounded(unit['area_km2'])} "
+        "km². "
         + (
             f"It is in **cluster {unit['cluster']}** of {units['cluster'].max()}."
             if clustered
@@ -47,5 +49,6 @@ def show_unit(analysis: Analysis, key: UnitKey) -> None:
     if clustered and analysis.method.bayesian:
         st.markdown("**Chance of each cluster**")
         st.altair_chart(membership_chart(analysis, level, position), width="stretch")
-    st.markdown("**Density by year**")
-    st.altair_chart(history_chart(analysis, level, position), width="stretch")
+    if not densities.history.empty:
+        st.markdown(f"**{densities.quantity.capitalize()} by year**")
+        st.altair_chart(history_chart(analysis, level, position), width="stretch")

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from nhdp.geo.selection import describe_dates
 from nhdp.geo.wording import counted
 from nhdp.model.methods import METHODS
 from nhdp.ui.choice import Choice
@@ -27,8 +26,7 @@ def show_new_run_form(choice: Choice) -> None:
                 plain(
                     f"{counted(len(densities.fine), names.fine)} in "
                     f"{counted(len(densities.coarse), names.coarse)} · "
-                    f"{counted(round(densities.fine['count'].sum()), 'incident')} · "
-                    f"{describe_dates(densities.start, densities.end)}"
+                    f"{densities.describe()}"
                 )
             )
         st.page_link("pages/1_Data.py", label="Change", icon=":material/tune:")

@@ -4,31 +4,40 @@ import numpy as np
 import pandas as pd
 
 from nhdp.geo import Densities
-from nhdp.views.maps.scales import density_scale
+from nhdp.views.maps.scales import Scale, density_scale
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
 
 
 def density_sheet(densities: Densities, note: str = "") -> MapSheet:
     """The two raw maps on one scale, with the coarse one on the left."""
     fine, coarse, names = densities.fine, densities.coarse, densities.geography.names
-    scale = density_scale(np.concatenate([fine["density"], coarse["density"]]), densities.unit)
+    scale, quantity = shared_scale(densities), densities.quantity.capitalize()
     panels = [
-        Panel(f"Density by {names.coarse}", "coarse", coarse["density"], scale),
-        Panel(f"Density by {names.fine}", "fine", fine["density"], scale),
+        Panel(f"{quantity} by {names.coarse}", "coarse", coarse["density"], scale),
+        Panel(f"{quantity} by {names.fine}", "fine", fine["density"], scale),
     ]
-    layers = [MapLayer("Density", panels)]
-    return MapSheet(densities.geography, _units(names.fine, fine), _units(names.coarse, coarse), layers, note)
+    layers = [MapLayer(quantity, panels)]
+    units = [
+        Units(name, table["id"].tolist(), density_facts(densities, table))
+        for name, table in ((names.fine, fine), (names.coarse, coarse))
+    ]
+    return MapSheet(densities.geography, units[0], units[1], layers, note)
 
 
-def _units(name: str, table: pd.DataFrame) -> Units:
-    return Units(name, table["id"].tolist(), density_facts(table))
+def shared_scale(densities: Densities) -> Scale:
+    """One scale for both levels."""
+    both = np.concatenate([densities.fine["density"], densities.coarse["density"]])
+    return density_scale(both, densities.unit, densities.quantity.capitalize())
 
 
-def density_facts(table: pd.DataFrame) -> dict[str, list[str]]:
+def density_facts(densities: Densities, table: pd.DataFrame) -> dict[str, list[str]]:
     """The tooltip rows that every map starts with."""
-    return {
+    facts = {}
+    if densities.has_counts:
         # Shared border incidents make counts fractional.
-        "Incidents": [f"{count:,.1f}".removesuffix(".0") for count in table["count"]],
-        "Land": [f"{area:,.{2 if area >= 0.1 else 3}f} km²" for area in table["area_km2"]],
-        "Density": [f"{density:,.{1 if density >= 1 else 3}f}" for density in table["density"]],
-    }
+        facts["Incidents"] = [f"{count:,.1f}".removesuffix(".0") for count in table["count"]]
+    facts["Land"] = [f"{area:,.{2 if area >= 0.1 else 3}f} km²" for area in table["area_km2"]]
+    if densities.selection.per:
+        facts[f"Per {densities.selection.per}"] = [f"{base:,.10g}" for base in table["denominator"]]
+    values = [f"{value:,.{1 if abs(value) >= 1 else 3}f}" for value in table["density"]]
+    return facts | {densities.quantity.capitalize(): values}

@@ -24,7 +24,7 @@ _TICK_GAP = 0.09
 
 @dataclass(frozen=True)
 class Scale:
-    """Colours for the values from 0 to ``top``, or for named classes.
+    """Colours for the values from ``bottom`` to ``top``, or for named classes.
 
     The scale is nearly linear below ``knee`` and logarithmic above it. With no knee it is linear.
     """
@@ -36,12 +36,13 @@ class Scale:
     knee: float | None = None
     ticks: tuple[tuple[float, str], ...] = ()
     classes: tuple[str, ...] = ()
+    bottom: float = 0.0  # below zero only on a linear scale
 
     def positions(self, values: ArrayLike) -> NDArray[np.float64]:
         """Where values lie along the legend, from 0 to 1."""
-        clipped = np.clip(np.asarray(values, dtype=float), 0, self.top)
+        clipped = np.clip(np.asarray(values, dtype=float), self.bottom, self.top)
         if self.knee is None:
-            return clipped / self.top
+            return (clipped - self.bottom) / (self.top - self.bottom)
         return np.log1p(clipped / self.knee) / math.log1p(self.top / self.knee)
 
     def steps(self, values: ArrayLike) -> NDArray[np.int64]:
@@ -55,9 +56,13 @@ class Scale:
         return [NO_VALUE_COLOUR if step == NO_VALUE else self.palette[step] for step in steps]
 
 
-def density_scale(values: ArrayLike, unit: str) -> Scale:
+def density_scale(values: ArrayLike, unit: str, title: str = "Density") -> Scale:
     """A scale from zero, bent just enough that the median isn't lost among the palest colours."""
     densities = np.asarray(values, dtype=float)
+    if (densities < 0).any():
+        bottom, top = -_round_up(-densities.min()), _round_up(densities.max()) if densities.max() > 0 else 0.0
+        ticks = tuple((value, f"{value:,.10g}") for value in sorted({bottom, 0.0, top}))
+        return Scale(title, _blend(_DENSITY_RAMP, _STEPS), top, unit, ticks=ticks, bottom=bottom)
     positive = densities[np.isfinite(densities) & (densities > 0)]
     if positive.size == 0:
         positive = np.ones(1)
@@ -66,7 +71,7 @@ def density_scale(values: ArrayLike, unit: str) -> Scale:
     ordinary = max(float(np.quantile(positive, 0.999, method="lower")), _OUTLIER_MEDIANS * median)
     top = _round_up(min(highest, ordinary))
     palette = _blend(_DENSITY_RAMP, _STEPS)
-    bare = Scale("Density", palette, top, unit, _knee(median, top))
+    bare = Scale(title, palette, top, unit, _knee(median, top))
     return replace(bare, ticks=_round_ticks(bare, open_ended=highest > top))
 
 

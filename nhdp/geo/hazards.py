@@ -1,0 +1,122 @@
+"""What is true of the rows, but would mislead: stray dates, gaps, and piles on one point."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nhdp.geo.ledger import Ledger
+from nhdp.geo.periods import Period, Resolution, day_number, day_of_number
+from nhdp.geo.rows import FIRST_PLACE, Rows
+from nhdp.geo.selection import describe_dates
+from nhdp.geo.wording import counted, listed
+
+_THIN = 0.05  # a year is thin below this share of the busiest; strays are under this share of all rows
+_UNBROKEN_DAYS = 7
+_STRETCH_DAYS = 365
+_SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
+_GAP_OVER_USUAL = 30
+
+
+def main_period(rows: Rows) -> Period:
+    """The rows' period, less a few dates at either end that would stretch it by over a year."""
+    days = rows.day[rows.undated :]
+    if rows.points is None or rows.stated_period:
+        return rows.stated_period or rows.period
+    year_starts = np.searchsorted(days, rows.period.first_days("year").astype(np.int32))
+    in_year = np.diff(year_starts, append=len(days))
+    busy = np.flatnonzero((in_year >= _THIN * in_year.max()) & (in_year > 1))
+    if not len(busy):
+        return rows.period
+    first, last = year_starts[busy[0]], year_starts[busy[-1]] + in_year[busy[-1]] - 1
+    # Files cut by UTC date begin with a few hours of the year before, which are no strays.
+    breaks = np.flatnonzero(np.diff(days) > _UNBROKEN_DAYS)
+    first = breaks[breaks < first].max(initial=-1) + 1
+    last = breaks[breaks >= last].min(initial=len(days) - 1)
+    first = first if days[first] - days[0] > _STRETCH_DAYS else 0
+    last = last if days[-1] - days[last] > _STRETCH_DAYS else len(days) - 1
+    if last + 1 - first < (1 - _THIN) * len(days):
+        return rows.period
+    return Period(day_of_number(days[first]), day_of_number(days[last])).widened(rows.resolution)
+
+
+def stray_notes(rows: Rows, main: Period, chosen: Period) -> list[str]:
+    """On strays that the chosen period leaves out only because it is the main one."""
+    days, notes = rows.day[rows.undated :], []
+    early, late = _positions(days, main)
+    for strays, word, is_cut in (
+        (days[:early], "before", chosen.start == main.start),
+        (days[late:], "after", chosen.end == main.end),
+    ):
+        if len(strays) and is_cut:
+            dates = listed((day_of_number(day) for day in np.unique(strays)), 3)
+            notes.append(
+                f"Stray dates long {word} the rest would stretch the period and lower every density, so they "
+                f"are filtered out: {counted(len(strays), 'row')}, on {dates}. Set the dates to include them."
+            )
+    return notes
+
+
+def gap_notes(rows: Rows, period: Period, step: Resolution) -> list[str]:
+    advice = "which lowers every density. If a file is missing, add it; otherwise narrow the dates."
+    first_days = period.first_days(step)
+    limits = np.append(first_days, np.datetime64(period.widened(step).end) + 1).astype(np.int32)
+    empty = first_days[np.diff(np.searchsorted(rows.day, limits)) == 0]
+    if len(empty):
+        names = listed(np.datetime_as_string(empty, unit="Y" if step == "year" else "M"), 3)
+        return [
+            f"The files have no rows at all for {counted(len(empty), step)} of this period ({names}), "
+            f"{advice}"
+        ]
+    inside = rows.day[slice(*_positions(rows.day, period))]
+    days = np.concatenate([[day_number(period.start) - 1], inside, [day_number(period.end) + 1]])
+    gaps = np.diff(days) - 1
+    at, usual = gaps.argmax(), (days[-1] - days[0]) / len(days)
+    if rows.resolution != "day" or gaps[at] < max(_UNBROKEN_DAYS, _GAP_OVER_USUAL * usual):
+        return []
+    dates = describe_dates(day_of_number(days[at] + 1), day_of_number(days[at + 1] - 1))
+    return [f"The files have no rows at all for {gaps[at]} days ({dates}), {advice}"]
+
+
+def find_piles(rows: Rows) -> NDArray[np.intp]:
+    """Places with a hundred rows or more, and twenty times those of a busy one; the largest first."""
+    rows_at = np.bincount(rows.place, minlength=FIRST_PLACE)[FIRST_PLACE:]
+    if rows.points is None or not rows_at.any():
+        return np.empty(0, np.intp)
+    busy = np.quantile(rows_at[rows_at > 0], 0.9, method="lower")
+    piles = np.flatnonzero(rows_at >= max(_SMALLEST_PILE, _PILE_OVER_BUSY * busy))
+    return piles[np.argsort(-rows_at[piles], kind="stable")] + FIRST_PLACE
+
+
+def pile_notes(rows: Rows, piles: NDArray[np.intp], counted_at: NDArray[np.int64]) -> list[str]:
+    if rows.points is None or counted_at[piles].max(initial=0) < _SMALLEST_PILE:
+        return []
+    largest = piles[counted_at[piles].argmax()]
+    longitude, latitude = rows.points[largest - FIRST_PLACE]
+    others = int(np.count_nonzero(counted_at[piles])) - 1
+    more = (
+        f", and {counted_at[piles].sum() - counted_at[largest]:,} on {counted(others, 'other point')}"
+        * bool(others)
+    )
+    return [
+        f"{counted_at[largest]:,} incidents lie on one point ({latitude:.5f}, {longitude:.5f}){more}. If "
+        "that is a police station or a stand-in for unknown addresses, it makes a false hot spot: leave "
+        "out the piles (--no-piles)."
+    ]
+
+
+def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
+    notes = []
+    if repeats:
+        notes.append(
+            f"Some incidents have several rows, and each row is counted: {counted(repeats, 'repeat')} in "
+            "all. To avoid that, count each incident once (--once)."
+        )
+    if ledger.outside > ledger.counted + ledger.filtered_out:
+        notes.append(
+            f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "
+            "if the files cover a wider area. If not, check the boundaries and the coordinate system."
+        )
+    return notes
+
+
+def _positions(days: NDArray[np.int32], period: Period) -> NDArray[np.intp]:
+    return np.searchsorted(days, np.array([day_number(period.start), day_number(period.end) + 1], np.int32))
