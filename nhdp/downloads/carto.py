@@ -8,8 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from nhdp.downloads import cache
 from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, part_of, silent
+from nhdp.geo.wording import counted
 
 CITY = Service("Philadelphia's open data service", "https://phl.carto.com", "NHDP_PHILADELPHIA_URL")
 FIRST_YEAR = 2006
@@ -28,22 +31,31 @@ def incidents_of(year: int, refresh: bool = False, progress: Progress = silent) 
     path = cache.cached_path(f"philadelphia_incidents_{year}.csv.gz")
     fetched = None if refresh else cache.fetched_at(path, CITY.address)
     end = datetime(year + 1, 1, 1, tzinfo=UTC)
-    is_over = cache.now() >= end
-    notes = [] if is_over else [f"{year} isn't over, so it holds only the incidents published so far."]
-    # What was fetched during a year is only part of it, once it is over.
-    if fetched and (fetched >= end or not is_over):
-        if fetched >= end + _LATE_REPORTS or cache.now() - fetched < _FRESH_FOR:
-            return path, notes
-    else:
-        fetched = None
+    if fetched and fetched < end <= cache.now():
+        fetched = None  # Part of a year can't stand in for it once it is over.
+    if fetched:
+        gaps = _gaps(path, year)
+        if (fetched >= end + _LATE_REPORTS and not gaps) or cache.now() - fetched < _FRESH_FOR:
+            return path, gaps
     try:
         rows = _rows_of(year, progress)
     except DownloadError as error:
         if fetched is None:
             raise
-        return path, [*notes, f"{year} is the copy of {fetched:%Y-%m-%d}, as it couldn't be updated. {error}"]
+        return path, [*gaps, f"{year} is the copy of {fetched:%Y-%m-%d}, as it couldn't be updated. {error}"]
     cache.store(path, CITY.address, partial(_write, rows))
-    return path, notes
+    return path, _gaps(path, year)
+
+
+def _gaps(path: Path, year: int) -> list[str]:
+    """A note if the file is only part of its year. The city has incidents every day."""
+    days = pd.read_csv(path, usecols=["dispatch_date"])["dispatch_date"].drop_duplicates()
+    if days.max() == f"{year}-12-31" and days.str[:7].nunique() == 12:
+        return []
+    return [
+        f"The city has published only part of {year}: {counted(len(days), 'day')}, from {days.min()} to "
+        f"{days.max()}."
+    ]
 
 
 def _rows_of(year: int, progress: Progress) -> list[list[object]]:

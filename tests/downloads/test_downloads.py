@@ -129,6 +129,14 @@ def test_a_year_goes_stale_until_it_has_settled(services):
     assert not is_fetched_on(2030, 1, 1)
 
 
+def test_a_finished_year_published_in_part_is_noted_and_fetched_again(services):
+    everything, services.incidents = services.incidents, services.incidents[:761]
+    assert "only part of 2024: 31 days, from 2024-01-01 to 2024-01-31" in incidents_of(2024)[1][0]
+    services.incidents, services.now = everything, services.now + timedelta(days=2)
+    path, notes = incidents_of(2024)
+    assert (days_in(path), notes) == (all_days(2024), [])
+
+
 def test_a_stale_copy_stands_in_with_a_note_but_never_for_a_whole_year(services):
     incidents_of(2025)
     services.now += timedelta(days=2)
