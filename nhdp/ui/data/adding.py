@@ -7,6 +7,7 @@ import streamlit as st
 from nhdp.geo import Dataset, Geography, Selection
 from nhdp.ui.choice import choose
 from nhdp.ui.data.boundaries_form import ask_for_boundaries
+from nhdp.ui.data.download_form import ask_for_download, forget_county
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
 from nhdp.ui.data.uploads import forget_uploads
 from nhdp.ui.data.widgets import DATASET_KEY, capital
@@ -34,6 +35,13 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         with explained(), st.spinner("Loading the sample city…"):
             _open(sample_dataset())
     st.markdown("A dataset is a map of small areas inside large ones, and the incidents that happened there.")
+
+    with (
+        st.expander("No files yet? Download Philadelphia's from the city", icon=":material/cloud_download:"),
+        explained(),
+    ):
+        if downloaded := ask_for_download():
+            _open(save_dataset(*downloaded))
 
     left, right = st.columns(2, border=True)
     with left:
@@ -87,6 +95,7 @@ def _open(record: DatasetRecord) -> None:
 def _stop_adding() -> None:
     st.session_state[_KEY] = False
     forget_uploads()
+    forget_county()
 
 
 def _name_from(files: list[str]) -> str:
