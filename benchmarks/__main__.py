@@ -12,34 +12,42 @@ from nhdp.model.sampling import usable_cores
 PARTS = {
     "compiling": "the first fit after an install",
     "fitting": "a default fit, and its best partition",
+    "loading": "1.5 million rows from a file to counts, against pandas and GeoPandas",
     "samplers": "effective draws a second of the fast sampler and the paper's",
     "scaling": "time a sweep and memory at 1,336, 13,000 and 130,000 units",
 }
-SLOW_PARTS = {"converging": "default fits of ever larger cities, which takes many minutes"}
+SLOW_PARTS = {
+    "converging": "default fits of ever larger cities, which takes many minutes",
+    "loading_large": "memory for 15 million rows, which takes a minute and 1.5 GB of disk",
+}
 
 
 def main() -> None:
     everything = PARTS | SLOW_PARTS
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        epilog="\n".join(f"{name:12}{about}" for name, about in everything.items()),
+        epilog="\n".join(f"{name:15}{about}" for name, about in everything.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("parts", nargs="*", help=f"default: {' '.join(PARTS)}")
     parser.add_argument(
         "--table", type=Path, help="with id, parent and density (default: the synthetic sample city)"
     )
+    parser.add_argument("--fine", type=Path, help="boundaries to load rows onto (default: the sample city's)")
+    parser.add_argument("--coarse", type=Path, help="large areas, if --fine doesn't name them")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(everything):
         parser.error(f"there is no part called {unknown.pop()}")
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["NHDP_HOME"] = folder
-        inputs = Inputs(options.table, Path(folder))
+        inputs = Inputs(options.table, Path(folder), options.fine, options.coarse)
         try:
             print(
                 f"{inputs.name}: {len(inputs.table):,} units. {usable_cores()} cores, {platform.machine()}."
             )
+            if options.fine:
+                print(f"{options.fine.name}: {len(inputs.geography.fine):,} units to load rows onto.")
         except InputError as error:
             parser.error(str(error))
         for part in options.parts or PARTS:

@@ -3,15 +3,21 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+
+if TYPE_CHECKING:
+    from nhdp.geo import Geography
 
 
 @dataclass
 class Inputs:
     table_file: Path | None
     scratch: Path
+    fine_file: Path | None = None
+    coarse_file: Path | None = None
 
     @property
     def name(self) -> str:
@@ -26,6 +32,16 @@ class Inputs:
         if self.table_file:
             return read_unit_table(self.table_file)
         return load_dataset(sample_dataset().id).densities(Selection()).fine
+
+    @cached_property
+    def geography(self) -> "Geography":
+        from nhdp.geo import build_geography, read_layer
+        from nhdp.workspace.datasets import load_dataset, sample_dataset
+
+        if self.fine_file:
+            coarse = read_layer(self.coarse_file) if self.coarse_file else None
+            return build_geography(read_layer(self.fine_file), coarse)
+        return load_dataset(sample_dataset().id).geography
 
     def enlarged(self, units: int) -> tuple[np.ndarray, np.ndarray]:
         """A synthetic city: the table's coarse units over and over, with noise of a tenth of its spread."""

@@ -28,7 +28,7 @@ def test_what_spreadsheets_do_to_ids_and_numbers_is_undone(tmp_path):
 
 
 def test_rows_that_cannot_be_counted_are_accounted_for(tmp_path):
-    dataset = read(tmp_path, f"id,year,n\n{A},2020,5\n{B},2020,NA\n999,2020,7\n,2020,1\nTotal,,13\n")
+    dataset = read(tmp_path, f"id,year,n\n{A},2020,5\n{B},2020,NA\n999,2020,7\n,2020,1\n{A},,13\nTotal,,26\n")
     ledger = dataset.densities(geo.Selection()).ledger
     assert ledger == geo.Ledger(rows=5, counted=1, no_count=1, outside=1, no_location=1, no_date=1)
     assert "no row for 2 block groups" in " ".join(dataset.notes)

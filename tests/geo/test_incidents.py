@@ -7,7 +7,7 @@ import pytest
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo.reading import text_table
+from nhdp.geo.reading import delimited
 from tests.geo import town
 
 
@@ -18,7 +18,7 @@ def path(tmp_path):
 
 @pytest.fixture(params=[40, 1 << 20], ids=["small blocks", "one block"])
 def any_block_size(request, monkeypatch):
-    monkeypatch.setattr(text_table, "_BLOCK_CHARACTERS", request.param)
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", request.param)
 
 
 def with_dates(form):

@@ -12,8 +12,10 @@ from typing import IO, Any
 import charset_normalizer
 
 from nhdp.errors import InputError
+from nhdp.geo.limits import FILE_SIZE, IN_MEMORY_SIZE, UNPACKED_SIZE
 
 _SNIFFED_BYTES = 1 << 16
+_READ_CHARACTERS = 1 << 23
 _ENCODING_OF_MARK = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,6 +28,8 @@ _KIND_OF_MARK = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
     b"PAR1": "a Parquet file",
     b"%PDF": "a PDF",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!\x1a": "a RAR archive",
     b"SQLite format": "a GeoPackage or a database",
 }
 _WINDOWS_FALLBACK = "nhdp-cp1252"
@@ -61,17 +65,28 @@ def open_text(path: Path) -> Iterator[tuple[IO[str], Callable[[], float]]]:
     """The text, with every line ending as ``\\n``, and a function for the share of it read so far."""
     with readable(path), path.open("rb") as file:
         size = max(path.stat().st_size, 1)
+        FILE_SIZE.check(size, path.name)
         content: Any = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
         encoding = _encoding(content.read(_SNIFFED_BYTES), path.name)
         content.seek(0)
         errors = _WINDOWS_FALLBACK if encoding.startswith("utf-8") else "replace"
+
+        def share_read() -> float:
+            # A gzip doesn't state its size, so it is checked on the way.
+            UNPACKED_SIZE.check(content.tell(), path.name)
+            return min(file.tell() / size, 1.0)
+
         with io.TextIOWrapper(content, encoding, errors) as text:
-            yield text, lambda: min(file.tell() / size, 1.0)
+            yield text, share_read
 
 
 def read_text(path: Path) -> str:
     with open_text(path) as (text, _):
-        return text.read()
+        blocks = []
+        while block := text.read(_READ_CHARACTERS):
+            blocks.append(block)
+            IN_MEMORY_SIZE.check(_READ_CHARACTERS * (len(blocks) - 1) + len(block), path.name)
+        return "".join(blocks)
 
 
 def _encoding(start: bytes, file_name: str) -> str:

@@ -1,208 +1,135 @@
-"""Delimited text as cells of text. Arrow reads the regular blocks; ``csv`` reads any block that isn't."""
+"""Opening any file of incidents or counts, by what it holds rather than by what it is called."""
 
-import csv
-import io
-import itertools
-import statistics
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, reduce
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 
 from nhdp.errors import InputError
-from nhdp.geo.reading.text import open_text
+from nhdp.geo.reading.delimited import open_delimited
+from nhdp.geo.reading.headers import bare
+from nhdp.geo.reading.parquet import ParquetTable
+from nhdp.geo.reading.point_layers import open_point_layers
+from nhdp.geo.reading.table import Chunk, TextTable
+from nhdp.geo.reading.text import readable
+from nhdp.geo.reading.unpacking import Scratch, kind_of
+from nhdp.geo.reading.workbooks import open_sheets
+from nhdp.geo.wording import listed
 
-_DELIMITERS = ",;\t|"
-_SNIFFED_LINES = 60
-_SAMPLE_ROWS = 2000
-_BLOCK_CHARACTERS = 1 << 23
-# Exports often carry whole shapes as text in one cell.
-_LONGEST_CELL = 1 << 24
+__all__ = ["Chunk", "TextTable", "open_table", "open_tables"]
 
-csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-
-
-class Chunk(NamedTuple):
-    """Some rows, the line numbers of those with too many cells, and the share of the file read so far."""
-
-    cells: pa.Table
-    malformed: list[int]
-    done: float
-
-
-@dataclass(frozen=True)
-class TextTable:
-    """A file's layout. Title lines, empty rows and repeats of the header are not rows."""
-
-    path: Path
-    delimiter: str
-    header: tuple[str, ...]
-    header_line: int
-
-    @property
-    def name(self) -> str:
-        return self.path.name
-
-    @cached_property
-    def columns(self) -> list[str]:
-        """The header, with blank and repeated names made distinct."""
-        names: list[str] = []
-        for position, cell in enumerate(self.header, 1):
-            name = cell or f"column {position}"
-            while name in names:
-                name = f"{name} ({position})"
-            names.append(name)
-        return names
-
-    @cached_property
-    def sample(self) -> pd.DataFrame:
-        """The first rows, to guess from."""
-        rows = (row for row in self._numbered_rows() if len(row[1]) == len(self.header))
-        return self._frame(itertools.islice(rows, _SAMPLE_ROWS))
-
-    def whole(self) -> pd.DataFrame:
-        """Every row, indexed by its line number: for small tables, in which no row can be spared."""
-        rows = list(self._numbered_rows())
-        for line, cells in rows:
-            if len(cells) > len(self.header):
-                raise InputError(
-                    f"{self.name}: line {line} has {len(cells)} cells, but the header has "
-                    f"{len(self.header)}. Put quotes around any value that holds {self.delimiter!r}."
-                )
-        return self._frame(rows)
-
-    def chunks(self, columns: Sequence[str]) -> Iterator[Chunk]:
-        """Some columns of every row, a block at a time. Cells may still have spaces around them."""
-        positions = [self.columns.index(column) for column in columns]
-        with open_text(self.path) as (text, share_read):
-            line = sum(1 for _ in itertools.islice(text, self.header_line))
-            while block := text.read(_BLOCK_CHARACTERS) + text.readline():
-                block = block if block.endswith("\n") else f"{block}\n"
-                last_line = line + block.count("\n")
-                cells = self._regular_block(block, last_line - line, columns)
-                malformed = []
-                if cells is None:
-                    rows = []
-                    # The block's last row can run on into the text after it.
-                    for line, row in self._split(itertools.chain(io.StringIO(block), text), line):  # noqa: B020
-                        if len(row) > len(self.header):
-                            malformed.append(line)
-                        elif row:
-                            rows.append([row[position] for position in positions])
-                        if line >= last_line:
-                            break
-                    arrays = [pa.array([row[i] for row in rows], pa.string()) for i in range(len(columns))]
-                    cells = pa.table(arrays, names=list(columns))
-                line = max(line, last_line)
-                yield Chunk(cells, malformed, share_read())
-
-    def _regular_block(self, block: str, lines: int, columns: Sequence[str]) -> pa.Table | None:
-        """The block's cells if each of its lines is exactly one ordinary row."""
-        ends_inside_quotes = block[block.rfind("\n", 0, -1) + 1 :].count('"') % 2
-        has_padded_quotes = '"' in block and f'{self.delimiter} "' in block
-        if ends_inside_quotes or has_padded_quotes:
-            return None
-        try:
-            cells = pyarrow.csv.read_csv(
-                pa.BufferReader(block.encode()),
-                pyarrow.csv.ReadOptions(column_names=self.columns),
-                pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=True),
-                pyarrow.csv.ConvertOptions(
-                    include_columns=columns, column_types=dict.fromkeys(columns, pa.string())
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-        trimmed = [pc.utf8_trim_whitespace(cells[column]) for column in columns[:3]]
-        is_empty = reduce(pc.and_, (pc.equal(column, "") for column in trimmed))
-        is_header = pc.ends_with(trimmed[0], self.header[self.columns.index(columns[0])] or "\n")
-        return cells if len(cells) == lines and not pc.any(pc.or_(is_empty, is_header)).as_py() else None
-
-    def _numbered_rows(self) -> Iterator[tuple[int, list[str]]]:
-        with open_text(self.path) as (text, _):
-            lines = itertools.islice(text, self.header_line, None)
-            yield from ((line, row) for line, row in self._split(lines, self.header_line) if row)
-
-    def _split(self, lines: Iterable[str], lines_before: int) -> Iterator[tuple[int, list[str]]]:
-        """Each record's last line, and its cells padded to the header's width: none if it is not a row."""
-        reader = _reader(lines, self.delimiter)
-        width, line = len(self.header), lines_before
-        try:
-            for record in reader:
-                spans_lines = lines_before + reader.line_num > line + 1
-                if spans_lines and any(self._holds_rows(cell) for cell in record):
-                    raise csv.Error
-                line = lines_before + reader.line_num
-                cells = _trimmed(record)
-                cells += [""] * (width - len(cells))
-                yield line, cells if any(cells) and tuple(cells) != self.header else []
-        except csv.Error as error:
-            raise InputError(
-                f"{self.name}: a quotation mark on line {line + 1} is never closed, so the rows after it "
-                "run together. Remove or close it."
-            ) from error
-
-    def _holds_rows(self, cell: str) -> bool:
-        later_lines = cell.split("\n")[1:]
-        commas = cell.count(self.delimiter)
-        return bool(later_lines) and commas >= max(len(self.header) - 1, 2) * (len(later_lines) - 1 or 1)
-
-    def _frame(self, rows: Iterable[tuple[int, list[str]]]) -> pd.DataFrame:
-        numbered = dict(rows)
-        return pd.DataFrame(list(numbered.values()), list(numbered), self.columns, dtype="str")
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
+# In a zip, a file with one of these suffixes is never passed over for being unreadable.
+_TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".gz",
+    ".zip",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".geojson",
+    ".gpkg",
+    ".shp",
+)
+_DEEPEST_ARCHIVE = 3
+# A date, a coordinate or a long id: what a page of remarks has no column of.
+_DATUM = r"\d[.,]\d{3}|\d{4}|\d[-/.]\d\d?[-/.]\d"
 
 
 def open_table(path: Path | str) -> TextTable:
-    """Find a file's delimiter and header."""
-    path = Path(path)
-    with open_text(path) as (text, _):
-        lines = [text.readline(_LONGEST_CELL) for _ in range(_SNIFFED_LINES)]
-    start = "".join(lines).lstrip()
-    if not start:
-        raise InputError(f"{path.name} is empty. Export it again.")
-    if start.startswith(("{", "[{", "[\n", "<")):
-        raise InputError(f"{path.name} is JSON, XML or a web page, not a table. Export it as CSV.")
-    delimiter = max(_DELIMITERS, key=lambda mark: _regularity(_records(lines, mark)))
-    records = _records(lines, delimiter)
-    filled = [sum(map(bool, _trimmed(record))) for _, record in records]
-    usual = statistics.median_high(filled) if filled else 0
-    for (line, record), cells in zip(records, filled, strict=True):
-        if cells >= max(2, 0.75 * usual) and not record[0].startswith("# "):
-            return TextTable(path, delimiter, tuple(_trimmed(record, keep_blanks=True)), line)
-    raise InputError(
-        f"{path.name} has no header row with several columns. Save it as CSV, with the names of the "
-        "columns on the first line."
-    )
+    """The one table in a file."""
+    tables = open_tables([path])
+    if len(tables) > 1:
+        raise InputError(
+            f"{Path(path).name} holds several tables: {listed(table.name for table in tables)}. "
+            "Save the one you want in a file of its own."
+        )
+    return tables[0]
 
 
-def _reader(lines: Iterable[str], delimiter: str) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def open_tables(paths: Iterable[Path | str]) -> list[TextTable]:
+    """Every table in the files: each sheet, layer and file of a zip. A shapefile's parts are one file."""
+    tables = []
+    for path in _main_files([Path(path) for path in paths]):
+        scratch = Scratch()
+        with readable(path):
+            found = _open(path, path.name, scratch, depth=0)
+        for table in found:
+            table.scratch = scratch
+        tables += found
+    return tables
 
 
-def _records(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
-    reader = _reader(lines, delimiter)
-    try:
-        return [(reader.line_num, record) for record in reader if _trimmed(record)]
-    except csv.Error:
-        return []
+def _main_files(paths: list[Path]) -> list[Path]:
+    shapefiles = {(path.parent, path.stem.lower()) for path in paths if path.suffix.lower() == ".shp"}
+
+    def is_sidecar(path: Path) -> bool:
+        stem = path.stem.lower().removesuffix(".shp")
+        return path.suffix.lower() in _SIDECARS and (path.parent, stem) in shapefiles
+
+    return [path for path in paths if not is_sidecar(path)]
 
 
-def _regularity(records: list[tuple[int, list[str]]]) -> tuple[int, int]:
-    """How many records have the commonest width above one, and that width."""
-    widths = Counter(len(record) for _, record in records if len(record) > 1)
-    return max(((times, width) for width, times in widths.items()), default=(0, 0))
+def _open(path: Path, name: str, scratch: Scratch, depth: int) -> list[TextTable]:
+    if depth > _DEEPEST_ARCHIVE:
+        raise InputError(f"{name} is an archive inside archives. Unpack it, and give the files inside.")
+    if path.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg"):
+        raise InputError(
+            f"{name} is only part of a shapefile. Give its .shp, .shx, .dbf and .prj files together, or a "
+            "zip of them."
+        )
+    match kind := kind_of(path):
+        case "text":
+            return [open_delimited(path, name)]
+        case "parquet":
+            return [ParquetTable(path, name)]
+        case "gzip":
+            return _open(scratch.gunzip(path), name, scratch, depth + 1)
+        case "workbook":
+            return _of_data(name, *open_sheets(path, name, scratch.new_folder()))
+        case "zip":
+            return _of_data(name, *_open_members(path, name, scratch, depth))
+        case _:
+            return _of_data(name, open_point_layers(path, name, kind, scratch.new_folder()), [])
 
 
-def _trimmed(record: list[str], keep_blanks: bool = False) -> list[str]:
-    """Cells without padding, nor the marks left where files were joined or ended."""
-    cells = [cell.strip().strip("\ufeff\x1a\0") for cell in record]
-    while cells and not cells[-1] and not keep_blanks:
-        cells.pop()
-    return cells
+def _open_members(path: Path, name: str, scratch: Scratch, depth: int) -> tuple[list[TextTable], list[str]]:
+    members = scratch.unzip(path)
+    tables, others = [], []
+    for member in _main_files(list(members)):
+        try:
+            tables += _open(member, f"{name} ({members[member]})", scratch, depth + 1)
+        except InputError:
+            if member.suffix.lower() in _TABLE_SUFFIXES:
+                raise
+            others.append(members[member])
+    return tables, others
+
+
+def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[TextTable]:
+    """Set aside, with a note, the read-mes and lists of codes that come with the data."""
+    if not tables:
+        raise InputError(
+            f"{name} holds no table with a header row{f', only {listed(others)}' if others else ''}. "
+            "Check that it is the right file."
+        )
+    kept = tables
+    if len(tables) > 1:
+        # Beside points, areas are a map to draw them on.
+        has_points = any(table.located_by for table in tables)
+        data = [t for t in tables if _holds_data(t) and not (has_points and t.is_map)] or tables
+        known = [{bare(column) for column in table.columns} for table in data]
+        kept = [t for t in tables if t in data or (not t.is_map and _is_alike(t, known))]
+    others = [*others, *(table.name for table in tables if table not in kept)]
+    if others:
+        kept[0].note(f"{name}: not read, as hidden or not a table of data: {listed(others, 10)}.")
+    return kept
+
+
+def _holds_data(table: TextTable) -> bool:
+    sample = table.sample
+    return any(sample[column].str.contains(_DATUM).sum() > len(sample) / 2 for column in sample)
+
+
+def _is_alike(table: TextTable, known: list[set[str]]) -> bool:
+    return not table.sample.empty and {bare(column) for column in table.columns} in known

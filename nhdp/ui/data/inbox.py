@@ -38,5 +38,5 @@ def _files_under(inbox: Path) -> Iterator[Path]:
     for folder, subfolders, names in os.walk(inbox):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         for path in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
-            if os.path.isfile(path) and path.resolve().is_relative_to(inbox):
+            if path.is_file() and path.resolve().is_relative_to(inbox):
                 yield path

@@ -1,6 +1,5 @@
 """Uploaded or picked files on disk, where the readers want them, and what has been read from them so far."""
 
-import re
 import tempfile
 from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
@@ -10,11 +9,10 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nhdp.errors import InputError
+from nhdp.geo.reading.unpacking import safe_name
 from nhdp.ui.data.inbox import picked_files
 
 _KEY = "new-dataset-work"
-_LONGEST_NAME = 60
-_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
 Result = TypeVar("Result")
 
 
@@ -56,9 +54,7 @@ def _save(files: Sequence[UploadedFile]) -> tuple[tempfile.TemporaryDirectory[st
     try:
         folder = tempfile.TemporaryDirectory(prefix="nhdp-upload-", ignore_cleanup_errors=True)
         for file in files:
-            # The browser supplies the name, so nothing in it may lead out of the folder.
-            name = re.sub(r"[^\w .,()+-]", "_", file.name)[-_LONGEST_NAME:].strip(". ") or "upload"
-            name = f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+            name = safe_name(file.name)
             path = Path(folder.name, name)
             if path.exists():
                 path = Path(tempfile.mkdtemp(dir=folder.name), name)
