@@ -4,6 +4,9 @@ Census borders are streets, and incidents are geocoded onto streets, so the side
 an accident. Each is shared equally among the units within a few metres.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import geopandas as gpd
 import numpy as np
 import pyproj
@@ -15,7 +18,8 @@ from nhdp.geo.geography import DEGREES
 from nhdp.geo.rows import FIRST_PLACE
 
 # Shapely's points take some 200 bytes each.
-_POINTS_AT_ONCE = 200_000
+_POINTS_AT_ONCE = 250_000
+_GROUPS_OF_UNITS = 8
 
 
 def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: float) -> sparse.csr_array:
@@ -26,12 +30,17 @@ def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: fl
         to_metres = pyproj.Transformer.from_crs(DEGREES, metres, always_xy=True)
         points = np.column_stack(to_metres.transform(points[:, 0], points[:, 1]))
     shapes = units.to_numpy()
-    pairs = [np.empty((2, 0), dtype=np.intp)]
-    for first in range(0, len(points), _POINTS_AT_ONCE):
-        tree = shapely.STRtree(shapely.points(points[first : first + _POINTS_AT_ONCE]))
-        near = tree.query(shapes, "dwithin", edge) if edge > 0 else tree.query(shapes, "intersects")
-        near[1] += FIRST_PLACE + first
-        pairs.append(near)
+    pairs = [np.empty((2, 0), dtype=np.int32)]
+    # Shapely releases the interpreter's lock, and no shape is in two threads at once.
+    groups = np.array_split(np.arange(len(shapes)), _GROUPS_OF_UNITS)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _GROUPS_OF_UNITS)) as threads:
+        for first in range(0, len(points), _POINTS_AT_ONCE):
+            tree = shapely.STRtree(shapely.points(points[first : first + _POINTS_AT_ONCE]))
+            test = ("dwithin", edge) if edge > 0 else ("intersects",)
+            found = [threads.submit(tree.query, shapes[group], *test) for group in groups]
+            for group, near in zip(groups, found, strict=True):
+                shape, point = near.result()
+                pairs.append(np.array([group[shape], FIRST_PLACE + first + point], dtype=np.int32))
     unit, place = np.concatenate(pairs, axis=1)
     share = 1 / np.bincount(place)[place]
     return sparse.csr_array((share, (place, unit)), shape=(FIRST_PLACE + len(points), len(units)))

@@ -5,7 +5,7 @@ import io
 import itertools
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import IO, Any
@@ -64,7 +64,7 @@ class DelimitedTable(TextTable):
         self._note_skipped(totals)
         return self._frame(rows)
 
-    def chunks(self, columns: Sequence[str]) -> Iterator[Chunk]:
+    def _chunks(self, columns: Sequence[str]) -> Generator[Chunk, None, None]:
         positions = [self.columns.index(column) for column in columns]
         footers: list[_Row] = []
         with open_text(self.path) as (text, share_read):

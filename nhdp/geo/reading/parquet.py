@@ -1,7 +1,7 @@
 """Parquet and GeoParquet as cells of text, a batch at a time."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -57,7 +57,7 @@ class ParquetTable(TextTable):
     def whole(self) -> pd.DataFrame:
         return self._frame([chunk.cells for chunk in self.chunks(self.columns)])
 
-    def chunks(self, columns: Sequence[str]) -> Iterator[Chunk]:
+    def _chunks(self, columns: Sequence[str]) -> Generator[Chunk, None, None]:
         done = not_points = 0
         for cells, others in self._batches(columns, _BATCH_ROWS):
             done += len(cells)

@@ -1,7 +1,9 @@
 """What every table looks like to the readers, whatever its format: named columns of text."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -57,9 +59,17 @@ class TextTable(ABC):
     def whole(self) -> pd.DataFrame:
         """Every row, indexed by its line number: for small tables, in which no row can be spared."""
 
-    @abstractmethod
     def chunks(self, columns: Sequence[str]) -> Iterator[Chunk]:
         """Some columns of every row, a block at a time. Cells may still have spaces around them."""
+        # The next block is read while the caller works on this one.
+        with closing(self._chunks(columns)) as chunks, ThreadPoolExecutor(1) as reader:
+            coming = reader.submit(lambda: next(chunks, None))
+            while chunk := coming.result():
+                coming = reader.submit(lambda: next(chunks, None))
+                yield chunk
+
+    @abstractmethod
+    def _chunks(self, columns: Sequence[str]) -> Generator[Chunk, None, None]: ...
 
     @abstractmethod
     def _first_rows(self) -> pd.DataFrame: ...
