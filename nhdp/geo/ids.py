@@ -8,11 +8,20 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+GEOID_PREFIX = r"\d{3}[0-9A-Z]{4}US"
+
 
 def loose_form(text: str) -> str:
     """The same for ``06075``, ``6075``, ``6075.0`` and ``0500000US06075``, and for any letter case."""
-    number = re.fullmatch(r"(?:\d{7}US)?0*(\d+?)(?:\.0*)?", text)
-    return number[1] if number else unicodedata.normalize("NFC", text).casefold()
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    text = re.sub(r"""^(?:'|="(?=.*"$))(.*?)"?$""", r"\1", text)  # How spreadsheets are told to keep text.
+    if re.fullmatch(r"[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    # Scientific notation is an id only while it has every digit.
+    if (parts := re.fullmatch(r"(\d)[.,](\d+)[eE]\+(\d\d)", text)) and len(parts[2]) == int(parts[3]):
+        text = parts[1] + parts[2]
+    number = re.fullmatch(rf"(?i)(?:{GEOID_PREFIX})?0*(\d+?)(?:\.0*|,00?)?", text)
+    return number[1] if number else text.casefold()
 
 
 def find_ids(wanted: Iterable[str], known: Iterable[str]) -> NDArray[np.int32]:

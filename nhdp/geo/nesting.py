@@ -16,7 +16,9 @@ from nhdp.geo.reading.boundary_columns import (
     guess_id,
     guess_names,
 )
+from nhdp.geo.reading.census import geoids
 from nhdp.geo.reading.layers import Layer
+from nhdp.geo.reading.measures import layer_measures
 from nhdp.geo.wording import counted, listed
 
 _EQUAL_AREA = "EPSG:6933"
@@ -24,6 +26,7 @@ _EQUAL_AREA = "EPSG:6933"
 _NESTED_SHARE = 0.9
 # Less overlap than this share is a sliver between two layers' outlines.
 _SLIVER_SHARE = 0.01
+_CLEARLY_SMALLER = 1.2
 
 
 def build_geography(
@@ -32,27 +35,40 @@ def build_geography(
     columns: BoundaryColumns | None = None,
     names: LevelNames | None = None,
 ) -> Geography:
+    if coarse and are_swapped(fine, coarse):
+        raise InputError(
+            f"The areas of {coarse.name} are smaller than those of {fine.name}. Swap the two files."
+        )
     columns = columns or guess_boundary_columns(fine, coarse)
     names = names or guess_names(fine, coarse, columns)
     notes = [*fine.notes, *(coarse.notes if coarse else ())]
     units = _units(fine, columns.id, notes)
     units["area_km2"] = _land_km2(units, fine, columns)
     given = _units(coarse, columns.coarse_id or guess_id(coarse), notes) if coarse else None
-    if (
-        coarse
-        and given is not None
-        and _typical_area(given) < _typical_area(units)
-        and len(given) > len(units)
-    ):
-        raise InputError(
-            f"The areas of {coarse.name} are smaller than those of {fine.name}. Swap the two files."
-        )
     units["parent"] = _parents(units, fine, given, columns, names, notes)
     if (units["parent"] == NO_PARENT).all():
         source = f"Column {columns.parent} is blank" if columns.parent else "The two layers don't overlap"
         raise InputError(f"{source}, so no area of {fine.name} has a parent. Check the files and columns.")
+    if len(orphans := units["id"][units["parent"] == NO_PARENT]):
+        notes.append(
+            f"No {names.coarse} was found for {counted(len(orphans), names.fine)}, which can't be fitted: "
+            f"{listed(orphans)}."
+        )
+    if len(units) > 1 and units["parent"].is_unique:
+        notes.append(
+            f"No {names.coarse} holds more than one {names.fine}, so the two levels are the same. Check the "
+            "files and columns."
+        )
     units = units[["id", "parent", "area_km2", "geometry"]]
-    return Geography(units, coarse_shapes(units, given), names, tuple(notes))
+    measures = layer_measures(fine, columns, units["id"], notes)
+    return Geography(units, coarse_shapes(units, given), names, tuple(notes), measures)
+
+
+def are_swapped(fine: Layer, coarse: Layer) -> bool:
+    """Whether the coarse shapes are the more and the smaller, where the two layers cover the same ground."""
+    inner, outer = fine.shapes.sindex.query(coarse.shapes.representative_point(), "intersects")
+    inside, around = coarse.shapes.iloc[np.unique(inner)], fine.shapes.iloc[np.unique(outer)]
+    return len(inside) > len(around) and _typical_area(inside) < _typical_area(around) / _CLEARLY_SMALLER
 
 
 def _units(layer: Layer, id_column: str, notes: list[str]) -> gpd.GeoDataFrame:
@@ -96,14 +112,14 @@ def _parents(
 ) -> pd.Series:
     if columns.parent:
         parents = units["id"].map(_parent_of_id(fine, columns.id, columns.parent))
+        return parents if coarse is None else _matched(parents, units, coarse, columns.parent, names, notes)
+    census, standard = census_level(fine, columns.id), geoids(fine, columns.id)
+    if census and standard is not None:
+        parents = units["id"].map(dict(zip(fine.text(columns.id), standard.str[: census.parent_digits], strict=True)))
         if coarse is None:
             return parents
-        found = find_ids(parents, coarse["id"])
-        return parents.where(found < 0, coarse["id"].to_numpy()[found])
-    census = census_level(units["id"])
-    from_geoid = units["id"].str[: census.parent_digits] if census else None
-    if from_geoid is not None and (coarse is None or from_geoid.isin(coarse["id"]).all()):
-        return from_geoid
+        if (find_ids(parents, coarse["id"]) >= 0).all():
+            return _matched(parents, units, coarse, columns.id, names, notes)
     if coarse is None:
         raise InputError(
             f"{fine.name} doesn't say which larger area each of its areas is in, and {columns.id} holds no "
@@ -118,6 +134,31 @@ def _parents(
             f"most of it; less than {_NESTED_SHARE:.0%} is inside for {listed(straddling)}."
         )
     return parents
+
+
+def _matched(
+    parents: pd.Series,
+    units: gpd.GeoDataFrame,
+    coarse: gpd.GeoDataFrame,
+    column: str,
+    names: LevelNames,
+    notes: list[str],
+) -> pd.Series:
+    """Named parents, as the coarse layer spells them. Where the names and the shapes disagree is noted."""
+    found = find_ids(parents, coarse["id"])
+    if len(unknown := parents[(found < 0) & (parents != NO_PARENT)].unique()):
+        notes.append(
+            f"{column} names {counted(len(unknown), names.coarse)} with no shape, drawn from the "
+            f"{names.fine_plural} instead: {listed(unknown)}."
+        )
+    shapes, around = units.geometry.to_numpy()[found >= 0], coarse.geometry.to_numpy()[found[found >= 0]]
+    share = shapely.area(shapely.intersection(shapes, around)) / shapely.area(shapes)
+    if len(straddling := units["id"][found >= 0][share < _NESTED_SHARE]):
+        notes.append(
+            f"The layers don't quite nest. Each {names.fine} was given to the {names.coarse} that {column} "
+            f"names; less than {_NESTED_SHARE:.0%} is inside for {listed(straddling)}."
+        )
+    return parents.where(found < 0, coarse["id"].to_numpy()[found])
 
 
 def _parent_of_id(fine: Layer, id_column: str, parent_column: str) -> pd.Series:

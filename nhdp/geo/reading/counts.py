@@ -1,6 +1,7 @@
 """Reading a table of counts by unit and year into a dataset."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,11 @@ from numpy.typing import NDArray
 from nhdp.errors import InputError
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
-from nhdp.geo.ids import find_ids
+from nhdp.geo.reading.census import SENTINELS, as_plain_table
+from nhdp.geo.reading.table_ids import guess_id_column, units_of
 from nhdp.geo.reading.codebook import MOST_LABELS, category_of
 from nhdp.geo.reading.dates import parse_days, without_time
-from nhdp.geo.reading.headers import best_named, name_rank, require_column
+from nhdp.geo.reading.headers import bare, best_named, name_rank, require_column
 from nhdp.geo.reading.incident_columns import guess_date_column, guess_offence_column
 from nhdp.geo.reading.numbers import coordinates, is_blank, table_numbers
 from nhdp.geo.reading.text_table import TextTable
@@ -21,37 +23,45 @@ from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, NO_LOCATION, UNKNOWN_ID, R
 from nhdp.geo.wording import counted, listed
 
 _YEAR_NAMES = (r"year|yr|ano|annee|jahr",)
-_ID_NAMES = (r".*(id|fips|code|cd)\d*",)
+_YEAR_IN_NAME = re.compile(r"(?i)(?:(?<![a-z])(?:[xy]|yr|year)[ _]?)?(?<!\d)((?:19|20)\d\d)(?:\.0)?(?!\d)")
+_UNNAMED_COUNT = "count"
 _NOT_COUNT_NAMES = (r"(.*geo|object|f|unit)?id\d*|column\d+|.*(pop|area|rate|dens|tract|fips|code).*|month",)
 _TOTAL_NAMES = (r"total.*|all.*",)
 
 
 @dataclass(frozen=True)
 class CountColumns:
-    """The ``values`` are added up, unless a selection picks among them."""
+    """The ``values`` are added up, unless a selection picks among them.
+
+    A wide table has no ``year``: its ``values`` have years in their names, as in ``violent_2018``.
+    """
 
     id: str | None = None
     year: str | None = None
     values: tuple[str, ...] = ()
 
+    @property
+    def is_wide(self) -> bool:
+        return not self.year and bool(self.values) and all(_year_and_kind(name) for name in self.values)
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.id and self.values and (self.year or self.is_wide))
+
 
 def guess_count_columns(table: TextTable, geography: Geography) -> CountColumns:
     """What can't be guessed is ``None``."""
-    sample = table.sample
-    year = best_named(table.columns, _YEAR_NAMES) or guess_date_column(sample)
-    others = [column for column in table.columns if column != year]
-    found = {column: (find_ids(sample[column].unique(), geography.fine["id"]) >= 0) for column in others}
-    # Small counts can look like small ids, so the name decides between columns that both match.
-    matching = sorted(
-        (c for c in others if found[c].any()), key=lambda c: (-found[c].mean(), -found[c].sum())
-    )
-    id_column = best_named(matching, _ID_NAMES) or next(iter(matching), best_named(others, _ID_NAMES))
+    sample = as_plain_table(table.sample)
+    yearly = [column for column in table.columns if _year_and_kind(column) and _holds_numbers(sample[column])]
+    year = best_named(table.columns, _YEAR_NAMES) or guess_date_column(sample.drop(columns=yearly))
+    id_column = guess_id_column(sample.drop(columns=[year] if year else yearly), geography)
+    others = yearly if yearly and not year else [column for column in table.columns if column != year]
     values = [
         column
         for column in others
         if column != id_column
         and name_rank(column, _NOT_COUNT_NAMES) > 0
-        and np.isfinite(coordinates(pa.array(sample[column]))).sum() > len(sample) / 2
+        and _holds_numbers(sample[column])
     ]
     # A total beside its parts would count everything twice.
     parts = [column for column in values if name_rank(column, _TOTAL_NAMES) > 0]
@@ -59,20 +69,24 @@ def guess_count_columns(table: TextTable, geography: Geography) -> CountColumns:
 
 
 def read_counts(table: TextTable, geography: Geography, columns: CountColumns | None = None) -> Dataset:
-    cells = table.whole()
+    cells = as_plain_table(table.whole())
     if cells.empty:
         raise InputError(f"{table.name} has a header but no rows. Export it again.")
     columns = columns or guess_count_columns(table, geography)
-    if not (columns.id and columns.year and columns.values):
-        missing = "year (--date)" if not columns.year else "ids" if not columns.id else "counts (--value)"
+    if not columns.year:
+        columns = replace(columns, values=_yearly_columns(columns.values, table))
+    if not (columns.id and columns.is_complete):
+        is_dated = columns.year or columns.is_wide
+        missing = "year (--date)" if not is_dated else "ids" if not columns.id else "counts (--value)"
         raise InputError(
             f"{table.name}: can't tell which column holds the {missing}. It needs a row for each "
-            f"{geography.names.fine} and year, and its columns are: {listed(table.columns, 30)}."
+            f"{geography.names.fine} and year, or a column for each year, and its columns are: {listed(table.columns, 30)}."
         )
-    id_column, year, *values = (
-        require_column(name, table.columns, table.name)
-        for name in (columns.id, columns.year, *columns.values)
-    )
+    id_column, *values = (require_column(name, list(cells), table.name) for name in (columns.id, *columns.values))
+    if columns.year:
+        year = require_column(columns.year, table.columns, table.name)
+    else:
+        cells, year, values = _lengthened(cells, id_column, values, table)
     if {id_column, year} & set(values):
         raise InputError(f"{table.name}: the ids and years can't also be counts. Choose other count columns.")
 
@@ -81,7 +95,7 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
     codes, texts = category_of(without_time(pa.array(cells[year])))
     days, resolution = parse_days(texts, None, f"{table.name}: column {year}")
     counts = {column: _counts(cells[column], table, notes) for column in values}
-    others = [c for c in table.columns if c not in (id_column, year, *values)]
+    others = [c for c in cells if c not in (id_column, year, *values)]
     categories = {c: category_of(pa.array(cells[c])) for c in others if cells[c].nunique() <= MOST_LABELS}
     if len(repeats := cells.index[cells.duplicated([id_column, year, *others])]):
         notes.append(
@@ -92,17 +106,49 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
     return Dataset(geography, rows, offence, (table.name,), tuple(notes))
 
 
+def _holds_numbers(cells: pd.Series) -> bool:
+    return bool(np.isfinite(coordinates(pa.array(cells))).sum() > (~is_blank(cells)).sum() / 2)
+
+
+def _year_and_kind(column: str) -> tuple[str, str] | None:
+    """``violent_2018`` is of 2018 and ``violent``."""
+    years = _YEAR_IN_NAME.findall(column)
+    kind = _YEAR_IN_NAME.sub("", column).strip(" _-.()") or _UNNAMED_COUNT
+    return (years[0], kind) if len(years) == 1 else None
+
+
+def _yearly_columns(wanted: tuple[str, ...], table: TextTable) -> tuple[str, ...]:
+    """In a wide table, ``violent`` stands for its column of every year."""
+    kinds = {column: bare(found[1]) for column in table.columns if (found := _year_and_kind(column))}
+    return tuple(
+        column for name in wanted for column in [c for c in kinds if kinds[c] == bare(name)] or [name]
+    )
+
+
+def _lengthened(
+    cells: pd.DataFrame, id_column: str, values: list[str], table: TextTable
+) -> tuple[pd.DataFrame, str, list[str]]:
+    """A wide table with a row for each year, and the names of its columns of years and counts."""
+    column_of = {found: column for column in values if (found := _year_and_kind(column))}
+    years, kinds = sorted({year for year, _ in column_of}), [*dict.fromkeys(kind for _, kind in column_of)]
+    if not len(values) == len(column_of) == len(years) * len(kinds):
+        raise InputError(
+            f"{table.name} needs one column for each year of each kind of count, but has "
+            f"{listed(values, 30)}. Choose columns that cover the same years, or give each year a row."
+        )
+    labels = [c for c in cells if c == id_column or not (_year_and_kind(c) or c in kinds)]
+    year_column = "year of the column"
+    parts = [
+        cells[labels].assign(**{year_column: year}, **{kind: cells[column_of[year, kind]] for kind in kinds})
+        for year in years
+    ]
+    return pd.concat(parts), year_column, kinds
+
+
 def _places(ids: pd.Series, geography: Geography, file_name: str, notes: list[str]) -> NDArray[np.int32]:
     known, names = geography.fine["id"], geography.names
-    codes, distinct = pd.factorize(ids)
-    unit = find_ids(distinct, known)
-    if (unit < 0).all():
-        raise InputError(
-            f"{file_name}: no id in column {ids.name} is on the map. They look like {listed(distinct[:1])}, "
-            f"and the {names.fine_plural}' like {known.iloc[0]}. Check that both are of the same place and "
-            "census, and that no spreadsheet has rounded the ids."
-        )
-    if unknown := [name for name in distinct[unit < 0] if name]:
+    unit = units_of(ids, geography, file_name)
+    if unknown := [name for name in ids[unit < 0].unique() if name]:
         notes.append(
             f"{file_name} has {counted(len(unknown), 'id')} that no {names.fine} has, accounted for as "
             f"outside the map: {listed(unknown)}."
@@ -112,12 +158,14 @@ def _places(ids: pd.Series, geography: Geography, file_name: str, notes: list[st
             f"{file_name} has no row for {counted(len(absent), names.fine)}, taken to have had no "
             f"incidents: {listed(absent)}."
         )
-    place = np.where(unit >= 0, FIRST_PLACE + unit, np.where(distinct == "", NO_LOCATION, UNKNOWN_ID))
-    return np.asarray(place[codes], dtype=np.int32)
+    place = np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID))
+    return np.asarray(place, dtype=np.int32)
 
 
 def _counts(cells: pd.Series, table: TextTable, notes: list[str]) -> NDArray[np.float64]:
     counts, blank = table_numbers(cells, table.delimiter, table.name), is_blank(cells).to_numpy()
+    blank = blank | np.isin(counts, SENTINELS)
+    counts = np.where(blank, np.nan, counts)
     if len(bad := cells[~blank & ~(np.isfinite(counts) & (counts >= 0))]):
         raise InputError(
             f"{table.name}: {cells.name} is {listed(bad[:1])} on line {bad.index[0]}, which is not a count. "

@@ -109,12 +109,10 @@ def _in_degrees(name: str, frame: gpd.GeoDataFrame, given: str | None, notes: li
     shapes, crs = frame.geometry.force_2d(), frame.crs
     if not np.isfinite(shapely.get_coordinates(shapes.array)).all():
         raise damaged(name)
-    if crs is not None and (crs.is_projected or (crs.is_geographic and within_degrees(frame))):
-        # Metres or feet that all lie within 180 of the origin are degrees under the wrong label.
-        if crs.is_geographic or not within_degrees(frame) or np.ptp(frame.total_bounds[::2]) > 10:
-            placed = shapes.to_crs(DEGREES)
-            if np.isfinite(placed.total_bounds).all():
-                return placed
+    if crs is not None and _fits(crs, frame):
+        placed = shapes.to_crs(DEGREES)
+        if np.isfinite(placed.total_bounds).all():
+            return placed
     if given:
         return _from_given_crs(name, shapes, given, notes)
     if not within_degrees(frame):
@@ -124,6 +122,13 @@ def _in_degrees(name: str, frame: gpd.GeoDataFrame, given: str | None, notes: li
         )
     notes.append(f"{name} names no coordinate system that fits it, and was read as longitude and latitude.")
     return shapes.set_crs(DEGREES, allow_override=True)
+
+
+def _fits(crs: pyproj.CRS, frame: gpd.GeoDataFrame) -> bool:
+    if crs.is_geographic:
+        return within_degrees(frame)
+    # A map a few metres wide, right at the origin, is in degrees under the wrong label.
+    return crs.is_projected and not (within_degrees(frame) and np.ptp(frame.total_bounds[::2]) < 10)
 
 
 def _from_given_crs(name: str, shapes: gpd.GeoSeries, given: str, notes: list[str]) -> gpd.GeoSeries:

@@ -1,5 +1,6 @@
 """The first step of adding a dataset: its two levels of areas."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -15,8 +16,13 @@ from nhdp.geo import (
     read_layers,
 )
 from nhdp.geo.reading.boundary_columns import guess_names
-from nhdp.geo.reading.layers import LAYER_SUFFIXES, SHAPEFILE_PARTS
-from nhdp.geo.wording import counted
+from nhdp.geo.nesting import are_swapped
+from nhdp.geo.reading.census import as_plain_table
+from nhdp.geo.reading.counties import counties, cut_to_counties
+from nhdp.geo.reading.layers import LAYER_SUFFIXES, SHAPEFILE_PARTS, UnknownCrsError
+from nhdp.geo.reading.measures import join_table, open_joined_table
+from nhdp.geo.reading.table_ids import guess_id_column
+from nhdp.geo.wording import counted, listed
 from nhdp.ui.data.uploads import remembered, saved
 from nhdp.ui.data.widgets import pick_column, show_notes
 from nhdp.ui.text import explained, plain
@@ -24,7 +30,7 @@ from nhdp.ui.text import explained, plain
 
 def ask_for_boundaries() -> Geography | None:
     st.subheader("1. Boundaries")
-    st.caption("A zipped shapefile, a shapefile's parts together, GeoJSON or a GeoPackage.")
+    st.caption("A shapefile (zipped, or its parts together), GeoJSON, TopoJSON, GeoPackage or GeoParquet.")
     fine, _ = _ask_for_layer("fine", "Small areas, such as block groups")
     coarse, coarse_failed = _ask_for_layer(
         "coarse",
@@ -35,18 +41,60 @@ def ask_for_boundaries() -> Geography | None:
     if fine is None or coarse_failed:
         return None
     with explained():
-        columns = _ask_for_columns(fine, coarse)
-        names = _ask_for_names(guess_names(fine, coarse, columns))
-        geography = remembered(
-            "geography", (fine, coarse, columns, names), lambda: build_geography(fine, coarse, columns, names)
-        )
-        found = (
-            f"{counted(len(geography.fine), names.fine)} in {counted(len(geography.coarse), names.coarse)}"
-        )
-        st.success(plain(found), icon=":material/check:")
-        show_notes(geography.notes)
-        return geography
+        return _ask_for_nesting(fine, coarse)
     return None
+
+
+def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography:
+    if coarse and remembered("swapped", (fine, coarse), partial(are_swapped, fine, coarse)):
+        fine, coarse = coarse, fine
+        st.info(plain(f"{fine.name} has the smaller areas, so the two files were swapped."), icon=":material/swap_vert:")
+    fine = _ask_for_counties(fine)
+    columns = _ask_for_columns(fine, coarse)
+    names = _ask_for_names(remembered("name-guess", (fine, coarse, columns), partial(guess_names, fine, coarse, columns)))
+    inputs = (fine, coarse, columns, names)
+    with st.spinner("Nesting the areas…"):
+        geography = remembered("geography", inputs, partial(build_geography, *inputs))
+    found = f"{counted(len(geography.fine), names.fine)} in {counted(len(geography.coarse), names.coarse)}"
+    st.success(plain(found), icon=":material/check:")
+    show_notes(geography.notes)
+    return _ask_for_table(geography)
+
+
+def _ask_for_counties(layer: Layer) -> Layer:
+    sizes = remembered("counties", layer, lambda: counties(layer))
+    if len(sizes) < 2:
+        return layer
+    chosen = st.multiselect(
+        f"This file covers {len(sizes):,} counties. Which are your incidents from?",
+        sizes.index,
+        format_func=lambda county: f"{county or '(blank)'} ({counted(sizes[county], 'area')})",
+        placeholder="All of them",
+        help="Areas that your incidents don't cover would seem to have no crime. A US county's code is its "
+        "state's two digits and its own three: Philadelphia is 42101.",
+    )
+    return remembered("county-cut", (layer, *chosen), lambda: cut_to_counties(layer, chosen))
+
+
+def _ask_for_table(geography: Geography) -> Geography:
+    file = st.file_uploader(
+        "Population or other figures (optional)",
+        key="join-upload",
+        help="A table with a row for each small area, such as a download from data.census.gov. You can "
+        "divide by any of its columns of numbers, or cluster one directly.",
+    )
+    if file is None:
+        return geography
+    (path,) = saved("join", [file])
+    table = remembered("join-table", path, lambda: open_joined_table(path))
+    sample = as_plain_table(table.sample)
+    guess = remembered("join-guess", (path, geography), lambda: guess_id_column(sample, geography))
+    id_column = pick_column("Id column of the table", list(sample), guess)
+    joined = remembered("joined", (path, geography, id_column), lambda: join_table(geography, table, id_column))
+    added = joined.measures.columns[len(geography.measures.columns) :]
+    st.success(plain(f"Joined {counted(len(added), 'column')}: {listed(added)}"), icon=":material/check:")
+    show_notes(joined.notes[len(geography.notes) :])
+    return joined
 
 
 def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Layer | None, bool]:
@@ -56,8 +104,9 @@ def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Lay
         return None, False
     with explained():
         paths = saved(level, files)
-        with st.spinner("Reading the boundaries…"):
-            layers = remembered(f"{level}-layers", paths, lambda: _read_all(paths))
+        layers = _ask_for_crs_if_needed(level, paths)
+        if not layers:
+            return None, True
         if len(layers) == 1:
             return layers[0], False
         position = st.selectbox(
@@ -70,11 +119,32 @@ def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Lay
     return None, True
 
 
-def _read_all(paths: tuple[Path, ...]) -> list[Layer]:
+def _ask_for_crs_if_needed(level: str, paths: tuple[Path, ...]) -> list[Layer]:
+    def read_unaided() -> list[Layer]:
+        try:
+            return _read_all(paths)
+        except UnknownCrsError:
+            return []
+
+    with st.spinner("Reading the boundaries…"):
+        layers = remembered(f"{level}-layers", paths, read_unaided)
+    if layers:
+        return layers
+    st.info(
+        "These boundaries are not in longitude and latitude, and don't say what they are in. Add the "
+        "shapefile's .prj above, or give the code that their publisher states."
+    )
+    crs = st.text_input(
+        f"Coordinate system of the {'small' if level == 'fine' else 'large'} areas", placeholder="EPSG:2272"
+    ).strip()
+    return remembered(f"{level}-placed", (paths, crs), lambda: _read_all(paths, crs)) if crs else []
+
+
+def _read_all(paths: tuple[Path, ...], crs: str | None = None) -> list[Layer]:
     whole = [path for path in paths if path.suffix.lower() in (".zip", *LAYER_SUFFIXES)]
     parts = [path for path in paths if path.suffix.lower() in SHAPEFILE_PARTS]
     # With no whole file, reading any other gives the right message about what is missing.
-    layers = [layer for path in whole or (parts or paths)[:1] for layer in read_layers(path)]
+    layers = [layer for path in whole or (parts or paths)[:1] for layer in read_layers(path, crs)]
     return sorted(layers, key=lambda layer: -len(layer.shapes))
 
 
