@@ -13,7 +13,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class BoundaryOptions:
-    fine: Annotated[Path, option("--fine", "FILE", "The small areas: shapefile, zip, GeoJSON, TopoJSON, GeoPackage, GeoParquet.")]
+    fine: Annotated[
+        Path,
+        option(
+            "--fine", "FILE", "The small areas: shapefile, zip, GeoJSON, TopoJSON, GeoPackage, GeoParquet."
+        ),
+    ]
     coarse: Annotated[
         Path | None, option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
     ] = None
@@ -21,14 +26,27 @@ class BoundaryOptions:
     parent: Annotated[
         str | None, option("--parent", "COL", "The column of --fine that names the large area.")
     ] = None
-    coarse_id: Annotated[str | None, option("--coarse-id", "COL", "The column of --coarse that holds ids.")] = None
+    coarse_id: Annotated[
+        str | None, option("--coarse-id", "COL", "The column of --coarse that holds ids.")
+    ] = None
     land: Annotated[str | None, option("--land", "COL", "The column of --fine with land areas in m².")] = None
-    fine_layer: Annotated[str | None, option("--fine-layer", "NAME", "The layer, if --fine has several.")] = None
-    coarse_layer: Annotated[str | None, option("--coarse-layer", "NAME", "The layer, if --coarse has several.")] = None
-    fine_crs: Annotated[str | None, option("--fine-crs", "CRS", "Such as EPSG:2272, if --fine names none.")] = None
+    fine_layer: Annotated[str | None, option("--fine-layer", "NAME", "The layer, if --fine has several.")] = (
+        None
+    )
+    coarse_layer: Annotated[
+        str | None, option("--coarse-layer", "NAME", "The layer, if --coarse has several.")
+    ] = None
+    fine_crs: Annotated[
+        str | None, option("--fine-crs", "CRS", "Such as EPSG:2272, if --fine names none.")
+    ] = None
     coarse_crs: Annotated[str | None, option("--coarse-crs", "CRS", "The same, for --coarse.")] = None
-    county: Annotated[list[str] | None, option("--county", "CODE", "Cut --fine to a county, such as 42101. Can be repeated.")] = None
-    join: Annotated[Path | None, option("--join", "FILE", "A table of figures, such as population, by small area.")] = None
+    county: Annotated[
+        list[str] | None,
+        option("--county", "CODE", "Cut --fine to a county, such as 42101. Can be repeated."),
+    ] = None
+    join: Annotated[
+        Path | None, option("--join", "FILE", "A table of figures, such as population, by small area.")
+    ] = None
     join_id: Annotated[str | None, option("--join-id", "COL", "The column of --join that holds ids.")] = None
 
     @property
@@ -42,12 +60,18 @@ class BoundaryOptions:
         from nhdp.geo.reading.measures import join_table, open_joined_table
 
         if not self.coarse and (self.coarse_id or self.coarse_layer or self.coarse_crs):
-            raise InputError("--coarse-id, --coarse-layer and --coarse-crs describe --coarse. Give that file too.")
+            raise InputError(
+                "--coarse-id, --coarse-layer and --coarse-crs describe --coarse. Give that file too."
+            )
         if self.join_id and not self.join:
             raise InputError("--join-id describes --join. Give that file too.")
-        fine = cut_to_counties(geo.read_layer(self.fine, self.fine_layer, self.fine_crs), listed_values(self.county))
+        fine = cut_to_counties(
+            geo.read_layer(self.fine, self.fine_layer, self.fine_crs), listed_values(self.county)
+        )
         if not self.county and len(found := counties(fine)) > 1:
-            note = f"{fine.name} covers {len(found):,} counties. If the incidents don't, cut it with --county."
+            note = (
+                f"{fine.name} covers {len(found):,} counties. If the incidents don't, cut it with --county."
+            )
             fine = replace(fine, notes=(*fine.notes, note))
         coarse = geo.read_layer(self.coarse, self.coarse_layer, self.coarse_crs) if self.coarse else None
         columns = geo.guess_boundary_columns(fine, coarse, self.id_column, self.parent)

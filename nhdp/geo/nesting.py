@@ -115,7 +115,9 @@ def _parents(
         return parents if coarse is None else _matched(parents, units, coarse, columns.parent, names, notes)
     census, standard = census_level(fine, columns.id), geoids(fine, columns.id)
     if census and standard is not None:
-        parents = units["id"].map(dict(zip(fine.text(columns.id), standard.str[: census.parent_digits], strict=True)))
+        parents = units["id"].map(
+            dict(zip(fine.text(columns.id), standard.str[: census.parent_digits], strict=True))
+        )
         if coarse is None:
             return parents
         if (find_ids(parents, coarse["id"]) >= 0).all():

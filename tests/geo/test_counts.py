@@ -39,7 +39,8 @@ def test_rows_that_cannot_be_counted_are_accounted_for(tmp_path):
     [
         (f"id,year,n\n{A},2020,-4\n", "-4 on line 2, which is not a count"),
         (f"id;year;n\n{A};2020;1.200\n", "decimals or thousands"),
-        ("id,year,n\n6.08E+10,2020,4\n", "no id in column id is on the map"),
+        ("id,year,n\n6.08E+10,2020,4\n", "has rounded the ids"),
+        ("id,year,n\n420750100001,2020,4\n", "no id in column id is on the map"),
         (f"id,n\n{A},4\n", "holds the year"),
     ],
 )

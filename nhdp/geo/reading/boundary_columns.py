@@ -15,7 +15,11 @@ from nhdp.geo.reading.layers import Layer
 _ID_NAMES = (r"geoid\d*", r".*(geoid|fips)\d*", r".*(cd|code|num|numc|number)", r"id|unitid", r".*name|.*id")
 _ROW_NUMBER_NAMES = (r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid",)
 SHAPE_MEASURE_NAMES = (r"shape.*|.*(area|length|leng|perimeter).{0,4}|a(land|water)\d*|intpt.*",)
-_PARENT_NAMES = (r"parent.*", r"(tract|district|dist|msoa\d*|ward|borough|precinct)(id|cd|code|num|no|name|nm)?", r"(neighbou?rhood|nhood|community|bairro|barrio|quartier|bezirk|distrito)(id|code|name)?")
+_PARENT_NAMES = (
+    r"parent.*",
+    r"(tract|district|dist|msoa\d*|ward|borough|precinct)(id|cd|code|num|no|name|nm)?",
+    r"(neighbou?rhood|nhood|community|bairro|barrio|quartier|bezirk|distrito)(id|code|name)?",
+)
 # Real layers repeat a few ids, for units in several pieces.
 _MOSTLY_DISTINCT = 0.8
 

@@ -53,7 +53,7 @@ def geoids(layer: Layer, column: str) -> pd.Series | None:
 
 
 def as_plain_table(cells: pd.DataFrame) -> pd.DataFrame:
-    """Without data.census.gov's second header row, and with a GEOID where the Bureau's API gives its parts."""
+    """Without data.census.gov's second header row, and with a GEOID where the API gives its parts."""
     column_of = {bare(column): column for column in cells}
     if "geoid" in column_of:
         return cells[~cells[column_of["geoid"]].str.casefold().isin(_LABELS_OF_ID)]

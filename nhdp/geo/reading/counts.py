@@ -12,12 +12,12 @@ from nhdp.errors import InputError
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.geo.reading.census import SENTINELS, as_plain_table
-from nhdp.geo.reading.table_ids import guess_id_column, units_of
 from nhdp.geo.reading.codebook import MOST_LABELS, category_of
 from nhdp.geo.reading.dates import parse_days, without_time
 from nhdp.geo.reading.headers import bare, best_named, name_rank, require_column
 from nhdp.geo.reading.incident_columns import guess_date_column, guess_offence_column
 from nhdp.geo.reading.numbers import coordinates, is_blank, table_numbers
+from nhdp.geo.reading.table_ids import guess_id_column, units_of
 from nhdp.geo.reading.text_table import TextTable
 from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, NO_LOCATION, UNKNOWN_ID, Rows
 from nhdp.geo.wording import counted, listed
@@ -54,14 +54,12 @@ def guess_count_columns(table: TextTable, geography: Geography) -> CountColumns:
     sample = as_plain_table(table.sample)
     yearly = [column for column in table.columns if _year_and_kind(column) and _holds_numbers(sample[column])]
     year = best_named(table.columns, _YEAR_NAMES) or guess_date_column(sample.drop(columns=yearly))
-    id_column = guess_id_column(sample.drop(columns=[year] if year else yearly), geography)
+    id_column = guess_id_column(sample.drop(columns=[year] if year else []), geography)
     others = yearly if yearly and not year else [column for column in table.columns if column != year]
     values = [
         column
         for column in others
-        if column != id_column
-        and name_rank(column, _NOT_COUNT_NAMES) > 0
-        and _holds_numbers(sample[column])
+        if column != id_column and name_rank(column, _NOT_COUNT_NAMES) > 0 and _holds_numbers(sample[column])
     ]
     # A total beside its parts would count everything twice.
     parts = [column for column in values if name_rank(column, _TOTAL_NAMES) > 0]
@@ -80,9 +78,12 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
         missing = "year (--date)" if not is_dated else "ids" if not columns.id else "counts (--value)"
         raise InputError(
             f"{table.name}: can't tell which column holds the {missing}. It needs a row for each "
-            f"{geography.names.fine} and year, or a column for each year, and its columns are: {listed(table.columns, 30)}."
+            f"{geography.names.fine} and year, or a column for each year, and its columns are: "
+            f"{listed(table.columns, 30)}."
         )
-    id_column, *values = (require_column(name, list(cells), table.name) for name in (columns.id, *columns.values))
+    id_column, *values = (
+        require_column(name, list(cells), table.name) for name in (columns.id, *columns.values)
+    )
     if columns.year:
         year = require_column(columns.year, table.columns, table.name)
     else:

@@ -32,6 +32,7 @@ _MOSTLY_NUMBERS = 0.5
 def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes: list[str]) -> pd.DataFrame:
     """A row for each of ``ids``. Where an area's shapes disagree, it has no value."""
     found = {}
+    values: NDArray[np.float64] | None
     for column in layer.columns:
         if column in (columns.id, columns.parent) or name_rank(column, _CODE_NAMES) == 0:
             continue
@@ -74,7 +75,9 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
         and (values := _numbers(cells[column][on_map], table.delimiter, table.name, notes)) is not None
     }
     if not found:
-        raise InputError(f"{table.name} has no column of numbers beside its ids. Check that it is the right file.")
+        raise InputError(
+            f"{table.name} has no column of numbers beside its ids. Check that it is the right file."
+        )
     rows = pd.DataFrame(found, unit[on_map])
     rows = rows[~rows.reset_index(allow_duplicates=True).duplicated().to_numpy()]
     known, name = geography.fine["id"], geography.names.fine

@@ -15,8 +15,8 @@ from nhdp.geo import (
     guess_boundary_columns,
     read_layers,
 )
-from nhdp.geo.reading.boundary_columns import guess_names
 from nhdp.geo.nesting import are_swapped
+from nhdp.geo.reading.boundary_columns import guess_names
 from nhdp.geo.reading.census import as_plain_table
 from nhdp.geo.reading.counties import counties, cut_to_counties
 from nhdp.geo.reading.layers import LAYER_SUFFIXES, SHAPEFILE_PARTS, UnknownCrsError
@@ -48,10 +48,15 @@ def ask_for_boundaries() -> Geography | None:
 def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography:
     if coarse and remembered("swapped", (fine, coarse), partial(are_swapped, fine, coarse)):
         fine, coarse = coarse, fine
-        st.info(plain(f"{fine.name} has the smaller areas, so the two files were swapped."), icon=":material/swap_vert:")
+        st.info(
+            plain(f"{fine.name} has the smaller areas, so the two files were swapped."),
+            icon=":material/swap_vert:",
+        )
     fine = _ask_for_counties(fine)
     columns = _ask_for_columns(fine, coarse)
-    names = _ask_for_names(remembered("name-guess", (fine, coarse, columns), partial(guess_names, fine, coarse, columns)))
+    names = _ask_for_names(
+        remembered("name-guess", (fine, coarse, columns), partial(guess_names, fine, coarse, columns))
+    )
     inputs = (fine, coarse, columns, names)
     with st.spinner("Nesting the areas…"):
         geography = remembered("geography", inputs, partial(build_geography, *inputs))
@@ -90,7 +95,9 @@ def _ask_for_table(geography: Geography) -> Geography:
     sample = as_plain_table(table.sample)
     guess = remembered("join-guess", (path, geography), lambda: guess_id_column(sample, geography))
     id_column = pick_column("Id column of the table", list(sample), guess)
-    joined = remembered("joined", (path, geography, id_column), lambda: join_table(geography, table, id_column))
+    joined = remembered(
+        "joined", (path, geography, id_column), lambda: join_table(geography, table, id_column)
+    )
     added = joined.measures.columns[len(geography.measures.columns) :]
     st.success(plain(f"Joined {counted(len(added), 'column')}: {listed(added)}"), icon=":material/check:")
     show_notes(joined.notes[len(geography.notes) :])
