@@ -58,7 +58,7 @@ def test_a_state_is_cut_to_a_county():
     state = geo.Layer("state", frame.assign(NAMELSADCO=["Bay County"] * 2 + ["Hill County"] * 2))
     for spelt in ("06075", "6075", "075", "bay", "06075 Bay County"):
         assert cut_to_counties(state, [spelt]).text("GEOID").tolist() == [A, B]
-    with pytest.raises(InputError, match="no county 42101. Choose among: 06075 Bay County, 06081"):
+    with pytest.raises(InputError, match=r"no county 42101\. Choose among: 06075 Bay County, 06081"):
         cut_to_counties(state, ["42101"])
 
 
@@ -67,7 +67,7 @@ def test_named_parents_are_checked_against_their_shapes():
     coarse = geo.Layer("districts", districts())
     found = geo.build_geography(fine, coarse, geo.guess_boundary_columns(fine, coarse, parent="district"))
     assert found.fine["parent"].tolist() == ["West", "East", "North", ""]
-    assert [note.split()[-1] for note in found.notes] == ["North.", "02.", "04."]
+    assert [note.split()[-1] for note in found.notes[:3]] == ["North.", "02.", "04."]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -92,7 +92,7 @@ def _layer(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
     mixed = shapes.geom_type == "GeometryCollection"
     shapes[mixed] = shapes[mixed].map(_polygons_of)
     shapes = shapes.where(shapely.get_dimensions(shapes.array) == 2)
-    invalid = shapes.notna() & ~shapes.is_valid
+    invalid = ~shapes.isna() & ~shapes.is_valid
     shapes[invalid] = shapes[invalid].make_valid(method="structure", keep_collapsed=False)
     usable = shapely.area(shapes.array) > 0
     if not usable.any():
