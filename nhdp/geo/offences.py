@@ -61,7 +61,7 @@ class OffenceGroup:
 
     @property
     def caveat(self) -> str:
-        return f"Nothing in {self.column} is plainly {' or '.join(self.missing)}." if self.missing else ""
+        return f"The files name no {' or '.join(self.missing)}." if self.missing else ""
 
     def describe(self) -> str:
         return f"{self.title}: {'; '.join(self.labels)}. {self.caveat}".strip()

@@ -141,7 +141,7 @@ def _pick_values(
     chosen = st.multiselect(
         label,
         labels,
-        [value for value in before.where.get(column, ()) if value in labels],
+        [value for value in before.where.get(column, ()) if value in labels] or None,
         format_func=lambda value: value or "(blank)",
         placeholder=placeholder,
         key=f"{key}-values-{column}",
