@@ -1,5 +1,7 @@
 """GEOIDs, counties, parents, and tables joined by id."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -99,7 +101,11 @@ def test_a_download_from_the_census_joins(tmp_path):
         + "".join(f'"1500000US{id}","Block Group 1; Tract 1","{n}","{income}",\n' for id, n, income in rows),
         encoding="utf-8-sig",
     )
-    found = join_table(town.geography(), open_joined_table(tmp_path / "acs.csv"))
+    with zipfile.ZipFile(tmp_path / "acs.zip", "w") as archive:
+        archive.writestr("ACS-Column-Metadata.csv", '"Column Name","Label"\n"GEO_ID","Geography"\n')
+        archive.write(tmp_path / "acs.csv", "ACS-Data.csv")
+        archive.writestr("ACS-Table-Notes.txt", "Notes\n\nA made-up table.\n")
+    found = join_table(town.geography(), open_joined_table(tmp_path / "acs.zip"))
     assert list(found.measures) == ["ALAND", "B01003_001E", "B19013_001E"]
     np.testing.assert_equal(
         found.measures.to_numpy().T[1:], [[1200, 0, np.nan, np.nan], [250_000, 51_000, np.nan, np.nan]]
@@ -135,6 +141,18 @@ def test_a_wide_table_has_a_column_a_year(tmp_path, header):
     dataset = geo.read_counts(table(tmp_path, f"{header}\n{A},1,2,3\n{C[1:]}.0,30,40,70\n"), town.geography())
     assert town.counts(dataset) == [3, 0, 70, 0]
     assert town.counts(dataset, start="2020-01-01") == [2, 0, 40, 0]
+
+
+def test_a_workbook_joins_though_its_ids_and_years_are_numbers(tmp_path):
+    pd.DataFrame({"GEOID": [int(A), int(D)], 2019: [1, 30], 2020: [2, 40]}).to_excel(
+        tmp_path / "n.xlsx", index=False
+    )
+    assert town.counts(geo.read_counts(geo.open_table(tmp_path / "n.xlsx"), town.geography())) == [
+        3,
+        0,
+        0,
+        70,
+    ]
 
 
 def test_a_kind_of_count_stands_for_its_yearly_columns(tmp_path):

@@ -1,5 +1,6 @@
 """The numeric columns of the small areas, such as population: from their layer, or a joined table."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from nhdp.geo.reading.headers import name_rank, require_column
 from nhdp.geo.reading.layers import Layer
 from nhdp.geo.reading.numbers import is_blank, table_numbers
 from nhdp.geo.reading.table_ids import guess_id_column, units_of
-from nhdp.geo.reading.text_table import TextTable, open_table
+from nhdp.geo.reading.text_table import TextTable, open_tables
 from nhdp.geo.wording import counted, listed
 
 _CODE_NAMES = (
@@ -25,6 +26,7 @@ _CODE_NAMES = (
 # The census's marks for no value, and its medians that are only known to be past a bound: 250,000+.
 _NO_VALUE = r"\*+|\(X\)|N|\.\.+|#[A-Z/0]+[!?]"
 _BOUND = r"^([\d,.]*\d)[-+]$"
+_DESCRIPTION = r"(?i)metadata|notes|readme"
 # With fewer numbers than this among its filled cells, a column is text.
 _MOSTLY_NUMBERS = 0.5
 
@@ -55,7 +57,15 @@ def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes
 
 
 def open_joined_table(path: Path) -> TextTable:
-    return open_table(path)
+    """The one table in a file. A zip from data.census.gov also describes its columns, which is passed over."""
+    tables = open_tables([path])
+    tables = [table for table in tables if not re.search(_DESCRIPTION, table.name)] or tables
+    if len(tables) > 1:
+        raise InputError(
+            f"{path.name} holds several tables: {listed(table.name for table in tables)}. Save the one to "
+            "join in a file of its own."
+        )
+    return tables[0]
 
 
 def join_table(geography: Geography, table: TextTable, id_column: str | None = None) -> Geography:

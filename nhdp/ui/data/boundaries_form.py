@@ -23,7 +23,7 @@ from nhdp.geo.reading.layers import LAYER_SUFFIXES, SHAPEFILE_PARTS, UnknownCrsE
 from nhdp.geo.reading.measures import join_table, open_joined_table
 from nhdp.geo.reading.table_ids import guess_id_column
 from nhdp.geo.wording import counted, listed
-from nhdp.ui.data.uploads import remembered, saved
+from nhdp.ui.data.uploads import chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes
 from nhdp.ui.text import explained, plain
 
@@ -82,15 +82,16 @@ def _ask_for_counties(layer: Layer) -> Layer:
 
 
 def _ask_for_table(geography: Geography) -> Geography:
-    file = st.file_uploader(
+    paths = chosen_files(
         "Population or other figures (optional)",
-        key="join-upload",
-        help="A table with a row for each small area, such as a download from data.census.gov. You can "
+        "join",
+        "A table with a row for each small area, such as a download from data.census.gov. You can "
         "divide by any of its columns of numbers, or cluster one directly.",
+        several=False,
     )
-    if file is None:
+    if not paths:
         return geography
-    (path,) = saved("join", [file])
+    (path,) = paths
     table = remembered("join-table", path, lambda: open_joined_table(path))
     sample = as_plain_table(table.sample)
     guess = remembered("join-guess", (path, geography), lambda: guess_id_column(sample, geography))
@@ -106,11 +107,10 @@ def _ask_for_table(geography: Geography) -> Geography:
 
 def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Layer | None, bool]:
     """The layer, and whether files were given that can't be read."""
-    files = st.file_uploader(label, accept_multiple_files=True, key=f"{level}-upload", help=help)
-    if not files:
-        return None, False
     with explained():
-        paths = saved(level, files)
+        paths = chosen_files(label, level, help)
+        if not paths:
+            return None, False
         layers = _ask_for_crs_if_needed(level, paths)
         if not layers:
             return None, True
