@@ -91,7 +91,7 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
     if {id_column, year} & set(values):
         raise InputError(f"{table.name}: the ids and years can't also be counts. Choose other count columns.")
 
-    notes: list[str] = []
+    notes = [*table.notes]
     place = _places(cells[id_column], geography, table.name, notes)
     codes, texts = category_of(without_time(pa.array(cells[year])))
     days, resolution = parse_days(texts, None, f"{table.name}: column {year}")

@@ -57,7 +57,7 @@ def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes
 
 
 def open_joined_table(path: Path) -> TextTable:
-    """The one table in a file. A zip from data.census.gov also describes its columns, which is passed over."""
+    """The one table in a file. The descriptions in a zip from data.census.gov are passed over."""
     tables = open_tables([path])
     tables = [table for table in tables if not re.search(_DESCRIPTION, table.name)] or tables
     if len(tables) > 1:
@@ -70,7 +70,7 @@ def open_joined_table(path: Path) -> TextTable:
 
 def join_table(geography: Geography, table: TextTable, id_column: str | None = None) -> Geography:
     """The geography, with the numeric columns of a table that has a row for each small area."""
-    cells, notes = as_plain_table(table.whole()), list(geography.notes)
+    cells, notes = as_plain_table(table.whole()), [*geography.notes, *table.notes]
     if cells.empty:
         raise InputError(f"{table.name} has a header but no rows. Export it again.")
     id_column = id_column or guess_id_column(cells, geography) or cells.columns[0]

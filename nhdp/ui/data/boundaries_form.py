@@ -71,7 +71,7 @@ def _ask_for_counties(layer: Layer) -> Layer:
     if len(sizes) < 2:
         return layer
     chosen = st.multiselect(
-        f"This file covers {len(sizes):,} counties. Which are your incidents from?",
+        f"The small areas cover {len(sizes):,} counties. Which are your incidents from?",
         sizes.index,
         format_func=lambda county: f"{county or '(blank)'} ({counted(sizes[county], 'area')})",
         placeholder="All of them",
