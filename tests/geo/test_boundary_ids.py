@@ -110,8 +110,8 @@ def test_a_download_from_the_census_joins(tmp_path):
     np.testing.assert_equal(
         found.measures.to_numpy().T[1:], [[1200, 0, np.nan, np.nan], [250_000, 51_000, np.nan, np.nan]]
     )
-    assert "1 id that no block group has: 1500000US060750300001" in found.notes[1]
-    assert f"no row for 1 block group: {D}" in found.notes[2]
+    assert "1 id that no block group has: 1500000US060750300001" in found.notes[-2]
+    assert f"no row for 1 block group: {D}" in found.notes[-1]
 
 
 def test_a_geoid_in_parts_joins(tmp_path):
