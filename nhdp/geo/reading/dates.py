@@ -1,6 +1,7 @@
 """Dates as they are written. The time of day and the time zone are dropped, not converted."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -14,22 +15,47 @@ from nhdp.errors import InputError
 from nhdp.geo.periods import EARLIEST, LATEST, Resolution, day_number
 from nhdp.geo.rows import NO_DATE
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?P<m>(?:{'|'.join(_MONTHS)})[a-z]*)\.?"
+# English, Spanish, Portuguese, French and German, without accents. The start of a name will do.
+_MONTHS = (
+    "january enero janeiro janvier januar janner",
+    "february febrero fevereiro fevrier februar",
+    "march marzo marco mars marz maerz mrz",
+    "april abril avril",
+    "may mayo maio mai",
+    "june junio junho juin juni",
+    "july julio julho juillet juli",
+    "august agosto aout",
+    "september septiembre setiembre setembro septembre",
+    "october octubre outubro octobre oktober",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro decembre dezember",
+)
+_MONTH = r"(?P<m>[a-z]{3,10})\.?"
 _YEAR = r"(?P<y>\d{4}|\d\d)"
-_DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
-_EITHER_ORDER = re.compile(rf"(\d\d?)[-/ ](\d\d?)[-/ ]{_YEAR}")
+_DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
+_WEEKDAY = r"(?:[a-z-]+\.?,? )?"
+_LINKING_WORDS = re.compile(r"\b(?:de|del|of|le|den) ")
+_TIME = (
+    r"(?i)(?:T|[\s,:]+(?:(?:at|à|às|a las?|um|-) )?)\d\d?(?::\d\d|h\d\d|h$| ?[ap]\.? ?m\b|\.\d\d Uhr).*$"
+)
+# Times written into a number: a serial's fraction, 20240331T2359, and seconds or milliseconds since 1970.
+_NUMBER_WITH_TIME = r"^(?:(\d{5})[.,]\d+|((?:19|20)\d{6})[T ]?\d{4}(?:\d\d)?Z?)$"
+_UNIX_TIME = r"^(1[0-8]\d{8})(?:\d{3})?(?:\.0*)?$"
+_WRITE_ISO = "Write the dates as 2024-03-31."
+_EITHER_ORDER = re.compile(rf"{_WEEKDAY}(\d\d?)[-/ ](\d\d?)[-/ ]{_YEAR}")
+_DOTTED = re.compile(rf"{_WEEKDAY}(\d\d?)\. ?(\d\d?)\. ?{_YEAR}")
 _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
         r"(?P<y>\d{4})(?:[.,]0*)?",
         r"(?P<y>\d{4})[-/. ](?P<m>\d\d?)(?:[-/. ](?P<d>\d\d?))?(?:Z|[-+]\d\d:\d\d)?",
-        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:T?\d{4,6}Z?)?",
-        rf"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?{_YEAR}",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:T?\d{4,6}Z?|\.0*)?",
+        r"(?P<y>\d{4})m?(?P<m>\d\d)",
         r"(?P<m>\d\d?)[-/.](?P<y>\d{4})",
-        rf"(?:[a-z]+,? )?{_DAY}[-/ ]?{_MONTH}[-/, ]*{_YEAR}",
-        rf"(?:[a-z]+,? )?{_MONTH}[-/ ]{_DAY}[-/, ]+{_YEAR}",
-        rf"{_MONTH}[- ]{_YEAR}",
+        rf"{_WEEKDAY}{_DAY}[-/ ]?{_MONTH}[-/, ]*{_YEAR}",
+        rf"{_WEEKDAY}{_MONTH}[-/ ]{_DAY}[-/, ]+{_YEAR}",
+        rf"{_MONTH}[-/, ]*{_YEAR}",
+        rf"(?P<y>\d{{4}})[-/ ]{_MONTH}(?:[-/ ]{_DAY})?",
     )
 ]
 _SPREADSHEET_SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d*)?")
@@ -45,28 +71,38 @@ class Dated(NamedTuple):
 def without_time(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     """What is left has few distinct values, so each is parsed once."""
     cells = pc.utf8_trim_whitespace(cells)
-    if (pc.max(pc.binary_length(cells)).as_py() or 0) <= len("2020-01-01"):
+    if (pc.max(pc.binary_length(cells)).as_py() or 0) > len("2020-01-01"):
+        distinct = pc.unique(cells)
+        cells = pc.replace_substring_regex(distinct, _TIME, "").take(pc.index_in(cells, distinct))
+    distinct = pc.unique(cells)
+    if not pc.any(pc.match_substring_regex(distinct, f"{_NUMBER_WITH_TIME}|{_UNIX_TIME}")).as_py():
         return cells
-    return pc.replace_substring_regex(cells, r"(?:T|[\s,:]+)\d\d?:\d\d.*$", "")
+    texts = pc.replace_substring_regex(distinct, _NUMBER_WITH_TIME, r"\1\2")
+    is_unix = pc.match_substring_regex(texts, _UNIX_TIME)
+    seconds = pc.if_else(is_unix, pc.utf8_slice_codeunits(texts, 0, 10), None).cast(pa.int64())
+    days = seconds.cast(pa.timestamp("s")).cast(pa.date32()).cast(texts.type)
+    return pc.coalesce(days, texts).take(pc.index_in(cells, distinct))
 
 
 def parse_date(text: str, day_first: bool) -> Dated | None:
-    if match := _EITHER_ORDER.fullmatch(text):
+    text = _plain(text)
+    if match := _EITHER_ORDER.fullmatch(text) or _DOTTED.fullmatch(text):
         day, month = match.group(1, 2) if day_first else match.group(2, 1)
         return _dated(match["y"], month, day)
     if match := _SPREADSHEET_SERIAL.fullmatch(text):
         return Dated(_SPREADSHEET_EPOCH + timedelta(int(match[1])), "day")
     for form in _FORMS:
-        if match := form.fullmatch(text):
-            return _dated(match["y"], match.groupdict().get("m"), match.groupdict().get("d"))
+        match = form.fullmatch(text)
+        if match and (dated := _dated(match["y"], match.groupdict().get("m"), match.groupdict().get("d"))):
+            return dated
     return None
 
 
 def parse_days(
-    texts: Sequence[str], day_first: bool | None, source: str
+    texts: Sequence[str], day_first: bool | None, source: str, if_unsure: str = _WRITE_ISO
 ) -> tuple[NDArray[np.int32], Resolution]:
     """The day number of each distinct text of a column, or ``NO_DATE``, and how finely it is dated."""
-    order = _day_comes_first(texts, source) if day_first is None else day_first
+    order = _day_comes_first(texts, source, if_unsure) if day_first is None else day_first
     parsed = [parse_date(text, order) for text in texts]
     found = {dated.resolution for dated in parsed if dated}
     if not found:
@@ -81,11 +117,20 @@ def parse_days(
     return np.array(days, dtype=np.int32), resolution
 
 
-def _day_comes_first(texts: Sequence[str], source: str) -> bool:
-    pairs = {text: (int(m[1]), int(m[2])) for text in texts if (m := _EITHER_ORDER.fullmatch(text))}
+def order_evidence(texts: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    """The texts that must have the day first, those that must have the month first, and the ambiguous."""
+    matches = {text: _EITHER_ORDER.fullmatch(_plain(text)) or _DOTTED.fullmatch(_plain(text)) for text in texts}
+    pairs = {text: (int(match[1]), int(match[2])) for text, match in matches.items() if match}
     day_first = [text for text, (a, b) in pairs.items() if b <= 12 < a <= 31]
     month_first = [text for text, (a, b) in pairs.items() if a <= 12 < b <= 31]
     unsure = [text for text, (a, b) in pairs.items() if a != b and max(a, b) <= 12]
+    if not month_first:  # With dots, the day comes first unless a date shows otherwise.
+        day_first += [text for text in pairs if _DOTTED.fullmatch(_plain(text))]
+    return day_first, month_first, unsure
+
+
+def _day_comes_first(texts: Sequence[str], source: str, if_unsure: str) -> bool:
+    day_first, month_first, unsure = order_evidence(texts)
     if day_first and month_first:
         raise InputError(
             f"{source} mixes dates with the day first ({day_first[0]}) and the month first "
@@ -94,7 +139,7 @@ def _day_comes_first(texts: Sequence[str], source: str) -> bool:
     if unsure and not (day_first or month_first):
         raise InputError(
             f"{source}: {unsure[0]} could have the day or the month first, and no other date settles it. "
-            "Choose the order on the Data page, or write the dates as 2024-03-31."
+            f"{if_unsure}"
         )
     return bool(day_first)
 
@@ -112,4 +157,13 @@ def _dated(year: str, month: str | None, day: str | None) -> Dated | None:
 
 
 def _month_number(name: str) -> int:
-    return _MONTHS.index(name[:3].lower()) + 1
+    """0 for what starts the name of no month, or of two."""
+    found = [number for number, names in enumerate(_MONTHS, 1) if f" {name}" in f" {names}"]
+    return found[0] if len(found) == 1 else 0
+
+
+def _plain(text: str) -> str:
+    """``1º de Março de 2024`` becomes ``1o marco 2024``."""
+    letters = unicodedata.normalize("NFKD", text.replace("°", "o")).casefold()
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _LINKING_WORDS.sub("", " ".join(unaccented.split()))

@@ -1,45 +1,37 @@
-"""Guessing which columns of an incident file hold the location, the date and the offence."""
+"""Guessing which columns of incident files hold the location, the date, the offence and the incident's id."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyproj
 
-from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES
+from nhdp.geo.periods import Period
 from nhdp.geo.reading.codebook import MOST_LABELS
-from nhdp.geo.reading.dates import RESOLUTIONS, parse_date, without_time
-from nhdp.geo.reading.headers import best_named, name_rank
-from nhdp.geo.reading.numbers import coordinates, is_blank
+from nhdp.geo.reading.headers import best_named, find_column, require_column
+from nhdp.geo.reading.incident_dates import guess_date_column as guess_date_column
+from nhdp.geo.reading.incident_ids import guess_incident_column
+from nhdp.geo.reading.location_columns import Locator, find_locators, named_coordinates
+from nhdp.geo.reading.systems import parse_crs as parse_crs
 from nhdp.geo.reading.text_table import TextTable
 
-_X_NAMES = (
-    r"longitude?|lon|lng|long",
-    r"(point|geo|pos)?x",
-    r".*longitude?.*|.*(lon|lng)",
-    r"x(coord|block).*|.*coord.*x|easting",
-)
-_Y_NAMES = (
-    r"latitude?|lat",
-    r"(point|geo|pos)?y",
-    r".*latitude?.*|.*lat",
-    r"y(coord|block).*|.*coord.*y|northing",
-)
-_DATE_NAMES = (r".*(dat|fecha|time|day|month|year|yr|occur|period|when).*|.*dt|ano|annee|jahr",)
-_LATER_DATE_NAMES = (r".*(updat|modif|edit|creat|load|clos|clear|birth).*|end.*|.*end(date|time)?",)
+_CRIME_ABROAD = r"(delito|crimen?|delit|infraction|infracao|infraccion|straftat|delikt|tatbestand)s?"
 _OFFENCE_NAMES = (
-    r"offen[cs]e|crime|(offen[cs]e|crime|primary|incident)(type|category|group|name)|textgeneralcode",
-    r".*(offen[cs]e|crime|ofns).*(desc|type|categ).*|category|type|delito",
-    r".*(offen[cs]e|ucr|nibrs|categ|desc).*",
+    r"offen[cs]e|crime|(offen[cs]e|crime|primary|incident)(type|category|group|name)|textgeneralcode"
+    rf"|(tipo|type|categoria|categorie|nature)?(de|do|d)?{_CRIME_ABROAD}(art)?",
+    r".*(offen[cs]e|crime|ofns|crmcd).*(desc|type|categ).*|category|type|natureza.*|rubrica|[ck]ategori[ae]|tipo",
+    rf".*(offen[cs]e|ucr|nibrs|categ|desc|{_CRIME_ABROAD}).*|nature|faits?",
 )
-_DATES_TRIED = 200
+_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident")
 
 
 @dataclass(frozen=True)
 class IncidentColumns:
-    """``day_first`` settles 01/02/2024; with ``None`` the other dates in the file must settle it."""
+    """A row is placed by ``x`` and ``y``, or else by ``location``, a column of whole points.
+
+    ``day_first`` settles 01/02/2024; with ``None`` the other dates must settle it. ``period`` is the time
+    covered by files with no ``date``. ``incident`` holds the id that the rows of one incident share.
+    """
 
     x: str | None = None
     y: str | None = None
@@ -47,13 +39,29 @@ class IncidentColumns:
     offence: str | None = None
     crs: str = DEGREES
     day_first: bool | None = None
+    location: str | None = None
+    incident: str | None = None
+    period: Period | None = None
+
+    @property
+    def locator(self) -> Locator:
+        return (self.x, self.y) if self.x and self.y else (self.location,) if self.location else ()
 
 
 def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColumns:
     """What can't be guessed is ``None``."""
-    sample, in_degrees = table.sample, parse_crs(crs).is_geographic
-    x, y = (_guess_coordinate(sample, names, in_degrees) for names in (_X_NAMES, _Y_NAMES))
-    return IncidentColumns(x, y, guess_date_column(sample), guess_offence_column(sample), crs)
+    sample = table.sample
+    locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
+    x, y = locator if len(locator) == 2 else (None, None) if locator else named_coordinates(table)
+    return IncidentColumns(
+        x,
+        y,
+        guess_date_column(sample),
+        guess_offence_column(sample),
+        crs,
+        location=locator[0] if len(locator) == 1 else None,
+        incident=guess_incident_column(sample, locator),
+    )
 
 
 def guess_offence_column(sample: pd.DataFrame) -> str | None:
@@ -62,42 +70,27 @@ def guess_offence_column(sample: pd.DataFrame) -> str | None:
     )
 
 
-def parse_crs(text: str) -> pyproj.CRS:
-    advice = "Give its EPSG code, such as EPSG:4326 for longitude and latitude."
-    try:
-        crs = pyproj.CRS.from_user_input(text.strip())
-    except pyproj.exceptions.CRSError as error:
-        raise InputError(f"The coordinate system {text[:60]!r} is not known. {advice}") from error
-    if not (crs.is_geographic or crs.is_projected):
-        raise InputError(f"{text[:60]} is not a coordinate system for maps. {advice}")
-    return crs
-
-
-def guess_date_column(sample: pd.DataFrame) -> str | None:
-    """The most finely dated column, preferring when it happened to when it was edited, and local to UTC."""
-    ranks = {}
-    for column in sample:
-        cells = sample[column][~is_blank(sample[column])].head(_DATES_TRIED)
-        is_named = name_rank(column, _DATE_NAMES) == 0
-        if cells.empty or not (is_named or cells.str.contains(r"\d[-/. ]\w+[-/., ]+\d").any()):
-            continue
-        texts = without_time(pa.array(cells)).to_pylist()
-        dates = [dated for text in texts if (dated := parse_date(text, False) or parse_date(text, True))]
-        if len(dates) >= len(texts) / 2:
-            ranks[column] = (
-                name_rank(column, _LATER_DATE_NAMES) == 0,
-                is_blank(sample[column]).mean() > 0.5,
-                min(RESOLUTIONS.index(dated.resolution) for dated in dates),
-                cells.str.contains(r":\d\d(?:\.\d+)? ?(?:Z|UTC|\+00(?::?00)?)$").any(),
+def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> list[IncidentColumns]:
+    """The chosen columns as each file spells them, and a guess wherever a file has no such column."""
+    names = {field: name for field in _COLUMN_FIELDS if (name := getattr(chosen, field))}
+    for name in names.values():
+        if not any(find_column(name, table.columns) for table in tables):
+            require_column(name, tables[0].columns, tables[0].name)
+    each = []
+    for table in tables:
+        found = {field: find_column(name, table.columns) for field, name in names.items()}
+        own = replace(chosen, **found)  # type: ignore[arg-type]
+        # Where a file's columns differ from the first's, "none" was not said of this file.
+        is_other = table.columns != tables[0].columns
+        if is_other or not all(found.values()):
+            guess = guess_incident_columns(table, chosen.crs)
+            if not own.locator:
+                own = replace(own, x=guess.x, y=guess.y, location=guess.location)
+            own = replace(
+                own,
+                date=own.date or (guess.date if chosen.date or not chosen.period else None),
+                offence=own.offence or (chosen.offence and guess.offence),
+                incident=own.incident or (chosen.incident and guess.incident),
             )
-    return min(ranks, key=ranks.__getitem__, default=None)
-
-
-def _guess_coordinate(sample: pd.DataFrame, names: tuple[str, ...], in_degrees: bool) -> str | None:
-    ranks = {}
-    for column in sample:
-        if (rank := name_rank(column, names)) < len(names):
-            sizes = np.abs(coordinates(pa.array(sample[column])))
-            sizes = sizes[sizes > 0]
-            ranks[column] = (not len(sizes) or (np.median(sizes) <= 180) != in_degrees, rank)
-    return min(ranks, key=ranks.__getitem__, default=None)
+        each.append(own)
+    return each

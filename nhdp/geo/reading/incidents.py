@@ -1,26 +1,29 @@
 """Reading incident files, with one row for each incident, into a dataset."""
 
-import filecmp
-import itertools
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError
+from nhdp.geo import limits
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
-from nhdp.geo.periods import Resolution
-from nhdp.geo.reading.codebook import MOST_LABELS, Codebook
-from nhdp.geo.reading.dates import parse_days, without_time
+from nhdp.geo.periods import EARLIEST, LATEST, Period, Resolution, day_number
+from nhdp.geo.reading.codebook import Codebook
+from nhdp.geo.reading.filter_columns import FilterColumns
 from nhdp.geo.reading.headers import find_column, require_column
-from nhdp.geo.reading.incident_columns import IncidentColumns, guess_incident_columns, parse_crs
-from nhdp.geo.reading.locations import Locations
-from nhdp.geo.reading.numbers import coordinates
+from nhdp.geo.reading.incident_columns import IncidentColumns, columns_of_each, guess_incident_columns
+from nhdp.geo.reading.incident_dates import FileDates, date_parts, date_texts, is_utc, read_days
+from nhdp.geo.reading.incident_ids import id_hashes, incident_codes, with_days
+from nhdp.geo.reading.location_columns import locate
+from nhdp.geo.reading.locations import Locations, Places
+from nhdp.geo.reading.repeats import repeats_among
+from nhdp.geo.reading.systems import parse_crs
 from nhdp.geo.reading.text_table import TextTable
-from nhdp.geo.rows import NO_DATE, Rows
-from nhdp.geo.wording import counted, listed
+from nhdp.geo.rows import Rows
+from nhdp.geo.wording import listed
 
 # Called with the share of the work done, and the file being read.
 Progress = Callable[[float, str], object]
@@ -29,68 +32,100 @@ Progress = Callable[[float, str], object]
 def read_incidents(
     tables: Sequence[TextTable],
     geography: Geography,
-    columns: IncidentColumns | None = None,
+    columns: IncidentColumns | Sequence[IncidentColumns] | None = None,
     filter_columns: Collection[str] | None = None,
     progress: Progress | None = None,
 ) -> Dataset:
-    """Keep ``filter_columns`` to filter on: by default the offence, and every column with few values."""
-    columns = columns or guess_incident_columns(tables[0])
-    # Check every header before the long part.
-    plans = [_needed_columns(table, columns) for table in tables]
-    required = (
-        [*filter_columns] if filter_columns is not None else [columns.offence] if columns.offence else []
-    )
-    for table, column in itertools.product(tables, required):
-        require_column(column, table.columns, table.name)
+    """``columns`` is one choice for each file, or one for all, which is guessed again where it doesn't fit.
 
-    reader = _Reader(geography, columns, required, keeps_others=filter_columns is None)
+    Keep ``filter_columns`` to filter on: by default the offence, and every column with few values.
+    """
+    each = _settled_columns(tables, columns)
+    offence = next((own.offence for own in each if own.offence), None)
+    names = [*filter_columns] if filter_columns is not None else [offence] if offence else []
+    offences = {own.offence for own in each if own.offence}
+    required = [
+        _required_columns(table, own, names, offences, filter_columns is None)
+        for table, own in zip(tables, each, strict=True)
+    ]
+
+    reader = _Reader(geography, FilterColumns(names, keeps_others=filter_columns is None))
     sizes = np.array([table.path.stat().st_size for table in tables], dtype=float)
-    for i, (table, needed) in enumerate(zip(tables, plans, strict=True)):
-        for done in reader.read(table, needed):
+    for i, table in enumerate(tables):
+        for done in reader.read(table, each[i], required[i]):
             if progress:
                 progress(float((sizes[:i].sum() + done * sizes[i]) / sizes.sum()), table.name)
-    names = tuple(table.name for table in tables)
+    files = tuple(table.name for table in tables)
     if not reader.locations.any_on_map:
         raise InputError(
-            f"No row of {listed(names)} falls on the map. Check that the boundaries are of the same place, "
-            f"that {columns.x} and {columns.y} are the coordinates, and their coordinate system."
+            f"No row of {listed(files)} falls on the map. Check that the boundaries are of the same place, "
+            f"that the coordinates are in {' and '.join(each[0].locator)}, and their coordinate system."
         )
-    rows = reader.finish()
-    offence = find_column(columns.offence, rows.categories) if columns.offence else None
-    return Dataset(geography, rows, offence, names, (*_repeated_files(tables), *reader.notes))
+    rows = reader.finish(None if each[0].date else each[0].period)
+    notes = (*repeats_among(tables, rows, reader.sizes), *reader.notes, *_column_notes(tables, each))
+    offence = next(filter(None, (find_column(own.offence or "", rows.categories) for own in each)), None)
+    return Dataset(geography, rows.sorted_by_day(), offence, files, notes)
 
 
 class _Reader:
-    def __init__(
-        self, geography: Geography, columns: IncidentColumns, required: list[str], keeps_others: bool
-    ) -> None:
-        self.locations = Locations(parse_crs(columns.crs), geography)
+    def __init__(self, geography: Geography, filters: FilterColumns) -> None:
+        self.locations = Locations(geography)
         self.notes: list[str] = []
-        self._day_first = columns.day_first
-        self._required = required
-        self._keeps_others = keeps_others
-        self._codebooks = {column: Codebook() for column in required}
-        self._too_varied: set[str] = set()
-        self._days: list[NDArray[np.int32]] = []
-        self._resolutions: dict[Resolution, str] = {}
+        self.sizes: list[int] = []
+        self._filters = filters
+        self._dates: list[FileDates] = []
+        self._ids: list[tuple[int, NDArray[np.uint64]]] = []
         self._rows = 0
         self._malformed = 0
 
-    def read(self, table: TextTable, needed: tuple[str, str, str]) -> Iterator[float]:
+    def read(self, table: TextTable, columns: IncidentColumns, required: dict[str, str]) -> Iterator[float]:
         """Read one file, yielding the share of it that is done."""
-        x, y, date = needed
-        kept = self._filter_columns(table, needed)
-        dates, malformed = Codebook(), []
-        for chunk in table.chunks(list(dict.fromkeys([*needed, *kept]))):
-            self.locations.add(coordinates(chunk.cells[x]), coordinates(chunk.cells[y]))
-            dates.add(without_time(chunk.cells[date]))
-            for column, name in kept.items():
-                if name not in self._too_varied:
-                    self._add_labels(name, chunk.cells[column])
+        parts = date_parts(table.sample, columns.date) if columns.date else ()
+        needed = [*columns.locator, *parts, *filter(None, [columns.incident])]
+        kept = self._filters.of_file(table, required, (*columns.locator, *parts[:1]))
+        places, dates, malformed, rows_before = Places(), Codebook(), [], self._rows
+        for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
+            places.add_rows(locate(chunk.cells, columns.locator))
+            if parts:
+                dates.add(date_texts(chunk.cells, parts))
+            if columns.incident:
+                self._ids.append((self._rows, id_hashes(chunk.cells[columns.incident])))
+            self._filters.add(chunk.cells, kept)
             self._rows += len(chunk.cells)
+            limits.ROWS.check(self._rows, f"With {table.name}, the dataset")
             malformed += chunk.malformed
             yield chunk.done
-        if len(malformed) > dates.rows:
+        self.sizes.append(self._rows - rows_before)
+        self._check_shape(table, malformed)
+        self.notes += self.locations.add_file(places, table, columns.locator, columns.crs)
+        if parts:
+            layout = tuple(table.columns)
+            self._dates.append(FileDates(table.name, parts[0], layout, dates.finish(), columns.day_first))
+
+    def finish(self, period: Period | None) -> Rows:
+        """The rows in the order of the files."""
+        resolution: Resolution = "day"
+        if period:
+            day = np.full(self._rows, day_number(period.start), dtype=np.int32)
+        else:
+            days, resolution, notes = read_days(self._dates)
+            day = np.concatenate(days)
+            self.notes += notes
+        incident = self._incidents(day)
+        place, points = self.locations.finish()
+        rows = Rows(day, place, points, resolution, self._filters.finish(), malformed=self._malformed)
+        return replace(rows, incident=incident, stated_period=period)
+
+    def _incidents(self, day: NDArray[np.int32]) -> NDArray[np.int32] | None:
+        keys = np.zeros(self._rows if self._ids else 0, dtype=np.uint64)
+        while self._ids:
+            start, hashes = self._ids.pop()
+            span = slice(start, start + len(hashes))
+            keys[span] = with_days(hashes, day[span])
+        return incident_codes(keys)
+
+    def _check_shape(self, table: TextTable, malformed: list[int]) -> None:
+        if len(malformed) > self.sizes[-1]:
             raise InputError(
                 f"{table.name}: most rows have more cells than the header, the first on line {malformed[0]}. "
                 f"Put quotes around any value that holds {table.delimiter!r}, or export the file again."
@@ -101,82 +136,89 @@ class _Reader:
                 f"{table.name}: rows with more cells than the header are not counted: "
                 f"line {listed(malformed)}."
             )
-        if not dates.rows:
+        if not self.sizes[-1]:
             raise InputError(f"{table.name} has a header but no rows. Export it again, or leave it out.")
-        self.notes += self.locations.end_file(f"{table.name}: columns {x} and {y}")
-        self._add_days(dates, table.name, date)
-
-    def finish(self) -> Rows:
-        if len(self._resolutions) > 1:
-            kinds = " and ".join(f"{name} by {kind}" for kind, name in self._resolutions.items())
-            raise InputError(f"The files are dated differently: {kinds}. Load them as separate datasets.")
-        for codebook in self._codebooks.values():
-            codebook.pad_to(self._rows)
-        categories = {name: codebook.finish() for name, codebook in self._codebooks.items()}
-        place, points = self.locations.finish()
-        (resolution,) = self._resolutions
-        day = np.concatenate(self._days)
-        return Rows(day, place, points, resolution, categories, malformed=self._malformed).sorted_by_day()
-
-    def _filter_columns(self, table: TextTable, needed: tuple[str, ...]) -> dict[str, str]:
-        """This file's columns to keep, each with the name that it has in the dataset."""
-        kept = {require_column(name, table.columns, table.name): name for name in self._required}
-        for column in table.columns if self._keeps_others else []:
-            if column not in kept and column not in needed:
-                name = find_column(column, [*self._codebooks, *self._too_varied]) or column
-                name = column if name in kept.values() else name
-                if table.sample[column].nunique() > MOST_LABELS:
-                    self._drop(name)
-                elif name not in self._too_varied:
-                    kept[column] = name
-        return kept
-
-    def _add_labels(self, name: str, cells: pa.ChunkedArray) -> None:
-        codebook = self._codebooks.setdefault(name, Codebook())
-        codebook.pad_to(self._rows)
-        codebook.add(cells)
-        if len(codebook) > MOST_LABELS:
-            self._drop(name)
-
-    def _drop(self, name: str) -> None:
-        if name not in self._required:
-            self._too_varied.add(name)
-            self._codebooks.pop(name, None)
-
-    def _add_days(self, dates: Codebook, file_name: str, column: str) -> None:
-        codes, texts = dates.finish()
-        source = f"{file_name}: column {column}"
-        days, resolution = parse_days(texts, self._day_first, source)
-        self._days.append(days[codes])
-        self._resolutions.setdefault(resolution, file_name)
-        if undated := int((self._days[-1] == NO_DATE).sum()):
-            unread = [text for text, day in zip(texts, days, strict=True) if day == NO_DATE]
-            self.notes.append(
-                f"{source} has no date that can be read in {counted(undated, 'row')}: {listed(unread, 3)}."
-            )
 
 
-def _needed_columns(table: TextTable, columns: IncidentColumns) -> tuple[str, str, str]:
-    wanted = {"longitude (--x)": columns.x, "latitude (--y)": columns.y, "date (--date)": columns.date}
-    if table.sample.empty and not any(chunk.malformed for chunk in table.chunks(table.columns[:1])):
-        raise InputError(f"{table.name} has a header but no rows. Export it again, or leave it out.")
-    found = []
-    for meaning, column in wanted.items():
-        if column is None:
+def _settled_columns(
+    tables: Sequence[TextTable], columns: IncidentColumns | Sequence[IncidentColumns] | None
+) -> list[IncidentColumns]:
+    """Each file's columns, with every header checked before the long part."""
+    for table in tables:
+        if table.sample.empty:
+            if lines := next((c.malformed for c in table.chunks(table.columns[:1]) if c.malformed), None):
+                raise InputError(
+                    f"{table.name}: most rows have more cells than the header, the first on line {lines[0]}. "
+                    f"Put quotes around any value that holds {table.delimiter!r}, or export the file again."
+                )
+            raise InputError(f"{table.name} has a header but no rows. Export it again, or leave it out.")
+    if isinstance(columns, Sequence):
+        each = [columns_of_each([table], own)[0] for table, own in zip(tables, columns, strict=True)]
+    else:
+        each = columns_of_each(tables, columns or guess_incident_columns(tables[0]))
+    dated = next((table.name for table, own in zip(tables, each, strict=True) if own.date), None)
+    for table, own in zip(tables, each, strict=True):
+        choose = f"Choose one of: {listed(table.columns, 30)}."
+        parse_crs(own.crs)
+        if not own.locator:
+            meaning = "latitude (--y)" if own.x else "longitude (--x)"
             raise InputError(
-                f"{table.name}: can't tell which column holds the {meaning}. "
-                f"Choose one of: {listed(table.columns, 30)}."
+                f"{table.name}: can't tell which column holds the {meaning}, or whole points (--location). "
+                f"{choose}"
             )
-        found.append(require_column(column, table.columns, table.name))
-    x, y, date = found
-    if x == y:
-        raise InputError(f"{table.name}: {x} is chosen as both x and y. Choose a column for each.")
-    return x, y, date
+        if own.x and own.x == own.y:
+            raise InputError(f"{table.name}: {own.x} is chosen as both x and y. Choose a column for each.")
+        if not own.date and dated:
+            raise InputError(
+                f"{table.name}: can't tell which column holds the date (--date), though {dated} has one. "
+                f"{choose} If it has no dates, load it as a separate dataset."
+            )
+        if not (own.date or own.period):
+            raise InputError(
+                f"{table.name}: can't tell which column holds the date (--date). {choose} If it has no dates, "
+                "give the period that it covers (--from and --to)."
+            )
+        if own.period and not own.date and not EARLIEST <= own.period.start <= own.period.end <= LATEST:
+            raise InputError(
+                f"The period from {own.period.start} to {own.period.end} can't be used. Give the first day, "
+                f"then the last, between {EARLIEST.year} and {LATEST.year}."
+            )
+    return each
 
 
-def _repeated_files(tables: Sequence[TextTable]) -> list[str]:
-    return [
-        f"{one.name} and {other.name} are the same file, so each of its incidents counts twice."
-        for one, other in itertools.combinations(tables, 2)
-        if filecmp.cmp(one.path, other.path, shallow=False)
-    ]
+def _required_columns(
+    table: TextTable, own: IncidentColumns, names: list[str], offences: set[str], may_lack: bool
+) -> dict[str, str]:
+    """This file's column for each name. Any file's name for the offence stands for this file's."""
+    required = {}
+    for name in names:
+        is_offence = any(find_column(name, [offence]) for offence in offences)
+        if is_offence and own.offence and (may_lack or not find_column(name, table.columns)):
+            required[name] = own.offence
+        elif not may_lack:
+            required[name] = require_column(name, table.columns, table.name)
+    return required
+
+
+def _column_notes(tables: Sequence[TextTable], each: Sequence[IncidentColumns]) -> list[str]:
+    """What the reader should know of how the columns were taken. Files that are alike share a note."""
+    files_of: dict[str, list[str]] = {}
+    offence = next((own.offence for own in each if own.offence), None)
+    for table, own in zip(tables, each, strict=True):
+        told = []
+        if not own.date and own.period:
+            told.append(f"no dates were read, so the rows are taken to cover {own.period.start} to {own.period.end}.")
+        if own.date and is_utc(table.sample[own.date]):
+            told.append(
+                f"column {own.date} holds UTC times, and days are taken in UTC. An incident within hours of "
+                "midnight can fall on the day next to its local date."
+            )
+        if own.date and len(parts := date_parts(table.sample, own.date)) > 1:
+            told.append(f"dates are put together from the columns {listed(parts)}.")
+        if offence and not own.offence:
+            told.append(f"no column of offences was found, so {offence} is blank in those rows.")
+        elif offence and own.offence and not find_column(offence, [own.offence]):
+            told.append(f"column {own.offence} is taken as the offence, which another file calls {offence}.")
+        for text in told:
+            files_of.setdefault(text, []).append(table.name)
+    return [f"{listed(files, 3)}: {text}" for text, files in files_of.items()]

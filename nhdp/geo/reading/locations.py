@@ -7,87 +7,173 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES, Geography
+from nhdp.geo.reading.location_columns import Locator, could_be_degrees, find_locators, locate
+from nhdp.geo.reading.systems import parse_crs, propose_systems
+from nhdp.geo.reading.text_table import TextTable
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, OTHER_UNITS
 from nhdp.geo.wording import counted
 
 # About a kilometre, so that points just off the edge still count as being on the right map.
 _MARGIN_DEGREES = 0.01
+# A point this far from the map, whose mirror image is on it, is no neighbour but a swapped pair.
+_FAR_DEGREES = 2
+_MERGE_EVERY = 1 << 20
+
+
+class Places:
+    """A code for each row, and the distinct points that the codes from ``FIRST_PLACE`` on stand for."""
+
+    def __init__(self) -> None:
+        self._codes: list[NDArray[np.int32]] = []
+        self._points: NDArray[np.complex128] = np.empty(0, dtype=complex)
+        self._waiting: list[tuple[NDArray[np.int32], NDArray[np.complex128]]] = []
+
+    def add_rows(self, points: NDArray[np.float64]) -> None:
+        located = ~np.isnan(points[0])
+        position, distinct = pd.factorize(points[0, located] + 1j * points[1, located])
+        codes = np.full(len(located), NO_LOCATION, dtype=np.int32)
+        codes[located] = FIRST_PLACE + position
+        self.add_codes(codes, distinct)
+
+    def add_codes(self, codes: NDArray[np.int32], points: NDArray[np.complex128]) -> None:
+        self._waiting.append((codes, points))
+        if sum(len(points) for _, points in self._waiting) > max(_MERGE_EVERY, len(self._points)):
+            self._merge()
+
+    def finish(self) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """The codes, and the points as two rows, x and y."""
+        self._merge()
+        codes = np.concatenate([np.empty(0, dtype=np.int32), *self._codes])
+        self._codes = []
+        return codes, np.array([self._points.real, self._points.imag])
+
+    def _merge(self) -> None:
+        start = len(self._points)
+        position, self._points = pd.factorize(np.concatenate([self._points, *(p for _, p in self._waiting)]))
+        for codes, points in self._waiting:
+            renumbered = np.append(np.arange(FIRST_PLACE), FIRST_PLACE + position[start : start + len(points)])
+            self._codes.append(renumbered.astype(np.int32)[codes])
+            start += len(points)
+        self._waiting = []
 
 
 class Locations:
-    """Takes coordinates a chunk at a time, and checks each file's against the map."""
+    """Takes each file's places, checks them against the map, and puts them in degrees."""
 
-    def __init__(self, crs: pyproj.CRS, geography: Geography) -> None:
-        self._in_degrees = crs.is_geographic
-        self._crs_name = crs.name
-        self._to_degrees = pyproj.Transformer.from_crs(crs, DEGREES, always_xy=True)
-        self._bounds = geography.fine.total_bounds + _MARGIN_DEGREES * np.array([-1, -1, 1, 1])
-        self._codes: list[NDArray[np.int32]] = []
-        self._distinct: list[NDArray[np.complex128]] = []
-        self._file = pd.Series(0, index=["located", "other_units", "on_map", "on_map_if_swapped"])
+    def __init__(self, geography: Geography) -> None:
+        self._geography = geography
+        self._bounds = geography.fine.total_bounds
+        self._places = Places()
         self.any_on_map = False
 
-    def add(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> None:
-        # Police systems write (0, 0) or (-1, -1) where geocoding failed.
-        located = np.isfinite(x) & np.isfinite(y) & ~((x == y) & ((x == 0) | (x == -1)))
-        usable = located & (((np.abs(x) <= 180) & (np.abs(y) <= 180)) == self._in_degrees)
-        position, distinct = pd.factorize(x[usable] + 1j * y[usable])
-        codes = np.where(located, OTHER_UNITS, NO_LOCATION).astype(np.int32)
-        codes[usable] = FIRST_PLACE + position
-        self._codes.append(codes)
-        self._distinct.append(distinct)
-        rows_at = np.bincount(position, minlength=len(distinct))
-        self._file += [
-            located.sum(),
-            (located & ~usable).sum(),
-            rows_at[self._on_map(distinct.real, distinct.imag)].sum(),
-            rows_at[self._on_map(distinct.imag, distinct.real)].sum(),
-        ]
-
-    def end_file(self, source: str) -> list[str]:
-        """Refuse a file whose coordinates were misread, and give notes on any that are odd."""
-        located, other_units, on_map, on_map_if_swapped = (int(number) for number in self._file)
-        self._file[:] = 0
-        self.any_on_map |= on_map > 0
-        seem = "feet or metres, not degrees" if self._in_degrees else f"degrees, not {self._crs_name}"
-        if not located:
+    def add_file(self, places: Places, table: TextTable, locator: Locator, crs_name: str) -> list[str]:
+        """Refuse a file whose coordinates can't be placed, and give notes on any that are odd."""
+        crs, source = parse_crs(crs_name), f"{table.name}: the coordinates in {' and '.join(locator)}"
+        codes, written = places.finish()
+        rows_at = np.bincount(codes, minlength=FIRST_PLACE + written.shape[1])[FIRST_PLACE:]
+        if not rows_at.sum():
             raise InputError(
                 f"{source} hold no location: every value is blank, zero, or not a plain number such as "
                 "-75.16. Choose other columns, or leave the file out."
             )
-        if on_map_if_swapped > on_map:
-            raise InputError(
-                f"{source} seem to be the wrong way round: the points fall on the map only when swapped. "
-                "Choose longitude as x and latitude as y."
-            )
-        if other_units > located / 2:
-            raise InputError(
-                f"{source} seem to be in {seem}. Give their coordinate system (--crs) as an EPSG code, "
-                "or choose other columns."
-            )
+        points, swapped = self._in_degrees(written, rows_at, crs)
+        unplaced = np.isnan(points[0])
         notes = []
-        if other_units:
+        if swapped.any():
             notes.append(
-                f"{source} are in {seem}, in {counted(other_units, 'row')}. Those can't be placed, and "
-                "are accounted for as in other units."
+                f"{source} are the wrong way round in {counted(int(rows_at[swapped].sum()), 'row')}. "
+                "Those fall on the map only when swapped, and were read so."
+            )
+        if crs.is_projected and (degrees := int(rows_at[could_be_degrees(written) & ~unplaced].sum())):
+            notes.append(f"{source} are degrees, not {crs.name}, in {counted(degrees, 'row')}, and were read so.")
+        renumbered = np.where(unplaced, OTHER_UNITS, FIRST_PLACE + np.cumsum(~unplaced) - 1)
+        codes = np.append(np.arange(FIRST_PLACE), renumbered).astype(np.int32)[codes]
+        points = points[:, ~unplaced]
+        seem = "in feet or metres, not degrees" if crs.is_geographic else f"in degrees, not {crs.name}"
+        for other in find_locators(table) if unplaced.any() else []:
+            if set(other) != set(locator) and (codes == OTHER_UNITS).any():
+                points, recovered = self._recover(codes, points, table, other)
+                if recovered:
+                    notes.append(
+                        f"{source} are {seem}, in {counted(recovered, 'row')}. Those were placed by "
+                        f"{' and '.join(other)} instead."
+                    )
+        lost, on_map = int((codes == OTHER_UNITS).sum()), self._on_map(points).any()
+        if lost > rows_at.sum() / 2 or (crs.is_projected and not on_map and not self.any_on_map):
+            projected = written[:, ~could_be_degrees(written)]
+            self._ask_for_system(source, projected, crs, must=lost > rows_at.sum() / 2)
+        if lost:
+            notes.append(
+                f"{source} are {seem}, in {counted(lost, 'row')}. Those can't be placed, and are accounted "
+                "for as in other units."
             )
         if not on_map:
             notes.append(f"{source} put no row on the map.")
+        self.any_on_map |= bool(on_map)
+        self._places.add_codes(codes, points[0] + 1j * points[1])
         return notes
 
     def finish(self) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
         """Each row's place, and the longitude and latitude of each place."""
-        position, distinct = pd.factorize(np.concatenate(self._distinct))
-        ends = np.cumsum([len(chunk) for chunk in self._distinct])
-        for codes, places in zip(self._codes, np.split(position, ends[:-1]), strict=True):
-            usable = codes >= FIRST_PLACE
-            codes[usable] = FIRST_PLACE + places[codes[usable] - FIRST_PLACE]
-        points = np.column_stack(self._to_degrees.transform(distinct.real, distinct.imag))
-        return np.concatenate(self._codes), points
+        codes, points = self._places.finish()
+        return codes, np.ascontiguousarray(points.T)
 
-    def _on_map(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.bool_]:
-        longitude, latitude = self._to_degrees.transform(x, y)
-        west, south, east, north = self._bounds
-        return np.asarray(
-            (west <= longitude) & (longitude <= east) & (south <= latitude) & (latitude <= north)
-        )
+    def _in_degrees(
+        self, written: NDArray[np.float64], rows_at: NDArray[np.intp], crs: pyproj.CRS
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """The points, with NaN for those in other units, and which of them had to be swapped."""
+        points, swapped = np.full_like(written, np.nan), np.zeros(len(rows_at), dtype=bool)
+        small = could_be_degrees(written)
+        systems = [(small, crs)] if crs.is_geographic else [(~small, crs), (small, parse_crs(DEGREES))]
+        for which, system in systems:
+            transform = pyproj.Transformer.from_crs(system, DEGREES, always_xy=True).transform
+            straight, mirrored = (np.array(transform(*xy[:, which])) for xy in (written, written[::-1]))
+            fits, fits_mirrored = self._on_map(straight), self._on_map(mirrored)
+            if rows_at[which][fits_mirrored].sum() > rows_at[which][fits].sum():
+                swap = ~(fits & ~self._on_map(mirrored, _FAR_DEGREES))
+            else:
+                swap = fits_mirrored & ~self._on_map(straight, _FAR_DEGREES)
+            if system is crs or (fits | fits_mirrored).any():
+                points[:, which], swapped[which] = np.where(swap, mirrored, straight), swap
+        points[:, ~np.isfinite(points).all(axis=0)] = np.nan
+        return points, swapped
+
+    def _recover(
+        self, codes: NDArray[np.int32], points: NDArray[np.float64], table: TextTable, locator: Locator
+    ) -> tuple[NDArray[np.float64], int]:
+        """Read the file again for rows in other units, and change their codes where these columns place them."""
+        found, start, known = [points], 0, points.shape[1]
+        for chunk in table.chunks(list(locator)):
+            wanted = np.flatnonzero(codes[start : start + len(chunk.cells)] == OTHER_UNITS)
+            if len(wanted):
+                xy = locate(chunk.cells.take(wanted), locator)
+                xy = np.where(self._on_map(xy, _FAR_DEGREES), xy, xy[::-1])
+                placed = self._on_map(xy, _FAR_DEGREES)
+                codes[start + wanted[placed]] = FIRST_PLACE + known + np.arange(placed.sum())
+                found.append(xy[:, placed])
+                known += int(placed.sum())
+            start += len(chunk.cells)
+        return np.hstack(found), known - points.shape[1]
+
+    def _ask_for_system(self, source: str, points: NDArray[np.float64], crs: pyproj.CRS, must: bool) -> None:
+        proposals = propose_systems(points, self._geography) if points.size else []
+        if not points.size:
+            cause = f"seem to be in degrees, not {crs.name}, and are off the map"
+        elif crs.is_geographic:
+            cause = "seem to be in feet or metres, not degrees"
+        else:
+            cause = f"are off the map in {crs.name}"
+        if proposals:
+            raise InputError(
+                f"{source} {cause}. They fit {'; '.join(map(str, proposals))}. Check the data's "
+                f"documentation, and give the coordinate system (--crs {proposals[0].code})."
+            )
+        if must:
+            raise InputError(
+                f"{source} {cause}, and no known system puts them on the map. Give their coordinate system "
+                "(--crs) as an EPSG code, or choose other columns."
+            )
+
+    def _on_map(self, points: NDArray[np.float64], margin: float = _MARGIN_DEGREES) -> NDArray[np.bool_]:
+        lowest, highest = self._bounds[:2, None] - margin, self._bounds[2:, None] + margin
+        return np.asarray(((lowest <= points) & (points <= highest)).all(axis=0))

@@ -10,7 +10,10 @@ from nhdp.errors import InputError
 
 _WITH_POINT = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?)([eE][-+]?[0-9]+)?"
 _WITH_COMMA = r"[-+]?([0-9]+,?[0-9]*|,[0-9]+|[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?)([eE][-+]?[0-9]+)?"
-_BLANKS = r"(?i)|n/?a|#n/a|nan|\(?null\)?|none|-|\."
+_BLANKS = r"(?i)|n/?a|#n/a|nan|[(<]?null[)>]?|<na>|\\N|none|-|\."
+# What exports write for a missing value. "None" and "-" can be real labels, as of a weapon.
+NULL_WORDS = ("", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "(null)", "(NULL)", "<NA>", "<Null>", "\\N")
+_USUAL_BLANKS = pa.array(NULL_WORDS)
 
 
 def is_blank(cells: pd.Series) -> pd.Series:
@@ -20,11 +23,13 @@ def is_blank(cells: pd.Series) -> pd.Series:
 def coordinates(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
     """NaN for what is not a number. A lone mark, as in 39,953, is the decimal one."""
     try:
-        return np.asarray(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64()))
+        return np.asarray(pc.if_else(pc.is_in(cells, _USUAL_BLANKS), None, cells).cast(pa.float64()))
     except pa.ArrowInvalid:
-        text = _tidy(pd.Series(cells, dtype="str"))
+        distinct = pc.unique(cells)
+        text = _tidy(pd.Series(distinct, dtype="str")).str.rstrip("°")
         mark = _evident_mark(text)
-        return _parse(text, ~text.str.contains(".", regex=False) if mark is None else mark == ",")
+        numbers = _parse(text, ~text.str.contains(".", regex=False) if mark is None else mark == ",")
+        return numbers[np.asarray(pc.index_in(cells, distinct))]
 
 
 def table_numbers(cells: pd.Series, delimiter: str, file_name: str) -> NDArray[np.float64]:

@@ -1,0 +1,88 @@
+"""Coordinate systems: reading their names, and proposing those that put unlabelled points on a map."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+from pyproj.aoi import AreaOfInterest
+from pyproj.database import query_crs_info
+from pyproj.enums import PJType
+
+from nhdp.errors import InputError
+from nhdp.geo.geography import DEGREES, Geography
+
+_POINTS_TRIED = 300
+_MOST_PROPOSED = 5
+_LEAST_SHARE = 0.05
+# Systems that agree within about 3 m are one proposal.
+_SAME_DEGREES = 3e-5
+_IN_COMMON_USE = re.compile(r"(NAD83|ETRS89|OSGB|SIRGAS 2000|RGF93|GDA|WGS 84)[^(]*/")
+
+
+class Proposal(NamedTuple):
+    """A system, and the share of the points that it puts inside the areas."""
+
+    code: str
+    name: str
+    share: float
+
+    def __str__(self) -> str:
+        return f"{self.code}, {self.name}: {self.share:.0%} on the map"
+
+
+def parse_crs(text: str) -> pyproj.CRS:
+    advice = "Give its EPSG code, such as EPSG:4326 for longitude and latitude."
+    try:
+        crs = pyproj.CRS.from_user_input(text.strip())
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"The coordinate system {text[:60]!r} is not known. {advice}") from error
+    if not (crs.is_geographic or crs.is_projected):
+        raise InputError(f"{text[:60]} is not a coordinate system for maps. {advice}")
+    return crs
+
+
+def propose_systems(points: NDArray[np.float64], geography: Geography) -> list[Proposal]:
+    """The projected systems that put these x and y (or y and x) on the map, the likeliest first."""
+    points = points[:, :: max(1, points.shape[1] // _POINTS_TRIED)]
+    west, south, east, north = geography.fine.total_bounds
+    areas = shapely.STRtree(geography.fine.geometry.to_numpy())
+    fitting = []
+    for system in query_crs_info("EPSG", PJType.PROJECTED_CRS, AreaOfInterest(west, south, east, north)):
+        for xy in (points, points[::-1]):
+            if (degrees := _near_the_map(xy, system.code, (west, south, east, north))) is not None:
+                inside = np.unique(areas.query(shapely.points(*degrees), "intersects")[0])
+                proposal = Proposal(f"EPSG:{system.code}", system.name, len(inside) / xy.shape[1])
+                fitting.append((proposal, degrees))
+    best = max((proposal.share for proposal, _ in fitting), default=0)
+
+    def rank(proposal: Proposal) -> tuple[float, bool, int]:
+        # An old datum moves points by a street or two, which can gain it a few of them by chance.
+        shortfall = 0 if proposal.share >= 0.97 * best else best - proposal.share
+        return shortfall, not _IN_COMMON_USE.match(proposal.name), int(proposal.code.removeprefix("EPSG:"))
+
+    kept: dict[Proposal, NDArray[np.float64]] = {}
+    for proposal, degrees in sorted(fitting, key=lambda pair: rank(pair[0])):
+        is_new = not any(np.isclose(degrees, other, 0, _SAME_DEGREES).mean() > 0.9 for other in kept.values())
+        if is_new and proposal.share >= max(_LEAST_SHARE, 0.7 * best):
+            kept[proposal] = degrees
+    return list(kept)[:_MOST_PROPOSED]
+
+
+def _near_the_map(
+    xy: NDArray[np.float64], code: str, bounds: tuple[float, ...]
+) -> NDArray[np.float64] | None:
+    west, south, east, north = bounds
+    try:
+        crs = pyproj.CRS.from_epsg(code)
+        # Looking up a change of datum is slow, so most systems are ruled out without one.
+        x, y = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(*xy)
+        near = (west - 0.05 < x) & (x < east + 0.05) & (south - 0.05 < y) & (y < north + 0.05)
+        in_grads_from_paris = "(Paris)" in crs.name
+        if not (near.any() or in_grads_from_paris):
+            return None
+        return np.array(pyproj.Transformer.from_crs(crs, DEGREES, always_xy=True).transform(*xy))
+    except pyproj.exceptions.ProjError:
+        return None
