@@ -10,13 +10,13 @@ from nhdp.commands.options import option, tell_columns
 from nhdp.errors import InputError
 
 if TYPE_CHECKING:
-    from nhdp.geo import Dataset, Geography, Selection
+    from nhdp.geo import Dataset, Geography, IncidentColumns, Selection, TextTable
 
 
 @dataclass(frozen=True, kw_only=True)
 class IncidentOptions:
     points: Annotated[
-        list[Path] | None, option("--points", "FILE", "A CSV of incidents. Can be repeated.")
+        list[Path] | None, option("--points", "FILE", "A table or point layer of incidents. Can be repeated.")
     ] = None
     counts: Annotated[Path | None, option("--counts", "FILE", "A CSV of counts by small area and year.")] = (
         None
@@ -26,10 +26,20 @@ class IncidentOptions:
     ] = None
     x: Annotated[str | None, option("--x", "COL", "The column of longitudes or eastings.")] = None
     y: Annotated[str | None, option("--y", "COL", "The column of latitudes or northings.")] = None
+    location: Annotated[
+        str | None, option("--location", "COL", "A column of whole points: WKT, WKB or (lat, lon).")
+    ] = None
     crs: Annotated[
         str | None, option("--crs", "CRS", "The points' coordinate system. Default: EPSG:4326.")
     ] = None
-    date_column: Annotated[str | None, option("--date", "COL", "The column of dates or years.")] = None
+    date_column: Annotated[str | None, option("--date", "COL", "The column of dates or years, or none.")] = None
+    day_first: Annotated[
+        bool | None,
+        typer.Option("--day-first/--month-first", help="How to read 01/02/2024.", show_default=False),
+    ] = None
+    incident: Annotated[
+        str | None, option("--incident-id", "COL", "The id that an incident's rows share, or none.")
+    ] = None
 
     @property
     def files(self) -> list[Path]:
@@ -45,6 +55,13 @@ class IncidentOptions:
             raise InputError("--counts and --value go together: give the table and its column of counts.")
         if self.counts and (self.x or self.y or self.crs):
             raise InputError("--x, --y and --crs are for --points. Leave them out with --counts.")
+        if self.counts and (self.location or self.incident or self.day_first is not None):
+            raise InputError(
+                "--location, --incident-id, --day-first and --month-first are for --points. "
+                "Leave them out with --counts."
+            )
+        if self.location and (self.x or self.y):
+            raise InputError("Give either --location, for whole points, or --x and --y.")
 
     def dataset(
         self, geography: "Geography", selection: "Selection", every_column: bool = False
@@ -53,26 +70,43 @@ class IncidentOptions:
         if self.counts:
             return _from_counts(self.counts, geography, self.date_column, self.value or [])
         filter_columns = None if every_column else list(selection.where)
-        return _from_points(
-            self.points or [], geography, self.x, self.y, self.date_column, self.crs, filter_columns
-        )
+        return _from_points(self, geography, selection, filter_columns)
+
+
+def _chosen_columns(options: IncidentOptions, table: "TextTable", selection: "Selection") -> "IncidentColumns":
+    from nhdp import geo
+    from nhdp.geo.periods import Period
+    from nhdp.geo.reading.location_columns import named_coordinates
+
+    guess = geo.guess_incident_columns(table, options.crs or geo.IncidentColumns.crs)
+    if options.location:
+        guess = replace(guess, x=None, y=None, location=options.location)
+    elif options.x or options.y:
+        x, y = (guess.x, guess.y) if guess.x else named_coordinates(table)
+        guess = replace(guess, x=options.x or x, y=options.y or y, location=None)
+    return replace(
+        guess,
+        date=None if options.date_column == "none" else options.date_column or guess.date,
+        incident=None if options.incident == "none" else options.incident or guess.incident,
+        day_first=options.day_first,
+        period=Period(selection.start, selection.end) if selection.start and selection.end else None,
+    )
 
 
 def _from_points(
-    paths: list[Path],
-    geography: "Geography",
-    x: str | None,
-    y: str | None,
-    date_column: str | None,
-    crs: str | None,
-    filter_columns: list[str] | None,
+    options: IncidentOptions, geography: "Geography", selection: "Selection", filter_columns: list[str] | None
 ) -> "Dataset":
     from nhdp import geo
+    from nhdp.geo.reading.incident_columns import columns_of_each
 
-    tables = [geo.open_table(path) for path in paths]
-    guess = geo.guess_incident_columns(tables[0], crs or geo.IncidentColumns.crs)
-    columns = replace(guess, x=x or guess.x, y=y or guess.y, date=date_column or guess.date)
-    tell_columns(tables[0].name, x=columns.x, y=columns.y, date=columns.date)
+    tables = [geo.open_table(path) for path in options.points or []]
+    columns = _chosen_columns(options, tables[0], selection)
+    each = columns_of_each(tables, columns)
+    if options.date_column == "none":
+        each = [replace(own, date=None) for own in each]
+    for i, (table, own) in enumerate(zip(tables, each, strict=True)):
+        if own not in each[:i]:
+            tell_columns(table.name, x=own.x, y=own.y, location=own.location, date=own.date, incident=own.incident)
     told = set()
 
     def progress(done: float, name: str) -> None:
@@ -80,7 +114,7 @@ def _from_points(
             told.add((name, int(done * 10)))
             typer.echo(f"Reading {name} ({done:.0%} of all)", err=True)
 
-    return geo.read_incidents(tables, geography, columns, filter_columns, progress)
+    return geo.read_incidents(tables, geography, each, filter_columns, progress)
 
 
 def _from_counts(path: Path, geography: "Geography", year: str | None, values: list[str]) -> "Dataset":

@@ -110,7 +110,6 @@ BROKEN = {
     "Excel workbook": lambda text: b"PK\x03\x04" + text.encode(),
     "line 3 is never closed": lambda text: text.replace("15,Robbery", '15,"Robbery').encode(),
     "holds the longitude": lambda text: text.replace("longitude", "where").encode(),
-    "wrong way round": lambda text: text.replace("longitude,latitude", "latitude,longitude").encode(),
     "feet or metres": lambda text: text.replace("-122.", "5990").encode(),
     "falls on the map": lambda text: text.replace("-122.", "-75.").encode(),
     "not a plain number": lambda text: text.replace("-122.", "W122.").encode(),

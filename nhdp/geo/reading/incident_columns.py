@@ -81,16 +81,15 @@ def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> lis
         found = {field: find_column(name, table.columns) for field, name in names.items()}
         own = replace(chosen, **found)  # type: ignore[arg-type]
         # Where a file's columns differ from the first's, "none" was not said of this file.
-        is_other = table.columns != tables[0].columns
-        if is_other or not all(found.values()):
+        if table.columns != tables[0].columns or not all(found.values()):
             guess = guess_incident_columns(table, chosen.crs)
             if not own.locator:
                 own = replace(own, x=guess.x, y=guess.y, location=guess.location)
             own = replace(
                 own,
-                date=own.date or (guess.date if chosen.date or not chosen.period else None),
-                offence=own.offence or (chosen.offence and guess.offence),
-                incident=own.incident or (chosen.incident and guess.incident),
+                date=own.date or guess.date,
+                offence=own.offence or guess.offence,
+                incident=own.incident or (guess.incident if chosen.incident else None),
             )
         each.append(own)
     return each

@@ -60,8 +60,8 @@ def guess_date_column(sample: pd.DataFrame) -> str | None:
                 name_rank(column, _LATER_DATE_NAMES) == 0,
                 blank.mean() > 0.5,
                 min(RESOLUTIONS.index(dated.resolution) for dated in dates),
-                not is_named,
                 is_utc(sample[column]),
+                not is_named,
             )
     return min(ranks, key=ranks.__getitem__, default=None)
 

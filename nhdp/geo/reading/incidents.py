@@ -125,19 +125,23 @@ class _Reader:
         return incident_codes(keys)
 
     def _check_shape(self, table: TextTable, malformed: list[int]) -> None:
-        if len(malformed) > self.sizes[-1]:
-            raise InputError(
-                f"{table.name}: most rows have more cells than the header, the first on line {malformed[0]}. "
-                f"Put quotes around any value that holds {table.delimiter!r}, or export the file again."
-            )
+        _check_has_rows(table, self.sizes[-1], malformed)
         if malformed:
             self._malformed += len(malformed)
             self.notes.append(
                 f"{table.name}: rows with more cells than the header are not counted: "
                 f"line {listed(malformed)}."
             )
-        if not self.sizes[-1]:
-            raise InputError(f"{table.name} has a header but no rows. Export it again, or leave it out.")
+
+
+def _check_has_rows(table: TextTable, rows: int, malformed: list[int]) -> None:
+    if len(malformed) > rows:
+        raise InputError(
+            f"{table.name}: most rows have more cells than the header, the first on line {malformed[0]}. "
+            f"Put quotes around any value that holds {table.delimiter!r}, or export the file again."
+        )
+    if not rows:
+        raise InputError(f"{table.name} has a header but no rows. Export it again, or leave it out.")
 
 
 def _settled_columns(
@@ -146,12 +150,7 @@ def _settled_columns(
     """Each file's columns, with every header checked before the long part."""
     for table in tables:
         if table.sample.empty:
-            if lines := next((c.malformed for c in table.chunks(table.columns[:1]) if c.malformed), None):
-                raise InputError(
-                    f"{table.name}: most rows have more cells than the header, the first on line {lines[0]}. "
-                    f"Put quotes around any value that holds {table.delimiter!r}, or export the file again."
-                )
-            raise InputError(f"{table.name} has a header but no rows. Export it again, or leave it out.")
+            _check_has_rows(table, 0, [line for c in table.chunks(table.columns[:1]) for line in c.malformed])
     if isinstance(columns, Sequence):
         each = [columns_of_each([table], own)[0] for table, own in zip(tables, columns, strict=True)]
     else:
