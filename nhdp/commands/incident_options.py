@@ -32,7 +32,9 @@ class IncidentOptions:
     crs: Annotated[
         str | None, option("--crs", "CRS", "The points' coordinate system. Default: EPSG:4326.")
     ] = None
-    date_column: Annotated[str | None, option("--date", "COL", "The column of dates or years, or none.")] = None
+    date_column: Annotated[str | None, option("--date", "COL", "The column of dates or years, or none.")] = (
+        None
+    )
     day_first: Annotated[
         bool | None,
         typer.Option("--day-first/--month-first", help="How to read 01/02/2024.", show_default=False),
@@ -73,7 +75,9 @@ class IncidentOptions:
         return _from_points(self, geography, selection, filter_columns)
 
 
-def _chosen_columns(options: IncidentOptions, table: "TextTable", selection: "Selection") -> "IncidentColumns":
+def _chosen_columns(
+    options: IncidentOptions, table: "TextTable", selection: "Selection"
+) -> "IncidentColumns":
     from nhdp import geo
     from nhdp.geo.periods import Period
     from nhdp.geo.reading.location_columns import named_coordinates
@@ -98,15 +102,18 @@ def _from_points(
 ) -> "Dataset":
     from nhdp import geo
     from nhdp.geo.reading.incident_columns import columns_of_each
+    from nhdp.geo.reading.text_table import open_tables
 
-    tables = [geo.open_table(path) for path in options.points or []]
+    tables = open_tables(options.points or [])
     columns = _chosen_columns(options, tables[0], selection)
     each = columns_of_each(tables, columns)
     if options.date_column == "none":
         each = [replace(own, date=None) for own in each]
     for i, (table, own) in enumerate(zip(tables, each, strict=True)):
         if own not in each[:i]:
-            tell_columns(table.name, x=own.x, y=own.y, location=own.location, date=own.date, incident=own.incident)
+            tell_columns(
+                table.name, x=own.x, y=own.y, location=own.location, date=own.date, incident=own.incident
+            )
     told = set()
 
     def progress(done: float, name: str) -> None:

@@ -9,7 +9,7 @@ import shapely
 from typer.testing import CliRunner
 
 from nhdp import geo
-from nhdp.cli import app
+from nhdp.cli import cli
 from nhdp.errors import InputError
 from nhdp.geo.periods import Period, day_of_number
 from nhdp.geo.reading.dates import parse_days, without_time
@@ -88,7 +88,9 @@ def test_swapped_coordinates_are_read_rightly_and_noted(write, swapped):
 
 
 def test_feet_among_degrees_are_recovered_from_another_column(write):
-    path = write("date,lon,lat,geom", lambda d, x, y: [d, *(FEET(x, y) if d == DAYS[3] else (x, y)), ewkb(x, y, 4326)])
+    path = write(
+        "date,lon,lat,geom", lambda d, x, y: [d, *(FEET(x, y) if d == DAYS[3] else (x, y)), ewkb(x, y, 4326)]
+    )
     dataset = town.read(path)
     assert town.counts(dataset) == COUNTS
     assert "in 1 row. Those were placed by geom" in dataset.notes[0]
@@ -117,7 +119,9 @@ def test_ways_to_write_a_day(text):
     assert (day_of_number(day), resolution) == (date(2024, 3, 31), "day")
 
 
-@pytest.mark.parametrize("text", ["2024-08", "202408", "08/2024", "août 2024", "ago-24", "agosto de 2024", "2024 Aug"])
+@pytest.mark.parametrize(
+    "text", ["2024-08", "202408", "08/2024", "août 2024", "ago-24", "agosto de 2024", "2024 Aug"]
+)
 def test_ways_to_write_a_month(text):
     (day,), resolution = parse_days([text], None, "file")
     assert (day_of_number(day), resolution) == (date(2024, 8, 1), "month")
@@ -196,7 +200,7 @@ def test_repeats_are_noticed_before_and_after_loading(write):
 def test_the_command_asks_each_question_and_takes_the_answer(write, tmp_path):
     def run(path, *flags):
         files = ["--fine", town.write_boundaries(tmp_path), "--points", path, "--out", tmp_path / "out.csv"]
-        result = CliRunner().invoke(app, ["densities", *map(str, files), *flags])
+        result = CliRunner().invoke(cli, ["densities", *map(str, files), *flags])
         return f"{result.output} {result.exception}"
 
     path = write("date,x,y", lambda d, x, y: ["02/03/2021", *FEET(x, y)])

@@ -35,9 +35,7 @@ _YEAR = r"(?P<y>\d{4}|\d\d)"
 _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
 _WEEKDAY = r"(?:[a-z-]+\.?,? )?"
 _LINKING_WORDS = re.compile(r"\b(?:de|del|of|le|den) ")
-_TIME = (
-    r"(?i)(?:T|[\s,:]+(?:(?:at|à|às|a las?|um|-) )?)\d\d?(?::\d\d|h\d\d|h$| ?[ap]\.? ?m\b|\.\d\d Uhr).*$"
-)
+_TIME = r"(?i)(?:T|[\s,:]+(?:(?:at|à|às|a las?|um|-) )?)\d\d?(?::\d\d|h\d\d|h$| ?[ap]\.? ?m\b|\.\d\d Uhr).*$"
 # Times written into a number: a serial's fraction, 20240331T2359, and seconds or milliseconds since 1970.
 _NUMBER_WITH_TIME = r"^(?:(\d{5})[.,]\d+|((?:19|20)\d{6})[T ]?\d{4}(?:\d\d)?Z?)$"
 _UNIX_TIME = r"^(1[0-8]\d{8})(?:\d{3})?(?:\.0*)?$"
@@ -119,7 +117,9 @@ def parse_days(
 
 def order_evidence(texts: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
     """The texts that must have the day first, those that must have the month first, and the ambiguous."""
-    matches = {text: _EITHER_ORDER.fullmatch(_plain(text)) or _DOTTED.fullmatch(_plain(text)) for text in texts}
+    matches = {
+        text: _EITHER_ORDER.fullmatch(_plain(text)) or _DOTTED.fullmatch(_plain(text)) for text in texts
+    }
     pairs = {text: (int(match[1]), int(match[2])) for text, match in matches.items() if match}
     day_first = [text for text, (a, b) in pairs.items() if b <= 12 < a <= 31]
     month_first = [text for text, (a, b) in pairs.items() if a <= 12 < b <= 31]

@@ -15,7 +15,8 @@ NO_ID = 0
 _NUMBER = r"(number|num|nbr|no|nr|key)"
 _CASE = r"(incident|inc|case|report|rpt|complaint|cmplnt|occurrence|event|crime|offen[cs]e|dr)"
 _CASE_ABROAD = (
-    r"(incidente?|caso|denuncia|hecho|delito|carpeta|expediente|ocorrencia|boletim|bo|dossier|plainte|affaire)"
+    r"(incidente?|caso|denuncia|hecho|delito|carpeta|expediente"
+    r"|ocorrencia|boletim|bo|dossier|plainte|affaire)"
 )
 # A bare "id" is not among these: it often numbers the rows of one export.
 _ID_NAMES = (
@@ -42,7 +43,7 @@ def guess_incident_column(sample: pd.DataFrame, facts: Sequence[str]) -> str | N
 
 
 def id_hashes(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
-    """One hash for 0123, 123 and 123.00. ``NO_ID`` for 0, text with no digit, and a spreadsheet's 2.01E+11."""
+    """One hash for 0123, 123 and 123.00. ``NO_ID`` for 0, text with no digit, and a rounded 2.01E+11."""
     text = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
     if not len(text):
         return np.empty(0, dtype=np.uint64)

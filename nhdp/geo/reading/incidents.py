@@ -174,8 +174,8 @@ def _settled_columns(
             )
         if not (own.date or own.period):
             raise InputError(
-                f"{table.name}: can't tell which column holds the date (--date). {choose} If it has no dates, "
-                "give the period that it covers (--from and --to)."
+                f"{table.name}: can't tell which column holds the date (--date). {choose} If it has no "
+                "dates, give the period that it covers (--from and --to)."
             )
         if own.period and not own.date and not EARLIEST <= own.period.start <= own.period.end <= LATEST:
             raise InputError(
@@ -206,7 +206,9 @@ def _column_notes(tables: Sequence[TextTable], each: Sequence[IncidentColumns]) 
     for table, own in zip(tables, each, strict=True):
         told = []
         if not own.date and own.period:
-            told.append(f"no dates were read, so the rows are taken to cover {own.period.start} to {own.period.end}.")
+            told.append(
+                f"no dates were read, so the rows are taken to cover {own.period.start} to {own.period.end}."
+            )
         if own.date and is_utc(table.sample[own.date]):
             told.append(
                 f"column {own.date} holds UTC times, and days are taken in UTC. An incident within hours of "

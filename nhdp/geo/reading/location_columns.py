@@ -53,7 +53,7 @@ def could_be_degrees(points: NDArray[np.float64]) -> NDArray[np.bool_]:
 def find_locators(table: TextTable, in_degrees: bool = True) -> list[Locator]:
     """Every way to place the rows. First come those that are well filled, then those in the wanted units."""
     xs, ys = (_named_coordinates(table.sample, names) for names in (_X_NAMES, _Y_NAMES))
-    found: list[Locator] = [own] if (own := getattr(table, "located_by", None)) else []
+    found: list[Locator] = [table.located_by] if table.located_by else []
     for units in ("degrees", "other", "none"):
         found += [(x, y) for x, y in zip(xs[units], ys[units], strict=False) if x != y]
     found += [(column,) for column in table.columns if _holds_points(table.sample[column])]

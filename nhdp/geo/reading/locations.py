@@ -51,7 +51,9 @@ class Places:
         start = len(self._points)
         position, self._points = pd.factorize(np.concatenate([self._points, *(p for _, p in self._waiting)]))
         for codes, points in self._waiting:
-            renumbered = np.append(np.arange(FIRST_PLACE), FIRST_PLACE + position[start : start + len(points)])
+            renumbered = np.append(
+                np.arange(FIRST_PLACE), FIRST_PLACE + position[start : start + len(points)]
+            )
             self._codes.append(renumbered.astype(np.int32)[codes])
             start += len(points)
         self._waiting = []
@@ -85,7 +87,9 @@ class Locations:
                 "Those fall on the map only when swapped, and were read so."
             )
         if crs.is_projected and (degrees := int(rows_at[could_be_degrees(written) & ~unplaced].sum())):
-            notes.append(f"{source} are degrees, not {crs.name}, in {counted(degrees, 'row')}, and were read so.")
+            notes.append(
+                f"{source} are degrees, not {crs.name}, in {counted(degrees, 'row')}, and were read so."
+            )
         renumbered = np.where(unplaced, OTHER_UNITS, FIRST_PLACE + np.cumsum(~unplaced) - 1)
         codes = np.append(np.arange(FIRST_PLACE), renumbered).astype(np.int32)[codes]
         points = points[:, ~unplaced]
@@ -141,7 +145,7 @@ class Locations:
     def _recover(
         self, codes: NDArray[np.int32], points: NDArray[np.float64], table: TextTable, locator: Locator
     ) -> tuple[NDArray[np.float64], int]:
-        """Read the file again for rows in other units, and change their codes where these columns place them."""
+        """Read the file again, and change the code of each row in other units that these columns place."""
         found, start, known = [points], 0, points.shape[1]
         for chunk in table.chunks(list(locator)):
             wanted = np.flatnonzero(codes[start : start + len(chunk.cells)] == OTHER_UNITS)

@@ -12,7 +12,21 @@ _WITH_POINT = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-
 _WITH_COMMA = r"[-+]?([0-9]+,?[0-9]*|,[0-9]+|[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?)([eE][-+]?[0-9]+)?"
 _BLANKS = r"(?i)|n/?a|#n/a|nan|[(<]?null[)>]?|<na>|\\N|none|-|\."
 # What exports write for a missing value. "None" and "-" can be real labels, as of a weapon.
-NULL_WORDS = ("", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "(null)", "(NULL)", "<NA>", "<Null>", "\\N")
+NULL_WORDS = (
+    "",
+    "NA",
+    "N/A",
+    "#N/A",
+    "NaN",
+    "nan",
+    "NULL",
+    "null",
+    "(null)",
+    "(NULL)",
+    "<NA>",
+    "<Null>",
+    "\\N",
+)
 _USUAL_BLANKS = pa.array(NULL_WORDS)
 
 

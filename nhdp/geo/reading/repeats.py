@@ -33,7 +33,9 @@ def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[IncidentC
         if j in repeating:
             continue
         if _same_file(tables[i], tables[j]):
-            warnings.append(f"{names} are the same file, so each of its incidents would count twice. Remove one.")
+            warnings.append(
+                f"{names} are the same file, so each of its incidents would count twice. Remove one."
+            )
         elif len(rows) >= _FEWEST_ROWS and rows == other_rows:
             warnings.append(f"{names} start with the same rows, which would count twice. Remove one.")
         elif not ids.isdisjoint(other_ids):
@@ -70,18 +72,16 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
             first_file[codes] = np.minimum(first_file[codes], j)
             shared = np.bincount(first_file[codes])[:j]
             notes += [
-                f"{tables[i].name} and {tables[j].name} overlap in {counted(int(shared[i]), 'incident')} with "
-                "the same id and date. Each counts twice, unless incidents are counted once."
-                for i in np.flatnonzero(shared)
+                f"{tables[i].name} and {tables[j].name} overlap in {counted(int(shared[i]), 'incident')} "
+                "with the same id and date. Each counts twice, unless incidents are counted once."
+                for i in np.flatnonzero(shared).tolist()
                 if j not in copies
             ]
     return notes
 
 
 def _same_file(one: TextTable, other: TextTable) -> bool:
-    # The tables of one zip have one path.
-    same_table = one.path != other.path or one.name == other.name
-    return same_table and filecmp.cmp(one.path, other.path, shallow=False)
+    return filecmp.cmp(one.path, other.path, shallow=False)
 
 
 def _fingerprint(rows: Rows, span: slice) -> int:
@@ -89,7 +89,9 @@ def _fingerprint(rows: Rows, span: slice) -> int:
     assert rows.points is not None
     # Saving again can round coordinates, so places are compared by their square kilometre.
     squares = np.floor(rows.points * 100 + 0.123456).astype(np.int64) @ np.array([100_000, 1])
-    of_place: NDArray[np.uint64] = mixed(np.append(np.zeros(FIRST_PLACE), squares).astype(np.int64).view(np.uint64))
+    of_place: NDArray[np.uint64] = mixed(
+        np.append(np.zeros(FIRST_PLACE), squares).astype(np.int64).view(np.uint64)
+    )
     return int(mixed(of_place[rows.place[span]] + rows.day[span].astype(np.uint64)).sum())
 
 

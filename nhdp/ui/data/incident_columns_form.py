@@ -80,7 +80,9 @@ def _ask_about(
         offence = pick_column("Offence", names, guess.offence, none="None")
     with cells[3]:
         date = pick_column("Date", names, guess.date, none="No dates")
-    order = cells[4].selectbox("Order of day and month", list(_DATE_ORDERS), key=f"{key}-order", disabled=not date)
+    order = cells[4].selectbox(
+        "Order of day and month", list(_DATE_ORDERS), key=f"{key}-order", disabled=not date
+    )
     with cells[5]:
         incident = pick_column(
             "Incident id",
@@ -90,9 +92,13 @@ def _ask_about(
             help="Rows with the same id and date are one incident, which you can then count once.",
         )
     show_first_rows(files[0], [x, y, date, offence, incident])
-    columns = geo.IncidentColumns(date=date, offence=offence, day_first=_DATE_ORDERS[order], incident=incident)
+    columns = geo.IncidentColumns(
+        date=date, offence=offence, day_first=_DATE_ORDERS[order], incident=incident
+    )
     columns = replace(columns, x=x, y=y) if y and y != x else replace(columns, location=x)
-    if not x or (columns.location and not sample_points(files[0], columns.locator).size and not guess.location):
+    if not x or (
+        columns.location and not sample_points(files[0], columns.locator).size and not guess.location
+    ):
         st.info("Choose the columns that hold the two coordinates.")
         return None
     if date and columns.day_first is None and (unsure := _ambiguous_date(files, date)):
@@ -105,7 +111,11 @@ def _ask_about(
 
 
 def _ambiguous_date(files: list[geo.TextTable], column: str) -> str | None:
-    texts = {text for table in files for text in without_time(pa.array(table.sample[column], pa.string())).unique().to_pylist()}
+    texts = {
+        text
+        for table in files
+        for text in without_time(pa.array(table.sample[column], pa.string())).unique().to_pylist()
+    }
     day_first, month_first, unsure = order_evidence(sorted(texts))
     return unsure[0] if unsure and not (day_first or month_first) else None
 
@@ -113,7 +123,9 @@ def _ambiguous_date(files: list[geo.TextTable], column: str) -> str | None:
 def _ask_for_system(
     files: list[geo.TextTable], locator: Locator, geography: geo.Geography | None, key: str
 ) -> str | None:
-    samples = remembered(f"{key}-points", (*files, locator), lambda: [sample_points(t, locator) for t in files])
+    samples = remembered(
+        f"{key}-points", (*files, locator), lambda: [sample_points(t, locator) for t in files]
+    )
     projected = next((xy for xy in samples if could_be_degrees(xy).sum() < xy.shape[1] / 2), None)
     if projected is None:
         return _type_system(DEGREES, key) or DEGREES
@@ -134,7 +146,8 @@ def _ask_for_system(
         index=None,
         captions=[*(f"Puts {proposal.share:.0%} of the first rows on the map" for proposal in proposals), ""],
         key=f"{key}-proposal",
-        help="The likeliest is first. Systems can differ by a street or two, so check the data's documentation.",
+        help="The likeliest is first. Systems can differ by a street or two, so check the data's "
+        "documentation.",
     )
     return _type_system("", key) if choice == _ANOTHER_SYSTEM else codes.get(choice or "")
 

@@ -7,11 +7,12 @@ import streamlit as st
 
 from nhdp import geo
 from nhdp.geo.reading.incidents import Progress
-from nhdp.ui.data.uploads import chosen_files, remembered
-from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
 from nhdp.geo.reading.repeats import repeats_at_a_glance
+from nhdp.geo.reading.text_table import open_tables
+from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
+from nhdp.ui.data.uploads import chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes
-from nhdp.ui.text import explained, plain
+from nhdp.ui.text import explained
 
 _INCIDENTS, _COUNTS = "One row for each incident", "Counts by area and year"
 
@@ -41,7 +42,7 @@ def _ask_for_points(geography: geo.Geography | None) -> Source | None:
     )
     if not paths:
         return None
-    tables = remembered("incident-tables", paths, lambda: [geo.open_table(path) for path in paths])
+    tables = remembered("incident-tables", paths, lambda: open_tables(paths))
     each = ask_for_columns(tables, geography)
     if each is None:
         return None
