@@ -76,12 +76,12 @@ def test_the_published_counts_give_the_papers_densities(nhdp, shared):
     pd.testing.assert_frame_equal(found[columns], reference.loc[reference["west"] == 1, columns])
 
 
-def test_rows_in_feet_are_reported(nhdp, shared):
+def test_rows_in_feet_are_recovered(nhdp, shared):
     folder = shared / "data" / "philadelphia"
     fine, points = folder / "Census_Block_Groups_2010.zip", folder / "incidents_2025_02.csv.gz"
     _, out, err = nhdp("--fine", fine, "--points", points, "--json")
-    assert json.loads(out)["other_units"] == 338
-    assert "feet or metres, not degrees, in 338 rows" in err
+    assert "other_units" not in json.loads(out)
+    assert "feet or metres, not degrees, in 338 rows. Those were placed by the_geom" in err
 
 
 @pytest.fixture

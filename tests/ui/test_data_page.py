@@ -1,5 +1,6 @@
 from datetime import date
 
+import pyproj
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -42,15 +43,14 @@ def stored(tmp_path):
 def test_uploads_outlast_an_error_and_become_a_dataset(tmp_path):
     app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
     assert labelled(app.button, "Load dataset").disabled
-    swapped = town.write_csv(tmp_path / "town_2020.csv", header=["date", "offence", "lat", "lon"])
-    upload(app, "Incident files", swapped)
+    upload(app, "Incident files", town.write_csv(tmp_path / "town_2020.csv"))
+    run(labelled(app.selectbox, "Date").select("offence"))
     run(labelled(app.button, "Load dataset").click())
-    assert "wrong way round" in app.error[0].value
+    assert "holds no dates" in app.error[0].value
     assert app.success[0].value == "4 block groups in 2 tracts"
     assert list_datasets() == []
 
-    labelled(app.selectbox, "Longitude").select("lat")
-    run(labelled(app.selectbox, "Latitude").select("lon"))
+    run(labelled(app.selectbox, "Date").select("date"))
     run(labelled(app.button, "Load dataset").click())
     assert [record.name for record in list_datasets()] == ["Town 2020"]
     assert incidents(app) == "4"
@@ -58,11 +58,24 @@ def test_uploads_outlast_an_error_and_become_a_dataset(tmp_path):
     assert any("Shared: 1" in text.value for text in app.markdown)
 
 
+def test_the_form_asks_for_the_system_and_the_period(tmp_path):
+    to_feet = pyproj.Transformer.from_crs(4326, 2227, always_xy=True).transform
+    path = town.write_csv(tmp_path / "feet.csv", [to_feet(*town.at(0.5))], ["x", "y"])
+    app = upload(upload(open_page(), "Small areas", town.write_boundaries(tmp_path)), "Incident files", path)
+    systems = labelled(app.radio, "The coordinates are in feet")
+    assert systems.options[0].endswith("(EPSG:2227)")
+    run(systems.set_value(systems.options[0]))
+    assert labelled(app.button, "Load dataset").disabled
+    labelled(app.date_input, "First day").set_value(date(2020, 1, 1))
+    run(labelled(app.date_input, "Last day").set_value(date(2021, 12, 31)))
+    assert incidents(run(labelled(app.button, "Load dataset").click())) == "1"
+
+
 def test_a_table_of_counts_is_filtered_by_year_and_column(tmp_path):
     rows = [[town.IDS[0], 2019, 1, 10], [town.IDS[0], 2020, 3, 30]]
     path = town.write_csv(tmp_path / "counts.csv", rows, ["id", "year", "violent", "other"])
     app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
-    run(app.radio[0].set_value("Counts by area and year"))
+    run(labelled(app.radio, "What the files").set_value("Counts by area and year"))
     run(labelled(app.file_uploader, "Table of counts").upload(path.name, path.read_bytes()))
     run(labelled(app.button, "Load dataset").click())
     assert incidents(app) == "44"

@@ -97,6 +97,7 @@ class _Reader:
             yield chunk.done
         self.sizes.append(self._rows - rows_before)
         self._check_shape(table, malformed)
+        self.notes += table.notes
         self.notes += self.locations.add_file(places, table, columns.locator, columns.crs)
         if parts:
             layout = tuple(table.columns)
