@@ -114,6 +114,12 @@ def test_a_download_from_the_census_joins(tmp_path):
     assert f"no row for 1 block group: {D}" in found.notes[-1]
 
 
+def test_a_trailing_minus_is_not_dropped(tmp_path):
+    found = join_table(town.geography(), table(tmp_path, f"id,change\n{A},25-\n{B},1\n{C},2\n{D},3\n"))
+    np.testing.assert_equal(found.measures["change"].to_numpy(), [np.nan, 1, 2, 3])
+    assert found.notes[0].endswith("left blank: 25-.")
+
+
 def test_a_geoid_in_parts_joins(tmp_path):
     parts = table(tmp_path, "ALAND,state,county,tract,block group\n9,6,75,20000,2\n")
     np.testing.assert_equal(

@@ -25,7 +25,7 @@ _CODE_NAMES = (
 )
 # The census's marks for no value, and its medians that are only known to be past a bound: 250,000+.
 _NO_VALUE = r"\*+|\(X\)|N|\.\.+|#[A-Z/0]+[!?]"
-_BOUND = r"^([\d,.]*\d)[-+]$"
+_BOUND = r"^([\d,.]*\d)\+$"
 _DESCRIPTION = r"(?i)metadata|notes|readme"
 # With fewer numbers than this among its filled cells, a column is text.
 _MOSTLY_NUMBERS = 0.5
