@@ -24,10 +24,15 @@ class Codebook:
         return len(self._code_of)
 
     def add(self, cells: pa.Array | pa.ChunkedArray) -> None:
-        distinct = pc.unique(cells)
-        codes = [self._code_of.setdefault(_label(text), len(self)) for text in distinct.to_pylist()]
-        positions = np.asarray(pc.index_in(cells, distinct))
-        self._chunks.append(np.array(codes, dtype=np.min_scalar_type(len(self)))[positions])
+        encoded = pc.dictionary_encode(
+            cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+        )
+        known = self._code_of
+        codes = [
+            known[text] if text in known else known.setdefault(_label(text), len(known))
+            for text in encoded.dictionary.to_pylist()
+        ]
+        self._chunks.append(np.array(codes, dtype=np.min_scalar_type(len(self)))[np.asarray(encoded.indices)])
         self.rows += len(cells)
 
     def pad_to(self, rows: int) -> None:

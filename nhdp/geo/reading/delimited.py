@@ -115,10 +115,14 @@ class DelimitedTable(TextTable):
             )
         except pa.ArrowInvalid:
             return None
-        trimmed = [pc.utf8_trim_whitespace(cells[column]) for column in columns[:3]]
-        is_empty = reduce(pc.and_, (pc.equal(column, "") for column in trimmed))
-        is_header = pc.ends_with(trimmed[0], self.header[self.columns.index(columns[0])] or "\n")
-        return cells if len(cells) == lines and not pc.any(pc.or_(is_empty, is_header)).as_py() else None
+        first = pc.utf8_trim_whitespace(cells[columns[0]])
+        is_header = pc.ends_with(first, self.header[self.columns.index(columns[0])] or "\n")
+        blanks = cells.select(range(min(len(columns), 3))).filter(pc.equal(first, ""))
+        is_empty = reduce(
+            pc.and_, (pc.equal(pc.utf8_trim_whitespace(column), "") for column in blanks.columns)
+        )
+        is_regular = len(cells) == lines and not (pc.any(is_empty).as_py() or pc.any(is_header).as_py())
+        return cells if is_regular else None
 
     def _numbered_rows(self) -> Iterator[_Row]:
         footers: list[_Row] = []
