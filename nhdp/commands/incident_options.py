@@ -18,9 +18,7 @@ class IncidentOptions:
     points: Annotated[
         list[Path] | None, option("--points", "FILE", "A table or point layer of incidents. Can be repeated.")
     ] = None
-    counts: Annotated[Path | None, option("--counts", "FILE", "A CSV of counts by small area and year.")] = (
-        None
-    )
+    counts: Annotated[Path | None, option("--counts", "FILE", "Counts by small area and year.")] = None
     value: Annotated[
         list[str] | None, option("--value", "COL", "The column of --counts to use. Repeat to add.")
     ] = None

@@ -7,11 +7,13 @@ from nhdp.geo.ledger import Ledger
 from nhdp.geo.names import LevelNames
 from nhdp.geo.nesting import build_geography
 from nhdp.geo.reading.boundary_columns import BoundaryColumns, guess_boundary_columns
+from nhdp.geo.reading.counties import counties, cut_to_counties
 from nhdp.geo.reading.counts import CountColumns, guess_count_columns, read_counts
 from nhdp.geo.reading.incident_columns import IncidentColumns, guess_incident_columns
 from nhdp.geo.reading.incidents import read_incidents
-from nhdp.geo.reading.layers import Layer, read_layer, read_layers
-from nhdp.geo.reading.text_table import TextTable, open_table
+from nhdp.geo.reading.layers import Layer, UnknownCrsError, read_layer, read_layers
+from nhdp.geo.reading.measures import join_table, open_joined_table
+from nhdp.geo.reading.text_table import TextTable, open_table, open_tables
 from nhdp.geo.selection import Selection
 from nhdp.geo.tables import read_unit_table, write_unit_table
 
@@ -27,11 +29,17 @@ __all__ = [
     "LevelNames",
     "Selection",
     "TextTable",
+    "UnknownCrsError",
     "build_geography",
+    "counties",
+    "cut_to_counties",
     "guess_boundary_columns",
     "guess_count_columns",
     "guess_incident_columns",
+    "join_table",
+    "open_joined_table",
     "open_table",
+    "open_tables",
     "read_counts",
     "read_incidents",
     "read_layer",

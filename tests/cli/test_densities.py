@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from nhdp.cli import main
+from tests.cities import CITIES
 from tests.geo import town
 
 
@@ -24,15 +25,6 @@ def nhdp(monkeypatch, capsys, tmp_path):
 
 def by_id(path):
     return pd.read_csv(path, dtype={"id": str, "parent": str}).set_index("id")
-
-
-CITIES = {
-    "philadelphia": ("Census_Block_Groups_2010.zip", None, "incidents_201?.csv.gz"),
-    "chicago": ("policeBeats.geojson", "policeDistricts.geojson", "Crimes*.csv"),
-    "washington_dc": ("census-block-groups-2010.geojson", None, "Crime_*.csv"),
-    "san_francisco": ("sftracts.shp", "sf_nhoods.shp", "Police*.csv"),
-    "middlesbrough": ("lsoa.json", "msoa.json", "2021*.csv"),
-}
 
 
 @pytest.mark.parametrize(

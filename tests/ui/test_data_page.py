@@ -1,12 +1,14 @@
 from datetime import date
 
+import pandas as pd
 import pyproj
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from nhdp.geo import Selection
 from nhdp.locations import APP_FOLDER
-from nhdp.workspace.datasets import list_datasets, save_dataset
+from nhdp.workspace.datasets import list_datasets, load_dataset, save_dataset
+from tests.cities import CITIES
 from tests.geo import town
 
 
@@ -81,6 +83,32 @@ def test_a_table_of_counts_is_filtered_by_year_and_column(tmp_path):
     assert incidents(app) == "44"
     labelled(app.selectbox, "From").select("2020")
     assert incidents(run(labelled(app.multiselect, "Offences").select("violent"))) == "3"
+
+
+def test_a_table_with_a_column_for_each_year_loads(tmp_path):
+    path = town.write_csv(tmp_path / "wide.csv", [[town.IDS[0], 1, 30]], ["id", "2019", "2020"])
+    app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
+    run(labelled(app.radio, "What the files").set_value("Counts by area and year"))
+    run(labelled(app.file_uploader, "Table of counts").upload(path.name, path.read_bytes()))
+    assert incidents(run(labelled(app.button, "Load dataset").click())) == "31"
+    assert incidents(run(labelled(app.selectbox, "From").select("2020"))) == "30"
+
+
+@pytest.mark.parametrize("city", CITIES)
+def test_the_pages_guesses_give_each_real_citys_expected_counts(shared, city):
+    folder, app = shared / "data" / city, open_page()
+    for label, pattern in zip(("Small areas", "Large areas", "Incident files"), CITIES[city], strict=True):
+        if pattern:
+            files = [
+                (path.name, path.read_bytes(), "") for path in folder.glob(pattern.replace(".shp", ".*"))
+            ]
+            run(labelled(app.file_uploader, label).set_value(files))
+    run(labelled(app.button, "Load dataset").click())
+    assert not app.error
+    (record,) = list_datasets()
+    counts = load_dataset(record.id).densities(Selection()).fine.set_index("id")["count"]
+    expected = pd.read_csv(folder / "expected_counts.csv", dtype={"id": str}).set_index("id")["count_5m"]
+    assert (counts - expected).abs().sum(skipna=False) < 0.0005 * expected.sum()
 
 
 def test_filters_become_the_choice_and_come_back_after_a_reload(stored):

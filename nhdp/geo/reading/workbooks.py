@@ -39,6 +39,4 @@ def _trouble(errors: bytes) -> str:
         return "has a password. Save a copy without one."
     if b"memory allocation" in errors or b"MemoryError" in errors:
         return "has a sheet too large to read. Delete any stray cells far from the table, or save it as CSV."
-    if b"ModuleNotFoundError" in errors:
-        return "is a workbook, and python-calamine is not installed. Install it, or save the file as CSV."
     return "is damaged, or is not a workbook. Open it in a spreadsheet, and save it again or as CSV."

@@ -23,6 +23,7 @@ from nhdp.geo.reading.layers import LAYER_SUFFIXES, SHAPEFILE_PARTS, UnknownCrsE
 from nhdp.geo.reading.measures import join_table, open_joined_table
 from nhdp.geo.reading.table_ids import guess_id_column
 from nhdp.geo.wording import counted, listed
+from nhdp.ui.data.download_form import ask_for_county
 from nhdp.ui.data.uploads import chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes
 from nhdp.ui.text import explained, plain
@@ -109,6 +110,9 @@ def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Lay
     """The layer, and whether files were given that can't be read."""
     with explained():
         paths = chosen_files(label, level, help)
+        if level == "fine" and not paths:
+            with st.expander("Or download any US county's block groups", icon=":material/cloud_download:"):
+                paths = (county,) if (county := ask_for_county()) else ()
         if not paths:
             return None, False
         layers = _ask_for_crs_if_needed(level, paths)

@@ -58,7 +58,8 @@ def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
         "Table of counts (CSV, Excel or Parquet)",
         "counts",
         several=False,
-        help="A row for each small area and year, with its id, the year, and one or more columns of counts.",
+        help="A row for each small area and year, with its id, the year, and one or more columns of counts. "
+        "Or a row for each area, and a column for each year.",
     )
     if not paths:
         return None
@@ -73,7 +74,7 @@ def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
     with left:
         id_column = pick_column("Area id", table.columns, guess.id)
     with right:
-        year = pick_column("Year", table.columns, guess.year)
+        year = pick_column("Year", table.columns, guess.year, none="In the columns' names")
     values = st.multiselect(
         "Columns of counts",
         table.columns,
@@ -81,8 +82,8 @@ def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
         help="They are added up, and you can pick among them later. Leave out a total of the others.",
     )
     show_first_rows(table, [id_column, year, *values])
-    if not (id_column and year and values):
+    columns = geo.CountColumns(id_column, year, tuple(values))
+    if not columns.is_complete:
         st.info("Choose the columns that hold the ids, the year and the counts.")
         return None
-    columns = geo.CountColumns(id_column, year, tuple(values))
     return Source([table.name], lambda geography, _: geo.read_counts(table, geography, columns))
