@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from nhdp.geo.periods import Period, Resolution, day_of_number
@@ -57,7 +58,11 @@ class Rows:
         return Period(day_of_number(first), day_of_number(last)).widened(self.resolution)
 
     def sorted_by_day(self) -> "Rows":
-        order = np.argsort(self.day, kind="stable")
+        rank, days = pd.factorize(self.day, sort=True)
+        order = np.argsort(
+            rank.astype(np.min_scalar_type(len(days))), kind="stable"
+        )  # a radix sort, at 16 bits
+        del rank
         return replace(
             self,
             day=self.day[order],

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
 _WEEKDAY = r"(?:[a-z-]+\.?,? )?"
 _LINKING_WORDS = re.compile(r"\b(?:de|del|of|le|den) ")
 _TIME = r"(?i)(?:T|[\s,:]+(?:(?:at|à|às|a las?|um|-) )?)\d\d?(?::\d\d|h\d\d|h$| ?[ap]\.? ?m\b|\.\d\d Uhr).*$"
+_TEN_CHARACTER_DATE = r"^(?:|\d{4}-\d\d-\d\d|\d\d[-/.]\d\d[-/.]\d{4})$"
+_HOUR = r"^$|^[T ]\d\d?:"
 # Times written into a number: a serial's fraction, 20240331T2359, and seconds or milliseconds since 1970.
 _NUMBER_WITH_TIME = r"^(?:(\d{5})[.,]\d+|((?:19|20)\d{6})[T ]?\d{4}(?:\d\d)?Z?)$"
 _UNIX_TIME = r"^(1[0-8]\d{8})(?:\d{3})?(?:\.0*)?$"
@@ -68,6 +71,8 @@ class Dated(NamedTuple):
 
 def without_time(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     """What is left has few distinct values, so each is parsed once."""
+    if (cut := _first_ten_characters(cells)) is not None:
+        return cut
     cells = pc.utf8_trim_whitespace(cells)
     if (pc.max(pc.binary_length(cells)).as_py() or 0) > len("2020-01-01"):
         distinct = pc.unique(cells)
@@ -80,6 +85,16 @@ def without_time(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArra
     seconds = pc.if_else(is_unix, pc.utf8_slice_codeunits(texts, 0, 10), None).cast(pa.int64())
     days = seconds.cast(pa.timestamp("s")).cast(pa.date32()).cast(texts.type)
     return pc.coalesce(days, texts).take(pc.index_in(cells, distinct))
+
+
+def _first_ten_characters(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray | None:
+    """The dates, if each is written so. It is far quicker than a search of every cell for its time."""
+    letters = cells.cast(pa.binary())
+    dates, hours = pc.binary_slice(letters, 0, 10), pc.binary_slice(letters, 10, 14)
+    for part, form in ((dates, _TEN_CHARACTER_DATE), (hours, _HOUR)):
+        if not pc.all(pc.match_substring_regex(pc.unique(part), form)).as_py():
+            return None
+    return dates.cast(cells.type)
 
 
 def parse_date(text: str, day_first: bool) -> Dated | None:
@@ -162,6 +177,7 @@ def _month_number(name: str) -> int:
     return found[0] if len(found) == 1 else 0
 
 
+@lru_cache(maxsize=1 << 14)  # each date is read several times
 def _plain(text: str) -> str:
     """``1º de Março de 2024`` becomes ``1o marco 2024``."""
     letters = unicodedata.normalize("NFKD", text.replace("°", "o")).casefold()

@@ -1,6 +1,7 @@
 """Reading incident files, with one row for each incident, into a dataset."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -84,17 +85,21 @@ class _Reader:
         needed = [*columns.locator, *parts, *filter(None, [columns.incident])]
         kept = self._filters.of_file(table, required, (*columns.locator, *parts[:1]))
         places, dates, malformed, rows_before = Places(), Codebook(), [], self._rows
-        for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
-            places.add_rows(locate(chunk.cells, columns.locator))
-            if parts:
-                dates.add(date_texts(chunk.cells, parts))
-            if columns.incident:
-                self._ids.append((self._rows, id_hashes(chunk.cells[columns.incident])))
-            self._filters.add(chunk.cells, kept)
-            self._rows += len(chunk.cells)
-            limits.ROWS.check(self._rows, f"With {table.name}, the dataset")
-            malformed += chunk.malformed
-            yield chunk.done
+        with ThreadPoolExecutor(1) as locator:  # locations take as long as all the other columns
+            for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
+                located = locator.submit(
+                    lambda cells: places.add_rows(locate(cells, columns.locator)), chunk.cells
+                )
+                if parts:
+                    dates.add(date_texts(chunk.cells, parts))
+                if columns.incident:
+                    self._ids.append((self._rows, id_hashes(chunk.cells[columns.incident])))
+                self._filters.add(chunk.cells, kept)
+                located.result()
+                self._rows += len(chunk.cells)
+                limits.ROWS.check(self._rows, f"With {table.name}, the dataset")
+                malformed += chunk.malformed
+                yield chunk.done
         self.sizes.append(self._rows - rows_before)
         self._check_shape(table, malformed)
         self.notes += table.notes
