@@ -2,7 +2,7 @@
 
 from nhdp.errors import InputError
 from nhdp.model.credible_ball import credible_ball
-from nhdp.model.fitting import fit
+from nhdp.model.fitting import fit, fit_counts
 from nhdp.model.partitions import best_partition
 from nhdp.model.prior import Prior, TruncatedNormal, preset
 from nhdp.model.result import Fit
@@ -16,5 +16,6 @@ __all__ = [
     "best_partition",
     "credible_ball",
     "fit",
+    "fit_counts",
     "preset",
 ]

@@ -5,10 +5,12 @@ import sys
 import typer
 
 from nhdp.commands.app import app
+from nhdp.commands.check import check
 from nhdp.commands.densities import densities
 from nhdp.commands.download import download
 from nhdp.commands.fit import fit
 from nhdp.commands.simulate import simulate
+from nhdp.commands.sweep import sweep
 from nhdp.errors import InputError
 
 cli = typer.Typer(
@@ -21,7 +23,7 @@ def describe() -> None:
     """See how crime clusters in a city at two scales at once."""
 
 
-for command in (app, download, densities, fit, simulate):
+for command in (app, download, densities, fit, sweep, check, simulate):
     cli.command()(command)
 
 

@@ -10,10 +10,11 @@ from nhdp.ui.data.picker import pick_dataset
 from nhdp.ui.page import start_page
 from nhdp.ui.stored import cached_dataset, cached_densities
 from nhdp.ui.text import explained
+from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import list_datasets
 
 start_page("Data")
-records = list_datasets(include_damaged=True)
+records = list_datasets(include_damaged=True, user=visitor())
 
 if is_adding() or not records:
     show_new_dataset_form(can_cancel=bool(records))

@@ -3,15 +3,20 @@
 import streamlit as st
 
 from nhdp.ui.page import start_page
-from nhdp.ui.results.explorer import show_explorer
+from nhdp.ui.results.actions import show_actions
+from nhdp.ui.results.explorer import pick_threshold, show_explorer
 from nhdp.ui.results.summary import show_summary
 from nhdp.ui.runs.picker import pick_analysis, run_bar
 
 start_page("Maps")
 bar = run_bar()
 run, analysis = pick_analysis(bar)
-show_explorer(analysis, bar)
-show_summary(analysis)
+bar.space("stretch")
+with bar:
+    threshold = pick_threshold(run, analysis)
+    show_actions(run, analysis, threshold)
+show_explorer(analysis, threshold, bar)
+show_summary(analysis, threshold)
 if analysis.method.bayesian:
     st.page_link(
         "pages/4_Diagnostics.py",

@@ -6,6 +6,7 @@ import psutil
 import pytest
 from hypothesis import settings
 
+from nhdp.workspace import queue
 from tests.processes import workers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -32,3 +33,8 @@ def home(tmp_path, monkeypatch):
     for worker in workers(tmp_path / "home"):
         with suppress(psutil.NoSuchProcess):
             worker.kill()
+
+
+@pytest.fixture
+def no_worker(monkeypatch):
+    monkeypatch.setattr(queue, "ensure_worker", lambda: None)

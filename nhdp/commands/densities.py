@@ -10,7 +10,7 @@ import typer
 
 from nhdp.commands.boundary_options import BoundaryOptions
 from nhdp.commands.incident_options import IncidentOptions
-from nhdp.commands.options import option, with_groups
+from nhdp.commands.options import check_not_an_input, option, with_groups
 from nhdp.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,8 +72,7 @@ def densities(
     if not 0 <= edge <= LARGEST_EDGE:
         raise InputError(f"--edge is {edge:g}. Give a distance from 0 to {LARGEST_EDGE:g} metres.")
     check_table_target(out)
-    if any(path and path.resolve() == out.resolve() for path in (*boundaries.files, *incidents.files, only)):
-        raise InputError(f"--out would overwrite the input {out.name}. Choose another name.")
+    check_not_an_input(out, (*boundaries.files, *incidents.files, only))
     first, last, filters = _day(start, "--from"), _day(end, "--to"), _filters(where or [])
 
     geography = boundaries.geography()

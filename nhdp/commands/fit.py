@@ -13,18 +13,17 @@ from nhdp.commands.options import (
     PresetOption,
     ProgressPrinter,
     SeedOption,
+    TableArgument,
     option,
     settings_from,
 )
 from nhdp.model.diagnostics import convergence_warning
-from nhdp.model.fitting import fit_with
+from nhdp.model.jobs import Job, run_job
 from nhdp.model.result import Fit
 
 
 def fit(
-    table: Annotated[
-        Path, typer.Argument(help="A table with id, parent and density, as `nhdp densities` writes.")
-    ],
+    table: TableArgument,
     *,
     preset: PresetOption = "paper",
     changes: ChangesOption = None,
@@ -33,7 +32,7 @@ def fit(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
     """Cluster the units of a table at both levels, and write it again with the results."""
-    from nhdp.geo.tables import check_table_target, read_unit_table, write_unit_table
+    from nhdp.geo.tables import check_table_target, read_unit_table, with_exposure, write_unit_table
 
     settings = settings_from(preset, seed, changes)
     check_table_target(out)
@@ -41,7 +40,8 @@ def fit(
     sampled = settings.traits.bayesian
     compiling = " The first fit after an install also compiles the sampler." if sampled else ""
     typer.echo(f"Fitting {len(units):,} units.{compiling}", err=True)
-    result = fit_with(settings, units["density"], units["parent"], ProgressPrinter() if sampled else None)
+    job = Job.of_table(settings, with_exposure(units, table.name) if settings.of_counts else units)
+    result = run_job(job, ProgressPrinter() if sampled else None)
     write_unit_table(units.assign(**result.columns()), out)
     if not result.converged:
         typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)

@@ -2,9 +2,10 @@
 
 import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import is_dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -29,6 +30,26 @@ ChangesOption = Annotated[
         "--set", "NAME=VALUE", "Change a setting, such as k0=0.2 or 'alpha0=normal(2,1)'. Can be repeated."
     ),
 ]
+
+
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        envvar="NHDP_SCHEDULER",
+        help="Run the fits on this Dask cluster. Default: this machine's cores.",
+        show_default=False,
+    ),
+]
+TableArgument = Annotated[
+    Path, typer.Argument(help="A table with id, parent and density, as `nhdp densities` writes.")
+]
+
+
+def check_not_an_input(out: Path, inputs: Iterable[Path | None]) -> None:
+    if any(path and path.resolve() == out.resolve() for path in inputs):
+        raise InputError(f"--out would overwrite the input {out.name}. Choose another name.")
 
 
 def settings_from(preset_name: str, seed: int, changes: list[str] | None) -> Settings:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nhdp.commands.options import SeedOption, TallyPrinter, listed_values, option
+from nhdp.commands.options import SchedulerOption, SeedOption, TallyPrinter, listed_values, option
 from nhdp.errors import InputError
 from nhdp.experiments.measures import MEASURES
 from nhdp.experiments.replicates import DRAWS, KEY, METHOD_NAMES, PAPER_METHODS, plan, run_replicates
 from nhdp.experiments.studies import choose_settings
+from nhdp.workspace.cluster import executor_at
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +40,7 @@ def simulate(
         int, option("--draws", "N", f"Kept from each of four chains. Default: {DRAWS}.")
     ] = DRAWS,
     seed: SeedOption = 0,
+    scheduler: SchedulerOption = None,
     against: Annotated[
         Path | None, option("--against", "FILE", "Compare with a CSV table that has the columns of --out.")
     ] = None,
@@ -77,7 +79,8 @@ def simulate(
             raise InputError("--against needs standard errors. Give --replicates 2 or more.")
 
     typer.echo(f"Running {len(work):,} fits. The first after an install also compiles the sampler.", err=True)
-    scores = replicate_table(run_replicates(work, progress=TallyPrinter("fits")))
+    with executor_at(scheduler) as executor:
+        scores = replicate_table(run_replicates(work, executor, TallyPrinter("fits")))
     summary = summary_table(scores)
     typer.echo(_describe(summary))
     if theirs is not None:

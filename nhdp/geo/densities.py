@@ -63,6 +63,11 @@ class Densities:
         """What each fine unit's count is divided by. All ones for a column clustered as it stands."""
         return _base(self.fine) * self.years if self.has_counts else pd.Series(1.0, self.fine.index)
 
+    @property
+    def units_to_fit(self) -> pd.DataFrame:
+        """``fine`` with its ``exposure``."""
+        return self.fine.assign(exposure=self.exposure)
+
     def describe(self) -> str:
         """What the values are based on, in plain text."""
         if not self.has_counts:

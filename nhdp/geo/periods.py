@@ -1,7 +1,7 @@
 """Stretches of time, and their length in years."""
 
 import calendar
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Resolution = Literal["day", "month", "year"]
 EARLIEST, LATEST = date(1900, 1, 1), date(2099, 12, 31)
+_SHORTEST_LATER_DAYS = 30
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -48,3 +49,20 @@ class Period(NamedTuple):
         """The first day of each month or year that is touched."""
         first, last = np.array(self, dtype="datetime64[Y]" if step == "year" else "datetime64[M]")
         return np.arange(first, last + 1).astype("datetime64[D]")
+
+
+def earlier_and_later(chosen: Period, covered: Period) -> tuple[Period, Period]:
+    """Two periods to check a fit with: the chosen one and the year after it, or else its own two parts."""
+    day = timedelta(1)
+    if (covered.end - chosen.end).days >= _SHORTEST_LATER_DAYS:
+        return chosen, Period(chosen.end + day, min(_years_on(chosen.end + day, 1) - day, covered.end))
+    end = min(chosen.end, covered.end)
+    cut = _years_on(end + day, -1)
+    if _years_on(cut, -1) < chosen.start:
+        cut = chosen.start + (end - chosen.start) / 2 + day
+        cut = cut.replace(day=1) if (end - chosen.start).days >= 2 * _SHORTEST_LATER_DAYS else cut
+    return Period(chosen.start, cut - day), Period(cut, max(cut, end))
+
+
+def _years_on(day: date, years: int) -> date:
+    return date(day.year + years, day.month, 1) + timedelta(day.day - 1)

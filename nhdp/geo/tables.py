@@ -11,13 +11,15 @@ import pandas as pd
 import pyarrow as pa
 
 from nhdp.errors import InputError
-from nhdp.geo.reading.headers import require_column
+from nhdp.geo.reading.headers import find_column, require_column
 from nhdp.geo.reading.numbers import table_numbers
 from nhdp.geo.reading.text import read_text, readable
 from nhdp.geo.reading.text_table import open_table
 from nhdp.geo.wording import listed
 
 SUFFIXES = (".csv", ".tsv", ".parquet", ".json")
+_BASES = ("exposure", "denominator", "area_km2")
+_ROUNDING = 0.02
 # Spreadsheets run text that starts so as a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = r"-?(0|[1-9]\d{0,9})(\.\d+)?([eE][-+]?\d+)?"
@@ -49,6 +51,30 @@ def read_unit_table(path: Path | str) -> pd.DataFrame:
         for column in frame.columns.difference(needed):
             frame[column] = _numbers_if_lossless(frame[column])
     return frame.assign(density=density).reset_index(drop=True)
+
+
+def with_exposure(units: pd.DataFrame, file_name: str) -> pd.DataFrame:
+    """With ``count`` and ``exposure`` as numbers. If there is no exposure, it is found from the densities."""
+    advice = "The count model needs count, and exposure or area_km2, as `nhdp densities` writes."
+    base_name = next(filter(None, (find_column(name, list(units)) for name in _BASES)), None)
+    if not (count_name := find_column("count", list(units))) or not base_name:
+        raise InputError(f"{file_name} has no column {'exposure' if count_name else 'count'}. {advice}")
+    count, base = (
+        table_numbers(units[name].astype("str"), ",", file_name) for name in (count_name, base_name)
+    )
+    if len(bad := units["id"][~np.isfinite(count + base)]):
+        raise InputError(
+            f"{file_name}: {count_name} or {base_name} is not a number for {listed(bad)}. {advice}"
+        )
+    if not find_column("exposure", [base_name]) and (expected := units["density"] * base).any():
+        years = count.sum() / expected.sum()
+        if np.abs(count - expected * years).sum() > _ROUNDING * count.sum():
+            raise InputError(
+                f"{file_name}: density is not in proportion to {count_name} over {base_name}. Add a column "
+                "exposure, such that density is count over exposure."
+            )
+        base = base * years
+    return units.assign(count=count, exposure=base)
 
 
 def check_table_target(path: Path | str) -> None:

@@ -61,12 +61,15 @@ def dispersed_start(problem: Problem, number: int, rng: Random) -> State:
     """Chains start far apart, with too few clusters or too many, so that R-hat can tell."""
     data, prior = problem.data, problem.prior
     dishes, restaurants = _STARTING_CLUSTERS[number % len(_STARTING_CLUSTERS)]
-    group_means = np.add.reduceat(data.y, data.group_starts[:-1]) / np.diff(data.group_starts)
-    dish_of_unit = _random_bands(data.y, dishes, rng)
+    group_sums, group_sizes = (np.add.reduceat(each, data.group_starts[:-1]) for each in (data.y, data.sizes))
+    group_means = group_sums / group_sizes
+    dish_of_unit = _random_bands(data.y / data.sizes, dishes, rng)
     sizes = np.bincount(dish_of_unit)
     levels = np.bincount(dish_of_unit, data.y) / (sizes + prior.k0)
     squares = np.sum((data.y - levels[dish_of_unit]) ** 2) + prior.k0 * np.sum(levels**2)
     sigma2 = (prior.sigma2_scale + squares / 2) / (prior.sigma2_shape + len(data.y) / 2)
+    if prior.count_shapes[0]:
+        sigma2 = 1 / float(np.median(data.sizes))  # the squared count_spread, which no move changes
     alphas = [abs(rng.normal(alpha.mean, alpha.sd)) for alpha in (prior.alpha0, prior.alpha1, prior.alpha2)]
     dish_weights = rng.dirichlet(np.ones(len(sizes) + 1))
     return State(

@@ -1,22 +1,24 @@
 """The entry point of the model."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nhdp.errors import InputError
 from nhdp.model.chain import Chain
 from nhdp.model.diagnostics import diagnose
+from nhdp.model.estimates import posterior_means
 from nhdp.model.methods.kmeans import fit_kmeans
 from nhdp.model.methods.nested import NestedChain
 from nhdp.model.methods.special_cases import HierarchicalChain, PlainChain
-from nhdp.model.observations import observe, pose
+from nhdp.model.observations import Observations, observe, observe_counts, pose
 from nhdp.model.paper_chain import PaperChain
 from nhdp.model.prior import Prior
 from nhdp.model.result import Fit, without_chances
-from nhdp.model.sampling import Watcher, sample
+from nhdp.model.sampling import Sample, Watcher, sample
 from nhdp.model.settings import Settings
-from nhdp.model.summaries import posterior_means, summarize
+from nhdp.model.summaries import summarize
 
 _CHAINS: dict[tuple[str, str], type[Chain]] = {
     ("nhdp", "fast"): Chain,
@@ -39,6 +41,7 @@ def fit(
     sampler: str = "fast",
     max_sweeps: int | None = None,
     method: str = "nhdp",
+    transform: str = "none",
     progress: Watcher | None = None,
 ) -> Fit:
     """Fit the nested hierarchical Dirichlet process of Balocchi, George and Jensen.
@@ -51,6 +54,7 @@ def fit(
         R-hat < 1.01 and ESS ≥ 400, or until each chain has made ``max_sweeps``; see ``Fit.converged``.
     sampler: "fast", or for the nHDP "paper", which has the same posterior and is far slower.
     method: "nhdp", or one to compare it with: "ndp", "hdp", "dp" or "kmeans".
+    transform: "none", "sqrt" or "log", applied before standardizing. Results are in the units of y.
     progress: called with a ``Progress`` a few times a second. It can raise to stop the fit.
 
     Bad input raises ``InputError``, which is a ``ValueError``.
@@ -64,37 +68,79 @@ def fit(
         sampler,
         max_sweeps,
         method,
+        transform,
     )
     return fit_with(settings, y, parent, progress)
 
 
+def fit_counts(
+    counts: ArrayLike,
+    exposure: ArrayLike,
+    parent: ArrayLike,
+    prior: Prior | None = None,
+    *,
+    chains: int = 4,
+    draws: int | None = None,
+    seed: int = 0,
+    max_sweeps: int | None = None,
+    method: str = "nhdp",
+    progress: Watcher | None = None,
+) -> Fit:
+    """Fit the nHDP to counts, so that a density from few incidents is trusted less than one from many.
+
+    counts: each fine unit's incidents. They can be fractional.
+    exposure: what turns a count into a density, such as km² × years, or population.
+
+    The rest is as for ``fit``, and the results are in counts over exposure.
+    """
+    settings = Settings(
+        Prior() if prior is None else prior,
+        chains=chains,
+        draws=draws,
+        seed=seed,
+        max_sweeps=max_sweeps,
+        method=method,
+        model="counts",
+    )
+    return fit_observed(settings, observe_counts(counts, exposure, parent), progress)
+
+
 def fit_with(settings: Settings, y: ArrayLike, parent: ArrayLike, progress: Watcher | None = None) -> Fit:
-    observations = observe(y, parent, settings.standardize)
-    traits, watch = settings.traits, progress or (lambda _: None)
-    if not traits.bayesian:
+    """``fit``, with its options as one value."""
+    return fit_observed(settings, observe(y, parent, settings.standardize, settings.transform), progress)
+
+
+def fit_observed(settings: Settings, observations: Observations, progress: Watcher | None = None) -> Fit:
+    if settings.of_counts and observations.exposure is None:
+        raise InputError("The count model needs an exposure. Call nhdp.fit_counts.")
+    watch = progress or (lambda _: None)
+    if not settings.traits.bayesian:
         return fit_kmeans(settings, observations, watch)
     problem = pose(observations, settings.prior)
     new_chain = _CHAINS[settings.method, settings.sampler]
     chains = [new_chain(problem, settings.seed, number) for number in range(settings.chains)]
-    drawn = sample(chains, settings, watch)
-    estimate, estimate_sd = posterior_means(
-        observations, settings.prior.k0, drawn.fine, drawn.traces["sigma2"]
-    )
+    return sample(chains, settings, watch, partial(_conclude, settings, observations))
+
+
+def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> Fit:
+    traits, group = settings.traits, observations.group
+    estimate, estimate_sd = posterior_means(observations, settings.prior, drawn.fine, drawn.traces["sigma2"])
+    values = estimate if settings.of_counts else observations.y  # raw densities of few incidents overshoot
     if traits.clusters_coarse:
-        coarse_draws, coarse = drawn.coarse, summarize(drawn.coarse, observations.y, observations.group)
+        coarse_draws, coarse = drawn.coarse, summarize(drawn.coarse, values, group)
     else:
         coarse_draws = np.zeros(drawn.coarse.shape, np.uint8)
-        coarse = without_chances(coarse_draws[0, 0], observations.y, observations.group)
+        coarse = without_chances(coarse_draws[0, 0], values, group)
     return Fit(
         settings=settings,
-        group=observations.group,
+        observations=observations,
         fine_draws=drawn.fine,
         coarse_draws=coarse_draws,
         traces={name: trace for name, trace in drawn.traces.items() if traits.has_trace(name)},
-        checks={name: check for name, check in diagnose(drawn.traces).items() if traits.has_trace(name)},
+        checks={name: check for name, check in diagnose(drawn.traces).items() if settings.watches(name)},
         sweeps=drawn.sweeps,
         thin=drawn.thin,
-        fine=summarize(drawn.fine, observations.y, np.arange(len(observations.y))),
+        fine=summarize(drawn.fine, values, np.arange(len(values))),
         coarse=coarse,
         estimate=estimate,
         estimate_sd=estimate_sd,

@@ -1,6 +1,7 @@
 """Checking the input, and laying it out for the kernels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,22 +9,43 @@ from numpy.typing import ArrayLike
 from nhdp.errors import InputError
 from nhdp.model.kernels.state import Concentration, Data, Floats, Hyperparameters, Integers
 from nhdp.model.prior import Prior, TruncatedNormal
+from nhdp.model.transforms import Transform
 
 _LARGEST_VALUE = 1e100  # its square must still be a float
+_LARGEST_COUNT = 1e9  # the log-gamma of a city of them must still be precise
 
 
 @dataclass(frozen=True)
 class Observations:
-    """The model sees ``(y - centre) / spread``."""
+    """The normal model sees the transformed y, less ``centre``, over ``spread``.
+
+    The count model has an ``exposure``, and y is the counts over it.
+    """
 
     y: Floats
     group: Integers  # each fine unit's position in np.unique(parent)
     centre: float
     spread: float
+    transform: Transform = Transform()  # noqa: RUF009 (it is frozen)
+    exposure: Floats | None = None
 
-    @property
+    @cached_property
     def seen(self) -> Floats:
-        return (self.y - self.centre) / self.spread
+        """For the count model, the counts."""
+        if self.exposure is not None:
+            return self.y * self.exposure
+        return (self.transform.forward(self.y) - self.centre) / self.spread
+
+    def count_scale(self, prior: Prior) -> float:
+        """κ, the gamma shape for each unit of exposure. A level p means a density of κ·p/(1 − p)."""
+        assert self.exposure is not None
+        return 1 / (prior.count_spread**2 * float(np.median(self.exposure)))
+
+    def count_shapes(self, prior: Prior) -> tuple[float, float]:
+        """Of the beta prior on p, which centres a cluster's density on the overall one."""
+        assert self.exposure is not None
+        odds = float(self.seen.sum() / self.exposure.sum()) / self.count_scale(prior)
+        return prior.count_pull * (1 + odds), prior.count_pull * (1 + 1 / odds)
 
 
 @dataclass(frozen=True)
@@ -41,17 +63,38 @@ class Problem:
         return len(self.position_of_group)
 
 
-def observe(y: ArrayLike, parent: ArrayLike, standardize: bool) -> Observations:
+def observe(y: ArrayLike, parent: ArrayLike, standardize: bool, transform: str = "none") -> Observations:
     values = checked_numbers("y", y)
-    group = checked_groups(parent, len(values))
+    group, scale = checked_groups(parent, len(values)), Transform.suited_to(transform, values)
     if not standardize:
-        return Observations(values, group, 0.0, 1.0)
+        return Observations(values, group, 0.0, 1.0, scale)
     if len(values) < 2 or values.std() <= 1e-12 * np.abs(values).max():
         raise InputError(
             f"Every unit has the same value ({values[0]:g}), so there is nothing to cluster. "
             "Choose more units, a longer period or more offences."
         )
-    return Observations(values, group, float(values.mean()), float(values.std(ddof=1)))
+    scaled = scale.forward(values)
+    return Observations(values, group, float(scaled.mean()), float(scaled.std(ddof=1)), scale)
+
+
+def observe_counts(counts: ArrayLike, exposure: ArrayLike, parent: ArrayLike) -> Observations:
+    numbers, bases = checked_numbers("counts", counts), checked_numbers("exposure", exposure)
+    if len(bases) != len(numbers):
+        raise InputError(f"exposure has {len(bases)} values, for {len(numbers)} counts. Give one for each.")
+    for name, rule, bad in (
+        ("counts", f"from 0 to {_LARGEST_COUNT:g}", (numbers < 0) | (numbers > _LARGEST_COUNT)),
+        ("exposure", "above zero", bases < 1 / _LARGEST_VALUE),
+    ):
+        if bad.any():
+            raise InputError(
+                f"{name} must be {rule}, and is not for {bad.sum()} of {len(bad)} units, the first at "
+                f"position {bad.argmax()}. Leave those units out, or correct their values."
+            )
+    if not numbers.any():
+        raise InputError(
+            "Every count is zero, so there is nothing to cluster. Choose a longer period or more offences."
+        )
+    return Observations(numbers / bases, checked_groups(parent, len(numbers)), 0.0, 1.0, exposure=bases)
 
 
 def checked_numbers(name: str, numbers: ArrayLike) -> Floats:
@@ -93,20 +136,30 @@ def _is_missing(item: object) -> bool:
 
 def pose(observations: Observations, prior: Prior) -> Problem:
     seen, sizes = observations.seen, np.bincount(observations.group)
-    typical_sigma2 = prior.sigma2_scale / (prior.sigma2_shape + len(seen) / 2)
-    magnitude = float(np.sqrt(np.mean(seen**2) + typical_sigma2))
+    weights: Floats
+    if observations.exposure is None:
+        typical_sigma2 = prior.sigma2_scale / (prior.sigma2_shape + len(seen) / 2)
+        magnitude, weights, shapes = (
+            float(np.sqrt(np.mean(seen**2) + typical_sigma2)),
+            np.ones(len(seen)),
+            (0.0, 0.0),
+        )
+    else:
+        magnitude, weights = 1.0, observations.count_scale(prior) * observations.exposure
+        shapes = observations.count_shapes(prior)
     by_size = np.argsort(-sizes, kind="stable")
     position_of_group = np.argsort(by_size)
     order = np.argsort(position_of_group[observations.group], kind="stable")
     data = Data(
         y=seen[order] / magnitude,
         group_starts=np.concatenate([[0], np.cumsum(sizes[by_size])]).astype(np.int32),
+        sizes=weights[order],
     )
     alphas = map(_concentration, (prior.alpha0, prior.alpha1, prior.alpha2))
     scale = prior.sigma2_scale / magnitude**2
     return Problem(
         data,
-        Hyperparameters._make([*alphas, prior.k0, prior.sigma2_shape, scale]),
+        Hyperparameters._make([*alphas, prior.k0, prior.sigma2_shape, scale, shapes]),
         magnitude,
         np.argsort(order),
         position_of_group,

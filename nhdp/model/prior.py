@@ -40,6 +40,11 @@ class Prior:
     alpha2: how readily a new coarse cluster appears.
     k0: a fine cluster's mean θ has the prior Normal(0, σ²/k0).
     sigma2_shape, sigma2_scale: the inverse-gamma prior of σ², the variance within a fine cluster.
+
+    The count model reads these two in place of the last three:
+    count_spread: how far true densities vary within a fine cluster, as a share of its level (a coefficient
+        of variation), for units of the median exposure. Near 0 the model is Poisson–Gamma.
+    count_pull: how firmly the clusters' levels are held near the overall density.
     """
 
     alpha0: float | TruncatedNormal = TruncatedNormal()
@@ -48,6 +53,8 @@ class Prior:
     k0: float = 0.1
     sigma2_shape: float = 8.25
     sigma2_scale: float = 1.8125
+    count_spread: float = 0.45
+    count_pull: float = 1.0
 
     def __post_init__(self) -> None:
         for name in CONCENTRATIONS:
@@ -56,6 +63,8 @@ class Prior:
         _store_number(self, "k0")
         _store_number(self, "sigma2_shape")
         _store_number(self, "sigma2_scale", 1e-100, 1e100)  # it carries the units of y
+        _store_number(self, "count_spread", 0.01, 10)
+        _store_number(self, "count_pull", 0.001, 1000)
 
 
 PRESETS = {

@@ -1,13 +1,23 @@
 """The result of a fit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from nhdp.errors import InputError
 from nhdp.model.diagnostics import Check
+from nhdp.model.estimates import posterior_of
 from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.observations import Observations
 from nhdp.model.settings import Settings
-from nhdp.model.summaries import Clustering, ranked
+from nhdp.model.summaries import Clustering, evenly_spaced, ranked
+
+INTERVAL = 0.9
+_DENSITY_DRAWS = 1000
+_MOST_DENSITIES = 15_000_000  # fewer draws are made where there are very many units
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -18,7 +28,7 @@ class Fit:
     """
 
     settings: Settings
-    group: Integers  # each fine unit's coarse unit
+    observations: Observations
     fine_draws: Integers  # labels, (chain, draw, unit)
     coarse_draws: Integers
     traces: dict[str, Floats]  # (chain, draw): σ², the concentrations, each level's count and entropy
@@ -31,8 +41,13 @@ class Fit:
     estimate_sd: Floats
 
     @property
+    def group(self) -> Integers:
+        """Each fine unit's coarse unit."""
+        return self.observations.group
+
+    @property
     def sigma2(self) -> Floats:
-        """(chain, draw), on the scale that the model saw."""
+        """(chain, draw), on the scale that the model saw. For counts it is the squared ``count_spread``."""
         return self.traces["sigma2"]
 
     @property
@@ -49,12 +64,47 @@ class Fit:
     def converged(self) -> bool:
         return all(check.passed for check in self.checks.values())
 
+    @cached_property
+    def density_draws(self) -> Floats:
+        """Each fine unit's true density, drawn from the posterior, as (draw, unit)."""
+        posterior, rng = posterior_of(self.observations, self.settings.prior), self._random(0)
+        return np.array([posterior.draw(labels, sigma2, rng) for labels, sigma2 in self._spaced_draws()])
+
+    def interval(self, level: float = INTERVAL) -> tuple[Floats, Floats]:
+        """The ends of each fine unit's credible interval, with equal tails."""
+        return central_interval(self.density_draws, level)
+
+    def chance_above(self, threshold: float) -> Floats:
+        """The chance that each fine unit's true density is above a threshold, in the input's units."""
+        return (self.density_draws > threshold).mean(axis=0)
+
+    def predict(self, exposure: ArrayLike = 1.0) -> Floats:
+        """Draws of the densities that another period would show, as (draw, unit).
+
+        The count model needs that period's ``exposure``. The normal model expects the same noise in any.
+        """
+        posterior, rng = posterior_of(self.observations, self.settings.prior), self._random(1)
+        bases = np.broadcast_to(np.asarray(exposure, float), self.estimate.shape)
+        return np.array([posterior.draw_observed(*draw, bases, rng) for draw in self._spaced_draws()])
+
+    def _spaced_draws(self) -> Iterator[tuple[Integers, float]]:
+        if not self.settings.traits.bayesian:
+            raise InputError(f"{self.settings.traits.title} can't say how sure it is. Fit the nHDP.")
+        wanted = int(np.clip(_MOST_DENSITIES // len(self.estimate), 100, _DENSITY_DRAWS))
+        labels, sigma2 = (evenly_spaced(each, wanted) for each in (self.fine_draws, self.sigma2[..., None]))
+        for row in range(wanted):  # a short run's draws are used several times
+            yield labels[row % len(labels)].astype(np.intp), sigma2[row % len(labels), 0]
+
+    def _random(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, purpose])
+
     def columns(self) -> dict[str, np.ndarray]:
         """The results as columns of a table of fine units, with clusters numbered from 1.
 
         What the method can't say is NaN.
         """
         coarse_cluster = self.coarse_labels[self.group] + 1
+        lower, upper = self.interval() if self.settings.traits.bayesian else (self.estimate_sd,) * 2
         return {
             "estimate": self.estimate,
             "fine_cluster": self.fine_labels + 1,
@@ -62,6 +112,8 @@ class Fit:
             if self.settings.traits.clusters_coarse
             else coarse_cluster * np.nan,
             "estimate_sd": self.estimate_sd,
+            "estimate_lower": lower,
+            "estimate_upper": upper,
             "fine_certainty": self.fine.certainty,
             "coarse_certainty": self.coarse.certainty[self.group],
         }
@@ -70,8 +122,16 @@ class Fit:
         fine = f"{len(self.fine_labels)} fine units in {len(self.fine.means)} clusters"
         coarse = f"{len(self.coarse_labels)} coarse units in {len(self.coarse.means)} clusters"
         traits, verdict = self.settings.traits, "converged" if self.converged else "NOT converged"
-        parts = [traits.title] * (self.settings.method != "nhdp") + [fine]
+        parts = [*filter(None, [self.settings.describe_method()]), fine]
         return f"<Fit: {', '.join(parts + [coarse] * traits.clusters_coarse + [verdict] * traits.bayesian)}>"
+
+
+def central_interval(draws: Floats, level: float = INTERVAL) -> tuple[Floats, Floats]:
+    if not 0 < level < 1:
+        raise InputError(f"level is {level!r}. Give a share between 0 and 1, such as 0.9.")
+    # Sorting each unit's draws in a row of their own is several times quicker than np.quantile.
+    ordered, tail = np.sort(np.ascontiguousarray(draws.T)), round((len(draws) - 1) * (1 - level) / 2)
+    return ordered[:, tail].copy(), ordered[:, -1 - tail].copy()
 
 
 def without_chances(labels: Integers, values: Floats, owner: Integers) -> Clustering:

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from nhdp.model.chain import Chain
 from nhdp.model.diagnostics import LEAST_ESS, RHAT_BELOW, Check, diagnose, worst
 from nhdp.model.kernels.record import TRACE_NAMES, Draws
 from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 
 THIN = 10  # sweeps between kept draws, to begin with
@@ -23,6 +25,7 @@ _FIRST_CHECK = 250  # draws a chain
 _GROWTH = 1.25  # each round lengthens the run by this factor
 _MOST_KEPT = 2000  # draws a chain, past which they are thinned
 _MOST_LABELS = 300_000_000  # kept in all chains together, at a byte each
+_PROVISIONAL_DRAWS = 20  # a chain, at least, once there are so many
 _BATCH_WORK = 1_500_000  # unit updates of one chain between reports: about 0.2 s
 
 
@@ -36,6 +39,7 @@ class Progress:
     traces: dict[str, Floats] = field(default_factory=dict)  # (chain, draw), of the draws so far
     thin: int = THIN
     checks: dict[str, Check] = field(default_factory=dict)  # at the last check
+    provisional: Callable[[], Fit] | None = None  # a rough fit from the latest draws, during this report only
 
 
 Watcher = Callable[[Progress], None]
@@ -55,9 +59,11 @@ def default_max_sweeps(units: int, cost: float = 1.0) -> int:
     return int(np.clip(round(1e9 / (units * cost), -3), 5_000, 100_000))
 
 
-def sample(chains: Sequence[Chain], settings: Settings, watch: Watcher) -> Sample:
+def sample(
+    chains: Sequence[Chain], settings: Settings, watch: Watcher, conclude: Callable[[Sample], Fit]
+) -> Fit:
     with ThreadPoolExecutor(min(len(chains), usable_cores())) as threads:
-        run = _Run(chains, threads, watch)
+        run = _Run(chains, threads, watch, conclude)
         if settings.draws is None:
             _until_converged(run, settings.max_sweeps or default_max_sweeps(run.units, chains[0].cost))
         else:
@@ -65,7 +71,7 @@ def sample(chains: Sequence[Chain], settings: Settings, watch: Watcher) -> Sampl
             run.warm_up(WARM_UP)
             run.extend(settings.draws)
         run.report("summarizing")
-        return Sample(run.stacked("fine"), run.stacked("coarse"), run.traces(), run.sweeps, run.thin)
+        return run.conclusion()
 
 
 def usable_cores() -> int:
@@ -97,8 +103,10 @@ def _until_converged(run: "_Run", max_sweeps: int) -> None:
 class _Run:
     """The chains, and the draws kept so far in batches."""
 
-    def __init__(self, chains: Sequence[Chain], threads: Executor, watch: Watcher) -> None:
-        self.chains, self.threads, self.watch = chains, threads, watch
+    def __init__(
+        self, chains: Sequence[Chain], threads: Executor, watch: Watcher, conclude: Callable[[Sample], Fit]
+    ) -> None:
+        self.chains, self.threads, self.watch, self.conclude = chains, threads, watch, conclude
         self.units = len(chains[0].problem.data.y)
         self.batches: list[list[Draws]] = [[] for _ in chains]
         self.checks: dict[str, Check] = {}
@@ -141,5 +149,14 @@ class _Run:
     def traces(self) -> dict[str, Floats]:
         return dict(zip(TRACE_NAMES, np.moveaxis(self.stacked("traces"), -1, 0).copy(), strict=True))
 
+    def conclusion(self, draws: slice = slice(None)) -> Fit:
+        fine, coarse = (self.stacked(level)[:, draws] for level in ("fine", "coarse"))
+        traces = {name: trace[:, draws] for name, trace in self.traces().items()}
+        return self.conclude(Sample(fine, coarse, traces, self.sweeps, self.thin))
+
     def report(self, stage: str) -> None:
-        self.watch(Progress(stage, self.sweeps, self.expected_sweeps, self.traces(), self.thin, self.checks))
+        latest = slice(self.kept // 2, None, max(self.kept // (2 * _PROVISIONAL_DRAWS), 1))
+        rough = partial(self.conclusion, latest) if self.kept >= 10 else None
+        self.watch(
+            Progress(stage, self.sweeps, self.expected_sweeps, self.traces(), self.thin, self.checks, rough)
+        )

@@ -8,8 +8,19 @@ from typing import Any
 from nhdp.errors import InputError
 from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import CONCENTRATIONS, Prior, TruncatedNormal
+from nhdp.model.transforms import TRANSFORMS
 
-SAMPLERS = ("fast", "paper")
+CHOICES = {
+    "sampler": ("fast", "paper"),
+    "method": tuple(METHODS),
+    "transform": tuple(TRANSFORMS),
+    "model": ("normal", "counts"),
+}
+COUNT_METHODS = ("nhdp", "hdp", "dp")
+_READ_ONLY_BY = {
+    "normal": {"k0", "sigma2_shape", "sigma2_scale", "standardize", "transform"},
+    "counts": {"count_spread", "count_pull"},
+}
 _WHOLE_NUMBERS = {"chains": (1, 64), "draws": (1, 10**8), "max_sweeps": (100, 10**9), "seed": (0, 2**63 - 1)}
 _OPTIONAL = ("draws", "max_sweeps")
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -27,14 +38,21 @@ class Settings:
     sampler: str = "fast"
     max_sweeps: int | None = None
     method: str = "nhdp"
+    transform: str = "none"
+    model: str = "normal"  # "counts" is that of ``nhdp.fit_counts``
 
     def __post_init__(self) -> None:
         if not isinstance(self.prior, Prior):
             raise InputError(f"prior is {self.prior!r}. Give an nhdp.Prior, such as nhdp.preset('paper').")
-        if self.sampler not in SAMPLERS:
-            raise InputError(f"There is no sampler called {self.sampler!r}. Choose {' or '.join(SAMPLERS)}.")
-        if self.method not in tuple(METHODS):
-            raise InputError(f"There is no method called {self.method!r}. Choose from {', '.join(METHODS)}.")
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"There is no {name} called {value!r}. Choose from {', '.join(choices)}.")
+        if self.of_counts and (self.sampler != "fast" or self.method not in COUNT_METHODS):
+            raise InputError(
+                f"The count model needs the fast sampler, and one of the methods {', '.join(COUNT_METHODS)}."
+            )
+        if self.of_counts and self.transform != "none":
+            raise InputError("The count model takes counts as they are. Set transform to none.")
         if self.sampler == "paper" and self.method != "nhdp":
             raise InputError(
                 f"The paper's sampler fits only the nHDP. For {self.method}, choose the fast one."
@@ -52,19 +70,43 @@ class Settings:
         """What the method is called, and what it can say."""
         return METHODS[self.method]
 
+    @property
+    def of_counts(self) -> bool:
+        return self.model == "counts"
+
+    def watches(self, trace: str) -> bool:
+        """Whether the fit has this trace, and it can move."""
+        return self.traits.has_trace(trace) and not (self.of_counts and trace == "sigma2")
+
     def describe_method(self) -> str:
-        """Empty for the nHDP with the fast sampler."""
-        if self.method != "nhdp":
-            return self.traits.title
-        return "" if self.sampler == "fast" else "The paper's sampler"
+        """Empty for the paper's model with the fast sampler."""
+        parts = (
+            self.traits.title * (self.method != "nhdp"),
+            "The paper's sampler" * (self.sampler == "paper"),
+            "Count model" * self.of_counts,
+            f"{TRANSFORMS[self.transform]} scale" * (self.transform != "none"),
+        )
+        return " · ".join(filter(None, parts))
 
     def in_use(self) -> dict[str, Any]:
         """``by_name``, less the settings that the method ignores."""
         named = self.by_name()
         if not self.traits.bayesian:
-            return {name: named[name] for name in ("method", "seed")}
+            return {name: named[name] for name in ("method", "transform", "seed")}
         unused = set(CONCENTRATIONS) - set(self.traits.concentrations)
-        return {"method": self.method} | {name: value for name, value in named.items() if name not in unused}
+        unused |= _READ_ONLY_BY["normal" if self.of_counts else "counts"]
+        return {"method": self.method, "model": self.model} | {
+            name: value for name, value in named.items() if name not in unused
+        }
+
+    def in_words(self) -> dict[str, str]:
+        """``in_use``, as text that ``changed`` reads."""
+        return {name: _written(value) for name, value in self.in_use().items()}
+
+    def differences(self, other: "Settings") -> dict[str, tuple[str, str]]:
+        """Each setting that both use and that differs, with its value here and in the other."""
+        own, others = self.in_words(), other.in_words()
+        return {name: (own[name], others[name]) for name in own if others.get(name, own[name]) != own[name]}
 
     def by_name(self) -> dict[str, Any]:
         """Every setting under the name that ``changed`` takes."""
@@ -78,19 +120,25 @@ class Settings:
         if owner in CONCENTRATIONS and part in ("mean", "sd"):
             present = getattr(self.prior, owner)
             learned = present if isinstance(present, TruncatedNormal) else TruncatedNormal(mean=present)
-            return self._with(owner, replace(learned, **{part: _number(name, text)}))
+            return self.with_value(owner, replace(learned, **{part: _number(name, text)}))
         if name not in self.by_name():
             raise InputError(f"There is no setting called {name!r}. Choose from {', '.join(self.by_name())}.")
-        return self._with(name, _parse(name, text))
+        return self.with_value(name, _parse(name, text))
 
-    def _with(self, name: str, value: Any) -> "Settings":
+    def with_value(self, name: str, value: Any) -> "Settings":
         if hasattr(self.prior, name):
             return replace(self, prior=replace(self.prior, **{name: value}))
         return replace(self, **{name: value})
 
 
+def _written(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "auto" if value is None else str(value).lower()
+
+
 def _parse(name: str, text: str) -> Any:
-    if name in ("sampler", "method"):
+    if name in CHOICES:
         return text
     if name == "standardize":
         if text.lower() not in _SWITCHES:

@@ -1,11 +1,10 @@
-"""What the draws say: best partitions, how sure they are, and posterior means."""
+"""What the draws say: best partitions, and how sure they are."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from nhdp.model.kernels.state import Floats, Integers
-from nhdp.model.observations import Observations
 from nhdp.model.partitions import best_partition
 
 _MOST_DRAWS = 1000  # that a best partition is searched on
@@ -55,24 +54,6 @@ def membership(labels: Integers, drawn: Integers) -> Floats:
         overlaps = np.bincount(cells, minlength=(int(draw.max()) + 1) * clusters).reshape(-1, clusters)
         votes[first_cell + overlaps.argmax(axis=1)[draw]] += 1
     return votes.reshape(units, clusters) / len(drawn)
-
-
-def posterior_means(
-    observations: Observations, k0: float, draws: Integers, sigma2: Floats
-) -> tuple[Floats, Floats]:
-    """The mean and standard deviation of each fine unit's θ, in the input's units."""
-    seen = observations.seen
-    shifts, squares = np.zeros(len(seen)), np.zeros(len(seen))
-    for draw, variance in zip(draws.reshape(-1, len(seen)), sigma2.ravel(), strict=True):
-        labels = draw.astype(np.intp)
-        precisions = np.bincount(labels) + k0
-        shift = (np.bincount(labels, seen) / precisions)[labels] - seen
-        shifts += shift
-        squares += shift * shift + (variance / precisions)[labels]
-    shifts /= sigma2.size
-    return observations.y + observations.spread * shifts, observations.spread * np.sqrt(
-        squares / sigma2.size - shifts**2
-    )
 
 
 def summary_draws(draws: Integers, fine_units: int) -> Integers:

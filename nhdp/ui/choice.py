@@ -1,5 +1,6 @@
 """The dataset and filters that the user is working on, kept across pages and reloads."""
 
+import hashlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import streamlit as st
 from nhdp.errors import InputError
 from nhdp.geo import Selection
 from nhdp.locations import workspace_folder
+from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import list_datasets
 from nhdp.workspace.storage import Record, read_record, write_record
 
@@ -25,7 +27,7 @@ def current_choice() -> Choice | None:
         with suppress(InputError):
             st.session_state[_KEY] = read_record(_last_choice_file(), Choice)
     choice: Choice | None = st.session_state.get(_KEY)
-    stored = {record.id for record in list_datasets()}
+    stored = {record.id for record in list_datasets(user=visitor())}
     return choice if choice and choice.dataset_id in stored else None
 
 
@@ -38,4 +40,6 @@ def choose(dataset_id: str, selection: Selection) -> None:
 
 
 def _last_choice_file() -> Path:
-    return workspace_folder() / "last_choice.json"
+    user = visitor()
+    suffix = f"-{hashlib.sha256(user.name.encode()).hexdigest()[:16]}" if user.signed_in else ""
+    return workspace_folder() / f"last_choice{suffix}.json"

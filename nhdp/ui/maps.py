@@ -11,6 +11,7 @@ from folium.template import Template
 from streamlit_folium import st_folium
 
 from nhdp.geo import Densities
+from nhdp.ui.page import set_in_address
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
 from nhdp.views.maps.encoding import encode_sheet, script_literal
 
@@ -24,20 +25,26 @@ def show_maps(
 
     That is ``selected``, unless the user has just clicked: the page keeps it, and passes it back. A click
     beside the shapes gives None. Under one key the view and layer are kept, until the region changes.
+    The layer is in the page's address, so a link opens it.
     """
     unit, click = selected, st.session_state.get(key)
     if click and click != st.session_state.get(f"{key}:last-click"):
         st.session_state[f"{key}:last-click"] = click
         unit = tuple(click["unit"]) if click["unit"] else None
+        set_in_address("layer", click.get("layer"))
     if unit is not None and unit[1] not in set(sheet.units(unit[0]).ids):
         unit = None
-    _show_frame(sheet, key, height, {"selectable": True, "selected": unit})
+    _show_frame(sheet, key, height, {"selectable": True, "selected": unit, "linked": True})
     return unit
 
 
+def show_sheet(sheet: MapSheet, key: str, height: int) -> None:
+    """Draw maps on which nothing reruns the page."""
+    _show_frame(sheet, key, height, {"selectable": False})
+
+
 def show_density_maps(densities: Densities, key: str, note: str = "") -> None:
-    """Draw the two raw density maps. Nothing done on them reruns the page."""
-    _show_frame(density_sheet(densities, note), key, _DENSITY_MAPS_HEIGHT, {"selectable": False})
+    show_sheet(density_sheet(densities, note), key, _DENSITY_MAPS_HEIGHT)
 
 
 class _Script(folium.MacroElement):

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
+from nhdp.ui.visitor import refuse, show_account, visitor
 from nhdp.workspace.queue import ensure_worker
 
 PAGES = {
@@ -11,9 +12,14 @@ PAGES = {
     "Data": ("pages/1_Data.py", ":material/database:"),
     "Fit": ("pages/2_Fit.py", ":material/play_circle:"),
     "Maps": ("pages/3_Maps.py", ":material/map:"),
+    "Tune": ("pages/5_Tune.py", ":material/tune:"),
+    "Sweep": ("pages/7_Sweep.py", ":material/grid_view:"),
+    "Compare": ("pages/6_Compare.py", ":material/compare:"),
+    "Check": ("pages/8_Check.py", ":material/fact_check:"),
     "Diagnostics": ("pages/4_Diagnostics.py", ":material/monitor_heart:"),
-    "Simulation": ("pages/7_Simulation.py", ":material/science:"),
+    "Simulation": ("pages/9_Simulation.py", ":material/science:"),
 }
+VIEWERS_PAGES = ("Maps", "Compare", "Diagnostics")
 
 # The maps need the whole window, so Streamlit's empty header and wide margins go.
 _STYLE = """<style>
@@ -24,7 +30,10 @@ _STYLE = """<style>
 [data-testid="stHeaderActionElements"] { display: none; }
 .st-key-navigation { border-bottom: 1px solid rgba(128, 128, 128, 0.25); padding-bottom: 0.5rem; }
 .st-key-brand p { font-size: 1.35rem; font-weight: 700; letter-spacing: -0.02em; margin-right: 1.2rem; }
-.st-key-run-bar [data-testid="stMarkdownContainer"] { position: relative; top: -0.2rem; }
+.st-key-run-bar [data-testid="stMarkdown"] { position: relative; top: -0.2rem; }
+.st-key-navigation { column-gap: 0.3rem; }
+.st-key-account { margin-right: 1rem; }
+div:has(> .st-key-script) { display: none; }
 h1 { font-size: 1.9rem !important; padding: 0.3rem 0 0.4rem !important; }
 .st-key-headline h1 { font-size: 2.8rem !important; line-height: 1.1; margin-bottom: 0.8rem; }
 h2 { font-size: 1.4rem !important; padding-bottom: 0.3rem !important; }
@@ -33,14 +42,29 @@ h3 { font-size: 1.15rem !important; padding-bottom: 0.3rem !important; }
 
 
 def start_page(title: str) -> None:
-    """Set the page up and draw the navigation bar."""
+    """Set the page up and draw the navigation bar. Ends the page if the visitor may not see it."""
     st.set_page_config(page_title=f"{title} · nhdp", page_icon="🗺️", layout="wide")
     st.html(_STYLE)
+    user = visitor()
+    allowed = tuple(PAGES) if user.is_analyst else VIEWERS_PAGES
+    if title == "Home" and not user.is_analyst:
+        st.switch_page(PAGES["Maps"][0])
     with st.container(key="navigation", horizontal=True, vertical_alignment="center"):
         st.container(key="brand", width="content").markdown("nhdp")
-        for name, (script, icon) in PAGES.items():
-            st.page_link(script, label=name, icon=icon)
+        for name in allowed:
+            st.page_link(PAGES[name][0], label=name, icon=PAGES[name][1])
+        show_account(user)
+    if title not in allowed:
+        refuse("This page is for analysts", "You can open the published runs on the Maps page.")
     if "worker-started" not in st.session_state:
         st.session_state["worker-started"] = True
         with suppress(OSError):  # the page that needs the workspace explains what is wrong with it
             ensure_worker()  # so that the sampler compiles while the user looks around
+
+
+def set_in_address(parameter: str, value: str | None) -> None:
+    """Only a change is written, since each write is a step in the browser's history."""
+    if value is None and parameter in st.query_params:
+        del st.query_params[parameter]
+    elif value is not None and st.query_params.get(parameter) != value:
+        st.query_params[parameter] = value

@@ -1,13 +1,16 @@
 """Stored things kept in memory between reruns. They are shared by all visitors: never change them."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import streamlit as st
 
+from nhdp.errors import InputError
 from nhdp.geo import Dataset, Densities, Selection
 from nhdp.locations import workspace_folder
 from nhdp.views.analysis import Analysis
 from nhdp.workspace.datasets import load_dataset
+from nhdp.workspace.fits import read_fit
 from nhdp.workspace.runs import Run
 
 
@@ -20,12 +23,19 @@ def cached_densities(dataset_id: str, selection: Selection) -> Densities:
 
 
 def cached_analysis(run: Run) -> Analysis:
-    return _analysis(run.folder, run)
+    return _analysis(run.result_folder, run)
 
 
-@st.cache_resource(max_entries=8, show_spinner="Opening the run…")
+def provisional_analysis(run: Run) -> Analysis | None:
+    """From the latest rough fit of a run that is being made."""
+    with suppress(InputError):  # it has just been replaced by the result
+        return _analysis(folder, run) if (folder := run.latest_provisional()) else None
+    return None
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
 def _analysis(folder: Path, _run: Run) -> Analysis:
-    return Analysis(_run.densities(), _run.fit(), _run.record().synthetic)
+    return Analysis(_run.densities(), read_fit(folder), _run.record().synthetic, folder != _run.result_folder)
 
 
 @st.cache_resource(max_entries=3, show_spinner="Opening the dataset…")

@@ -8,12 +8,13 @@ import pandas as pd
 
 from nhdp.geo import Densities, LevelNames
 from nhdp.model.methods import Method
-from nhdp.model.result import Fit
+from nhdp.model.result import Fit, central_interval
 from nhdp.model.summaries import Clustering
 from nhdp.views.maps import Level, Scale
 from nhdp.views.maps.density import shared_scale
 
 STANDS_OUT = 0.1  # the share of a level's units that count as its highest
+HOT_MULTIPLE = 2.0  # of the average
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Analysis:
     densities: Densities
     fit: Fit
     synthetic: bool = False
+    provisional: bool = False  # made from a fit's first draws
 
     @property
     def names(self) -> LevelNames:
@@ -41,6 +43,37 @@ class Analysis:
     def scale(self) -> Scale:
         """The one colour scale of every density and cluster."""
         return shared_scale(self.densities)
+
+    @cached_property
+    def average(self) -> float:
+        """The density of the whole map."""
+        return float(np.average(self.densities.fine["density"], weights=self.densities.exposure))
+
+    @property
+    def usual_threshold(self) -> float:
+        """Twice the average, unless values can be negative, where a multiple means nothing."""
+        values = self.densities.fine["density"]
+        return HOT_MULTIPLE * self.average if values.min() >= 0 else float(values.quantile(1 - STANDS_OUT))
+
+    def density_draws(self, level: Level) -> np.ndarray:
+        """Each unit's true density, as (draw, unit)."""
+        return self.fit.density_draws if level == "fine" else self._coarse_draws
+
+    def interval(self, level: Level) -> tuple[np.ndarray, np.ndarray]:
+        return self._intervals[level]
+
+    def chance_above(self, level: Level, threshold: float) -> np.ndarray:
+        return np.asarray((self.density_draws(level) > threshold).mean(axis=0))
+
+    @cached_property
+    def _coarse_draws(self) -> np.ndarray:
+        group, exposure = self.fit.group, self.densities.exposure.to_numpy()
+        sums = [np.bincount(group, draw * exposure) for draw in self.fit.density_draws]
+        return np.array(sums) / np.bincount(group, exposure)
+
+    @cached_property
+    def _intervals(self) -> dict[Level, tuple[np.ndarray, np.ndarray]]:
+        return {"fine": self.fit.interval(), "coarse": central_interval(self._coarse_draws)}
 
     @cached_property
     def fine(self) -> pd.DataFrame:

@@ -1,21 +1,61 @@
 """What a run found, in plain sentences. They hold users' text, and are not Markdown."""
 
+from nhdp.geo import Densities
 from nhdp.geo.wording import counted, listed
+from nhdp.model.holdout import Counted, chance_share
 from nhdp.views.analysis import Analysis
 from nhdp.views.numbers import rounded
 
 SURE = 0.8  # the chance from which a unit's cluster is called sure
+_MOST_CHANCE = 0.25  # of the variance, from which the count model is offered
 NOT_CONVERGED = "Stopped before converging"
 
 
-def findings(analysis: Analysis) -> list[str]:
-    return [*_levels(analysis), _coarse_kinds(analysis), _hidden(analysis), _certainty(analysis)]
+def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
+    sentences = [*_levels(analysis), _coarse_kinds(analysis), _hidden(analysis), _certainty(analysis)]
+    if analysis.method.bayesian:
+        sentences.append(_above(analysis, analysis.usual_threshold if threshold is None else threshold))
+    return list(filter(None, sentences))
+
+
+def too_few_incidents(densities: Densities) -> str:
+    """Why the paper's model would cluster noise here, or nothing if it wouldn't."""
+    counts, names = densities.fine["count"].to_numpy(), densities.geography.names
+    share = chance_share(Counted(counts, densities.exposure.to_numpy()))
+    if share < _MOST_CHANCE:
+        return ""
+    return (
+        f"There are few incidents here: {rounded(counts.mean())} in the average {names.fine}. Chance alone "
+        f"explains about {round(share, 1):.0%} of the differences between {names.fine_plural}, and the "
+        "paper's model would cluster that noise as if it were real. The count model allows for it."
+    )
+
+
+def describe_threshold(analysis: Analysis, threshold: float) -> str:
+    if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
+        return rounded(threshold)
+    return f"{rounded(threshold)}, which is {threshold / analysis.average:,.3g} times the average"
+
+
+def _above(analysis: Analysis, threshold: float) -> str:
+    chances = analysis.chance_above("fine", threshold)
+    sure, unsure = int((chances >= SURE).sum()), int(((chances < SURE) & (chances > 1 - SURE)).sum())
+    return (
+        f"{counted(sure, analysis.names.fine)} {'has' if sure == 1 else 'have'} a chance of {SURE:.0%} or "
+        f"more of being above {describe_threshold(analysis, threshold)}. For {unsure:,} more, the data can't "
+        "tell."
+    )
 
 
 def _levels(analysis: Analysis) -> list[str]:
     clusters, unit = analysis.clusters("fine"), analysis.densities.unit
     everyone = counted(len(analysis.fine), analysis.names.fine)
     low, top = clusters.iloc[0], clusters.iloc[-1]
+    if len(clusters) == 1 and analysis.fit.settings.of_counts:
+        return [
+            f"The counts don't sort the {everyone} into distinct levels, so they form one cluster, at about "
+            f"{rounded(top['mean'])} {unit}. The posterior mean still shows where it is likely to be higher."
+        ]
     if len(clusters) == 1:
         return [
             f"The {everyone} form one cluster, at about {rounded(top['mean'])} {unit}: no distinct levels "
@@ -70,6 +110,8 @@ def _certainty(analysis: Analysis) -> str:
         return (
             f"{analysis.method.title} gives one answer, and can't say how sure it is of any area's cluster."
         )
+    if len(analysis.fit.fine.means) == 1:
+        return ""
     sure = (analysis.fine["certainty"] >= SURE).mean()
     return (
         f"{sure:.0%} of the {analysis.names.fine_plural} are in their cluster with a chance of {SURE:.0%} "

@@ -21,7 +21,10 @@ def plausible_layer(analysis: Analysis) -> MapLayer:
 
 
 def _bounds(analysis: Analysis, level: Level) -> list[Panel]:
-    fit, values = analysis.fit, analysis.fine["density"].to_numpy()
+    fit, values = (
+        analysis.fit,
+        analysis.fine["estimate" if analysis.fit.settings.of_counts else "density"].to_numpy(),
+    )
     draws, owner = (
         (fit.fine_draws, np.arange(len(values))) if level == "fine" else (fit.coarse_draws, fit.group)
     )

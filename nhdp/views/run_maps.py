@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from nhdp.views.analysis import Analysis
-from nhdp.views.findings import NOT_CONVERGED
+from nhdp.views.findings import NOT_CONVERGED, describe_threshold
 from nhdp.views.maps import Level, MapLayer, MapSheet, Panel, Units, share_scale
 from nhdp.views.maps.density import density_facts
 from nhdp.views.numbers import chance, rounded
@@ -11,9 +11,11 @@ from nhdp.views.plausible_maps import plausible_layer
 
 LEVELS: tuple[Level, Level] = ("coarse", "fine")  # left to right
 SYNTHETIC = "Synthetic data"
+PROVISIONAL = "Provisional"
 
 
-def run_sheet(analysis: Analysis) -> MapSheet:
+def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
+    threshold = analysis.usual_threshold if threshold is None else threshold
     raw = _row(analysis, f"{analysis.densities.quantity.capitalize()} by {{}}", "density")
     if analysis.method.bayesian:
         estimates = MapLayer(
@@ -24,13 +26,15 @@ def run_sheet(analysis: Analysis) -> MapSheet:
         )
         further = [
             estimates,
+            _interval_layer(analysis),
+            _threshold_layer(analysis, raw, threshold),
             _certainty_layer(analysis),
             _hidden_layer(analysis, raw),
             plausible_layer(analysis),
         ]
     else:
         further = [_hidden_layer(analysis, raw)]
-    fine, coarse = _units(analysis, "fine"), _units(analysis, "coarse")
+    fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
     layers = [_cluster_layer(analysis, raw), *further]
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
 
@@ -49,6 +53,30 @@ def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
         f"{analysis.names.coarse_plural}."
     )
     return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
+
+
+def _interval_layer(analysis: Analysis) -> MapLayer:
+    panels = [
+        Panel(
+            f"{word}, by {analysis.level_name(level)}", level, analysis.interval(level)[end], analysis.scale
+        )
+        for end, word in enumerate(("At least", "At most"))
+        for level in LEVELS
+    ]
+    caption = f"Nine times in ten, an area's true {analysis.densities.quantity} lies between these two maps."
+    return MapLayer("Interval", panels, caption)
+
+
+def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> MapLayer:
+    scale = share_scale(f"Chance above {rounded(threshold)}")
+    chances = [
+        Panel(
+            f"Chance by {analysis.level_name(level)}", level, analysis.chance_above(level, threshold), scale
+        )
+        for level in LEVELS
+    ]
+    caption = f"Below, the chance that an area's true {analysis.densities.quantity} is above "
+    return MapLayer("Above threshold", raw + chances, f"{caption}{describe_threshold(analysis, threshold)}.")
 
 
 def _certainty_layer(analysis: Analysis) -> MapLayer:
@@ -88,7 +116,7 @@ def badge(analysis: Analysis) -> str:
     notes = (
         SYNTHETIC * analysis.synthetic,
         fit.settings.describe_method(),
-        NOT_CONVERGED * (not fit.converged),
+        PROVISIONAL if analysis.provisional else NOT_CONVERGED * (not fit.converged),
     )
     return " · ".join(filter(None, notes))
 
@@ -100,12 +128,18 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
     ]
 
 
-def _units(analysis: Analysis, level: Level) -> Units:
+def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
     table = analysis.units(level)
     clusters = table["cluster"].max()
     facts = density_facts(analysis.densities, table)
     if analysis.method.bayesian:
         facts["Posterior mean"] = [rounded(estimate) for estimate in table["estimate"]]
+        facts["90% interval"] = [
+            f"{rounded(a)} to {rounded(b)}" for a, b in zip(*analysis.interval(level), strict=True)
+        ]
+        facts[f"Chance above {rounded(threshold)}"] = list(
+            map(chance, analysis.chance_above(level, threshold))
+        )
     if level in analysis.clustered_levels:
         facts["Cluster"] = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
         if analysis.method.bayesian:

@@ -26,7 +26,8 @@ from nhdp.geo import (
 )
 from nhdp.geo.periods import Period, Resolution
 from nhdp.geo.rows import Category, Rows
-from nhdp.workspace import storage
+from nhdp.workspace import disk, journal, storage
+from nhdp.workspace.users import LOCAL_USER, User
 
 SAMPLE_ID = "sample-city"
 SAMPLE_NAME = "Sample city (synthetic)"
@@ -40,6 +41,7 @@ class DatasetRecord(storage.Record):
     name: str
     synthetic: bool = False
     problem: str | None = None
+    owner: str = ""
 
     @property
     def label(self) -> str:
@@ -75,7 +77,7 @@ class _DensitiesRecord(storage.Record):
     notes: tuple[str, ...]
 
 
-def list_datasets(include_damaged: bool = False) -> list[DatasetRecord]:
+def list_datasets(include_damaged: bool = False, user: User = LOCAL_USER) -> list[DatasetRecord]:
     """The newest first, and the sample city last."""
     records = []
     for dataset_id in sorted(storage.stored_ids(_root()), key=lambda found: found == SAMPLE_ID):
@@ -84,7 +86,7 @@ def list_datasets(include_damaged: bool = False) -> list[DatasetRecord]:
         except InputError as error:
             if include_damaged:
                 records.append(DatasetRecord(id=dataset_id, name=dataset_id, problem=str(error)))
-    return records
+    return [record for record in records if user.may_change(record.owner)]
 
 
 def dataset_record(dataset_id: str) -> DatasetRecord:
@@ -93,10 +95,16 @@ def dataset_record(dataset_id: str) -> DatasetRecord:
     return record.model_copy(update={"id": dataset_id})
 
 
-def save_dataset(name: str, dataset: Dataset, synthetic: bool = False) -> DatasetRecord:
+def save_dataset(
+    name: str, dataset: Dataset, synthetic: bool = False, user: User = LOCAL_USER
+) -> DatasetRecord:
     if not name.strip():
         raise InputError("The dataset has no name. Give it one.")
-    return _save(DatasetRecord(id=storage.new_id(), name=name.strip(), synthetic=synthetic), dataset)
+    disk.check_quota(adding=dataset.rows.day.nbytes + dataset.rows.place.nbytes)
+    record = DatasetRecord(id=storage.new_id(), name=name.strip(), synthetic=synthetic, owner=user.name)
+    _save(record, dataset)
+    journal.note("dataset added", dataset=record.id, user=user.name, rows=len(dataset.rows.day))
+    return record
 
 
 def load_dataset(dataset_id: str) -> Dataset:
@@ -150,6 +158,12 @@ def write_densities(folder: Path, densities: Densities) -> None:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
     record = _DensitiesRecord.model_validate(densities, from_attributes=True)
     storage.write_record(folder / "densities.json", record)
+
+
+def density_files(folder: Path) -> list[Path]:
+    """Those that ``write_densities`` makes."""
+    names = ["geography.json", "shapes_fine.parquet", "shapes_coarse.parquet", "densities.json"]
+    return [folder / name for name in (*names, *(f"densities_{table}.parquet" for table in _TABLES))]
 
 
 def read_densities(folder: Path) -> Densities:

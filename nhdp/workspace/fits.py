@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from nhdp.model.diagnostics import Check
+from nhdp.model.observations import Observations, observe
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.model.summaries import Clustering
 from nhdp.workspace import storage
 
-_ARRAYS = ("group", "fine_draws", "coarse_draws", "estimate", "estimate_sd")
+_ARRAYS = ("fine_draws", "coarse_draws", "estimate", "estimate_sd")
 _LEVELS = ("fine", "coarse")
 _CLUSTERING_ARRAYS = ("labels", "means", "membership")
 _TRACE = "trace_"
@@ -33,6 +34,10 @@ class FitRecord(storage.Record):
 def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
     arrays: dict[str, Any] = {name: getattr(fit, name) for name in _ARRAYS}
     arrays |= {_TRACE + name: trace for name, trace in fit.traces.items()}
+    seen = fit.observations
+    arrays |= {"y": seen.y, "group": seen.group} | (
+        {} if seen.exposure is None else {"exposure": seen.exposure}
+    )
     for level in _LEVELS:
         arrays |= {f"{level}_{name}": getattr(getattr(fit, level), name) for name in _CLUSTERING_ARRAYS}
     np.savez_compressed(folder / "fit.npz", allow_pickle=False, **arrays)
@@ -59,8 +64,14 @@ def read_fit(folder: Path) -> Fit:
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS
         )
+        settings, y, group = record.settings, arrays["y"], arrays["group"]
+        if settings.of_counts:
+            observations = Observations(y, group, 0.0, 1.0, exposure=arrays["exposure"])
+        else:
+            observations = observe(y, group, settings.standardize, settings.transform)
         return Fit(
-            settings=record.settings,
+            settings=settings,
+            observations=observations,
             traces={name.removeprefix(_TRACE): arrays[name] for name in arrays if name.startswith(_TRACE)},
             checks=record.checks,
             sweeps=record.sweeps,

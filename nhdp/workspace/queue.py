@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import filelock
 
@@ -18,18 +19,32 @@ _started: dict[Path, subprocess.Popen[bytes]] = {}
 _looking = threading.RLock()  # two looks at once would each take the other for the worker
 
 
+class Ticket(NamedTuple):
+    path: Path
+    run_id: str
+    sweep_id: str  # empty for a single fit
+
+
+def tickets() -> list[Ticket]:
+    """The line, the first first: single fits by their time, and then the sweeps in turns.
+
+    A run stays in line until it has ended.
+    """
+    return [Ticket(path, *path.name.split("_")[1:3]) for path in sorted(_line().glob("*_*_*"))]
+
+
 def waiting_ids() -> list[str]:
-    """The runs in line, the first first. A run stays in line until it has ended."""
-    return [ticket.name.partition("_")[2] for ticket in sorted(_line().glob("*_*"))]
+    return [ticket.run_id for ticket in tickets()]
 
 
-def join(run_id: str) -> None:
+def join(run_id: str, sweep_id: str = "", turn: int = 0) -> None:
+    """``turn`` counts from 1 within a sweep."""
     _line().mkdir(parents=True, exist_ok=True)
-    (_line() / f"{time.time_ns():020}_{run_id}").touch()
+    (_line() / f"{turn:04}-{time.time_ns():020}_{run_id}_{sweep_id}").touch()
 
 
 def leave(run_id: str) -> None:
-    for ticket in _line().glob(f"*_{run_id}"):
+    for ticket in _line().glob(f"*_{run_id}_*"):
         ticket.unlink(missing_ok=True)
 
 

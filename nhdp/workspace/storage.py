@@ -8,7 +8,7 @@ import shutil
 import time
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -66,6 +66,15 @@ def atomic(target: Path, make_folder: bool = True) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
         if draft.is_file():
             draft.unlink()
+
+
+def share_files(files: Iterable[Path], folder: Path) -> None:
+    """Put stored files in another folder too. None is ever changed in place, so one copy can serve both."""
+    for file in files:
+        try:
+            os.link(file, folder / file.name)
+        except OSError:  # the file system has no hard links
+            shutil.copyfile(file, folder / file.name)
 
 
 def remove_folder(folder: Path) -> None:

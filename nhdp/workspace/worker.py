@@ -1,116 +1,66 @@
 """The worker process: ``python -m nhdp.workspace.worker WORKSPACE``.
 
-It fits the runs in line one at a time, and stays up so that the next fit starts at once. When the
-process that started it has gone, it finishes the line and exits.
+It fits the runs in line on threads, and stays up so that the next fit starts at once. When the process
+that started it has gone, it finishes the line and exits.
 """
 
 import logging
 import os
 import sys
 import threading
-import time
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 import filelock
-import numpy as np
 
-from nhdp.errors import InputError
 from nhdp.locations import workspace_folder
-from nhdp.model.fitting import compile_kernels, fit_with
-from nhdp.model.methods import Method
-from nhdp.model.sampling import Progress
-from nhdp.workspace import queue, storage
-from nhdp.workspace.runs import INTERRUPTED, Run, RunProgress, open_run
+from nhdp.model.fitting import compile_kernels
+from nhdp.workspace import disk, hosting, queue
+from nhdp.workspace.execution import execute
+from nhdp.workspace.queue import Ticket
+from nhdp.workspace.runs import run_at
 
 _POLL_SECONDS = 0.1
-_REPORT_SECONDS = 0.3
-_LIVE_TRACES = ("sigma2", "fine_count", "coarse_count")
-_TRACE_POINTS = 120
-
-_log = logging.getLogger("nhdp.worker")
+_CLUSTER_FITS = 32  # of sweeps, sent to a cluster at once
 
 
-class _Stopped(Exception):
-    """The run was cancelled or deleted."""
-
-
-class _Reporter:
-    """Writes a fit's progress to its run, and stops the fit if the run has ended."""
-
-    def __init__(self, run: Run, method: Method) -> None:
-        self.run = run
-        self.live_traces = list(filter(method.has_trace, _LIVE_TRACES))
-        self.began = time.monotonic()
-        self.written, self.share_done = 0.0, 0.0
-
-    def __call__(self, progress: Progress) -> None:
-        if self.run.has_ended():
-            raise _Stopped
-        if not progress.traces:
-            self.run.report(RunProgress(stage=progress.stage, share_done=0.5))
-            return
-        now, summarizing = time.monotonic(), progress.stage == "summarizing"
-        if now - self.written < _REPORT_SECONDS and not summarizing:
-            return
-        share = 1.0 if summarizing else progress.sweeps / max(progress.expected_sweeps, progress.sweeps, 1)
-        # The end moves as the diagnostics come in, but a bar that runs backwards looks broken.
-        self.written, self.share_done = now, max(self.share_done, min(share, 0.99))
-        kept = progress.traces["sigma2"].shape[1]
-        shown = np.unique(np.linspace(0, kept - 1, min(kept, _TRACE_POINTS)).astype(int))
-        self.run.report(
-            RunProgress(
-                stage=progress.stage,
-                share_done=self.share_done,
-                seconds_left=(now - self.began) * (1 / share - 1) if share else None,
-                sweeps=progress.sweeps,
-                trace_sweeps=(progress.sweeps - (kept - 1 - shown) * progress.thin).tolist(),
-                traces={name: progress.traces[name][:, shown].tolist() for name in self.live_traces},
-                checks=progress.checks,
-            )
-        )
-
-
-def execute(run: Run) -> None:
-    """Fit a run, and leave it with a result or with the reason why it has none."""
-    try:
-        if run.has_started():  # by a worker that died
-            run.end("failed", INTERRUPTED)
-        if run.has_ended():
-            return
-        with storage.writable():
-            run.report(RunProgress())
-            table, settings = run.densities().fine, run.record().settings
-            compile_kernels(settings.method, settings.sampler)
-            reporter = _Reporter(run, settings.traits)
-            fit = fit_with(settings, table["density"], table["parent"], reporter)
-            if not run.has_ended():
-                run.finish(fit, time.monotonic() - reporter.began)
-    except _Stopped:
-        pass
-    except InputError as error:
-        run.end("failed", str(error))
-    except MemoryError:
-        run.end("failed", "The computer ran out of memory. Fit a smaller region, or keep fewer draws.")
-    except Exception as error:
-        _log.exception("Run %s failed", run.id)
-        run.end(
-            "failed",
-            f"An unexpected {type(error).__name__} stopped the fit. worker.log, in the workspace, has the "
-            "details.",
-        )
+def next_ticket(line: Sequence[Ticket], running: Collection[Ticket]) -> Ticket | None:
+    """Sweeps leave one place free, so that a single fit never waits for them."""
+    limit, sweeping = hosting.fits_at_once(), sum(bool(ticket.sweep_id) for ticket in running)
+    if hosting.scheduler():
+        room, sweep_room = len(running) - sweeping < limit, sweeping < _CLUSTER_FITS
+    else:
+        room = len(running) < limit
+        sweep_room = room and sweeping < max(limit - 1, 1)
+    busy = {ticket.run_id for ticket in running}
+    return next((t for t in line if t.run_id not in busy and (sweep_room if t.sweep_id else room)), None)
 
 
 def work(orphaned: threading.Event) -> None:
+    running: set[Ticket] = set()
+    freed = threading.Event()
+
+    def make(ticket: Ticket) -> None:
+        with suppress(OSError):  # not even its failure can be written
+            execute(run_at(ticket.run_id), hosting.scheduler() if ticket.sweep_id else None)
+        with suppress(OSError):
+            ticket.path.unlink(missing_ok=True)
+            running.discard(ticket)
+        freed.set()
+
+    disk.clear_old_drafts()
     while workspace_folder().is_dir():
-        if line := queue.waiting_ids():
-            with suppress(InputError, OSError):  # the run is gone, or even its failure can't be written
-                execute(open_run(line[0]))
-            queue.leave(line[0])
-        elif orphaned.is_set():
-            return
-        else:
+        busy = running.copy()  # before the line, since a run leaves the line first
+        if ticket := next_ticket(queue.tickets(), busy):
+            running.add(ticket)
+            threading.Thread(target=make, args=(ticket,), daemon=True).start()
+            continue
+        if not busy:
+            if orphaned.is_set():
+                return
             compile_kernels("nhdp", "fast")
-            time.sleep(_POLL_SECONDS)
+        freed.wait(_POLL_SECONDS)
+        freed.clear()
 
 
 def main(home: str) -> None:

@@ -7,7 +7,8 @@ from nhdp.locations import APP_FOLDER, SAMPLE_CITY
 from nhdp.model.settings import Settings
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import sample_dataset
-from nhdp.workspace.runs import list_runs, start_run
+from nhdp.workspace.launching import start_run
+from nhdp.workspace.runs import list_runs
 from tests.browser import map_probe as maps
 from tests.processes import the_worker, until
 from tests.sample import sample_densities

@@ -54,7 +54,7 @@ def normal_data(fine, sigma2, prior, rng):
     return rng.normal(levels[fine], np.sqrt(sigma2))
 
 
-def z_scores(chain, prior, steps, redraw):
+def z_scores(chain, prior, steps, redraw, has_sigma2=True):
     """``redraw(fine, parameters, rng)`` puts new data into the chain's problem, in the kernels' order."""
     sizes, rng = np.diff(chain.problem.data.group_starts), np.random.default_rng(0)
     parent = np.repeat(np.arange(len(sizes)), sizes)
@@ -70,6 +70,7 @@ def z_scores(chain, prior, steps, redraw):
         walked.append(statistics(state.dish_of_unit, state.restaurant_of_group, state.parameters, parent))
     walked = np.array(walked[steps // 20 :], float).T
     varying = direct.std(axis=0) > 1e-9
+    varying[-4] &= has_sigma2
     effective = np.array(
         [
             array_stats.ess(row.reshape(2, -1), chain_axis=0, draw_axis=1, method="mean")

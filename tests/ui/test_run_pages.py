@@ -1,43 +1,24 @@
 from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import nhdp
 from nhdp.geo import Selection
-from nhdp.locations import APP_FOLDER
 from nhdp.model.settings import Settings
 from nhdp.ui.choice import Choice
 from nhdp.views.analysis import Analysis
 from nhdp.views.run_maps import run_sheet
-from nhdp.workspace import queue
 from nhdp.workspace.datasets import load_dataset, sample_dataset
-from nhdp.workspace.runs import list_runs, start_run
-from nhdp.workspace.worker import execute
+from nhdp.workspace.execution import execute
+from nhdp.workspace.launching import start_run
+from nhdp.workspace.runs import list_runs
 from tests.sample import sample_densities
+from tests.ui.visiting import press, visit
 
 RESULT_PAGES = ["pages/3_Maps.py", "pages/4_Diagnostics.py"]
 
 
-@pytest.fixture(autouse=True)
-def no_worker(monkeypatch):
-    monkeypatch.setattr(queue, "ensure_worker", lambda: None)
-
-
-def visit(page, run_id=None, **state):
-    app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120).switch_page(page)
-    for key, value in {"worker-started": True, **state}.items():
-        app.session_state[key] = value
-    if run_id:
-        app.query_params["run"] = run_id
-    app.run()
-    assert not app.exception
-    return app
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click().run()
-    assert not app.exception
+pytestmark = pytest.mark.usefixtures("no_worker")
 
 
 def short_run():
@@ -107,7 +88,7 @@ def test_a_damaged_run_does_not_take_down_the_list():
 @pytest.mark.parametrize(
     ("method", "title", "admission", "layers"),
     [
-        ("hdp", "HDP", "doesn't cluster", 5),
+        ("hdp", "HDP", "doesn't cluster", 7),
         ("kmeans", "K-means", "can't say how sure", 2),
     ],
 )

@@ -10,7 +10,7 @@ from nhdp.views.simulation_grids import fine_grid, matched, tiles
 
 def test_a_run_shows_the_librarys_scores_until_the_choice_changes():
     app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120).switch_page(
-        "pages/7_Simulation.py"
+        "pages/9_Simulation.py"
     )
     app.session_state["worker-started"] = True
     app.run()

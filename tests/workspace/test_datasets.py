@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -41,7 +43,8 @@ def test_a_stored_dataset_gives_the_same_densities(request, kind):
 def test_densities_read_back_unchanged(dataset, tmp_path):
     densities = dataset.densities(geo.Selection(where={"offence": ["Arson"]}, only=town.TRACTS[1:], edge=0))
     datasets.write_densities(tmp_path, densities)
-    assert_same(datasets.read_densities(tmp_path), densities)
+    shapes_only = replace(densities.geography, measures=pd.DataFrame())  # a run keeps no unused columns
+    assert_same(datasets.read_densities(tmp_path), replace(densities, geography=shapes_only))
 
 
 @pytest.mark.parametrize("file", ["rows.npz", "rows.json", "shapes_fine.parquet"])

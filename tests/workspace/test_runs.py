@@ -7,29 +7,13 @@ import numpy as np
 import pytest
 
 import nhdp
-from nhdp.model.settings import Settings
 from nhdp.workspace import queue, storage
-from nhdp.workspace.datasets import DatasetRecord
-from nhdp.workspace.runs import INTERRUPTED, find_run, list_runs, open_run, start_run
-from nhdp.workspace.worker import execute
+from nhdp.workspace.execution import execute
+from nhdp.workspace.launching import find_run, repeat_run, start_run
+from nhdp.workspace.runs import INTERRUPTED, list_runs, open_run
 from tests.processes import PATIENCE, the_worker, until
 from tests.sample import sample_analysis, sample_densities
-
-DATASET = DatasetRecord(id="city", name="Town", synthetic=True)
-QUICK, ENDLESS = Settings(draws=20, seed=4), Settings(draws=10**7)
-
-
-def start(settings=QUICK, name=""):
-    return start_run(DATASET, sample_densities(), settings, name)
-
-
-def sampling(run):
-    return until(lambda: (progress := run.status().progress) and progress.stage == "sampling" and progress)
-
-
-@pytest.fixture
-def no_worker(monkeypatch):
-    monkeypatch.setattr(queue, "ensure_worker", lambda: None)
+from tests.workspace.starting import DATASET, ENDLESS, QUICK, sampling, start
 
 
 def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
@@ -78,7 +62,7 @@ def test_runs_are_named_found_again_and_repeated(no_worker):
     assert run.status().outcome.checks["sigma2"].rhat == np.inf
     assert find_run("city", record.selection, record.settings) == run
     assert find_run("city", record.selection, QUICK) is None
-    again = run.repeat()
+    again = repeat_run(run)
     assert (again.record().settings, list_runs()) == (record.settings, [again, run])
     with pytest.raises(nhdp.InputError, match="name needs"):
         run.rename(" ")

@@ -10,17 +10,19 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.normal import log_evidence
+from nhdp.model.kernels.likelihood import Likelihood, likelihood_of, log_evidence
 from nhdp.model.kernels.randomness import shuffle, two_below
 from nhdp.model.kernels.sides import choose_side
-from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Random, close_gaps, label_count
+from nhdp.model.kernels.state import ALPHA0, Floats, Hyperparameters, Random, close_gaps, label_count
 from nhdp.model.kernels.tables import Tables
 
 
 @helper
-def split_or_merge_dishes(tables: Tables, k0: float, parameters: Floats, tries: int, rng: Random) -> None:
+def split_or_merge_dishes(
+    tables: Tables, prior: Hyperparameters, parameters: Floats, tries: int, rng: Random
+) -> None:
     dish_of_table, sums, sizes = tables.dish, tables.sums, tables.sizes
-    count, sigma2 = len(dish_of_table), parameters[SIGMA2]
+    count, likelihood = len(dish_of_table), likelihood_of(prior, parameters)
     if count < 2:
         return
     slots = label_count(dish_of_table)
@@ -41,7 +43,7 @@ def split_or_merge_dishes(tables: Tables, k0: float, parameters: Floats, tries: 
                 others[members] = table
                 members += 1
                 _join(halves, int(dish != kept), sums[table], sizes[table])
-        if not splitting and _log_split_odds(halves, k0, parameters) > allowance:
+        if not splitting and _log_split_odds(halves, likelihood, parameters) > allowance:
             continue  # the proposal's chance can only make this merge less likely
 
         shuffle(others, members, rng)
@@ -52,16 +54,16 @@ def split_or_merge_dishes(tables: Tables, k0: float, parameters: Floats, tries: 
             log_odds = math.log(halves[1, 0] / halves[0, 0])
             for side in range(2):
                 joined = log_evidence(
-                    halves[side, 1] + sums[table], halves[side, 2] + sizes[table], k0, sigma2
+                    halves[side, 1] + sums[table], halves[side, 2] + sizes[table], likelihood
                 )
                 log_odds += (2 * side - 1) * (
-                    joined - log_evidence(halves[side, 1], halves[side, 2], k0, sigma2)
+                    joined - log_evidence(halves[side, 1], halves[side, 2], likelihood)
                 )
             sides[table], log_chance = choose_side(log_odds, splitting, dish_of_table[table] != kept, rng)
             log_proposal += log_chance
             _join(halves, int(sides[table]), sums[table], sizes[table])
 
-        log_ratio = _log_split_odds(halves, k0, parameters) - log_proposal
+        log_ratio = _log_split_odds(halves, likelihood, parameters) - log_proposal
         if (log_ratio if splitting else -log_ratio) > -allowance:
             dish_of_table[second] = slots if splitting else kept
             slots += splitting
@@ -79,11 +81,10 @@ def _join(halves: Floats, side: int, summed: float, size: float) -> None:
 
 
 @helper
-def _log_split_odds(halves: Floats, k0: float, parameters: Floats) -> float:
+def _log_split_odds(halves: Floats, likelihood: Likelihood, parameters: Floats) -> float:
     """The log posterior of two dishes over that of their union."""
-    sigma2 = parameters[SIGMA2]
     odds = math.log(parameters[ALPHA0]) - math.lgamma(halves[0, 0] + halves[1, 0])
-    odds -= log_evidence(halves[0, 1] + halves[1, 1], halves[0, 2] + halves[1, 2], k0, sigma2)
+    odds -= log_evidence(halves[0, 1] + halves[1, 1], halves[0, 2] + halves[1, 2], likelihood)
     for side in range(2):
-        odds += math.lgamma(halves[side, 0]) + log_evidence(halves[side, 1], halves[side, 2], k0, sigma2)
+        odds += math.lgamma(halves[side, 0]) + log_evidence(halves[side, 1], halves[side, 2], likelihood)
     return odds

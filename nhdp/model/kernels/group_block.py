@@ -10,7 +10,7 @@ from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_rows, exp, exponentiat
 from nhdp.model.kernels.lanes import WIDTH, if_less, larger, load, spread, store, total
 from nhdp.model.kernels.mixture import Mixture, anchor, copy_to_lanes, log_fit, where_allowed
 from nhdp.model.kernels.randomness import log_gamma_draw, uniform_rows
-from nhdp.model.kernels.state import SIGMA2, Data, Floats, Integers, Random, State
+from nhdp.model.kernels.state import Data, Floats, Integers, Random, State
 
 # Below this, terms flushed to zero could matter. A group neither enters nor leaves a restaurant that
 # fits one of its units so badly, which keeps the move exact; ``group_gibbs`` covers those cases.
@@ -20,7 +20,7 @@ _SMALLEST_LIKELIHOOD = 1e-11
 @helper
 def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) -> None:
     levels, restaurant_of_group = mixture.levels, state.restaurant_of_group
-    restaurants, dishes, precision = len(mixture.log_weights), len(levels), 1 / state.parameters[SIGMA2]
+    restaurants, dishes, of_counts = len(mixture.log_weights), len(levels), mixture.of_counts
     lowest, highest, old_label = anchor(restaurant_of_group, restaurants, rng)
     weights = _normalized(mixture.log_weights, old_label)
     log_popularity = np.zeros(restaurants)
@@ -45,7 +45,7 @@ def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) ->
         peak = spread(0)
         for row in range(int(row_starts[block]), int(row_starts[block + 1])):
             for dish in range(dishes):
-                store(fits, dish, log_fit(units, row, dish, levels[dish], precision))
+                store(fits, dish, log_fit(units, row, dish, levels, of_counts))
             exponentiate(fits, dishes)
             # Scores stay near zero, where float32 is precise, however large the group.
             shift, peak = if_less(peak, IMPOSSIBLE / 2, 0, peak), spread(IMPOSSIBLE)

@@ -1,6 +1,6 @@
-"""The likelihood: y ~ Normal(θ, σ²), θ ~ Normal(0, σ²/k0), σ² ~ Inverse-Gamma(shape, scale).
+"""The paper's likelihood: y ~ Normal(θ, σ²), θ ~ Normal(0, σ²/k0), σ² ~ Inverse-Gamma(shape, scale).
 
-A set of units enters the moves only through its ``size`` and the ``summed`` y. θ is a dish's *level*.
+θ is a dish's *level*, which is kept beside the precision 1/σ².
 """
 
 import math
@@ -57,6 +57,8 @@ def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -
         squares += gap * gap
     sigma2 = (prior.sigma2_scale + squares / 2) / gamma(prior.sigma2_shape + len(y) / 2, rng)
     state.parameters[SIGMA2] = sigma2
+    drawn = np.zeros((dishes, 2))
     for dish in range(dishes):
-        levels[dish] += rng.standard_normal() * math.sqrt(sigma2 / precisions[dish])
-    return levels
+        drawn[dish, 0] = levels[dish] + rng.standard_normal() * math.sqrt(sigma2 / precisions[dish])
+        drawn[dish, 1] = 1 / sigma2
+    return drawn

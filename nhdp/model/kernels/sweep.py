@@ -7,8 +7,8 @@ from nhdp.model.kernels.dish_split_merge import split_or_merge_dishes
 from nhdp.model.kernels.group_block import draw_restaurants
 from nhdp.model.kernels.group_gibbs import move_groups
 from nhdp.model.kernels.jit import helper, kernel
+from nhdp.model.kernels.likelihood import draw_levels
 from nhdp.model.kernels.mixture import draw_mixture
-from nhdp.model.kernels.normal import draw_levels
 from nhdp.model.kernels.record import Draws, record
 from nhdp.model.kernels.restaurant_split_merge import split_or_merge_restaurants
 from nhdp.model.kernels.state import Data, Hyperparameters, Random, State, label_count
@@ -49,14 +49,14 @@ def sweep(data: Data, prior: Hyperparameters, state: State, schedule: Schedule, 
     # Given the tables, with β integrated out.
     tables = seat_units(data, state, rng)
     for _ in range(schedule.table_passes):
-        move_tables(tables, prior.k0, state.parameters, rng)
-    split_or_merge_dishes(tables, prior.k0, state.parameters, schedule.dish_tries, rng)
+        move_tables(tables, prior, state.parameters, rng)
+    split_or_merge_dishes(tables, prior, state.parameters, schedule.dish_tries, rng)
     update_concentrations(data, prior, state, tables.dish, rng)
     state = leave_tables(state, tables, rng)
 
     # Given β, with the tables summed out.
     if rng.random() < schedule.unit_try_chance:
-        state = split_or_merge_units(data, prior.k0, state, rng)
+        state = split_or_merge_units(data, prior, state, rng)
     move_groups(data, state, schedule.group_visits, rng)
     split_or_merge_restaurants(data, state, schedule.restaurant_tries, rng)
 

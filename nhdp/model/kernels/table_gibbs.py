@@ -2,39 +2,41 @@
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, rows_for, unlog
 from nhdp.model.kernels.lanes import if_less, load, store
-from nhdp.model.kernels.normal import log_predictive
+from nhdp.model.kernels.likelihood import DishTotals, likelihood_of, score_dishes
 from nhdp.model.kernels.randomness import uniforms
-from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Random, close_gaps, label_count, refuse_too_many
+from nhdp.model.kernels.state import (
+    ALPHA0,
+    Floats,
+    Hyperparameters,
+    Random,
+    close_gaps,
+    label_count,
+    refuse_too_many,
+)
 from nhdp.model.kernels.tables import Tables
 
 
 @helper
-def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> None:
+def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng: Random) -> None:
     dish_of_table, sums, sizes = tables.dish, tables.sums, tables.sizes
-    sigma2, alpha0 = parameters[SIGMA2], parameters[ALPHA0]
+    likelihood, alpha0 = likelihood_of(prior, parameters), parameters[ALPHA0]
     room = rows_for(len(dish_of_table) + 1)
-    tables_per_dish, dish_sizes, rounded_sums, weights = (
-        lane_rows(room),
-        lane_rows(room),
-        lane_rows(room),
-        lane_rows(room),
-    )
-    dish_sums = np.zeros(len(weights))  # float32 would drift as tables come and go
+    tables_per_dish, weights = lane_rows(room), lane_rows(room)
+    dishes = DishTotals(np.zeros(len(weights)), np.zeros(len(weights)), lane_rows(room), lane_rows(room))
     for table, dish in enumerate(dish_of_table):
         tables_per_dish[dish] += 1
-        dish_sizes[dish] += sizes[table]
-        dish_sums[dish] += sums[table]
-        rounded_sums[dish] = dish_sums[dish]
+        _add(dishes, dish, sums[table], sizes[table])
 
     slots, random = label_count(dish_of_table), uniforms(len(dish_of_table), rng)
     for table, dish in enumerate(dish_of_table):
         tables_per_dish[dish] -= 1
-        dish_sizes[dish] -= sizes[table]
-        dish_sums[dish] = dish_sums[dish] - sums[table] if tables_per_dish[dish] else 0.0
-        rounded_sums[dish] = dish_sums[dish]
+        if tables_per_dish[dish]:
+            _add(dishes, dish, -sums[table], -sizes[table])
+        else:
+            _add(dishes, dish, -dishes.sums[dish], -dishes.sizes[dish])  # to exactly zero
         new = 0
         while tables_per_dish[new]:
             new += 1
@@ -43,11 +45,9 @@ def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> N
         tables_per_dish[new] = alpha0
 
         rows = rows_for(slots)
+        score_dishes(sums[table], sizes[table], dishes, slots, likelihood, weights)
         for row in range(rows):
-            fit = log_predictive(
-                sums[table], sizes[table], load(rounded_sums, row), load(dish_sizes, row), k0, sigma2
-            )
-            store(weights, row, if_less(0, load(tables_per_dish, row), fit, IMPOSSIBLE))
+            store(weights, row, if_less(0, load(tables_per_dish, row), load(weights, row), IMPOSSIBLE))
         unlog(weights, rows)
         for row in range(rows):
             store(weights, row, load(weights, row) * load(tables_per_dish, row))
@@ -56,7 +56,12 @@ def move_tables(tables: Tables, k0: float, parameters: Floats, rng: Random) -> N
         tables_per_dish[new] = 0
         dish_of_table[table] = chosen
         tables_per_dish[chosen] += 1
-        dish_sizes[chosen] += sizes[table]
-        dish_sums[chosen] += sums[table]
-        rounded_sums[chosen] = dish_sums[chosen]
+        _add(dishes, chosen, sums[table], sizes[table])
     close_gaps(dish_of_table, slots)
+
+
+@inlined
+def _add(dishes: DishTotals, dish: int, summed: float, size: float) -> None:
+    dishes.sums[dish] += summed
+    dishes.sizes[dish] += size
+    dishes.lane_sums[dish], dishes.lane_sizes[dish] = dishes.sums[dish], dishes.sizes[dish]

@@ -58,7 +58,7 @@ def seat_units(data: Data, state: State, rng: Random) -> Tables:
             seated[restaurant, dish] += 1
             dish_of_table[table] = dish
             sums[table] += y[unit]
-            sizes[table] += 1
+            sizes[table] += data.sizes[unit]
     return Tables(table_of_unit, dish_of_table[:count], sums[:count], sizes[:count])
 
 

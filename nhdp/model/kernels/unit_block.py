@@ -5,12 +5,12 @@ from nhdp.model.kernels.lane_math import draw_rows, lane_rows
 from nhdp.model.kernels.lanes import load, store
 from nhdp.model.kernels.mixture import Mixture, copy_to_lanes, lanes_by_restaurant, log_fit
 from nhdp.model.kernels.randomness import uniform_rows
-from nhdp.model.kernels.state import SIGMA2, Data, Random, State
+from nhdp.model.kernels.state import Data, Random, State
 
 
 @helper
 def draw_dishes(data: Data, state: State, mixture: Mixture, rng: Random) -> None:
-    levels, log_weights, precision = mixture.levels, mixture.log_weights, 1 / state.parameters[SIGMA2]
+    levels, log_weights, of_counts = mixture.levels, mixture.log_weights, mixture.of_counts
     lane_of_unit, row_starts = lanes_by_restaurant(data, state, len(log_weights))
     rows = int(row_starts[-1])
     units = copy_to_lanes(data, mixture, lane_of_unit, rows)
@@ -21,7 +21,7 @@ def draw_dishes(data: Data, state: State, mixture: Mixture, rng: Random) -> None
                 store(
                     scores,
                     dish,
-                    log_fit(units, row, dish, levels[dish], precision) + log_weights[restaurant, dish],
+                    log_fit(units, row, dish, levels, of_counts) + log_weights[restaurant, dish],
                 )
             store(drawn, row, draw_rows(scores, len(levels), load(drawn, row)))
     for unit, lane in enumerate(lane_of_unit):

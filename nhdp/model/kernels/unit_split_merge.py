@@ -10,15 +10,15 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.normal import log_evidence
+from nhdp.model.kernels.likelihood import Likelihood, likelihood_of, log_evidence
 from nhdp.model.kernels.randomness import shuffle, two_below
 from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import (
     ALPHA0,
     ALPHA1,
-    SIGMA2,
     Data,
     Floats,
+    Hyperparameters,
     Integers,
     Random,
     State,
@@ -29,13 +29,13 @@ _SUMMED, _SIZE = -2, -1  # a side is its units in each restaurant, followed by t
 
 
 @helper
-def split_or_merge_units(data: Data, k0: float, state: State, rng: Random) -> State:
+def split_or_merge_units(data: Data, prior: Hyperparameters, state: State, rng: Random) -> State:
     y, starts, dish_of_unit, dish_weights = data.y, data.group_starts, state.dish_of_unit, state.dish_weights
     if len(y) < 2:
         return state
     first, second = two_below(len(y), rng)
     kept, other = dish_of_unit[first], dish_of_unit[second]
-    splitting, sigma2 = kept == other, state.parameters[SIGMA2]
+    splitting, likelihood, sizes = kept == other, likelihood_of(prior, state.parameters), data.sizes
     allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
     weight = dish_weights[kept] + (0.0 if splitting else dish_weights[other])
     share = rng.random() if splitting else dish_weights[other] / weight
@@ -46,31 +46,31 @@ def split_or_merge_units(data: Data, k0: float, state: State, rng: Random) -> St
     for group, restaurant in enumerate(state.restaurant_of_group):
         for unit in range(starts[group], starts[group + 1]):
             if dish_of_unit[unit] in (kept, other):
-                _join(halves, int(dish_of_unit[unit] != kept), restaurant, y[unit])
+                _join(halves, int(dish_of_unit[unit] != kept), restaurant, y[unit], sizes[unit])
                 others[members], restaurant_of_unit[unit] = unit, restaurant
                 members += unit not in (first, second)
-    if not splitting and _log_split_odds(halves, pulls, k0, state.parameters) > allowance:
+    if not splitting and _log_split_odds(halves, pulls, likelihood, state.parameters) > allowance:
         return state  # the proposal's chance can only make this merge less likely
 
     shuffle(others, members, rng)
     halves, sides = np.zeros(halves.shape), np.zeros(len(y), np.int32)
     for side, unit in enumerate((first, second)):
-        _join(halves, side, restaurant_of_unit[unit], y[unit])
+        _join(halves, side, restaurant_of_unit[unit], y[unit], sizes[unit])
     log_proposal = 0.0
     for unit in others[:members]:
         restaurant = restaurant_of_unit[unit]
         log_odds = math.log((halves[1, restaurant] + pulls[1]) / (halves[0, restaurant] + pulls[0]))
         for side in range(2):
             summed, size = halves[side, _SUMMED], halves[side, _SIZE]
-            gain = log_evidence(summed + y[unit], size + 1, k0, sigma2) - log_evidence(
-                summed, size, k0, sigma2
+            gain = log_evidence(summed + y[unit], size + sizes[unit], likelihood) - log_evidence(
+                summed, size, likelihood
             )
             log_odds += (2 * side - 1) * gain
         sides[unit], log_chance = choose_side(log_odds, splitting, dish_of_unit[unit] != kept, rng)
         log_proposal += log_chance
-        _join(halves, int(sides[unit]), restaurant, y[unit])
+        _join(halves, int(sides[unit]), restaurant, y[unit], sizes[unit])
 
-    log_ratio = _log_split_odds(halves, pulls, k0, state.parameters) - log_proposal
+    log_ratio = _log_split_odds(halves, pulls, likelihood, state.parameters) - log_proposal
     if not (log_ratio if splitting else -log_ratio) > -allowance:
         return state
     sides[second] = 1
@@ -78,22 +78,24 @@ def split_or_merge_units(data: Data, k0: float, state: State, rng: Random) -> St
 
 
 @inlined
-def _join(halves: Floats, side: int, restaurant: int, y: float) -> None:
+def _join(halves: Floats, side: int, restaurant: int, y: float, size: float) -> None:
     halves[side, restaurant] += 1
     halves[side, _SUMMED] += y
-    halves[side, _SIZE] += 1
+    halves[side, _SIZE] += size
 
 
 @helper
-def _log_split_odds(halves: Floats, pulls: tuple[float, float], k0: float, parameters: Floats) -> float:
+def _log_split_odds(
+    halves: Floats, pulls: tuple[float, float], likelihood: Likelihood, parameters: Floats
+) -> float:
     """The log posterior of two dishes over that of their union, with the Jacobian of the cut."""
-    sigma2, pull = parameters[SIGMA2], pulls[0] + pulls[1]
+    pull = pulls[0] + pulls[1]
     odds = math.log(parameters[ALPHA0] * (pull / pulls[0]) * (pull / pulls[1]))
     odds -= log_evidence(
-        halves[0, _SUMMED] + halves[1, _SUMMED], halves[0, _SIZE] + halves[1, _SIZE], k0, sigma2
+        halves[0, _SUMMED] + halves[1, _SUMMED], halves[0, _SIZE] + halves[1, _SIZE], likelihood
     )
     for side in range(2):
-        odds += log_evidence(halves[side, _SUMMED], halves[side, _SIZE], k0, sigma2)
+        odds += log_evidence(halves[side, _SUMMED], halves[side, _SIZE], likelihood)
     for restaurant in range(len(halves[0]) - 2):
         odds += _log_rising(pulls[0], halves[0, restaurant]) + _log_rising(pulls[1], halves[1, restaurant])
         odds -= _log_rising(pull, halves[0, restaurant] + halves[1, restaurant])

@@ -10,6 +10,7 @@ from nhdp.model.partitions import renumbered
 from nhdp.model.result import Fit, without_chances
 from nhdp.model.sampling import Progress, Watcher
 from nhdp.model.settings import Settings
+from nhdp.model.summaries import cluster_means
 
 MOST_CLUSTERS = 10
 _STARTS = 10
@@ -27,13 +28,16 @@ def fit_kmeans(settings: Settings, observations: Observations, watch: Watcher) -
     mixes = np.zeros((group.max() + 1, len(fine.means)))
     np.add.at(mixes, (group, fine.labels), 1)
     coarse = without_chances(silhouette_clusters(mixes / mixes.sum(axis=1)[:, None], rng, report), y, group)
-    estimate = fine.means[fine.labels]
+    estimate, centres = (
+        fine.means[fine.labels],
+        cluster_means(fine.labels, seen, np.arange(len(y)))[fine.labels],
+    )
     return Fit(
         settings=settings,
-        group=group,
+        observations=observations,
         fine_draws=fine.labels.astype(np.uint8)[None, None],
         coarse_draws=coarse.labels.astype(np.uint8)[None, None],
-        traces={"sigma2": np.full((1, 1), np.mean(((y - estimate) / observations.spread) ** 2))},
+        traces={"sigma2": np.full((1, 1), np.mean((seen - centres) ** 2))},
         checks={},
         sweeps=0,
         thin=1,

@@ -12,6 +12,7 @@ from nhdp.ui.data.incidents_form import Source, ask_for_incidents
 from nhdp.ui.data.uploads import forget_uploads
 from nhdp.ui.data.widgets import DATASET_KEY, capital
 from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import DatasetRecord, sample_dataset, save_dataset
 
 _KEY = "adding-dataset"
@@ -41,7 +42,7 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         explained(),
     ):
         if downloaded := ask_for_download():
-            _open(save_dataset(*downloaded))
+            _open(save_dataset(*downloaded, user=visitor()))
 
     left, right = st.columns(2, border=True)
     with left:
@@ -70,7 +71,9 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         if wants_alone and geography:
             _open(
                 save_dataset(
-                    name.strip() or capital(geography.names.fine_plural), Dataset.of_boundaries(geography)
+                    name.strip() or capital(geography.names.fine_plural),
+                    Dataset.of_boundaries(geography),
+                    user=visitor(),
                 )
             )
 
@@ -80,7 +83,7 @@ def _load(name: str, geography: Geography, source: Source) -> DatasetRecord:
     try:
         dataset = source.read(geography, lambda done, file: bar.progress(done, f"Reading {plain(file)}…"))
         bar.progress(1.0, "Saving…")
-        return save_dataset(name, dataset)
+        return save_dataset(name, dataset, user=visitor())
     finally:
         bar.empty()
 

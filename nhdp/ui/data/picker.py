@@ -8,6 +8,8 @@ from nhdp.ui.choice import current_choice
 from nhdp.ui.data.adding import start_adding
 from nhdp.ui.data.widgets import DATASET_KEY
 from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
+from nhdp.workspace import journal
 from nhdp.workspace.datasets import DatasetRecord, delete_dataset
 
 
@@ -62,4 +64,5 @@ def _confirm_deletion(record: DatasetRecord) -> None:
     if confirmed:
         with explained():
             delete_dataset(record.id)
+            journal.note("dataset deleted", dataset=record.id, user=visitor().name)
             st.rerun()

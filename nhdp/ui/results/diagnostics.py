@@ -8,6 +8,7 @@ from nhdp.geo.wording import counted
 from nhdp.model.diagnostics import LEAST_ESS, RHAT_BELOW
 from nhdp.model.methods.kmeans import MOST_CLUSTERS
 from nhdp.ui.text import plain
+from nhdp.ui.visitor import visitor
 from nhdp.views.analysis import Analysis
 from nhdp.views.diagnostic_charts import (
     HEAT_MAP_UNITS,
@@ -16,6 +17,7 @@ from nhdp.views.diagnostic_charts import (
     trace_chart,
     trace_titles,
 )
+from nhdp.views.setting_names import setting_title
 
 _TRACES_IN_A_ROW = 4
 
@@ -33,7 +35,8 @@ def show_diagnostics(analysis: Analysis) -> None:
             f"certainty. At each level it tried 2 to {MOST_CLUSTERS} clusters, and kept the number that sets "
             "them furthest apart (the **silhouette** rule). To see how sure the clusters are, fit the nHDP."
         )
-        st.page_link("pages/2_Fit.py", label="Start a fit", icon=":material/arrow_forward:")
+        if visitor().is_analyst:
+            st.page_link("pages/2_Fit.py", label="Start a fit", icon=":material/arrow_forward:")
         _show_settings(analysis)
 
 
@@ -57,10 +60,7 @@ def show_checks(analysis: Analysis) -> None:
 
 def _show_settings(analysis: Analysis) -> None:
     with st.expander("The settings of this run"):
-        settings = {
-            name: "automatic" if value is None else str(value)
-            for name, value in analysis.fit.settings.in_use().items()
-        }
+        settings = {setting_title(name): value for name, value in analysis.fit.settings.in_words().items()}
         st.dataframe(
             pd.DataFrame(settings.items(), columns=["Setting", "Value"]),
             hide_index=True,

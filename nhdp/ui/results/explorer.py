@@ -1,36 +1,76 @@
 """A run's maps, with the chosen unit beside them."""
 
+from functools import lru_cache
+
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.ui.maps import show_maps
+from nhdp.ui.page import set_in_address
 from nhdp.ui.results.unit_panel import show_unit
+from nhdp.ui.text import plain
 from nhdp.views.analysis import Analysis
-from nhdp.views.maps import UnitKey
+from nhdp.views.findings import describe_threshold
+from nhdp.views.maps import Level, UnitKey
 from nhdp.views.run_maps import LEVELS, run_sheet
+from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
 _WARNING_HEIGHT = 90
 
 
-def show_explorer(analysis: Analysis, bar: DeltaGenerator) -> None:
+def pick_threshold(run: Run, analysis: Analysis) -> float:
+    usual = float(f"{analysis.usual_threshold:.4g}")
+    if not analysis.method.bayesian:
+        return usual
+    key = f"threshold-{run.id}"
+    if key not in st.session_state:
+        linked = pd.to_numeric(st.query_params.get("above"), errors="coerce")
+        is_first = not any(str(other).startswith("threshold-") for other in st.session_state)
+        st.session_state[key] = (
+            float(linked) if is_first and linked is not None and abs(linked) < 1e15 else usual
+        )
+    with st.popover("Threshold", icon=":material/vertical_align_top:"):
+        threshold = st.number_input(
+            f"Threshold, in {plain(analysis.densities.unit)}", format="%g", step=1.0, key=key
+        )
+        st.caption(
+            "The layer **Above threshold** maps the chance of being above "
+            f"{describe_threshold(analysis, threshold)}."
+        )
+    set_in_address("above", None if threshold == usual else f"{threshold:g}")
+    return float(threshold)
+
+
+def show_explorer(analysis: Analysis, threshold: float, bar: DeltaGenerator) -> None:
     height = _WINDOW_HEIGHT - (0 if analysis.fit.converged else _WARNING_HEIGHT)
     keys = {
         f"{unit_id} ({analysis.level_name(level)})": (level, unit_id)
         for level in LEVELS[::-1]
         for unit_id in analysis.units(level)["id"]
     }
-    bar.space("stretch")
+    if "unit-search" in st.session_state:
+        wanted = keys.get(st.session_state["unit-search"])
+    else:
+        linked_level: Level = "coarse" if st.query_params.get("level") == "coarse" else "fine"
+        linked = st.query_params.get("unit")
+        wanted = next(
+            (key for key in ((linked_level, linked), ("coarse", linked)) if key in keys.values()), None
+        )
     search = bar.empty()
     with st.container(horizontal=True, key="explorer"):
         with st.container():
-            unit = show_maps(
-                run_sheet(analysis), "run-maps", height, keys.get(st.session_state.get("unit-search", ""))
-            )
+            unit = show_maps(_sheet(analysis, threshold), "run-maps", height, wanted)
         if unit:
             with st.container(border=True, width=330, height=height, key="unit-panel"):
-                show_unit(analysis, unit)
+                show_unit(analysis, unit, threshold)
     _show_search(search, keys, unit)
+    set_in_address("unit", unit[1] if unit else None)
+    set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)
+
+
+_sheet = lru_cache(maxsize=8)(run_sheet)  # every visitor and every click asks again
 
 
 def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey | None) -> None:
@@ -43,5 +83,5 @@ def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey 
         key="unit-search",
         placeholder="Click an area, or find its id",
         label_visibility="collapsed",
-        width=330,
+        width=260,
     )

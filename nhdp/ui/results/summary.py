@@ -12,12 +12,12 @@ from nhdp.views.maps import Level
 from nhdp.views.numbers import rounded
 
 
-def show_summary(analysis: Analysis) -> None:
+def show_summary(analysis: Analysis, threshold: float) -> None:
     names, densities = analysis.names, analysis.densities
     left, right = st.columns(2, gap="large")
     with left:
         st.header("What was found")
-        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis)))
+        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis, threshold)))
         st.caption(
             "A cluster is a level of density, not a neighbourhood: the model does not know which areas "
             "touch. " + plain(f"Based on {densities.describe()} ({densities.selection.describe()}).")

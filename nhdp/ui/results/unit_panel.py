@@ -7,10 +7,10 @@ from nhdp.ui.text import plain
 from nhdp.views.analysis import Analysis
 from nhdp.views.cluster_charts import history_chart, membership_chart, sentence_case
 from nhdp.views.maps import UnitKey
-from nhdp.views.numbers import rounded
+from nhdp.views.numbers import chance, rounded
 
 
-def show_unit(analysis: Analysis, key: UnitKey) -> None:
+def show_unit(analysis: Analysis, key: UnitKey, threshold: float) -> None:
     level, unit_id = key
     units, names = analysis.units(level), analysis.names
     position = int(units.index[units["id"] == unit_id][0])
@@ -32,6 +32,13 @@ def show_unit(analysis: Analysis, key: UnitKey) -> None:
             else f"This method doesn't cluster {plain(names.coarse_plural)}."
         )
     )
+    if analysis.method.bayesian:
+        lower, upper = (rounded(end[position]) for end in analysis.interval(level))
+        above = plain(chance(analysis.chance_above(level, threshold)[position]))
+        st.markdown(
+            f"The model puts it at **{rounded(unit['estimate'])}**, with a 90% interval of {lower} to "
+            f"{upper}. Its chance of being above {rounded(threshold)} is **{above}**."
+        )
     if level == "fine":
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
@@ -46,9 +53,9 @@ def show_unit(analysis: Analysis, key: UnitKey) -> None:
         inside = analysis.fine.loc[analysis.fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
         mix = ", ".join(f"{number} in cluster {cluster}" for cluster, number in inside.items())
         st.markdown(f"It holds {plain(counted(inside.sum(), names.fine))}: {mix}.")
-    if clustered and analysis.method.bayesian:
+    if clustered and analysis.method.bayesian and units["cluster"].max() > 1:
         st.markdown("**Chance of each cluster**")
         st.altair_chart(membership_chart(analysis, level, position), width="stretch")
-    if not densities.history.empty:
+    if densities.history["year"].nunique() > 1:
         st.markdown(f"**{densities.quantity.capitalize()} by year**")
         st.altair_chart(history_chart(analysis, level, position), width="stretch")

@@ -1,22 +1,23 @@
 """The list of stored runs."""
 
-from contextlib import suppress
-
 import streamlit as st
 
-from nhdp.errors import InputError
 from nhdp.geo.wording import counted
 from nhdp.ui.runs.progress import run_heading, show_progress
 from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
 from nhdp.views.findings import NOT_CONVERGED
 from nhdp.views.numbers import duration
-from nhdp.workspace.runs import Run, RunRecord, Status, list_runs
+from nhdp.workspace import journal
+from nhdp.workspace.launching import repeat_run
+from nhdp.workspace.run_records import RunRecord, Status
+from nhdp.workspace.runs import Run, kept_runs
 
 _PAGE = 10
 
 
 def show_runs() -> None:
-    runs = list_runs()
+    runs = kept_runs(visitor())
     if not runs:
         st.info("No runs yet. Each fit is kept here, to open again later.", icon=":material/history:")
     shown = st.session_state.get("runs-shown", _PAGE)
@@ -31,12 +32,6 @@ def show_runs() -> None:
         st.rerun()
 
 
-def readable_record(run: Run) -> RunRecord | None:
-    with suppress(InputError):
-        return run.record()
-    return None
-
-
 def status_badge(status: Status) -> str:
     if status.outcome is None:
         return (
@@ -48,19 +43,22 @@ def status_badge(status: Status) -> str:
 
 
 def _show_ended(run: Run, status: Status) -> None:
-    record = readable_record(run)
+    record = run.readable_record()
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run-{run.id}"):
         with st.container(gap=None):
+            published = " :violet-badge[Published]" if record and record.published else ""
             heading = run_heading(record) if record else f"**{plain(run.id)}**"
-            st.markdown(f"{heading} &nbsp; {status_badge(status)}")
+            st.markdown(f"{heading} &nbsp; {status_badge(status)}{published}")
             st.caption(plain(_describe(record, status)))
         with explained():
             if status.state == "done":
                 if st.button("Open maps", key=f"open-{run.id}", icon=":material/map:"):
                     st.switch_page("pages/3_Maps.py", query_params={"run": run.id})
             elif record and st.button("Fit again", key=f"again-{run.id}", icon=":material/replay:"):
-                run.repeat()
+                repeat_run(run, visitor())
                 st.rerun()
+        if not run.belongs_to(visitor()):
+            return
         if record and st.button("Rename", key=f"rename-{run.id}", type="tertiary", icon=":material/edit:"):
             _ask_name(run, record.name)
         if st.button("Delete", key=f"delete-{run.id}", type="tertiary", icon=":material/delete:"):
@@ -71,6 +69,7 @@ def _describe(record: RunRecord | None, status: Status) -> str:
     if record is None:
         return status.message
     parts = [f"{record.created.astimezone():%d %b %Y, %H:%M}", status.message]
+    parts += [f"by {record.owner}"] if record.owner not in ("", visitor().name) else []
     if outcome := status.outcome:
         names = record.names
         parts += [
@@ -98,6 +97,7 @@ def _confirm_deletion(run: Run, name: str) -> None:
     with st.container(horizontal=True), explained():
         if st.button("Delete it", type="primary"):
             run.delete()
+            journal.note("run deleted", run=run.id, user=visitor().name)
             st.rerun()
         if st.button("Keep it"):
             st.rerun()

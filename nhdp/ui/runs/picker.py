@@ -1,17 +1,21 @@
 """Which run a page of results shows. It is in the address, so it survives a reload."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.errors import InputError
 from nhdp.model.diagnostics import convergence_warning
-from nhdp.ui.runs.listing import readable_record, status_badge
+from nhdp.ui.page import set_in_address
+from nhdp.ui.runs.listing import status_badge
 from nhdp.ui.runs.progress import show_progress
 from nhdp.ui.runs.sample import sample_button
 from nhdp.ui.stored import cached_analysis
 from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import refuse, visitor
 from nhdp.views.analysis import Analysis
-from nhdp.workspace.runs import Run, list_runs, open_run
+from nhdp.workspace.runs import Run, kept_runs, list_runs, open_run, run_at
 
 _KEY = "current-run"
 
@@ -22,9 +26,21 @@ def run_bar() -> DeltaGenerator:
 
 def pick_analysis(bar: DeltaGenerator) -> tuple[Run, Analysis]:
     """Put the choice of run in ``bar``. Stops the page, saying why, unless that run has a result."""
-    run = _pick_run(bar)
+    run = current_run(bar)
+    bar.markdown(status_badge(run.status()), width="content")
+    return run, finished_analysis(run)
+
+
+def current_run(bar: DeltaGenerator) -> Run:
+    """The choice of run that the pages share."""
+    run = pick_run(bar, "run", [st.session_state.get(_KEY)])
+    remember(run)
+    return run
+
+
+def finished_analysis(run: Run) -> Analysis:
+    """Stops the page, saying why, unless the run has a result."""
     status = run.status()
-    bar.markdown(status_badge(status), width="content")
     if status.active:
         show_progress(run)
     elif status.state == "done":
@@ -34,12 +50,15 @@ def pick_analysis(bar: DeltaGenerator) -> tuple[Run, Analysis]:
                 st.warning(
                     convergence_warning(analysis.fit.checks, analysis.fit.sweeps), icon=":material/warning:"
                 )
-            return run, analysis
+            return analysis
     else:
         st.info(
             plain(f"This run has no result. {status.message or 'It was cancelled.'}"), icon=":material/info:"
         )
-        st.page_link("pages/2_Fit.py", label="Fit it again on the Fit page", icon=":material/arrow_forward:")
+        if visitor().is_analyst:
+            st.page_link(
+                "pages/2_Fit.py", label="Fit it again on the Fit page", icon=":material/arrow_forward:"
+            )
     return st.stop()
 
 
@@ -48,41 +67,56 @@ def remember(run: Run) -> None:
     st.session_state[_KEY] = run.id
 
 
-def _pick_run(bar: DeltaGenerator) -> Run:
-    labels = {}
-    for run in list_runs():
-        if record := readable_record(run):
+def runs_like(run: Run) -> list[Run]:
+    """The other listed runs, those of the same dataset first."""
+    dataset_id = run.record().dataset_id
+    others = [other for other in kept_runs(visitor()) if other != run and other.readable_record()]
+    return sorted(others, key=lambda other: other.record().dataset_id != dataset_id)
+
+
+def pick_run(
+    bar: DeltaGenerator, parameter: str, preferred: Sequence[str | None], label: str = "Run", width: int = 400
+) -> Run:
+    """The run that the address names under ``parameter``, or else a preferred one, or else the newest."""
+    user, linked, key = visitor(), st.query_params.get(parameter), f"{parameter}-picker"
+    unlisted = [run for run in list_runs(user) if run.id in (linked, *preferred)]  # trials and sweeps' runs
+    labels: dict[str, str] = {}
+    for run in dict.fromkeys([*kept_runs(user), *unlisted]):
+        if record := run.readable_record():
             parts = (
                 record.settings.describe_method(),
                 record.label,
                 f"{record.created.astimezone():%d %b, %H:%M:%S}",
             )
-            labels[run.id] = " · ".join(filter(None, parts))
-    linked = st.query_params.get("run")
+            text = " · ".join(filter(None, parts))
+            labels[run.id] = f"{text} · {len(labels)}" if text in labels.values() else text
     if linked and linked not in labels:
         with explained():
-            raise InputError(open_run(linked).status().message)
+            raise InputError(open_run(linked, user).status().message)
     if not labels:
         _show_nothing_yet()
-    wanted = next(run_id for run_id in (linked, st.session_state.get(_KEY), *labels) if run_id in labels)
+    wanted = next(run_id for run_id in (linked, *preferred, *labels) if run_id and run_id in labels)
 
     def follow() -> None:
-        st.query_params["run"] = st.session_state["run-picker"]
+        st.query_params[parameter] = st.session_state[key]
 
-    st.session_state[_KEY] = st.session_state["run-picker"] = st.query_params["run"] = wanted
+    st.session_state[key] = wanted
+    set_in_address(parameter, wanted)
     bar.selectbox(
-        "Run",
+        label,
         list(labels),
         format_func=labels.__getitem__,
-        key="run-picker",
+        key=key,
         on_change=follow,
         label_visibility="collapsed",
-        width=480,
+        width=width,
     )
-    return open_run(wanted)
+    return run_at(wanted)
 
 
 def _show_nothing_yet() -> None:
+    if not visitor().is_analyst:
+        refuse("Nothing is published yet", "Runs appear here once an analyst publishes them.")
     st.title("Nothing to show yet")
     st.markdown(
         "Results appear here once a fit has run. Start with your own files, or look around the sample city."

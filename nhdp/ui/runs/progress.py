@@ -1,14 +1,19 @@
 """A run in progress, kept up to date."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from nhdp.model.diagnostics import against_aims
 from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
 from nhdp.views.diagnostic_charts import trace_chart, trace_titles
 from nhdp.views.numbers import duration
-from nhdp.workspace.runs import Run, RunProgress, RunRecord, Status
+from nhdp.workspace.run_records import RunProgress, RunRecord, Status
+from nhdp.workspace.runs import Run
 
 _REFRESH_SECONDS = 0.7
+_QUICK_REFRESH_SECONDS = 0.4
 _STAGES = {
     "preparing": "Preparing. The first use of a method after an install can take a minute.",
     "warming up": "Warming up",
@@ -28,6 +33,20 @@ def show_progress(run: Run) -> None:
     st.fragment(_show_progress, run_every=_REFRESH_SECONDS)(run)
 
 
+def await_run(run: Run, what: str = "", wants_provisional: bool = False) -> None:
+    """A bar that reruns the page when the run ends, or has a new rough fit."""
+    st.fragment(_await_run, run_every=_QUICK_REFRESH_SECONDS)(
+        run, what, wants_provisional, run.latest_provisional()
+    )
+
+
+def _await_run(run: Run, what: str, wants_provisional: bool, shown: Path | None) -> None:
+    status = run.status()
+    if not status.active or (wants_provisional and run.latest_provisional() != shown):
+        st.rerun()
+    st.progress((status.progress or RunProgress()).share_done, f"{what} {describe_progress(status)}")
+
+
 def _show_progress(run: Run) -> None:
     status = run.status()
     if not status.active:
@@ -36,11 +55,13 @@ def _show_progress(run: Run) -> None:
         record = run.record()
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(run_heading(record), width="stretch")
-            if st.button("Cancel", key=f"cancel-{run.id}", icon=":material/stop_circle:"):
+            if run.belongs_to(visitor()) and st.button(
+                "Cancel", key=f"cancel-{run.id}", icon=":material/stop_circle:"
+            ):
                 run.cancel()
                 st.rerun()
         progress = status.progress or RunProgress()
-        st.progress(progress.share_done, _describe(status))
+        st.progress(progress.share_done, describe_progress(status))
         if progress.trace_sweeps:
             titles = trace_titles(record.names)
             for column, (name, trace) in zip(
@@ -54,9 +75,9 @@ def _show_progress(run: Run) -> None:
         st.caption(agreement + "You can leave this page or close the tab: the fit goes on.")
 
 
-def _describe(status: Status) -> str:
+def describe_progress(status: Status) -> str:
     if status.progress is None:
-        return f"Waiting, with {status.ahead} ahead in line" if status.ahead else _STAGES["preparing"]
+        return f"Waiting: number {status.ahead + 1} in line" if status.ahead else _STAGES["preparing"]
     progress = status.progress
     if progress.seconds_left is None or progress.stage == "summarizing":
         return _STAGES[progress.stage]

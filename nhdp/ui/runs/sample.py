@@ -7,8 +7,9 @@ from nhdp.model.settings import Settings
 from nhdp.ui.choice import choose, current_choice
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained
+from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import sample_dataset
-from nhdp.workspace.runs import find_run, start_run
+from nhdp.workspace.launching import find_run, start_run
 
 
 def sample_button() -> None:
@@ -17,8 +18,10 @@ def sample_button() -> None:
     with explained():
         with st.spinner("Reading the sample city…"):
             dataset, everything = sample_dataset(), Selection()
-            run = find_run(dataset.id, everything, Settings())
-            run = run or start_run(dataset, cached_densities(dataset.id, everything), Settings())
+            run = find_run(dataset.id, everything, Settings(), visitor())
+            run = run or start_run(
+                dataset, cached_densities(dataset.id, everything), Settings(), user=visitor()
+            )
         if current_choice() is None:
             choose(dataset.id, everything)
         st.switch_page("pages/3_Maps.py", query_params={"run": run.id})

@@ -10,6 +10,7 @@ from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
 from nhdp.model.sampling import default_max_sweeps
 from nhdp.model.settings import Settings
+from nhdp.model.transforms import TRANSFORMS
 from nhdp.ui.text import plain
 
 _PRESETS = {
@@ -21,7 +22,7 @@ _PRESETS = {
 }
 
 
-def pick_method(names: LevelNames) -> str:
+def pick_method(names: LevelNames, offered: tuple[str, ...]) -> str:
     fine, coarse = names.fine_plural, names.coarse_plural
     meanings = {
         "nhdp": f"Clusters both {fine} and {coarse}, with shared levels. Start here.",
@@ -34,11 +35,11 @@ def pick_method(names: LevelNames) -> str:
     with st.container(gap="xsmall"):
         method = st.segmented_control(
             "Method",
-            list(METHODS),
+            offered,
             default="nhdp",
             required=True,
             format_func=lambda name: METHODS[name].title,
-            key="method",
+            key="method" if len(offered) == len(METHODS) else "count-method",
             width="stretch",
             help="The nHDP is the paper's model, the nested hierarchical Dirichlet process (DP). The others "
             "are there to compare it with.",
@@ -56,20 +57,24 @@ def pick_preset() -> str:
     )
 
 
-def pick_settings(method: str, preset: str, names: LevelNames, units: int) -> Settings:
+def pick_settings(model: str, method: str, preset: str, names: LevelNames, units: int) -> Settings:
     if not METHODS[method].bayesian:
         with st.expander("Change its random starts"):
             return Settings(seed=_pick_seed(), method=method)
     with st.expander("Change the model's assumptions"):
-        prior = _pick_prior(PRESETS[preset], preset, names, METHODS[method])
-        standardize = st.toggle(
-            "Standardize the densities",
-            value=True,
-            help="The model sees each density less the mean, over the standard deviation. The presets "
-            "assume this.",
-        )
+        prior = _pick_concentrations(PRESETS[preset], preset, names, METHODS[method])
+        if model == "counts":
+            prior, standardize, transform = _pick_count_detail(prior), True, "none"
+        else:
+            prior, transform = _pick_detail(prior, preset), pick_transform("none", "transform")
+            standardize = st.toggle(
+                "Standardize the densities",
+                value=True,
+                help="The model sees each density less the mean, over the standard deviation. The presets "
+                "assume this.",
+            )
     with st.expander("Change how long it runs"):
-        sampler = _pick_sampler() if method == "nhdp" else "fast"
+        sampler = _pick_sampler() if (method, model) == ("nhdp", "normal") else "fast"
         usual_limit = default_max_sweeps(units, sweep_cost(method, sampler))
         left, middle, right = st.columns(3)
         chains = left.number_input(
@@ -91,7 +96,21 @@ def pick_settings(method: str, preset: str, names: LevelNames, units: int) -> Se
         with right:
             seed = _pick_seed()
     limit = None if max_sweeps == usual_limit else max_sweeps
-    return Settings(prior, standardize, chains, seed=seed, sampler=sampler, max_sweeps=limit, method=method)
+    return Settings(prior, standardize, chains, None, seed, sampler, limit, method, transform, model)
+
+
+def pick_transform(default: str, key: str) -> str:
+    return st.segmented_control(
+        "Transform",
+        list(TRANSFORMS),
+        default=default,
+        required=True,
+        format_func=TRANSFORMS.__getitem__,
+        key=key,
+        width="stretch",
+        help="With none, a few very dense areas decide most clusters. A square root or a log gives more "
+        "detail among the quiet ones. Results stay in the data's own units.",
+    )
 
 
 def _pick_sampler() -> str:
@@ -112,7 +131,7 @@ def _pick_seed() -> int:
     return st.number_input("Seed", 0, 2**31 - 1, 0, key="seed", help="One seed always gives one result.")
 
 
-def _pick_prior(preset: Prior, key: str, names: LevelNames, method: Method) -> Prior:
+def _pick_concentrations(preset: Prior, key: str, names: LevelNames, method: Method) -> Prior:
     fine, coarse = plain(names.fine), plain(names.coarse)
     questions = {
         "alpha0": (
@@ -133,6 +152,34 @@ def _pick_prior(preset: Prior, key: str, names: LevelNames, method: Method) -> P
         for name, (question, meaning) in questions.items()
         if name in method.concentrations
     }
+    return replace(preset, **alphas)  # type: ignore[arg-type]
+
+
+def _pick_count_detail(prior: Prior) -> Prior:
+    st.markdown("**How much detail?**")
+    left, right = st.columns(2)
+    spread = left.number_input(
+        "Spread in a cluster",
+        0.01,
+        10.0,
+        prior.count_spread,
+        step=0.05,
+        help="count_spread. How far true densities vary within a cluster, as a share of its level. Lower "
+        "values give more, tighter clusters.",
+    )
+    pull = right.number_input(
+        "Pull to the average",
+        0.001,
+        1000.0,
+        prior.count_pull,
+        step=0.1,
+        format="%g",
+        help="count_pull. Lower values let the clusters' levels range further.",
+    )
+    return replace(prior, count_spread=spread, count_pull=pull)
+
+
+def _pick_detail(preset: Prior, key: str) -> Prior:
     st.markdown(
         "**How much detail?**",
         help="σ², the variance within a cluster, has an inverse-gamma prior with the mean scale / (shape − "
@@ -160,7 +207,7 @@ def _pick_prior(preset: Prior, key: str, names: LevelNames, method: Method) -> P
             f"{key}-k0",
             "k0. Cluster means have the prior Normal(0, σ²/k0), so lower values let them range further.",
         )
-    return replace(preset, **alphas, k0=k0, sigma2_shape=shape, sigma2_scale=scale)
+    return replace(preset, k0=k0, sigma2_shape=shape, sigma2_scale=scale)
 
 
 def _pick_concentration(

@@ -7,10 +7,10 @@ import numpy as np
 from nhdp.model.kernels.concentrations import update_concentration
 from nhdp.model.kernels.dish_split_merge import split_or_merge_dishes
 from nhdp.model.kernels.jit import helper, kernel
+from nhdp.model.kernels.likelihood import draw_levels
 from nhdp.model.kernels.nested.group_move import reseat_groups
 from nhdp.model.kernels.nested.menus import empty_draft
 from nhdp.model.kernels.nested.split_merge import split_or_merge_menus
-from nhdp.model.kernels.normal import draw_levels
 from nhdp.model.kernels.record import Draws, record
 from nhdp.model.kernels.state import (
     ALPHA0,
@@ -81,8 +81,8 @@ def _update_restaurants(
         tables = Tables(units[:crowd], local[:crowd], sums[:crowd], sizes[:crowd])
         close_gaps(tables.dish, label_count(tables.dish))
         for _ in range(moves.unit_passes):
-            move_tables(tables, prior.k0, parameters, rng)
-        split_or_merge_dishes(tables, prior.k0, parameters, moves.dish_tries, rng)
+            move_tables(tables, prior, parameters, rng)
+        split_or_merge_dishes(tables, prior, parameters, moves.dish_tries, rng)
         for seat in range(crowd):
             state.dish_of_unit[units[seat]], citywide[units[seat]] = local[seat], dishes + local[seat]
         crowds[restaurant] = crowd

@@ -17,17 +17,30 @@
     }
   }
 
-  function mount(tiles, selectable) {
+  function address() {
+    return new URL(window.frameElement?.ownerDocument.location.href ?? location.href);
+  }
+
+  /** Put the layer in the page's address, which reruns nothing. */
+  function link(layer) {
+    const url = address();
+    url.searchParams.set("layer", layer);
+    if (window.frameElement) parent.history.replaceState(parent.history.state, "", url);
+  }
+
+  function mount(tiles, selectable, linked) {
     borrowFonts();
     for (const node of document.body.children) node.hidden = true;
     const container = document.body.appendChild(nhdp.element("div", "frame"));
+    let layer = linked ? address().searchParams.get("layer") : null;
+    const onLayer = linked ? (key) => link((layer = key)) : null;
     // The time makes a second click on one unit a new value.
-    const report = (unit) => window.Streamlit.setComponentValue({ unit, time: Date.now() });
-    return new nhdp.Sheet(container, { tiles, onSelect: selectable ? report : null });
+    const report = (unit) => window.Streamlit.setComponentValue({ unit, layer, time: Date.now() });
+    return new nhdp.Sheet(container, { tiles, layer, onLayer, onSelect: selectable ? report : null });
   }
 
-  nhdp.showInFrame = function ({ sheet, tiles, selectable, selected }) {
-    nhdp.sheet ??= mount(tiles, selectable);
+  nhdp.showInFrame = function ({ sheet, tiles, selectable, selected, linked }) {
+    nhdp.sheet ??= mount(tiles, selectable, linked);
     nhdp.sheet.show(sheet);
     nhdp.sheet.select(selected);
   };

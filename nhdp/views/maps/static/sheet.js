@@ -1,5 +1,5 @@
 // A sheet of linked maps, which knows nothing of Streamlit:
-//   const sheet = new nhdp.Sheet(container, {tiles, onSelect});
+//   const sheet = new nhdp.Sheet(container, {tiles, layer, onSelect, onLayer});
 //   sheet.show(data);   // from encode_sheet; call it again with new data, and the view and layer are kept
 (function (nhdp) {
   "use strict";
@@ -20,7 +20,7 @@
     #header = element("header", "header");
     #grid = element("div", "grid");
 
-    /** `onSelect` gets `[level, id]`, or null. Without it, clicks select nothing. */
+    /** `onSelect` gets `[level, id]`, or null. Without it, clicks select nothing. `onLayer` gets a key. */
     constructor(container, options = {}) {
       this.#options = options;
       const credit = options.tiles?.credit && element("div", "credit", options.tiles.credit);
@@ -45,7 +45,8 @@
       const kept = this.shapes.units.fine.filter((_, unit) => !leftOut.has(unit));
       this.#camera.frame(this.shapes.bounds(kept.length ? kept : this.shapes.units.fine));
       this.#fillHeader();
-      this.#showLayer(content.layers.find(({ name }) => name === this.#layer?.name) ?? content.layers[0]);
+      const wanted = this.#layer?.key ?? this.#options.layer;
+      this.#showLayer(content.layers.find(({ key }) => key === wanted) ?? content.layers[0]);
     }
 
     /** Select `[level, id]`, or nothing, without calling `onSelect`. */
@@ -65,7 +66,11 @@
 
     #fillHeader() {
       const { layers, note } = this.content;
-      const tabs = layers.map((layer) => button("tab", layer.name, () => this.#showLayer(layer)));
+      const choose = (layer) => {
+        this.#showLayer(layer);
+        this.#options.onLayer?.(layer.key);
+      };
+      const tabs = layers.map((layer) => button("tab", layer.name, () => choose(layer)));
       // All captions share one cell, so the maps keep their size from layer to layer.
       const captions = layers.map(({ caption }) => element("p", "caption", caption));
       const parts = [

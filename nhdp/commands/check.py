@@ -1,0 +1,57 @@
+"""``nhdp check``: fit one period, and score it against a later one."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nhdp.commands.options import (
+    ChangesOption,
+    PresetOption,
+    ProgressPrinter,
+    SeedOption,
+    check_not_an_input,
+    option,
+    settings_from,
+)
+from nhdp.errors import InputError
+from nhdp.model.diagnostics import convergence_warning
+from nhdp.model.jobs import Job, run_job
+
+
+def check(
+    earlier: Annotated[Path, typer.Argument(help="The period to fit, as `nhdp densities` writes it.")],
+    later: Annotated[Path, typer.Argument(help="The same units in a later period.")],
+    *,
+    preset: PresetOption = "paper",
+    changes: ChangesOption = None,
+    seed: SeedOption = 0,
+    out: Annotated[Path | None, option("--out", "FILE", "Also write the scores as a table.")] = None,
+) -> None:
+    """Score both models, and three simple estimates, by how well they predict a later period."""
+    from nhdp.geo.tables import check_table_target, read_unit_table, with_exposure, write_unit_table
+    from nhdp.geo.wording import listed
+    from nhdp.views.holdout import AREA_SHARE, other_model, score_table, scores_of, verdict
+
+    chosen = settings_from(preset, seed, changes)
+    if out:
+        check_table_target(out)
+        check_not_an_input(out, [earlier, later])
+    before, after = (with_exposure(read_unit_table(path), path.name) for path in (earlier, later))
+    if strays := sorted(set(before["id"]) ^ set(after["id"])):
+        raise InputError(f"Only one of the two tables has {listed(strays)}. Give the same units in both.")
+    jobs = [Job.of_table(settings, before) for settings in (chosen, other_model(chosen))]
+    fits = [run_job(job, ProgressPrinter() if job.settings.traits.bayesian else None) for job in jobs]
+    for fit in (fit for fit in fits if not fit.converged):
+        typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)
+    scores = scores_of(fits, before, after.set_index("id").loc[before["id"]], "coarse")
+    table = score_table(scores)
+    typer.echo(f"{'':<24}{'RMSE':>10}{'90% covers':>12}{f'In top {AREA_SHARE:.0%}':>12}{'PAI':>7}")
+    for row in table.to_dict("records"):
+        covers = f"{row['coverage']:.1%}".replace("nan%", "-")
+        typer.echo(
+            f"{row['estimate']:<24}{row['rmse']:>10,.4g}{covers:>12}{row['captured']:>12.1%}{row['pai']:>7.2f}"
+        )
+    typer.echo(verdict(scores, fits[0].group))
+    if out:
+        write_unit_table(table, out)

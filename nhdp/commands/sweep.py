@@ -1,0 +1,102 @@
+"""``nhdp sweep``: fit a table under every combination of some settings."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nhdp.commands.options import (
+    ChangesOption,
+    PresetOption,
+    SchedulerOption,
+    SeedOption,
+    TableArgument,
+    TallyPrinter,
+    check_not_an_input,
+    option,
+    settings_from,
+)
+from nhdp.errors import InputError
+from nhdp.model.grid import Outcome, grid_of, split_values, top_shares
+from nhdp.model.jobs import Job
+
+
+def sweep(
+    table: TableArgument,
+    *,
+    vary: Annotated[
+        list[str], option("--vary", "NAME=A,B,C", "A setting, or preset, and its values. Can be repeated.")
+    ],
+    preset: PresetOption = "paper",
+    changes: ChangesOption = None,
+    seed: SeedOption = 0,
+    scheduler: SchedulerOption = None,
+    out: Annotated[Path, option("--out", "FILE", "The table to write, with a row for each setting.")],
+    robustness: Annotated[
+        Path | None,
+        option(
+            "--robustness", "FILE", "Also write each unit's share of settings that put it in the top cluster."
+        ),
+    ] = None,
+) -> None:
+    """Fit a table under a grid of settings. If it is stopped, the same command resumes it."""
+    import pandas as pd
+
+    from nhdp.geo.tables import check_table_target, read_unit_table, with_exposure, write_unit_table
+    from nhdp.workspace.table_sweeps import run_jobs, saved_outcomes
+
+    points = grid_of(settings_from(preset, seed, changes), _varied(vary))
+    for target in filter(None, (out, robustness)):
+        check_table_target(target)
+        check_not_an_input(target, [table])
+    if robustness and robustness.resolve() == out.resolve():
+        raise InputError("--out and --robustness name the same file. Choose another name for one.")
+    units = read_unit_table(table)
+    columns = with_exposure(units, table.name) if any(point.settings.of_counts for point in points) else units
+    jobs = [Job.of_table(point.settings, columns) for point in points]
+    saved = out.with_name(f".{out.name}.unfinished")
+    outcomes, tally = saved_outcomes(jobs, saved), TallyPrinter("settings")
+    resuming = f" Resuming: {len(outcomes)} are done already." * bool(outcomes)
+    typer.echo(f"Fitting {len(units):,} units under {len(points)} settings.{resuming}", err=True)
+
+    def report(number: int, outcome: Outcome) -> None:
+        outcomes[number] = outcome
+        typer.echo(_describe(points[number].values, outcome.figures))
+        tally(len(outcomes), len(points))
+
+    for number, outcome in outcomes.items():
+        typer.echo(_describe(points[number].values, outcome.figures))
+    try:
+        run_jobs({n: job for n, job in enumerate(jobs) if n not in outcomes}, saved, scheduler, report)
+    except KeyboardInterrupt:
+        typer.echo(f"Stopped after {len(outcomes)} of {len(points)}. The same command resumes.", err=True)
+        raise typer.Exit(130) from None
+    rows = pd.DataFrame(point.values | outcomes[number].figures for number, point in enumerate(points))
+    for name in points[0].values:
+        numbers = pd.to_numeric(rows[name], errors="coerce")
+        rows[name] = numbers if numbers.notna().all() else rows[name]
+    write_unit_table(rows.astype({"coarse_clusters": "Int64"}), out)
+    if robustness:
+        write_unit_table(units.assign(top_share=top_shares(list(outcomes.values()), len(units))), robustness)
+    shutil.rmtree(saved, ignore_errors=True)
+    typer.echo(f"Wrote {out}{f' and {robustness}' if robustness else ''}.")
+
+
+def _varied(options: list[str]) -> dict[str, list[str]]:
+    varied: dict[str, list[str]] = {}
+    for each in options:
+        name, equals, values = each.partition("=")
+        if not equals:
+            raise InputError(f"--vary {each} has no values. Write it as NAME=A,B,C, such as k0=0.05,0.1,0.2.")
+        varied.setdefault(name.strip(), []).extend(split_values(values))
+    return varied
+
+
+def _describe(values: dict[str, str], figures: dict[str, Any]) -> str:
+    coarse = f" and {figures['coarse_clusters']} coarse" if figures["coarse_clusters"] else ""
+    setting = " ".join(f"{name}={value}" for name, value in values.items())
+    return (
+        f"{setting}: {figures['fine_clusters']} fine{coarse} "
+        f"clusters, RMSE {figures['rmse']:,.4g}{', NOT converged' * (figures['converged'] is False)}"
+    )

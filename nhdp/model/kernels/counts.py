@@ -1,0 +1,39 @@
+"""The count likelihood: y ~ Poisson(λ), λ ~ Gamma(size, odds p/(1 − p) as its scale), p ~ Beta(a, b).
+
+So y is negative binomial, and p, a dish's *level*, can be integrated out. A unit's ``size`` is in proportion
+to its exposure. Counts need not be whole. A level is kept as log p beside log(1 − p).
+"""
+
+import math
+
+import numpy as np
+
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.lanes import Lanes
+from nhdp.model.kernels.randomness import log_gamma_draw
+from nhdp.model.kernels.state import Data, Floats, Random, State
+
+
+@inlined
+def log_beta(first: float, second: float) -> float:
+    return math.lgamma(first) + math.lgamma(second) - math.lgamma(first + second)
+
+
+@inlined
+def log_density(y: Lanes, sizes: Lanes, log_p: float, log_rest: float) -> Lanes:
+    """The log-density of units at a level, less terms that are the same for all levels."""
+    return y * log_p + sizes * log_rest
+
+
+@helper
+def draw_levels(data: Data, shapes: tuple[float, float], state: State, rng: Random) -> Floats:
+    drawn = np.zeros((len(state.dish_weights) - 1, 2))
+    for unit, dish in enumerate(state.dish_of_unit):
+        drawn[dish, 0] += data.y[unit]
+        drawn[dish, 1] += data.sizes[unit]
+    for dish in range(len(drawn)):
+        first = log_gamma_draw(shapes[0] + drawn[dish, 0], rng)
+        second = log_gamma_draw(shapes[1] + drawn[dish, 1], rng)
+        spill = math.log1p(math.exp(-abs(first - second)))
+        drawn[dish, 0], drawn[dish, 1] = min(first - second, 0.0) - spill, min(second - first, 0.0) - spill
+    return drawn

@@ -1,0 +1,81 @@
+"""All that the moves know of the likelihood, which is ``normal`` or ``counts``.
+
+A set of units enters a move only through its ``size`` and the ``summed`` y.
+"""
+
+from typing import NamedTuple
+
+from nhdp.model.kernels import counts, normal
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.lane_math import rows_for
+from nhdp.model.kernels.lanes import Lanes, load, store
+from nhdp.model.kernels.state import SIGMA2, Data, Floats, Hyperparameters, Random, State
+
+
+class Likelihood(NamedTuple):
+    of_counts: bool
+    k0: float
+    sigma2: float
+    shapes: tuple[float, float]
+    log_constant: float  # of the beta prior
+
+
+class DishTotals(NamedTuple):
+    """Each dish's totals, and copies in lanes. float32 alone would drift as tables come and go."""
+
+    sums: Floats
+    sizes: Floats
+    lane_sums: Floats
+    lane_sizes: Floats
+
+
+@inlined
+def likelihood_of(prior: Hyperparameters, parameters: Floats) -> Likelihood:
+    shapes = prior.count_shapes
+    log_constant = counts.log_beta(shapes[0], shapes[1]) if shapes[0] > 0 else 0.0
+    return Likelihood(shapes[0] > 0, prior.k0, parameters[SIGMA2], shapes, log_constant)
+
+
+@inlined
+def log_evidence(summed: float, size: float, likelihood: Likelihood) -> float:
+    """The log-likelihood of a dish with its level integrated out, less terms that no partition changes."""
+    if likelihood.of_counts:
+        first, second = likelihood.shapes
+        return counts.log_beta(first + summed, second + size) - likelihood.log_constant
+    return normal.log_evidence(summed, size, likelihood.k0, likelihood.sigma2)
+
+
+@inlined
+def score_dishes(
+    summed: float, size: float, dishes: DishTotals, count: int, likelihood: Likelihood, scores: Floats
+) -> None:
+    """How well each dish predicts a table, in logs and up to a constant."""
+    if likelihood.of_counts:
+        alone = log_evidence(summed, size, likelihood)  # keeps the scores near zero, where float32 is precise
+        for dish in range(count):
+            scores[dish] = 0.0
+            if dishes.sizes[dish] > 0:
+                joined = log_evidence(dishes.sums[dish] + summed, dishes.sizes[dish] + size, likelihood)
+                scores[dish] = (
+                    joined - log_evidence(dishes.sums[dish], dishes.sizes[dish], likelihood) - alone
+                )
+        return
+    for row in range(rows_for(count)):
+        sums, sizes = load(dishes.lane_sums, row), load(dishes.lane_sizes, row)
+        store(scores, row, normal.log_predictive(summed, size, sums, sizes, likelihood.k0, likelihood.sigma2))
+
+
+@inlined
+def log_density(y: Floats, sizes: Floats, row: int, first: float, second: float, of_counts: bool) -> Lanes:
+    """Of a row of units, at a level given by its two numbers."""
+    if of_counts:
+        return counts.log_density(load(y, row), load(sizes, row), first, second)
+    return normal.log_density(load(y, row), first, second)
+
+
+@helper
+def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -> Floats:
+    """Two numbers for each dish. The normal model also draws σ², into the state."""
+    if prior.count_shapes[0] > 0:
+        return counts.draw_levels(data, prior.count_shapes, state, rng)
+    return normal.draw_levels(data, prior, state, rng)

@@ -1,0 +1,1 @@
+"""Tuning, sweeping and comparing runs, and checking them against a later period."""

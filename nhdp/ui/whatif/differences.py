@@ -1,0 +1,115 @@
+"""Below the maps of two runs: what differs, and whether it is more than noise."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from nhdp.geo.wording import counted
+from nhdp.ui.text import explained, plain
+from nhdp.ui.whatif.trials import seed_noise
+from nhdp.views.analysis import HOT_MULTIPLE
+from nhdp.views.cluster_charts import sentence_case
+from nhdp.views.comparison import FATES, Comparison
+from nhdp.views.flow_chart import flow_chart
+from nhdp.workspace.runs import Run
+
+_MULTIPLES = (1.5, HOT_MULTIPLE, 3.0, 5.0, 10.0)
+
+
+def show_differences(comparison: Comparison, first: Run) -> None:
+    left, right = st.columns(2, gap="large")
+    noise = None
+    with left:
+        st.header("What changed")
+        place = st.container()
+        with explained():
+            noise = seed_noise(first)
+        place.markdown("\n".join(f"- {plain(sentence)}" for sentence in comparison.sentences(noise)))
+        _show_agreement(comparison, noise)
+    with right:
+        st.header("What differs")
+        if differences := comparison.differences():
+            st.dataframe(pd.DataFrame(differences, columns=[" ", *comparison.labels]), hide_index=True)
+        else:
+            st.markdown("The data and the settings are the same.")
+    for column, level in zip(st.columns(2, gap="large"), comparison.levels, strict=False):
+        name, moved = sentence_case(comparison.first.level_name(level)), comparison.moved(level)
+        column.header(f"{plain(name)} clusters, from A to B")
+        column.altair_chart(flow_chart(comparison, level), width="stretch")
+        if len(moved):
+            titles = {"id": name, "move": "Moved", "old": "Cluster in A", "new": "Cluster in B"}
+            value = st.column_config.NumberColumn(
+                sentence_case(f"{comparison.second.densities.quantity} in B"), format="%,.1f"
+            )
+            with column.expander(
+                f"The {plain(counted(len(moved), comparison.first.level_name(level)))} that moved"
+            ):
+                st.dataframe(moved, hide_index=True, column_config={**titles, "density": value})
+
+
+def pick_multiple(comparison: Comparison) -> float:
+    if not comparison.in_time:
+        return HOT_MULTIPLE
+    return st.selectbox(
+        "What is hot",
+        _MULTIPLES,
+        _MULTIPLES.index(HOT_MULTIPLE),
+        format_func=lambda multiple: f"Hot is {multiple:g} × the average",
+        label_visibility="collapsed",
+        width=220,
+    )
+
+
+def show_hot_spots(comparison: Comparison, multiple: float) -> None:
+    assert comparison.in_time
+    spots, (earlier, later) = comparison.hot_spots(multiple), map(comparison.period, comparison.in_time)
+    first, second = (comparison.sides[side].densities for side in comparison.in_time)
+    st.header(f"Hot spots from {earlier} to {later}")
+    st.caption(
+        f"Hot is above {multiple:g} times the period's own average. Those listed are more likely than not."
+        + " The periods overlap, so these chances overstate the change." * (second.start <= first.end)
+    )
+    number = st.column_config.NumberColumn
+    for column, fate in zip(st.columns(len(FATES), gap="medium"), FATES[::-1], strict=True):
+        found = spots[spots["fate"] == fate].sort_values(["chance", "later"], ascending=False)
+        column.subheader(f"{fate.capitalize()}: {len(found):,}")
+        if len(found):
+            column.dataframe(
+                found[["id", "chance", "earlier", "later"]].assign(
+                    chance=found["chance"].clip(upper=0.99) * 100
+                ),
+                hide_index=True,
+                height=min(250, 34 * (len(found) + 1)),
+                column_config={
+                    "id": sentence_case(comparison.first.names.fine),
+                    "chance": number("Chance", format="%.0f%%"),
+                    "earlier": number("Before", format="%,.1f"),
+                    "later": number("After", format="%,.1f"),
+                },
+            )
+
+
+def _show_agreement(comparison: Comparison, noise: Comparison | None) -> None:
+    rows = [
+        (
+            sentence_case(pair.first.level_name(level)),
+            between,
+            np.count_nonzero(found.moves),
+            found.vi,
+            found.rand,
+        )
+        for level in comparison.levels[::-1]
+        for between, pair in (("A and B", comparison), ("Two seeds of A", noise))
+        if pair and (found := pair.agreements.get(level))
+    ]
+    number = st.column_config.NumberColumn
+    st.dataframe(
+        pd.DataFrame(rows, columns=["Level", "Between", "Moved", "vi", "rand"]),
+        hide_index=True,
+        column_config={
+            "vi": number("VI", format="%.2f", help="The variation of information, in bits. 0 is the same."),
+            "rand": number(
+                "Adjusted Rand", format="%.2f", help="1 is the same, and 0 no more alike than chance."
+            ),
+        },
+    )

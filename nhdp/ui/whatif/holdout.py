@@ -1,0 +1,144 @@
+"""Fitting an earlier period, and scoring the fits on a later one."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from nhdp.errors import InputError
+from nhdp.geo import Selection
+from nhdp.geo.periods import Period, earlier_and_later
+from nhdp.model.holdout import Score
+from nhdp.ui.runs.progress import await_run
+from nhdp.ui.stored import cached_analysis, cached_dataset, cached_densities
+from nhdp.ui.text import plain
+from nhdp.ui.visitor import visitor
+from nhdp.views.holdout import AREA_SHARE, capture_chart, other_model, score_table, scores_of, verdict
+from nhdp.views.setting_names import MODELS
+from nhdp.workspace.datasets import DatasetRecord, list_datasets
+from nhdp.workspace.launching import find_run, start_run
+from nhdp.workspace.run_records import RunRecord
+from nhdp.workspace.runs import Run
+
+_AREA_SHARES = (0.01, 0.02, AREA_SHARE, 0.1, 0.2)
+
+
+def show_check(run: Run) -> None:
+    record = run.record()
+    dataset = _dataset_of(record)
+    with st.container(horizontal=True, vertical_alignment="bottom", border=True):
+        earlier, later = _pick_periods(run, record)
+        st.space("stretch")
+        asked = st.button("Fit and score", type="primary", icon=":material/fact_check:")
+    before, after = (cached_densities(dataset.id, selection) for selection in (earlier, later))
+    if after.start <= before.end:
+        raise InputError(f"The later period must start after {before.end}, when the earlier one ends.")
+    both = (record.settings, other_model(record.settings))
+    runs = [find_run(dataset.id, earlier, settings, visitor()) for settings in both]
+    if asked:
+        runs = [
+            found or start_run(dataset, before, settings, user=visitor(), purpose="trial")
+            for found, settings in zip(runs, both, strict=True)
+        ]
+        st.session_state["check-runs"] = ((run.id, earlier), runs)
+    elif (started := st.session_state.get("check-runs")) and started[0] == (run.id, earlier):
+        runs = [found or own for found, own in zip(runs, started[1], strict=True)]
+    fitted = [each for each in runs if each]
+    if len(fitted) == len(both) and _all_done(fitted):
+        scores = _scores(tuple(each.folder for each in fitted), later.model_dump_json(), fitted, later)
+        _show_scores(scores, fitted, after.unit, record.synthetic)
+
+
+def _dataset_of(record: RunRecord) -> DatasetRecord:
+    dataset = next((each for each in list_datasets(user=visitor()) if each.id == record.dataset_id), None)
+    if dataset is None:
+        raise InputError(
+            "This check needs the run's dataset, which is deleted or is not yours. Choose another run."
+        )
+    if record.selection.column or cached_dataset(dataset.id).rows.stated_period:
+        raise InputError("This check needs incidents with dates, and this run has none. Choose another run.")
+    return dataset
+
+
+def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
+    dataset, chosen = cached_dataset(record.dataset_id), cached_densities(record.dataset_id, record.selection)
+    usual, covered = earlier_and_later(Period(chosen.start, chosen.end), dataset.period), dataset.rows.period
+    first, last = min(covered.start, chosen.start), max(covered.end, chosen.end)
+    selections = []
+    for label, period in zip(("Fit on", "Score on"), usual, strict=True):
+        days = st.date_input(
+            label, period, first, last, key=f"{label}-{run.id}", format="YYYY-MM-DD", width=240
+        )
+        if len(days) < 2:
+            st.stop()  # the second day is being chosen
+        is_own = days == (chosen.start, chosen.end)
+        selections.append(
+            record.selection.model_copy(
+                update={} if is_own else dict(zip(("start", "end"), days, strict=True))
+            )
+        )
+    return selections[0], selections[1]
+
+
+def _all_done(runs: list[Run]) -> bool:
+    statuses = [run.status() for run in runs]
+    for run, status in zip(runs, statuses, strict=True):
+        if status.active:
+            await_run(run, f"**{MODELS[run.record().settings.model]}.**")
+        elif status.state != "done":
+            st.error(plain(status.message or "A fit was cancelled."), icon=":material/error:")
+    return all(status.state == "done" for status in statuses)
+
+
+@st.cache_resource(max_entries=8, show_spinner="Scoring…")
+def _scores(
+    folders: tuple[Path, ...], selection: str, _runs: list[Run], _later: Selection
+) -> dict[str, Score]:
+    analyses = [cached_analysis(run) for run in _runs]
+    earlier, later = analyses[0].densities, cached_densities(_runs[0].record().dataset_id, _later)
+    fits = [analysis.fit for analysis in analyses]
+    return scores_of(fits, earlier.units_to_fit, later.units_to_fit, analyses[0].names.coarse)
+
+
+def _show_scores(scores: dict[str, Score], runs: list[Run], unit: str, synthetic: bool) -> None:
+    fits = [cached_analysis(run).fit for run in runs]
+    st.info(
+        plain(verdict(scores, fits[0].group) + " The data is synthetic." * synthetic), icon=":material/gavel:"
+    )
+    if not all(fit.converged for fit in fits):
+        st.warning(
+            "A fit stopped before it converged, so its score may be a little off.", icon=":material/warning:"
+        )
+    left, right = st.columns([6, 5], gap="large")
+    with left:
+        st.header("Scores")
+        table_place = st.container()
+        share = st.segmented_control(
+            "The top share of the land",
+            _AREA_SHARES,
+            default=AREA_SHARE,
+            required=True,
+            format_func="{:.0%}".format,
+        )
+        table, number = score_table(scores, share).sort_values("rmse"), st.column_config.NumberColumn
+        table_place.dataframe(
+            table.assign(coverage=table["coverage"] * 100, captured=table["captured"] * 100),
+            hide_index=True,
+            column_config={
+                "estimate": "Estimate",
+                "rmse": number("Error", format="%,.2f"),
+                "coverage": number("90% interval covers", format="%.1f%%"),
+                "captured": number(f"In the top {share:.0%}", format="%.1f%%"),
+                "pai": number("PAI", format="%.2f"),
+            },
+        )
+        st.markdown(
+            f"- **Error** is the root mean square gap from the later period, in {plain(unit)}. Much of it is "
+            "chance, which no estimate can predict.\n"
+            "- **Covers** should be near 90%. It runs higher where most areas have no incident or one.\n"
+            f"- **In the top {share:.0%}** is the share of later incidents in the land that the estimate "
+            "ranks highest. **PAI** is how many times better that is than land picked at random.\n"
+            "- **Empirical Bayes** pulls each area towards the overall average, the more so the smaller it "
+            "is."
+        )
+    right.header("Where later incidents fell")
+    right.altair_chart(capture_chart(scores, share), width="stretch")

@@ -1,0 +1,161 @@
+"""A sweep's grid, filling in as its fits end, and the map of what holds throughout."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import streamlit as st
+
+from nhdp.errors import InputError
+from nhdp.geo import Densities
+from nhdp.geo.tables import table_bytes
+from nhdp.model.grid import Outcome, outcome_of
+from nhdp.ui.maps import show_sheet
+from nhdp.ui.page import set_in_address
+from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
+from nhdp.views.cluster_charts import sentence_case
+from nhdp.views.run_maps import SYNTHETIC
+from nhdp.views.sweep_views import PICK, grid_chart, robustness_sentence, robustness_sheet
+from nhdp.workspace import journal
+from nhdp.workspace.fits import read_fit
+from nhdp.workspace.run_records import Status
+from nhdp.workspace.sweeps import Sweep, SweepRecord, list_sweeps
+
+_REFRESH_SECONDS = 1.0
+
+
+def show_sweeps() -> None:
+    sweeps = {sweep.id: sweep for sweep in list_sweeps(visitor())}
+    if not sweeps:
+        st.info(
+            "A sweep fits the run's data under every combination of some settings, and shows which findings "
+            "hold under all of them.",
+            icon=":material/grid_view:",
+        )
+        return
+    linked = st.query_params.get("sweep")
+    st.session_state["sweep-picker"] = chosen = linked if linked in sweeps else next(iter(sweeps))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.selectbox(
+            "Sweep",
+            list(sweeps),
+            format_func={key: _label(sweep) for key, sweep in sweeps.items()}.__getitem__,
+            key="sweep-picker",
+            on_change=lambda: set_in_address("sweep", st.session_state["sweep-picker"]),
+            label_visibility="collapsed",
+        )
+        if st.button("Delete", icon=":material/delete:", type="tertiary"):
+            _confirm_deletion(sweeps[chosen])
+    with explained():
+        active = any(status.active for status in sweeps[chosen].statuses())
+        st.fragment(_show_sweep, run_every=_REFRESH_SECONDS if active else None)(sweeps[chosen], active)
+
+
+def _show_sweep(sweep: Sweep, was_active: bool) -> None:
+    if not sweep.folder.exists():
+        st.rerun()
+    record, statuses = sweep.record(), sweep.statuses()
+    if was_active and not any(status.active for status in statuses):
+        st.rerun()
+    outcomes = {}
+    for number in (number for number, status in enumerate(statuses) if status.state == "done"):
+        with suppress(InputError):  # a damaged result shows as failed
+            outcomes[number] = _outcome(sweep.run(number).result_folder)
+    with st.container(horizontal=True, vertical_alignment="center"), explained():
+        _show_progress(sweep, statuses)
+    with st.container():
+        for message in dict.fromkeys(status.message for status in statuses if status.state == "failed"):
+            st.error(plain(message), icon=":material/error:")
+    _show_grid(sweep, record, statuses, outcomes)
+    if outcomes:
+        densities, found = _densities(sweep.folder, sweep), list(outcomes.values())
+        st.header("Which hot spots hold?")
+        st.markdown(plain(robustness_sentence(densities, found)))
+        show_sheet(robustness_sheet(densities, found, SYNTHETIC * record.base.synthetic), "robustness", 440)
+        rows = pd.DataFrame(
+            record.points[number].values | found.figures for number, found in outcomes.items()
+        )
+        st.download_button(
+            "Download the table (CSV)",
+            table_bytes(rows, ".csv"),
+            "sweep.csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _show_progress(sweep: Sweep, statuses: list[Status]) -> None:
+    done, waiting = sum(status.state == "done" for status in statuses), [s for s in statuses if s.active]
+    if done == len(statuses):
+        return
+    ahead = min((status.ahead for status in waiting), default=0)
+    state = "Stopped" if not waiting else f"Waiting: number {ahead + 1} in line" if ahead else "Running"
+    st.progress(done / len(statuses), f"{done} of {len(statuses)} done. {state}.")
+    if waiting and st.button("Cancel", icon=":material/stop_circle:"):
+        sweep.cancel()
+        st.rerun()
+    if not waiting and st.button("Resume", icon=":material/play_arrow:"):
+        sweep.resume(visitor())
+        st.rerun()
+
+
+def _show_grid(
+    sweep: Sweep, record: SweepRecord, statuses: list[Status], outcomes: dict[int, Outcome]
+) -> None:
+    names = record.base.names
+    figures = {
+        "fine_clusters": plain(sentence_case(f"{names.fine} clusters")),
+        "coarse_clusters": plain(sentence_case(f"{names.coarse} clusters")),
+        "top_units": "Areas in the top cluster",
+        "rmse": "Distance from the data",
+        "rhat": "Convergence (R-hat)",
+    }
+    figure = st.segmented_control(
+        "Show",
+        list(figures),
+        default="fine_clusters",
+        required=True,
+        format_func=figures.__getitem__,
+        label_visibility="collapsed",
+    )
+    chart = grid_chart(record.points, [status.state for status in statuses], outcomes, figure)
+    clicked = st.altair_chart(chart, width="stretch", on_select="rerun", key="sweep-grid").selection.get(PICK)
+    if clicked and (number := clicked[0]["number"]) in outcomes:
+        st.switch_page("pages/3_Maps.py", query_params={"run": sweep.run(number).id})
+    about = {
+        "rmse": "The root mean square gap between the estimates and the densities. Closer is not truer: the "
+        "Check page tests that. ",
+        "rhat": "Below 1.01, the chains agree. ",
+    }
+    st.caption(f"{about.get(figure, '')}Click a cell to open its run. ⚠ marks a fit that has not converged.")
+
+
+def _label(sweep: Sweep) -> str:
+    with suppress(InputError):
+        record = sweep.record()
+        made = f"{record.base.created.astimezone():%d %b, %H:%M:%S}"
+        return f"{' × '.join(record.varied)} · {record.base.label} · {made}"
+    return f"Damaged sweep {sweep.id}"
+
+
+@st.cache_resource(max_entries=2000, show_spinner=False)
+def _outcome(result_folder: Path) -> Outcome:
+    return outcome_of(read_fit(result_folder))
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _densities(folder: Path, _sweep: Sweep) -> Densities:
+    return _sweep.densities()
+
+
+@st.dialog("Delete the sweep?")
+def _confirm_deletion(sweep: Sweep) -> None:
+    st.markdown("Its fits will be gone for good, except those that you chose to keep.")
+    with st.container(horizontal=True), explained():
+        if st.button("Delete it", type="primary"):
+            sweep.delete()
+            journal.note("sweep deleted", sweep=sweep.id, user=visitor().name)
+            st.rerun()
+        if st.button("Keep it"):
+            st.rerun()

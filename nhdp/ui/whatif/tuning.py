@@ -1,0 +1,68 @@
+"""The Tune page's loop: the baseline, and under it the latest fit of the controls' settings."""
+
+import streamlit as st
+
+from nhdp.model.settings import Settings
+from nhdp.ui.maps import show_sheet
+from nhdp.ui.runs.picker import remember
+from nhdp.ui.runs.progress import await_run
+from nhdp.ui.stored import cached_analysis, provisional_analysis
+from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
+from nhdp.ui.whatif.trials import latest_trial, show_failure
+from nhdp.views.analysis import Analysis
+from nhdp.views.comparison import Comparison
+from nhdp.views.comparison_maps import baseline_sheet, comparison_sheet
+from nhdp.workspace.runs import Run
+
+_MAPS_HEIGHT = 580
+_PATIENCE_SECONDS = 0.5  # a district's fit ends within it, which saves drawing the page twice
+
+
+def controls_key(run: Run) -> str:
+    return f"tune-{run.id}-{st.session_state.get('tune-resets', 0)}"
+
+
+def reset_controls() -> None:
+    st.session_state["tune-resets"] = st.session_state.get("tune-resets", 0) + 1
+
+
+def show_trial(run: Run, baseline: Analysis, settings: Settings) -> Comparison | None:
+    """Returns the comparison, once there is a finished fit that differs from the baseline."""
+    shown = None
+    with (
+        st.container(horizontal=True, vertical_alignment="center", height=48, border=False, key="trial"),
+        explained(),
+    ):
+        shown = _fitted(run, latest_trial("tune-trial", run, settings))
+    # While a fit is awaited, the frame keeps its place and its view.
+    comparison = Comparison(baseline, shown or baseline)
+    sheet = comparison_sheet(comparison) if shown else baseline_sheet(baseline)
+    show_sheet(sheet, "tune-maps", _MAPS_HEIGHT)
+    return comparison if shown and not shown.provisional else None
+
+
+def _fitted(run: Run, trial: Run) -> Analysis | None:
+    if trial == run:
+        st.markdown("This is the baseline, **A**. Move a control, and the new fit, **B**, appears under it.")
+        return None
+    status = trial.status() if trial.latest_provisional() else trial.wait(_PATIENCE_SECONDS)
+    if status.active:
+        rough = provisional_analysis(trial)
+        await_run(trial, "**B is provisional.**" if rough else "**Fitting B.**", wants_provisional=True)
+        return rough
+    if status.state != "done":
+        show_failure("tune-trial", trial)
+        return None
+    changes = run.record().settings.differences(trial.record().settings)
+    words = ", ".join(f"{name} = {after}" for name, (_, after) in changes.items())
+    st.markdown(f"**B** is the baseline with {plain(words)}", width="stretch")
+    if st.button("Pin as baseline", icon=":material/keep:", help="It is also kept in the list of runs."):
+        if trial.belongs_to(visitor()):
+            trial.keep()
+        remember(trial)
+        st.query_params["run"] = trial.id
+        st.rerun()
+    if st.button("Open its maps", icon=":material/map:"):
+        st.switch_page("pages/3_Maps.py", query_params={"run": trial.id})
+    return cached_analysis(trial)

@@ -1,0 +1,142 @@
+"""The layers of a comparison's maps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nhdp.views.analysis import HOT_MULTIPLE, Analysis
+from nhdp.views.comparison import FATES, Comparison
+from nhdp.views.findings import NOT_CONVERGED
+from nhdp.views.maps import (
+    Level,
+    MapLayer,
+    MapSheet,
+    Panel,
+    Scale,
+    Units,
+    category_scale,
+    density_scale,
+    share_scale,
+)
+from nhdp.views.numbers import rounded
+from nhdp.views.run_maps import LEVELS, PROVISIONAL, SYNTHETIC, badge
+
+_LIKE_AVERAGES = 2.0  # within this factor, two runs share one colour scale
+
+
+def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> MapSheet:
+    scales, (first, second) = colour_scales(comparison), comparison.labels
+    where = ("Above", "below") if len(comparison.levels) == 2 else ("Left", "right")
+    caption = f"{where[0]}, {first}; {where[1]}, {second}."
+    clusters = [
+        Panel(
+            f"{label}: {side.level_name(level)} clusters ({side.units(level)['cluster'].max()})",
+            level,
+            (table := comparison.tables(level)[number])["cluster_mean"],
+            scales[number],
+            groups=table["cluster"],
+        )
+        for number, (side, label) in enumerate(zip(comparison.sides, comparison.labels, strict=True))
+        for level in comparison.levels
+    ]
+    layers = [MapLayer("Clusters", clusters, caption), _moves_layer(comparison)]
+    if not comparison.same_values:
+        raw = [
+            Panel(
+                f"{label}: {side.densities.quantity} by {side.level_name(level)}",
+                level,
+                comparison.tables(level)[number]["density"],
+                scales[number],
+            )
+            for number, (side, label) in enumerate(zip(comparison.sides, comparison.labels, strict=True))
+            for level in comparison.levels
+        ]
+        layers.append(MapLayer("As reported", raw, caption))
+    if comparison.in_time:
+        layers.append(_hot_spot_layer(comparison, multiple))
+    coarse, fine = (_units(comparison, level) for level in LEVELS)
+    return MapSheet(comparison.first.densities.geography, fine, coarse, layers, _badge(comparison))
+
+
+def baseline_sheet(analysis: Analysis) -> MapSheet:
+    """One run, in the places that it keeps when another is set beside it."""
+    sheet, levels = comparison_sheet(Comparison(analysis, analysis)), analysis.clustered_levels
+    raw = [
+        Panel(
+            f"As reported, by {analysis.level_name(level)}",
+            level,
+            analysis.units(level)["density"],
+            analysis.scale,
+        )
+        for level in levels
+    ]
+    fine, coarse = (
+        replace(units, facts={name: column for name, column in units.facts.items() if name != "Cluster in B"})
+        for units in (sheet.fine, sheet.coarse)
+    )
+    layer = MapLayer(
+        "Baseline", [*sheet.layers[0].panels[: len(levels)], *raw], "The baseline, and what was reported."
+    )
+    return MapSheet(sheet.geography, fine, coarse, [layer], badge(analysis))
+
+
+def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
+    first, second = comparison.sides
+    if comparison.same_values:
+        return first.scale, first.scale
+    low, high = sorted((first.average, second.average))
+    if first.densities.unit == second.densities.unit and high <= _LIKE_AVERAGES * low:
+        values = np.concatenate([first.fine["density"], second.fine["density"]])
+        both = density_scale(values, first.densities.unit, first.scale.title)
+        return both, both
+    old, new = (
+        replace(side.scale, title=f"{side.scale.title} in {label}")
+        for side, label in zip(comparison.sides, comparison.labels, strict=True)
+    )
+    return old, new
+
+
+def _moves_layer(comparison: Comparison) -> MapLayer:
+    scale = category_scale(f"From {comparison.labels[0]} to {comparison.labels[1]}", ["Stayed", "Down", "Up"])
+    panels = [
+        Panel(
+            f"Moves by {comparison.first.level_name(level)}",
+            level,
+            np.array([1, 0, 2])[found.moves + 1],
+            scale,
+        )
+        for level, found in comparison.agreements.items()
+    ]
+    return MapLayer("What moved", panels, "Areas that are now in a higher or a lower cluster.")
+
+
+def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
+    assert comparison.in_time
+    spots, chance = comparison.hot_spots(multiple), share_scale("Chance")
+    kinds = category_scale("Hot spot", ["None, or unsure", *map(str.capitalize, FATES)])
+    panels = [Panel("Most likely", "fine", spots["fate"].map(["", *FATES].index), kinds)]
+    panels += [Panel(f"Chance of a {fate} hot spot", "fine", spots[fate], chance) for fate in FATES[::-1]]
+    earlier, later = map(comparison.period, comparison.in_time)
+    caption = f"From {earlier} to {later}. Hot is above {multiple:g} times that period's average."
+    return MapLayer("Hot spots over time", panels, caption)
+
+
+def _units(comparison: Comparison, level: Level) -> Units:
+    tables, facts = comparison.tables(level), {}
+    for side, table, label in zip(comparison.sides, tables, comparison.labels, strict=True):
+        quantity = side.densities.quantity.capitalize()
+        facts[quantity if comparison.same_values else f"{quantity} in {label}"] = list(
+            map(rounded, table["density"])
+        )
+        if level in comparison.levels:
+            count = side.units(level)["cluster"].max()
+            facts[f"Cluster in {label}"] = [f"{cluster} of {count}" for cluster in table["cluster"]]
+    return Units(comparison.first.level_name(level), tables[0]["id"].tolist(), facts)
+
+
+def _badge(comparison: Comparison) -> str:
+    notes = [SYNTHETIC] * any(side.synthetic for side in comparison.sides)
+    for side, label in zip(comparison.sides, comparison.labels, strict=True):
+        if not side.fit.converged or side.provisional:
+            notes.append(f"{label}: {(PROVISIONAL if side.provisional else NOT_CONVERGED).lower()}")
+    return " · ".join(notes)

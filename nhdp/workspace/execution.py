@@ -1,0 +1,115 @@
+"""Making one run's fit, and reporting on it."""
+
+import logging
+import time
+from concurrent.futures import wait
+
+import numpy as np
+
+from nhdp.errors import InputError
+from nhdp.model.fitting import compile_kernels
+from nhdp.model.jobs import Job, run_job
+from nhdp.model.result import Fit
+from nhdp.model.sampling import Progress
+from nhdp.workspace import disk, storage
+from nhdp.workspace.cluster import executor_at
+from nhdp.workspace.launching import job_of
+from nhdp.workspace.run_records import RunProgress, RunRecord
+from nhdp.workspace.runs import INTERRUPTED, Run
+
+_REPORT_SECONDS = 0.3
+_LIVE_TRACES = ("sigma2", "fine_count", "coarse_count")
+_TRACE_POINTS = 120
+_SWEEP_ATTEMPTS = 3  # so that a fit which kills the worker can't do so for ever
+_FIRST_PROVISIONAL_SECONDS = 0.4
+_PROVISIONAL_GROWTH = 5
+
+_log = logging.getLogger("nhdp.worker")
+
+
+class _Stopped(Exception):
+    """The run was cancelled or deleted."""
+
+
+class _Reporter:
+    """Writes a fit's progress to its run, and stops the fit if the run has ended."""
+
+    def __init__(self, run: Run, record: RunRecord, attempt: int) -> None:
+        self.run, self.attempt = run, attempt
+        self.live_traces = list(filter(record.settings.watches, _LIVE_TRACES))
+        self.provisional_at = _FIRST_PROVISIONAL_SECONDS if record.purpose == "trial" else float("inf")
+        self.began = time.monotonic()
+        self.written, self.share_done = 0.0, 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        if self.run.has_ended():
+            raise _Stopped
+        if not progress.traces:
+            self.run.report(RunProgress(stage=progress.stage, share_done=0.5, attempt=self.attempt))
+            return
+        now, summarizing = time.monotonic(), progress.stage == "summarizing"
+        if progress.provisional and not summarizing and now - self.began > self.provisional_at:
+            self.run.offer(progress.provisional(), now - self.began)
+            self.provisional_at = (time.monotonic() - self.began) * _PROVISIONAL_GROWTH
+        if now - self.written < _REPORT_SECONDS and not summarizing:
+            return
+        share = 1.0 if summarizing else progress.sweeps / max(progress.expected_sweeps, progress.sweeps, 1)
+        # The end moves as the diagnostics come in, but a bar that runs backwards looks broken.
+        self.written, self.share_done = now, max(self.share_done, min(share, 0.99))
+        kept = progress.traces["sigma2"].shape[1]
+        shown = np.unique(np.linspace(0, kept - 1, min(kept, _TRACE_POINTS)).astype(int))
+        self.run.report(
+            RunProgress(
+                stage=progress.stage,
+                share_done=self.share_done,
+                seconds_left=(now - self.began) * (1 / share - 1) if share else None,
+                sweeps=progress.sweeps,
+                trace_sweeps=(progress.sweeps - (kept - 1 - shown) * progress.thin).tolist(),
+                traces={name: progress.traces[name][:, shown].tolist() for name in self.live_traces},
+                checks=progress.checks,
+                attempt=self.attempt,
+            )
+        )
+
+
+def execute(run: Run, scheduler: str | None = None) -> None:
+    """Fit a run, and leave it with a result or with the reason why it has none."""
+    try:
+        record = run.record()
+        attempt = run.progress().attempt + 1 if run.has_started() else 1  # started by a worker that died
+        if attempt > (_SWEEP_ATTEMPTS if record.purpose == "sweep" else 1):
+            run.end("failed", INTERRUPTED)
+        if run.has_ended():
+            return
+        with storage.writable():
+            run.report(RunProgress(attempt=attempt))
+            disk.check_quota()
+            job = job_of(run.densities(), record.settings)
+            if not scheduler:
+                compile_kernels(record.settings.method, record.settings.sampler)
+            reporter = _Reporter(run, record, attempt)
+            fit = _fit_on_cluster(run, job, scheduler) if scheduler else run_job(job, reporter)
+            if not run.has_ended():
+                run.finish(fit, time.monotonic() - reporter.began)
+    except _Stopped:
+        pass
+    except InputError as error:
+        run.end("failed", str(error))
+    except MemoryError:
+        run.end("failed", "The computer ran out of memory. Fit a smaller region, or keep fewer draws.")
+    except Exception as error:
+        _log.exception("Run %s failed", run.id)
+        run.end(
+            "failed",
+            f"An unexpected {type(error).__name__} stopped the fit. worker.log, in the workspace, has the "
+            "details.",
+        )
+
+
+def _fit_on_cluster(run: Run, job: Job, scheduler: str) -> Fit:
+    with executor_at(scheduler) as executor:
+        future = executor.submit(run_job, job)
+        while not wait([future], timeout=_REPORT_SECONDS).done:
+            if run.has_ended():
+                raise _Stopped
+        return future.result()

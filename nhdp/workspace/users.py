@@ -1,0 +1,49 @@
+"""Who may see and change what."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from nhdp.workspace import hosting
+
+Role = Literal["analyst", "viewer"]
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: Role
+
+    @property
+    def signed_in(self) -> bool:
+        return self.name != ""
+
+    @property
+    def is_analyst(self) -> bool:
+        return self.role == "analyst"
+
+    def may_change(self, owner: str) -> bool:
+        """What was made without sign-in has no owner, and belongs to every analyst."""
+        return self.is_analyst and (not self.signed_in or owner in ("", self.name))
+
+
+LOCAL_USER = User("", "analyst")  # where there is no sign-in: everything is theirs
+
+
+def user_named(name: str, groups: Iterable[str] = ()) -> User | None:
+    """With the role that the host's lists give, or None if they give none."""
+    name = name.strip().lower()
+    if not name:
+        return None
+    known_as = {"*", f"name:{name}", *(f"group:{group.strip().lower()}" for group in groups)}
+    if "@" in name:
+        known_as.add(f"@{name.rpartition('@')[2]}")
+
+    def lists(entries: list[str]) -> bool:
+        # A name is matched as a name only, so that nobody gets in by being called "group:crime".
+        kinds = ("*", "@", "group:")
+        return any((entry if entry.startswith(kinds) else f"name:{entry}") in known_as for entry in entries)
+
+    if lists(hosting.names("NHDP_ANALYSTS")):
+        return User(name, "analyst")
+    return User(name, "viewer") if lists(hosting.names("NHDP_VIEWERS") or ["*"]) else None

@@ -1,0 +1,28 @@
+"""Change a setting, and see new maps beside a baseline."""
+
+import streamlit as st
+
+from nhdp.ui.page import start_page
+from nhdp.ui.runs.picker import pick_analysis, run_bar
+from nhdp.ui.text import explained
+from nhdp.ui.whatif.controls import pick_tuning
+from nhdp.ui.whatif.differences import show_differences
+from nhdp.ui.whatif.preview import show_preview
+from nhdp.ui.whatif.tuning import controls_key, reset_controls, show_trial
+
+start_page("Tune")
+bar = run_bar()
+bar.markdown("**Baseline**", width="content")
+run, baseline = pick_analysis(bar)
+bar.space("stretch")
+bar.button("Reset the controls", icon=":material/restart_alt:", type="tertiary", on_click=reset_controls)
+controls, results = st.columns([1, 3.3], gap="medium")
+with explained():
+    with controls.container(border=True):
+        settings = pick_tuning(baseline, controls_key(run))
+    with results:
+        with st.container():
+            show_preview(baseline, settings)
+        comparison = show_trial(run, baseline, settings)
+    if comparison:
+        show_differences(comparison, run)

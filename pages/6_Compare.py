@@ -1,0 +1,32 @@
+"""Any two runs on the same units, side by side."""
+
+import streamlit as st
+
+from nhdp.ui.maps import show_sheet
+from nhdp.ui.page import start_page
+from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_run, run_bar, runs_like
+from nhdp.ui.text import explained
+from nhdp.ui.whatif.differences import pick_multiple, show_differences, show_hot_spots
+from nhdp.views.comparison import Comparison
+from nhdp.views.comparison_maps import comparison_sheet
+
+start_page("Compare")
+bar = run_bar()
+bar.markdown("**A**", width="content")
+run, first = pick_analysis(bar)
+bar.markdown("**B**", width="content")
+other = pick_run(bar, "other", [each.id for each in runs_like(run)], "The run to compare with")
+if other == run:
+    st.info(
+        "Choose two runs of the same areas: of other periods, offences, methods or settings.",
+        icon=":material/compare:",
+    )
+    st.stop()
+with explained():
+    comparison = Comparison(first, finished_analysis(other))
+    with bar:
+        multiple = pick_multiple(comparison)
+    show_sheet(comparison_sheet(comparison, multiple), "compare-maps", 700)
+    if comparison.in_time:
+        show_hot_spots(comparison, multiple)
+    show_differences(comparison, run)

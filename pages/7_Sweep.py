@@ -1,0 +1,17 @@
+"""Fit a grid of settings, and see which findings hold under all of them."""
+
+import streamlit as st
+
+from nhdp.ui.page import start_page
+from nhdp.ui.runs.picker import current_run
+from nhdp.ui.whatif.sweep_form import show_sweep_form
+from nhdp.ui.whatif.sweep_results import show_sweeps
+
+start_page("Sweep")
+form, results = st.columns([1, 2.3], gap="large")
+with form:
+    st.title("New sweep")
+    show_sweep_form(current_run(st.container()))
+with results:
+    st.title("Sweeps")
+    show_sweeps()

@@ -1,0 +1,34 @@
+from playwright.sync_api import expect
+
+from nhdp.locations import APP_FOLDER
+from nhdp.model.settings import Settings
+from nhdp.workspace.sweeps import list_sweeps
+from tests.browser import map_probe
+from tests.workspace.starting import finished
+
+
+def test_change_a_setting_compare_sweep_and_open_a_run(page, serve, no_worker):
+    finished(Settings())
+    page.goto(f"{serve(APP_FOLDER / 'app.py')}/Tune")
+    maps = map_probe.find_maps(page)
+    map_probe.zoom(maps, 0)
+    view = map_probe.views(maps)[0]["zoom"]
+    page.get_by_role("radio", name="Log").click()
+    expect(page.get_by_text("is more than noise").first).to_be_visible()
+    assert [title[:8] for title in map_probe.titles(maps)] == ["A: tract", "A: block", "B: tract", "B: block"]
+    assert all(map_probe.drawn(maps))
+    assert abs(map_probe.views(maps)[0]["zoom"] - view) < 0.2
+    map_probe.choose_layer(maps, "What moved")
+    assert map_probe.titles(maps) == ["Moves by tract", "Moves by block group"]
+
+    page.get_by_role("link", name="Sweep").click()
+    values = page.get_by_role("textbox", name="Spread in a cluster")
+    values.fill("3")
+    values.press("Enter")
+    page.get_by_role("button", name="Run 3 fits").click()
+    expect(page.get_by_text("Over 3 settings")).to_be_visible()
+    assert all(map_probe.drawn(map_probe.find_maps(page, panels=2)))
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+    page.locator(".mark-rect.role-mark path").nth(1).click(position={"x": 20, "y": 10})
+    page.wait_for_url(f"**/Maps?run={list_sweeps()[0].run(1).id}")
+    expect(map_probe.find_maps(page).locator(".nhdp-note")).to_contain_text("Square root scale")

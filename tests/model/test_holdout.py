@@ -1,0 +1,85 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+import nhdp
+from nhdp import geo
+from nhdp.geo.periods import Period, earlier_and_later
+from nhdp.model.holdout import Counted, chance_share, empirical_bayes, score_all
+from nhdp.views.holdout import verdict
+
+AREA, GROUP = np.array([1.0, 1.0, 2.0, 4.0]), np.array([0, 0, 1, 1])
+EARLIER, LATER = Counted(np.array([12.0, 4, 0, 0]), AREA), Counted(np.array([10.0, 6, 4, 0]), 2 * AREA)
+
+
+def test_the_simple_estimates_and_their_scores_match_sums_done_by_hand():
+    # The overall density is 2, the variance around it 16, and the noise 2 / 2.
+    assert empirical_bayes(EARLIER)[0] == pytest.approx(
+        [2 + 150 / 17, 2 + 30 / 17, 2 - 30 / 16, 2 - 30 / 15.5]
+    )
+    scores = score_all({}, EARLIER, LATER, GROUP, AREA)
+    assert scores["raw"].rmse == pytest.approx(np.sqrt((49 + 1 + 1) / 4))
+    assert scores["coarse"].rmse == pytest.approx(np.sqrt((9 + 25 + 1) / 4))
+    assert (scores["raw"].captured(1 / 8), scores["raw"].pai(1 / 8)) == (0.5, 4)
+    assert (scores["coarse"].captured(1 / 8), scores["raw"].captured(5 / 8)) == pytest.approx(
+        (0.4, 0.9)
+    )  # ties
+    assert scores["raw"].coverage == 0.5  # 10 is too few for a mean of 24, and 4 too many for a mean of 0
+
+
+def test_chance_explains_all_of_an_even_city_and_little_of_an_uneven_one():
+    rng, ones = np.random.default_rng(0), np.ones(5000)
+    assert chance_share(Counted(rng.poisson(3, 5000), ones)) > 0.95
+    assert chance_share(Counted(rng.poisson(rng.gamma(1, 9, 5000)), ones)) == pytest.approx(0.1, abs=0.01)
+
+
+def test_the_verdict_says_when_a_simple_estimate_wins():
+    fit = nhdp.fit(EARLIER.density, GROUP, draws=20)
+    scores = score_all({"The model": fit}, EARLIER, EARLIER, GROUP, AREA)
+    assert verdict(scores, GROUP).startswith("A simple estimate wins. raw predicts")
+
+
+@pytest.mark.parametrize(
+    ("chosen", "cut", "end"),
+    [
+        ((date(2016, 1, 1), date(2016, 12, 31)), date(2017, 1, 1), date(2017, 12, 31)),
+        ((date(2016, 1, 1), date(2018, 12, 31)), date(2018, 1, 1), date(2018, 12, 31)),
+        ((date(2018, 1, 1), date(2018, 12, 31)), date(2018, 7, 1), date(2018, 12, 31)),
+        ((date(2016, 1, 1), date(2016, 2, 28)), date(2016, 2, 29), date(2017, 2, 28)),
+    ],
+)
+def test_the_later_period_follows_the_chosen_one_or_is_its_end(chosen, cut, end):
+    earlier, later = earlier_and_later(Period(*chosen), Period(date(2016, 1, 1), date(2018, 12, 31)))
+    assert (earlier.start, (later.start - earlier.end).days, *later) == (chosen[0], 1, cut, end)
+
+
+@pytest.fixture(scope="module")
+def philadelphia(shared):
+    folder = shared / "data" / "philadelphia"
+    geography = geo.build_geography(geo.read_layer(folder / "Census_Block_Groups_2010.zip"))
+    return geo.read_incidents(
+        [geo.open_table(path) for path in folder.glob("incidents_201?.csv.gz")], geography
+    )
+
+
+@pytest.mark.parametrize("year", [2016, 2017])
+@pytest.mark.parametrize("offence", ["100", "300", "500"])
+def test_the_count_model_predicts_philadelphia_no_worse_than_any_simple_estimate(philadelphia, offence, year):
+    before, after = (
+        philadelphia.densities(
+            geo.Selection(
+                start=date(each, 1, 1), end=date(each, 12, 31), where={"ucr_general": [offence]}, edge=0
+            )
+        ).fine
+        for each in (year, year + 1)
+    )
+    fit = nhdp.fit_counts(before["count"], before["area_km2"], before["parent"], draws=100)
+    periods = (Counted(table["count"].to_numpy(), table["area_km2"].to_numpy()) for table in (before, after))
+    scores = score_all({"counts": fit}, *periods, fit.group, before["area_km2"].to_numpy())
+    assert min(scores, key=lambda name: scores[name].rmse) == "counts"
+    assert 0.87 < scores["counts"].coverage < 0.98
+    published = {("100", 2017): [7.07, 5.80, 5.94], ("300", 2017): [27.1, 28.1, 24.6]}
+    if (offence, year) in published:
+        simple = [scores[name].rmse for name in ("raw", "coarse", "empirical_bayes")]
+        assert simple == pytest.approx(published[offence, year], rel=0.002)

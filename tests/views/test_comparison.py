@@ -1,0 +1,56 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+import nhdp
+from nhdp.model.settings import Settings
+from nhdp.views.analysis import Analysis
+from nhdp.views.comparison import Comparison
+from nhdp.views.comparison_maps import comparison_sheet
+from tests.sample import sample_analysis, sample_densities
+
+
+def period(counts, year, keep=slice(None)):
+    densities = replace(sample_densities(), start=date(year, 1, 1), end=date(year, 12, 31))
+    fine = densities.fine.assign(count=counts, density=counts / densities.exposure)[keep].reset_index(
+        drop=True
+    )
+    coarse = densities.coarse[densities.coarse["id"].isin(fine["parent"])].reset_index(drop=True)
+    densities = replace(densities, fine=fine, coarse=coarse)
+    return Analysis(densities, nhdp.fit_counts(fine["count"], densities.exposure, fine["parent"], draws=30))
+
+
+def test_planted_hot_spots_are_named_new_lasting_and_faded():
+    before, after = (400 * sample_densities().exposure.to_numpy() for _ in range(2))
+    before[[10, 20]] *= 6
+    after[[20, 30]] *= 6
+    comparison = Comparison(period(after, 2022, slice(5, None)), period(before, 2021))
+    spots, ids = comparison.hot_spots(2), sample_densities().fine["id"]
+    named = spots[spots["fate"] != ""]
+    assert dict(zip(named["id"], named["fate"], strict=True)) == {
+        ids[10]: "faded",
+        ids[20]: "lasting",
+        ids[30]: "new",
+    }
+    assert (named["chance"] > 0.95).all()
+    assert "Only the 366 block groups in both runs are compared." in comparison.sentences(None)
+    assert comparison_sheet(comparison).layers[-1].name == "Hot spots over time"
+
+
+def test_a_change_is_set_against_the_noise_of_a_second_seed():
+    first, twin, logged = (
+        sample_analysis(Settings(**each)) for each in ({}, {"seed": 1}, {"transform": "log"})
+    )
+    noise = Comparison(first, twin)
+    assert Comparison(first, logged).sentences(noise)[0].endswith("is more than noise.")
+    assert not any("more than noise" in sentence for sentence in noise.sentences(noise))
+    assert Comparison(first, logged).differences() == [("Transform", "none", "log")]
+
+
+def test_another_city_with_the_same_ids_is_refused():
+    first = sample_analysis()
+    fine = first.densities.fine.assign(area_km2=np.full(371, 90.0))
+    with pytest.raises(nhdp.InputError, match="different areas"):
+        Comparison(first, replace(first, densities=replace(first.densities, fine=fine)))
