@@ -19,6 +19,8 @@ PARTS = {
     "scaling": "time a sweep and memory at 1,336, 13,000 and 130,000 units",
 }
 SLOW_PARTS = {
+    "browsing": "the maps in Chromium, for the table on --fine and for 13,000 units",
+    "viewers": "20 viewers during a sweep",
     "converging": "default fits of ever larger cities, which takes many minutes",
     "loading_large": "memory for 15 million rows, which takes a minute and 1.5 GB of disk",
 }
@@ -35,7 +37,7 @@ def main() -> None:
     parser.add_argument(
         "--table", type=Path, help="with id, parent and density (default: the synthetic sample city)"
     )
-    parser.add_argument("--fine", type=Path, help="boundaries to load rows onto (default: the sample city's)")
+    parser.add_argument("--fine", type=Path, help="the table's boundaries (default: the sample city's)")
     parser.add_argument("--coarse", type=Path, help="large areas, if --fine doesn't name them")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(everything):
@@ -49,7 +51,7 @@ def main() -> None:
                 f"{inputs.name}: {len(inputs.table):,} units. {usable_cores()} cores, {platform.machine()}."
             )
             if options.fine:
-                print(f"{options.fine.name}: {len(inputs.geography.fine):,} units to load rows onto.")
+                print(f"{options.fine.name}: {len(inputs.geography.fine):,} units.")
         except InputError as error:
             parser.error(str(error))
         for part in options.parts or PARTS:

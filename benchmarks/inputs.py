@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 if TYPE_CHECKING:
-    from nhdp.geo import Geography
+    from nhdp.geo import Densities, Geography
 
 
 @dataclass
@@ -26,12 +26,20 @@ class Inputs:
     @cached_property
     def table(self) -> pd.DataFrame:
         # Imported here, so that measured processes don't carry GeoPandas.
-        from nhdp.geo import Selection, read_unit_table
+        from nhdp.geo import read_unit_table
+
+        return read_unit_table(self.table_file) if self.table_file else self.densities.fine
+
+    @cached_property
+    def densities(self) -> "Densities":
+        """With shapes: the table on ``fine_file``, or else the sample city."""
+        from nhdp.geo import Selection, read_layer
+        from nhdp.geo.table_densities import table_densities, with_shapes
         from nhdp.workspace.datasets import load_dataset, sample_dataset
 
-        if self.table_file:
-            return read_unit_table(self.table_file)
-        return load_dataset(sample_dataset().id).densities(Selection()).fine
+        if self.table_file and self.fine_file:
+            return table_densities(with_shapes(self.table, read_layer(self.fine_file), None), self.name)
+        return load_dataset(sample_dataset().id).densities(Selection())
 
     @cached_property
     def geography(self) -> "Geography":

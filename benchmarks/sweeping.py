@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
@@ -18,14 +19,19 @@ ALLOWANCE = 5.0
 def run(inputs: Inputs) -> None:
     compile_kernels()
     jobs = [Job.of_table(point.settings, inputs.table) for point in grid_of(Settings(), VARIED)]
+    began = time.process_time()
     warm = sum(timed(run_job, job)[1] for job in jobs)
+    spread = (time.process_time() - began) / usable_cores()
     table = inputs.scratch / "sweep_table.csv"
     inputs.table.to_csv(table, index=False)
     command = [sys.executable, "-m", "nhdp", "sweep", str(table), "--out", str(inputs.scratch / "sweep.csv")]
     command += [f"--vary={name}={','.join(values)}" for name, values in VARIED.items()]
     _, seconds = timed(subprocess.run, command, check=True, capture_output=True)
-    limit = warm / usable_cores() + ALLOWANCE
-    print(f"  {len(jobs)} warm fits, one after another: {warm:.1f} s")
+    limit = spread + ALLOWANCE
+    print(
+        f"  {len(jobs)} warm fits, one after another: {warm:.1f} s; their processor time over the cores: "
+        f"{spread:.1f} s"
+    )
     print(
         f"  nhdp sweep, from its start to its exit: {seconds:.1f} s, {seconds / limit:.2f} of the limit "
         f"(those fits over the cores, plus {ALLOWANCE:g} s)"

@@ -10,6 +10,8 @@ from nhdp.commands.densities import densities
 from nhdp.commands.download import download
 from nhdp.commands.fit import fit
 from nhdp.commands.simulate import simulate
+from nhdp.commands.status import status
+from nhdp.commands.stored_runs import export, import_, runs
 from nhdp.commands.sweep import sweep
 from nhdp.errors import InputError
 
@@ -23,8 +25,8 @@ def describe() -> None:
     """See how crime clusters in a city at two scales at once."""
 
 
-for command in (app, download, densities, fit, sweep, check, simulate):
-    cli.command()(command)
+for command in (app, download, densities, fit, sweep, check, simulate, runs, export, import_, status):
+    cli.command(command.__name__.rstrip("_"))(command)
 
 
 def main() -> None:

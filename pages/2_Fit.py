@@ -4,7 +4,7 @@ import streamlit as st
 
 from nhdp.ui.choice import current_choice
 from nhdp.ui.page import start_page
-from nhdp.ui.runs.listing import show_runs
+from nhdp.ui.runs.listing import show_import, show_runs
 from nhdp.ui.runs.new_run import show_new_run_form
 from nhdp.ui.text import explained
 
@@ -20,5 +20,7 @@ with form, explained():
         st.page_link("pages/1_Data.py", label="Choose or load data first", icon=":material/database:")
 
 with runs, explained():
-    st.title("Runs")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title("Runs", width="stretch")
+        show_import()
     show_runs()

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 from nhdp.workspace import queue
-from tests.processes import workers
+from tests.processes import needed, workers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -19,9 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 def shared():
     """The folder of real data and reference answers, which is not part of the project."""
     folder = Path(os.environ.get("NHDP_SHARED", ROOT.parent / "shared"))
-    if not folder.is_dir():
-        reason = "the real data is absent: set NHDP_SHARED to its folder"
-        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    needed(folder.is_dir(), "the real data is absent: set NHDP_SHARED to its folder")
     return folder.resolve()
 
 

@@ -1,10 +1,17 @@
 """``nhdp app``: serve the dashboard."""
 
+import ipaddress
+import tomllib
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from nhdp.commands.options import option
+from nhdp.errors import InputError
 from nhdp.locations import APP_FOLDER
+from nhdp.workspace import hosting
 
 
 def app(
@@ -12,10 +19,55 @@ def app(
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="Default: the first free one from 8501.")
     ] = None,
+    base_path: Annotated[
+        str, option("--base-path", "PATH", "Serve under this sub-path, such as /nhdp.")
+    ] = "",
+    secrets: Annotated[
+        Path | None, option("--secrets", "FILE", "A TOML file whose [auth] section names an OpenID provider.")
+    ] = None,
+    no_sign_in: Annotated[
+        bool,
+        typer.Option(
+            "--no-sign-in", help="Let anyone who can reach --host see, change and delete everything."
+        ),
+    ] = False,
 ) -> None:
     """Open the dashboard in a browser."""
     from streamlit.web import cli
 
+    usual = [folder / ".streamlit" / "secrets.toml" for folder in (Path.home(), Path.cwd(), APP_FOLDER)]
+    files = [secrets] if secrets else [file for file in usual if file.is_file()]
+    mode = hosting.sign_in_mode(any(map(_names_a_provider, files)))
+    hosting.check_numbers()
+    if secrets and not mode:
+        raise InputError(f"{secrets} has no [auth] section, so nobody would have to sign in. Add one.")
+    if not (mode or no_sign_in or _is_loopback(host)):
+        raise InputError(
+            f"On {host or 'every address'}, anyone who can reach this machine could see and delete all data. "
+            "Set up sign-in (--secrets, or NHDP_AUTH=proxy), or add --no-sign-in if that is meant."
+        )
+    if mode and not hosting.names("NHDP_ANALYSTS"):
+        typer.echo("Note: NHDP_ANALYSTS lists nobody, so everyone who signs in is a viewer.", err=True)
     # The other settings are in .streamlit/config.toml, which Streamlit finds beside the script.
     flags = [f"--server.address={host}", *([f"--server.port={port}"] if port else [])]
+    flags += [f"--server.baseUrlPath={base_path.strip('/')}"] * bool(base_path)
+    flags += [f"--secrets.files={file.resolve()}" for file in files]
+    flags += ["--server.headless=true"] * bool(mode)
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback
+    return host.lower() == "localhost"
+
+
+def _names_a_provider(file: Path) -> bool:
+    try:
+        content = tomllib.loads(file.read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"Can't read {file} as TOML ({error}). Correct it.") from error
+    needed = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
+    if "auth" in content and (missing := [name for name in needed if name not in content["auth"]]):
+        raise InputError(f"The [auth] section of {file} lacks {', '.join(missing)}. Add them.")
+    return "auth" in content

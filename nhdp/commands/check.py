@@ -29,13 +29,14 @@ def check(
     out: Annotated[Path | None, option("--out", "FILE", "Also write the scores as a table.")] = None,
 ) -> None:
     """Score both models, and three simple estimates, by how well they predict a later period."""
-    from nhdp.geo.tables import check_table_target, read_unit_table, with_exposure, write_unit_table
+    from nhdp.geo.tables import read_unit_table, with_exposure
     from nhdp.geo.wording import listed
+    from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.views.holdout import AREA_SHARE, other_model, score_table, scores_of, verdict
 
     chosen = settings_from(preset, seed, changes)
     if out:
-        check_table_target(out)
+        check_target(out)
         check_not_an_input(out, [earlier, later])
     before, after = (with_exposure(read_unit_table(path), path.name) for path in (earlier, later))
     if strays := sorted(set(before["id"]) ^ set(after["id"])):

@@ -52,16 +52,26 @@ def densities(
         str | None,
         option("--column", "COL", "Take this column of the boundaries as it stands, with no incidents."),
     ] = None,
-    out: Annotated[Path, option("--out", "FILE", "The table to write: .csv, .tsv, .parquet or .json.")],
+    out: Annotated[
+        Path,
+        option(
+            "--out",
+            "FILE",
+            "A table (.csv .tsv .xlsx .parquet .json), a map file (.gpkg .geojson .geoparquet .zip), or "
+            ".nhdp, which keeps all that a report needs.",
+        ),
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the account of rows as JSON.")] = False,
 ) -> None:
     """Count incidents into areas, and write each area's density a year per km² of land.
 
     Columns that aren't named are guessed, and the guesses are printed.
     """
-    from nhdp.geo import Dataset, Selection, write_unit_table
+    from nhdp.exports.formats import levels_bytes
+    from nhdp.geo import Dataset, Selection
     from nhdp.geo.selection import LARGEST_EDGE
-    from nhdp.geo.tables import check_table_target
+    from nhdp.geo.writing import MAP_SUFFIXES, TABLE_SUFFIXES, check_target, write_file
+    from nhdp.workspace import run_file
 
     if not column:
         incidents.check()
@@ -71,7 +81,7 @@ def densities(
         )
     if not 0 <= edge <= LARGEST_EDGE:
         raise InputError(f"--edge is {edge:g}. Give a distance from 0 to {LARGEST_EDGE:g} metres.")
-    check_table_target(out)
+    check_target(out, (*TABLE_SUFFIXES, *MAP_SUFFIXES, run_file.SUFFIX))
     check_not_an_input(out, (*boundaries.files, *incidents.files, only))
     first, last, filters = _day(start, "--from"), _day(end, "--to"), _filters(where or [])
 
@@ -94,7 +104,13 @@ def densities(
     if group:
         selection = _in_group(selection, group, dataset)
     result = dataset.densities(selection)
-    write_unit_table(result.fine, out)
+    if (suffix := out.suffix.lower()) == run_file.SUFFIX:
+        write_file(
+            run_file.run_file_bytes(run_file.unfitted(result, [*incidents.files, *boundaries.files])), out
+        )
+    else:
+        shapes = result.geography if suffix in MAP_SUFFIXES else None
+        write_file(levels_bytes({"fine": result.fine, "coarse": result.coarse}, shapes, suffix), out)
     _report(dataset, result, out, as_json)
 
 

@@ -3,49 +3,109 @@
 import json
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
 
+from nhdp.commands.export_options import ExportOptions
 from nhdp.commands.options import (
     ChangesOption,
     PresetOption,
     ProgressPrinter,
     SeedOption,
-    TableArgument,
+    check_not_an_input,
     option,
     settings_from,
+    with_groups,
 )
+from nhdp.errors import InputError
 from nhdp.model.diagnostics import convergence_warning
-from nhdp.model.jobs import Job, run_job
+from nhdp.model.jobs import run_job
 from nhdp.model.result import Fit
 
+if TYPE_CHECKING:
+    import pandas as pd
 
+    from nhdp.workspace.run_file import RunFile
+
+
+@with_groups
 def fit(
-    table: TableArgument,
+    table: Annotated[
+        Path,
+        typer.Argument(
+            help="A table or map file with id, parent and density, or a run (.nhdp) to fit again."
+        ),
+    ],
     *,
-    preset: PresetOption = "paper",
+    preset: PresetOption = None,
     changes: ChangesOption = None,
-    seed: SeedOption = 0,
-    out: Annotated[Path, option("--out", "FILE", "The table to write: .csv, .tsv, .parquet or .json.")],
+    seed: SeedOption = None,
+    export: ExportOptions,
+    fine: Annotated[
+        Path | None,
+        option("--fine", "FILE", "The small areas' shapes, if --out needs them and the table has none."),
+    ] = None,
+    id_column: Annotated[str | None, option("--id", "COL", "The column of --fine that holds ids.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
-    """Cluster the units of a table at both levels, and write it again with the results."""
-    from nhdp.geo.tables import check_table_target, read_unit_table, with_exposure, write_unit_table
+    """Cluster the units of a table at both levels, and write the results."""
+    from nhdp.views.analysis import Analysis
+    from nhdp.workspace import launching, run_file
+    from nhdp.workspace.users import LOCAL_USER
 
-    settings = settings_from(preset, seed, changes)
-    check_table_target(out)
-    units = read_unit_table(table)
-    sampled = settings.traits.bayesian
+    export.check()
+    check_not_an_input(export.out, [fine])
+    is_run = table.suffix.lower() == run_file.SUFFIX
+    source, units = (
+        (run_file.read_run_file(table), None) if is_run else _read_table(table, fine, id_column, export)
+    )
+    settings = settings_from(preset, seed, changes, source.record.settings)
+    if settings.of_counts and units is not None:
+        from nhdp.geo.tables import with_exposure
+
+        with_exposure(units, table.name)  # says what the table lacks
+    job, sampled = launching.job_of(source.densities, settings), settings.traits.bayesian
     compiling = " The first fit after an install also compiles the sampler." if sampled else ""
-    typer.echo(f"Fitting {len(units):,} units.{compiling}", err=True)
-    job = Job.of_table(settings, with_exposure(units, table.name) if settings.of_counts else units)
+    typer.echo(f"Fitting {len(source.densities.fine):,} units.{compiling}", err=True)
     result = run_job(job, ProgressPrinter() if sampled else None)
-    write_unit_table(units.assign(**result.columns()), out)
+    record = source.record.model_copy(update={"settings": settings, **launching.made_now(LOCAL_USER)})
+    export.write(record, Analysis(source.densities, result, record.synthetic), units)
+    if source.fit and source.fit.settings == settings:
+        same = np.array_equal(source.fit.fine_draws, result.fine_draws)
+        why = "Another version, or another kind of processor, draws differently. Compare it as another seed."
+        typer.echo(
+            "The result is the same as the file's." if same else f"The result differs from the file's. {why}",
+            err=True,
+        )
     if not result.converged:
         typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)
-    typer.echo(json.dumps(_summary(result)) if as_json else _describe(result, out))
+    typer.echo(json.dumps(_summary(result)) if as_json else _describe(result, export.out))
+
+
+def _read_table(
+    table: Path, fine: Path | None, id_column: str | None, export: ExportOptions
+) -> "tuple[RunFile, pd.DataFrame]":
+    from nhdp.exports.formats import NEED_SHAPES
+    from nhdp.geo import read_layer, read_unit_table
+    from nhdp.geo.reading.headers import require_column
+    from nhdp.geo.table_densities import table_densities, with_shapes
+    from nhdp.workspace.run_file import unfitted
+
+    units = read_unit_table(table)
+    has_shapes = "geometry" in units and units["geometry"].dtype.name == "geometry"
+    if fine:
+        layer = read_layer(fine)
+        units = with_shapes(units, layer, id_column and require_column(id_column, layer.columns, layer.name))
+    elif not has_shapes and export.suffix in NEED_SHAPES:
+        raise InputError(
+            f"{export.out.name} needs the areas' shapes, and {table.name} has none. Give them with --fine, "
+            "or have `nhdp densities` write a .nhdp file, and fit that."
+        )
+    shaped = units if fine or has_shapes else units.drop(columns="geometry", errors="ignore")
+    own = units.drop(columns="geometry") if fine or has_shapes else units
+    return unfitted(table_densities(shaped, table.name), [table, *filter(None, [fine])]), own
 
 
 def _summary(result: Fit) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import inspect
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,8 +22,8 @@ def option(name: str, metavar: str, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help, show_default=False)
 
 
-PresetOption = Annotated[str, option("--preset", "NAME", "paper (the default) or script.")]
-SeedOption = Annotated[int, option("--seed", "N", "One seed gives one result. Default: 0.")]
+PresetOption = Annotated[str | None, option("--preset", "NAME", "paper (the default) or script.")]
+SeedOption = Annotated[int | None, option("--seed", "N", "One seed gives one result. Default: 0.")]
 ChangesOption = Annotated[
     list[str] | None,
     option(
@@ -52,8 +52,12 @@ def check_not_an_input(out: Path, inputs: Iterable[Path | None]) -> None:
         raise InputError(f"--out would overwrite the input {out.name}. Choose another name.")
 
 
-def settings_from(preset_name: str, seed: int, changes: list[str] | None) -> Settings:
-    settings = Settings(preset(preset_name), seed=seed)
+def settings_from(
+    preset_name: str | None, seed: int | None, changes: list[str] | None, base: Settings | None = None
+) -> Settings:
+    settings = base or Settings()
+    settings = settings if preset_name is None else replace(settings, prior=preset(preset_name))
+    settings = settings if seed is None else replace(settings, seed=seed)
     for change in changes or []:
         name, equals, text = change.partition("=")
         if not equals:

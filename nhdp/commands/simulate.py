@@ -58,12 +58,12 @@ def simulate(
     import pandas as pd
 
     from nhdp.experiments.scores import compare, read_summary, replicate_table, summary_table
-    from nhdp.geo.tables import check_table_target, write_unit_table
+    from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.views.simulation_boxes import box_figure
 
     settings = choose_settings(listed_values(study), listed_values(sizes))
-    work = plan(settings, listed_values(methods) or PAPER_METHODS, replicates, seed, draws)
-    check_table_target(out)
+    work = plan(settings, listed_values(methods) or PAPER_METHODS, replicates, seed or 0, draws)
+    check_target(out)
     each, plots = out.with_stem(f"{out.stem}_replicates"), out.with_suffix(".png")
     theirs = None
     if against:

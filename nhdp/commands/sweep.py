@@ -43,12 +43,13 @@ def sweep(
     """Fit a table under a grid of settings. If it is stopped, the same command resumes it."""
     import pandas as pd
 
-    from nhdp.geo.tables import check_table_target, read_unit_table, with_exposure, write_unit_table
+    from nhdp.geo.tables import read_unit_table, with_exposure
+    from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.workspace.table_sweeps import run_jobs, saved_outcomes
 
     points = grid_of(settings_from(preset, seed, changes), _varied(vary))
     for target in filter(None, (out, robustness)):
-        check_table_target(target)
+        check_target(target)
         check_not_an_input(target, [table])
     if robustness and robustness.resolve() == out.resolve():
         raise InputError("--out and --robustness name the same file. Choose another name for one.")

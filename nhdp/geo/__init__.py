@@ -15,7 +15,8 @@ from nhdp.geo.reading.layers import Layer, UnknownCrsError, read_layer, read_lay
 from nhdp.geo.reading.measures import join_table, open_joined_table
 from nhdp.geo.reading.text_table import TextTable, open_table, open_tables
 from nhdp.geo.selection import Selection
-from nhdp.geo.tables import read_unit_table, write_unit_table
+from nhdp.geo.tables import read_unit_table
+from nhdp.geo.writing import write_unit_table
 
 __all__ = [
     "BoundaryColumns",

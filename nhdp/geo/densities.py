@@ -32,6 +32,8 @@ class Densities:
         history: [id, year, count, density] of each unit of ``fine``. Density allows for part years.
         timeline: [period, count], where a period is the first day of a ``step``: a month or a year.
         notes: sentences on what might mislead in this selection.
+        source: the name of the table that the densities were read from, if they weren't counted here. Then
+            the period, filters and account of rows are unknown, and ``fine`` can have an ``exposure``.
     """
 
     geography: Geography
@@ -48,6 +50,11 @@ class Densities:
     unit: str = UNIT
     step: Resolution = "month"
     notes: tuple[str, ...] = ()
+    source: str = ""
+
+    @property
+    def has_period(self) -> bool:
+        return self.has_counts and not self.source
 
     @property
     def has_counts(self) -> bool:
@@ -72,9 +79,11 @@ class Densities:
         """What the values are based on, in plain text."""
         if not self.has_counts:
             return f"the column {self.selection.column}"
-        return (
-            f"{counted(round(self.fine['count'].sum()), 'incident')}, {describe_dates(self.start, self.end)}"
-        )
+        incidents = counted(round(self.fine["count"].sum()), "incident")
+        return f"{incidents}, {describe_dates(self.start, self.end)}" if self.has_period else incidents
+
+    def describe_selection(self) -> str:
+        return f"from {self.source}" if self.source else self.selection.describe()
 
     @property
     def year_lengths(self) -> dict[int, float]:
@@ -159,6 +168,8 @@ def _units(geography: Geography, counts: np.ndarray | float) -> pd.DataFrame:
 
 
 def _base(level: pd.DataFrame) -> pd.Series:
+    if "exposure" in level:
+        return level["exposure"]
     return level["denominator"] / PER if "denominator" in level else level["area_km2"]
 
 

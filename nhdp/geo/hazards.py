@@ -1,5 +1,8 @@
 """What is true of the rows, but would mislead: stray dates, gaps, and piles on one point."""
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -101,6 +104,11 @@ def pile_notes(rows: Rows, piles: NDArray[np.intp], counted_at: NDArray[np.int64
         "that is a police station or a stand-in for unknown addresses, it makes a false hot spot: leave "
         "out the piles (--no-piles)."
     ]
+
+
+def without_points(notes: Iterable[str]) -> tuple[str, ...]:
+    """A pile's coordinates could be someone's address, so they don't go into runs or their exports."""
+    return tuple(re.sub(r" \(-?\d+\.\d{5}, -?\d+\.\d{5}\)", "", note) for note in notes)
 
 
 def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:

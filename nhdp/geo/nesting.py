@@ -21,7 +21,7 @@ from nhdp.geo.reading.layers import Layer
 from nhdp.geo.reading.measures import layer_measures
 from nhdp.geo.wording import counted, listed
 
-_EQUAL_AREA = "EPSG:6933"
+EQUAL_AREA = "EPSG:6933"
 # A unit with less than this share of its area inside its parent is reported.
 _NESTED_SHARE = 0.9
 # Less overlap than this share is a sliver between two layers' outlines.
@@ -89,7 +89,7 @@ def _units(layer: Layer, id_column: str, notes: list[str]) -> gpd.GeoDataFrame:
 
 def _land_km2(units: gpd.GeoDataFrame, layer: Layer, columns: BoundaryColumns) -> pd.Series:
     if columns.land is None:
-        return units.to_crs(_EQUAL_AREA).area / 1e6
+        return units.to_crs(EQUAL_AREA).area / 1e6
     land = pd.to_numeric(layer.text(columns.land), errors="coerce")
     unusable = ~(np.isfinite(land) & (land >= 0))
     if unusable.any():

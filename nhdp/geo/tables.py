@@ -1,34 +1,35 @@
 """Tables with one row a unit: what ``nhdp densities`` writes and ``nhdp fit`` reads."""
 
 import json
-import os
-import re
-import secrets
+import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from nhdp.errors import InputError
 from nhdp.geo.reading.headers import find_column, require_column
+from nhdp.geo.reading.layers import read_layers
 from nhdp.geo.reading.numbers import table_numbers
 from nhdp.geo.reading.text import read_text, readable
-from nhdp.geo.reading.text_table import open_table
+from nhdp.geo.reading.text_table import open_table, open_tables
 from nhdp.geo.wording import listed
+from nhdp.geo.writing import FORMULA, MAP_SUFFIXES, PLAIN_NUMBER
 
-SUFFIXES = (".csv", ".tsv", ".parquet", ".json")
 _BASES = ("exposure", "denominator", "area_km2")
 _ROUNDING = 0.02
-# Spreadsheets run text that starts so as a formula, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_PLAIN_NUMBER = r"-?(0|[1-9]\d{0,9})(\.\d+)?([eE][-+]?\d+)?"
 
 
 def read_unit_table(path: Path | str) -> pd.DataFrame:
-    """A table with id, parent and density, and any other columns, in the file's order."""
+    """A table with id, parent and density, and any other columns, in the file's order.
+
+    That of a map file also has ``geometry``, in degrees.
+    """
     path = Path(path)
-    stored_as_text = path.suffix.lower() not in (".parquet", ".json")
+    stored_as_text = path.suffix.lower() not in (".parquet", ".json", *MAP_SUFFIXES) or _is_zipped_text(path)
     frame, delimiter = _read_delimited(path) if stored_as_text else (_read_typed(path), ",")
     needed = ("id", "parent", "density")
     frame = frame.rename(columns={require_column(name, list(frame), path.name): name for name in needed})
@@ -77,66 +78,34 @@ def with_exposure(units: pd.DataFrame, file_name: str) -> pd.DataFrame:
     return units.assign(count=count, exposure=base)
 
 
-def check_table_target(path: Path | str) -> None:
-    """Refuse a path that can't be written, before any long work is done."""
-    path = Path(path)
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"Can't tell the format of {path.name}. End its name in {listed(SUFFIXES)}.")
-    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises for a forbidden folder)
-        raise InputError(f"Can't write {path.name}: there is no folder {path.parent}. Make it first.")
-    if not os.access(path.parent, os.W_OK):
-        raise InputError(f"Can't write {path.name}: {path.parent} is read-only. Choose another folder.")
-
-
-def write_unit_table(frame: pd.DataFrame, path: Path | str) -> None:
-    """Write in the format that the suffix names. A failure leaves any older file as it was."""
-    path = Path(path)
-    check_table_target(path)
-    content = table_bytes(frame, path.suffix.lower())
-    draft = path.with_name(f".{secrets.token_hex(4)}.draft")
-    try:
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Can't write {path} ({error.strerror}). Close it if it is open, or choose another name."
-        ) from error
-
-
-def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
-    if suffix == ".parquet":
-        return bytes(frame.to_parquet(index=False))
-    if suffix == ".json":
-        records = frame.astype(object).where(frame.notna(), None).to_dict("records")
-        return json.dumps(records, ensure_ascii=False, indent=1, default=str).encode()
-    safe = frame.rename(columns=_as_text)
-    for column in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[column] = safe[column].map(_as_text)
-    text = safe.to_csv(index=False, sep="\t" if suffix == ".tsv" else ",", lineterminator="\n")
-    # Without a byte-order mark, Excel takes UTF-8 for a legacy code page.
-    return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
-
-
-def _as_text(cell: object) -> object:
-    is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not re.fullmatch(_PLAIN_NUMBER, cell)
-    return f"'{cell}" if is_formula else cell
-
-
 def _as_typed(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
 def _read_delimited(path: Path) -> tuple[pd.DataFrame, str]:
-    table = open_table(path)
+    table = open_tables([path])[0] if path.suffix.lower() == ".xlsx" else open_table(path)
+    if path.suffix.lower() == ".xlsx":  # where no apostrophe was needed
+        return table.whole(), table.delimiter
     return table.whole().map(_as_typed).rename(columns=_as_typed), table.delimiter
+
+
+def _is_zipped_text(path: Path) -> bool:
+    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return not any(name.lower().endswith(".shp") for name in archive.namelist())
+    return False
+
+
+def _is_geoparquet(path: Path) -> bool:
+    with suppress(OSError, pa.ArrowException), path.open("rb") as file:
+        return b"geo" in (pq.read_schema(file).metadata or {})
+    return False
 
 
 def _read_typed(path: Path) -> pd.DataFrame:
     try:
-        if path.suffix.lower() == ".json":
+        if path.suffix.lower() in MAP_SUFFIXES or _is_geoparquet(path):
+            frame = pd.DataFrame(read_layers(path)[0].shapes)
+        elif path.suffix.lower() == ".json":
             frame = pd.DataFrame(json.loads(read_text(path)))
         else:
             with readable(path), path.open("rb") as file:
@@ -152,6 +121,6 @@ def _read_typed(path: Path) -> pd.DataFrame:
 def _numbers_if_lossless(cells: pd.Series) -> pd.Series:
     """Codes with leading zeros, or as long as GEOIDs, stay text."""
     filled = cells[cells != ""]
-    if filled.empty or not filled.str.fullmatch(_PLAIN_NUMBER).all():
+    if filled.empty or not filled.str.fullmatch(PLAIN_NUMBER).all():
         return cells
     return cells.astype(int) if cells.str.fullmatch(r"-?\d+").all() else cells.replace("", None).astype(float)

@@ -52,9 +52,10 @@ def worst(checks: Mapping[str, Check]) -> Check:
 
 def against_aims(checks: Mapping[str, Check]) -> str:
     least = worst(checks)
-    return (
-        f"R-hat {least.rhat:.3f} (aim below {RHAT_BELOW}), {least.ess:,.0f} effective draws (aim {LEAST_ESS})"
-    )
+    rhat = (
+        min(least.rhat, RHAT_BELOW - 0.001) if least.rhat < RHAT_BELOW else least.rhat
+    )  # never rounded up to it
+    return f"R-hat {rhat:.3f} (aim below {RHAT_BELOW}), {least.ess:,.0f} effective draws (aim {LEAST_ESS})"
 
 
 def convergence_warning(checks: Mapping[str, Check], sweeps: int) -> str:

@@ -1,6 +1,7 @@
 """Stored things kept in memory between reruns. They are shared by all visitors: never change them."""
 
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
@@ -9,6 +10,8 @@ from nhdp.errors import InputError
 from nhdp.geo import Dataset, Densities, Selection
 from nhdp.locations import workspace_folder
 from nhdp.views.analysis import Analysis
+from nhdp.views.maps import MapSheet
+from nhdp.views.run_maps import run_sheet
 from nhdp.workspace.datasets import load_dataset
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.runs import Run
@@ -24,6 +27,11 @@ def cached_densities(dataset_id: str, selection: Selection) -> Densities:
 
 def cached_analysis(run: Run) -> Analysis:
     return _analysis(run.result_folder, run)
+
+
+@lru_cache(maxsize=8)  # every visitor and every click asks again
+def cached_sheet(analysis: Analysis, threshold: float) -> MapSheet:
+    return run_sheet(analysis, threshold)
 
 
 def provisional_analysis(run: Run) -> Analysis | None:

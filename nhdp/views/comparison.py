@@ -71,7 +71,7 @@ class Comparison:
         """Which side is the earlier and which the later, if hot spots can be followed between them."""
         periods = [(side.densities.start, side.densities.end) for side in self.sides]
         if periods[0] == periods[1] or not all(
-            s.method.bayesian and s.densities.has_counts for s in self.sides
+            s.method.bayesian and s.densities.has_period for s in self.sides
         ):
             return None
         return (0, 1) if periods[0] < periods[1] else (1, 0)
@@ -166,7 +166,7 @@ def _about_data(analysis: Analysis) -> dict[str, str]:
     densities = analysis.densities
     undated = densities.selection.model_copy(update={"start": None, "end": None})
     return {
-        "Period": describe_dates(densities.start, densities.end) if densities.has_counts else "none",
-        "Selection": undated.describe(),
+        "Period": describe_dates(densities.start, densities.end) if densities.has_period else "unknown",
+        "Selection": densities.source or undated.describe(),
         "Incidents": f"{densities.fine['count'].sum():,.0f}",
     }

@@ -24,6 +24,7 @@ from nhdp.geo import (
     read_incidents,
     read_layer,
 )
+from nhdp.geo.hazards import without_points
 from nhdp.geo.periods import Period, Resolution
 from nhdp.geo.rows import Category, Rows
 from nhdp.workspace import disk, journal, storage
@@ -75,6 +76,7 @@ class _DensitiesRecord(storage.Record):
     unit: str
     step: Resolution
     notes: tuple[str, ...]
+    source: str = ""
 
 
 def list_datasets(include_damaged: bool = False, user: User = LOCAL_USER) -> list[DatasetRecord]:
@@ -156,7 +158,8 @@ def write_densities(folder: Path, densities: Densities) -> None:
     _write_geography(folder, replace(densities.geography, measures=pd.DataFrame()))
     for table in _TABLES:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
-    record = _DensitiesRecord.model_validate(densities, from_attributes=True)
+    kept = replace(densities, notes=without_points(densities.notes))
+    record = _DensitiesRecord.model_validate(kept, from_attributes=True)
     storage.write_record(folder / "densities.json", record)
 
 

@@ -30,12 +30,12 @@ def start_run(
     """Store the densities with the settings, and put the fit in line."""
     job_of(densities, settings)
     record = new_record(dataset, densities, settings, name).model_copy(update={"purpose": purpose})
-    return _enqueue(record, user, lambda folder: write_densities(folder, densities))
+    return enqueue(record, user, lambda folder: write_densities(folder, densities))
 
 
 def repeat_run(run: Run, user: User = LOCAL_USER) -> Run:
     """A new run of the same data and settings."""
-    return _enqueue(run.record().model_copy(update={"purpose": "kept"}), user, sharing_densities(run.folder))
+    return enqueue(run.record().model_copy(update={"purpose": "kept"}), user, sharing_densities(run.folder))
 
 
 def try_settings(run: Run, settings: Settings, user: User = LOCAL_USER) -> Run:
@@ -50,7 +50,7 @@ def try_settings(run: Run, settings: Settings, user: User = LOCAL_USER) -> Run:
     trial = record.model_copy(
         update={"settings": settings, "purpose": "trial", "name": varied_name(record, settings)}
     )
-    return _enqueue(trial, user, sharing_densities(run.folder))
+    return enqueue(trial, user, sharing_densities(run.folder))
 
 
 def find_run(
@@ -94,7 +94,7 @@ def new_record(dataset: DatasetRecord, densities: Densities, settings: Settings,
 
 
 def default_name(dataset: DatasetRecord, densities: Densities) -> str:
-    return f"{dataset.name}: {densities.selection.describe()}"[:LONGEST_NAME]
+    return f"{dataset.name}: {densities.describe_selection()}"[:LONGEST_NAME]
 
 
 def varied_name(record: RunRecord, settings: Settings) -> str:
@@ -146,7 +146,7 @@ def store_run(run_id: str, record: RunRecord, fill: Callable[[Path], None]) -> R
     return run
 
 
-def _enqueue(record: RunRecord, user: User, fill: Callable[[Path], None]) -> Run:
+def enqueue(record: RunRecord, user: User, fill: Callable[[Path], None]) -> Run:
     check_may_start(user)
     run = store_run(storage.new_id(), record.model_copy(update=made_now(user)), fill)
     with storage.writable():

@@ -24,6 +24,10 @@ FORMAT_VERSION = 1
 _REPLACE_ATTEMPTS = 40
 
 
+class NewerFormatError(InputError):
+    """The file is whole, but from a later version."""
+
+
 class Record(pydantic.BaseModel, ser_json_inf_nan="strings"):
     """The base of every stored JSON file."""
 
@@ -101,7 +105,7 @@ def read_record(path: Path, kind: type[SomeRecord]) -> SomeRecord:
             return kind.model_validate(content)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{where} is missing or damaged. Restore it from a backup, or delete it.") from error
-    raise InputError(f"{where} was saved by a newer version of nhdp. Upgrade nhdp to open it.")
+    raise NewerFormatError(f"{where} was saved by a newer version of nhdp. Upgrade nhdp to open it.")
 
 
 @contextmanager

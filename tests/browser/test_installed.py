@@ -10,10 +10,11 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.serving import free_port, listening
 from nhdp.locations import APP_FOLDER
 from nhdp.ui.page import PAGES
+from nhdp.workspace.runs import list_runs
 from tests.browser import map_probe as maps
-from tests.browser.server import free_port, listening
 
 
 @pytest.fixture(scope="module")
@@ -55,3 +56,5 @@ def test_the_wheel_serves_every_page_on_loopback_and_fits(site, page, tmp_path):
     )
     subprocess.run([*command, "fit", "in.csv", "--out", "out.csv"], check=True, **place)
     assert pd.read_csv(tmp_path / "out.csv").fine_cluster.tolist() == [1] * 8 + [2] * 8
+    subprocess.run([*command, "export", list_runs()[0].id, "--out", "report.html"], check=True, **place)
+    assert "What was found" in (tmp_path / "report.html").read_text()

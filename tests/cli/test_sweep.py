@@ -9,10 +9,10 @@ import pytest
 from distributed import Client
 
 import nhdp
+from benchmarks.serving import free_port, listening
 from nhdp.cli import cli
 from nhdp.workspace import table_sweeps
 from nhdp.workspace.sweeps import start_sweep
-from tests.browser.server import free_port, listening
 from tests.processes import PATIENCE, until
 from tests.sample import sample_densities
 from tests.workspace.starting import start

@@ -1,15 +1,14 @@
 """What a selection holds: its totals, its maps, its months, and where every row went."""
 
-import re
-
 import streamlit as st
 
+from nhdp.exports.formats import file_name
 from nhdp.geo import Dataset, Densities
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.periods import Period
 from nhdp.geo.selection import describe_dates
-from nhdp.geo.tables import table_bytes
 from nhdp.geo.wording import counted, listed
+from nhdp.geo.writing import table_bytes
 from nhdp.ui.data.widgets import capital, show_notes
 from nhdp.ui.maps import show_density_maps
 from nhdp.ui.text import plain
@@ -34,11 +33,10 @@ def show_next_step(record: DatasetRecord, densities: Densities) -> None:
         disabled=is_empty,
     ):
         st.switch_page("pages/2_Fit.py")
-    stem = re.sub(r"\W+", "-", record.label.lower()).strip("-")
     st.download_button(
         "Download densities (CSV)",
         table_bytes(densities.fine, ".csv"),
-        f"{stem}-densities.csv",
+        file_name(record.label, ".csv", "densities"),
         "text/csv",
         on_click="ignore",
         icon=":material/download:",

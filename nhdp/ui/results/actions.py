@@ -1,16 +1,36 @@
 """Keeping, publishing and exporting the run on show."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
-from nhdp.ui.text import explained
+from nhdp.exports.export import Export
+from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
+from nhdp.geo.writing import BOTH_LEVELS
+from nhdp.ui.stored import cached_sheet
+from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.analysis import Analysis
+from nhdp.views.cluster_charts import sentence_case
+from nhdp.views.run_maps import LEVELS
 from nhdp.workspace import journal
 from nhdp.workspace.runs import Run
+
+_RESULT_FORMATS = {
+    "Excel": ".xlsx",
+    "GeoPackage": ".gpkg",
+    "Shapefile": ".zip",
+    "CSV": ".csv",
+    "GeoJSON": ".geojson",
+    "GeoParquet": ".parquet",
+}
 
 
 def show_actions(run: Run, analysis: Analysis, threshold: float) -> None:
     user, record = visitor(), run.record()
+    with st.popover("Export", icon=":material/download:"):
+        _show_exports(Export(record, analysis, threshold))
     if not run.belongs_to(user):
         return
     with explained():
@@ -27,3 +47,44 @@ def show_actions(run: Run, analysis: Analysis, threshold: float) -> None:
                 "run unpublished" if record.published else "run published", run=run.id, user=user.name
             )
             st.rerun()
+
+
+@st.fragment
+def _show_exports(export: Export) -> None:
+    analysis = export.analysis
+    st.markdown("**Report**: the maps and findings in one file, which opens offline")
+    _button("HTML report", export, ".html")
+    st.markdown("**Figure**, for print")
+    with st.container(horizontal=True):
+        layers = {layer.key: layer.name for layer in cached_sheet(analysis, export.threshold).layers}
+        layer = st.selectbox(
+            "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
+        )
+        for suffix in FIGURE_SUFFIXES:
+            _button(suffix[1:].upper(), replace(export, layer=layer), suffix, layer)
+    st.markdown("**Results by area**, both levels together")
+    with st.container(horizontal=True):
+        for title, suffix in _RESULT_FORMATS.items():
+            if suffix in BOTH_LEVELS:
+                _button(title, export, suffix)
+    for level in LEVELS[::-1]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(plain(sentence_case(f"{analysis.level_name(level)} only")), width=130)
+            for title, suffix in _RESULT_FORMATS.items():
+                if suffix not in BOTH_LEVELS:
+                    _button(title, replace(export, level=level), suffix, level)
+    st.markdown("**For other tools**")
+    with st.container(horizontal=True):
+        _button("The whole run, to import", export, ".nhdp")
+        if analysis.method.bayesian:
+            _button("Draws, for ArviZ", export, ".nc")
+    st.caption("No export holds single incidents.")
+
+
+def _button(title: str, export: Export, suffix: str, part: str = "") -> None:
+    """The file is made only when it is asked for."""
+    name = file_name(export.record.label, suffix, part)
+    make = partial(export_bytes, export, suffix)
+    st.download_button(
+        title, make, name, "application/octet-stream", f"export-{part}{suffix[1:]}", on_click="ignore"
+    )

@@ -1,7 +1,5 @@
 """A run's maps, with the chosen unit beside them."""
 
-from functools import lru_cache
-
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -9,11 +7,12 @@ from streamlit.delta_generator import DeltaGenerator
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import set_in_address
 from nhdp.ui.results.unit_panel import show_unit
+from nhdp.ui.stored import cached_sheet
 from nhdp.ui.text import plain
 from nhdp.views.analysis import Analysis
 from nhdp.views.findings import describe_threshold
 from nhdp.views.maps import Level, UnitKey
-from nhdp.views.run_maps import LEVELS, run_sheet
+from nhdp.views.run_maps import LEVELS
 from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
@@ -61,16 +60,13 @@ def show_explorer(analysis: Analysis, threshold: float, bar: DeltaGenerator) -> 
     search = bar.empty()
     with st.container(horizontal=True, key="explorer"):
         with st.container():
-            unit = show_maps(_sheet(analysis, threshold), "run-maps", height, wanted)
+            unit = show_maps(cached_sheet(analysis, threshold), "run-maps", height, wanted)
         if unit:
             with st.container(border=True, width=330, height=height, key="unit-panel"):
                 show_unit(analysis, unit, threshold)
     _show_search(search, keys, unit)
     set_in_address("unit", unit[1] if unit else None)
     set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)
-
-
-_sheet = lru_cache(maxsize=8)(run_sheet)  # every visitor and every click asks again
 
 
 def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey | None) -> None:

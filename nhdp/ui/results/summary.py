@@ -20,7 +20,7 @@ def show_summary(analysis: Analysis, threshold: float) -> None:
         st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis, threshold)))
         st.caption(
             "A cluster is a level of density, not a neighbourhood: the model does not know which areas "
-            "touch. " + plain(f"Based on {densities.describe()} ({densities.selection.describe()}).")
+            "touch. " + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
         )
     places = [right]
     if analysis.method.clusters_coarse:

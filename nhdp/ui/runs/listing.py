@@ -3,6 +3,7 @@
 import streamlit as st
 
 from nhdp.geo.wording import counted
+from nhdp.ui.data.uploads import saved
 from nhdp.ui.runs.progress import run_heading, show_progress
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -10,6 +11,7 @@ from nhdp.views.findings import NOT_CONVERGED
 from nhdp.views.numbers import duration
 from nhdp.workspace import journal
 from nhdp.workspace.launching import repeat_run
+from nhdp.workspace.run_file import IMPORTED, import_run
 from nhdp.workspace.run_records import RunRecord, Status
 from nhdp.workspace.runs import Run, kept_runs
 
@@ -32,6 +34,15 @@ def show_runs() -> None:
         st.rerun()
 
 
+def show_import() -> None:
+    with st.popover("Import a run", icon=":material/upload:"), explained():
+        turn = st.session_state.get("imports", 0)
+        if file := st.file_uploader("A .nhdp file, exported from nhdp", key=f"import-{turn}"):
+            import_run(saved("import", [file])[0], visitor())
+            st.session_state["imports"] = turn + 1  # which empties the uploader
+            st.rerun()
+
+
 def status_badge(status: Status) -> str:
     if status.outcome is None:
         return (
@@ -51,10 +62,10 @@ def _show_ended(run: Run, status: Status) -> None:
             st.markdown(f"{heading} &nbsp; {status_badge(status)}{published}")
             st.caption(plain(_describe(record, status)))
         with explained():
-            if status.state == "done":
-                if st.button("Open maps", key=f"open-{run.id}", icon=":material/map:"):
-                    st.switch_page("pages/3_Maps.py", query_params={"run": run.id})
-            elif record and st.button("Fit again", key=f"again-{run.id}", icon=":material/replay:"):
+            if status.state == "done" and st.button("Open maps", key=f"open-{run.id}", icon=":material/map:"):
+                st.switch_page("pages/3_Maps.py", query_params={"run": run.id})
+            can_refit = record and (status.state != "done" or record.dataset_id.startswith(IMPORTED))
+            if can_refit and st.button("Fit again", key=f"again-{run.id}", icon=":material/replay:"):
                 repeat_run(run, visitor())
                 st.rerun()
         if not run.belongs_to(visitor()):
@@ -77,7 +88,7 @@ def _describe(record: RunRecord | None, status: Status) -> str:
             f"{counted(record.coarse_units, names.coarse)} in {outcome.coarse_clusters}"
             if record.settings.traits.clusters_coarse
             else "",
-            duration(outcome.seconds),
+            duration(outcome.seconds) if outcome.seconds else "imported",
         ]
     return " · ".join(filter(None, parts))
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from nhdp.errors import InputError
 from nhdp.geo import Densities
-from nhdp.geo.tables import table_bytes
+from nhdp.geo.writing import table_bytes
 from nhdp.model.grid import Outcome, outcome_of
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address

@@ -45,7 +45,11 @@ def seed_noise(run: Run) -> Comparison | None:
     twin = find_run(record.dataset_id, record.selection, settings, user)
     if twin is None and user.is_analyst and outcome:
         asked = st.session_state.get("noise-trial", (None,))[0] == (run.id, settings)
-        if asked or outcome.seconds < _QUICK_SECONDS or st.button("Fit another seed, to measure the noise"):
+        if (
+            asked
+            or 0 < outcome.seconds < _QUICK_SECONDS
+            or st.button("Fit another seed, to measure the noise")
+        ):
             twin = latest_trial("noise-trial", run, settings)
     if twin is None:
         return None

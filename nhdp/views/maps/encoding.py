@@ -81,7 +81,7 @@ def _layer(layer: MapLayer, scales: list[Scale], rows: dict[Level, np.ndarray]) 
     marks = sorted((value, label) for label, value in layer.marks.items() if np.isfinite(value))
     return {
         "name": layer.name,
-        "key": layer.name.lower().replace(" ", "-"),
+        "key": layer.key,
         "caption": layer.caption,
         "marks": [_label_at(layer.panels[0].scale, value, label) for value, label in marks],
         "panels": [_panel(panel, scales, rows[panel.level]) for panel in layer.panels],

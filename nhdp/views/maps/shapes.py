@@ -44,10 +44,9 @@ def pack_shapes(boundaries: gpd.GeoSeries) -> Shapes:
     return _pack(_Keyed(digest, boundaries))
 
 
-@lru_cache(maxsize=8)
-def _pack(keyed: _Keyed) -> Shapes:
-    projected = keyed.boundaries.to_crs(_WEB_MERCATOR).to_numpy()
-    polygons = shapely.make_valid(projected, method="structure", keep_collapsed=False)
+def simplified(boundaries: gpd.GeoSeries) -> tuple[NDArray[np.object_], float]:
+    """Projected shapes that still share their borders exactly, and the size of the detail that they keep."""
+    polygons = shapely.make_valid(boundaries.to_numpy(), method="structure", keep_collapsed=False)
     areas = shapely.area(polygons)
     detail = _DETAIL * float(np.sqrt(np.quantile(areas[areas > 0], 0.25)))
     # Real layers have slivers and overlaps, which would be drawn as borders.
@@ -55,10 +54,15 @@ def _pack(keyed: _Keyed) -> Shapes:
     cleaned = shapely.coverage_clean(
         polygons, gap_width=sliver, snapping_distance=sliver, merge_strategy="min_area"
     )
-    simplified = shapely.orient_polygons(shapely.coverage_simplify(cleaned, detail))
-    west, _, _, north = shapely.total_bounds(simplified).tolist()
+    return shapely.orient_polygons(shapely.coverage_simplify(cleaned, detail)), detail
+
+
+@lru_cache(maxsize=8)
+def _pack(keyed: _Keyed) -> Shapes:
+    polygons, detail = simplified(keyed.boundaries.to_crs(_WEB_MERCATOR))
+    west, _, _, north = shapely.total_bounds(polygons).tolist()
     step = detail / _GRID_STEPS_PER_DETAIL
-    return Shapes(keyed.digest, (west, north), step, _rings_in_steps(simplified, (west, north), step))
+    return Shapes(keyed.digest, (west, north), step, _rings_in_steps(polygons, (west, north), step))
 
 
 def _rings_in_steps(

@@ -47,6 +47,11 @@ class MapLayer:
     caption: str = ""
     marks: Mapping[str, float] = field(default_factory=dict)
 
+    @property
+    def key(self) -> str:
+        """As links and the command name it."""
+        return self.name.lower().replace(" ", "-")
+
 
 @dataclass(frozen=True)
 class MapSheet:

@@ -1,0 +1,100 @@
+"""How quickly a stored run's maps draw and change in Chromium."""
+
+import statistics
+import time
+
+import numpy as np
+from playwright.sync_api import Browser, Frame, Page, sync_playwright
+
+from benchmarks.inputs import Inputs
+from benchmarks.serving import QUIET_FLAGS, find_chromium, streamlit_server
+from benchmarks.stored_runs import grid_city, stored_run
+from nhdp.locations import APP_FOLDER
+from nhdp.model.settings import Settings
+
+VISITS = 5
+LARGE = 13_000
+_DRAWN = '.nhdp-panel[data-drawn="true"]'
+_TIME_LAYERS = """async () => {
+  const times = [];
+  for (const tab of [...document.querySelectorAll(".nhdp-tab")].reverse()) {
+    const began = performance.now();
+    tab.click();
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    times.push((performance.now() - began) / 1000);
+  }
+  return times;
+}"""
+_VIEW = "(({ map }) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(nhdp.sheet.panels[0])"
+
+
+def run(inputs: Inputs) -> None:
+    runs = [
+        stored_run(inputs.densities, Settings()),
+        stored_run(grid_city(*inputs.enlarged(LARGE)), Settings(draws=50)),
+    ]
+    with streamlit_server(APP_FOLDER / "app.py") as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+        home = browser.new_page()
+        home.goto(f"{address}/Fit")
+        home.get_by_text("Open maps").first.wait_for()
+        time.sleep(5)  # for the worker to start
+        home.close()
+        for each in runs:
+            print(f"  {each.record().fine_units:,} units")
+            _measure(browser, f"{address}/Maps?run={each.id}")
+
+
+def _measure(browser: Browser, link: str) -> None:
+    page, sent = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    first, *again = (_draw(page, link) for _ in range(1 + VISITS))
+    print(f"    from the link to four maps: {statistics.median(again):.2f} s, the median of {VISITS}")
+    print(f"    the first time that anyone opens the run, in a new browser: {first:.2f} s")
+    clicks = []
+    for _ in range(VISITS):
+        page.get_by_role("link", name="Home").first.click()
+        page.get_by_text("3. Read").wait_for()
+        time.sleep(1)
+        began = time.perf_counter()
+        page.get_by_role("link", name="Maps").first.click()
+        frame = _drawn_frame(page)
+        clicks.append(time.perf_counter() - began)
+    print(f"    from a click in the app: {statistics.median(clicks):.2f} s")
+    time.sleep(2)
+    messages, still = len(sent), frame.evaluate(_VIEW)
+    page.mouse.move(300, 350)
+    page.mouse.down()
+    page.mouse.move(380, 390, steps=8)
+    time.sleep(0.3)
+    page.mouse.up()
+    time.sleep(1)
+    view, layers = frame.evaluate(_VIEW), frame.evaluate(_TIME_LAYERS)
+    kept = view != still and np.allclose(frame.evaluate(_VIEW), view, rtol=0, atol=0.002)
+    print(
+        f"    a change of layer: {max(layers):.2f} s at most; the view was {'kept' if kept else 'NOT kept'}"
+    )
+    print(f"    messages to the server from a pan and {len(layers)} changes of layer: {len(sent) - messages}")
+    page.close()
+
+
+def _draw(page: Page, link: str) -> float:
+    page.goto("about:blank")
+    time.sleep(0.5)
+    began = time.perf_counter()
+    page.goto(link, wait_until="commit")
+    _drawn_frame(page)
+    return time.perf_counter() - began
+
+
+def _drawn_frame(page: Page) -> Frame:
+    # Playwright's own waits look ever less often, which would round the time up.
+    found = page.wait_for_function(
+        "() => document.querySelector('iframe')", polling=20, timeout=120_000
+    ).as_element()
+    frame = found.content_frame() if found else None
+    assert frame
+    frame.wait_for_function(
+        f"() => document.querySelectorAll('{_DRAWN}').length === 4", polling=20, timeout=120_000
+    )
+    return frame

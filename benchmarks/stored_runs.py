@@ -1,0 +1,39 @@
+"""Runs for the benchmarks of the pages."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from nhdp.geo import Densities
+from nhdp.geo.table_densities import table_densities
+from nhdp.model.jobs import run_job
+from nhdp.model.settings import Settings
+from nhdp.workspace import launching, storage
+from nhdp.workspace.datasets import DatasetRecord, write_densities
+from nhdp.workspace.runs import Run
+
+_CELL_DEGREES = 0.004
+_CORNERS = 40  # of a cell, about as many as a block group has
+
+
+def stored_run(densities: Densities, settings: Settings) -> Run:
+    """Fitted here, and published."""
+    record = launching.new_record(DatasetRecord(id="benchmark", name="Benchmark"), densities, settings)
+    run = launching.store_run(storage.new_id(), record, lambda folder: write_densities(folder, densities))
+    run.finish(run_job(launching.job_of(densities, settings)), seconds=1.0)
+    run.publish()
+    return run
+
+
+def grid_city(y: np.ndarray, parent: np.ndarray) -> Densities:
+    """Synthetic: the values on a square grid of cells with wavy sides."""
+    row, column = np.divmod(np.arange(len(y)), int(np.ceil(np.sqrt(len(y)))))
+    cells = shapely.segmentize(shapely.box(column, row, column + 1, row + 1), 4 / _CORNERS + 1e-9)
+    cells = shapely.transform(
+        cells, lambda xy: (xy.round(6) + 0.08 * np.sin(5 * xy.round(6)[:, ::-1])) * _CELL_DEGREES
+    )
+    units = pd.DataFrame(
+        {"id": np.arange(len(y)).astype(str), "parent": parent.astype(str), "density": np.abs(y)}
+    )
+    return table_densities(units.assign(geometry=gpd.GeoSeries(cells, crs=4326)), "a synthetic grid")

@@ -1,0 +1,43 @@
+"""``nhdp status``: a health check of the workspace."""
+
+import json
+import math
+import shutil
+
+import typer
+
+from nhdp.errors import InputError
+from nhdp.locations import workspace_folder
+
+_LEAST_FREE_BYTES = 100_000_000
+
+
+def status() -> None:
+    """Print the state of the workspace as JSON. Exits with 1 if something needs attention."""
+    from nhdp.workspace import disk, hosting, queue, storage
+
+    home, problems, quota = workspace_folder(), [], hosting.quota_bytes()
+    alive, free = False, None
+    try:
+        with storage.writable(), storage.atomic(home / "status.probe") as draft:
+            draft.write_bytes(bytes(4096))
+        (home / "status.probe").unlink(missing_ok=True)
+        alive, free = queue.worker_is_alive(), shutil.disk_usage(home).free
+        disk.check_quota()
+    except InputError as error:
+        problems.append(str(error))
+    if free is not None and free < _LEAST_FREE_BYTES:
+        problems.append("The disk is nearly full.")
+    if (waiting := len(queue.tickets())) and not alive:
+        problems.append("Fits are waiting, but there is no worker. Opening any page starts one.")
+    facts = {
+        "ok": not problems,
+        "problems": problems,
+        "worker": alive,
+        "in_line": waiting,
+        "used_bytes": disk.used_bytes(),
+        "quota_bytes": int(quota) if math.isfinite(quota) else None,
+        "free_bytes": free,
+    }
+    typer.echo(json.dumps(facts))
+    raise typer.Exit(int(bool(problems)))

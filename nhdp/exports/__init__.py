@@ -1,0 +1,1 @@
+"""A run's results as files to take away. None holds single incidents."""

@@ -1,0 +1,72 @@
+"""The formats of an export, by suffix."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from nhdp.exports.export import CAVEAT, Export
+from nhdp.geo import Geography, writing
+from nhdp.views.maps import Level
+from nhdp.workspace import run_file
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+NEED_SHAPES = (*writing.MAP_SUFFIXES, *FIGURE_SUFFIXES, ".html", run_file.SUFFIX)
+SUFFIXES = (*writing.TABLE_SUFFIXES, *NEED_SHAPES, ".nc")
+_LONGEST_STEM = 60
+
+
+def export_bytes(export: Export, suffix: str) -> bytes:
+    # Each of these three takes a while to import.
+    analysis = export.analysis
+    if suffix == ".html":
+        from nhdp.exports.report import report_html
+
+        return report_html(export).encode()
+    if suffix in FIGURE_SUFFIXES:
+        from nhdp.exports.report import figure_of
+
+        return figure_of(export, suffix)
+    if suffix == ".nc":
+        from nhdp.exports.draws import draws_bytes
+
+        return draws_bytes(analysis)
+    if suffix == run_file.SUFFIX:
+        return run_file.run_file_bytes(run_file.RunFile(export.record, analysis.densities, analysis.fit))
+    if suffix == ".xlsx":
+        facts = {"Run": export.record.label, "Note": CAVEAT, **export.about_data()}
+        about = [*facts.items(), *(row[:2] for row in export.rows()), *export.about_fit().items()]
+        sheets = {str(level): table for level, table in export.tables.items()}
+        return writing.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "value"])})
+    geography = analysis.densities.geography
+    is_map = suffix in writing.MAP_SUFFIXES or (
+        suffix == ".parquet" and geography.fine.geometry.notna().all()
+    )
+    return levels_bytes(export.tables, geography if is_map else None, suffix, export.level)
+
+
+def levels_bytes(
+    tables: Mapping[Level, pd.DataFrame], geography: Geography | None, suffix: str, level: Level = "fine"
+) -> bytes:
+    """Both levels where the format holds both, and with their shapes if a geography is given."""
+    chosen = {
+        str(name): table for name, table in tables.items() if suffix in writing.BOTH_LEVELS or name == level
+    }
+    if geography is None:
+        return (
+            writing.workbook_bytes(chosen)
+            if suffix == ".xlsx"
+            else writing.table_bytes(chosen[level], suffix)
+        )
+    shapes = {name: getattr(geography, name)[["id", "geometry"]] for name in chosen}
+    return writing.layer_bytes(
+        {name: table.merge(shapes[name], "left", "id") for name, table in chosen.items()}, suffix
+    )
+
+
+def file_name(label: str, suffix: str, part: str = "") -> str:
+    """Of letters, digits and hyphens only, whatever the label holds."""
+    words = re.findall(r"[^\W_]+", label.lower())
+    synthetic = ["synthetic"] * ("synthetic" in words)
+    stem = "-".join(word for word in words if word != "synthetic")[:_LONGEST_STEM].strip("-")
+    return "-".join(filter(None, ["nhdp", *synthetic, stem, part])) + suffix

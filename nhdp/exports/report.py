@@ -1,0 +1,67 @@
+"""The report: one HTML file that needs no network. And its figure for print."""
+
+import base64
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from nhdp.errors import InputError
+from nhdp.exports.export import CAVEAT, Export
+from nhdp.model.diagnostics import against_aims, convergence_warning
+from nhdp.views.cluster_charts import sentence_case
+from nhdp.views.figure import figure_bytes
+from nhdp.views.findings import SURE, findings
+from nhdp.views.maps import assets
+from nhdp.views.maps.encoding import encode_sheet, script_literal
+from nhdp.views.numbers import chance, rounded
+from nhdp.views.run_maps import run_sheet
+
+_MOST_HIDDEN = 25
+_REPORT_DPI = 150
+
+
+def report_html(export: Export) -> str:
+    analysis, fit = export.analysis, export.analysis.fit
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {"rounded": rounded, "chance": chance, "sentence": sentence_case}
+    hidden = analysis.fine[analysis.fine["hidden"]].sort_values("density", ascending=False)
+    leaflet = assets.LEAFLET_SCRIPT.read_text(encoding="utf-8").partition("//# sourceMappingURL")[0]
+    return environment.get_template("report.html").render(
+        export=export,
+        analysis=analysis,
+        caveat=CAVEAT,
+        findings=findings(analysis, export.threshold),
+        warning="" if fit.converged else convergence_warning(fit.checks, fit.sweeps),
+        convergence=against_aims(fit.checks) if fit.checks else "",
+        sure=SURE,
+        hidden=hidden[:_MOST_HIDDEN].to_dict("records"),
+        hidden_count=len(hidden),
+        figure=base64.b64encode(figure_of(export, ".png", for_report=True)).decode(),
+        styles=Markup("\n".join(path.read_text(encoding="utf-8") for path in assets.STYLES)),
+        scripts=Markup(f"{leaflet}\n{assets.sheet_script()}"),
+        sheet=Markup(script_literal(encode_sheet(run_sheet(analysis, export.threshold)))),
+    )
+
+
+def figure_of(export: Export, suffix: str, for_report: bool = False) -> bytes:
+    sheet, densities = run_sheet(export.analysis, export.threshold), export.analysis.densities
+    layer = next((layer for layer in sheet.layers if layer.key == export.layer), None)
+    if layer is None:
+        raise InputError(
+            f"This run has no layer {export.layer}. Choose from "
+            f"{', '.join(each.key for each in sheet.layers)}."
+        )
+    if for_report:  # which has the title and the notes already
+        return figure_bytes(sheet, layer, "", [layer.caption], suffix, _REPORT_DPI)
+    return figure_bytes(
+        sheet,
+        layer,
+        export.record.label,
+        [layer.caption, f"Based on {densities.describe()}. {CAVEAT}"],
+        suffix,
+    )

@@ -1,0 +1,132 @@
+"""A run as one file, which another installation can import. It is a zip of the run's folder."""
+
+import hashlib
+import io
+import tempfile
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nhdp.errors import InputError
+from nhdp.geo import Densities
+from nhdp.geo.limits import Limit
+from nhdp.geo.reading.text import readable
+from nhdp.locations import SAMPLE_CITY
+from nhdp.model.result import Fit
+from nhdp.model.settings import Settings
+from nhdp.workspace import disk, journal, launching, storage
+from nhdp.workspace.datasets import DatasetRecord, density_files, read_densities, write_densities
+from nhdp.workspace.fits import read_fit, write_fit
+from nhdp.workspace.run_records import LONGEST_NAME, RunRecord, checked_name
+from nhdp.workspace.runs import Run
+from nhdp.workspace.users import LOCAL_USER, User
+
+SUFFIX = ".nhdp"
+IMPORTED = "imported-"  # how the dataset id of an imported run begins
+_RESULT = ("result/fit.json", "result/fit.npz")
+_UNPACKED = Limit(4 * 10**9, "GB unpacked", "No run is so large.")
+
+
+@dataclass(frozen=True, eq=False)
+class RunFile:
+    record: RunRecord
+    densities: Densities
+    fit: Fit | None  # none in a file from ``nhdp densities``
+
+
+def unfitted(densities: Densities, files: Sequence[Path]) -> RunFile:
+    """Densities that a command made or read, named after the first of their files."""
+    synthetic = any(file.resolve().parent == SAMPLE_CITY for file in files)
+    dataset = DatasetRecord(id="", name=files[0].name.partition(".")[0] or "Densities", synthetic=synthetic)
+    name = dataset.name[:LONGEST_NAME] if densities.source else ""
+    return RunFile(launching.new_record(dataset, densities, Settings(), name), densities, None)
+
+
+def run_file_bytes(content: RunFile) -> bytes:
+    """Who made the run, and whether it is published, stay behind."""
+    packed = io.BytesIO()
+    with storage.writable(), tempfile.TemporaryDirectory(prefix="nhdp-export-") as scratch:
+        folder = Path(scratch)
+        _fill(content, folder)
+        record = content.record.model_copy(update={"owner": "", "published": False, "purpose": "kept"})
+        storage.write_record(folder / "run.json", record)
+        with zipfile.ZipFile(packed, "w") as archive:  # its large parts are compressed already
+            for path in sorted(filter(Path.is_file, folder.rglob("*"))):
+                archive.write(path, path.relative_to(folder).as_posix())
+    return packed.getvalue()
+
+
+def read_run_file(path: Path) -> RunFile:
+    """Only the parts that a run has are unpacked, under names that are ours."""
+    needed = ["run.json", *(file.name for file in density_files(Path()))]
+    with (
+        readable(path),
+        path.open("rb") as file,
+        tempfile.TemporaryDirectory(prefix="nhdp-import-") as scratch,
+    ):
+        folder = Path(scratch)
+        try:
+            with storage.intact(folder), zipfile.ZipFile(file) as archive:
+                has_result = any(name in archive.namelist() for name in _RESULT)
+                _check_size(archive, path.name)
+                archive.extractall(folder, [*needed, *(_RESULT if has_result else ())])
+                record = storage.read_record(folder / "run.json", RunRecord)
+                if has_result:
+                    with zipfile.ZipFile(folder / _RESULT[1]) as arrays:
+                        _check_size(arrays, path.name)
+                content = RunFile(
+                    record, read_densities(folder), read_fit(folder / "result") if has_result else None
+                )
+                _check_parts_agree(content)
+                return content
+        except storage.NewerFormatError:
+            raise InputError(
+                f"{path.name} was saved by a newer version of nhdp. Upgrade to open it."
+            ) from None
+        except (InputError, IndexError, TypeError, RuntimeError) as error:
+            raise InputError(f"{path.name} is damaged, or is not a run of nhdp. Export it again.") from error
+
+
+def import_run(path: Path, user: User = LOCAL_USER) -> Run:
+    """Store the file's run. One that has no result yet is put in line."""
+    content = read_run_file(path)
+    disk.check_quota(adding=path.stat().st_size)
+    # Its dataset isn't here, and a namesake must not lend its fits.
+    digest = hashlib.sha256(content.densities.fine.to_csv().encode()).hexdigest()[:16]
+    changes = {"dataset_id": IMPORTED + digest, "owner": user.name, "published": False, "purpose": "kept"}
+    record = content.record.model_copy(update=changes | {"name": checked_name(content.record.name)})
+    if content.fit is None:
+        return launching.enqueue(record, user, lambda folder: _fill(content, folder))
+    run = launching.store_run(storage.new_id(), record, lambda folder: _fill(content, folder))
+    journal.note("run imported", run=run.id, user=user.name)
+    return run
+
+
+def _fill(content: RunFile, folder: Path) -> None:
+    write_densities(folder, content.densities)
+    if content.fit:
+        (folder / "result").mkdir()
+        write_fit(folder / "result", content.fit, seconds=0.0)
+
+
+def _check_size(archive: zipfile.ZipFile, name: str) -> None:
+    _UNPACKED.check(sum(member.file_size for member in archive.infolist()), name)
+
+
+def _check_parts_agree(content: RunFile) -> None:
+    densities, fit = content.densities, content.fit
+    seen = launching.job_of(densities, content.record.settings).observations
+    agree = densities.fine["id"].isin(densities.geography.fine["id"]).all()
+    agree &= np.array_equal(densities.coarse["id"], np.unique(densities.fine["parent"]))
+    if fit:
+        agree &= fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
+        agree &= np.allclose(fit.observations.y, seen.y) and fit.fine_draws.shape == (
+            *fit.sigma2.shape,
+            len(seen.y),
+        )
+        agree &= len(fit.fine.certainty) == len(seen.y) and len(fit.coarse.certainty) == len(densities.coarse)
+    if not agree:
+        raise ValueError("the parts are of different runs")
