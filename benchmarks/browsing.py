@@ -1,15 +1,16 @@
 """How quickly a stored run's maps draw and change in Chromium."""
 
+import os
 import statistics
+import sys
 import time
 
 import numpy as np
 from playwright.sync_api import Browser, Frame, Page, sync_playwright
 
 from benchmarks.inputs import Inputs
-from benchmarks.serving import QUIET_FLAGS, find_chromium, streamlit_server
+from benchmarks.serving import QUIET_FLAGS, find_chromium, free_port, listening
 from benchmarks.stored_runs import grid_city, stored_run
-from nhdp.locations import APP_FOLDER
 from nhdp.model.settings import Settings
 
 VISITS = 5
@@ -33,7 +34,12 @@ def run(inputs: Inputs) -> None:
         stored_run(inputs.densities, Settings()),
         stored_run(grid_city(*inputs.enlarged(LARGE)), Settings(draws=50)),
     ]
-    with streamlit_server(APP_FOLDER / "app.py") as address, sync_playwright() as playwright:
+    port = free_port()
+    address, headless = f"http://127.0.0.1:{port}", os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    with (
+        listening([sys.executable, "-m", "nhdp", "app", "--port", port], port, env=headless),
+        sync_playwright() as playwright,
+    ):
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
         home = browser.new_page()
         home.goto(f"{address}/Fit")

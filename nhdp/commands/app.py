@@ -1,5 +1,6 @@
 """``nhdp app``: serve the dashboard."""
 
+import importlib
 import ipaddress
 import tomllib
 from contextlib import suppress
@@ -12,6 +13,8 @@ from nhdp.commands.options import option
 from nhdp.errors import InputError
 from nhdp.locations import APP_FOLDER
 from nhdp.workspace import hosting
+
+_SLOW_IMPORTS = ("folium", "pandas.io.formats.style", "nhdp.exports.formats", "nhdp.views.cluster_charts")
 
 
 def app(
@@ -53,6 +56,8 @@ def app(
     flags += [f"--server.baseUrlPath={base_path.strip('/')}"] * bool(base_path)
     flags += [f"--secrets.files={file.resolve()}" for file in files]
     flags += ["--server.headless=true"] * bool(mode)
+    for module in _SLOW_IMPORTS:  # now, so that the first visitor doesn't wait for them
+        importlib.import_module(module)
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
 
 

@@ -13,7 +13,7 @@ from nhdp.views.cluster_charts import sentence_case
 from nhdp.views.figure import figure_bytes
 from nhdp.views.findings import SURE, findings
 from nhdp.views.maps import assets
-from nhdp.views.maps.encoding import encode_sheet, script_literal
+from nhdp.views.maps.encoding import sheet_literal
 from nhdp.views.numbers import chance, rounded
 from nhdp.views.run_maps import run_sheet
 
@@ -44,7 +44,7 @@ def report_html(export: Export) -> str:
         figure=base64.b64encode(figure_of(export, ".png", for_report=True)).decode(),
         styles=Markup("\n".join(path.read_text(encoding="utf-8") for path in assets.STYLES)),
         scripts=Markup(f"{leaflet}\n{assets.sheet_script()}"),
-        sheet=Markup(script_literal(encode_sheet(run_sheet(analysis, export.threshold)))),
+        sheet=Markup(sheet_literal(run_sheet(analysis, export.threshold))),
     )
 
 

@@ -54,7 +54,7 @@ class Prior:
     sigma2_shape: float = 8.25
     sigma2_scale: float = 1.8125
     count_spread: float = 0.45
-    count_pull: float = 1.0
+    count_pull: float = 0.3
 
     def __post_init__(self) -> None:
         for name in CONCENTRATIONS:

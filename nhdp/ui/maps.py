@@ -13,7 +13,7 @@ from streamlit_folium import st_folium
 from nhdp.geo import Densities
 from nhdp.ui.page import set_in_address
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
-from nhdp.views.maps.encoding import encode_sheet, script_literal
+from nhdp.views.maps.encoding import script_literal, sheet_literal
 
 _DENSITY_MAPS_HEIGHT = 420
 
@@ -68,9 +68,9 @@ def _show_frame(sheet: MapSheet, key: str, height: int, options: dict[str, Any])
     host.default_css = [_link(path) for path in assets.STYLES]
     host.add_child(_Script(assets.sheet_script("frame")))
     # A changed map remounts the frame, but a changed feature group is only run again, so it carries the data.
-    message = script_literal({"sheet": encode_sheet(sheet), "tiles": _tiles(), **options})
+    message = script_literal({"tiles": _tiles(), **options})
     update = folium.FeatureGroup()
-    update.add_child(_Script(f"nhdp.showInFrame({message});"))
+    update.add_child(_Script(f"nhdp.showInFrame({sheet_literal(sheet)}, {message});"))
     st_folium(
         host,
         key=key,

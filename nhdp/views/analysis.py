@@ -126,6 +126,13 @@ class Analysis:
 
     def clusters(self, level: Level) -> pd.DataFrame:
         """One row for each cluster, indexed by its number."""
+        return self._cluster_tables[level]
+
+    @cached_property
+    def _cluster_tables(self) -> dict[Level, pd.DataFrame]:
+        return {"fine": self._cluster_table("fine"), "coarse": self._cluster_table("coarse")}
+
+    def _cluster_table(self, level: Level) -> pd.DataFrame:
         units = self.units(level)
         table = units.groupby("cluster").agg(
             units=("id", "size"),

@@ -66,6 +66,8 @@ def work(orphaned: threading.Event) -> None:
 def main(home: str) -> None:
     os.environ["NHDP_HOME"] = home
     logging.basicConfig(format="%(asctime)s %(message)s")
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages come first
     orphaned = threading.Event()
 
     def await_end_of_input() -> None:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import nhdp
 from nhdp.model.chain import Chain
@@ -26,17 +26,16 @@ def evidence(counts, exposure, prior):
     @cache
     def cluster(members):
         inside = list(members)
-        p = np.linspace(0, 1, 4001)[1:-1, None]
+        logits = np.linspace(-35, 25, 6001)
+        theta = np.exp(logits)[:, None]
+        p = special.expit(logits)
         # The gamma density integrated against λ^y·e^(−λ), less factors that no partition changes.
-        theta = p / (1 - p)
-        each = theta ** -sizes[inside] * (1 + 1 / theta) ** -(sizes[inside] + counts[inside])
-        weights = level.pdf(p[:, 0]) * each.prod(axis=1)
-        total = integrate.simpson(weights, x=p[:, 0])
+        each = np.exp(-sizes[inside] * np.log(theta) - (sizes[inside] + counts[inside]) * np.log1p(1 / theta))
+        weights = level.pdf(p) * p * (1 - p) * each.prod(axis=1)
+        total = integrate.simpson(weights, x=logits)
         given = stats.gamma(sizes[inside] + counts[inside], scale=1 / (1 + 1 / theta) / exposure[inside])
         facts = (given.mean(), given.var() + given.mean() ** 2, given.sf(4.0))
-        return total, [
-            integrate.simpson(weights[:, None] * fact, x=p[:, 0], axis=0) / total for fact in facts
-        ]
+        return total, [integrate.simpson(weights[:, None] * fact, x=logits, axis=0) / total for fact in facts]
 
     def given(fine):
         likelihood, facts = 1.0, np.zeros((3, len(fine)))

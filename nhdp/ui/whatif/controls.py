@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from nhdp.model.expectations import in_own_units, scale_for, typical_sigma
-from nhdp.model.prior import TruncatedNormal
+from nhdp.model.prior import Prior, TruncatedNormal
 from nhdp.model.settings import COUNT_METHODS, Settings
 from nhdp.ui.runs.settings_form import pick_transform
 from nhdp.ui.text import plain
@@ -20,7 +20,7 @@ _SHAPES = (2.625, 8.25, 25, 100, 500, 2500, 25_000)
 _ALPHAS = (0.1, 0.25, 0.5, 1, 2, 4, 8, 16)
 _K0S = (10, 1, 0.3, 0.1, 0.03, 0.01, 0.001)
 _COUNT_SPREADS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
-_COUNT_PULLS = (10, 3, 1, 0.3, 0.1)
+_COUNT_PULLS = (10, 3, 1, 0.3, 0.1, 0.03)
 
 
 def pick_tuning(baseline: Analysis, key: str) -> Settings:
@@ -106,9 +106,9 @@ def _pick_count_detail(settings: Settings, key: str) -> Settings:
         "Range of the clusters' levels",
         _COUNT_PULLS,
         settings.prior.count_pull,
-        lambda pull: f"{1 / pull:.3g} × the usual",
+        lambda pull: f"{Prior().count_pull / pull:.2g} × the usual",
         f"{key}-count-pull",
-        "1/count_pull. A narrow range pulls extreme clusters towards the average.",
+        "Set by count_pull. A narrow range pulls extreme clusters towards the average.",
     )
     return replace(settings, prior=replace(settings.prior, count_spread=spread, count_pull=pull))
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,11 @@ def script_literal(data: object) -> str:
     """JSON that reaches the browser unchanged through folium, st_folium and an HTML script tag."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     return _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+@lru_cache(maxsize=8)
+def sheet_literal(sheet: MapSheet) -> str:
+    return script_literal(encode_sheet(sheet))
 
 
 def encode_sheet(sheet: MapSheet) -> dict[str, Any]:

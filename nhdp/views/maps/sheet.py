@@ -53,7 +53,7 @@ class MapLayer:
         return self.name.lower().replace(" ", "-")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MapSheet:
     """Layers to switch between, on one geography. ``note`` is a short badge, such as "Synthetic data"."""
 

@@ -39,7 +39,7 @@
     return new nhdp.Sheet(container, { tiles, layer, onLayer, onSelect: selectable ? report : null });
   }
 
-  nhdp.showInFrame = function ({ sheet, tiles, selectable, selected, linked }) {
+  nhdp.showInFrame = function (sheet, { tiles, selectable, selected, linked }) {
     nhdp.sheet ??= mount(tiles, selectable, linked);
     nhdp.sheet.show(sheet);
     nhdp.sheet.select(selected);
