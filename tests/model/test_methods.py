@@ -117,7 +117,7 @@ def test_a_method_answers_on_awkward_input(method, y, parent):
     [
         ("ndp", []),
         ("hdp", ["coarse_cluster", "coarse_certainty"]),
-        ("kmeans", ["estimate_sd", "fine_certainty", "coarse_certainty"]),
+        ("kmeans", ["estimate_sd", "estimate_lower", "estimate_upper", "fine_certainty", "coarse_certainty"]),
     ],
 )
 def test_what_a_method_cannot_say_is_left_empty(method, empty):
