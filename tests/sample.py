@@ -3,7 +3,7 @@
 from functools import cache
 
 from nhdp.geo import Selection
-from nhdp.model.fitting import fit_with
+from nhdp.model.jobs import Job, run_job
 from nhdp.model.settings import Settings
 from nhdp.views.analysis import Analysis
 from nhdp.workspace.datasets import load_dataset, sample_dataset
@@ -16,5 +16,5 @@ def sample_densities():
 
 @cache
 def sample_analysis(settings=Settings()):  # noqa: B008 (it is frozen)
-    table = sample_densities().fine
-    return Analysis(sample_densities(), fit_with(settings, table["density"], table["parent"]), synthetic=True)
+    table = sample_densities().units_to_fit
+    return Analysis(sample_densities(), run_job(Job.of_table(settings, table)), synthetic=True)

@@ -73,6 +73,7 @@ def _names_a_provider(file: Path) -> bool:
     except (OSError, ValueError) as error:
         raise InputError(f"Can't read {file} as TOML ({error}). Correct it.") from error
     needed = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
-    if "auth" in content and (missing := [name for name in needed if name not in content["auth"]]):
+    section = content["auth"] if isinstance(content.get("auth"), dict) else {}
+    if "auth" in content and (missing := [name for name in needed if name not in section]):
         raise InputError(f"The [auth] section of {file} lacks {', '.join(missing)}. Add them.")
     return "auth" in content

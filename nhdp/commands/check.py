@@ -12,6 +12,7 @@ from nhdp.commands.options import (
     SeedOption,
     check_not_an_input,
     option,
+    read_units,
     settings_from,
 )
 from nhdp.errors import InputError
@@ -29,7 +30,9 @@ def check(
     out: Annotated[Path | None, option("--out", "FILE", "Also write the scores as a table.")] = None,
 ) -> None:
     """Score both models, and three simple estimates, by how well they predict a later period."""
-    from nhdp.geo.tables import read_unit_table, with_exposure
+    import pandas as pd
+
+    from nhdp.geo.tables import with_exposure
     from nhdp.geo.wording import listed
     from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.views.holdout import AREA_SHARE, other_model, score_table, scores_of, verdict
@@ -38,7 +41,9 @@ def check(
     if out:
         check_target(out)
         check_not_an_input(out, [earlier, later])
-    before, after = (with_exposure(read_unit_table(path), path.name) for path in (earlier, later))
+    before, after = (with_exposure(read_units(path), path.name) for path in (earlier, later))
+    if "area_km2" in before and pd.to_numeric(before["area_km2"], errors="coerce").isna().any():
+        raise InputError(f"{earlier.name}: area_km2 is not a number in every row. Correct it.")
     if strays := sorted(set(before["id"]) ^ set(after["id"])):
         raise InputError(f"Only one of the two tables has {listed(strays)}. Give the same units in both.")
     jobs = [Job.of_table(settings, before) for settings in (chosen, other_model(chosen))]

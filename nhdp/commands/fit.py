@@ -16,6 +16,7 @@ from nhdp.commands.options import (
     SeedOption,
     check_not_an_input,
     option,
+    read_units,
     settings_from,
     with_groups,
 )
@@ -51,12 +52,16 @@ def fit(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
     """Cluster the units of a table at both levels, and write the results."""
+    from nhdp.geo.writing import BOTH_LEVELS
     from nhdp.views.analysis import Analysis
     from nhdp.workspace import launching, run_file
     from nhdp.workspace.users import LOCAL_USER
 
     export.check()
-    check_not_an_input(export.out, [fine])
+    # The table can be written again in place, since all its rows and columns are kept.
+    check_not_an_input(
+        export.out, [fine, table if export.level != "fine" or export.suffix in BOTH_LEVELS else None]
+    )
     is_run = table.suffix.lower() == run_file.SUFFIX
     source, units = (
         (run_file.read_run_file(table), None) if is_run else _read_table(table, fine, id_column, export)
@@ -88,12 +93,12 @@ def _read_table(
     table: Path, fine: Path | None, id_column: str | None, export: ExportOptions
 ) -> "tuple[RunFile, pd.DataFrame]":
     from nhdp.exports.formats import NEED_SHAPES
-    from nhdp.geo import read_layer, read_unit_table
+    from nhdp.geo import read_layer
     from nhdp.geo.reading.headers import require_column
     from nhdp.geo.table_densities import table_densities, with_shapes
     from nhdp.workspace.run_file import unfitted
 
-    units = read_unit_table(table)
+    units = read_units(table)
     has_shapes = "geometry" in units and units["geometry"].dtype.name == "geometry"
     if fine:
         layer = read_layer(fine)

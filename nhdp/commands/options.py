@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import is_dataclass, replace
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +14,9 @@ from nhdp.errors import InputError
 from nhdp.model.prior import preset
 from nhdp.model.sampling import Progress
 from nhdp.model.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _REPORT_SECONDS = 2.0
 
@@ -45,6 +48,16 @@ SchedulerOption = Annotated[
 TableArgument = Annotated[
     Path, typer.Argument(help="A table with id, parent and density, as `nhdp densities` writes.")
 ]
+
+
+def read_units(path: Path) -> "pd.DataFrame":
+    from nhdp.geo.tables import read_unit_table
+    from nhdp.geo.wording import listed
+
+    units = read_unit_table(path)
+    if left_out := units.attrs["left_out"]:
+        typer.echo(f"Note: {path.name} marks these as left out: {listed(left_out, len(left_out))}.", err=True)
+    return units
 
 
 def check_not_an_input(out: Path, inputs: Iterable[Path | None]) -> None:

@@ -15,11 +15,13 @@ from nhdp.commands.options import (
     TallyPrinter,
     check_not_an_input,
     option,
+    read_units,
     settings_from,
 )
 from nhdp.errors import InputError
 from nhdp.model.grid import Outcome, grid_of, split_values, top_shares
 from nhdp.model.jobs import Job
+from nhdp.model.prior import Prior
 
 
 def sweep(
@@ -43,17 +45,17 @@ def sweep(
     """Fit a table under a grid of settings. If it is stopped, the same command resumes it."""
     import pandas as pd
 
-    from nhdp.geo.tables import read_unit_table, with_exposure
+    from nhdp.geo.tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.workspace.table_sweeps import run_jobs, saved_outcomes
 
-    points = grid_of(settings_from(preset, seed, changes), _varied(vary))
+    points = grid_of(settings_from(preset, seed, changes), _varied(vary), _prior_changes(changes))
     for target in filter(None, (out, robustness)):
         check_target(target)
         check_not_an_input(target, [table])
     if robustness and robustness.resolve() == out.resolve():
         raise InputError("--out and --robustness name the same file. Choose another name for one.")
-    units = read_unit_table(table)
+    units = read_units(table)
     columns = with_exposure(units, table.name) if any(point.settings.of_counts for point in points) else units
     jobs = [Job.of_table(point.settings, columns) for point in points]
     saved = out.with_name(f".{out.name}.unfinished")
@@ -92,6 +94,12 @@ def _varied(options: list[str]) -> dict[str, list[str]]:
             raise InputError(f"--vary {each} has no values. Write it as NAME=A,B,C, such as k0=0.05,0.1,0.2.")
         varied.setdefault(name.strip(), []).extend(split_values(values))
     return varied
+
+
+def _prior_changes(changes: list[str] | None) -> dict[str, str]:
+    """Those that a varied preset must not undo."""
+    named = {name.strip(): text for name, _, text in (change.partition("=") for change in changes or [])}
+    return {name: text for name, text in named.items() if hasattr(Prior(), name.partition(".")[0])}
 
 
 def _describe(values: dict[str, str], figures: dict[str, Any]) -> str:

@@ -47,7 +47,6 @@ _GROUPS = {
     "property": ("Property crime", ("burglary", "theft", "arson")),
     **{kind: (kind.capitalize(), (kind,)) for kind in ("homicide", "robbery", "burglary")},
 }
-GROUP_NAMES = tuple(_GROUPS)
 
 
 @dataclass(frozen=True)

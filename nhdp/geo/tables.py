@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from nhdp.errors import InputError
 from nhdp.geo.reading.headers import find_column, require_column
 from nhdp.geo.reading.layers import read_layers
-from nhdp.geo.reading.numbers import table_numbers
+from nhdp.geo.reading.numbers import is_blank, table_numbers
 from nhdp.geo.reading.text import read_text, readable
 from nhdp.geo.reading.text_table import open_table, open_tables
 from nhdp.geo.wording import listed
@@ -26,13 +26,16 @@ _ROUNDING = 0.02
 def read_unit_table(path: Path | str) -> pd.DataFrame:
     """A table with id, parent and density, and any other columns, in the file's order.
 
-    That of a map file also has ``geometry``, in degrees.
+    That of a map file also has ``geometry``, in degrees. Rows that an export marks as left out are skipped,
+    and their ids are in ``attrs["left_out"]``.
     """
     path = Path(path)
     stored_as_text = path.suffix.lower() not in (".parquet", ".json", *MAP_SUFFIXES) or _is_zipped_text(path)
     frame, delimiter = _read_delimited(path) if stored_as_text else (_read_typed(path), ",")
     needed = ("id", "parent", "density")
     frame = frame.rename(columns={require_column(name, list(frame), path.name): name for name in needed})
+    if left_out := _left_out(frame):
+        frame = frame[~frame["id"].isin(left_out)].drop(columns="left_out")
     if frame.empty:
         raise InputError(f"{path.name} has no rows. It needs one for each unit.")
     for column in needed:
@@ -48,34 +51,53 @@ def read_unit_table(path: Path | str) -> pd.DataFrame:
             f"{path.name}: the density of {bad['id'].iloc[0]} is {listed(bad['density'][:1])}, which is "
             "not a number. Correct it, or remove the row."
         )
+    frame = _with_figures_as_numbers(frame, delimiter, path.name)
+    frame.attrs["left_out"] = left_out
     if stored_as_text:
-        for column in frame.columns.difference(needed):
+        for column in frame.columns.difference([*needed, "count", *_BASES]):
             frame[column] = _numbers_if_lossless(frame[column])
     return frame.assign(density=density).reset_index(drop=True)
 
 
 def with_exposure(units: pd.DataFrame, file_name: str) -> pd.DataFrame:
-    """With ``count`` and ``exposure`` as numbers. If there is no exposure, it is found from the densities."""
+    """With an ``exposure`` such that density is count over it, which puts estimates in its units."""
     advice = "The count model needs count, and exposure or area_km2, as `nhdp densities` writes."
-    base_name = next(filter(None, (find_column(name, list(units)) for name in _BASES)), None)
-    if not (count_name := find_column("count", list(units))) or not base_name:
-        raise InputError(f"{file_name} has no column {'exposure' if count_name else 'count'}. {advice}")
-    count, base = (
-        table_numbers(units[name].astype("str"), ",", file_name) for name in (count_name, base_name)
-    )
+    base_name = next((name for name in _BASES if name in units), None)
+    if "count" not in units or not base_name:
+        raise InputError(f"{file_name} has no column {'exposure' if 'count' in units else 'count'}. {advice}")
+    count, base = (pd.to_numeric(units[name], errors="coerce").astype(float) for name in ("count", base_name))
     if len(bad := units["id"][~np.isfinite(count + base)]):
-        raise InputError(
-            f"{file_name}: {count_name} or {base_name} is not a number for {listed(bad)}. {advice}"
-        )
-    if not find_column("exposure", [base_name]) and (expected := units["density"] * base).any():
+        raise InputError(f"{file_name}: count or {base_name} is not a number for {listed(bad)}. {advice}")
+    if (expected := units["density"] * base).sum() > 0 and count.sum() > 0:
         years = count.sum() / expected.sum()
         if np.abs(count - expected * years).sum() > _ROUNDING * count.sum():
             raise InputError(
-                f"{file_name}: density is not in proportion to {count_name} over {base_name}. Add a column "
+                f"{file_name}: density is not in proportion to count over {base_name}. Give a column "
                 "exposure, such that density is count over exposure."
             )
         base = base * years
     return units.assign(count=count, exposure=base)
+
+
+def _left_out(frame: pd.DataFrame) -> list[str]:
+    if "left_out" not in frame:
+        return []
+    reason, density = (frame[name].astype("str").fillna("") for name in ("left_out", "density"))
+    return list(frame["id"][(reason != "") & (density == "")])
+
+
+def _with_figures_as_numbers(frame: pd.DataFrame, delimiter: str, file_name: str) -> pd.DataFrame:
+    """The other columns that nhdp reads, under their usual names. One that holds words is left as it is."""
+    for name in ("count", *_BASES):
+        if (found := find_column(name, list(frame))) is None:
+            continue
+        frame = frame.rename(columns={found: name})
+        if not pd.api.types.is_numeric_dtype(frame[name]):
+            text = frame[name].astype("str").fillna("")
+            numbers = pd.Series(table_numbers(text, delimiter, file_name), frame.index)
+            if (numbers.notna() | is_blank(text)).all():
+                frame[name] = numbers.astype(int) if (numbers % 1 == 0).all() else numbers
+    return frame
 
 
 def _as_typed(cell: str) -> str:

@@ -133,19 +133,24 @@ def _gdal_bytes(frames: Mapping[str, gpd.GeoDataFrame], suffix: str, scratch: Pa
         for name, frame in frames.items():
             # Older GIS tools warn of a later version.
             options = {"dataset_options": {"VERSION": "1.2"}, "promote_to_multi": True}
-            pyogrio.write_dataframe(frame, scratch / "units.gpkg", name, **options)
+            own = {"FID": _unused("fid", frame.columns), "GEOMETRY_NAME": _unused("geom", frame.columns)}
+            pyogrio.write_dataframe(frame, scratch / "units.gpkg", name, layer_options=own, **options)
         return (scratch / "units.gpkg").read_bytes()
     content = io.BytesIO()
     for name, frame in frames.items():
         if any(len(text.encode()) > _LONGEST_SHAPEFILE_TEXT for text in frame["id"]):
             raise InputError("An id is too long for a shapefile, which would cut it. Choose a GeoPackage.")
-        pyogrio.write_dataframe(
-            frame.rename(columns=_SHAPEFILE_NAMES), scratch / f"{name}.shp", encoding="UTF-8"
-        )
+        short = {long: _unused(brief, frame.columns) for long, brief in _SHAPEFILE_NAMES.items()}
+        pyogrio.write_dataframe(frame.rename(columns=short), scratch / f"{name}.shp", encoding="UTF-8")
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for part in sorted(scratch.iterdir()):
             archive.write(part, part.name)
     return content.getvalue()
+
+
+def _unused(name: str, columns: pd.Index) -> str:
+    taken = {str(column).lower() for column in columns}
+    return next(each for each in (name, *(f"{name[:7]}_{n}" for n in range(1, 100))) if each not in taken)
 
 
 def _as_text(cell: object) -> object:

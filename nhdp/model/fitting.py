@@ -70,7 +70,7 @@ def fit(
         method,
         transform,
     )
-    return fit_with(settings, y, parent, progress)
+    return fit_observed(settings, observe(y, parent, settings.standardize, transform), progress)
 
 
 def fit_counts(
@@ -105,11 +105,6 @@ def fit_counts(
     return fit_observed(settings, observe_counts(counts, exposure, parent), progress)
 
 
-def fit_with(settings: Settings, y: ArrayLike, parent: ArrayLike, progress: Watcher | None = None) -> Fit:
-    """``fit``, with its options as one value."""
-    return fit_observed(settings, observe(y, parent, settings.standardize, settings.transform), progress)
-
-
 def fit_observed(settings: Settings, observations: Observations, progress: Watcher | None = None) -> Fit:
     if settings.of_counts and observations.exposure is None:
         raise InputError("The count model needs an exposure. Call nhdp.fit_counts.")
@@ -124,7 +119,12 @@ def fit_observed(settings: Settings, observations: Observations, progress: Watch
 
 def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> Fit:
     traits, group = settings.traits, observations.group
-    estimate, estimate_sd = posterior_means(observations, settings.prior, drawn.fine, drawn.traces["sigma2"])
+    with np.errstate(over="ignore", invalid="ignore"):
+        estimate, estimate_sd = posterior_means(
+            observations, settings.prior, drawn.fine, drawn.traces["sigma2"]
+        )
+    if not np.isfinite(estimate + estimate_sd).all():
+        raise InputError("On the way back from the log scale, the estimates overflow. Lower sigma2_scale.")
     values = estimate if settings.of_counts else observations.y  # raw densities of few incidents overshoot
     if traits.clusters_coarse:
         coarse_draws, coarse = drawn.coarse, summarize(drawn.coarse, values, group)

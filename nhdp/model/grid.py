@@ -36,8 +36,10 @@ def split_values(text: str) -> list[str]:
     return [value.strip() for value in re.split(r",(?![^(]*\))", text) if value.strip()]
 
 
-def grid_of(base: Settings, varied: Mapping[str, Sequence[str]]) -> list[Point]:
-    """Every combination, with the last name changing fastest. ``preset`` can be varied too."""
+def grid_of(
+    base: Settings, varied: Mapping[str, Sequence[str]], fixed: Mapping[str, str] | None = None
+) -> list[Point]:
+    """Every combination, the last name changing fastest. ``preset`` can vary too, under ``fixed`` values."""
     if not varied:
         raise InputError("Nothing varies. Choose a setting and its values, such as k0=0.05,0.1,0.2.")
     choices = {name: list(dict.fromkeys(values)) for name, values in varied.items()}
@@ -49,7 +51,7 @@ def grid_of(base: Settings, varied: Mapping[str, Sequence[str]]) -> list[Point]:
     combinations = (
         dict(zip(choices, values, strict=True)) for values in itertools.product(*choices.values())
     )
-    points = [Point(values, _applied(base, values)) for values in combinations]
+    points = [Point(values, _applied(base, {**(fixed or {}), **values})) for values in combinations]
     for name in choices.keys() - {"preset"}:
         if not any(name.partition(".")[0] in point.settings.in_use() for point in points):
             raise InputError(f"This model and method don't use {name}, so it changes nothing. Vary another.")

@@ -74,6 +74,9 @@ class Comparison:
             s.method.bayesian and s.densities.has_period for s in self.sides
         ):
             return None
+        first, second = (side.densities.selection for side in self.sides)
+        if (first.where, first.per) != (second.where, second.per):  # then more than time has changed
+            return None
         return (0, 1) if periods[0] < periods[1] else (1, 0)
 
     def period(self, side: int) -> str:
@@ -84,7 +87,7 @@ class Comparison:
         assert self.in_time
         rows, tables = self.rows("fine"), self.tables("fine")
         before, after = (
-            self.sides[side].chance_above("fine", multiple * self.sides[side].average)[rows[side]]
+            self.sides[side].chance_above("fine", multiple * self._shared_average(side))[rows[side]]
             for side in self.in_time
         )
         chances = pd.DataFrame(
@@ -97,6 +100,10 @@ class Comparison:
             earlier=tables[self.in_time[0]]["density"],
             later=tables[self.in_time[1]]["density"],
         )
+
+    def _shared_average(self, side: int) -> float:
+        exposure = self.sides[side].densities.exposure.iloc[self.rows("fine")[side]]
+        return float(np.average(self.tables("fine")[side]["density"], weights=exposure))
 
     def differences(self) -> list[tuple[str, str, str]]:
         """What differs in the data and the settings, and its value on each side."""

@@ -1,5 +1,6 @@
 """A finished fit as plain files: arrays in one npz, and the rest as JSON."""
 
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,9 @@ def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
 
 
 def read_fit_record(folder: Path) -> FitRecord:
+    """It refuses a fit whose arrays are missing or cut short, which takes no time to see."""
+    with storage.intact(folder.parent):
+        zipfile.ZipFile(folder / "fit.npz").close()
     return storage.read_record(folder / "fit.json", FitRecord)
 
 

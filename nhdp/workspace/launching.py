@@ -46,7 +46,7 @@ def try_settings(run: Run, settings: Settings, user: User = LOCAL_USER) -> Run:
     if found := find_run(record.dataset_id, record.selection, settings, user):
         return found
     job_of(run.densities(), settings)
-    _forget_old_trials(user)
+    _forget_old_trials(user, sparing=run)
     trial = record.model_copy(
         update={"settings": settings, "purpose": "trial", "name": varied_name(record, settings)}
     )
@@ -156,11 +156,12 @@ def enqueue(record: RunRecord, user: User, fill: Callable[[Path], None]) -> Run:
     return run
 
 
-def _forget_old_trials(user: User) -> None:
+def _forget_old_trials(user: User, sparing: Run) -> None:
     own = [
         run
         for run in list_runs(user)
         if (record := run.readable_record()) and (record.purpose, record.owner) == ("trial", user.name)
     ]
     for run in own[TRIALS_KEPT - 1 :]:
-        run.delete()
+        if run != sparing:
+            run.delete()

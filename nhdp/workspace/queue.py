@@ -37,10 +37,17 @@ def waiting_ids() -> list[str]:
     return [ticket.run_id for ticket in tickets()]
 
 
+def next_turn() -> int:
+    """That of the sweeps now in line. A new one starts there, so that it alternates with them."""
+    return min(
+        (int(ticket.path.name.partition("-")[0]) for ticket in tickets() if ticket.sweep_id), default=1
+    )
+
+
 def join(run_id: str, sweep_id: str = "", turn: int = 0) -> None:
-    """``turn`` counts from 1 within a sweep."""
+    """A single fit has turn 0, and a sweep's fits rising ones."""
     _line().mkdir(parents=True, exist_ok=True)
-    (_line() / f"{turn:04}-{time.time_ns():020}_{run_id}_{sweep_id}").touch()
+    (_line() / f"{turn:09}-{time.time_ns():020}_{run_id}_{sweep_id}").touch()
 
 
 def leave(run_id: str) -> None:

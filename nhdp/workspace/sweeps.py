@@ -54,7 +54,7 @@ class Sweep:
         """Put in line every point that has no result and isn't waiting for one."""
         launching.check_may_start(user)
         record = self.record()
-        statuses, made, turn = self.statuses(), self._made_before(user), 0
+        statuses, made, turn = self.statuses(), self._made_before(user), queue.next_turn()
         for number, (point, status) in enumerate(zip(record.points, statuses, strict=True)):
             if status.state == "done" or status.active:
                 continue
@@ -63,10 +63,10 @@ class Sweep:
             fill = partial(self._fill, made.get(point.settings))
             run = launching.store_run(self.run(number).id, record.base.model_copy(update=changes), fill)
             if not run.has_ended():
-                turn += 1
                 with storage.writable():
                     queue.join(run.id, self.id, turn)
                     queue.ensure_worker()
+                turn += 1
 
     def delete(self) -> None:
         """Its runs go too, except those that were kept."""

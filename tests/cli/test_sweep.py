@@ -156,3 +156,21 @@ def test_check_scores_five_estimates(table, tmp_path, capsys):
         False,
         False,
     ]
+
+
+def test_a_varied_preset_keeps_what_was_set(table, tmp_path):
+    for name, changes in (("usual", []), ("pulled", ["--set", "k0=50"])):
+        call(
+            "sweep",
+            table,
+            "--vary",
+            "preset=paper,script",
+            "--set",
+            "draws=10",
+            *changes,
+            "--out",
+            tmp_path / f"{name}.csv",
+        )
+    assert (
+        pd.read_csv(tmp_path / "pulled.csv")["rmse"] > 1.5 * pd.read_csv(tmp_path / "usual.csv")["rmse"]
+    ).all()

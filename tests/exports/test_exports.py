@@ -192,3 +192,23 @@ def test_every_file_of_densities_can_be_fitted_and_those_with_shapes_reported(tm
         text = (tmp_path / "report.html").read_text()
         assert all(part in text for part in (says, "The data is synthetic", "371 block groups"))
         assert "1900" not in text.partition("<main>")[2].partition("base64")[0]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".gpkg"])
+def test_an_export_can_be_fitted_again_but_not_overwritten_by_its_other_level(
+    run, export, tmp_path, capsys, suffix
+):
+    path = export(f"out{suffix}")
+    call("fit", path, "--seed", 3, "--set", "draws=50", "--out", tmp_path / "again.csv")
+    assert f"left out: {IDS[-1]}" in capsys.readouterr().err
+    assert pd.read_csv(tmp_path / "again.csv")["estimate"].tolist() == pytest.approx(run.fit().estimate)
+    with pytest.raises(nhdp.InputError, match="overwrite"):
+        call("fit", path, "--level", "coarse", "--out", path)
+
+
+@pytest.mark.parametrize("suffix", [".zip", ".gpkg"])
+def test_columns_named_like_a_formats_own_are_kept(export, tmp_path, suffix):
+    mine = dict.fromkeys(("hidden", "f_cluster", "fid", "geom"), "mine")
+    gpd.read_file(export("out.geojson")).assign(**mine).to_parquet(tmp_path / "in.parquet")
+    call("fit", tmp_path / "in.parquet", "--set", "draws=10", "--out", tmp_path / f"again{suffix}")
+    assert gpd.read_file(tmp_path / f"again{suffix}", layer="fine")[list(mine)].iloc[0].to_dict() == mine

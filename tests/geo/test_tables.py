@@ -1,8 +1,11 @@
 import pandas as pd
 import pytest
 
+import nhdp
+from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo import read_unit_table, write_unit_table
+from nhdp.geo.tables import with_exposure
 
 TABLE = pd.DataFrame(
     {
@@ -49,3 +52,13 @@ def test_a_target_that_cannot_be_written_is_explained_and_leaves_nothing(tmp_pat
     with pytest.raises(InputError, match="Can't"):
         write_unit_table(TABLE, tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
+
+
+def test_counts_and_exposures_are_read_as_the_file_writes_them_and_follow_the_density(tmp_path):
+    path = tmp_path / "units.csv"
+    path.write_text("ID;Parent;Count;Exposure;Area km2;Density\na;p;4,5;500;0,5;9\nb;p;6;2000;1,25;3\n")
+    units = with_exposure(geo.read_unit_table(path), path.name)
+    assert units[["count", "exposure", "area_km2"]].to_numpy().tolist() == [[4.5, 0.5, 0.5], [6, 2, 1.25]]
+    path.write_text("id;parent;count;exposure;density\na;p;4,125;1;4\nb;p;6;2;3\n")
+    with pytest.raises(nhdp.InputError, match="decimals or thousands"):
+        geo.read_unit_table(path)

@@ -34,6 +34,11 @@ def test_a_transform_refuses_negative_values():
         nhdp.fit([-1, 2, 3], [0, 0, 1], transform="log")
 
 
+def test_estimates_that_overflow_are_refused():
+    with pytest.raises(nhdp.InputError, match="overflow"):
+        nhdp.fit(Y, PARENT, nhdp.Prior(sigma2_scale=1e5), draws=10, transform="log")
+
+
 def test_one_units_interval_is_that_of_students_t():
     prior = nhdp.Prior(k0=0.5, sigma2_shape=3, sigma2_scale=2)
     fit = nhdp.fit([3.0], [0], prior, standardize=False, draws=500)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import nhdp
+from nhdp.geo import Selection
 from nhdp.model.settings import Settings
 from nhdp.views.analysis import Analysis
 from nhdp.views.comparison import Comparison
@@ -54,3 +55,11 @@ def test_another_city_with_the_same_ids_is_refused():
     fine = first.densities.fine.assign(area_km2=np.full(371, 90.0))
     with pytest.raises(nhdp.InputError, match="different areas"):
         Comparison(first, replace(first, densities=replace(first.densities, fine=fine)))
+
+
+def test_a_dense_district_is_not_faded_beside_its_own_city_and_other_offences_are_not_followed():
+    counts = sample_densities().exposure.to_numpy() * np.where(np.arange(371) < 40, 2000, 200)
+    city, district = period(counts, 2021), period(counts, 2022, slice(40))
+    assert set(Comparison(city, district).hot_spots(2)["fate"]) == {""}
+    arson = replace(district.densities, selection=Selection(where={"offence": ["Arson"]}))
+    assert Comparison(city, replace(district, densities=arson)).in_time is None

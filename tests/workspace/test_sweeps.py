@@ -104,3 +104,21 @@ def test_a_bad_sweep_leaves_nothing(no_worker):
     with pytest.raises(nhdp.InputError, match="k0 is"):
         start_sweep(run, {"k0": ["1", "-1"]})
     assert (list_sweeps(), list_runs()) == ([], [run])
+
+
+def test_a_new_sweep_alternates_with_one_that_is_far_along(no_worker):
+    run = finished()
+    old = start_sweep(run, {"k0": list("12345")})
+    for number in range(3):
+        queue.leave(old.run(number).id)
+    new = start_sweep(run, {"alpha0": list("12")})
+    assert queue.waiting_ids() == [each.id for each in (old.run(3), new.run(0), old.run(4), new.run(1))]
+
+
+def test_a_damaged_trial_is_fitted_again_and_the_oldest_can_be_a_baseline(no_worker, monkeypatch):
+    monkeypatch.setattr(launching, "TRIALS_KEPT", 2)
+    run, other = finished(), replace(QUICK, seed=9)
+    execute(trial := try_settings(run, other))
+    (trial.result_folder / "fit.npz").write_bytes(b"PK cut")
+    assert (trial.status().state, try_settings(run, other) == trial) == ("failed", False)
+    assert try_settings(trial, replace(QUICK, seed=10)).status().state == "queued"

@@ -1,10 +1,13 @@
 """Choosing a small simulation, and running it."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import streamlit as st
 
 from nhdp.experiments.replicates import METHOD_NAMES, PAPER_METHODS, Outcome, Replicate, plan, run_replicates
 from nhdp.experiments.studies import Setting
 from nhdp.geo.wording import counted
+from nhdp.workspace import hosting
 
 _RECIPES = {
     "mixtures": "Six fixed kinds of tract",
@@ -45,6 +48,12 @@ def simulation_form() -> tuple[list[Replicate], bool]:
     return plan([Setting(study, tracts, each)], chosen, cities, seed), pressed
 
 
+@st.cache_resource
+def _threads() -> ThreadPoolExecutor:
+    """Shared by all visitors, so that more of them don't take more of the machine."""
+    return ThreadPoolExecutor(hosting.fits_at_once())
+
+
 def outcomes_of(work: list[Replicate], run: bool) -> list[Outcome]:
     """Those that this tab has. With ``run``, the missing ones are fitted first."""
     known: dict[Replicate, Outcome] = st.session_state.setdefault(_KEY, {})
@@ -56,6 +65,6 @@ def outcomes_of(work: list[Replicate], run: bool) -> list[Outcome]:
         def report(done: int, total: int) -> None:
             place.progress(done / total, f"Done {done} of {counted(total, 'fit')}")
 
-        known.update(zip(missing, run_replicates(missing, progress=report), strict=True))
+        known.update(zip(missing, run_replicates(missing, _threads(), report), strict=True))
         place.empty()
     return [known[replicate] for replicate in work if replicate in known]

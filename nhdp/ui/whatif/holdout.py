@@ -63,6 +63,10 @@ def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
     dataset, chosen = cached_dataset(record.dataset_id), cached_densities(record.dataset_id, record.selection)
     usual, covered = earlier_and_later(Period(chosen.start, chosen.end), dataset.period), dataset.rows.period
     first, last = min(covered.start, chosen.start), max(covered.end, chosen.end)
+    if usual[1].end > last:
+        raise InputError(
+            "This run's period is too short to split, and nothing follows it. Choose another run."
+        )
     selections = []
     for label, period in zip(("Fit on", "Score on"), usual, strict=True):
         days = st.date_input(

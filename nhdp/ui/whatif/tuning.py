@@ -15,7 +15,7 @@ from nhdp.views.comparison import Comparison
 from nhdp.views.comparison_maps import baseline_sheet, comparison_sheet
 from nhdp.workspace.runs import Run
 
-_MAPS_HEIGHT = 580
+_MAPS_HEIGHT = 550
 _PATIENCE_SECONDS = 0.5  # a district's fit ends within it, which saves drawing the page twice
 
 
