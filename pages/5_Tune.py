@@ -13,7 +13,7 @@ from nhdp.ui.whatif.tuning import controls_key, reset_controls, show_trial
 start_page("Tune")
 bar = run_bar()
 bar.markdown("**Baseline**", width="content")
-run, baseline = pick_analysis(bar)
+run, baseline = pick_analysis(bar, as_baseline=True)
 bar.space("stretch")
 bar.button("Reset the controls", icon=":material/restart_alt:", type="tertiary", on_click=reset_controls)
 controls, results = st.columns([1, 3.3], gap="medium")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import start_page
-from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_run, run_bar, runs_like
+from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_other, run_bar
 from nhdp.ui.text import explained
 from nhdp.ui.whatif.differences import pick_multiple, show_differences, show_hot_spots
 from nhdp.views.comparison import Comparison
@@ -15,7 +15,7 @@ bar = run_bar()
 bar.markdown("**A**", width="content")
 run, first = pick_analysis(bar)
 bar.markdown("**B**", width="content")
-other = pick_run(bar, "other", [each.id for each in runs_like(run)], "The run to compare with")
+other = pick_other(bar, run)
 if other == run:
     st.info(
         "Choose two runs of the same areas: of other periods, offences, methods or settings.",

@@ -11,7 +11,7 @@ start_page("Sweep")
 form, results = st.columns([1, 2.3], gap="large")
 with form:
     st.title("New sweep")
-    show_sweep_form(current_run(st.container()))
+    show_sweep_form(current_run(st.container(), as_baseline=True))
 with results:
     st.title("Sweeps")
     show_sweeps()

@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export
+from nhdp.geo.wording import sentence_case, without_flags
 from nhdp.model.diagnostics import against_aims, convergence_warning
-from nhdp.views.cluster_charts import sentence_case
 from nhdp.views.figure import figure_bytes
 from nhdp.views.findings import SURE, findings
 from nhdp.views.maps import assets
@@ -28,7 +28,12 @@ def report_html(export: Export) -> str:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"rounded": rounded, "chance": chance, "sentence": sentence_case}
+    environment.filters |= {
+        "rounded": rounded,
+        "chance": chance,
+        "sentence": sentence_case,
+        "without_flags": without_flags,
+    }
     hidden = analysis.fine[analysis.fine["hidden"]].sort_values("density", ascending=False)
     leaflet = assets.LEAFLET_SCRIPT.read_text(encoding="utf-8").partition("//# sourceMappingURL")[0]
     return environment.get_template("report.html").render(

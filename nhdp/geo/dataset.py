@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,12 +86,18 @@ class Dataset:
             )
         if not rows.stated_period:
             notes += hazards.stray_notes(rows, self.period, period) + hazards.gap_notes(rows, period, step)
-        notes += hazards.pile_notes(rows, self.piles, counts.counted_at)
+        notes += hazards.pile_notes(
+            rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
+        )
         notes += hazards.ledger_notes(counts.ledger, counts.repeats)
         result = densities_of(counts, self.geography.cut(region), selection, period, step, tuple(notes))
         if rows.stated_period:  # nothing is known of when in it the incidents fell
             return replace(result, history=result.history[:0], timeline=result.timeline[:0])
         return result
+
+    def _units_at(self, edge: float, place: int) -> str:
+        ids = self.geography.fine["id"].iloc[self._shares_within(edge)[[place]].indices]
+        return f"{self.geography.names.fine} {' or '.join(ids)}"
 
     def _shares_within(self, edge: float) -> sparse.csr_array:
         if self.rows.points is None:

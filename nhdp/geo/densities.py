@@ -83,7 +83,12 @@ class Densities:
         return f"{incidents}, {describe_dates(self.start, self.end)}" if self.has_period else incidents
 
     def describe_selection(self) -> str:
-        return f"from {self.source}" if self.source else self.selection.describe()
+        if self.source:
+            return f"from {self.source}"
+        is_dated = self.selection.start or self.selection.end
+        return self.selection.model_copy(
+            update={"start": self.start, "end": self.end} if is_dated else {}
+        ).describe()
 
     @property
     def year_lengths(self) -> dict[int, float]:

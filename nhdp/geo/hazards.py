@@ -1,7 +1,7 @@
 """What is true of the rows, but would mislead: stray dates, gaps, and piles on one point."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,7 +89,9 @@ def find_piles(rows: Rows) -> NDArray[np.intp]:
     return piles[np.argsort(-rows_at[piles], kind="stable")] + FIRST_PLACE
 
 
-def pile_notes(rows: Rows, piles: NDArray[np.intp], counted_at: NDArray[np.int64]) -> list[str]:
+def pile_notes(
+    rows: Rows, piles: NDArray[np.intp], counted_at: NDArray[np.int64], units_at: Callable[[int], str]
+) -> list[str]:
     if rows.points is None or counted_at[piles].max(initial=0) < _SMALLEST_PILE:
         return []
     largest = piles[counted_at[piles].argmax()]
@@ -100,9 +102,9 @@ def pile_notes(rows: Rows, piles: NDArray[np.intp], counted_at: NDArray[np.int64
         * bool(others)
     )
     return [
-        f"{counted_at[largest]:,} incidents lie on one point ({latitude:.5f}, {longitude:.5f}){more}. If "
-        "that is a police station or a stand-in for unknown addresses, it makes a false hot spot: leave "
-        "out the piles (--no-piles)."
+        f"{counted_at[largest]:,} incidents lie on one point ({latitude:.5f}, {longitude:.5f}) in "
+        f"{units_at(int(largest))}{more}. If that is a police station or a stand-in for unknown addresses, "
+        "it makes a false hot spot: leave out the piles (--no-piles)."
     ]
 
 

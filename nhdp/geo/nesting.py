@@ -29,6 +29,10 @@ _SLIVER_SHARE = 0.01
 _CLEARLY_SMALLER = 1.2
 
 
+class NoParentsError(InputError):
+    """The large areas are still to be given."""
+
+
 def build_geography(
     fine: Layer,
     coarse: Layer | None = None,
@@ -123,7 +127,7 @@ def _parents(
         if (find_ids(parents, coarse["id"]) >= 0).all():
             return _matched(parents, units, coarse, columns.id, names, notes)
     if coarse is None:
-        raise InputError(
+        raise NoParentsError(
             f"{fine.name} doesn't say which larger area each of its areas is in, and {columns.id} holds no "
             "census block group GEOIDs. Add the boundaries of the larger areas (--coarse), or choose "
             "the column that names them (--parent)."

@@ -1,5 +1,6 @@
 """Small pieces of the sentences that users read."""
 
+import re
 from collections.abc import Iterable
 
 _LONGEST_ITEM = 60
@@ -10,6 +11,16 @@ def listed(items: Iterable[object], most: int = 5) -> str:
     texts = [str(item) or "(blank)" for item in items]
     shown = ", ".join(t if len(t) <= _LONGEST_ITEM else f"{t[:_LONGEST_ITEM]}…" for t in texts[:most])
     return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
+
+
+def without_flags(message: str) -> str:
+    """Messages name the command's flags in brackets, which mean nothing on a page."""
+    return re.sub(r" \(--[a-z-]+(?: (?:and|or) --[a-z-]+)?\)", "", message)
+
+
+def sentence_case(text: str) -> str:
+    """Unlike ``capitalize``, this keeps LSOA as it is."""
+    return text[:1].upper() + text[1:]
 
 
 def plural(noun: str) -> str:

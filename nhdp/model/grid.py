@@ -28,7 +28,7 @@ class Point:
 @dataclass(frozen=True)
 class Outcome:
     figures: dict[str, Any]  # None where the method can't say
-    top_units: list[int]  # the positions of the fine units in the highest cluster
+    top_units: list[int]  # the positions of the fine units in the highest cluster; none if there is only one
 
 
 def split_values(text: str) -> list[str]:
@@ -61,7 +61,7 @@ def grid_of(
 def outcome_of(fit: Fit) -> Outcome:
     y, traits, clusters = fit.observations.y, fit.settings.traits, len(fit.fine.means)
     check = worst(fit.checks) if fit.checks else None
-    top = np.flatnonzero(fit.fine_labels == clusters - 1).tolist()
+    top = np.flatnonzero(fit.fine_labels == clusters - 1).tolist() if clusters > 1 else []
     figures = {
         "fine_clusters": clusters,
         "coarse_clusters": len(fit.coarse.means) if traits.clusters_coarse else None,

@@ -28,6 +28,7 @@ class Counted:
 @dataclass(frozen=True, eq=False)
 class Score:
     simple: bool
+    incidents: tuple[float, float]  # in the earlier and the later period
     errors: Floats  # each unit's estimate less its later density
     coverage: float  # of the 90% predictive intervals; NaN if the method has none
     area_shares: Floats  # the capture curve, from (0, 0) to (1, 1)
@@ -74,7 +75,13 @@ def score_all(
 
     def score(estimate: Floats, predicted: Floats | None, simple: bool) -> Score:
         curve = _capture_curve(estimate * later.exposure / area, area, later.counts)
-        return Score(simple, estimate - later.density, _coverage(predicted, later.density), *curve)
+        return Score(
+            simple,
+            (earlier.counts.sum(), later.counts.sum()),
+            estimate - later.density,
+            _coverage(predicted, later.density),
+            *curve,
+        )
 
     def simple_score(estimate: Floats, true_densities: Floats) -> Score:
         return score(estimate, rng.poisson(true_densities * later.exposure, shape) / later.exposure, True)

@@ -10,11 +10,12 @@ from nhdp.geo import Densities, LevelNames
 from nhdp.model.methods import Method
 from nhdp.model.result import Fit, central_interval
 from nhdp.model.summaries import Clustering
-from nhdp.views.maps import Level, Scale
+from nhdp.views.maps import Level, Scale, density_scale
 from nhdp.views.maps.density import shared_scale
 
 STANDS_OUT = 0.1  # the share of a level's units that count as its highest
 HOT_MULTIPLE = 2.0  # of the average
+_SHRUNKEN = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,13 @@ class Analysis:
     def scale(self) -> Scale:
         """The one colour scale of every density and cluster."""
         return shared_scale(self.densities)
+
+    @cached_property
+    def estimate_scale(self) -> Scale:
+        """Estimates from few incidents lie so far below the raw extremes that they need their own."""
+        if self.fit.estimate.max() > _SHRUNKEN * self.scale.top or self.fit.estimate.min() < 0:
+            return self.scale
+        return density_scale(self.fit.estimate, self.densities.unit, "Posterior mean")
 
     @cached_property
     def average(self) -> float:

@@ -3,6 +3,7 @@
 import altair as alt
 import pandas as pd
 
+from nhdp.geo.wording import sentence_case
 from nhdp.views.analysis import Analysis
 from nhdp.views.maps import Level
 from nhdp.views.numbers import chance, rounded
@@ -122,8 +123,3 @@ def yearly_density(analysis: Analysis, units: pd.DataFrame) -> pd.DataFrame:
     base = analysis.densities.exposure[units.index].sum() / analysis.densities.years
     counts = history[history["id"].isin(units["id"])].groupby("year")["count"].sum()[lengths.index]
     return pd.DataFrame({"year": lengths.index, "density": (counts / lengths / base).to_numpy()})
-
-
-def sentence_case(text: str) -> str:
-    """Unlike ``capitalize``, this keeps LSOA as it is."""
-    return text[:1].upper() + text[1:]

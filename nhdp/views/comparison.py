@@ -134,7 +134,15 @@ class Comparison:
             sentences.append(f"Only the {counted(shared, self.first.names.fine)} in both runs are compared.")
         if not self.same_values:
             sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
-        return [*sentences, self._describe_top()]
+        has_tops = all(len(side.fit.fine.means) > 1 for side in self.sides)
+        return sentences + [self._describe_top()] * has_tops
+
+    def headline(self) -> str:
+        moved = [
+            counted(int(np.count_nonzero(self.agreements[level].moves)), self.first.level_name(level))
+            for level in self.levels[::-1]
+        ]
+        return f"{' and '.join(moved)} change cluster"
 
     def _describe(self, level: Level, noise: "Comparison | None") -> str:
         name, found = self.first.level_name(level), self.agreements[level]
@@ -147,7 +155,8 @@ class Comparison:
         if not found.moves.any():
             return f"{clusters}, and no {name} moves."
         up, down = int((found.moves > 0).sum()), int((found.moves < 0).sum())
-        sentence = f"{clusters}: {up:,} of {counted(len(found.moves), name)} move up, and {down:,} down."
+        ways = " and ".join(f"{number:,} {way}" for number, way in ((up, "up"), (down, "down")) if number)
+        sentence = f"{clusters}. Of {counted(len(found.moves), name)}, {self.labels[1]} moves {ways}."
         if noise is None or level not in noise.levels:
             return sentence
         chance = noise.agreements[level]

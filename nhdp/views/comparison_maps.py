@@ -107,7 +107,7 @@ def _moves_layer(comparison: Comparison) -> MapLayer:
         )
         for level, found in comparison.agreements.items()
     ]
-    return MapLayer("What moved", panels, "Areas that are now in a higher or a lower cluster.")
+    return MapLayer("What moved", panels, "Areas whose cluster is higher or lower in B than in A.")
 
 
 def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:

@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from nhdp.geo import LevelNames
+from nhdp.geo.wording import sentence_case
 from nhdp.model.diagnostics import Check
 from nhdp.model.partitions import together
 from nhdp.model.summaries import evenly_spaced
 from nhdp.views.analysis import Analysis
-from nhdp.views.cluster_charts import sentence_case
 from nhdp.views.maps import Level
 
 HEAT_MAP_UNITS = 70

@@ -8,6 +8,7 @@ from nhdp.views.numbers import rounded
 
 SURE = 0.8  # the chance from which a unit's cluster is called sure
 _MOST_CHANCE = 0.25  # of the variance, from which the count model is offered
+_LOPSIDED = 0.8  # of the fine units in the lowest cluster
 NOT_CONVERGED = "Stopped before converging"
 
 
@@ -31,20 +32,27 @@ def too_few_incidents(densities: Densities) -> str:
     )
 
 
+def is_lopsided(analysis: Analysis) -> bool:
+    """Whether a transform would be likely to show more."""
+    settings, fine = analysis.fit.settings, analysis.fine
+    could = settings.transform == "none" and not settings.of_counts and fine["density"].min() >= 0
+    return bool(could and _LOPSIDED < (fine["cluster"] == 1).mean() < 1)
+
+
 def describe_threshold(analysis: Analysis, threshold: float) -> str:
     if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
         return rounded(threshold)
-    return f"{rounded(threshold)}, which is {threshold / analysis.average:,.3g} times the average"
+    times = f"{threshold / analysis.average:,.3g} times"
+    return f"{rounded(threshold)}, which is {'twice' if times == '2 times' else times} the average"
 
 
 def _above(analysis: Analysis, threshold: float) -> str:
     chances = analysis.chance_above("fine", threshold)
     sure, unsure = int((chances >= SURE).sum()), int(((chances < SURE) & (chances > 1 - SURE)).sum())
-    return (
-        f"{counted(sure, analysis.names.fine)} {'has' if sure == 1 else 'have'} a chance of {SURE:.0%} or "
-        f"more of being above {describe_threshold(analysis, threshold)}. For {unsure:,} more, the data can't "
-        "tell."
-    )
+    above = f"a chance of {SURE:.0%} or more of being above {describe_threshold(analysis, threshold)}"
+    who = counted(sure, analysis.names.fine) if sure else f"No {analysis.names.fine}"
+    doubt = f" For {unsure:,}{' more' * bool(sure)}, the data can't tell." * bool(unsure)
+    return f"{who} {'have' if sure > 1 else 'has'} {above}.{doubt}"
 
 
 def _levels(analysis: Analysis) -> list[str]:

@@ -13,6 +13,7 @@ from nhdp.model.settings import Settings
 from nhdp.views.setting_names import MODELS
 
 AREA_SHARE = 0.05
+FEWEST_INCIDENTS = 30  # in each period, for a verdict
 _CURVE_END = 0.3
 _COLOURS = ["#0072b2", "#d55e00", "#8b95a1", "#009e73", "#cc79a7"]
 
@@ -58,15 +59,18 @@ def verdict(scores: Mapping[str, Score], group: np.ndarray) -> str:
     ranked = sorted(scores, key=lambda name: scores[name].rmse)
     best = ranked[0]
     rival = next(name for name in ranked if scores[name].simple != scores[best].simple)
+    earlier, later = scores[best].incidents
+    basis = f"{earlier:,.0f} earlier and {later:,.0f} later incidents"
+    if min(earlier, later) < FEWEST_INCIDENTS:
+        return f"No verdict: {basis} are too few to tell the estimates apart. Choose longer periods."
     gain = 1 - scores[best].rmse / scores[rival].rmse if scores[rival].rmse else 0.0
     kind = "the better model" if scores[best].simple else "the best simple estimate"
-    weight = (
-        "more than chance explains" if clearly_differ(scores[best], scores[rival], group) else "within chance"
-    )
+    is_clear = clearly_differ(scores[best], scores[rival], group)
+    lead = "No clear winner. " if not is_clear else "A simple estimate wins. " if scores[best].simple else ""
     return (
-        f"{'A simple estimate wins. ' * scores[best].simple}{best} predicts the later period best: its "
-        f"error is {gain:.1%} below that of {kind}, {rival[0].lower()}{rival[1:]}. That gap is "
-        f"{weight}."
+        f"{lead}{best} predicts the later period best: its error is {gain:.1%} below that of {kind}, "
+        f"{rival[0].lower()}{rival[1:]}. With {basis}, that gap is "
+        f"{'more than chance explains' if is_clear else 'within chance'}."
     )
 
 

@@ -63,7 +63,8 @@ def _interval_layer(analysis: Analysis) -> MapLayer:
         for end, word in enumerate(("At least", "At most"))
         for level in LEVELS
     ]
-    caption = f"Nine times in ten, an area's true {analysis.densities.quantity} lies between these two maps."
+    what = f"true {analysis.densities.quantity}" if analysis.fit.settings.of_counts else "underlying level"
+    caption = f"With a chance of 90%, an area's {what} lies between the map above and the one below."
     return MapLayer("Interval", panels, caption)
 
 
@@ -122,8 +123,9 @@ def badge(analysis: Analysis) -> str:
 
 
 def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
+    scale = analysis.estimate_scale if column == "estimate" else analysis.scale
     return [
-        Panel(title.format(analysis.level_name(level)), level, analysis.units(level)[column], analysis.scale)
+        Panel(title.format(analysis.level_name(level)), level, analysis.units(level)[column], scale)
         for level in LEVELS
     ]
 

@@ -65,15 +65,22 @@ def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome]) -> st
     shares, name = top_shares(outcomes, len(densities.fine)), densities.geography.names.fine
     counts = [outcome.figures["fine_clusters"] for outcome in outcomes]
     levels = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))
+    opening = f"Over {counted(len(outcomes), 'setting')}, the number of {name} clusters is {levels}."
+    if max(counts) == 1:
+        return f"{opening} So no area stands out as a hot spot."
     unsettled = sum(outcome.figures["converged"] is False for outcome in outcomes)
     return (
-        f"Over {counted(len(outcomes), 'setting')}, the number of {name} clusters is {levels}. In the "
-        f"top cluster under all of them: {counted(int(np.sum(shares == 1)), name)}. Under most: "
-        f"{np.sum((shares > 0.5) & (shares < 1)):,} more. Under half or fewer: "
-        f"{np.sum((shares > 0) & (shares <= 0.5)):,}."
-        + f" This counts {counted(unsettled, 'fit')} that stopped before converging."
-        * bool(unsettled)
+        f"{opening} In the top cluster under all of them: {counted(int(np.sum(shares == 1)), name)}. Under "
+        f"most: {np.sum((shares > 0.5) & (shares < 1)):,} more."
+        + f" Settings that find one cluster, and so no top: {counts.count(1)}." * (1 in counts)
+        + f" This counts {counted(unsettled, 'fit')} that stopped before converging." * bool(unsettled)
     )
+
+
+def robustness_table(densities: Densities, outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """The units that any setting puts in the top cluster, the steadiest first."""
+    table = densities.fine[["id", "density"]].assign(top_share=top_shares(outcomes, len(densities.fine)))
+    return table[table["top_share"] > 0].sort_values(["top_share", "density"], ascending=False)
 
 
 def _cell(outcome: Outcome | None, state: str, figure: str) -> dict[str, object]:

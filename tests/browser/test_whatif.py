@@ -21,6 +21,11 @@ def test_change_a_setting_compare_sweep_and_open_a_run(page, serve, no_worker):
     map_probe.choose_layer(maps, "What moved")
     assert map_probe.titles(maps) == ["Moves by tract", "Moves by block group"]
 
+    page.get_by_role("button", name="Open its maps").click()
+    expect(page.get_by_text("What was found")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_text("change cluster")).to_be_visible()
+
     page.get_by_role("link", name="Sweep").click()
     values = page.get_by_role("textbox", name="Spread in a cluster")
     values.fill("3")

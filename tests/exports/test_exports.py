@@ -131,7 +131,7 @@ def test_no_export_holds_an_incidents_place_or_the_owners_name(export):
     assert not any(
         secret.encode() in content for content in contents for secret in (f"{POINT[1]:.5f}", "someone@")
     )
-    assert b"300 incidents lie on one point" in contents[-1]
+    assert b"300 incidents lie on one point in" in contents[-1]
 
 
 @pytest.mark.parametrize("fault", ["cut", "no draws", "newer", "other settings", "stray"])

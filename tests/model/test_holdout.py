@@ -34,10 +34,15 @@ def test_chance_explains_all_of_an_even_city_and_little_of_an_uneven_one():
     assert chance_share(Counted(rng.poisson(rng.gamma(1, 9, 5000)), ones)) == pytest.approx(0.1, abs=0.01)
 
 
-def test_the_verdict_says_when_a_simple_estimate_wins():
-    fit = nhdp.fit(EARLIER.density, GROUP, draws=20)
-    scores = score_all({"The model": fit}, EARLIER, EARLIER, GROUP, AREA)
-    assert verdict(scores, GROUP).startswith("A simple estimate wins. raw predicts")
+@pytest.mark.parametrize(
+    ("copies", "opening"),
+    [(1, "No verdict: 16 earlier"), (2, "No clear winner. raw"), (40, "A simple estimate wins. raw")],
+)
+def test_the_verdict_weighs_the_evidence_and_says_when_a_simple_estimate_wins(copies, opening):
+    area, group = np.tile(AREA, copies), np.arange(4 * copies) // 7
+    period = Counted(np.tile(EARLIER.counts, copies), area)
+    fit = nhdp.fit(period.density, group, nhdp.Prior(k0=100), draws=20)
+    assert verdict(score_all({"The model": fit}, period, period, group, area), group).startswith(opening)
 
 
 @pytest.mark.parametrize(

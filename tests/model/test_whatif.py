@@ -9,7 +9,7 @@ from scipy import stats
 import nhdp
 from nhdp.model.agreement import agreement, moves
 from nhdp.model.expectations import cluster_counts, in_own_units, spans
-from nhdp.model.grid import grid_of, split_values
+from nhdp.model.grid import grid_of, outcome_of, split_values
 from nhdp.model.observations import observe, observe_counts
 from nhdp.model.settings import Settings
 from tests.model import calibration
@@ -100,6 +100,11 @@ def test_a_grid_holds_every_combination():
 def test_a_bad_grid_names_its_cause(varied, cause):
     with pytest.raises(nhdp.InputError, match=cause):
         grid_of(Settings(), varied)
+
+
+def test_one_cluster_has_no_top():
+    fit = nhdp.fit(Y, PARENT, nhdp.Prior(alpha0=1e-6), draws=20)
+    assert (len(fit.fine.means), outcome_of(fit).top_units) == (1, [])
 
 
 def test_agreement_matches_sums_done_by_hand():

@@ -72,6 +72,7 @@ def test_two_periods_are_compared_by_their_hot_spots_whichever_comes_first():
     text = words(visit("pages/6_Compare.py", later.id, {"other": earlier.id}))
     assert "Hot spots from 2021 to 2024" in text
     assert "Lasting: " in text
+    assert visit("pages/6_Compare.py", later.id).selectbox(key="run-picker").value == earlier.id
 
 
 def test_a_method_with_one_level_is_compared_at_that_level():

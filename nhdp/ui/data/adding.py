@@ -5,12 +5,13 @@ import re
 import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
+from nhdp.geo.wording import sentence_case
 from nhdp.ui.choice import choose
 from nhdp.ui.data.boundaries_form import ask_for_boundaries
 from nhdp.ui.data.download_form import ask_for_download, forget_county
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
 from nhdp.ui.data.uploads import forget_uploads
-from nhdp.ui.data.widgets import DATASET_KEY, capital
+from nhdp.ui.data.widgets import DATASET_KEY
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import DatasetRecord, sample_dataset, save_dataset
@@ -71,7 +72,7 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         if wants_alone and geography:
             _open(
                 save_dataset(
-                    name.strip() or capital(geography.names.fine_plural),
+                    name.strip() or sentence_case(geography.names.fine_plural),
                     Dataset.of_boundaries(geography),
                     user=visitor(),
                 )
@@ -104,4 +105,7 @@ def _stop_adding() -> None:
 def _name_from(files: list[str]) -> str:
     """The words that all the files' names have."""
     words = [re.findall(r"[^\W_]+", re.sub(r"(\.[A-Za-z]{2,4})+$", "", file)) for file in files]
-    return capital(" ".join(word for word in words[0] if all(word in other for other in words))) or "My city"
+    return (
+        sentence_case(" ".join(word for word in words[0] if all(word in other for other in words)))
+        or "My city"
+    )

@@ -15,7 +15,7 @@ from nhdp.geo import (
     guess_boundary_columns,
     read_layers,
 )
-from nhdp.geo.nesting import are_swapped
+from nhdp.geo.nesting import NoParentsError, are_swapped
 from nhdp.geo.reading.boundary_columns import guess_names
 from nhdp.geo.reading.census import as_plain_table
 from nhdp.geo.reading.counties import counties, cut_to_counties
@@ -46,7 +46,7 @@ def ask_for_boundaries() -> Geography | None:
     return None
 
 
-def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography:
+def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography | None:
     if coarse and remembered("swapped", (fine, coarse), partial(are_swapped, fine, coarse)):
         fine, coarse = coarse, fine
         st.info(
@@ -59,8 +59,15 @@ def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography:
         remembered("name-guess", (fine, coarse, columns), partial(guess_names, fine, coarse, columns))
     )
     inputs = (fine, coarse, columns, names)
-    with st.spinner("Nesting the areas…"):
-        geography = remembered("geography", inputs, partial(build_geography, *inputs))
+    try:
+        with st.spinner("Nesting the areas…"):
+            geography = remembered("geography", inputs, partial(build_geography, *inputs))
+    except NoParentsError:
+        st.info(
+            "Now add the large areas above, such as districts, or choose the column that names them.",
+            icon=":material/arrow_upward:",
+        )
+        return None
     found = f"{counted(len(geography.fine), names.fine)} in {counted(len(geography.coarse), names.coarse)}"
     st.success(plain(found), icon=":material/check:")
     show_notes(geography.notes)

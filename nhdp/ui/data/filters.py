@@ -9,10 +9,9 @@ from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import Period
 from nhdp.geo.reading.text import read_text
 from nhdp.geo.selection import LARGEST_EDGE
-from nhdp.geo.wording import counted
+from nhdp.geo.wording import counted, sentence_case
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.uploads import saved
-from nhdp.ui.data.widgets import capital
 from nhdp.ui.text import explained, plain
 
 
@@ -187,7 +186,7 @@ def _pick_region(geography: Geography, before: Selection, key: str) -> tuple[str
         return ()
     if kind == kinds[1]:
         chosen = st.multiselect(
-            plain(capital(names.coarse_plural)),
+            plain(sentence_case(names.coarse_plural)),
             coarse_ids,
             before.only if was_coarse else (),
             placeholder="Choose or type",

@@ -7,9 +7,9 @@ from nhdp.geo import Dataset, Densities
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.periods import Period
 from nhdp.geo.selection import describe_dates
-from nhdp.geo.wording import counted, listed
+from nhdp.geo.wording import counted, listed, sentence_case
 from nhdp.geo.writing import table_bytes
-from nhdp.ui.data.widgets import capital, show_notes
+from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.maps import show_density_maps
 from nhdp.ui.text import plain
 from nhdp.views.numbers import rounded
@@ -84,9 +84,12 @@ def _show_totals(densities: Densities) -> None:
     ]
     totals = [
         *(of_incidents if densities.has_counts else []),
-        (capital(names.fine_plural), f"{len(fine):,}"),
-        (capital(names.coarse_plural), f"{len(densities.coarse):,}"),
-        (capital(densities.unit) if densities.has_counts else f"Mean of {densities.unit}", rounded(overall)),
+        (sentence_case(names.fine_plural), f"{len(fine):,}"),
+        (sentence_case(names.coarse_plural), f"{len(densities.coarse):,}"),
+        (
+            sentence_case(densities.unit) if densities.has_counts else f"Mean of {densities.unit}",
+            rounded(overall),
+        ),
     ]
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         for label, value in totals:
@@ -125,8 +128,8 @@ def _show_left_out(densities: Densities) -> None:
         left_out.dropna(axis="columns"),
         hide_index=True,
         column_config={
-            "id": capital(names.fine),
-            "parent": capital(names.coarse),
+            "id": sentence_case(names.fine),
+            "parent": sentence_case(names.coarse),
             "count": st.column_config.NumberColumn("Incidents", format="%.1f"),
             "reason": "Reason",
         },

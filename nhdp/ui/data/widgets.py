@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
+from nhdp.geo.wording import without_flags
 from nhdp.ui.text import plain
 
 DATASET_KEY = "data-page-dataset"
@@ -28,9 +29,4 @@ def pick_column(
 
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        st.warning(plain(note), icon=":material/warning:")
-
-
-def capital(text: str) -> str:
-    """Unlike ``str.capitalize``, this leaves LSOA alone."""
-    return text[:1].upper() + text[1:]
+        st.warning(plain(without_flags(note)), icon=":material/warning:")

@@ -3,11 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from nhdp.geo.wording import plural
+from nhdp.geo.wording import plural, sentence_case
+from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.text import plain
+from nhdp.ui.visitor import visitor
 from nhdp.views.analysis import Analysis
-from nhdp.views.cluster_charts import mix_chart, sentence_case
-from nhdp.views.findings import findings
+from nhdp.views.cluster_charts import mix_chart
+from nhdp.views.findings import findings, is_lopsided
 from nhdp.views.maps import Level
 from nhdp.views.numbers import rounded
 
@@ -22,6 +24,15 @@ def show_summary(analysis: Analysis, threshold: float) -> None:
             "A cluster is a level of density, not a neighbourhood: the model does not know which areas "
             "touch. " + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
         )
+        show_notes(densities.notes)
+        if visitor().is_analyst and is_lopsided(analysis):
+            st.page_link(
+                "pages/5_Tune.py",
+                label="A few extreme areas leave the rest in one cluster. For more detail, try Log on the "
+                "Tune page.",
+                icon=":material/tune:",
+                query_params={"baseline": st.query_params["run"]},
+            )
     places = [right]
     if analysis.method.clusters_coarse:
         right.header(f"What each {plain(names.coarse)} cluster is made of")
@@ -63,12 +74,14 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
             "cluster": "Cluster",
             "units": sentence_case(plural(name)),
             "mean": column.TextColumn(
-                "Mean",
+                "Mean" if level == "fine" else f"Mean of its {analysis.names.fine_plural}",
                 alignment="right",
                 help=plain(f"The mean density of its {analysis.names.fine_plural}, which gives its colour."),
             ),
             "range": column.TextColumn(
-                "Range", alignment="right", help=plain(f"Its lowest and highest {name} density.")
+                sentence_case(f"{name} range"),
+                alignment="right",
+                help=plain(f"Its lowest and highest {name} density."),
             ),
             "land": column.NumberColumn("Land", format="%.2f%%"),
             "incidents": column.NumberColumn("Incidents", format="%.2f%%"),

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from nhdp.geo.wording import counted
+from nhdp.geo.wording import counted, sentence_case
 from nhdp.ui.text import plain
 from nhdp.views.analysis import Analysis
-from nhdp.views.cluster_charts import history_chart, membership_chart, sentence_case
+from nhdp.views.cluster_charts import history_chart, membership_chart
 from nhdp.views.maps import UnitKey
 from nhdp.views.numbers import chance, rounded
 
@@ -34,10 +34,15 @@ def show_unit(analysis: Analysis, key: UnitKey, threshold: float) -> None:
     )
     if analysis.method.bayesian:
         lower, upper = (rounded(end[position]) for end in analysis.interval(level))
+        what = (
+            "its true value"
+            if analysis.fit.settings.of_counts
+            else "the level that it shares with like areas"
+        )
         above = plain(chance(analysis.chance_above(level, threshold)[position]))
         st.markdown(
-            f"The model puts it at **{rounded(unit['estimate'])}**, with a 90% interval of {lower} to "
-            f"{upper}. Its chance of being above {rounded(threshold)} is **{above}**."
+            f"The model puts {what} at **{rounded(unit['estimate'])}**, with a 90% interval of {lower} to "
+            f"{upper}. The chance of that being above {rounded(threshold)} is **{above}**."
         )
     if level == "fine":
         parent = analysis.coarse.loc[analysis.fit.group[position]]

@@ -1,6 +1,7 @@
 """Which run a page of results shows. It is in the address, so it survives a reload."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -17,23 +18,29 @@ from nhdp.ui.visitor import refuse, visitor
 from nhdp.views.analysis import Analysis
 from nhdp.workspace.runs import Run, kept_runs, list_runs, open_run, run_at
 
-_KEY = "current-run"
+_KEY, _KEPT_KEY = "current-run", "current-kept-run"
 
 
 def run_bar() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="center", key="run-bar")
 
 
-def pick_analysis(bar: DeltaGenerator) -> tuple[Run, Analysis]:
+def pick_analysis(bar: DeltaGenerator, as_baseline: bool = False) -> tuple[Run, Analysis]:
     """Put the choice of run in ``bar``. Stops the page, saying why, unless that run has a result."""
-    run = current_run(bar)
+    run = current_run(bar, as_baseline)
     bar.markdown(status_badge(run.status()), width="content")
     return run, finished_analysis(run)
 
 
-def current_run(bar: DeltaGenerator) -> Run:
-    """The choice of run that the pages share."""
-    run = pick_run(bar, "run", [st.session_state.get(_KEY)])
+def current_run(bar: DeltaGenerator, as_baseline: bool = False) -> Run:
+    """The choice of run that the pages share. A look at a trial doesn't make it the baseline."""
+    if as_baseline:
+        # Streamlit's Back carries the last page's ``run`` along, so the baseline has a name of its own.
+        linked = [run.id for run in kept_runs(visitor()) if run.id == st.query_params.get("run")]
+        set_in_address("run", None)
+        run = pick_run(bar, "baseline", [*linked, st.session_state.get(_KEPT_KEY)])
+    else:
+        run = pick_run(bar, "run", [st.session_state.get(_KEY)])
     remember(run)
     return run
 
@@ -65,13 +72,21 @@ def finished_analysis(run: Run) -> Analysis:
 def remember(run: Run) -> None:
     """Make this the run that the pages of results open."""
     st.session_state[_KEY] = run.id
+    if (record := run.readable_record()) and record.purpose == "kept":
+        st.session_state[_KEPT_KEY] = run.id
 
 
-def runs_like(run: Run) -> list[Run]:
-    """The other listed runs, those of the same dataset first."""
-    dataset_id = run.record().dataset_id
+def pick_other(bar: DeltaGenerator, run: Run) -> Run:
+    """A run to compare with: at first another of the same dataset, with the earlier period put first."""
+    own, is_new = run.record(), "other" not in st.query_params
     others = [other for other in kept_runs(visitor()) if other != run and other.readable_record()]
-    return sorted(others, key=lambda other: other.record().dataset_id != dataset_id)
+    others.sort(key=lambda other: other.record().dataset_id != own.dataset_id)
+    other = pick_run(bar, "other", [other.id for other in others], "The run to compare with", width=360)
+    ends = [selection.end or date.max for selection in (own.selection, other.record().selection)]
+    if bar.button("Swap", icon=":material/swap_horiz:", type="tertiary") or (is_new and ends[1] < ends[0]):
+        st.query_params.update(run=other.id, other=run.id)
+        st.rerun()
+    return other
 
 
 def pick_run(

@@ -107,6 +107,7 @@ def pick_transform(default: str, key: str) -> str:
         required=True,
         format_func=TRANSFORMS.__getitem__,
         key=key,
+        persist_state="session",
         width="stretch",
         help="With none, a few very dense areas decide most clusters. A square root or a log gives more "
         "detail among the quiet ones. Results stay in the data's own units.",

@@ -34,6 +34,7 @@ def pick_tuning(baseline: Analysis, key: str) -> Settings:
             required=True,
             format_func=lambda name: MODELS[name].removeprefix("The ").capitalize(),
             key=f"{key}-model",
+            persist_state="session",
             width="stretch",
         )
         settings = replace(
@@ -134,4 +135,8 @@ def _slider(
     # The slider tells its options apart by their words, so the present value takes the place of its twin.
     by_words = {words(value): float(value) for value in (*usual, present)}
     options = sorted(by_words.values(), reverse=usual[0] > usual[-1])
-    return float(st.select_slider(label, options, present, format_func=words, key=key, help=meaning))
+    return float(
+        st.select_slider(
+            label, options, present, format_func=words, key=key, help=meaning, persist_state="session"
+        )
+    )

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from nhdp.geo.wording import counted
+from nhdp.geo.wording import counted, sentence_case
 from nhdp.ui.text import explained, plain
 from nhdp.ui.whatif.trials import seed_noise
 from nhdp.views.analysis import HOT_MULTIPLE
-from nhdp.views.cluster_charts import sentence_case
 from nhdp.views.comparison import FATES, Comparison
 from nhdp.views.flow_chart import flow_chart
 from nhdp.workspace.runs import Run

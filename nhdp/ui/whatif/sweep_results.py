@@ -2,21 +2,22 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from nhdp.errors import InputError
 from nhdp.geo import Densities
+from nhdp.geo.wording import sentence_case
 from nhdp.geo.writing import table_bytes
 from nhdp.model.grid import Outcome, outcome_of
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.cluster_charts import sentence_case
 from nhdp.views.run_maps import SYNTHETIC
-from nhdp.views.sweep_views import PICK, grid_chart, robustness_sentence, robustness_sheet
+from nhdp.views.sweep_views import PICK, grid_chart, robustness_sentence, robustness_sheet, robustness_table
 from nhdp.workspace import journal
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.run_records import Status
@@ -73,11 +74,20 @@ def _show_sweep(sweep: Sweep, was_active: bool) -> None:
         st.header("Which hot spots hold?")
         st.markdown(plain(robustness_sentence(densities, found)))
         show_sheet(robustness_sheet(densities, found, SYNTHETIC * record.base.synthetic), "robustness", 440)
+        if len(steady := robustness_table(densities, found)):
+            titles: dict[str, Any] = {
+                "id": sentence_case(record.base.names.fine),
+                "density": st.column_config.NumberColumn(sentence_case(densities.quantity), format="%,.1f"),
+                "top_share": st.column_config.ProgressColumn(
+                    "Settings that put it in the top cluster", format="percent"
+                ),
+            }
+            st.dataframe(steady, hide_index=True, column_config=titles)
         rows = pd.DataFrame(
             record.points[number].values | found.figures for number, found in outcomes.items()
         )
         st.download_button(
-            "Download the table (CSV)",
+            "Download the grid (CSV)",
             table_bytes(rows, ".csv"),
             "sweep.csv",
             on_click="ignore",

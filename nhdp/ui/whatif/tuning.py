@@ -13,6 +13,7 @@ from nhdp.ui.whatif.trials import latest_trial, show_failure
 from nhdp.views.analysis import Analysis
 from nhdp.views.comparison import Comparison
 from nhdp.views.comparison_maps import baseline_sheet, comparison_sheet
+from nhdp.views.setting_names import setting_title
 from nhdp.workspace.runs import Run
 
 _MAPS_HEIGHT = 550
@@ -55,14 +56,18 @@ def _fitted(run: Run, trial: Run) -> Analysis | None:
         show_failure("tune-trial", trial)
         return None
     changes = run.record().settings.differences(trial.record().settings)
-    words = ", ".join(f"{name} = {after}" for name, (_, after) in changes.items())
-    st.markdown(f"**B** is the baseline with {plain(words)}", width="stretch")
+    words = ", ".join(f"{setting_title(name)} at {after}" for name, (_, after) in changes.items())
+    result = cached_analysis(trial)
+    headline = Comparison(cached_analysis(run), result).headline()
+    st.markdown(
+        f"**In B, {plain(headline)}.**", width="stretch", help=f"B is the baseline with {plain(words)}."
+    )
     if st.button("Pin as baseline", icon=":material/keep:", help="It is also kept in the list of runs."):
         if trial.belongs_to(visitor()):
             trial.keep()
         remember(trial)
-        st.query_params["run"] = trial.id
+        st.query_params["baseline"] = trial.id
         st.rerun()
     if st.button("Open its maps", icon=":material/map:"):
         st.switch_page("pages/3_Maps.py", query_params={"run": trial.id})
-    return cached_analysis(trial)
+    return result
