@@ -31,8 +31,8 @@ class ExportOptions:
         str, option("--level", "NAME", "fine (the default) or coarse, for a format that holds one table.")
     ] = "fine"
     layer: Annotated[
-        str, option("--layer", "NAME", "The figure's layer, such as interval. Default: clusters.")
-    ] = "clusters"
+        str, option("--layer", "NAME", "The figure's layer, such as interval. Default: the first.")
+    ] = ""
     above: Annotated[
         float | None, option("--above", "X", "The threshold of chance_above. Default: twice the average.")
     ] = None

@@ -23,7 +23,7 @@ class Export:
     analysis: Analysis
     threshold: float
     level: Level = "fine"  # for a format that holds one table
-    layer: str = "clusters"  # for the figure
+    layer: str = ""  # for the figure; the first, unless named
     given: pd.DataFrame | None = None  # the user's own table of fine units, whose columns are all kept
 
     @cached_property

@@ -55,7 +55,7 @@ def report_html(export: Export) -> str:
 
 def figure_of(export: Export, suffix: str, for_report: bool = False) -> bytes:
     sheet, densities = run_sheet(export.analysis, export.threshold), export.analysis.densities
-    layer = next((layer for layer in sheet.layers if layer.key == export.layer), None)
+    layer = next((layer for layer in sheet.layers if export.layer in ("", layer.key)), None)
     if layer is None:
         raise InputError(
             f"This run has no layer {export.layer}. Choose from "

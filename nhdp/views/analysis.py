@@ -40,6 +40,11 @@ class Analysis:
         """From left to right."""
         return ("coarse", "fine") if self.method.clusters_coarse else ("fine",)
 
+    @property
+    def is_unsorted(self) -> bool:
+        """Whether counts gave one cluster. The estimates can still differ, and are then the map to read."""
+        return self.fit.settings.of_counts and len(self.fit.fine.means) == 1
+
     @cached_property
     def scale(self) -> Scale:
         """The one colour scale of every density and cluster."""

@@ -59,7 +59,7 @@ def _levels(analysis: Analysis) -> list[str]:
     clusters, unit = analysis.clusters("fine"), analysis.densities.unit
     everyone = counted(len(analysis.fine), analysis.names.fine)
     low, top = clusters.iloc[0], clusters.iloc[-1]
-    if len(clusters) == 1 and analysis.fit.settings.of_counts:
+    if analysis.is_unsorted:
         return [
             f"The counts don't sort the {everyone} into distinct levels, so they form one cluster, at about "
             f"{rounded(top['mean'])} {unit}. The posterior mean still shows where it is likely to be higher."
@@ -90,6 +90,8 @@ def _coarse_kinds(analysis: Analysis) -> str:
     if len(analysis.coarse) == 1:
         return f"There is only one {names.coarse}, so that level has nothing to compare."
     everyone = counted(len(analysis.coarse), names.coarse)
+    if kinds == 1 and analysis.fit.settings.of_counts:
+        return f"The counts are too few, or too even, to sort the {everyone} into clusters."
     if kinds == 1:
         return f"The {everyone} form one cluster: each has much the same mix of {names.fine_plural}."
     return f"The {everyone} fall into {kinds} clusters, by the mix of {names.fine} levels inside them."
@@ -97,6 +99,8 @@ def _coarse_kinds(analysis: Analysis) -> str:
 
 def _hidden(analysis: Analysis) -> str:
     names, hidden = analysis.names, analysis.fine[analysis.fine["hidden"]]
+    if analysis.is_unsorted:
+        return ""
     if not analysis.high_clusters:
         return "No small group of areas stands above the rest, so there are no hidden hot spots."
     if hidden.empty:

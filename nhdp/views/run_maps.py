@@ -35,7 +35,8 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     else:
         further = [_hidden_layer(analysis, raw)]
     fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
-    layers = [_cluster_layer(analysis, raw), *further]
+    layers = list(further)
+    layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import nhdp
 from nhdp.locations import SAMPLE_CITY
 from nhdp.model.settings import Settings
 from nhdp.model.summaries import Clustering
@@ -77,3 +78,11 @@ def test_numbers_keep_three_figures_and_chances_never_claim_certainty():
         "-2.50",
     ]
     assert [chance(share) for share in (0, 0.5, 1)] == ["<1%", "50%", ">99%"]
+
+
+def test_counts_that_give_one_cluster_open_on_their_estimates_and_claim_no_certainty():
+    analysis = sample_analysis(Settings(nhdp.Prior(alpha0=1e-6, count_spread=10), draws=20, model="counts"))
+    assert [layer.name for layer in run_sheet(analysis).layers[:2]] == ["Posterior mean", "Clusters"]
+    assert not any(
+        "in their cluster" in sentence or "no hidden" in sentence for sentence in findings(analysis)
+    )
