@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -17,7 +18,7 @@ from tests.processes import PATIENCE, until
 from tests.sample import sample_densities
 from tests.workspace.starting import start
 
-GRID = ["--vary", "alpha0=1,normal(2,1)", "--vary", "seed=0,1,2,3", "--set", "draws=300"]
+GRID = ["--vary", "alpha0=1,normal(2,1)", "--vary", "seed=0,1,2,3", "--set", "draws=600"]
 
 
 @pytest.fixture
@@ -32,7 +33,9 @@ def call(*arguments):
 
 def spawn(*arguments):
     command = [sys.executable, "-m", "nhdp", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    # A test run in the background ignores Ctrl-C, and its children would too.
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=heeding)
 
 
 def test_a_sweep_writes_a_row_a_setting_and_each_units_share(table, tmp_path):
