@@ -12,6 +12,7 @@ from nhdp.geo.ledger import OUTCOMES
 from nhdp.views.analysis import Analysis
 from nhdp.views.maps import Level
 from nhdp.views.setting_names import setting_title
+from nhdp.workspace.datasets import labelled
 from nhdp.workspace.run_records import RunRecord
 
 CAVEAT = "This shows reported incidents by place. It does not show risk, or anything about people."
@@ -57,7 +58,7 @@ class Export:
     def about_data(self) -> dict[str, str]:
         densities, selection = self.analysis.densities, self.analysis.densities.selection
         facts = {
-            "Dataset": self.record.dataset_name + " (synthetic)" * self._is_unsaid,
+            "Dataset": labelled(self.record.dataset_name, self.record.synthetic),
             "Based on": densities.describe(),
             "Selection": densities.describe_selection(),
             "Unit": densities.unit,
@@ -71,10 +72,6 @@ class Export:
             "Fitted": f"{self.record.created:%Y-%m-%d %H:%M} UTC, with nhdp {self.record.nhdp_version}",
             "Exported with": f"nhdp {__version__}, NumPy {np.__version__}, Numba {version('numba')}",
         }
-
-    @property
-    def _is_unsaid(self) -> bool:
-        return self.record.synthetic and "synthetic" not in self.record.dataset_name.lower()
 
     def _hot_spots(self, level: Level) -> dict[str, object]:
         analysis = self.analysis

@@ -12,7 +12,7 @@ from nhdp.geo.wording import sentence_case, without_flags
 from nhdp.model.diagnostics import against_aims, convergence_warning
 from nhdp.views.figure import figure_bytes
 from nhdp.views.findings import SURE, findings
-from nhdp.views.maps import assets
+from nhdp.views.maps import MapLayer, MapSheet, assets
 from nhdp.views.maps.encoding import sheet_literal
 from nhdp.views.numbers import chance, rounded
 from nhdp.views.run_maps import run_sheet
@@ -34,6 +34,9 @@ def report_html(export: Export) -> str:
         "sentence": sentence_case,
         "without_flags": without_flags,
     }
+    sheet = run_sheet(analysis, export.threshold)
+    layer = _layer_of(sheet, export.layer)
+    picture = figure_bytes(sheet, layer, "", [layer.caption], ".png", _REPORT_DPI)  # the page has the title
     hidden = analysis.fine[analysis.fine["hidden"]].sort_values("density", ascending=False)
     leaflet = assets.LEAFLET_SCRIPT.read_text(encoding="utf-8").partition("//# sourceMappingURL")[0]
     return environment.get_template("report.html").render(
@@ -46,27 +49,24 @@ def report_html(export: Export) -> str:
         sure=SURE,
         hidden=hidden[:_MOST_HIDDEN].to_dict("records"),
         hidden_count=len(hidden),
-        figure=base64.b64encode(figure_of(export, ".png", for_report=True)).decode(),
+        figure=base64.b64encode(picture).decode(),
         styles=Markup("\n".join(path.read_text(encoding="utf-8") for path in assets.STYLES)),
         scripts=Markup(f"{leaflet}\n{assets.sheet_script()}"),
-        sheet=Markup(sheet_literal(run_sheet(analysis, export.threshold))),
+        sheet=Markup(sheet_literal(sheet)),
     )
 
 
-def figure_of(export: Export, suffix: str, for_report: bool = False) -> bytes:
-    sheet, densities = run_sheet(export.analysis, export.threshold), export.analysis.densities
-    layer = next((layer for layer in sheet.layers if export.layer in ("", layer.key)), None)
-    if layer is None:
-        raise InputError(
-            f"This run has no layer {export.layer}. Choose from "
-            f"{', '.join(each.key for each in sheet.layers)}."
-        )
-    if for_report:  # which has the title and the notes already
-        return figure_bytes(sheet, layer, "", [layer.caption], suffix, _REPORT_DPI)
-    return figure_bytes(
-        sheet,
-        layer,
-        export.record.label,
-        [layer.caption, f"Based on {densities.describe()}. {CAVEAT}"],
-        suffix,
+def figure_of(export: Export, suffix: str) -> bytes:
+    sheet = run_sheet(export.analysis, export.threshold)
+    layer = _layer_of(sheet, export.layer)
+    notes = [layer.caption, f"Based on {export.analysis.densities.describe()}. {CAVEAT}"]
+    return figure_bytes(sheet, layer, export.record.label, notes, suffix)
+
+
+def _layer_of(sheet: MapSheet, key: str) -> MapLayer:
+    for layer in sheet.layers:
+        if key in ("", layer.key):
+            return layer
+    raise InputError(
+        f"This run has no layer {key}. Choose from {', '.join(each.key for each in sheet.layers)}."
     )

@@ -71,6 +71,11 @@ class Densities:
         return _base(self.fine) * self.years if self.has_counts else pd.Series(1.0, self.fine.index)
 
     @property
+    def average(self) -> float:
+        """The density of the whole map."""
+        return float(np.average(self.fine["density"], weights=self.exposure))
+
+    @property
     def units_to_fit(self) -> pd.DataFrame:
         """``fine`` with its ``exposure``."""
         return self.fine.assign(exposure=self.exposure)

@@ -36,7 +36,10 @@ def with_shapes(units: pd.DataFrame, layer: Layer, id_column: str | None) -> pd.
 def table_densities(units: pd.DataFrame, name: str) -> Densities:
     """In the table's order. Without a ``geometry`` column, the shapes are empty."""
     shapes = gpd.GeoSeries(units["geometry"] if "geometry" in units else [None] * len(units), crs=DEGREES)
-    land = pd.to_numeric(units.get("area_km2", shapes.to_crs(EQUAL_AREA).area / 1e6), errors="coerce")
+    if "area_km2" in units:
+        land = pd.to_numeric(units["area_km2"], errors="coerce")
+    else:
+        land = shapes.to_crs(EQUAL_AREA).area / 1e6
     fine = units[["id", "parent"]].assign(count=np.nan, area_km2=land, density=units["density"])
     with suppress(InputError):  # then it is a column of values
         fine = fine.assign(**with_exposure(units, name)[["count", "exposure"]])

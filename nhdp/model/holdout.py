@@ -7,7 +7,7 @@ import numpy as np
 
 from nhdp.errors import InputError
 from nhdp.model.kernels.state import Floats, Integers
-from nhdp.model.result import INTERVAL, Fit
+from nhdp.model.result import Fit, central_interval
 
 _DRAWS = 2000
 _MOST_VALUES = 15_000_000
@@ -111,7 +111,7 @@ def clearly_differ(first: Score, second: Score, group: Integers) -> bool:
 def _coverage(predicted: Floats | None, seen: Floats) -> float:
     if predicted is None:
         return float("nan")
-    lower, upper = np.quantile(predicted, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2], axis=0, method="nearest")
+    lower, upper = central_interval(predicted)
     slack = 1e-9 * np.abs(seen)
     return float(np.mean((lower - slack <= seen) & (seen <= upper + slack)))
 

@@ -57,16 +57,15 @@ class Analysis:
             return self.scale
         return density_scale(self.fit.estimate, self.densities.unit, "Posterior mean")
 
-    @cached_property
-    def average(self) -> float:
-        """The density of the whole map."""
-        return float(np.average(self.densities.fine["density"], weights=self.densities.exposure))
-
     @property
     def usual_threshold(self) -> float:
         """Twice the average, unless values can be negative, where a multiple means nothing."""
         values = self.densities.fine["density"]
-        return HOT_MULTIPLE * self.average if values.min() >= 0 else float(values.quantile(1 - STANDS_OUT))
+        return (
+            HOT_MULTIPLE * self.densities.average
+            if values.min() >= 0
+            else float(values.quantile(1 - STANDS_OUT))
+        )
 
     def density_draws(self, level: Level) -> np.ndarray:
         """Each unit's true density, as (draw, unit)."""

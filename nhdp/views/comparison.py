@@ -14,6 +14,7 @@ from nhdp.views.analysis import Analysis
 from nhdp.views.maps import Level
 from nhdp.views.setting_names import setting_title
 
+LABELS = ("A", "B")
 FATES = ("faded", "lasting", "new")
 LIKELY = 0.5  # the chance from which a hot spot is named
 _NOISE_MARGIN = 2  # one pair of seeds measures the noise only roughly
@@ -24,7 +25,6 @@ _LEAST_NOISE = 0.1  # bits, for two seeds that happen to agree
 class Comparison:
     first: Analysis
     second: Analysis
-    labels: tuple[str, str] = ("A", "B")
 
     def __post_init__(self) -> None:
         old, new = self.tables("fine")
@@ -41,6 +41,13 @@ class Comparison:
         return np.flatnonzero(in_second >= 0), in_second[in_second >= 0]
 
     def tables(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self._shared_tables[level]
+
+    @cached_property
+    def _shared_tables(self) -> dict[Level, tuple[pd.DataFrame, pd.DataFrame]]:
+        return {"fine": self._shared("fine"), "coarse": self._shared("coarse")}
+
+    def _shared(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
         old, new = (
             side.units(level).iloc[rows].reset_index(drop=True)
             for side, rows in zip(self.sides, self.rows(level), strict=True)
@@ -156,7 +163,7 @@ class Comparison:
             return f"{clusters}, and no {name} moves."
         up, down = int((found.moves > 0).sum()), int((found.moves < 0).sum())
         ways = " and ".join(f"{number:,} {way}" for number, way in ((up, "up"), (down, "down")) if number)
-        sentence = f"{clusters}. Of {counted(len(found.moves), name)}, {self.labels[1]} moves {ways}."
+        sentence = f"{clusters}. Of {counted(len(found.moves), name)}, B moves {ways}."
         if noise is None or level not in noise.levels:
             return sentence
         chance = noise.agreements[level]
@@ -173,8 +180,8 @@ class Comparison:
             for side, table in zip(self.sides, self.tables("fine"), strict=True)
         )
         return (
-            f"The top cluster holds {counted(old.sum(), self.first.names.fine)} in {self.labels[0]} and "
-            f"{new.sum():,} in {self.labels[1]}, with {(old & new).sum():,} in both."
+            f"The top cluster holds {counted(old.sum(), self.first.names.fine)} in A and "
+            f"{new.sum():,} in B, with {(old & new).sum():,} in both."
         )
 
 

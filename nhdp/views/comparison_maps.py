@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nhdp.views.analysis import HOT_MULTIPLE, Analysis
-from nhdp.views.comparison import FATES, Comparison
+from nhdp.views.comparison import FATES, LABELS, Comparison
 from nhdp.views.findings import NOT_CONVERGED
 from nhdp.views.maps import (
     Level,
@@ -25,9 +25,9 @@ _LIKE_AVERAGES = 2.0  # within this factor, two runs share one colour scale
 
 
 def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> MapSheet:
-    scales, (first, second) = colour_scales(comparison), comparison.labels
+    scales = colour_scales(comparison)
     where = ("Above", "below") if len(comparison.levels) == 2 else ("Left", "right")
-    caption = f"{where[0]}, {first}; {where[1]}, {second}."
+    caption = f"{where[0]}, A; {where[1]}, B."
     clusters = [
         Panel(
             f"{label}: {side.level_name(level)} clusters ({side.units(level)['cluster'].max()})",
@@ -36,7 +36,7 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
             scales[number],
             groups=table["cluster"],
         )
-        for number, (side, label) in enumerate(zip(comparison.sides, comparison.labels, strict=True))
+        for number, (side, label) in enumerate(zip(comparison.sides, LABELS, strict=True))
         for level in comparison.levels
     ]
     layers = [MapLayer("Clusters", clusters, caption), _moves_layer(comparison)]
@@ -48,7 +48,7 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
                 comparison.tables(level)[number]["density"],
                 scales[number],
             )
-            for number, (side, label) in enumerate(zip(comparison.sides, comparison.labels, strict=True))
+            for number, (side, label) in enumerate(zip(comparison.sides, LABELS, strict=True))
             for level in comparison.levels
         ]
         layers.append(MapLayer("As reported", raw, caption))
@@ -84,20 +84,20 @@ def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
     first, second = comparison.sides
     if comparison.same_values:
         return first.scale, first.scale
-    low, high = sorted((first.average, second.average))
+    low, high = sorted((first.densities.average, second.densities.average))
     if first.densities.unit == second.densities.unit and high <= _LIKE_AVERAGES * low:
         values = np.concatenate([first.fine["density"], second.fine["density"]])
         both = density_scale(values, first.densities.unit, first.scale.title)
         return both, both
     old, new = (
         replace(side.scale, title=f"{side.scale.title} in {label}")
-        for side, label in zip(comparison.sides, comparison.labels, strict=True)
+        for side, label in zip(comparison.sides, LABELS, strict=True)
     )
     return old, new
 
 
 def _moves_layer(comparison: Comparison) -> MapLayer:
-    scale = category_scale(f"From {comparison.labels[0]} to {comparison.labels[1]}", ["Stayed", "Down", "Up"])
+    scale = category_scale("From A to B", ["Stayed", "Down", "Up"])
     panels = [
         Panel(
             f"Moves by {comparison.first.level_name(level)}",
@@ -123,7 +123,7 @@ def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
 
 def _units(comparison: Comparison, level: Level) -> Units:
     tables, facts = comparison.tables(level), {}
-    for side, table, label in zip(comparison.sides, tables, comparison.labels, strict=True):
+    for side, table, label in zip(comparison.sides, tables, LABELS, strict=True):
         quantity = side.densities.quantity.capitalize()
         facts[quantity if comparison.same_values else f"{quantity} in {label}"] = list(
             map(rounded, table["density"])
@@ -136,7 +136,7 @@ def _units(comparison: Comparison, level: Level) -> Units:
 
 def _badge(comparison: Comparison) -> str:
     notes = [SYNTHETIC] * any(side.synthetic for side in comparison.sides)
-    for side, label in zip(comparison.sides, comparison.labels, strict=True):
+    for side, label in zip(comparison.sides, LABELS, strict=True):
         if not side.fit.converged or side.provisional:
             notes.append(f"{label}: {(PROVISIONAL if side.provisional else NOT_CONVERGED).lower()}")
     return " · ".join(notes)

@@ -57,10 +57,11 @@ def _figure(sheet: MapSheet, layer: MapLayer, title: str, notes: Sequence[str]) 
     figure = Figure((_WIDTH, rows * map_height + 1.1 + words_height), layout="constrained")
     maps, legends = figure.subfigures(2, 1, squeeze=False, height_ratios=[rows * map_height, 0.85]).flat
     grid = maps.subplots(rows, columns, squeeze=False)
+    borders, outline = _joined(shapes, units["parent"]), _joined(shapes, np.zeros(len(shapes)))
     for axes, panel in zip(grid.flat, layer.panels, strict=True):
         ids = units["id" if panel.level == "fine" else "parent"]
         _draw_panel(
-            axes, panel, shapes, pd.Index(sheet.units(panel.level).ids).get_indexer(ids), units["parent"]
+            axes, panel, shapes, pd.Index(sheet.units(panel.level).ids).get_indexer(ids), borders, outline
         )
         margin = 0.01 * (east - west)
         axes.set(
@@ -79,16 +80,18 @@ def _figure(sheet: MapSheet, layer: MapLayer, title: str, notes: Sequence[str]) 
     return figure
 
 
-def _draw_panel(axes: Axes, panel: Panel, shapes: np.ndarray, rows: np.ndarray, parents: pd.Series) -> None:
+def _draw_panel(
+    axes: Axes, panel: Panel, shapes: np.ndarray, rows: np.ndarray, borders: np.ndarray, outline: np.ndarray
+) -> None:
     """Coarse units are painted through their fine ones. ``rows`` is -1 for a shape that was left out."""
     colours = np.array(panel.scale.colours(np.append(np.asarray(panel.values, float), np.nan)))
     thin = min(0.4, 7 / math.sqrt(len(shapes)))
     _draw(axes, shapes, facecolors=colours[rows], edgecolors=colours[rows], linewidths=0.15)
-    _draw(axes, _joined(shapes, parents), facecolors="none", edgecolors="white", linewidths=thin)
+    _draw(axes, borders, facecolors="none", edgecolors="white", linewidths=thin)
     if panel.groups is not None:
         groups = np.append(np.asarray(panel.groups), -1)[rows]
         _draw(axes, _joined(shapes, groups), facecolors="none", edgecolors=_INK, linewidths=thin)
-    _draw(axes, _joined(shapes, np.zeros(len(shapes))), facecolors="none", edgecolors=_MUTED, linewidths=0.4)
+    _draw(axes, outline, facecolors="none", edgecolors=_MUTED, linewidths=0.4)
     if panel.highlight is not None:
         ringed = np.append(np.asarray(panel.highlight, bool), False)[rows]
         centres = shapely.get_coordinates(shapely.centroid(_joined(shapes[ringed], rows[ringed])))

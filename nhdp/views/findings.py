@@ -40,9 +40,9 @@ def is_lopsided(analysis: Analysis) -> bool:
 
 
 def describe_threshold(analysis: Analysis, threshold: float) -> str:
-    if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
+    if analysis.densities.average <= 0 or analysis.densities.fine["density"].min() < 0:
         return rounded(threshold)
-    times = f"{threshold / analysis.average:,.3g} times"
+    times = f"{threshold / analysis.densities.average:,.3g} times"
     return f"{rounded(threshold)}, which is {'twice' if times == '2 times' else times} the average"
 
 

@@ -46,9 +46,12 @@ class DatasetRecord(storage.Record):
 
     @property
     def label(self) -> str:
-        """The name, saying that the data is synthetic if it is."""
-        is_unsaid = self.synthetic and "synthetic" not in self.name.lower()
-        return f"{self.name} (synthetic)" if is_unsaid else self.name
+        return labelled(self.name, self.synthetic)
+
+
+def labelled(name: str, synthetic: bool) -> str:
+    """The name, saying that the data is synthetic if it is."""
+    return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
 
 
 class _GeographyRecord(storage.Record):

@@ -11,7 +11,7 @@ from nhdp.geo import LevelNames, Selection
 from nhdp.model.diagnostics import Check
 from nhdp.model.settings import Settings
 from nhdp.workspace import storage
-from nhdp.workspace.datasets import DatasetRecord
+from nhdp.workspace.datasets import labelled
 from nhdp.workspace.fits import FitRecord
 
 RunState = Literal["queued", "running", "done", "cancelled", "failed"]
@@ -37,8 +37,7 @@ class RunRecord(storage.Record):
 
     @property
     def label(self) -> str:
-        """The name, saying that the data is synthetic if it is."""
-        return DatasetRecord(id="", name=self.name, synthetic=self.synthetic).label
+        return labelled(self.name, self.synthetic)
 
 
 class RunProgress(storage.Record):

@@ -1,6 +1,7 @@
 """Runs: fits that the worker makes in the background. All their state is on disk."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -44,14 +45,21 @@ class Run:
         record = self.readable_record()
         return self.belongs_to(user) or (record is not None and record.published)
 
+    def is_listed(self) -> bool:
+        """A damaged run is, so that it can be seen and deleted."""
+        record = self.readable_record()
+        return record is None or record.purpose == "kept"
+
     def belongs_to(self, user: User) -> bool:
         """A run too damaged to name its owner can be deleted by any analyst."""
         record = self.readable_record()
         return user.may_change(record.owner if record else "")
 
-    def status(self) -> Status:
+    def status(self, line: Sequence[str] | None = None) -> Status:
+        """``line`` is ``queue.waiting_ids()``, for a caller that asks about many runs."""
         # The worker writes an ending before it leaves the line or exits, so those are looked at first.
-        line = [] if self.result_folder.exists() else queue.waiting_ids()
+        if line is None:
+            line = [] if self.result_folder.exists() else queue.waiting_ids()
         started = self.has_started()
         abandoned = self.id in line and started and not queue.worker_is_alive()
         try:
@@ -160,10 +168,7 @@ def list_runs(user: User = LOCAL_USER) -> list[Run]:
 
 
 def kept_runs(user: User = LOCAL_USER) -> list[Run]:
-    """Those to list. A damaged one is among them, so that it can be seen and deleted."""
-    return [
-        run for run in list_runs(user) if not (record := run.readable_record()) or record.purpose == "kept"
-    ]
+    return [run for run in list_runs(user) if run.is_listed()]
 
 
 def open_run(run_id: str, user: User = LOCAL_USER) -> Run:

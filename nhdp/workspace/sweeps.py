@@ -44,7 +44,8 @@ class Sweep:
 
     def statuses(self) -> list[Status]:
         runs = map(self.run, range(len(self.record().points)))
-        return [run.status() if run.folder.exists() else Status("cancelled") for run in runs]
+        line = queue.waiting_ids()
+        return [run.status(line) if run.folder.exists() else Status("cancelled") for run in runs]
 
     def cancel(self) -> None:
         for run in self._stored_runs():

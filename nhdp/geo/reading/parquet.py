@@ -19,6 +19,7 @@ from nhdp.geo.geography import DEGREES
 from nhdp.geo.limits import ROWS
 from nhdp.geo.reading.feature_checks import check_crs_text
 from nhdp.geo.reading.headers import bare
+from nhdp.geo.reading.point_text import is_placeholder
 from nhdp.geo.reading.table import SAMPLE_ROWS, Chunk, TextTable
 from nhdp.geo.reading.text import readable
 from nhdp.geo.wording import counted
@@ -120,7 +121,7 @@ class ParquetTable(TextTable):
             not_points = int((sizes > 1).sum())
         if self._to_degrees:
             # (0, 0) and (-1, -1) mean no location in every system, and must not become a place.
-            moved = ~((x == y) & ((x == 0) | (x == -1)))
+            moved = ~is_placeholder(x, y)
             x[moved], y[moved] = self._to_degrees.transform(x[moved], y[moved])
         return x, y, not_points
 

@@ -75,7 +75,6 @@ def _show_timeline(densities: Densities) -> None:
 
 def _show_totals(densities: Densities) -> None:
     names, fine = densities.geography.names, densities.fine
-    overall = (fine["density"] * densities.exposure).sum() / densities.exposure.sum()
     days = (densities.end - densities.start).days + 1
     length = counted(days, "day") if densities.years < 1 else f"{densities.years:.3g} year"
     of_incidents = [
@@ -88,7 +87,7 @@ def _show_totals(densities: Densities) -> None:
         (sentence_case(names.coarse_plural), f"{len(densities.coarse):,}"),
         (
             sentence_case(densities.unit) if densities.has_counts else f"Mean of {densities.unit}",
-            rounded(overall),
+            rounded(densities.average),
         ),
     ]
     with st.container(horizontal=True, horizontal_alignment="distribute"):

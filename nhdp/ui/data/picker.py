@@ -1,15 +1,15 @@
 """Choosing and deleting stored datasets."""
 
 from collections import Counter
+from functools import partial
 
 import streamlit as st
 
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.adding import start_adding
 from nhdp.ui.data.widgets import DATASET_KEY
-from nhdp.ui.text import explained, plain
-from nhdp.ui.visitor import visitor
-from nhdp.workspace import journal
+from nhdp.ui.deleting import confirm_deletion
+from nhdp.ui.text import plain
 from nhdp.workspace.datasets import DatasetRecord, delete_dataset
 
 
@@ -33,7 +33,13 @@ def pick_dataset(records: list[DatasetRecord]) -> DatasetRecord:
         )
         st.button("Add a dataset", icon=":material/add:", on_click=start_adding)
         if st.button("Delete", icon=":material/delete:"):
-            _confirm_deletion(by_id[chosen])
+            consequence = (
+                f"**{plain(by_id[chosen].label)}** will be removed from nhdp. Your own files are not "
+                "touched, and runs already made from it stay."
+            )
+            confirm_deletion(
+                "dataset", chosen, consequence, partial(delete_dataset, chosen), "Delete dataset"
+            )
     if by_id[chosen].problem:
         st.error(plain(by_id[chosen].problem), icon=":material/error:")
         st.stop()
@@ -49,20 +55,3 @@ def _labels(records: list[DatasetRecord]) -> dict[str, str]:
         uses[label] += 1
         labels[record.id] = label if uses[label] == 1 else f"{label} · {uses[label]}"
     return labels
-
-
-@st.dialog("Delete this dataset?")
-def _confirm_deletion(record: DatasetRecord) -> None:
-    st.markdown(
-        f"**{plain(record.label)}** will be removed from nhdp. Your own files are not touched, and runs "
-        "already made from it stay."
-    )
-    with st.container(horizontal=True):
-        confirmed = st.button("Delete dataset", type="primary")
-        if st.button("Keep it"):
-            st.rerun()
-    if confirmed:
-        with explained():
-            delete_dataset(record.id)
-            journal.note("dataset deleted", dataset=record.id, user=visitor().name)
-            st.rerun()

@@ -4,12 +4,12 @@ import streamlit as st
 
 from nhdp.geo.wording import counted
 from nhdp.ui.data.uploads import saved
+from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.runs.progress import run_heading, show_progress
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.findings import NOT_CONVERGED
 from nhdp.views.numbers import duration
-from nhdp.workspace import journal
 from nhdp.workspace.launching import repeat_run
 from nhdp.workspace.run_file import IMPORTED, import_run
 from nhdp.workspace.run_records import RunRecord, Status
@@ -73,7 +73,9 @@ def _show_ended(run: Run, status: Status) -> None:
         if record and st.button("Rename", key=f"rename-{run.id}", type="tertiary", icon=":material/edit:"):
             _ask_name(run, record.name)
         if st.button("Delete", key=f"delete-{run.id}", type="tertiary", icon=":material/delete:"):
-            _confirm_deletion(run, record.label if record else run.id)
+            name = plain(record.label if record else run.id)
+            consequence = f"**{name}** and its results will be gone for good. Its dataset stays."
+            confirm_deletion("run", run.id, consequence, run.delete)
 
 
 def _describe(record: RunRecord | None, status: Status) -> str:
@@ -99,16 +101,4 @@ def _ask_name(run: Run, present: str) -> None:
         name = st.text_input("New name", present)
         if st.form_submit_button("Save", type="primary"):
             run.rename(name)
-            st.rerun()
-
-
-@st.dialog("Delete the run?")
-def _confirm_deletion(run: Run, name: str) -> None:
-    st.markdown(f"**{plain(name)}** and its results will be gone for good. Its dataset stays.")
-    with st.container(horizontal=True), explained():
-        if st.button("Delete it", type="primary"):
-            run.delete()
-            journal.note("run deleted", run=run.id, user=visitor().name)
-            st.rerun()
-        if st.button("Keep it"):
             st.rerun()

@@ -94,9 +94,9 @@ def pick_run(
 ) -> Run:
     """The run that the address names under ``parameter``, or else a preferred one, or else the newest."""
     user, linked, key = visitor(), st.query_params.get(parameter), f"{parameter}-picker"
-    unlisted = [run for run in list_runs(user) if run.id in (linked, *preferred)]  # trials and sweeps' runs
+    offered = [run for run in list_runs(user) if run.is_listed() or run.id in (linked, *preferred)]
     labels: dict[str, str] = {}
-    for run in dict.fromkeys([*kept_runs(user), *unlisted]):
+    for run in sorted(offered, key=lambda run: not run.is_listed()):
         if record := run.readable_record():
             parts = (
                 record.settings.describe_method(),

@@ -8,7 +8,7 @@ from nhdp.geo.wording import counted, sentence_case
 from nhdp.ui.text import explained, plain
 from nhdp.ui.whatif.trials import seed_noise
 from nhdp.views.analysis import HOT_MULTIPLE
-from nhdp.views.comparison import FATES, Comparison
+from nhdp.views.comparison import FATES, LABELS, Comparison
 from nhdp.views.flow_chart import flow_chart
 from nhdp.workspace.runs import Run
 
@@ -28,7 +28,7 @@ def show_differences(comparison: Comparison, first: Run) -> None:
     with right:
         st.header("What differs")
         if differences := comparison.differences():
-            st.dataframe(pd.DataFrame(differences, columns=[" ", *comparison.labels]), hide_index=True)
+            st.dataframe(pd.DataFrame(differences, columns=[" ", *LABELS]), hide_index=True)
         else:
             st.markdown("The data and the settings are the same.")
     for column, level in zip(st.columns(2, gap="large"), comparison.levels, strict=False):

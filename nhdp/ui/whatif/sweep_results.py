@@ -12,13 +12,13 @@ from nhdp.geo import Densities
 from nhdp.geo.wording import sentence_case
 from nhdp.geo.writing import table_bytes
 from nhdp.model.grid import Outcome, outcome_of
+from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.run_maps import SYNTHETIC
 from nhdp.views.sweep_views import PICK, grid_chart, robustness_sentence, robustness_sheet, robustness_table
-from nhdp.workspace import journal
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.run_records import Status
 from nhdp.workspace.sweeps import Sweep, SweepRecord, list_sweeps
@@ -47,7 +47,8 @@ def show_sweeps() -> None:
             label_visibility="collapsed",
         )
         if st.button("Delete", icon=":material/delete:", type="tertiary"):
-            _confirm_deletion(sweeps[chosen])
+            consequence = "Its fits will be gone for good, except those that you chose to keep."
+            confirm_deletion("sweep", chosen, consequence, sweeps[chosen].delete)
     with explained():
         active = any(status.active for status in sweeps[chosen].statuses())
         st.fragment(_show_sweep, run_every=_REFRESH_SECONDS if active else None)(sweeps[chosen], active)
@@ -157,15 +158,3 @@ def _outcome(result_folder: Path) -> Outcome:
 @st.cache_resource(max_entries=4, show_spinner=False)
 def _densities(folder: Path, _sweep: Sweep) -> Densities:
     return _sweep.densities()
-
-
-@st.dialog("Delete the sweep?")
-def _confirm_deletion(sweep: Sweep) -> None:
-    st.markdown("Its fits will be gone for good, except those that you chose to keep.")
-    with st.container(horizontal=True), explained():
-        if st.button("Delete it", type="primary"):
-            sweep.delete()
-            journal.note("sweep deleted", sweep=sweep.id, user=visitor().name)
-            st.rerun()
-        if st.button("Keep it"):
-            st.rerun()

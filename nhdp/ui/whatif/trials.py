@@ -56,7 +56,8 @@ def seed_noise(run: Run) -> Comparison | None:
     status = twin.status()
     if status.state == "done":
         return Comparison(cached_analysis(run), cached_analysis(twin))
-    await_run(twin, "Another seed, to measure the noise.") if status.active else show_failure(
-        "noise-trial", twin
-    )
+    if status.active:
+        await_run(twin, "Another seed, to measure the noise.")
+    else:
+        show_failure("noise-trial", twin)
     return None

@@ -30,20 +30,19 @@ def reset_controls() -> None:
 
 def show_trial(run: Run, baseline: Analysis, settings: Settings) -> Comparison | None:
     """Returns the comparison, once there is a finished fit that differs from the baseline."""
-    shown = None
+    comparison = None
     with (
         st.container(horizontal=True, vertical_alignment="center", height=48, border=False, key="trial"),
         explained(),
     ):
-        shown = _fitted(run, latest_trial("tune-trial", run, settings))
+        comparison = _compared(run, baseline, latest_trial("tune-trial", run, settings))
     # While a fit is awaited, the frame keeps its place and its view.
-    comparison = Comparison(baseline, shown or baseline)
-    sheet = comparison_sheet(comparison) if shown else baseline_sheet(baseline)
+    sheet = comparison_sheet(comparison) if comparison else baseline_sheet(baseline)
     show_sheet(sheet, "tune-maps", _MAPS_HEIGHT)
-    return comparison if shown and not shown.provisional else None
+    return comparison if comparison and not comparison.second.provisional else None
 
 
-def _fitted(run: Run, trial: Run) -> Analysis | None:
+def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
     if trial == run:
         st.markdown("This is the baseline, **A**. Move a control, and the new fit, **B**, appears under it.")
         return None
@@ -51,16 +50,17 @@ def _fitted(run: Run, trial: Run) -> Analysis | None:
     if status.active:
         rough = provisional_analysis(trial)
         await_run(trial, "**B is provisional.**" if rough else "**Fitting B.**", wants_provisional=True)
-        return rough
+        return Comparison(baseline, rough) if rough else None
     if status.state != "done":
         show_failure("tune-trial", trial)
         return None
     changes = run.record().settings.differences(trial.record().settings)
     words = ", ".join(f"{setting_title(name)} at {after}" for name, (_, after) in changes.items())
-    result = cached_analysis(trial)
-    headline = Comparison(cached_analysis(run), result).headline()
+    comparison = Comparison(baseline, cached_analysis(trial))
     st.markdown(
-        f"**In B, {plain(headline)}.**", width="stretch", help=f"B is the baseline with {plain(words)}."
+        f"**In B, {plain(comparison.headline())}.**",
+        width="stretch",
+        help=f"B is the baseline with {plain(words)}.",
     )
     if st.button("Pin as baseline", icon=":material/keep:", help="It is also kept in the list of runs."):
         if trial.belongs_to(visitor()):
@@ -70,4 +70,4 @@ def _fitted(run: Run, trial: Run) -> Analysis | None:
         st.rerun()
     if st.button("Open its maps", icon=":material/map:"):
         st.switch_page("pages/3_Maps.py", query_params={"run": trial.id})
-    return result
+    return comparison
