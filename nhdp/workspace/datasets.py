@@ -91,7 +91,7 @@ def list_datasets(include_damaged: bool = False, user: User = LOCAL_USER) -> lis
         except InputError as error:
             if include_damaged:
                 records.append(DatasetRecord(id=dataset_id, name=dataset_id, problem=str(error)))
-    return [record for record in records if user.may_change(record.owner)]
+    return [record for record in records if user.may_change(None if record.problem else record.owner)]
 
 
 def dataset_record(dataset_id: str) -> DatasetRecord:

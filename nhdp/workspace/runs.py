@@ -33,6 +33,8 @@ class Run:
         with suppress(OSError):
             facts = path.stat()
             return _remembered_record(path, (facts.st_ino, facts.st_mtime_ns, facts.st_size))
+        if not self.folder.exists():
+            raise InputError("That run has been deleted. Choose another.")
         return storage.read_record(path, RunRecord)
 
     def readable_record(self) -> RunRecord | None:
@@ -51,9 +53,8 @@ class Run:
         return record is None or record.purpose == "kept"
 
     def belongs_to(self, user: User) -> bool:
-        """A run too damaged to name its owner can be deleted by any analyst."""
         record = self.readable_record()
-        return user.may_change(record.owner if record else "")
+        return user.may_change(record.owner if record else None)
 
     def status(self, line: Sequence[str] | None = None) -> Status:
         """``line`` is ``queue.waiting_ids()``, for a caller that asks about many runs."""
@@ -109,7 +110,7 @@ class Run:
         self._update(purpose="kept")
 
     def publish(self, published: bool = True) -> None:
-        if published and self.status().state != "done":
+        if published and self.folder.exists() and self.status().state != "done":
             raise InputError("Only a run with a result can be published. Wait for it, or fit it again.")
         self._update(published=published, **({"purpose": "kept"} if published else {}))
 

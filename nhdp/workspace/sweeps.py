@@ -29,12 +29,18 @@ class Sweep:
     folder: Path
 
     def record(self) -> SweepRecord:
+        if not self.folder.exists():
+            raise InputError("That sweep has been deleted. Choose another.")
         return storage.read_record(self.folder / "sweep.json", SweepRecord)
 
-    def belongs_to(self, user: User) -> bool:
+    def readable_record(self) -> SweepRecord | None:
         with suppress(InputError):
-            return user.may_change(self.record().base.owner)
-        return user.is_analyst
+            return self.record()
+        return None
+
+    def belongs_to(self, user: User) -> bool:
+        record = self.readable_record()
+        return user.may_change(record.base.owner if record else None)
 
     def densities(self) -> Densities:
         return read_densities(self.folder)

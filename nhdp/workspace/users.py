@@ -22,8 +22,11 @@ class User:
     def is_analyst(self) -> bool:
         return self.role == "analyst"
 
-    def may_change(self, owner: str) -> bool:
-        """What was made without sign-in has no owner, and belongs to every analyst."""
+    def may_change(self, owner: str | None) -> bool:
+        """What was made without sign-in has a blank owner, and belongs to every analyst.
+
+        ``None`` is an owner that can't be read. That could be anyone, so nobody who signs in gets it.
+        """
         return self.is_analyst and (not self.signed_in or owner in ("", self.name))
 
 

@@ -17,8 +17,8 @@ from nhdp.views.timeline import timeline_chart
 from nhdp.workspace.datasets import DatasetRecord
 
 _ACCOUNT_STYLE = """<style>
-.st-key-account table { width: 100%; display: table; font-variant-numeric: tabular-nums; }
-.st-key-account :is(td, th) { border-left: 0; border-right: 0; padding: 0.25rem 0.2rem; }
+.st-key-row-account table { width: 100%; display: table; font-variant-numeric: tabular-nums; }
+.st-key-row-account :is(td, th) { border-left: 0; border-right: 0; padding: 0.25rem 0.2rem; }
 </style>"""
 
 
@@ -101,7 +101,7 @@ def _show_account(dataset: Dataset, densities: Densities) -> None:
     lines = ["| Outcome | Rows | Share |", "|:--|--:|--:|"]
     for outcome, rows in ledger.outcomes().items():
         lines.append(f"| {OUTCOMES[outcome][0]} | {rows:,} | {_share(rows, ledger.rows)} |")
-    st.container(key="account").markdown("\n".join([*lines, f"| **All rows** | **{ledger.rows:,}** | |"]))
+    st.container(key="row-account").markdown("\n".join([*lines, f"| **All rows** | **{ledger.rows:,}** | |"]))
     st.html(_ACCOUNT_STYLE)
     if dataset.has_points and ledger.counted:
         edge = densities.selection.edge

@@ -15,7 +15,8 @@ from nhdp.ui.visitor import visitor
 from nhdp.views.analysis import Analysis
 from nhdp.views.run_maps import LEVELS
 from nhdp.workspace import journal
-from nhdp.workspace.runs import Run
+from nhdp.workspace.runs import Run, open_run
+from nhdp.workspace.users import User
 
 _RESULT_FORMATS = {
     "Excel": ".xlsx",
@@ -30,7 +31,7 @@ _RESULT_FORMATS = {
 def show_actions(run: Run, analysis: Analysis, threshold: float) -> None:
     user, record = visitor(), run.record()
     with st.popover("Export", icon=":material/download:"):
-        _show_exports(Export(record, analysis, threshold))
+        _show_exports(run, Export(record, analysis, threshold))
     if not run.belongs_to(user):
         return
     with explained():
@@ -50,10 +51,12 @@ def show_actions(run: Run, analysis: Analysis, threshold: float) -> None:
 
 
 @st.fragment
-def _show_exports(export: Export) -> None:
-    analysis = export.analysis
+def _show_exports(run: Run, export: Export) -> None:
+    analysis, button = export.analysis, partial(_button, run, visitor())
+    if not run.is_for(visitor()):
+        st.rerun()  # the whole page, which says why
     st.markdown("**Report**: the maps and findings in one file, which opens offline")
-    _button("HTML report", export, ".html")
+    button("HTML report", export, ".html")
     st.markdown("**Figure**, for print")
     with st.container(horizontal=True):
         layers = {layer.key: layer.name for layer in cached_sheet(analysis, export.threshold).layers}
@@ -61,30 +64,30 @@ def _show_exports(export: Export) -> None:
             "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
         )
         for suffix in FIGURE_SUFFIXES:
-            _button(suffix[1:].upper(), replace(export, layer=layer), suffix, layer)
+            button(suffix[1:].upper(), replace(export, layer=layer), suffix, layer)
     st.markdown("**Results by area**, both levels together")
     with st.container(horizontal=True):
         for title, suffix in _RESULT_FORMATS.items():
             if suffix in BOTH_LEVELS:
-                _button(title, export, suffix)
+                button(title, export, suffix)
     for level in LEVELS[::-1]:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(plain(sentence_case(f"{analysis.level_name(level)} only")), width=130)
             for title, suffix in _RESULT_FORMATS.items():
                 if suffix not in BOTH_LEVELS:
-                    _button(title, replace(export, level=level), suffix, level)
+                    button(title, replace(export, level=level), suffix, level)
     st.markdown("**For other tools**")
     with st.container(horizontal=True):
-        _button("The whole run, to import", export, ".nhdp")
+        button("The whole run, to import", export, ".nhdp")
         if analysis.method.bayesian:
-            _button("Draws, for ArviZ", export, ".nc")
+            button("Draws, for ArviZ", export, ".nc")
     st.caption("No export holds single incidents.")
 
 
-def _button(title: str, export: Export, suffix: str, part: str = "") -> None:
-    """The file is made only when it is asked for."""
+def _button(run: Run, user: User, title: str, export: Export, suffix: str, part: str = "") -> None:
+    def make() -> bytes:
+        open_run(run.id, user)  # the click can come long after the page was drawn
+        return export_bytes(export, suffix)
+
     name = file_name(export.record.label, suffix, part)
-    make = partial(export_bytes, export, suffix)
-    st.download_button(
-        title, make, name, "application/octet-stream", f"export-{part}{suffix[1:]}", on_click="ignore"
-    )
+    st.download_button(title, make, name, "application/octet-stream", f"export-{part}{suffix[1:]}")

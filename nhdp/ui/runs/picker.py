@@ -25,6 +25,10 @@ def run_bar() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="center", key="run-bar")
 
 
+def has_runs() -> bool:
+    return any(run.readable_record() for run in kept_runs(visitor()))
+
+
 def pick_analysis(bar: DeltaGenerator, as_baseline: bool = False) -> tuple[Run, Analysis]:
     """Put the choice of run in ``bar``. Stops the page, saying why, unless that run has a result."""
     run = current_run(bar, as_baseline)

@@ -42,7 +42,7 @@ def show_check(run: Run) -> None:
         st.session_state["check-runs"] = ((run.id, earlier), runs)
     elif (started := st.session_state.get("check-runs")) and started[0] == (run.id, earlier):
         runs = [found or own for found, own in zip(runs, started[1], strict=True)]
-    fitted = [each for each in runs if each]
+    fitted = [each for each in runs if each and each.is_for(visitor())]
     if len(fitted) == len(both) and _all_done(fitted):
         scores = _scores(tuple(each.folder for each in fitted), later.model_dump_json(), fitted, later)
         _show_scores(scores, fitted, after.unit, record.synthetic)

@@ -18,7 +18,7 @@ def latest_trial(slot: str, run: Run, settings: Settings) -> Run:
     """The run's data under these settings. The slot's last trial is dropped if it is unfinished."""
     wanted = (run.id, settings)
     asked, trial = st.session_state.get(slot, (None, None))
-    if trial and asked == wanted and trial.folder.exists():
+    if trial and asked == wanted and trial.folder.exists() and trial.is_for(visitor()):
         return trial
     record = trial.readable_record() if trial else None
     if (
