@@ -4,7 +4,7 @@ import csv
 import json
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -29,6 +29,10 @@ def densities(
     ] = None,
     only: Annotated[
         Path | None, option("--only", "IDS_FILE", "Keep the areas listed, of either level.")
+    ] = None,
+    only_level: Annotated[
+        Literal["fine", "coarse"] | None,
+        option("--only-level", "LEVEL", "fine or coarse: whose ids --only lists, if both levels use them."),
     ] = None,
     edge: Annotated[
         float, option("--edge", "METRES", "Share incidents this near a border. Default: 5.")
@@ -79,6 +83,8 @@ def densities(
         raise InputError(
             "--column takes values as they stand. Leave out the incidents, their filters and --per."
         )
+    if only_level and not only:
+        raise InputError("--only-level describes --only. Give that file too.")
     if not 0 <= edge <= LARGEST_EDGE:
         raise InputError(f"--edge is {edge:g}. Give a distance from 0 to {LARGEST_EDGE:g} metres.")
     check_target(out, (*TABLE_SUFFIXES, *MAP_SUFFIXES, run_file.SUFFIX))
@@ -92,6 +98,7 @@ def densities(
         end=last,
         where=filters,
         only=region,
+        only_level=only_level,
         edge=edge,
         once=once,
         no_piles=no_piles,

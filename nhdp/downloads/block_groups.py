@@ -36,18 +36,19 @@ def block_groups_of(county: str, census: int, refresh: bool = False, progress: P
 
 
 def _shapes(code: str, census: int, progress: Progress) -> gpd.GeoDataFrame:
-    for pattern in _FILES[census]:
-        address = pattern.format(county=code, state=code[:2])
+    paths = [pattern.format(county=code, state=code[:2]) for pattern in _FILES[census]]
+    for path in paths:
         try:
-            shapes = BUREAU.fetch(address, _parse, f"Downloading the block groups of {census}", progress)
+            shapes = BUREAU.fetch(path, _parse, f"Downloading the block groups of {census}", progress)
         except NotFoundError:
             continue
         inside = shapes[shapes.filter(regex=r"^GEOID\d*$").iloc[:, 0].str.startswith(code)]
         if len(inside):
             return inside
     raise DownloadError(
-        f"No block groups of {census} were found for county {code} at {BUREAU.address}. Check the code, "
-        "or give the county's name and state. If they are right, the Census Bureau may have moved its files."
+        f"No block groups of {census} were found for county {code}. Neither "
+        f"{' nor '.join(BUREAU.address + path for path in paths)} has them. Check the code, or give the "
+        "county's name and state. If they are right, the Census Bureau may have moved its files."
     )
 
 

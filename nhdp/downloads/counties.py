@@ -6,7 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from nhdp.downloads import cache
-from nhdp.downloads.fetching import Progress, Service, SetbackError, silent
+from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, silent
 from nhdp.downloads.states import STATES
 from nhdp.errors import InputError
 from nhdp.geo.wording import listed
@@ -17,6 +17,7 @@ _LISTS = {
     2020: "/geo/docs/reference/codes2020/national_county2020.txt",
     2010: "/geo/docs/reference/codes/files/national_county.txt",
 }
+_FOLDERS = {2020: "/geo/tiger/TIGER2020/BG/", 2010: "/geo/tiger/TIGER2010/BG/2010/"}
 # PA|42|101|01209187|Philadelphia County|H6|C in 2020, and PA,42,101,Philadelphia County,H6 in 2010.
 _LINE = re.compile(r"([A-Z]{2})[|,](\d\d)[|,](\d{3})[|,](?:\d{8}\|)?([^|,]+)[|,][A-Z]\d(?:\|[A-Z])?")
 _KIND = r" (county|parish|city and borough|borough|census area|municipality|municipio|city|district|island)$"
@@ -82,7 +83,13 @@ def _bare(name: str) -> str:
 def _counties(census: int, refresh: bool, progress: Progress) -> list[County]:
     path = cache.cached_path(f"counties_{census}.txt")
     if refresh or not cache.fetched_at(path, BUREAU.address):
-        body = BUREAU.fetch(_LISTS[census], _whole_list, "Downloading the list of counties", progress)
+        try:
+            body = BUREAU.fetch(_LISTS[census], _whole_list, "Downloading the list of counties", progress)
+        except DownloadError as error:
+            raise DownloadError(
+                f"{error} That file only lists the counties' codes. The block groups themselves are in "
+                f"{BUREAU.address}{_FOLDERS[census]}"
+            ) from error
         cache.store(path, BUREAU.address, lambda draft: draft.write_bytes(body))
     return _parse(path.read_bytes())
 

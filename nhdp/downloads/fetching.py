@@ -73,21 +73,27 @@ class Service:
         query: dict[str, str] | None = None,
     ) -> Answer:
         """``parse`` raises ``SetbackError`` for an answer that isn't whole, which is then asked for again."""
-        tries = 0
+        tries, by_hand = (
+            0,
+            "" if query else f" To get the file by hand, open {self.address}{path} in a browser.",
+        )
         while True:
             tries += 1
             progress(0.0, doing)
             try:
                 return parse(self._get(path, query, lambda done: progress(done, doing)))
+            except DownloadError as refusal:
+                raise type(refusal)(f"{refusal}{by_hand}") from refusal
             except SetbackError as setback:
                 if isinstance(setback, _OfflineError) and tries >= _TRIES_OFFLINE:
                     raise DownloadError(
                         f"Can't reach {self.name} at {self.address}. This computer seems to be offline, or "
-                        "the service is down. Check the connection and try again."
+                        f"the service is down. Check the connection and try again.{by_hand}"
                     ) from setback
                 if tries > len(WAITS) or setback.wait > LONGEST_WAIT:
                     raise DownloadError(
                         f"{doing} failed: {self.name} {setback}. Try again later; finished files are kept."
+                        + by_hand
                     ) from setback
                 wait = max(WAITS[tries - 1], setback.wait)
                 progress(0.0, f"{doing}: {self.name} {setback}. Trying again in {wait:g} s")
@@ -121,8 +127,7 @@ class Service:
         if status != HTTPStatus.OK:
             raise (NotFoundError if status == HTTPStatus.NOT_FOUND else DownloadError)(
                 f"The request was refused by {self.name} (HTTP {status}{_stated_reason(response)}). The "
-                "service may have changed or moved. Get the file from its website, or set "
-                f"{self.variable} to its new address."
+                f"service may have changed. If it has moved, set {self.variable} to its new address."
             )
 
     def _explained(self, error: requests.RequestException) -> Exception:

@@ -69,9 +69,10 @@ class Dataset:
         return hazards.find_piles(self.rows)
 
     def densities(self, selection: Selection) -> Densities:
-        region = self.geography.in_region(selection.only)
+        region = self.geography.in_region(selection.only, selection.only_level)
+        doubts = self.geography.region_notes(selection.only, selection.only_level)
         if selection.column:
-            return values_of(self.geography.cut(region), selection)
+            return replace(values_of(self.geography.cut(region), selection), notes=tuple(doubts))
         if not self.has_rows:
             raise InputError("This dataset has no incidents. Choose a column of its boundaries to cluster.")
         rows, period = self.rows, self._period(selection)
@@ -86,6 +87,7 @@ class Dataset:
             )
         if not rows.stated_period:
             notes += hazards.stray_notes(rows, self.period, period) + hazards.gap_notes(rows, period, step)
+        notes += doubts + hazards.missing_row_notes(rows, self.geography, region, period, step)
         notes += hazards.pile_notes(
             rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
         )

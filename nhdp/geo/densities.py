@@ -162,7 +162,7 @@ def values_of(geography: Geography, selection: Selection) -> Densities:
         left_out=left_out,
         history=pd.DataFrame(columns=["id", "year", "count", "density"]),
         timeline=pd.DataFrame(columns=["period", "count"]),
-        selection=Selection(only=selection.only, column=name),
+        selection=Selection(only=selection.only, only_level=selection.only_level, column=name),
         ledger=Ledger(rows=0, counted=0),
         start=EARLIEST,
         end=EARLIEST,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.ids import find_ids, split_ids
-from nhdp.geo.names import LevelNames
+from nhdp.geo.names import Level, LevelNames
 from nhdp.geo.wording import counted, listed
 
 DEGREES = "EPSG:4326"
@@ -30,25 +30,39 @@ class Geography:
     notes: tuple[str, ...] = ()
     measures: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def in_region(self, only: tuple[str, ...]) -> NDArray[np.bool_]:
+    def in_region(self, only: tuple[str, ...], level: Level | None = None) -> NDArray[np.bool_]:
         """Which fine units are named in ``only``, themselves or by their parent. No ids means all."""
         if not only:
             return np.ones(len(self.fine), dtype=bool)
-        as_fine, as_coarse = find_ids(only, self.fine["id"]), find_ids(only, self.coarse["id"])
-        unknown = [name for name, i, j in zip(only, as_fine, as_coarse, strict=True) if i < 0 and j < 0]
-        if unknown:
-            raise InputError(
-                f"The region lists {counted(len(unknown), 'id')} that no {self.names.fine} or "
-                f"{self.names.coarse} has: {listed(unknown)}. Ids here look like "
-                f"{self.fine['id'].iloc[0]} and {self.coarse['id'].iloc[0]}. Correct the list."
-            )
         # Where both levels are numbered from 1, a list is read as one level, not as both at once.
-        if (as_fine >= 0).all():
-            as_coarse[:] = -1
-        elif (as_coarse >= 0).all():
-            as_fine[:] = -1
-        parents = self.coarse["id"].iloc[as_coarse[as_coarse >= 0]]
-        return self.fine["parent"].isin(parents).to_numpy() | np.isin(np.arange(len(self.fine)), as_fine)
+        levels: list[Level] = [level] if level else self.levels_with(only)[:1] or ["fine", "coarse"]
+        found = {each: find_ids(only, getattr(self, each)["id"]) for each in levels}
+        if unknown := [name for name, *places in zip(only, *found.values(), strict=True) if max(places) < 0]:
+            raise InputError(
+                f"The region lists {counted(len(unknown), 'id')} that no "
+                f"{' or '.join(map(self.names.of, levels))} has: {listed(unknown)}. Ids here look like "
+                f"{' and '.join(getattr(self, each)['id'].iloc[0] for each in levels)}. Correct the list."
+            )
+        parents = self.coarse["id"][np.isin(np.arange(len(self.coarse)), found.get("coarse", []))]
+        named = np.isin(np.arange(len(self.fine)), found.get("fine", []))
+        return self.fine["parent"].isin(parents).to_numpy() | named
+
+    def levels_with(self, ids: tuple[str, ...]) -> list[Level]:
+        """The levels that have every one of these ids, the fine one first."""
+        levels: tuple[Level, ...] = ("fine", "coarse")
+        return [level for level in levels if (find_ids(ids, getattr(self, level)["id"]) >= 0).all()]
+
+    def region_notes(self, only: tuple[str, ...], level: Level | None) -> list[str]:
+        """On ids that both levels use, where nothing says which is meant."""
+        levels = self.levels_with(only) if only and not level else ["fine"]
+        if len(levels) == 1:
+            return []
+        in_both = (find_ids(only, self.fine["id"]) >= 0) & (find_ids(only, self.coarse["id"]) >= 0)
+        reading = self.names.fine_plural if levels else "both"
+        return [
+            f"The region's ids {listed(np.array(only)[in_both])} name both {self.names.fine_plural} and "
+            f"{self.names.coarse_plural}, and were read as {reading}. Say which is meant (--only-level)."
+        ] * bool(in_both.any())
 
     def ids_in(self, text: str) -> tuple[str, ...]:
         """The ids in a typed list, each checked to be on the map."""

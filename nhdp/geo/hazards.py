@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from nhdp.geo.geography import Geography
 from nhdp.geo.ledger import Ledger
 from nhdp.geo.periods import Period, Resolution, day_number, day_of_number
 from nhdp.geo.rows import FIRST_PLACE, Rows
@@ -77,6 +78,30 @@ def gap_notes(rows: Rows, period: Period, step: Resolution) -> list[str]:
         return []
     dates = describe_dates(day_of_number(days[at] + 1), day_of_number(days[at + 1] - 1))
     return [f"The files have no rows at all for {gaps[at]} days ({dates}), {advice}"]
+
+
+def missing_row_notes(
+    rows: Rows, geography: Geography, region: NDArray[np.bool_], period: Period, step: Resolution
+) -> list[str]:
+    """On the areas and years that a table of counts skips, beside others that it has."""
+    if not rows.counts:
+        return []
+    first_days, span = period.first_days(step), slice(*_positions(rows.day, period))
+    when = np.searchsorted(first_days.astype(np.int32), rows.day[span], side="right") - 1
+    has_row = np.zeros((FIRST_PLACE + len(region), len(first_days)), dtype=bool)
+    has_row[rows.place[span], when] = True
+    # An area or a year with no rows at all has a note of its own.
+    expected = region & np.isin(FIRST_PLACE + np.arange(len(region)), rows.place)
+    units, steps = np.nonzero(np.outer(expected, has_row.any(axis=0)) & ~has_row[FIRST_PLACE:])
+    if not len(units):
+        return []
+    names = np.datetime_as_string(first_days, unit="Y" if step == "year" else "M")
+    pairs = geography.fine["id"].to_numpy()[units] + " in " + names[steps].astype(object)
+    return [
+        f"The table has no row for some {step}s of {counted(len(set(units)), geography.names.fine)}: "
+        f"{listed(pairs)}. Each is taken as no incidents. If the figures are only missing, those densities "
+        "are too low: add the rows, or narrow the dates."
+    ]
 
 
 def find_piles(rows: Rows) -> NDArray[np.intp]:

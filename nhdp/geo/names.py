@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from typing import Literal
 
 import pydantic
 
 from nhdp.geo.wording import plural
+
+Level = Literal["fine", "coarse"]
 
 _NAME_OF_HINT = {
     r"block.?group|blkgrp|\bbg\b": "block group",
@@ -28,6 +31,9 @@ class LevelNames(pydantic.BaseModel, frozen=True, str_strip_whitespace=True):
 
     fine: str = pydantic.Field(default="small area", min_length=1)
     coarse: str = pydantic.Field(default="large area", min_length=1)
+
+    def of(self, level: Level) -> str:
+        return self.fine if level == "fine" else self.coarse
 
     @property
     def fine_plural(self) -> str:

@@ -40,6 +40,7 @@ _KINDS = {
     ),
     "arson": (r"\barson\b|brandstiftung", "900", "200 09"),
 }
+_FITTING_SHARE = 0.75  # of a column's distinct codes
 _VIOLENT = ("homicide", "rape", "robbery", "aggravated assault")
 _GROUPS = {
     "violent": ("Violent crime, as in the paper", _VIOLENT),
@@ -92,13 +93,9 @@ def find_group(name: str, column: str | None, choices: Mapping[str, Sequence[str
 
 def _kinds(column: str, labels: Sequence[str]) -> dict[str, str]:
     codes = [re.sub(r"\.0$", "", label.strip().upper()) for label in labels if label]
-    # A bare number means different things in different schemes, so the whole column must fit one.
-    is_summary = bool(re.search("ucr", column, re.IGNORECASE)) and all(
-        re.fullmatch(r"[12]?\d00", code) for code in codes
-    )
-    is_detailed = all(re.fullmatch(r"\d\d[0A-Z]?", code) for code in codes) and any(
-        code[-1].isalpha() for code in codes
-    )
+    # A bare number means different things in different schemes, so the column as a whole must fit one.
+    is_summary = bool(re.search("ucr", column, re.IGNORECASE)) and _mostly(r"[12]?\d00", codes)
+    is_detailed = _mostly(r"\d\d[0A-Z]?", codes) and any(re.fullmatch(r"\d\d[A-Z]", code) for code in codes)
 
     def kind(label: str) -> str:
         text = (
@@ -112,3 +109,11 @@ def _kinds(column: str, labels: Sequence[str]) -> dict[str, str]:
         return ""
 
     return {label: kind(label) for label in labels}
+
+
+def _mostly(scheme: str, codes: list[str]) -> bool:
+    """Agencies add a few codes of their own, and fill gaps with 999, 0 or a word."""
+    fits = [
+        bool(re.fullmatch(scheme, code)) for code in codes if not re.fullmatch(r"9{2,}|0+|-\d+|\D+", code)
+    ]
+    return bool(fits) and sum(fits) >= _FITTING_SHARE * len(fits)

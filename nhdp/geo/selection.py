@@ -5,6 +5,7 @@ from datetime import date
 
 import pydantic
 
+from nhdp.geo.names import Level
 from nhdp.geo.wording import counted, listed
 
 DEFAULT_EDGE = 5.0
@@ -12,7 +13,9 @@ LARGEST_EDGE = 100.0
 
 
 class Selection(pydantic.BaseModel, frozen=True):
-    """``Selection()`` is everything. Dates are inclusive, and ``only`` holds ids of either level.
+    """``Selection()`` is everything. Dates are inclusive.
+
+    ``only`` holds ids of ``only_level``. With no level they can be of either, and the fine one comes first.
 
     An incident is shared equally among the units within ``edge`` metres of it. ``once`` counts one with
     several rows once, and ``no_piles`` leaves out points with implausibly many. ``per`` names one of the
@@ -28,6 +31,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     no_piles: bool = False
     per: str | None = None
     column: str | None = None
+    only_level: Level | None = None
 
     # One spelling for one selection, so that it serves as a cache key.
     @pydantic.field_validator("where")

@@ -20,6 +20,7 @@ import xlsxwriter
 from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.wording import listed
+from nhdp.syncing import sync
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
 MAP_SUFFIXES = (".gpkg", ".geojson", ".geoparquet", ".zip")
@@ -65,7 +66,9 @@ def write_file(content: bytes, path: Path) -> None:
     try:
         try:
             draft.write_bytes(content)
+            sync(draft)
             draft.replace(path)
+            sync(path.parent)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

@@ -1,5 +1,6 @@
 """The result of a fit."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -78,13 +79,19 @@ class Fit:
         """The chance that each fine unit's true density is above a threshold, in the input's units."""
         return (self.density_draws > threshold).mean(axis=0)
 
-    def predict(self, exposure: ArrayLike = 1.0) -> Floats:
+    def predict(self, exposure: ArrayLike | None = None) -> Floats:
         """Draws of the densities that another period would show, as (draw, unit).
 
         The count model needs that period's ``exposure``. The normal model expects the same noise in any.
         """
+        if exposure is None and self.settings.of_counts:
+            warnings.warn(
+                "predict() was given no exposure, so it takes 1 for every unit, and its spread is likely to "
+                "be wrong. Give each unit's exposure in the period to predict, such as its km² × years.",
+                stacklevel=2,
+            )
         posterior, rng = posterior_of(self.observations, self.settings.prior), self._random(1)
-        bases = np.broadcast_to(np.asarray(exposure, float), self.estimate.shape)
+        bases = np.broadcast_to(np.asarray(1.0 if exposure is None else exposure, float), self.estimate.shape)
         return np.array([posterior.draw_observed(*draw, bases, rng) for draw in self._spaced_draws()])
 
     def _spaced_draws(self) -> Iterator[tuple[Integers, float]]:

@@ -11,12 +11,22 @@ from nhdp.model.observations import Observations, observe
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.model.summaries import Clustering
-from nhdp.workspace import storage
+from nhdp.workspace import soundness, storage
 
 _ARRAYS = ("fine_draws", "coarse_draws", "estimate", "estimate_sd")
 _LEVELS = ("fine", "coarse")
 _CLUSTERING_ARRAYS = ("labels", "means", "membership")
 _TRACE = "trace_"
+_KINDS_AND_AXES = {
+    "y": ("f", "fine"),
+    "group": ("iu", "fine"),
+    "estimate": ("f", "fine"),
+    "estimate_sd": ("f", "fine"),
+    **{f"{level}_draws": ("iu", f"chain draw {level}") for level in _LEVELS},
+    **{f"{level}_labels": ("iu", level) for level in _LEVELS},
+    **{f"{level}_means": ("f", f"{level}_cluster") for level in _LEVELS},
+    **{f"{level}_membership": ("f", f"{level} {level}_cluster") for level in _LEVELS},
+}
 
 
 class FitRecord(storage.Record):
@@ -62,9 +72,14 @@ def read_fit_record(folder: Path) -> FitRecord:
     return storage.read_record(folder / "fit.json", FitRecord)
 
 
-def read_fit(folder: Path) -> Fit:
+def read_fit(folder: Path, units: int | None = None) -> Fit:
+    """``units`` is how many fine units it must have."""
     record = read_fit_record(folder)
+    lengths = {"fine_cluster": record.fine_clusters, "coarse_cluster": record.coarse_clusters}
     with storage.intact(folder.parent), np.load(folder / "fit.npz", allow_pickle=False) as arrays:
+        traces = {name: ("f", "chain draw") for name in (*arrays, "trace_sigma2") if name.startswith(_TRACE)}
+        expected = _KINDS_AND_AXES | traces | ({"exposure": ("f", "fine")} if "exposure" in arrays else {})
+        soundness.check_arrays(folder / "fit.npz", expected, lengths | ({"fine": units} if units else {}))
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS
         )
@@ -73,7 +88,7 @@ def read_fit(folder: Path) -> Fit:
             observations = Observations(y, group, 0.0, 1.0, exposure=arrays["exposure"])
         else:
             observations = observe(y, group, settings.standardize, settings.transform)
-        return Fit(
+        fit = Fit(
             settings=settings,
             observations=observations,
             traces={name.removeprefix(_TRACE): arrays[name] for name in arrays if name.startswith(_TRACE)},
@@ -84,3 +99,5 @@ def read_fit(folder: Path) -> Fit:
             coarse=coarse,
             **{name: arrays[name] for name in _ARRAYS},
         )
+        soundness.check_fit(fit)
+        return fit

@@ -9,25 +9,29 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from shapely.errors import ShapelyError
 
 from nhdp.errors import InputError
 from nhdp.geo import Densities
-from nhdp.geo.limits import Limit
+from nhdp.geo.limits import UNITS
+from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.geo.reading.text import readable
 from nhdp.locations import SAMPLE_CITY
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
-from nhdp.workspace import disk, journal, launching, storage
+from nhdp.workspace import disk, journal, launching, soundness, storage
 from nhdp.workspace.datasets import DatasetRecord, density_files, read_densities, write_densities
 from nhdp.workspace.fits import read_fit, write_fit
 from nhdp.workspace.run_records import LONGEST_NAME, RunRecord, checked_name
 from nhdp.workspace.runs import Run
+from nhdp.workspace.soundness import require
 from nhdp.workspace.users import LOCAL_USER, User
 
 SUFFIX = ".nhdp"
 IMPORTED = "imported-"  # how the dataset id of an imported run begins
 _RESULT = ("result/fit.json", "result/fit.npz")
-_UNPACKED = Limit(4 * 10**9, "GB unpacked", "No run is so large.")
+# What a file may unpack to. No real run comes near that growth.
+_MOST_GROWTH, _LEAST_ROOM, _MOST_ROOM = 300, 2 * 10**8, 4 * 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,26 +72,32 @@ def read_run_file(path: Path) -> RunFile:
         tempfile.TemporaryDirectory(prefix="nhdp-import-") as scratch,
     ):
         folder = Path(scratch)
+        room = min(max(_MOST_GROWTH * path.stat().st_size, _LEAST_ROOM), _MOST_ROOM)
         try:
             with storage.intact(folder), zipfile.ZipFile(file) as archive:
                 has_result = any(name in archive.namelist() for name in _RESULT)
-                _check_size(archive, path.name)
+                _check_size(archive, room)
                 archive.extractall(folder, [*needed, *(_RESULT if has_result else ())])
                 record = storage.read_record(folder / "run.json", RunRecord)
+                _check_tables(folder, record, room)
                 if has_result:
                     with zipfile.ZipFile(folder / _RESULT[1]) as arrays:
-                        _check_size(arrays, path.name)
-                content = RunFile(
-                    record, read_densities(folder), read_fit(folder / "result") if has_result else None
-                )
+                        _check_size(arrays, room)
+                fit = read_fit(folder / "result", record.fine_units) if has_result else None
+                content = RunFile(record, read_densities(folder), fit)
                 _check_parts_agree(content)
                 return content
         except storage.NewerFormatError:
             raise InputError(
                 f"{path.name} was saved by a newer version of nhdp. Upgrade to open it."
             ) from None
-        except (InputError, IndexError, TypeError, RuntimeError) as error:
-            raise InputError(f"{path.name} is damaged, or is not a run of nhdp. Export it again.") from error
+        except MemoryError:
+            raise InputError(f"{path.name} is too large for this computer's free memory.") from None
+        except (InputError, IndexError, TypeError, AttributeError, RuntimeError, ShapelyError) as error:
+            why = f" ({error.__cause__})" if isinstance(error.__cause__, soundness.UnsoundError) else ""
+            raise InputError(
+                f"{path.name} is damaged, or is not a run of nhdp{why}. Export it again."
+            ) from error
 
 
 def import_run(path: Path, user: User = LOCAL_USER) -> Run:
@@ -112,21 +122,29 @@ def _fill(content: RunFile, folder: Path) -> None:
         write_fit(folder / "result", content.fit, seconds=0.0)
 
 
-def _check_size(archive: zipfile.ZipFile, name: str) -> None:
-    _UNPACKED.check(sum(member.file_size for member in archive.infolist()), name)
+def _check_size(archive: zipfile.ZipFile, room: int) -> None:
+    require(sum(member.file_size for member in archive.infolist()) <= room, "it unpacks to more than any run")
+
+
+def _check_tables(folder: Path, record: RunRecord, room: int) -> None:
+    years = LATEST.year - EARLIEST.year + 1
+    most_rows = {
+        "fine": record.fine_units,
+        "coarse": record.coarse_units,
+        "history": record.fine_units * years,
+        "timeline": 12 * years,
+    }
+    for path in folder.glob("*.parquet"):
+        room -= soundness.table_bytes(
+            path, most_rows.get(path.stem.removeprefix("densities_"), UNITS.most), room
+        )
+        require(room >= 0, "it unpacks to more than any run")
 
 
 def _check_parts_agree(content: RunFile) -> None:
-    densities, fit = content.densities, content.fit
-    seen = launching.job_of(densities, content.record.settings).observations
-    agree = densities.fine["id"].isin(densities.geography.fine["id"]).all()
-    agree &= np.array_equal(densities.coarse["id"], np.unique(densities.fine["parent"]))
-    if fit:
-        agree &= fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
-        agree &= np.allclose(fit.observations.y, seen.y) and fit.fine_draws.shape == (
-            *fit.sigma2.shape,
-            len(seen.y),
-        )
-        agree &= len(fit.fine.certainty) == len(seen.y) and len(fit.coarse.certainty) == len(densities.coarse)
-    if not agree:
-        raise ValueError("the parts are of different runs")
+    soundness.check_densities(content.densities)
+    seen = launching.job_of(content.densities, content.record.settings).observations
+    if fit := content.fit:
+        agree = fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
+        agree &= np.allclose(fit.observations.y, seen.y) and np.allclose(fit.observations.seen, seen.seen)
+        require(agree, "its parts are of different runs")

@@ -19,6 +19,7 @@ import pydantic
 
 from nhdp.errors import InputError
 from nhdp.locations import workspace_folder
+from nhdp.syncing import sync
 
 FORMAT_VERSION = 1
 _REPLACE_ATTEMPTS = 40
@@ -56,15 +57,14 @@ def stored_ids(folder: Path) -> list[str]:
 @contextmanager
 def atomic(target: Path, make_folder: bool = True) -> Iterator[Path]:
     """Give a draft path to write as a file or a folder; it becomes ``target`` only once it is whole."""
-    if make_folder:
+    if make_folder and not target.parent.is_dir():
         target.parent.mkdir(parents=True, exist_ok=True)
+        sync(target.parent.parent)
     draft = _hidden_twin(target)
     try:
         yield draft
-        for path in draft.rglob("*") if draft.is_dir() else [draft]:
-            if path.is_file():
-                with path.open("rb+") as file:
-                    os.fsync(file.fileno())
+        for path in (*draft.rglob("*"), draft):
+            sync(path)
         _replace(draft, target)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
@@ -150,7 +150,9 @@ def _replace(source: Path, target: Path) -> None:
     for _ in range(_REPLACE_ATTEMPTS):
         try:
             source.replace(target)
-            return
+            break
         except PermissionError:
             time.sleep(0.05)
-    source.replace(target)
+    else:
+        source.replace(target)
+    sync(target.parent)

@@ -25,6 +25,8 @@ from nhdp.geo.wording import listed
 _DELIMITERS = ",;\t|"
 _SNIFFED_LINES = 60
 _MOST_FOOTERS = 50
+_MOST_EMPTY_ROWS = 1_100_000  # beyond the filled ones: just over what a spreadsheet can leave behind
+_EMPTY_TO_FILLED = 4  # double spacing is common
 _BLOCK_CHARACTERS = 1 << 23
 # Exports often carry whole shapes as text in one cell.
 _LONGEST_CELL = 1 << 24
@@ -33,6 +35,12 @@ csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
 
 
 _Row = tuple[int, list[str]]
+
+
+class _SpareRows:
+    """How many more empty rows one pass over a file may meet. They pack so well that there can be no end."""
+
+    left = _MOST_EMPTY_ROWS
 
 
 class DelimitedTable(TextTable):
@@ -67,6 +75,7 @@ class DelimitedTable(TextTable):
     def _chunks(self, columns: Sequence[str]) -> Generator[Chunk, None, None]:
         positions = [self.columns.index(column) for column in columns]
         footers: list[_Row] = []
+        spare = _SpareRows()
         with open_text(self.path) as (text, share_read):
             line = sum(1 for _ in itertools.islice(text, self.header_line))
             while block := text.read(_BLOCK_CHARACTERS) + next(self._lines(text), ""):
@@ -79,7 +88,7 @@ class DelimitedTable(TextTable):
                     rows = []
                     # The block's last row can run on into the text after it.
                     lines = itertools.chain(io.StringIO(block), self._lines(text))
-                    for line, found in self._split(lines, line):  # noqa: B020
+                    for line, found in self._split(lines, line, spare):  # noqa: B020
                         for number, row in _unless_footer((line, found), footers):
                             if len(row) > len(self.header):
                                 malformed.append(number)
@@ -128,7 +137,7 @@ class DelimitedTable(TextTable):
         footers: list[_Row] = []
         with open_text(self.path) as (text, _):
             lines = itertools.islice(self._lines(text), self.header_line, None)
-            for row in self._split(lines, self.header_line):
+            for row in self._split(lines, self.header_line, _SpareRows()):
                 yield from _unless_footer(row, footers)
         self._note_skipped(footers)
 
@@ -140,7 +149,7 @@ class DelimitedTable(TextTable):
             found = listed(f"line {line} ({next(filter(None, cells))[:30]})" for line, cells in rows)
             self.note(f"{self.name}: totals and footers are not rows: {found}.")
 
-    def _split(self, lines: Iterable[str], lines_before: int) -> Iterator[_Row]:
+    def _split(self, lines: Iterable[str], lines_before: int, spare: _SpareRows) -> Iterator[_Row]:
         """Each record's last line, and its cells padded to the header's width: none if it is not a row."""
         reader = _reader(lines, self.delimiter)
         width, line = len(self.header), lines_before
@@ -150,9 +159,15 @@ class DelimitedTable(TextTable):
                 if spans_lines and any(self._holds_rows(cell) for cell in record):
                     raise csv.Error
                 line = lines_before + reader.line_num
-                cells = _trimmed(record)
-                cells += [""] * (width - len(cells))
-                yield line, cells if any(cells) and tuple(cells) != self.header else []
+                cells = _trimmed(record) if any(record) else []
+                spare.left += _EMPTY_TO_FILLED if cells else -1
+                if spare.left < 0:
+                    raise InputError(
+                        f"{self.name} has over a million empty rows, up to line {line:,}, and few filled "
+                        "ones. Remove them, or export it again."
+                    )
+                cells += [""] * (width - len(cells)) if cells else []
+                yield line, cells if tuple(cells) != self.header else []
         except csv.Error as error:
             raise InputError(
                 f"{self.name}: a quotation mark on line {line + 1} is never closed, so the rows after it "

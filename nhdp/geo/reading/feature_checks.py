@@ -10,7 +10,10 @@ from nhdp.errors import InputError
 from nhdp.geo import limits
 
 _SHAPEFILE_MARK, _SQLITE_MARK = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
-_GEOPACKAGE_ID = int.from_bytes(b"GPKG")
+_GEOPACKAGE_ID, _GEOPACKAGE_VERSION = int.from_bytes(b"GPKG"), 10200
+_CATALOGUE = ("gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns")
+_PLAIN_TYPE = re.compile(r"[A-Za-z]\w* ?(\([\d, ]+\))?|")
+_COMPUTED_ON_READING = 2
 _HEADER_BYTES = 100
 # A vertex with a height and a measure takes 32 bytes, and a shape's own header at most 128.
 _MOST_VERTEX_BYTES, _MOST_SHAPE_BYTES = 32, 128
@@ -76,30 +79,33 @@ def _index_of(path: Path, header: bytes, name: str, most: limits.Limit) -> bytes
     return header[:24] + struct.pack(">I", (_HEADER_BYTES + len(entries)) // 2) + header[28:] + entries
 
 
-def prepare_geopackage(path: Path, name: str, most: limits.Limit) -> list[str]:
-    """The tables of shapes. Views, triggers and virtual tables can run GDAL's functions, so they go."""
+def copy_geopackage(path: Path, copy: Path, name: str, most: limits.Limit) -> list[str]:
+    """Copy the tables of shapes, and give their names.
+
+    Views, triggers and virtual tables can run GDAL's functions, so only plain rows go into the copy. That
+    needs nothing of a recent SQLite, and no writing to the schema, which macOS forbids.
+    """
     with path.open("rb") as file:
         if file.read(len(_SQLITE_MARK)) != _SQLITE_MARK:
             raise damaged(name)
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+    with closing(sqlite3.connect(copy, isolation_level=None)) as database:
         database.executescript(
-            f"""PRAGMA trusted_schema = OFF; PRAGMA application_id = {_GEOPACKAGE_ID};
-            PRAGMA writable_schema = ON;
-            DELETE FROM sqlite_master WHERE NOT coalesce(
-                sql IS NULL OR sql LIKE 'CREATE TABLE %' OR sql LIKE 'CREATE INDEX %'
-                OR sql LIKE 'CREATE UNIQUE INDEX %', 0);"""
+            f"""PRAGMA trusted_schema = OFF; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;
+            PRAGMA application_id = {_GEOPACKAGE_ID}; PRAGMA user_version = {_GEOPACKAGE_VERSION};"""
         )
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        database.execute("PRAGMA trusted_schema = OFF")
-        stored = {row[0].lower() for row in database.execute("SELECT name FROM pragma_table_list")}
-        computed = "SELECT 1 FROM pragma_table_list t, pragma_table_xinfo(t.name) c WHERE c.hidden = 2"
-        named = [row[0] for row in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
-        tables = [table for table in named if table.lower() in stored]
-        if database.execute(computed).fetchone() or (named and not tables):
-            raise InputError(
-                f"{name} computes its content with views or formulas, which are never run. Export the layer "
-                "to a new GeoPackage."
-            )
+        database.execute("ATTACH ? AS given", [str(path)])
+        plain = "SELECT lower(name) FROM given.sqlite_master WHERE sql LIKE 'CREATE TABLE %' AND rootpage > 0"
+        stored = {row[0] for row in database.execute(plain)}
+        if not stored.issuperset(_CATALOGUE):
+            raise damaged(name)
+        for table in _CATALOGUE:
+            _copy_table(database, table, name, most)
+        named = dict.fromkeys(
+            database.execute("SELECT table_name, lower(table_name) FROM gpkg_geometry_columns")
+        )
+        tables = [table for table, lower in named if lower in stored]
+        if named and not tables:
+            raise _computed(name)
         used = "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id IN (SELECT srs_id FROM gpkg_geometry_columns)"
         systems = database.execute(used)
         for system in systems.fetchall():
@@ -107,6 +113,39 @@ def prepare_geopackage(path: Path, name: str, most: limits.Limit) -> list[str]:
                 if column[0].lower().startswith("definition"):
                     check_crs_text(str(value), name)
         for table in tables:
-            quoted = table.replace('"', '""')
-            most.check(database.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()[0], name)
+            _copy_table(database, table, name, most)
+        database.execute(
+            "DELETE FROM main.gpkg_contents WHERE lower(table_name) NOT IN "
+            "(SELECT lower(name) FROM main.sqlite_master)"
+        )
     return tables
+
+
+def _copy_table(database: sqlite3.Connection, table: str, name: str, most: limits.Limit) -> None:
+    """Without its defaults, checks and indexes, which are code."""
+    table = _quoted(table)
+    columns = database.execute(f"PRAGMA given.table_xinfo({table})").fetchall()
+    if any(column[6] == _COMPUTED_ON_READING for column in columns):
+        raise _computed(name)
+    # A SQLite too old for that pragma has no computed columns either.
+    columns = columns or database.execute(f"PRAGMA given.table_info({table})").fetchall()
+    most.check(database.execute(f"SELECT count(*) FROM given.{table}").fetchone()[0], name)
+    definitions = [
+        f"{_quoted(column)} {kind if _PLAIN_TYPE.fullmatch(kind) else 'TEXT'}"
+        for _, column, kind, *_ in columns
+    ]
+    if keys := [_quoted(column[1]) for column in columns if column[5]]:
+        definitions.append(f"PRIMARY KEY ({', '.join(keys)})")
+    database.execute(f"CREATE TABLE main.{table} ({', '.join(definitions)})")
+    database.execute(f"INSERT INTO main.{table} SELECT * FROM given.{table}")
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _computed(name: str) -> InputError:
+    return InputError(
+        f"{name} computes its content with views or formulas, which are never run. Export the layer to a "
+        "new GeoPackage."
+    )

@@ -13,7 +13,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, NamedTuple
 
 import geopandas as gpd
@@ -25,7 +25,7 @@ import shapely
 
 from nhdp.errors import InputError
 from nhdp.geo import limits
-from nhdp.geo.reading.feature_checks import check_crs_text, damaged, prepare_geopackage, prepare_shapefile
+from nhdp.geo.reading.feature_checks import check_crs_text, copy_geopackage, damaged, prepare_shapefile
 from nhdp.geo.reading.feature_json import json_frames
 from nhdp.geo.reading.text import readable
 from nhdp.geo.wording import listed
@@ -133,8 +133,9 @@ def _read_file(file: _File, others: Sequence[_File], scratch: Path, most: limits
         prepare_shapefile(copy, file.label, most)
         frames = {"": _with_gdal(str(copy), None)}
     else:
-        tables = prepare_geopackage(copy, file.label, most)
-        frames = {table: _with_gdal(f"GPKG:{copy}", table) for table in tables}
+        plain = folder / "plain.gpkg"
+        tables = copy_geopackage(copy, plain, file.label, most)
+        frames = {table: _with_gdal(geopackage_source(plain), table) for table in tables}
     for name, frame in frames.items():
         yield f"{file.label} ({name})" if len(frames) > 1 else file.label, frame
 
@@ -154,6 +155,11 @@ def _shapefile_parts(file: _File, others: Sequence[_File]) -> list[_File]:
             "together, or a zip of them."
         )
     return [*parts.values()]
+
+
+def geopackage_source(path: PurePath) -> str:
+    """GDAL splits this at any colon outside quotes, and inside them a backslash escapes."""
+    return 'GPKG:"' + str(path).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def _with_gdal(source: str, layer: str | None) -> gpd.GeoDataFrame:

@@ -25,7 +25,7 @@ class FilterColumns:
     def of_file(self, table: TextTable, required: dict[str, str], used: Collection[str]) -> dict[str, str]:
         """This file's column for each name that the dataset keeps."""
         kept = dict(required)
-        for column in table.columns if self._keeps_others else []:
+        for column in table.searched if self._keeps_others else []:
             if column not in kept.values() and column not in used:
                 name = find_column(column, [*self._codebooks, *self._too_varied]) or column
                 name = column if name in kept else name

@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 
 from nhdp.errors import InputError
 from nhdp.geo.wording import listed
 
 
+@lru_cache(maxsize=1 << 15)
 def bare(name: str) -> str:
     """``Point X`` and ``point_x`` both become ``pointx``."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())

@@ -50,7 +50,7 @@ class IncidentColumns:
 
 def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColumns:
     """What can't be guessed is ``None``."""
-    sample = table.sample
+    sample = table.searched
     locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
     x, y = locator if len(locator) == 2 else (None, None) if locator else named_coordinates(table)
     return IncidentColumns(
@@ -60,7 +60,7 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
         guess_offence_column(sample),
         crs,
         location=locator[0] if len(locator) == 1 else None,
-        incident=guess_incident_column(sample, locator),
+        incident=guess_incident_column(table.sample, locator),
     )
 
 

@@ -56,7 +56,7 @@ def find_locators(table: TextTable, in_degrees: bool = True) -> list[Locator]:
     found: list[Locator] = [table.located_by] if table.located_by else []
     for units in ("degrees", "other", "none"):
         found += [(x, y) for x, y in zip(xs[units], ys[units], strict=False) if x != y]
-    found += [(column,) for column in table.columns if _holds_points(table.sample[column])]
+    found += [(column,) for column in table.searched if _holds_points(table.sample[column])]
     points = {locator: sample_points(table, locator) for locator in found}
     most = max((xy.shape[1] for xy in points.values()), default=0)
 

@@ -14,6 +14,7 @@ import pyarrow as pa
 from nhdp.geo.limits import COLUMNS
 
 SAMPLE_ROWS = 2000
+_EDGE_COLUMNS = 200  # at each side of a very wide table
 
 
 class Chunk(NamedTuple):
@@ -54,6 +55,17 @@ class TextTable(ABC):
     def sample(self) -> pd.DataFrame:
         """The first rows, to guess from."""
         return self._first_rows()
+
+    @cached_property
+    def searched(self) -> pd.DataFrame:
+        """The columns of ``sample`` that guesses look through, since each takes a few milliseconds."""
+        if len(self.columns) <= 2 * _EDGE_COLUMNS:
+            return self.sample
+        self.note(
+            f"{self.name} has {len(self.columns):,} columns. Only the first and last {_EDGE_COLUMNS} are "
+            "guessed from and offered as filters, but any can be named."
+        )
+        return self.sample[[*self.columns[:_EDGE_COLUMNS], *self.columns[-_EDGE_COLUMNS:]]]
 
     @abstractmethod
     def whole(self) -> pd.DataFrame:

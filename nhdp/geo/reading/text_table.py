@@ -127,7 +127,7 @@ def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[Text
 
 
 def _holds_data(table: TextTable) -> bool:
-    sample = table.sample
+    sample = table.searched
     return any(sample[column].str.contains(_DATUM).sum() > len(sample) / 2 for column in sample)
 
 

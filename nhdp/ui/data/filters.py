@@ -5,11 +5,12 @@ from datetime import date
 import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
+from nhdp.geo.names import Level
 from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import Period
 from nhdp.geo.reading.text import read_text
 from nhdp.geo.selection import LARGEST_EDGE
-from nhdp.geo.wording import counted, sentence_case
+from nhdp.geo.wording import counted, plural, sentence_case
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.text import explained, plain
@@ -23,14 +24,14 @@ def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
     st.subheader("Filters")
     column = _pick_column_to_cluster(dataset, before, key)
     if column:
-        only = _pick_region(dataset.geography, before, key)
-        return None if only is None else Selection(only=only, column=column)
+        only, level = _pick_region(dataset.geography, before, key)
+        return None if only is None else Selection(only=only, only_level=level, column=column)
 
     start, end = (None, None) if dataset.rows.stated_period else _pick_dates(dataset, before, key)
     where = {}
     if offence := dataset.offence_column:
         where[offence] = _pick_offences(offence, dataset, before, key)
-    only = _pick_region(dataset.geography, before, key)
+    only, level = _pick_region(dataset.geography, before, key)
     once = dataset.rows.incident is not None and st.toggle(
         "Count each incident once",
         before.once,
@@ -58,7 +59,15 @@ def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
     if only is None:
         return None
     return Selection(
-        start=start, end=end, where=where, only=only, edge=edge, once=once, no_piles=no_piles, per=per
+        start=start,
+        end=end,
+        where=where,
+        only=only,
+        only_level=level,
+        edge=edge,
+        once=once,
+        no_piles=no_piles,
+        per=per,
     )
 
 
@@ -175,15 +184,19 @@ def _pick_edge(before: Selection, key: str) -> float:
     )
 
 
-def _pick_region(geography: Geography, before: Selection, key: str) -> tuple[str, ...] | None:
+def _pick_region(
+    geography: Geography, before: Selection, key: str
+) -> tuple[tuple[str, ...] | None, Level | None]:
+    """The ids, and their level where the ids alone don't tell it."""
     names, coarse_ids = geography.names, list(geography.coarse["id"])
     kinds = ["The whole map", f"Chosen {names.coarse_plural}", "A list of ids"]
-    was_coarse = set(before.only) <= set(coarse_ids)
+    levels_before = [before.only_level] if before.only_level else geography.levels_with(before.only)
+    was_coarse = levels_before == ["coarse"] and set(before.only) <= set(coarse_ids)
     kind = st.selectbox(
         "Region", kinds, 0 if not before.only else 1 if was_coarse else 2, key=f"{key}-region"
     )
     if kind == kinds[0]:
-        return ()
+        return (), None
     if kind == kinds[1]:
         chosen = st.multiselect(
             plain(sentence_case(names.coarse_plural)),
@@ -192,7 +205,7 @@ def _pick_region(geography: Geography, before: Selection, key: str) -> tuple[str
             placeholder="Choose or type",
             key=f"{key}-coarse",
         )
-        return tuple(chosen) or None
+        return tuple(chosen) or None, "coarse" if "fine" in geography.levels_with(tuple(chosen)) else None
     typed = st.text_area(
         plain(f"Ids of {names.fine_plural} or {names.coarse_plural}"),
         "\n".join(before.only),
@@ -201,5 +214,15 @@ def _pick_region(geography: Geography, before: Selection, key: str) -> tuple[str
     )
     file = st.file_uploader("Or a text file of ids, used instead", key=f"{key}-ids-file")
     with explained():
-        return geography.ids_in(read_text(saved("region", [file])[0]) if file else typed) or None
-    return None
+        ids = geography.ids_in(read_text(saved("region", [file])[0]) if file else typed)
+        if not ids or len(levels := geography.levels_with(ids)) < 2:
+            return ids or None, None
+        level = st.radio(
+            "Both levels use these ids. Which do you mean?",
+            levels,
+            levels.index(levels_before[0]) if set(ids) == set(before.only) else None,
+            lambda level: plain(sentence_case(plural(names.of(level)))),
+            key=f"{key}-level",
+        )
+        return ids if level else None, level
+    return None, None
