@@ -1,5 +1,7 @@
 """The ``nhdp`` command. Results go to stdout and progress to stderr; bad input exits with 2."""
 
+import io
+import os
 import sys
 
 import typer
@@ -30,6 +32,15 @@ for command in (app, download, densities, fit, sweep, check, simulate, runs, exp
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Windows redirects in a code page that lacks most letters
+            stream.reconfigure(errors="backslashreplace")
+    if sys.platform == "linux":
+        import resource
+
+        # Arrow's own allocator sets a gigabyte of addresses aside, which counts against `ulimit -v`.
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
         cli()
     except InputError as error:

@@ -2,19 +2,24 @@
 
 import importlib
 import ipaddress
+import os
 import tomllib
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
+from urllib.parse import urlsplit
 
 import typer
 
-from nhdp.commands.options import option
+from nhdp.commands.options import listed_values, option
 from nhdp.errors import InputError
 from nhdp.locations import APP_FOLDER
 from nhdp.workspace import hosting
 
 _SLOW_IMPORTS = ("folium", "pandas.io.formats.style", "nhdp.exports.formats", "nhdp.views.cluster_charts")
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_EVERY_ADDRESS = ("", "0.0.0.0", "::")
+_LONGEST_HEADER = 1 << 16
 
 
 def app(
@@ -34,13 +39,21 @@ def app(
             "--no-sign-in", help="Let anyone who can reach --host see, change and delete everything."
         ),
     ] = False,
+    allow_host: Annotated[
+        list[str] | None,
+        option("--allow-host", "NAME", "A name that browsers reach the app by. Can be repeated."),
+    ] = None,
 ) -> None:
     """Open the dashboard in a browser."""
+    # Read when websockets is imported. Its usual 8 KB is too little for someone in many groups.
+    os.environ.setdefault("WEBSOCKETS_MAX_LINE_LENGTH", str(_LONGEST_HEADER))
+    from streamlit import net_util
     from streamlit.web import cli
 
     usual = [folder / ".streamlit" / "secrets.toml" for folder in (Path.home(), Path.cwd(), APP_FOLDER)]
     files = [secrets] if secrets else [file for file in usual if file.is_file()]
-    mode = hosting.sign_in_mode(any(map(_names_a_provider, files)))
+    providers = list(filter(None, map(_provider_in, files)))
+    mode = hosting.sign_in_mode(bool(providers))
     hosting.check_numbers()
     if secrets and not mode:
         raise InputError(f"{secrets} has no [auth] section, so nobody would have to sign in. Add one.")
@@ -56,9 +69,30 @@ def app(
     flags += [f"--server.baseUrlPath={base_path.strip('/')}"] * bool(base_path)
     flags += [f"--secrets.files={file.resolve()}" for file in files]
     flags += ["--server.headless=true"] * bool(mode)
+    flags += [f"--browser.serverAddress={host}"] * (host not in _EVERY_ADDRESS)
+    names = [*listed_values(allow_host), *hosting.names("NHDP_ALLOWED_HOSTS")]
+    names += [str(provider["redirect_uri"]) for provider in providers]
+    if not names and (mode or no_sign_in):  # the proxy's secret keeps others out, or nothing is meant to
+        names = ["*"]
+        if not mode:
+            typer.echo("Note: the app answers to any name. Give its own with --allow-host.", err=True)
+    names += [name for name in (host, *_LOOPBACK) if name not in _EVERY_ADDRESS]
+    flags += [f"--server.allowedHosts={name}" for name in dict.fromkeys(map(_host_name, names))]
+    # Streamlit would ask public servers for these when a page of another site tries to connect.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     for module in _SLOW_IMPORTS:  # now, so that the first visitor doesn't wait for them
         importlib.import_module(module)
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
+
+
+def _host_name(text: str) -> str:
+    """Streamlit compares bare names, but people paste addresses."""
+    with suppress(ValueError):
+        return str(ipaddress.ip_address(text))
+    with suppress(ValueError):
+        if name := urlsplit(text if "//" in text else f"//{text}").hostname:
+            return name
+    raise InputError(f"{text!r} is not a host's name. Give one such as intranet.example.org.")
 
 
 def _is_loopback(host: str) -> bool:
@@ -67,7 +101,7 @@ def _is_loopback(host: str) -> bool:
     return host.lower() == "localhost"
 
 
-def _names_a_provider(file: Path) -> bool:
+def _provider_in(file: Path) -> dict[str, Any]:
     try:
         content = tomllib.loads(file.read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:
@@ -76,4 +110,4 @@ def _names_a_provider(file: Path) -> bool:
     section = content["auth"] if isinstance(content.get("auth"), dict) else {}
     if "auth" in content and (missing := [name for name in needed if name not in section]):
         raise InputError(f"The [auth] section of {file} lacks {', '.join(missing)}. Add them.")
-    return "auth" in content
+    return section

@@ -17,8 +17,10 @@ def status() -> None:
     from nhdp.workspace import disk, hosting, queue, storage
 
     home, problems, quota = workspace_folder(), [], hosting.quota_bytes()
-    alive, free = False, None
+    alive, free, used = False, None, 0
     try:
+        disk.check_is_workspace()
+        used = disk.used_bytes()
         with storage.writable(), storage.atomic(home / "status.probe") as draft:
             draft.write_bytes(bytes(4096))
         (home / "status.probe").unlink(missing_ok=True)
@@ -30,14 +32,32 @@ def status() -> None:
         problems.append("The disk is nearly full.")
     if (waiting := len(queue.tickets())) and not alive:
         problems.append("Fits are waiting, but there is no worker. Opening any page starts one.")
+    if unreadable := _unreadable():
+        problems.append(
+            "These are damaged or from a newer version, so nobody who signs in sees them: "
+            f"{', '.join(unreadable)}. Upgrade nhdp, or restore or delete those folders."
+        )
     facts = {
         "ok": not problems,
         "problems": problems,
         "worker": alive,
         "in_line": waiting,
-        "used_bytes": disk.used_bytes(),
+        "used_bytes": used,
         "quota_bytes": int(quota) if math.isfinite(quota) else None,
         "free_bytes": free,
+        "workspace": str(home),
     }
     typer.echo(json.dumps(facts))
     raise typer.Exit(int(bool(problems)))
+
+
+def _unreadable() -> list[str]:
+    from nhdp.workspace.datasets import list_datasets
+    from nhdp.workspace.runs import list_runs
+    from nhdp.workspace.sweeps import list_sweeps
+
+    return [
+        *(f"datasets/{record.id}" for record in list_datasets(include_damaged=True) if record.problem),
+        *(f"runs/{run.id}" for run in list_runs() if not run.readable_record()),
+        *(f"sweeps/{sweep.id}" for sweep in list_sweeps() if not sweep.readable_record()),
+    ]

@@ -12,8 +12,13 @@ from nhdp.errors import InputError
 
 def runs() -> None:
     """List the stored runs, the newest first."""
+    from nhdp.workspace.disk import check_is_workspace
     from nhdp.workspace.runs import kept_runs
 
+    try:
+        check_is_workspace()
+    except InputError as error:
+        typer.echo(f"Note: {error}", err=True)
     for run in kept_runs():
         record = run.readable_record()
         name = "".join(filter(str.isprintable, record.label)) if record else "(damaged)"

@@ -12,6 +12,23 @@ from nhdp.workspace import hosting
 
 _DRAFT = re.compile(r"\.[0-9a-f]{8}-")
 _DRAFT_SECONDS = 3600  # no save takes so long
+_OWN_NAMES = {"datasets", "runs", "sweeps", "downloads", "worker.lock", "worker.log", "lost+found"}
+
+
+def check_is_workspace() -> None:
+    """For commands that only look: a mistyped ``NHDP_HOME`` must not pass for an empty workspace."""
+    home = workspace_folder()
+    try:
+        names = {entry.name for entry in home.iterdir() if not entry.name.startswith(".")}
+    except OSError as error:
+        why = error.strerror
+    else:
+        if not names or names & _OWN_NAMES:
+            return
+        why = "that folder holds other files"
+    raise InputError(
+        f"There is no workspace at {home} ({why}). Check NHDP_HOME, or open the app to make one."
+    )
 
 
 def used_bytes() -> int:

@@ -4,6 +4,7 @@ The worker holds a lock for as long as it lives. The operating system frees it h
 so a free lock is proof that nothing is running.
 """
 
+import os
 import subprocess
 import sys
 import threading
@@ -75,12 +76,12 @@ def ensure_worker() -> None:
         home.mkdir(parents=True, exist_ok=True)
         if (home in _started and _started[home].poll() is None) or worker_is_alive():
             return
-        # Streamlit replaces __main__, which breaks multiprocessing. The pipe tells the worker when we end.
+        # Streamlit replaces __main__, which breaks multiprocessing.
         with (home / "worker.log").open("ab") as log:
             _started[home] = subprocess.Popen(
-                [sys.executable, "-m", "nhdp.workspace.worker", str(home)],
+                [sys.executable, "-m", "nhdp.workspace.worker", str(home), str(os.getpid())],
                 cwd=Path(__file__).resolve().parents[2],  # so that it imports this very package
-                stdin=subprocess.PIPE,
+                stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
             )

@@ -1,4 +1,4 @@
-"""The worker process: ``python -m nhdp.workspace.worker WORKSPACE``.
+"""The worker process: ``python -m nhdp.workspace.worker WORKSPACE [STARTER_PID]``.
 
 It fits the runs in line on threads, and stays up so that the next fit starts at once. When the process
 that started it has gone, it finishes the line and exits.
@@ -8,10 +8,12 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import filelock
+import psutil
 
 from nhdp.locations import workspace_folder
 from nhdp.model.fitting import compile_kernels
@@ -36,7 +38,7 @@ def next_ticket(line: Sequence[Ticket], running: Collection[Ticket]) -> Ticket |
     return next((t for t in line if t.run_id not in busy and (sweep_room if t.sweep_id else room)), None)
 
 
-def work(orphaned: threading.Event) -> None:
+def work(is_orphaned: Callable[[], bool]) -> None:
     running: set[Ticket] = set()
     freed = threading.Event()
 
@@ -56,29 +58,45 @@ def work(orphaned: threading.Event) -> None:
             threading.Thread(target=make, args=(ticket,), daemon=True).start()
             continue
         if not busy:
-            if orphaned.is_set():
+            if is_orphaned():
                 return
             compile_kernels("nhdp", "fast")
         freed.wait(_POLL_SECONDS)
         freed.clear()
 
 
-def main(home: str) -> None:
+def watch(pid: int) -> Callable[[], bool]:
+    """Gives a test of whether that process has gone.
+
+    It polls. A thread blocked on a pipe from the parent would hang Windows as OpenBLAS loads (NumPy 24290).
+    """
+    try:
+        process = psutil.Process(pid)
+    except psutil.NoSuchProcess:
+        return lambda: True
+
+    def is_gone() -> bool:
+        with suppress(psutil.NoSuchProcess):
+            return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    return is_gone
+
+
+def main(home: str, starter: str = "") -> None:
     os.environ["NHDP_HOME"] = home
     logging.basicConfig(format="%(asctime)s %(message)s")
+    # Pages come first: for the processor, and when Linux must kill something for lack of memory.
     if hasattr(os, "nice"):
-        os.nice(5)  # pages come first
-    orphaned = threading.Event()
-
-    def await_end_of_input() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        orphaned.set()
-
+        os.nice(5)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_bytes(b"800")
+    is_orphaned = watch(int(starter)) if starter else lambda: True
     # The timeout outlasts a page's brief look at the lock, but not another worker.
     with suppress(filelock.Timeout, KeyboardInterrupt), queue.worker_lock().acquire(timeout=2):
-        threading.Thread(target=await_end_of_input, daemon=True).start()
-        work(orphaned)
+        work(is_orphaned)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])
