@@ -54,6 +54,7 @@ def density(shares, units, years):
     return counts / len(years) / (units["ALAND"] / 1e6)
 
 
+@pytest.mark.slow
 def test_the_generator_reproduces_the_committed_files(tmp_path, incidents):
     make_sample_city(tmp_path)
 

@@ -5,7 +5,10 @@ import re
 import shlex
 import shutil
 import sys
+import uuid
 from contextlib import contextmanager, nullcontext
+
+import requests
 
 from benchmarks.serving import free_port, listening
 from nhdp.locations import APP_FOLDER
@@ -63,6 +66,13 @@ def _provider(folder, address):
         f'server_metadata_url = "http://127.0.0.1:{port}/.well-known/openid-configuration"\n'
     )
     return listening([sys.executable, "-W", "ignore", "-m", "oidc_provider_mock", "--port", port], port)
+
+
+def join_groups(folder, name, count):
+    """So that the provider sends a long list of groups, as a large organization's does."""
+    provider = re.search(r'"(http://[^/]+)/.well-known', (folder / "secrets.toml").read_text())[1]
+    groups = [str(uuid.uuid5(uuid.NAMESPACE_OID, str(number))) for number in range(count)]
+    requests.put(f"{provider}/users/{name}", json={"email": name, "groups": groups}).raise_for_status()
 
 
 def sign_in(page, name):

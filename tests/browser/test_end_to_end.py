@@ -10,6 +10,7 @@ from nhdp.workspace.datasets import sample_dataset
 from nhdp.workspace.launching import start_run
 from nhdp.workspace.runs import list_runs
 from tests.browser import map_probe as maps
+from tests.browser.steps import press, upload
 from tests.processes import the_worker, until
 from tests.sample import sample_densities
 
@@ -32,16 +33,6 @@ def city(request):
         folder / "incidents_2017.csv.gz",
         "1,336 block groups in 384 tracts",
     )
-
-
-def upload(page, label, path):
-    page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input[type=file]").set_input_files(
-        path
-    )
-
-
-def press(page, label):
-    page.get_by_role("button", name=label).first.click()
 
 
 def assert_four_linked_maps(page):

@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 from nhdp.ui.page import PAGES, VIEWERS_PAGES
 from nhdp.workspace.users import User
 from tests.browser import map_probe as maps
-from tests.browser.hosted import ANALYST, OTHER_ANALYST, SECRET, VIEWER, behind_nginx, sign_in
+from tests.browser.hosted import ANALYST, OTHER_ANALYST, SECRET, VIEWER, behind_nginx, join_groups, sign_in
+from tests.browser.steps import press, upload
 from tests.workspace.starting import QUICK, finished
 
 PATHS = {name: "" if name == "Home" else name for name in PAGES}
@@ -97,6 +98,51 @@ def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
         page.wait_for_url(re.compile("end_session|nhdp/$"))
         page.goto(f"{address}/Maps")
         expect(page.get_by_role("heading", name="Sign in to nhdp")).to_be_visible()
+
+
+def test_an_analyst_in_many_groups_publishes_philadelphia_and_a_viewer_takes_the_report(
+    new_page, shared, tmp_path
+):
+    folder = shared / "data" / "philadelphia"
+    with behind_nginx(tmp_path, "oidc") as (address, _):
+        join_groups(tmp_path, ANALYST, 200)
+        analyst = new_page()
+        analyst.goto(f"{address}/Data")
+        sign_in(analyst, ANALYST)
+        press(analyst, "Load your own data")
+        assert sum(len(cookie["value"]) for cookie in analyst.context.cookies()) > 15_000
+        upload(analyst, "Small areas", folder / "Census_Block_Groups_2010.zip")
+        expect(analyst.get_by_text("1,336 block groups in 384 tracts")).to_be_visible()
+        upload(analyst, "Incident files", folder / "incidents_2017.csv.gz")
+        expect(analyst.get_by_text("Longitude or x")).to_be_visible()
+        press(analyst, "Load dataset")
+        expect(analyst.get_by_text("Where every row went")).to_be_visible()
+        press(analyst, "Next: find clusters")
+        analyst.get_by_label("Name of the run").fill("Philadelphia in 2017")
+        press(analyst, "Find the clusters")
+        expect(analyst.get_by_text("Converged", exact=True)).to_be_visible(timeout=180_000)
+        press(analyst, "Open maps")
+        press(analyst, re.compile(r"\bPublish"))
+        expect(analyst.get_by_role("button", name="Unpublish")).to_be_visible()
+
+        viewer, downloads = new_page(), []
+        viewer.on("download", lambda download: downloads.append(download))
+        viewer.goto(analyst.url)
+        sign_in(viewer, VIEWER)
+        assert maps.drawn(maps.find_maps(viewer)) == [True] * 4
+        press(viewer, "Export")
+        with viewer.expect_download() as download:
+            press(viewer, "HTML report")
+        report = download.value.path().read_text(encoding="utf-8")
+        assert "<h1>Philadelphia in 2017</h1>" in report
+        assert "The 1,336 block groups fall into" in report
+
+        # The viewer's tab stays open, with the buttons on it.
+        press(analyst, "Unpublish")
+        expect(analyst.get_by_role("button", name=re.compile(r"\bPublish"))).to_be_visible()
+        press(viewer, "HTML report")
+        expect(viewer.get_by_text("is not published")).to_be_visible()
+        assert len(downloads) == 1
 
 
 def test_a_header_counts_only_from_the_proxy(new_page, runs, tmp_path):

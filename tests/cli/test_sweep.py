@@ -65,6 +65,7 @@ def test_a_sweep_writes_a_row_a_setting_and_each_units_share(table, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_without_redoing_fits(table, tmp_path, monkeypatch, capsys):
     out = tmp_path / "out.csv"
     with spawn("sweep", table, *GRID, "--out", out) as first:
@@ -79,6 +80,7 @@ def test_an_interrupted_sweep_resumes_without_redoing_fits(table, tmp_path, monk
     assert not list(tmp_path.glob(".*"))
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_results_though_a_worker_is_killed(table, tmp_path, monkeypatch):
     port, dask = free_port(), [sys.executable, "-m"]
     address, flags = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]

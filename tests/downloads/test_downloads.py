@@ -106,6 +106,16 @@ def test_a_refusal_and_an_empty_year_are_explained_at_once(services):
     assert len(services.asked) == 2
 
 
+@pytest.mark.parametrize("faults", [[403], [404, 404], [503] * 5])
+def test_a_census_file_that_is_refused_can_be_fetched_by_hand(services, faults):
+    services.faults = list(faults)
+    with pytest.raises(InputError, match=r"http://\S+/tl_2020_42101_bg20\.zip "):
+        block_groups_of("42101", 2020)
+    services.faults = list(faults)
+    with pytest.raises(InputError, match=r"http://\S+/geo/tiger/TIGER2020/BG/$"):
+        block_groups_of("Cook, IL", 2020)
+
+
 def test_offline_is_said_plainly(services, monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -30,6 +30,7 @@ def test_a_coarse_estimate_averages_its_cluster_in_each_draw():
     assert coarse_estimates(y, parent, draws).tolist() == [3, 3, 6]
 
 
+@pytest.mark.slow
 def test_a_replicate_gives_the_same_result_wherever_it_runs():
     work = plan([SMALL], ["nhdp", "ndp", "kmeans", "hdp", "dp"], 1, seed=4, draws=20)
     with ThreadPoolExecutor(3) as threads:

@@ -162,6 +162,7 @@ def test_file_names_hold_only_letters_and_digits():
     assert file_name("../=1+1 <b>CON\n (synthetic)", ".csv", "fine") == "nhdp-synthetic-1-1-b-con-fine.csv"
 
 
+@pytest.mark.slow
 def test_every_file_of_densities_can_be_fitted_and_those_with_shapes_reported(tmp_path):
     shapes = SAMPLE_CITY / "block_groups.geojson"
     results = []

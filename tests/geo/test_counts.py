@@ -47,3 +47,11 @@ def test_rows_that_cannot_be_counted_are_accounted_for(tmp_path):
 def test_a_refusal_names_the_file_and_the_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=rf"counts\.csv.*{cause}"):
         read(tmp_path, text)
+
+
+def test_a_year_that_one_area_lacks_is_noted_for_the_periods_that_hold_it(tmp_path):
+    dataset = read(tmp_path, f"id,year,n\n{A},2019,5\n{A},2020,5\n{B},2019,7\n{C},2019,0\n{C},2020,0\n")
+    (note,) = dataset.densities(geo.Selection()).notes
+    assert f"1 block group: {B} in 2020. Each is taken as no incidents" in note
+    assert dataset.densities(geo.Selection(end="2019-12-31")).notes == ()
+    assert dataset.densities(geo.Selection(only=(A,))).notes == ()

@@ -172,3 +172,17 @@ def test_a_group_says_what_it_lacks():
         ("ROBBERY", "BATTERY"),
         ("Motor Vehicle Theft",),
     )
+
+
+@pytest.mark.parametrize(
+    ("column", "labels", "violent"),
+    [
+        ("code", ["09A", "120", "23F", "999"], ("09A", "120")),
+        ("code", ["13A", "999", "UNK", "-1"], ("13A",)),
+        ("code", ["09A", "120", "23F", "220", "1234"], ("09A", "120")),
+        ("ucr", ["100", "300", "600", "9999", "Other"], ("100", "300")),
+        ("code", ["120", "121", "122", "13A", "1234"], None),
+    ],
+)
+def test_a_few_codes_of_an_agencys_own_do_not_hide_the_scheme(column, labels, violent):
+    assert getattr(offence_groups(column, labels).get("violent"), "labels", None) == violent

@@ -13,6 +13,8 @@ from tests.geo import town
 
 seeds = st.integers(0, 2**32 - 1)
 
+pytestmark = pytest.mark.slow
+
 
 def random_rows(seed):
     """Inside, on borders, off the map, and with no location or no date."""

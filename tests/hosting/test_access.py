@@ -12,7 +12,7 @@ from nhdp.workspace.datasets import list_datasets, load_dataset, sample_dataset,
 from nhdp.workspace.launching import repeat_run, try_settings
 from nhdp.workspace.runs import list_runs, open_run
 from nhdp.workspace.sweeps import list_sweeps, start_sweep
-from nhdp.workspace.users import User, user_named
+from nhdp.workspace.users import LOCAL_USER, User, user_named
 from tests.ui.visiting import visit, words
 from tests.workspace.starting import QUICK, finished, start
 
@@ -56,6 +56,44 @@ def test_work_is_private_until_it_is_published():
         repeat_run(run, VIEWER)
     with pytest.raises(nhdp.InputError, match="Only a run with a result"):
         derived[0].publish()
+
+
+@pytest.mark.parametrize("content", ['{"format_version": 2, "owner": "owner"}', "", "[]"])
+def test_what_has_no_readable_owner_is_nobodys_who_signs_in(home, content, capsys):
+    run = finished(user=OWNER)
+    dataset = save_dataset("Mine", load_dataset(sample_dataset().id), user=OWNER)
+    sweep = start_sweep(run, {"k0": ["1"]}, OWNER)
+    sweep.cancel()
+    for path in (
+        run.folder / "run.json",
+        sweep.folder / "sweep.json",
+        home / "datasets" / dataset.id / "dataset.json",
+    ):
+        path.write_text(content)
+    for user in (OWNER, OTHER, VIEWER, LOCAL_USER):
+        datasets = [record.id for record in list_datasets(include_damaged=True, user=user)]
+        found = [
+            run in list_runs(user),
+            run.belongs_to(user),
+            sweep in list_sweeps(user),
+            dataset.id in datasets,
+        ]
+        assert found == [user == LOCAL_USER] * 4
+    with pytest.raises(typer.Exit):
+        status()
+    (problem,) = json.loads(capsys.readouterr().out)["problems"]
+    assert all(each.id in problem for each in (run, dataset, sweep))
+
+
+@pytest.mark.parametrize("other_files", [False, True])
+def test_the_health_check_fails_on_a_mistyped_folder_and_leaves_it_alone(home, other_files, capsys):
+    if other_files:
+        (home / "letters").mkdir(parents=True)
+    before = list(home.parent.rglob("*"))
+    with pytest.raises(typer.Exit) as ending:
+        status()
+    assert (ending.value.exit_code, list(home.parent.rglob("*"))) == (1, before)
+    assert f"no workspace at {home}" in json.loads(capsys.readouterr().out)["problems"][0]
 
 
 def test_each_user_has_a_limit_on_jobs_and_a_sweep_is_one(monkeypatch):
@@ -137,3 +175,31 @@ def test_half_a_setup_lets_nobody_in(launched, monkeypatch, name, value, cause):
         cli(["app"], standalone_mode=False)
     app = visit("pages/1_Data.py")
     assert (cause in words(app), len(app.button)) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    ("flags", "variables", "names"),
+    [
+        ([], {}, []),
+        (["--allow-host", "https://Maps.example.org:8443/nhdp"], {}, ["maps.example.org"]),
+        (
+            ["--host", "0.0.0.0", "--no-sign-in"],
+            {"NHDP_ALLOWED_HOSTS": "a.org, *.b.org"},
+            ["a.org", "*.b.org"],
+        ),
+        (["--host", "0.0.0.0", "--no-sign-in"], {}, ["*"]),
+        (["--secrets", "secrets.toml"], {}, ["intranet.example.org"]),
+    ],
+)
+def test_the_app_answers_only_to_its_own_names(launched, monkeypatch, tmp_path, flags, variables, names):
+    keys = ("cookie_secret", "client_id", "client_secret", "server_metadata_url")
+    (tmp_path / "secrets.toml").write_text(
+        '[auth]\nredirect_uri = "https://intranet.example.org/nhdp/oauth2callback"\n'
+        + "".join(f'{key} = "x"\n' for key in keys)
+    )
+    monkeypatch.chdir(tmp_path)
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    cli(["app", *flags], standalone_mode=False)
+    allowed = {flag.partition("=")[2] for flag in launched[0] if flag.startswith("--server.allowedHosts")}
+    assert allowed == {*names, "localhost", "127.0.0.1", "::1"}

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import nhdp
 from nhdp.model.chain import Chain
@@ -10,6 +11,8 @@ from tests.model import calibration
 # More than sixteen groups and restaurants, and a group long enough to need logs.
 PARENT = np.repeat(np.arange(33), [20, 9, 5, 4, 4] + [3] * 8 + [2] * 10 + [1] * 10)
 PRIOR = nhdp.Prior(*(nhdp.TruncatedNormal(*normal) for normal in ((6, 3), (2, 1), (9, 4))), 1.0, 30, 10)
+
+pytestmark = pytest.mark.slow
 
 
 def geweke_scores(kind=Chain, steps=12_000):

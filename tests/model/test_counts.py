@@ -53,6 +53,7 @@ def enumerated(parent, prior):
 
 
 @pytest.mark.parametrize("prior", [nhdp.Prior(), nhdp.Prior(1.0, 0.5, 2.0, count_spread=0.2, count_pull=2)])
+@pytest.mark.slow
 def test_the_sampler_matches_an_enumeration(prior):
     parent = (2, 0, 1, 0, 3, 2)
     fit, expected = (
@@ -68,6 +69,7 @@ def test_the_sampler_matches_an_enumeration(prior):
 @pytest.mark.parametrize(
     "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block"]
 )
+@pytest.mark.slow
 def test_a_move_keeps_the_exact_posterior(name):
     parent, prior, moves = CHAINS[name]
     chain = Chain(pose(observe_counts(COUNTS, EXPOSURE, parent), prior), 0, 0, NO_MOVES._replace(**moves))
@@ -77,6 +79,7 @@ def test_a_move_keeps_the_exact_posterior(name):
     )
 
 
+@pytest.mark.slow
 def test_the_sampler_passes_gewekes_test_on_96_units():
     parent, rng = test_calibration.PARENT, np.random.default_rng(0)
     prior = replace(test_calibration.PRIOR, count_pull=6)

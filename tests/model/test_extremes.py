@@ -6,6 +6,8 @@ import nhdp
 
 Y, PARENT = np.random.default_rng(0).normal(size=120), np.arange(120) // 4
 
+pytestmark = pytest.mark.slow
+
 
 def two_levels(units):
     level = np.arange(units) >= units // 2

@@ -1,3 +1,4 @@
+import warnings
 from datetime import date
 
 import numpy as np
@@ -68,23 +69,40 @@ def philadelphia(shared):
     )
 
 
-@pytest.mark.parametrize("year", [2016, 2017])
-@pytest.mark.parametrize("offence", ["100", "300", "500"])
-def test_the_count_model_predicts_philadelphia_no_worse_than_any_simple_estimate(philadelphia, offence, year):
+@pytest.mark.parametrize(("offence", "errors"), [("100", [7.07, 5.80, 5.94]), ("300", [27.1, 28.1, 24.6])])
+def test_the_simple_estimates_of_philadelphia_match_an_independent_calculation(philadelphia, offence, errors):
     before, after = (
         philadelphia.densities(
             geo.Selection(
                 start=date(each, 1, 1), end=date(each, 12, 31), where={"ucr_general": [offence]}, edge=0
             )
         ).fine
-        for each in (year, year + 1)
+        for each in (2017, 2018)
     )
-    fit = nhdp.fit_counts(before["count"], before["area_km2"], before["parent"], draws=100)
     periods = (Counted(table["count"].to_numpy(), table["area_km2"].to_numpy()) for table in (before, after))
-    scores = score_all({"counts": fit}, *periods, fit.group, before["area_km2"].to_numpy())
-    assert min(scores, key=lambda name: scores[name].rmse) == "counts"
+    group = np.unique(before["parent"], return_inverse=True)[1]
+    scores = score_all({}, *periods, group, before["area_km2"].to_numpy())
+    assert [score.rmse for score in scores.values()] == pytest.approx(errors, rel=0.002)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_count_model_predicts_a_synthetic_city_nearly_as_well_as_its_true_densities(seed):
+    """No default was chosen on these, and log-normal densities are not the model's own."""
+    rng, group = np.random.default_rng(seed), np.arange(800) // 4
+    area = rng.lognormal(0, 0.4, 800)
+    truth = 3 * rng.lognormal(0, 0.7, 200)[group] * rng.lognormal(0, 0.3, 800)
+    earlier, later = (Counted(rng.poisson(truth * area).astype(float), area) for _ in range(2))
+    fit = nhdp.fit_counts(earlier.counts, area, group, draws=50, seed=seed)
+    scores = score_all({"counts": fit}, earlier, later, group, area)
+    best_possible = np.sqrt(np.mean((truth - later.density) ** 2))
+    assert best_possible < scores["counts"].rmse < min(scores["raw"].rmse, 1.35 * best_possible)
     assert 0.87 < scores["counts"].coverage < 0.98
-    published = {("100", 2017): [7.07, 5.80, 5.94], ("300", 2017): [27.1, 28.1, 24.6]}
-    if (offence, year) in published:
-        simple = [scores[name].rmse for name in ("raw", "coarse", "empirical_bayes")]
-        assert simple == pytest.approx(published[offence, year], rel=0.002)
+
+
+def test_predicting_counts_with_no_exposure_warns_and_takes_one():
+    fit = nhdp.fit_counts(EARLIER.counts, AREA, GROUP, draws=20)
+    with pytest.warns(UserWarning, match="no exposure"):
+        assumed = fit.predict()
+    with warnings.catch_warnings(action="error"):
+        assert np.array_equal(assumed, fit.predict(1.0))
+        nhdp.fit(EARLIER.density, GROUP, draws=20).predict()

@@ -16,6 +16,8 @@ from tests.model import exact
 Y, PARENT = np.array([1.4, -0.9, 0.3, -1.1, 1.2, 0.1]), np.array([2, 0, 1, 0, 3, 2])
 PRIOR = nhdp.Prior(nhdp.TruncatedNormal(0.6, 0.5), 0.7, k0=0.3, sigma2_shape=4, sigma2_scale=0.6)
 
+pytestmark = pytest.mark.slow
+
 
 def chinese_restaurants(alpha, labels, crowds):
     sizes = np.bincount(labels)
@@ -104,11 +106,12 @@ def test_kmeans_picks_the_widest_silhouette_of_the_best_cuts(seed):
 
 @pytest.mark.parametrize("method", list(METHODS)[1:])
 @pytest.mark.parametrize(
-    ("y", "parent"), [([1.0], [0]), ([2.0] * 4, [0, 0, 1, 1]), ([0, 0.1, 0.2, 500], [0, 1, 2, 3])]
+    ("y", "parent", "labels"),
+    [([1.0], [0], [0]), ([2.0] * 4, [0] * 4, [0] * 4), ([0, 0.1, 0.2, 500], [0] * 4, [0, 0, 0, 1])],
 )
-def test_a_method_answers_on_awkward_input(method, y, parent):
-    fit = nhdp.fit(y, parent, standardize=False, chains=1, draws=20, method=method)
-    assert (fit.fine_labels[-1] not in fit.fine_labels[:-1]) or y[-1] < 100
+def test_a_method_answers_on_awkward_input(method, y, parent, labels):
+    fit = nhdp.fit(y, parent, standardize=False, chains=1, draws=200, method=method)
+    assert fit.fine_labels.tolist() == labels
     assert np.isfinite(fit.estimate).all()
 
 

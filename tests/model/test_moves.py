@@ -39,6 +39,8 @@ CHAINS = {
     "concentrations": (FOUR_GROUPS, LEARNED, {"table_passes": 1, "group_visits": 4}),
 }
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def enumerated(parent, prior):

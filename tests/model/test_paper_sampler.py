@@ -16,6 +16,8 @@ PRIOR = nhdp.Prior(alpha0=1.5, alpha1=1.2, alpha2=0.8, k0=0.3, sigma2_shape=4, s
 NO_MOVES = Moves(table_tries=0, dish_tries=0, restaurant_tries=0, scans=1)
 SIGMA2 = TRACE_NAMES.index("sigma2")
 
+pytestmark = pytest.mark.slow
+
 
 def chain_for(y, parent, prior, seed=0, number=0, **options):
     return PaperChain(pose(observe(y, parent, False), prior), seed, number, **options)

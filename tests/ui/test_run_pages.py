@@ -18,7 +18,7 @@ from tests.ui.visiting import press, visit
 RESULT_PAGES = ["pages/3_Maps.py", "pages/4_Diagnostics.py"]
 
 
-pytestmark = pytest.mark.usefixtures("no_worker")
+pytestmark = [pytest.mark.usefixtures("no_worker"), pytest.mark.slow]
 
 
 def short_run():

@@ -7,6 +7,8 @@ from nhdp.experiments.studies import Setting
 from nhdp.locations import APP_FOLDER
 from nhdp.views.simulation_grids import fine_grid, matched, tiles
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_run_shows_the_librarys_scores_until_the_choice_changes():
     app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120).switch_page(

@@ -13,7 +13,7 @@ from nhdp.workspace.launching import start_run
 from nhdp.workspace.runs import kept_runs, list_runs, run_at
 from tests.ui.visiting import press, visit, words
 
-pytestmark = pytest.mark.usefixtures("no_worker")
+pytestmark = [pytest.mark.usefixtures("no_worker"), pytest.mark.slow]
 
 
 def work():

@@ -1,3 +1,4 @@
+from streamlit.runtime.context import ContextProxy, StreamlitHeaders
 from streamlit.testing.v1 import AppTest
 
 from nhdp.locations import APP_FOLDER
@@ -23,3 +24,13 @@ def press(app, label):
 def words(app):
     elements = [*app.markdown, *app.caption, *app.title, *app.header, *app.subheader, *app.info, *app.error]
     return " ".join(each.value for each in elements).replace("\\", "").replace("\u2060", "")
+
+
+def sign_in_as(name, monkeypatch):
+    """As the proxy would say it. Only "viewer" is no analyst, and None has not signed in."""
+    secret = "a-secret-for-these-tests-only"
+    monkeypatch.setenv("NHDP_AUTH", "proxy")
+    monkeypatch.setenv("NHDP_PROXY_SECRET", secret)
+    monkeypatch.setenv("NHDP_ANALYSTS", "owner,other analyst")
+    headers = [("X-Forwarded-User", name), ("X-Nhdp-Proxy-Secret", secret)] if name else []
+    monkeypatch.setattr(ContextProxy, "headers", StreamlitHeaders(headers))

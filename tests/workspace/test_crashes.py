@@ -12,6 +12,8 @@ from nhdp.workspace.sweeps import start_sweep
 from tests.processes import PATIENCE
 from tests.workspace.starting import finished, start
 
+pytestmark = pytest.mark.slow
+
 
 def work(home, *wrapper):
     command = [sys.executable, "-m", *wrapper, "nhdp.workspace.worker", home]

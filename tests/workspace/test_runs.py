@@ -1,12 +1,15 @@
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import nhdp
+from nhdp import geo
 from nhdp.workspace import queue, storage
 from nhdp.workspace.execution import execute
 from nhdp.workspace.launching import find_run, repeat_run, start_run
@@ -16,6 +19,7 @@ from tests.sample import sample_analysis, sample_densities
 from tests.workspace.starting import DATASET, ENDLESS, QUICK, sampling, start
 
 
+@pytest.mark.slow
 def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
     cancelled, deleted, finished = start(ENDLESS), start(ENDLESS), start()
     progress = sampling(cancelled)
@@ -35,6 +39,7 @@ def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
     np.testing.assert_equal(stored.traces, direct.traces)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_shows_as_failed_and_the_line_goes_on(home):
     killed, waiting = start(ENDLESS), start()
     sampling(killed)
@@ -108,3 +113,26 @@ def test_a_link_can_only_open_a_stored_run(no_worker, run_id):
     start()
     with pytest.raises(nhdp.InputError, match="no longer stored"):
         open_run(run_id)
+
+
+def test_a_deleted_run_is_said_to_be_deleted(no_worker):
+    run = start()
+    run.delete()
+    for action in (lambda: run.rename("New"), run.keep, run.publish, lambda: repeat_run(run)):
+        with pytest.raises(nhdp.InputError, match="has been deleted"):
+            action()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_each_rename_is_followed_by_a_sync_of_its_folder(no_worker, tmp_path, monkeypatch):
+    run, steps, rename = start(), [], Path.replace
+    monkeypatch.setattr(os, "fsync", lambda file: steps.append(Path(f"/proc/self/fd/{file}").readlink()))
+    monkeypatch.setattr(Path, "replace", lambda old, new: (steps.append((old, new)), rename(old, new)))
+    run.rename("New")
+    geo.write_unit_table(sample_densities().fine, tmp_path / "out.csv")
+    repeat_run(run)
+    run.delete()
+    renames = [(at, *step) for at, step in enumerate(steps) if isinstance(step, tuple)]
+    assert len(renames) == 5
+    assert all(steps[at + 1] == new.parent for at, _, new in renames)
+    assert all(steps[at - 1] == old for at, old, _ in renames[:-1])

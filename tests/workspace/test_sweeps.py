@@ -39,6 +39,7 @@ def test_only_the_newest_trials_are_stored(no_worker, monkeypatch):
     assert list_runs() == [trials[2], trials[1], run]
 
 
+@pytest.mark.slow
 def test_provisional_fits_change_nothing_and_go_with_the_result(no_worker, monkeypatch):
     monkeypatch.setattr(execution, "_FIRST_PROVISIONAL_SECONDS", 0)
     monkeypatch.setattr(execution, "_PROVISIONAL_GROWTH", 0)
@@ -85,6 +86,7 @@ def test_single_fits_go_first_and_sweeps_take_turns_and_leave_a_place_free(no_wo
     assert next_ticket(queue.tickets(), [taken, *line[:2]]) is None
 
 
+@pytest.mark.slow
 def test_a_sweep_lets_a_single_fit_pass_and_outlives_its_worker(home):
     run = start()
     run.wait(PATIENCE)
