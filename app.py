@@ -4,7 +4,7 @@ import streamlit as st
 
 from nhdp.ui.page import start_page
 from nhdp.ui.runs.sample import sample_button
-from nhdp.views.illustration import two_scales_svg
+from nhdp.views.charts.illustration import two_scales_svg
 
 STEPS = {
     "1. Load": (

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.inputs import Inputs
 from nhdp.errors import InputError
-from nhdp.model.sampling import usable_cores
+from nhdp.model.samplers.running import usable_cores
 
 PARTS = {
     "compiling": "the first fit after an install",

@@ -3,8 +3,8 @@ import numpy as np
 import nhdp
 from benchmarks.inputs import Inputs
 from benchmarks.measure import apart, timed
-from nhdp.model.diagnostics import against_aims
 from nhdp.model.fitting import compile_kernels
+from nhdp.model.summaries.convergence import against_aims
 
 SIZES = (4_000, 13_000, 130_000)
 

@@ -5,7 +5,7 @@ import numpy as np
 import nhdp
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
-from nhdp.geo.tables import with_exposure
+from nhdp.geo.reading.counts.unit_tables import with_exposure
 from nhdp.model.fitting import compile_kernels
 
 SEEDS = 5

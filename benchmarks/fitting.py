@@ -4,8 +4,8 @@ import nhdp
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
 from nhdp.model.fitting import compile_kernels
-from nhdp.model.partitions import variation_of_information
-from nhdp.model.summaries import evenly_spaced
+from nhdp.model.summaries.clustering import evenly_spaced
+from nhdp.model.summaries.partitions import variation_of_information
 
 SEEDS = 5
 

@@ -34,7 +34,7 @@ class Inputs:
     def densities(self) -> "Densities":
         """With shapes: the table on ``fine_file``, or else the sample city."""
         from nhdp.geo import Selection, read_layer
-        from nhdp.geo.table_densities import table_densities, with_shapes
+        from nhdp.geo.reading.counts.table_densities import table_densities, with_shapes
         from nhdp.workspace.datasets import load_dataset, sample_dataset
 
         if self.table_file and self.fine_file:

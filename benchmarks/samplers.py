@@ -1,7 +1,7 @@
 import nhdp
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
-from nhdp.model.diagnostics import worst
+from nhdp.model.summaries.convergence import worst
 
 DRAWS = {"fast": 1000, "paper": 200}
 

@@ -6,7 +6,7 @@ import nhdp
 from benchmarks.inputs import Inputs
 from benchmarks.measure import apart
 from nhdp.model.fitting import compile_kernels
-from nhdp.model.sampling import Progress, usable_cores
+from nhdp.model.samplers.running import Progress, usable_cores
 
 SIZES = (1_336, 13_000, 130_000)
 CHAINS, DRAWS = 4, 50

@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from nhdp.analysis.jobs import job_of
 from nhdp.geo import Densities
-from nhdp.geo.table_densities import table_densities
-from nhdp.model.jobs import run_job
+from nhdp.geo.reading.counts.table_densities import table_densities
+from nhdp.model.fitting import run_job
 from nhdp.model.settings import Settings
 from nhdp.workspace import launching, storage
 from nhdp.workspace.datasets import DatasetRecord, write_densities
@@ -21,7 +22,7 @@ def stored_run(densities: Densities, settings: Settings) -> Run:
     """Fitted here, and published."""
     record = launching.new_record(DatasetRecord(id="benchmark", name="Benchmark"), densities, settings)
     run = launching.store_run(storage.new_id(), record, lambda folder: write_densities(folder, densities))
-    run.finish(run_job(launching.job_of(densities, settings)), seconds=1.0)
+    run.finish(run_job(job_of(densities, settings)), seconds=1.0)
     run.publish()
     return run
 

@@ -6,10 +6,9 @@ import time
 
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
-from nhdp.model.fitting import compile_kernels
+from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.grid import grid_of
-from nhdp.model.jobs import Job, run_job
-from nhdp.model.sampling import usable_cores
+from nhdp.model.samplers.running import usable_cores
 from nhdp.model.settings import Settings
 
 VARIED = {"k0": ["0.05", "0.1", "0.2"], "sigma2_scale": ["0.5", "1", "1.8125", "4"]}

@@ -22,7 +22,7 @@ from benchmarks.serving import free_port, listening
 from benchmarks.stored_runs import stored_run
 from nhdp.model.settings import Settings
 from nhdp.ui.visitor import SECRET_HEADER
-from nhdp.workspace.sweeps import start_sweep
+from nhdp.workspace.grids import start_grid
 
 VIEWERS = 20
 VIEWS = 5
@@ -43,7 +43,7 @@ def run(inputs: Inputs) -> None:
             seen.append(_view(port, headers, f"run={published.id}&unit={rng.choice(ids)}"))
         return seen
 
-    sweep = start_sweep(published, {"seed": list(map(str, range(1, 401)))})
+    sweep = start_grid(published, {"seed": list(map(str, range(1, 401)))})
     with listening(
         [sys.executable, "-m", "nhdp", "app", "--port", port], port, env=os.environ | settings
     ) as server:

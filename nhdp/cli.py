@@ -6,11 +6,13 @@ import sys
 
 import typer
 
+from nhdp.commands.analyze import analyze
 from nhdp.commands.app import app
 from nhdp.commands.check import check
 from nhdp.commands.densities import densities
 from nhdp.commands.download import download
 from nhdp.commands.fit import fit
+from nhdp.commands.options import as_command
 from nhdp.commands.simulate import simulate
 from nhdp.commands.status import status
 from nhdp.commands.stored_runs import export, import_, runs
@@ -27,8 +29,21 @@ def describe() -> None:
     """See how crime clusters in a city at two scales at once."""
 
 
-for command in (app, download, densities, fit, sweep, check, simulate, runs, export, import_, status):
-    cli.command(command.__name__.rstrip("_"))(command)
+for command in (
+    app,
+    analyze,
+    download,
+    densities,
+    fit,
+    sweep,
+    check,
+    simulate,
+    runs,
+    export,
+    import_,
+    status,
+):
+    cli.command(command.__name__.rstrip("_"))(as_command(command))
 
 
 def main() -> None:

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from nhdp.analysis.comparison import Comparison
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import start_page
 from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_other, run_bar
 from nhdp.ui.text import explained
 from nhdp.ui.whatif.differences import pick_multiple, show_differences, show_hot_spots
-from nhdp.views.comparison import Comparison
-from nhdp.views.comparison_maps import comparison_sheet
+from nhdp.views.maps.comparison import comparison_sheet
 
 start_page("Compare")
 bar = run_bar()

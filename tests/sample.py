@@ -2,10 +2,10 @@
 
 from functools import cache
 
+from nhdp.analysis.results import Analysis
 from nhdp.geo import Selection
-from nhdp.model.jobs import Job, run_job
+from nhdp.model.fitting import Job, run_job
 from nhdp.model.settings import Settings
-from nhdp.views.analysis import Analysis
 from nhdp.workspace.datasets import load_dataset, sample_dataset
 
 

@@ -13,10 +13,10 @@ import typer
 
 from nhdp.commands.options import listed_values, option
 from nhdp.errors import InputError
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 from nhdp.workspace import hosting
 
-_SLOW_IMPORTS = ("folium", "pandas.io.formats.style", "nhdp.exports.formats", "nhdp.views.cluster_charts")
+_SLOW_IMPORTS = ("folium", "pandas.io.formats.style", "nhdp.exports.formats", "nhdp.views.charts.clusters")
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 _LONGEST_HEADER = 1 << 16

@@ -16,8 +16,8 @@ from nhdp.commands.options import (
     settings_from,
 )
 from nhdp.errors import InputError
-from nhdp.model.diagnostics import convergence_warning
-from nhdp.model.jobs import Job, run_job
+from nhdp.model.fitting import Job, run_job
+from nhdp.model.summaries.convergence import convergence_warning
 
 
 def check(
@@ -32,10 +32,11 @@ def check(
     """Score both models, and three simple estimates, by how well they predict a later period."""
     import pandas as pd
 
-    from nhdp.geo.tables import with_exposure
-    from nhdp.geo.wording import listed
+    from nhdp.analysis.holdout import AREA_SHARE, score_table, scores_of, settings_to_check
+    from nhdp.geo.reading.counts.unit_tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
-    from nhdp.views.holdout import AREA_SHARE, other_model, score_table, scores_of, verdict
+    from nhdp.views.text.holdout import verdict
+    from nhdp.wording import listed
 
     chosen = settings_from(preset, seed, changes)
     if out:
@@ -46,7 +47,7 @@ def check(
         raise InputError(f"{earlier.name}: area_km2 is not a number in every row. Correct it.")
     if strays := sorted(set(before["id"]) ^ set(after["id"])):
         raise InputError(f"Only one of the two tables has {listed(strays)}. Give the same units in both.")
-    jobs = [Job.of_table(settings, before) for settings in (chosen, other_model(chosen))]
+    jobs = [Job.of_table(settings, before) for settings in settings_to_check(chosen)]
     fits = [run_job(job, ProgressPrinter() if job.settings.traits.bayesian else None) for job in jobs]
     for fit in (fit for fit in fits if not fit.converged):
         typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)

@@ -1,18 +1,15 @@
 """The flags that say how a run's results are written."""
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from nhdp.commands.options import option
-from nhdp.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from nhdp.views.analysis import Analysis
-    from nhdp.workspace.run_records import RunRecord
+    from nhdp.workspace.run_file import RunFile
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,22 +39,12 @@ class ExportOptions:
         return self.out.suffix.lower()
 
     def check(self) -> None:
-        from nhdp.exports.formats import SUFFIXES
-        from nhdp.geo.writing import check_target
+        from nhdp.exports.formats import check_export
 
-        check_target(self.out, SUFFIXES)
-        if self.level not in ("fine", "coarse"):
-            raise InputError(f"--level is {self.level}. Choose fine or coarse.")
-        if self.above is not None and not math.isfinite(self.above):
-            raise InputError(f"--above is {self.above}. Give a density.")
+        check_export(self.out, self.level, self.above)
 
-    def write(self, record: "RunRecord", analysis: "Analysis", given: "pd.DataFrame | None" = None) -> None:
+    def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> None:
         from nhdp.exports.export import Export
-        from nhdp.exports.formats import export_bytes
-        from nhdp.geo.writing import write_file
+        from nhdp.exports.formats import write_export
 
-        threshold = analysis.usual_threshold if self.above is None else self.above
-        export = Export(
-            record, analysis, threshold, "fine" if self.level == "fine" else "coarse", self.layer, given
-        )
-        write_file(export_bytes(export, self.suffix), self.out)
+        write_export(Export.of(run, self.above, self.level, self.layer, given), self.out)

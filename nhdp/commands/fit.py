@@ -11,6 +11,7 @@ import typer
 from nhdp.commands.export_options import ExportOptions
 from nhdp.commands.options import (
     ChangesOption,
+    JsonOption,
     PresetOption,
     ProgressPrinter,
     SeedOption,
@@ -18,12 +19,12 @@ from nhdp.commands.options import (
     option,
     read_units,
     settings_from,
-    with_groups,
 )
 from nhdp.errors import InputError
-from nhdp.model.diagnostics import convergence_warning
-from nhdp.model.jobs import run_job
+from nhdp.model.fitting import run_job
 from nhdp.model.result import Fit
+from nhdp.model.settings import Settings
+from nhdp.model.summaries.convergence import convergence_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
     from nhdp.workspace.run_file import RunFile
 
 
-@with_groups
 def fit(
     table: Annotated[
         Path,
@@ -49,13 +49,11 @@ def fit(
         option("--fine", "FILE", "The small areas' shapes, if --out needs them and the table has none."),
     ] = None,
     id_column: Annotated[str | None, option("--id", "COL", "The column of --fine that holds ids.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Cluster the units of a table at both levels, and write the results."""
     from nhdp.geo.writing import BOTH_LEVELS
-    from nhdp.views.analysis import Analysis
-    from nhdp.workspace import launching, run_file
-    from nhdp.workspace.users import LOCAL_USER
+    from nhdp.workspace import run_file
 
     export.check()
     # The table can be written again in place, since all its rows and columns are kept.
@@ -67,16 +65,12 @@ def fit(
         (run_file.read_run_file(table), None) if is_run else _read_table(table, fine, id_column, export)
     )
     settings = settings_from(preset, seed, changes, source.record.settings)
-    if settings.of_counts and units is not None:
-        from nhdp.geo.tables import with_exposure
+    if settings.family.needs_counts and units is not None:
+        from nhdp.geo.reading.counts.unit_tables import with_exposure
 
         with_exposure(units, table.name)  # says what the table lacks
-    job, sampled = launching.job_of(source.densities, settings), settings.traits.bayesian
-    compiling = " The first fit after an install also compiles the sampler." if sampled else ""
-    typer.echo(f"Fitting {len(source.densities.fine):,} units.{compiling}", err=True)
-    result = run_job(job, ProgressPrinter() if sampled else None)
-    record = source.record.model_copy(update={"settings": settings, **launching.made_now(LOCAL_USER)})
-    export.write(record, Analysis(source.densities, result, record.synthetic), units)
+    result = fit_aloud(source, settings)
+    export.write(source.with_fit(result), units)
     if source.fit and source.fit.settings == settings:
         same = np.array_equal(source.fit.fine_draws, result.fine_draws)
         why = "Another version, or another kind of processor, draws differently. Compare it as another seed."
@@ -84,9 +78,19 @@ def fit(
             "The result is the same as the file's." if same else f"The result differs from the file's. {why}",
             err=True,
         )
+    typer.echo(json.dumps(fit_summary(result)) if as_json else describe_fit(result, export.out))
+
+
+def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
+    from nhdp.analysis.jobs import job_of
+
+    job, sampled = job_of(source.densities, settings), settings.traits.bayesian
+    compiling = " The first fit after an install also compiles the sampler." if sampled else ""
+    typer.echo(f"Fitting {len(source.densities.fine):,} units.{compiling}", err=True)
+    result = run_job(job, ProgressPrinter() if sampled else None)
     if not result.converged:
         typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)
-    typer.echo(json.dumps(_summary(result)) if as_json else _describe(result, export.out))
+    return result
 
 
 def _read_table(
@@ -94,8 +98,8 @@ def _read_table(
 ) -> "tuple[RunFile, pd.DataFrame]":
     from nhdp.exports.formats import NEED_SHAPES
     from nhdp.geo import read_layer
-    from nhdp.geo.reading.headers import require_column
-    from nhdp.geo.table_densities import table_densities, with_shapes
+    from nhdp.geo.headers import require_column
+    from nhdp.geo.reading.counts.table_densities import table_densities, with_shapes
     from nhdp.workspace.run_file import unfitted
 
     units = read_units(table)
@@ -113,7 +117,7 @@ def _read_table(
     return unfitted(table_densities(shaped, table.name), [table, *filter(None, [fine])]), own
 
 
-def _summary(result: Fit) -> dict[str, Any]:
+def fit_summary(result: Fit) -> dict[str, Any]:
     traits = result.settings.traits
     return {
         "method": result.settings.method,
@@ -127,10 +131,11 @@ def _summary(result: Fit) -> dict[str, Any]:
             name: check.rhat if math.isfinite(check.rhat) else None for name, check in result.checks.items()
         },
         "ess": {name: check.ess for name, check in result.checks.items()},
+        "acceptance": {name: tries.rates for name, tries in result.moves.items()},
     }
 
 
-def _describe(result: Fit, out: Path) -> str:
+def describe_fit(result: Fit, out: Path) -> str:
     traits, method = result.settings.traits, result.settings.describe_method()
     lines = [method] if method else []
     for level, clustering in [("Fine", result.fine)] + [("Coarse", result.coarse)] * traits.clusters_coarse:

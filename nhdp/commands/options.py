@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, worded
 from nhdp.model.prior import preset
-from nhdp.model.sampling import Progress
+from nhdp.model.samplers.running import Progress
 from nhdp.model.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _REPORT_SECONDS = 2.0
+_FLAGS = {"start": "--from", "end": "--to", "day_first": "--day-first or --month-first"}
 
 
 def option(name: str, metavar: str, help: str) -> Any:
@@ -45,14 +46,24 @@ SchedulerOption = Annotated[
         show_default=False,
     ),
 ]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
 TableArgument = Annotated[
     Path, typer.Argument(help="A table with id, parent and density, as `nhdp densities` writes.")
 ]
 
 
+def with_flags(message: InputError | str) -> str:
+    """The message, ending with the flags of the settings that it is about."""
+
+    def flag(setting: str, value: str) -> str:
+        return f"{_FLAGS.get(setting, '--' + setting.replace('_', '-'))} {value}".strip()
+
+    return worded(message, flag)
+
+
 def read_units(path: Path) -> "pd.DataFrame":
-    from nhdp.geo.tables import read_unit_table
-    from nhdp.geo.wording import listed
+    from nhdp.geo.reading.counts.unit_tables import read_unit_table
+    from nhdp.wording import listed
 
     units = read_unit_table(path)
     if left_out := units.attrs["left_out"]:
@@ -112,13 +123,8 @@ class ProgressPrinter:
             )
 
 
-def tell_columns(file_name: str, **columns: str | None) -> None:
-    if found := ", ".join(f"{meaning} = {column}" for meaning, column in columns.items() if column):
-        typer.echo(f"{file_name}: {found}", err=True)
-
-
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take a dataclass of options, whose fields Typer then sees as flags of their own."""
+def as_command(command: Callable[..., None]) -> Callable[..., None]:
+    """Have a command's errors name their flags, and Typer see each field of a dataclass of options as one."""
     parameters = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: each.annotation for name, each in parameters.items() if is_dataclass(each.annotation)
@@ -129,7 +135,11 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     def flattened(**values: Any) -> None:
         for name, group in groups.items():
             values[name] = group(**{flag: values.pop(flag) for flag in flags[name]})
-        command(**values)
+        try:
+            command(**values)
+        except InputError as error:
+            error.args = (with_flags(error),)
+            raise
 
     flat = [flag for name, each in parameters.items() for flag in flags.get(name, {name: each}).values()]
     flattened.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]

@@ -13,7 +13,7 @@ from nhdp.errors import InputError
 from nhdp.experiments.measures import MEASURES
 from nhdp.experiments.replicates import DRAWS, KEY, METHOD_NAMES, PAPER_METHODS, plan, run_replicates
 from nhdp.experiments.studies import choose_settings
-from nhdp.workspace.cluster import executor_at
+from nhdp.workspace.executors import executor_at
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +59,7 @@ def simulate(
 
     from nhdp.experiments.scores import compare, read_summary, replicate_table, summary_table
     from nhdp.geo.writing import check_target, write_unit_table
-    from nhdp.views.simulation_boxes import box_figure
+    from nhdp.views.charts.simulation_boxes import box_figure
 
     settings = choose_settings(listed_values(study), listed_values(sizes))
     work = plan(settings, listed_values(methods) or PAPER_METHODS, replicates, seed or 0, draws)

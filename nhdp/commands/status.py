@@ -7,7 +7,7 @@ import shutil
 import typer
 
 from nhdp.errors import InputError
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 
 _LEAST_FREE_BYTES = 100_000_000
 
@@ -53,11 +53,11 @@ def status() -> None:
 
 def _unreadable() -> list[str]:
     from nhdp.workspace.datasets import list_datasets
+    from nhdp.workspace.grids import list_grids
     from nhdp.workspace.runs import list_runs
-    from nhdp.workspace.sweeps import list_sweeps
 
     return [
         *(f"datasets/{record.id}" for record in list_datasets(include_damaged=True) if record.problem),
         *(f"runs/{run.id}" for run in list_runs() if not run.readable_record()),
-        *(f"sweeps/{sweep.id}" for sweep in list_sweeps() if not sweep.readable_record()),
+        *(f"sweeps/{grid.id}" for grid in list_grids() if not grid.readable_record()),
     ]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nhdp.commands.export_options import ExportOptions
-from nhdp.commands.options import check_not_an_input, with_groups
+from nhdp.commands.options import check_not_an_input
 from nhdp.errors import InputError
 
 
@@ -25,14 +25,12 @@ def runs() -> None:
         typer.echo(f"{run.id}  {run.status().state:<9}  {name}")
 
 
-@with_groups
 def export(
     run: Annotated[str, typer.Argument(help="The id of a stored run, or a .nhdp file.")],
     *,
     options: ExportOptions,
 ) -> None:
     """Write a finished run's results, without fitting it again."""
-    from nhdp.views.analysis import Analysis
     from nhdp.workspace import run_file
     from nhdp.workspace.runs import open_run
 
@@ -44,9 +42,7 @@ def export(
         stored = open_run(run)
         fit = stored.fit() if stored.status().state == "done" else None
         source = run_file.RunFile(stored.record(), stored.densities(), fit)
-    if source.fit is None:
-        raise InputError(f"{run} has no result yet. Fit it first.")
-    options.write(source.record, Analysis(source.densities, source.fit, source.record.synthetic))
+    options.write(source)
     typer.echo(f"Wrote {options.out}.")
 
 

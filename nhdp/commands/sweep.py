@@ -19,8 +19,8 @@ from nhdp.commands.options import (
     settings_from,
 )
 from nhdp.errors import InputError
-from nhdp.model.grid import Outcome, grid_of, split_values, top_shares
-from nhdp.model.jobs import Job
+from nhdp.model.fitting import Job
+from nhdp.model.grid import grid_of, split_values
 from nhdp.model.prior import Prior
 
 
@@ -45,9 +45,10 @@ def sweep(
     """Fit a table under a grid of settings. If it is stopped, the same command resumes it."""
     import pandas as pd
 
-    from nhdp.geo.tables import with_exposure
+    from nhdp.analysis.robustness import Outcome, top_shares
+    from nhdp.geo.reading.counts.unit_tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
-    from nhdp.workspace.table_sweeps import run_jobs, saved_outcomes
+    from nhdp.workspace.table_grids import run_jobs, saved_outcomes
 
     points = grid_of(settings_from(preset, seed, changes), _varied(vary), _prior_changes(changes))
     for target in filter(None, (out, robustness)):
@@ -56,7 +57,11 @@ def sweep(
     if robustness and robustness.resolve() == out.resolve():
         raise InputError("--out and --robustness name the same file. Choose another name for one.")
     units = read_units(table)
-    columns = with_exposure(units, table.name) if any(point.settings.of_counts for point in points) else units
+    columns = (
+        with_exposure(units, table.name)
+        if any(point.settings.family.needs_counts for point in points)
+        else units
+    )
     jobs = [Job.of_table(point.settings, columns) for point in points]
     saved = out.with_name(f".{out.name}.unfinished")
     outcomes, tally = saved_outcomes(jobs, saved), TallyPrinter("settings")

@@ -9,7 +9,7 @@ from nhdp.downloads import cache
 from nhdp.downloads.counties import BUREAU, county_code
 from nhdp.downloads.fetching import DownloadError, NotFoundError, Progress, SetbackError, part_of, silent
 from nhdp.errors import InputError
-from nhdp.geo.reading.layers import read_layer
+from nhdp.geo.reading.boundaries.layers import read_layer
 from nhdp.workspace.storage import writable
 
 # The county's own file is small. The whole state's is the fallback.

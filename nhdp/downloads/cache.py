@@ -8,7 +8,7 @@ from pathlib import Path
 import pydantic
 
 from nhdp.errors import InputError
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 from nhdp.workspace.storage import Record, atomic, read_record, writable, write_record
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from nhdp.downloads import cache
 from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, part_of, silent
-from nhdp.geo.wording import counted
+from nhdp.wording import counted
 
 CITY = Service("Philadelphia's open data service", "https://phl.carto.com", "NHDP_PHILADELPHIA_URL")
 FIRST_YEAR = 2006

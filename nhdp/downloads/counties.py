@@ -9,7 +9,7 @@ from nhdp.downloads import cache
 from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, silent
 from nhdp.downloads.states import STATES
 from nhdp.errors import InputError
-from nhdp.geo.wording import listed
+from nhdp.wording import listed
 
 BUREAU = Service("the Census Bureau", "https://www2.census.gov", "NHDP_CENSUS_URL")
 CENSUSES = (2020, 2010)

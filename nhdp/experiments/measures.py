@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
 
 from nhdp.experiments.synthetic import Partitions
 from nhdp.model.kernels.state import Floats, Integers
-from nhdp.model.partitions import variation_of_information
+from nhdp.model.summaries.partitions import variation_of_information
 
 MEASURES = {
     "fine_rmse": "Fine RMSE",
@@ -45,3 +47,17 @@ def _vi(labels: Integers | None, truth: Integers | None) -> float:
     if labels is None or truth is None:
         return math.nan
     return round(float(variation_of_information(truth, labels)[0]), 12)  # so that a perfect answer is 0
+
+
+def matched(labels: Integers, truth: Integers) -> Integers:
+    """The same clusters, renumbered to agree with the truth on as many units as possible.
+
+    A cluster with no true partner gets a number above all of the truth's.
+    """
+    overlaps = pd.crosstab(labels, truth)
+    rows, columns = linear_sum_assignment(overlaps.to_numpy(), maximize=True)
+    shared = overlaps.to_numpy()[rows, columns] > 0
+    numbers = np.full(labels.max() + 1, -1)
+    numbers[overlaps.index[rows[shared]]] = overlaps.columns[columns[shared]]
+    numbers[numbers < 0] = truth.max() + 1 + np.arange(np.sum(numbers < 0))
+    return numbers[labels]

@@ -12,10 +12,10 @@ from nhdp.errors import InputError
 from nhdp.experiments.measures import coarse_estimates, measure
 from nhdp.experiments.studies import Setting
 from nhdp.experiments.synthetic import Partitions, Synthetic
-from nhdp.model.diagnostics import Check, worst
 from nhdp.model.fitting import fit
-from nhdp.model.sampling import usable_cores
+from nhdp.model.samplers.running import usable_cores
 from nhdp.model.settings import Settings
+from nhdp.model.summaries.convergence import Check, worst
 
 # As the paper writes them in its results.
 METHOD_NAMES = {"nhdp": "nHDP", "ndp": "nDP", "kmeans": "k-means", "hdp": "HDP", "dp": "DP"}

@@ -10,9 +10,9 @@ import pandas as pd
 from nhdp.errors import InputError
 from nhdp.experiments.measures import MEASURES
 from nhdp.experiments.replicates import KEY, METHOD_NAMES, SETTING, Outcome
-from nhdp.geo.reading.headers import require_column
-from nhdp.geo.reading.numbers import table_numbers
-from nhdp.geo.reading.text_table import open_table
+from nhdp.geo.headers import require_column
+from nhdp.geo.reading.formats.opening import open_table
+from nhdp.geo.reading.values.numbers import table_numbers
 
 FIGURES = [column for name in MEASURES for column in (name, f"{name}_se")]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhdp.model.kernels.state import Floats, Integers, Random
-from nhdp.model.partitions import renumbered
+from nhdp.model.summaries.partitions import renumbered
 
 NOISE = 0.5  # σ
 SPACING = 2.5  # between the means of neighbouring fine clusters

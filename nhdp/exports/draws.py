@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from nhdp import __version__
-from nhdp.views.analysis import Analysis
+from nhdp.analysis.results import Analysis
 
 
 def draws_bytes(analysis: Analysis) -> bytes:

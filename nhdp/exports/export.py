@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from nhdp import __version__
+from nhdp.analysis.results import Analysis
+from nhdp.analysis.tables import result_tables
 from nhdp.geo.ledger import OUTCOMES
-from nhdp.views.analysis import Analysis
-from nhdp.views.maps import Level
-from nhdp.views.setting_names import setting_title
+from nhdp.geo.names import Level
+from nhdp.views.text.settings import setting_title
 from nhdp.workspace.datasets import labelled
+from nhdp.workspace.run_file import RunFile
 from nhdp.workspace.run_records import RunRecord
 
 CAVEAT = "This shows reported incidents by place. It does not show risk, or anything about people."
@@ -27,27 +29,21 @@ class Export:
     layer: str = ""  # for the figure; the first, unless named
     given: pd.DataFrame | None = None  # the user's own table of fine units, whose columns are all kept
 
+    @classmethod
+    def of(
+        cls,
+        run: RunFile,
+        above: float | None = None,
+        level: str = "fine",
+        layer: str = "",
+        given: pd.DataFrame | None = None,
+    ) -> "Export":
+        threshold = run.analysis.usual_threshold if above is None else above
+        return cls(run.record, run.analysis, threshold, "fine" if level == "fine" else "coarse", layer, given)
+
     @cached_property
     def tables(self) -> dict[Level, pd.DataFrame]:
-        """The results by unit. Units that were left out follow, with the reason."""
-        analysis, fit, densities = self.analysis, self.analysis.fit, self.analysis.densities
-        given = densities.fine if self.given is None else self.given
-        fine = given.assign(**fit.columns(), **self._hot_spots("fine"))
-        unknown = np.full(len(densities.coarse), np.nan)
-        lower, upper = analysis.interval("coarse") if analysis.method.bayesian else (unknown, unknown)
-        coarse = densities.coarse.assign(
-            estimate=analysis.coarse["estimate"],
-            coarse_cluster=fit.coarse_labels + 1 if analysis.method.clusters_coarse else unknown,
-            estimate_lower=lower,
-            estimate_upper=upper,
-            coarse_certainty=fit.coarse.certainty,
-            **self._hot_spots("coarse"),
-        )
-        if len(densities.left_out):
-            whole = dict.fromkeys(("fine_cluster", "coarse_cluster", "hidden_hot_spot"), "Int64")
-            left_out = densities.left_out.rename(columns={"reason": "left_out"})
-            fine = pd.concat([fine.astype(whole), left_out], ignore_index=True)
-        return {"fine": fine, "coarse": coarse}
+        return result_tables(self.analysis, self.threshold, self.given)
 
     def rows(self) -> list[tuple[str, int, str]]:
         """What became of the files' rows. Empty if that isn't known."""
@@ -71,14 +67,4 @@ class Export:
         return facts | {
             "Fitted": f"{self.record.created:%Y-%m-%d %H:%M} UTC, with nhdp {self.record.nhdp_version}",
             "Exported with": f"nhdp {__version__}, NumPy {np.__version__}, Numba {version('numba')}",
-        }
-
-    def _hot_spots(self, level: Level) -> dict[str, object]:
-        analysis = self.analysis
-        return {
-            "threshold": self.threshold,
-            "chance_above": analysis.chance_above(level, self.threshold)
-            if analysis.method.bayesian
-            else np.nan,
-            "hidden_hot_spot": analysis.units(level)["hidden"].astype(int),
         }

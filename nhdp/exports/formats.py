@@ -1,19 +1,37 @@
 """The formats of an export, by suffix."""
 
+import math
 import re
 from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
 
 import pandas as pd
 
+from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.geo import Geography, writing
-from nhdp.views.maps import Level
+from nhdp.geo.names import Level
 from nhdp.workspace import run_file
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 NEED_SHAPES = (*writing.MAP_SUFFIXES, *FIGURE_SUFFIXES, ".html", run_file.SUFFIX)
 SUFFIXES = (*writing.TABLE_SUFFIXES, *NEED_SHAPES, ".nc")
 _LONGEST_STEM = 60
+
+
+def check_export(path: Path | None, level: str = "fine", above: float | None = None) -> None:
+    """Refuse what can't be written, before any long work."""
+    if path:
+        writing.check_target(path, SUFFIXES)
+    if level not in ("fine", "coarse"):
+        raise InputError(f"The level is {level}. Choose fine or coarse.", about=("level",))
+    if above is not None and not (isinstance(above, Real) and math.isfinite(above)):
+        raise InputError(f"The threshold is {above}. Give a density.", about=("above",))
+
+
+def write_export(export: Export, path: Path) -> None:
+    writing.write_file(export_bytes(export, path.suffix.lower()), path)
 
 
 def export_bytes(export: Export, suffix: str) -> bytes:

@@ -12,14 +12,14 @@ from nhdp.errors import InputError
 from nhdp.geo import hazards
 from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
+from nhdp.geo.headers import find_column
 from nhdp.geo.ids import loose_form
 from nhdp.geo.periods import EARLIEST, LATEST, Period, Resolution
-from nhdp.geo.reading.headers import find_column
 from nhdp.geo.rows import COUNT_COLUMNS, Rows
 from nhdp.geo.selection import Selection, describe_dates
 from nhdp.geo.sharing import shares_of_points, shares_of_units
 from nhdp.geo.tally import Sieve, tally
-from nhdp.geo.wording import listed
+from nhdp.wording import listed
 
 _EDGES_KEPT = 3
 _sharing = threading.Lock()

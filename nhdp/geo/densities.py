@@ -1,6 +1,6 @@
 """The result of a selection: incidents a year per km² of land, at both levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -8,12 +8,12 @@ import pandas as pd
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import NO_PARENT, Geography
+from nhdp.geo.headers import find_column
 from nhdp.geo.ledger import Ledger
-from nhdp.geo.periods import EARLIEST, Period, Resolution
-from nhdp.geo.reading.headers import find_column
+from nhdp.geo.periods import Period, Resolution
 from nhdp.geo.selection import Selection, describe_dates
 from nhdp.geo.tally import Tally
-from nhdp.geo.wording import counted, listed
+from nhdp.wording import counted, listed
 
 UNIT = "incidents per km² a year"
 PER = 1000  # of a denominator other than land
@@ -31,6 +31,7 @@ class Densities:
         left_out: [id, parent, count, reason].
         history: [id, year, count, density] of each unit of ``fine``. Density allows for part years.
         timeline: [period, count], where a period is the first day of a ``step``: a month or a year.
+        start, end, years: the period. They are None where no dated rows were counted here.
         notes: sentences on what might mislead in this selection.
         source: the name of the table that the densities were read from, if they weren't counted here. Then
             the period, filters and account of rows are unknown, and ``fine`` can have an ``exposure``.
@@ -40,13 +41,15 @@ class Densities:
     fine: pd.DataFrame
     coarse: pd.DataFrame
     left_out: pd.DataFrame
-    history: pd.DataFrame
-    timeline: pd.DataFrame
-    selection: Selection
-    ledger: Ledger
-    start: date
-    end: date
-    years: float
+    history: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["id", "year", "count", "density"])
+    )
+    timeline: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["period", "count"]))
+    selection: Selection = field(default_factory=Selection)
+    ledger: Ledger = field(default_factory=lambda: Ledger(rows=0, counted=0))
+    start: date | None = None
+    end: date | None = None
+    years: float | None = None
     unit: str = UNIT
     step: Resolution = "month"
     notes: tuple[str, ...] = ()
@@ -54,7 +57,13 @@ class Densities:
 
     @property
     def has_period(self) -> bool:
-        return self.has_counts and not self.source
+        return self.start is not None
+
+    @property
+    def period(self) -> Period:
+        if self.start is None or self.end is None:
+            raise InputError("These densities were not counted from dated rows, so they have no period.")
+        return Period(self.start, self.end)
 
     @property
     def has_counts(self) -> bool:
@@ -68,7 +77,7 @@ class Densities:
     @property
     def exposure(self) -> pd.Series:
         """What each fine unit's count is divided by. All ones for a column clustered as it stands."""
-        return _base(self.fine) * self.years if self.has_counts else pd.Series(1.0, self.fine.index)
+        return _base(self.fine) * (self.years or 1) if self.has_counts else pd.Series(1.0, self.fine.index)
 
     @property
     def average(self) -> float:
@@ -80,12 +89,27 @@ class Densities:
         """``fine`` with its ``exposure``."""
         return self.fine.assign(exposure=self.exposure)
 
+    def by_year(self, units: pd.DataFrame) -> pd.DataFrame:
+        """[year, density] of some rows of ``fine`` together, less any sliver of a year."""
+        lengths = pd.Series(self.year_lengths)
+        lengths = lengths[lengths >= min(0.1, lengths.max())]
+        counts = self.history[self.history["id"].isin(units["id"])].groupby("year")["count"].sum()
+        density = counts[lengths.index] / lengths / _base(self.fine)[units.index].sum()
+        return pd.DataFrame({"year": lengths.index, "density": density.to_numpy()})
+
     def describe(self) -> str:
         """What the values are based on, in plain text."""
         if not self.has_counts:
             return f"the column {self.selection.column}"
         incidents = counted(round(self.fine["count"].sum()), "incident")
         return f"{incidents}, {describe_dates(self.start, self.end)}" if self.has_period else incidents
+
+    def describe_left_out(self) -> list[str]:
+        return [
+            f"Left out ({reason}){f', with {sum(counts):,.6g} of the counted incidents' * self.has_counts}: "
+            f"{listed(ids, len(ids))}."
+            for reason, ids, counts in self.left_out.groupby("reason")[["id", "count"]].agg(list).itertuples()
+        ]
 
     def describe_selection(self) -> str:
         if self.source:
@@ -98,7 +122,7 @@ class Densities:
     @property
     def year_lengths(self) -> dict[int, float]:
         """How much of each calendar year the period covers: a sliver makes for a noisy ``history``."""
-        return Period(self.start, self.end).year_lengths()
+        return self.period.year_lengths() if self.has_period else {}
 
 
 def densities_of(
@@ -155,19 +179,9 @@ def values_of(geography: Geography, selection: Selection) -> Densities:
     fitted, left_out = _set_aside(units, geography, ~np.isfinite(units["density"]), f"{name} is missing")
     fine = units[fitted].reset_index(drop=True)
     coarse = fine.groupby("parent").agg({"count": "first", "area_km2": "sum", "density": "mean"})
+    chosen = Selection(only=selection.only, only_level=selection.only_level, column=name)
     return Densities(
-        geography=geography,
-        fine=fine,
-        coarse=coarse.rename_axis("id").reset_index(),
-        left_out=left_out,
-        history=pd.DataFrame(columns=["id", "year", "count", "density"]),
-        timeline=pd.DataFrame(columns=["period", "count"]),
-        selection=Selection(only=selection.only, only_level=selection.only_level, column=name),
-        ledger=Ledger(rows=0, counted=0),
-        start=EARLIEST,
-        end=EARLIEST,
-        years=0.0,
-        unit=name,
+        geography, fine, coarse.rename_axis("id").reset_index(), left_out, selection=chosen, unit=name
     )
 
 

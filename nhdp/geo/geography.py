@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
 from nhdp.geo.ids import find_ids, split_ids
 from nhdp.geo.names import Level, LevelNames
-from nhdp.geo.wording import counted, listed
+from nhdp.wording import counted, listed
 
 DEGREES = "EPSG:4326"
 NO_PARENT = ""
@@ -59,10 +59,11 @@ class Geography:
             return []
         in_both = (find_ids(only, self.fine["id"]) >= 0) & (find_ids(only, self.coarse["id"]) >= 0)
         reading = self.names.fine_plural if levels else "both"
-        return [
+        text = (
             f"The region's ids {listed(np.array(only)[in_both])} name both {self.names.fine_plural} and "
-            f"{self.names.coarse_plural}, and were read as {reading}. Say which is meant (--only-level)."
-        ] * bool(in_both.any())
+            f"{self.names.coarse_plural}, and were read as {reading}. Say which level is meant."
+        )
+        return [Note.on("only_level", text)] if in_both.any() else []
 
     def ids_in(self, text: str) -> tuple[str, ...]:
         """The ids in a typed list, each checked to be on the map."""

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from nhdp.errors import Note
 from nhdp.geo.geography import Geography
 from nhdp.geo.ledger import Ledger
 from nhdp.geo.periods import Period, Resolution, day_number, day_of_number
 from nhdp.geo.rows import FIRST_PLACE, Rows
 from nhdp.geo.selection import describe_dates
-from nhdp.geo.wording import counted, listed
+from nhdp.wording import counted, listed
 
 _THIN = 0.05  # a year is thin below this share of the busiest; strays are under this share of all rows
 _UNBROKEN_DAYS = 7
@@ -126,11 +127,12 @@ def pile_notes(
         f", and {counted_at[piles].sum() - counted_at[largest]:,} on {counted(others, 'other point')}"
         * bool(others)
     )
-    return [
+    text = (
         f"{counted_at[largest]:,} incidents lie on one point ({latitude:.5f}, {longitude:.5f}) in "
         f"{units_at(int(largest))}{more}. If that is a police station or a stand-in for unknown addresses, "
-        "it makes a false hot spot: leave out the piles (--no-piles)."
-    ]
+        "it makes a false hot spot: leave out the piles."
+    )
+    return [Note.on("no_piles", text)]
 
 
 def without_points(notes: Iterable[str]) -> tuple[str, ...]:
@@ -139,12 +141,13 @@ def without_points(notes: Iterable[str]) -> tuple[str, ...]:
 
 
 def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if repeats:
-        notes.append(
+        text = (
             f"Some incidents have several rows, and each row is counted: {counted(repeats, 'repeat')} in "
-            "all. To avoid that, count each incident once (--once)."
+            "all. To avoid that, count each incident once."
         )
+        notes.append(Note.on("once", text))
     if ledger.outside > ledger.counted + ledger.filtered_out:
         notes.append(
             f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "

@@ -45,3 +45,6 @@ class Ledger(pydantic.BaseModel, frozen=True):
         """The four usual outcomes, and any other that some row had."""
         usual = ("counted", "filtered_out", "no_location", "outside")
         return {name: getattr(self, name) for name in OUTCOMES if name in usual or getattr(self, name)}
+
+    def with_total(self) -> dict[str, int]:
+        return {"rows": self.rows, **self.outcomes()}

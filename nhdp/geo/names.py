@@ -6,7 +6,7 @@ from typing import Literal
 
 import pydantic
 
-from nhdp.geo.wording import plural
+from nhdp.wording import plural
 
 Level = Literal["fine", "coarse"]
 

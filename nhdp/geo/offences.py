@@ -87,7 +87,7 @@ def find_group(name: str, column: str | None, choices: Mapping[str, Sequence[str
             if column
             else "No column of offences was found"
         )
-        raise InputError(f"{where}. Name the offences with --where COL=A,B instead.")
+        raise InputError(f"{where}. Name the offences instead.", about=("where",))
     return groups[name]
 
 

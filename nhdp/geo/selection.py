@@ -6,7 +6,7 @@ from datetime import date
 import pydantic
 
 from nhdp.geo.names import Level
-from nhdp.geo.wording import counted, listed
+from nhdp.wording import counted, listed
 
 DEFAULT_EDGE = 5.0
 LARGEST_EDGE = 100.0

@@ -19,8 +19,8 @@ import xlsxwriter
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES
-from nhdp.geo.wording import listed
 from nhdp.syncing import sync
+from nhdp.wording import listed
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
 MAP_SUFFIXES = (".gpkg", ".geojson", ".geoparquet", ".zip")

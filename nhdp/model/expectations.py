@@ -1,26 +1,13 @@
-"""What a prior expects before it sees the values: numbers of clusters, and their spread."""
-
-from dataclasses import dataclass
+"""How many clusters a prior expects, before it sees the values."""
 
 import numpy as np
-from scipy import special
 
-from nhdp.model.kernels.state import Floats, Integers, Random
-from nhdp.model.observations import Observations
-from nhdp.model.prior import Prior, TruncatedNormal
+from nhdp.model.kernels.state import Integers, Random
+from nhdp.model.prior import TruncatedNormal
 from nhdp.model.settings import Settings
 
 _SIMULATIONS = 1000
 _MOST_WORK = 1_000_000  # units, over all simulations
-_TAILS = np.array([0.05, 0.95])
-
-
-@dataclass(frozen=True)
-class Spans:
-    """Stretches that hold nine tenths, in the input's units."""
-
-    within: tuple[float, float]  # of the values in a cluster at the overall level
-    levels: tuple[float, float]  # of the clusters' levels
 
 
 def cluster_counts(settings: Settings, group: Integers) -> tuple[Integers, Integers]:
@@ -37,46 +24,6 @@ def cluster_counts(settings: Settings, group: Integers) -> tuple[Integers, Integ
             fine.append(_tables(np.array([tables]), alpha0, rng))
         coarse.append(len(crowds))
     return np.array(fine), np.array(coarse)
-
-
-def typical_sigma(prior: Prior) -> float:
-    """The root of σ²'s prior mean, or of its scale where the shape leaves it no useful mean."""
-    return float(np.sqrt(prior.sigma2_scale / _divisor(prior.sigma2_shape)))
-
-
-def scale_for(sigma: float, shape: float) -> float:
-    """The ``sigma2_scale`` that gives this ``typical_sigma``."""
-    return sigma**2 * _divisor(shape)
-
-
-def in_own_units(sigma: float, observations: Observations) -> float:
-    """A standard deviation on the model's scale, as it looks at the data's average."""
-    transform = observations.transform
-    middle, step = transform.forward(observations.y).mean(), sigma * observations.spread
-    return float(transform.back(middle + step) - transform.back(middle - step)) / 2
-
-
-def spans(prior: Prior, observations: Observations) -> Spans:
-    if observations.exposure is not None:
-        shape, overall = prior.count_spread**-2, observations.seen.sum() / observations.exposure.sum()
-        level = np.minimum(special.betaincinv(*observations.count_shapes(prior), _TAILS), 1 - 1e-15)
-        within = overall * special.gammaincinv(shape, _TAILS) / shape
-        return Spans(_ends(within), _ends(observations.count_scale(prior) * level / (1 - level)))
-    transform, steps = (
-        observations.transform,
-        special.ndtri(_TAILS) * typical_sigma(prior) * observations.spread,
-    )
-    with np.errstate(over="ignore"):
-        within = transform.back(transform.forward(observations.y).mean() + steps)
-        return Spans(_ends(within), _ends(transform.back(observations.centre + steps / np.sqrt(prior.k0))))
-
-
-def _ends(values: Floats) -> tuple[float, float]:
-    return float(values[0]), float(values[1])
-
-
-def _divisor(shape: float) -> float:
-    return max(shape - 1, 1.0)
 
 
 def _drawn(alpha: float | TruncatedNormal, rng: Random) -> float:

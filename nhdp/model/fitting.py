@@ -1,25 +1,29 @@
 """The entry point of the model."""
 
+from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
-from nhdp.model.chain import Chain
-from nhdp.model.diagnostics import diagnose
-from nhdp.model.estimates import posterior_means
-from nhdp.model.methods.kmeans import fit_kmeans
-from nhdp.model.methods.nested import NestedChain
-from nhdp.model.methods.special_cases import HierarchicalChain, PlainChain
-from nhdp.model.observations import Observations, observe, observe_counts, pose
-from nhdp.model.paper_chain import PaperChain
+from nhdp.model.families.family import posterior_means
+from nhdp.model.observations import Observations
 from nhdp.model.prior import Prior
 from nhdp.model.result import Fit, without_chances
-from nhdp.model.sampling import Sample, Watcher, sample
+from nhdp.model.samplers.chain import Chain
+from nhdp.model.samplers.kmeans import fit_kmeans
+from nhdp.model.samplers.other_chains import HierarchicalChain, NestedChain, PlainChain
+from nhdp.model.samplers.paper_chain import PaperChain
+from nhdp.model.samplers.problem import pose
+from nhdp.model.samplers.running import Sample, Watcher, sample
 from nhdp.model.settings import Settings
-from nhdp.model.summaries import summarize
+from nhdp.model.summaries.clustering import summarize
+from nhdp.model.summaries.convergence import diagnose
+from nhdp.progress import is_watched, progress_bar
 
+_QUIET_SECONDS = 1.0  # a shorter fit shows no bar
 _CHAINS: dict[tuple[str, str], type[Chain]] = {
     ("nhdp", "fast"): Chain,
     ("nhdp", "paper"): PaperChain,
@@ -27,6 +31,19 @@ _CHAINS: dict[tuple[str, str], type[Chain]] = {
     ("hdp", "fast"): HierarchicalChain,
     ("dp", "fast"): PlainChain,
 }
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One fit as a value, which can be sent to a thread, a process or another machine."""
+
+    settings: Settings
+    observations: Observations
+
+    @classmethod
+    def of_table(cls, settings: Settings, table: Any) -> "Job":
+        """From the columns that the family reads. Data that can't be fitted is refused before any waiting."""
+        return cls(settings, settings.family.observe(table, settings.standardize, settings.transform))
 
 
 def fit(
@@ -55,7 +72,8 @@ def fit(
     sampler: "fast", or for the nHDP "paper", which has the same posterior and is far slower.
     method: "nhdp", or one to compare it with: "ndp", "hdp", "dp" or "kmeans".
     transform: "none", "sqrt" or "log", applied before standardizing. Results are in the units of y.
-    progress: called with a ``Progress`` a few times a second. It can raise to stop the fit.
+    progress: called with a ``Progress`` a few times a second. It can raise to stop the fit. Without
+        it, a long fit shows a bar in a terminal or a notebook.
 
     Bad input raises ``InputError``, which is a ``ValueError``.
     """
@@ -70,7 +88,7 @@ def fit(
         method,
         transform,
     )
-    return fit_observed(settings, observe(y, parent, settings.standardize, transform), progress)
+    return _run_watched(Job.of_table(settings, {"density": y, "parent": parent}), progress)
 
 
 def fit_counts(
@@ -102,16 +120,29 @@ def fit_counts(
         method=method,
         model="counts",
     )
-    return fit_observed(settings, observe_counts(counts, exposure, parent), progress)
+    return _run_watched(
+        Job.of_table(settings, {"count": counts, "exposure": exposure, "parent": parent}), progress
+    )
 
 
-def fit_observed(settings: Settings, observations: Observations, progress: Watcher | None = None) -> Fit:
-    if settings.of_counts and observations.exposure is None:
-        raise InputError("The count model needs an exposure. Call nhdp.fit_counts.")
+def _run_watched(job: Job, progress: Watcher | None) -> Fit:
+    return run_job(job, progress) if progress else run_with_bar(job, is_watched(), delay=_QUIET_SECONDS)
+
+
+def run_with_bar(job: Job, shown: bool, delay: float = 0.0) -> Fit:
+    with progress_bar(
+        "Preparing (the first fit after an install compiles the sampler)", shown, delay
+    ) as report:
+        return run_job(job, lambda progress: report(progress.share_done, progress.stage.capitalize()))
+
+
+def run_job(job: Job, progress: Watcher | None = None) -> Fit:
+    """It reads no file, so it gives the same result wherever it runs."""
+    settings, observations = job.settings, job.observations
     watch = progress or (lambda _: None)
     if not settings.traits.bayesian:
         return fit_kmeans(settings, observations, watch)
-    problem = pose(observations, settings.prior)
+    problem = pose(settings.family, observations, settings.prior)
     new_chain = _CHAINS[settings.method, settings.sampler]
     chains = [new_chain(problem, settings.seed, number) for number in range(settings.chains)]
     return sample(chains, settings, watch, partial(_conclude, settings, observations))
@@ -119,13 +150,12 @@ def fit_observed(settings: Settings, observations: Observations, progress: Watch
 
 def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> Fit:
     traits, group = settings.traits, observations.group
+    posterior = settings.family.posterior(observations, settings.prior)
     with np.errstate(over="ignore", invalid="ignore"):
-        estimate, estimate_sd = posterior_means(
-            observations, settings.prior, drawn.fine, drawn.traces["sigma2"]
-        )
+        estimate, estimate_sd = posterior_means(posterior, observations.y, drawn.fine, drawn.traces["sigma2"])
     if not np.isfinite(estimate + estimate_sd).all():
         raise InputError("On the way back from the log scale, the estimates overflow. Lower sigma2_scale.")
-    values = estimate if settings.of_counts else observations.y  # raw densities of few incidents overshoot
+    values = settings.family.cluster_values(observations, estimate)
     if traits.clusters_coarse:
         coarse_draws, coarse = drawn.coarse, summarize(drawn.coarse, values, group)
     else:
@@ -144,6 +174,7 @@ def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> 
         coarse=coarse,
         estimate=estimate,
         estimate_sd=estimate_sd,
+        moves=drawn.moves,
     )
 
 

@@ -1,19 +1,13 @@
-"""A grid of settings, and what is kept of the fit at each of its points."""
+"""A grid of settings: every combination of some values. Users know it as a sweep."""
 
 import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
-
-import numpy as np
 
 from nhdp.errors import InputError
-from nhdp.model.diagnostics import worst
-from nhdp.model.kernels.state import Floats
 from nhdp.model.prior import preset
-from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 
 MOST_POINTS = 500
@@ -23,12 +17,6 @@ MOST_POINTS = 500
 class Point:
     values: dict[str, str]  # of the settings that vary, as they were written
     settings: Settings
-
-
-@dataclass(frozen=True)
-class Outcome:
-    figures: dict[str, Any]  # None where the method can't say
-    top_units: list[int]  # the positions of the fine units in the highest cluster; none if there is only one
 
 
 def split_values(text: str) -> list[str]:
@@ -56,30 +44,6 @@ def grid_of(
         if not any(name.partition(".")[0] in point.settings.in_use() for point in points):
             raise InputError(f"This model and method don't use {name}, so it changes nothing. Vary another.")
     return points
-
-
-def outcome_of(fit: Fit) -> Outcome:
-    y, traits, clusters = fit.observations.y, fit.settings.traits, len(fit.fine.means)
-    check = worst(fit.checks) if fit.checks else None
-    top = np.flatnonzero(fit.fine_labels == clusters - 1).tolist() if clusters > 1 else []
-    figures = {
-        "fine_clusters": clusters,
-        "coarse_clusters": len(fit.coarse.means) if traits.clusters_coarse else None,
-        "top_units": len(top),
-        "top_mean": float(fit.fine.means[-1]),
-        "rmse": float(np.sqrt(np.mean((fit.estimate - y) ** 2))),
-        "converged": fit.converged if check else None,
-        "rhat": check.rhat if check and math.isfinite(check.rhat) else None,
-        "ess": check.ess if check else None,
-        "sweeps": fit.sweeps,
-    }
-    return Outcome(figures, top)
-
-
-def top_shares(outcomes: Sequence[Outcome], units: int) -> Floats:
-    """For each fine unit, the share of the settings that put it in the highest cluster."""
-    chosen = np.array([unit for outcome in outcomes for unit in outcome.top_units], dtype=int)
-    return np.bincount(chosen, minlength=units) / len(outcomes)
 
 
 def _applied(base: Settings, values: dict[str, str]) -> Settings:

@@ -2,19 +2,18 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
-from nhdp.model.diagnostics import Check
-from nhdp.model.estimates import posterior_of
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.observations import Observations
 from nhdp.model.settings import Settings
-from nhdp.model.summaries import Clustering, evenly_spaced, ranked
+from nhdp.model.summaries.clustering import Clustering, evenly_spaced, ranked
+from nhdp.model.summaries.convergence import Check, Tries
 
 INTERVAL = 0.9
 _DENSITY_DRAWS = 1000
@@ -40,6 +39,7 @@ class Fit:
     coarse: Clustering
     estimate: Floats  # each fine unit's posterior mean, in the input's units
     estimate_sd: Floats
+    moves: dict[str, Tries] = field(default_factory=dict)  # of each split–merge move
 
     @property
     def group(self) -> Integers:
@@ -68,7 +68,10 @@ class Fit:
     @cached_property
     def density_draws(self) -> Floats:
         """Each fine unit's true density, drawn from the posterior, as (draw, unit)."""
-        posterior, rng = posterior_of(self.observations, self.settings.prior), self._random(0)
+        posterior, rng = (
+            self.settings.family.posterior(self.observations, self.settings.prior),
+            self._random(0),
+        )
         return np.array([posterior.draw(labels, sigma2, rng) for labels, sigma2 in self._spaced_draws()])
 
     def interval(self, level: float = INTERVAL) -> tuple[Floats, Floats]:
@@ -84,13 +87,16 @@ class Fit:
 
         The count model needs that period's ``exposure``. The normal model expects the same noise in any.
         """
-        if exposure is None and self.settings.of_counts:
+        if exposure is None and self.settings.family.needs_counts:
             warnings.warn(
                 "predict() was given no exposure, so it takes 1 for every unit, and its spread is likely to "
                 "be wrong. Give each unit's exposure in the period to predict, such as its km² × years.",
                 stacklevel=2,
             )
-        posterior, rng = posterior_of(self.observations, self.settings.prior), self._random(1)
+        posterior, rng = (
+            self.settings.family.posterior(self.observations, self.settings.prior),
+            self._random(1),
+        )
         bases = np.broadcast_to(np.asarray(1.0 if exposure is None else exposure, float), self.estimate.shape)
         return np.array([posterior.draw_observed(*draw, bases, rng) for draw in self._spaced_draws()])
 

@@ -6,6 +6,8 @@ from numbers import Integral
 from typing import Any
 
 from nhdp.errors import InputError
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.family import Family
 from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import CONCENTRATIONS, Prior, TruncatedNormal
 from nhdp.model.transforms import TRANSFORMS
@@ -14,12 +16,7 @@ CHOICES = {
     "sampler": ("fast", "paper"),
     "method": tuple(METHODS),
     "transform": tuple(TRANSFORMS),
-    "model": ("normal", "counts"),
-}
-COUNT_METHODS = ("nhdp", "hdp", "dp")
-_READ_ONLY_BY = {
-    "normal": {"k0", "sigma2_shape", "sigma2_scale", "standardize", "transform"},
-    "counts": {"count_spread", "count_pull"},
+    "model": tuple(FAMILIES),
 }
 _WHOLE_NUMBERS = {"chains": (1, 64), "draws": (1, 10**8), "max_sweeps": (100, 10**9), "seed": (0, 2**63 - 1)}
 _OPTIONAL = ("draws", "max_sweeps")
@@ -39,7 +36,7 @@ class Settings:
     max_sweeps: int | None = None
     method: str = "nhdp"
     transform: str = "none"
-    model: str = "normal"  # "counts" is that of ``nhdp.fit_counts``
+    model: str = "normal"  # the family's name
 
     def __post_init__(self) -> None:
         if not isinstance(self.prior, Prior):
@@ -47,12 +44,13 @@ class Settings:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"There is no {name} called {value!r}. Choose from {', '.join(choices)}.")
-        if self.of_counts and (self.sampler != "fast" or self.method not in COUNT_METHODS):
+        family = self.family
+        if self.method not in family.methods or (self.sampler != "fast" and "sampler" not in family.options):
             raise InputError(
-                f"The count model needs the fast sampler, and one of the methods {', '.join(COUNT_METHODS)}."
+                f"{family.title} needs the fast sampler, and one of the methods {', '.join(family.methods)}."
             )
-        if self.of_counts and self.transform != "none":
-            raise InputError("The count model takes counts as they are. Set transform to none.")
+        if self.transform != "none" and "transform" not in family.options:
+            raise InputError(f"{family.title} takes counts as they are. Set transform to none.")
         if self.sampler == "paper" and self.method != "nhdp":
             raise InputError(
                 f"The paper's sampler fits only the nHDP. For {self.method}, choose the fast one."
@@ -71,19 +69,23 @@ class Settings:
         return METHODS[self.method]
 
     @property
+    def family(self) -> Family:
+        return FAMILIES[self.model]
+
+    @property
     def of_counts(self) -> bool:
-        return self.model == "counts"
+        return self.family.needs_counts
 
     def watches(self, trace: str) -> bool:
         """Whether the fit has this trace, and it can move."""
-        return self.traits.has_trace(trace) and not (self.of_counts and trace == "sigma2")
+        return self.traits.has_trace(trace) and trace not in self.family.fixed_traces
 
     def describe_method(self) -> str:
         """Empty for the paper's model with the fast sampler."""
         parts = (
             self.traits.title * (self.method != "nhdp"),
             "The paper's sampler" * (self.sampler == "paper"),
-            "Count model" * self.of_counts,
+            self.family.badge,
             f"{TRANSFORMS[self.transform]} scale" * (self.transform != "none"),
         )
         return " · ".join(filter(None, parts))
@@ -94,7 +96,11 @@ class Settings:
         if not self.traits.bayesian:
             return {name: named[name] for name in ("method", "transform", "seed")}
         unused = set(CONCENTRATIONS) - set(self.traits.concentrations)
-        unused |= _READ_ONLY_BY["normal" if self.of_counts else "counts"]
+        unused |= {name for family in FAMILIES.values() for name in family.knobs} | {
+            "standardize",
+            "transform",
+        }
+        unused -= {*self.family.knobs, *self.family.options}
         return {"method": self.method, "model": self.model} | {
             name: value for name, value in named.items() if name not in unused
         }

@@ -7,8 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from nhdp.errors import InputError
+from nhdp.folders import workspace_folder
 from nhdp.geo import Selection
-from nhdp.locations import workspace_folder
 from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import list_datasets
 from nhdp.workspace.storage import Record, read_record, write_record

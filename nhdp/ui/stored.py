@@ -6,12 +6,12 @@ from pathlib import Path
 
 import streamlit as st
 
+from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
+from nhdp.folders import workspace_folder
 from nhdp.geo import Dataset, Densities, Selection
-from nhdp.locations import workspace_folder
-from nhdp.views.analysis import Analysis
 from nhdp.views.maps import MapSheet
-from nhdp.views.run_maps import run_sheet
+from nhdp.views.maps.run import run_sheet
 from nhdp.workspace.datasets import load_dataset
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.runs import Run

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 import streamlit as st
 
 from nhdp.errors import InputError
-from nhdp.geo.wording import without_flags
 
 _WORD_JOINER = "\u2060"
 
@@ -25,4 +24,4 @@ def explained() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(plain(without_flags(str(error))), icon=":material/error:")
+        st.error(plain(error), icon=":material/error:")

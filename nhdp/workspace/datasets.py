@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from nhdp import locations
+from nhdp import folders
 from nhdp.errors import InputError
 from nhdp.geo import (
     Dataset,
@@ -25,7 +25,7 @@ from nhdp.geo import (
     read_layer,
 )
 from nhdp.geo.hazards import without_points
-from nhdp.geo.periods import Period, Resolution
+from nhdp.geo.periods import EARLIEST, Period, Resolution
 from nhdp.geo.rows import Category, Rows
 from nhdp.workspace import disk, journal, storage
 from nhdp.workspace.users import LOCAL_USER, User
@@ -149,7 +149,7 @@ def sample_dataset() -> DatasetRecord:
                 return dataset_record(SAMPLE_ID)
             except InputError:
                 delete_dataset(SAMPLE_ID)
-            files = locations.SAMPLE_CITY
+            files = folders.SAMPLE_CITY
             layers = read_layer(files / "block_groups.geojson"), read_layer(files / "tracts.geojson")
             tables = [open_table(path) for path in sorted(files.glob("incidents_*.csv.gz"))]
             dataset = read_incidents(tables, build_geography(*layers))
@@ -162,6 +162,8 @@ def write_densities(folder: Path, densities: Densities) -> None:
     for table in _TABLES:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
     kept = replace(densities, notes=without_points(densities.notes))
+    if not kept.has_period:  # format 1 has no way to say so
+        kept = replace(kept, start=EARLIEST, end=EARLIEST, years=float(bool(kept.source)))
     record = _DensitiesRecord.model_validate(kept, from_attributes=True)
     storage.write_record(folder / "densities.json", record)
 
@@ -175,6 +177,12 @@ def density_files(folder: Path) -> list[Path]:
 def read_densities(folder: Path) -> Densities:
     facts = dict(storage.read_record(folder / "densities.json", _DensitiesRecord))
     del facts["format_version"]
+    if facts["source"] or facts["selection"].column:
+        facts |= dict.fromkeys(("start", "end", "years"))
+    # The first release stored these notes with the command's flags in them.
+    facts["notes"] = tuple(
+        note.replace(" (--no-piles)", "").replace(" (--once)", "") for note in facts["notes"]
+    )
     with storage.intact(folder):
         tables = {table: pd.read_parquet(folder / f"densities_{table}.parquet") for table in _TABLES}
         return Densities(geography=_read_geography(folder), **tables, **facts)
@@ -230,7 +238,7 @@ def _read_geography(folder: Path) -> Geography:
 
 
 def _root() -> Path:
-    return locations.workspace_folder() / "datasets"
+    return folders.workspace_folder() / "datasets"
 
 
 def _existing_folder(dataset_id: str) -> Path:

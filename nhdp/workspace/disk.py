@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 
 from nhdp.errors import InputError
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 from nhdp.workspace import hosting
 
 _DRAFT = re.compile(r"\.[0-9a-f]{8}-")

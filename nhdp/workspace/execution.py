@@ -6,21 +6,20 @@ from concurrent.futures import wait
 
 import numpy as np
 
+from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
-from nhdp.model.fitting import compile_kernels
-from nhdp.model.jobs import Job, run_job
+from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.result import Fit
-from nhdp.model.sampling import Progress
+from nhdp.model.samplers.running import Progress
 from nhdp.workspace import disk, storage
-from nhdp.workspace.cluster import executor_at
-from nhdp.workspace.launching import job_of
+from nhdp.workspace.executors import executor_at
 from nhdp.workspace.run_records import RunProgress, RunRecord
 from nhdp.workspace.runs import INTERRUPTED, Run
 
 _REPORT_SECONDS = 0.3
 _LIVE_TRACES = ("sigma2", "fine_count", "coarse_count")
 _TRACE_POINTS = 120
-_SWEEP_ATTEMPTS = 3  # so that a fit which kills the worker can't do so for ever
+_GRID_ATTEMPTS = 3  # so that a fit which kills the worker can't do so for ever
 _FIRST_PROVISIONAL_SECONDS = 0.4
 _PROVISIONAL_GROWTH = 5
 
@@ -53,7 +52,7 @@ class _Reporter:
             self.provisional_at = (time.monotonic() - self.began) * _PROVISIONAL_GROWTH
         if now - self.written < _REPORT_SECONDS and not summarizing:
             return
-        share = 1.0 if summarizing else progress.sweeps / max(progress.expected_sweeps, progress.sweeps, 1)
+        share = progress.share_done
         # The end moves as the diagnostics come in, but a bar that runs backwards looks broken.
         self.written, self.share_done = now, max(self.share_done, min(share, 0.99))
         kept = progress.traces["sigma2"].shape[1]
@@ -77,7 +76,7 @@ def execute(run: Run, scheduler: str | None = None) -> None:
     try:
         record = run.record()
         attempt = run.progress().attempt + 1 if run.has_started() else 1  # started by a worker that died
-        if attempt > (_SWEEP_ATTEMPTS if record.purpose == "sweep" else 1):
+        if attempt > (_GRID_ATTEMPTS if record.purpose == "sweep" else 1):
             run.end("failed", INTERRUPTED)
         if run.has_ended():
             return

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
-from nhdp.model.diagnostics import Check
-from nhdp.model.observations import Observations, observe
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
-from nhdp.model.summaries import Clustering
+from nhdp.model.summaries.clustering import Clustering
+from nhdp.model.summaries.convergence import Check, Tries
 from nhdp.workspace import soundness, storage
 
 _ARRAYS = ("fine_draws", "coarse_draws", "estimate", "estimate_sd")
@@ -40,6 +40,7 @@ class FitRecord(storage.Record):
     fine_clusters: int
     coarse_clusters: int
     seconds: float
+    moves: dict[str, Tries] = Field(default_factory=dict)  # the first release kept none
 
 
 def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
@@ -61,6 +62,7 @@ def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
         fine_clusters=len(fit.fine.means),
         coarse_clusters=len(fit.coarse.means),
         seconds=seconds,
+        moves=fit.moves,
     )
     storage.write_record(folder / "fit.json", record)
 
@@ -83,18 +85,15 @@ def read_fit(folder: Path, units: int | None = None) -> Fit:
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS
         )
-        settings, y, group = record.settings, arrays["y"], arrays["group"]
-        if settings.of_counts:
-            observations = Observations(y, group, 0.0, 1.0, exposure=arrays["exposure"])
-        else:
-            observations = observe(y, group, settings.standardize, settings.transform)
+        settings = record.settings
         fit = Fit(
             settings=settings,
-            observations=observations,
+            observations=settings.family.restore(arrays, settings.standardize, settings.transform),
             traces={name.removeprefix(_TRACE): arrays[name] for name in arrays if name.startswith(_TRACE)},
             checks=record.checks,
             sweeps=record.sweeps,
             thin=record.thin,
+            moves=record.moves,
             fine=fine,
             coarse=coarse,
             **{name: arrays[name] for name in _ARRAYS},

@@ -4,7 +4,7 @@ import math
 import os
 
 from nhdp.errors import InputError
-from nhdp.model.sampling import usable_cores
+from nhdp.model.samplers.running import usable_cores
 
 _THREADS_A_FIT = 4
 _HOSTED_JOBS_PER_USER = 10
@@ -24,7 +24,7 @@ def split_names(listed: str) -> list[str]:
 
 
 def fits_at_once() -> int:
-    """Enough to fill the cores, and one more, which sweeps leave free."""
+    """Enough to fill the cores, and one more, which grids leave free."""
     return int(_number("NHDP_FITS_AT_ONCE", max(usable_cores() // _THREADS_A_FIT, 1) + 1, least=1))
 
 

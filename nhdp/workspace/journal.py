@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 
 _LARGEST_BYTES = 10_000_000  # past which the log becomes nhdp.log.1, in place of the one before
 

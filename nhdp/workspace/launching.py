@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from nhdp import __version__
+from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
 from nhdp.geo import Densities, Selection
-from nhdp.model.jobs import Job
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, hosting, journal, queue, storage
 from nhdp.workspace.datasets import DatasetRecord, density_files, write_densities
@@ -56,7 +56,7 @@ def try_settings(run: Run, settings: Settings, user: User = LOCAL_USER) -> Run:
 def find_run(
     dataset_id: str, selection: Selection, settings: Settings, user: User = LOCAL_USER
 ) -> Run | None:
-    """A run that has made, or is making, this very fit. One that waits in a sweep would be too slow."""
+    """A run that has made, or is making, this very fit. One that waits in a grid would be too slow."""
     for run in list_runs(user):
         record = run.readable_record()
         if record and (record.dataset_id, record.selection, record.settings) == (
@@ -68,14 +68,6 @@ def find_run(
             if status.state == "done" or (status.active and record.purpose != "sweep"):
                 return run
     return None
-
-
-def job_of(densities: Densities, settings: Settings) -> Job:
-    if settings.of_counts and not densities.has_counts:
-        raise InputError(
-            "The count model needs incidents, and this is a column of values. Use the paper's model."
-        )
-    return Job.of_table(settings, densities.units_to_fit)
 
 
 def new_record(dataset: DatasetRecord, densities: Densities, settings: Settings, name: str = "") -> RunRecord:
@@ -109,11 +101,11 @@ def made_now(user: User) -> dict[str, Any]:
 
 
 def check_may_start(user: User) -> None:
-    """A sweep is one job, however many fits it has."""
+    """A grid is one job, however many fits it has."""
     if not user.is_analyst:
         raise InputError("Only analysts can start fits. Ask one of them, or the host.")
     jobs = {
-        ticket.sweep_id or ticket.run_id
+        ticket.grid_id or ticket.run_id
         for ticket in queue.tickets()
         if (record := run_at(ticket.run_id).readable_record()) and record.owner == user.name
     }

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import filelock
 
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 
 _started: dict[Path, subprocess.Popen[bytes]] = {}
 _looking = threading.RLock()  # two looks at once would each take the other for the worker
@@ -23,11 +23,11 @@ _looking = threading.RLock()  # two looks at once would each take the other for 
 class Ticket(NamedTuple):
     path: Path
     run_id: str
-    sweep_id: str  # empty for a single fit
+    grid_id: str  # empty for a single fit
 
 
 def tickets() -> list[Ticket]:
-    """The line, the first first: single fits by their time, and then the sweeps in turns.
+    """The line, the first first: single fits by their time, and then the grids in turns.
 
     A run stays in line until it has ended.
     """
@@ -39,16 +39,14 @@ def waiting_ids() -> list[str]:
 
 
 def next_turn() -> int:
-    """That of the sweeps now in line. A new one starts there, so that it alternates with them."""
-    return min(
-        (int(ticket.path.name.partition("-")[0]) for ticket in tickets() if ticket.sweep_id), default=1
-    )
+    """That of the grids now in line. A new one starts there, so that it alternates with them."""
+    return min((int(ticket.path.name.partition("-")[0]) for ticket in tickets() if ticket.grid_id), default=1)
 
 
-def join(run_id: str, sweep_id: str = "", turn: int = 0) -> None:
-    """A single fit has turn 0, and a sweep's fits rising ones."""
+def join(run_id: str, grid_id: str = "", turn: int = 0) -> None:
+    """A single fit has turn 0, and a grid's fits rising ones."""
     _line().mkdir(parents=True, exist_ok=True)
-    (_line() / f"{turn:09}-{time.time_ns():020}_{run_id}_{sweep_id}").touch()
+    (_line() / f"{turn:09}-{time.time_ns():020}_{run_id}_{grid_id}").touch()
 
 
 def leave(run_id: str) -> None:

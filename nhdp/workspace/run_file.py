@@ -6,17 +6,20 @@ import tempfile
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 from shapely.errors import ShapelyError
 
+from nhdp.analysis.jobs import job_of
+from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
+from nhdp.folders import SAMPLE_CITY
 from nhdp.geo import Densities
 from nhdp.geo.limits import UNITS
 from nhdp.geo.periods import EARLIEST, LATEST
-from nhdp.geo.reading.text import readable
-from nhdp.locations import SAMPLE_CITY
+from nhdp.geo.reading.formats.text import readable
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, journal, launching, soundness, storage
@@ -40,11 +43,23 @@ class RunFile:
     densities: Densities
     fit: Fit | None  # none in a file from ``nhdp densities``
 
+    @cached_property
+    def analysis(self) -> Analysis:
+        if self.fit is None:
+            raise InputError("That run has densities but no result yet. Fit it first.")
+        return Analysis(self.densities, self.fit, self.record.synthetic)
 
-def unfitted(densities: Densities, files: Sequence[Path]) -> RunFile:
-    """Densities that a command made or read, named after the first of their files."""
-    synthetic = any(file.resolve().parent == SAMPLE_CITY for file in files)
-    dataset = DatasetRecord(id="", name=files[0].name.partition(".")[0] or "Densities", synthetic=synthetic)
+    def with_fit(self, fit: Fit) -> "RunFile":
+        record = self.record.model_copy(update={"settings": fit.settings, **launching.made_now(LOCAL_USER)})
+        return RunFile(record, self.densities, fit)
+
+
+def unfitted(densities: Densities, files: Sequence[Path], name: str = "", synthetic: bool = False) -> RunFile:
+    """Densities from outside the workspace. Without a ``name``, the first of their files gives one."""
+    synthetic = synthetic or any(file.resolve().parent == SAMPLE_CITY for file in files)
+    dataset = DatasetRecord(
+        id="", name=name or files[0].name.partition(".")[0] or "Densities", synthetic=synthetic
+    )
     name = dataset.name[:LONGEST_NAME] if densities.source else ""
     return RunFile(launching.new_record(dataset, densities, Settings(), name), densities, None)
 
@@ -143,7 +158,7 @@ def _check_tables(folder: Path, record: RunRecord, room: int) -> None:
 
 def _check_parts_agree(content: RunFile) -> None:
     soundness.check_densities(content.densities)
-    seen = launching.job_of(content.densities, content.record.settings).observations
+    seen = job_of(content.densities, content.record.settings).observations
     if fit := content.fit:
         agree = fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
         agree &= np.allclose(fit.observations.y, seen.y) and np.allclose(fit.observations.seen, seen.seen)

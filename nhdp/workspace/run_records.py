@@ -8,8 +8,8 @@ from pydantic import Field
 
 from nhdp.errors import InputError
 from nhdp.geo import LevelNames, Selection
-from nhdp.model.diagnostics import Check
 from nhdp.model.settings import Settings
+from nhdp.model.summaries.convergence import Check
 from nhdp.workspace import storage
 from nhdp.workspace.datasets import labelled
 from nhdp.workspace.fits import FitRecord

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from nhdp.errors import InputError
+from nhdp.folders import workspace_folder
 from nhdp.geo import Densities
-from nhdp.locations import workspace_folder
 from nhdp.model.result import Fit
 from nhdp.workspace import journal, queue, storage
 from nhdp.workspace.datasets import read_densities

@@ -18,7 +18,7 @@ import shapely
 from nhdp.geo import Densities
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST
-from nhdp.geo.reading.feature_checks import check_crs_text
+from nhdp.geo.reading.formats.shape_checks import check_crs_text
 from nhdp.model.kernels.record import TRACE_NAMES
 from nhdp.model.result import Fit
 
@@ -98,7 +98,11 @@ def check_densities(densities: Densities) -> None:
     parents = geography.fine.set_index("id")["parent"][fine["id"]]
     nested = np.array_equal(parents, fine["parent"]) and np.array_equal(coarse["id"], np.unique(parents))
     require(nested, "the two levels don't agree")
-    require(EARLIEST <= densities.start <= densities.end <= LATEST, "the period is impossible")
+    if densities.has_period:
+        period = densities.period
+        require(
+            EARLIEST <= period.start <= period.end <= LATEST and densities.years, "the period is impossible"
+        )
     years = set(densities.history["year"])
     require(not years or years == set(densities.year_lengths), "the history is of another period")
     whole = (

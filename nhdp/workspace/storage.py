@@ -18,7 +18,7 @@ import pyarrow as pa
 import pydantic
 
 from nhdp.errors import InputError
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 from nhdp.syncing import sync
 
 FORMAT_VERSION = 1

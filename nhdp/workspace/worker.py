@@ -15,7 +15,7 @@ from pathlib import Path
 import filelock
 import psutil
 
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 from nhdp.model.fitting import compile_kernels
 from nhdp.workspace import disk, hosting, queue
 from nhdp.workspace.execution import execute
@@ -23,19 +23,19 @@ from nhdp.workspace.queue import Ticket
 from nhdp.workspace.runs import run_at
 
 _POLL_SECONDS = 0.1
-_CLUSTER_FITS = 32  # of sweeps, sent to a cluster at once
+_CLUSTER_FITS = 32  # of grids, sent to a cluster at once
 
 
 def next_ticket(line: Sequence[Ticket], running: Collection[Ticket]) -> Ticket | None:
-    """Sweeps leave one place free, so that a single fit never waits for them."""
-    limit, sweeping = hosting.fits_at_once(), sum(bool(ticket.sweep_id) for ticket in running)
+    """Grids leave one place free, so that a single fit never waits for them."""
+    limit, of_grids = hosting.fits_at_once(), sum(bool(ticket.grid_id) for ticket in running)
     if hosting.scheduler():
-        room, sweep_room = len(running) - sweeping < limit, sweeping < _CLUSTER_FITS
+        room, grid_room = len(running) - of_grids < limit, of_grids < _CLUSTER_FITS
     else:
         room = len(running) < limit
-        sweep_room = room and sweeping < max(limit - 1, 1)
+        grid_room = room and of_grids < max(limit - 1, 1)
     busy = {ticket.run_id for ticket in running}
-    return next((t for t in line if t.run_id not in busy and (sweep_room if t.sweep_id else room)), None)
+    return next((t for t in line if t.run_id not in busy and (grid_room if t.grid_id else room)), None)
 
 
 def work(is_orphaned: Callable[[], bool]) -> None:
@@ -44,7 +44,7 @@ def work(is_orphaned: Callable[[], bool]) -> None:
 
     def make(ticket: Ticket) -> None:
         with suppress(OSError):  # not even its failure can be written
-            execute(run_at(ticket.run_id), hosting.scheduler() if ticket.sweep_id else None)
+            execute(run_at(ticket.run_id), hosting.scheduler() if ticket.grid_id else None)
         with suppress(OSError):
             ticket.path.unlink(missing_ok=True)
             running.discard(ticket)

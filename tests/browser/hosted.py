@@ -11,7 +11,7 @@ from contextlib import contextmanager, nullcontext
 import requests
 
 from benchmarks.serving import free_port, listening
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 from tests.processes import needed
 
 RECIPE = APP_FOLDER / "docs" / "hosting"

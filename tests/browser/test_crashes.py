@@ -4,7 +4,7 @@ import sys
 from playwright.sync_api import expect
 
 from benchmarks.serving import free_port, listening
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 from nhdp.model.settings import Settings
 from nhdp.workspace.datasets import delete_dataset, list_datasets, sample_dataset
 from nhdp.workspace.runs import list_runs

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from nhdp.locations import APP_FOLDER, SAMPLE_CITY
+from nhdp.folders import APP_FOLDER, SAMPLE_CITY
 from nhdp.model.settings import Settings
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import sample_dataset

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import free_port, listening
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 from nhdp.ui.page import PAGES
 from nhdp.workspace.runs import list_runs
 from tests.browser import map_probe as maps

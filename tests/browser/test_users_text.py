@@ -6,10 +6,10 @@ from urllib.parse import quote
 from playwright.sync_api import expect
 
 from nhdp.cli import cli
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 from nhdp.workspace import queue
 from nhdp.workspace.execution import execute
-from nhdp.workspace.sweeps import start_sweep
+from nhdp.workspace.grids import start_grid
 from tests.browser import map_probe as maps
 from tests.exports.hostile import SCRIPT, TEXT, hostile_run
 
@@ -56,7 +56,7 @@ def test_the_report_opens_offline_and_prints(new_page, tmp_path, no_worker):
 
 def test_pages_show_it_as_text(page, serve, tmp_path, no_worker):
     run = hostile_run(tmp_path)
-    other = start_sweep(run, {"transform": ["log"]}).run(0)
+    other = start_grid(run, {"transform": ["log"]}).run(0)
     execute(other)
     queue.leave(other.id)
     address = serve(APP_FOLDER / "app.py")

@@ -98,7 +98,7 @@ def test_filters_and_the_plain_report(nhdp, files, tmp_path):
     ("arguments", "message"),
     [
         (["--points", "absent.csv"], "There is no file absent.csv"),
-        (["--counts", "rows.csv"], "either --points"),
+        (["--counts", "rows.csv"], "table of counts (--points, --counts)."),
         (["--x", "east"], "rows.csv has no column east"),
         (["--id", "code"], "town.geojson has no column code"),
         (["--crs", "feet"], "'feet' is not known"),

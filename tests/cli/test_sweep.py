@@ -12,8 +12,8 @@ from distributed import Client
 import nhdp
 from benchmarks.serving import free_port, listening
 from nhdp.cli import cli
-from nhdp.workspace import table_sweeps
-from nhdp.workspace.sweeps import start_sweep
+from nhdp.workspace import table_grids
+from nhdp.workspace.grids import start_grid
 from tests.processes import PATIENCE, until
 from tests.sample import sample_densities
 from tests.workspace.starting import start
@@ -72,8 +72,8 @@ def test_an_interrupted_sweep_resumes_without_redoing_fits(table, tmp_path, monk
         first.stdout.readline()
         first.send_signal(signal.SIGINT)
         assert (first.wait(PATIENCE), out.exists()) == (130, False)
-    fitted, run_job = [], table_sweeps.run_job
-    monkeypatch.setattr(table_sweeps, "run_job", lambda *given: fitted.append(1) or run_job(*given))
+    fitted, run_job = [], table_grids.run_job
+    monkeypatch.setattr(table_grids, "run_job", lambda *given: fitted.append(1) or run_job(*given))
     call("sweep", table, *GRID, "--out", out)
     assert len(fitted) == 8 - int(re.search(r"Resuming: (\d)", capsys.readouterr().err)[1])
     assert len(pd.read_csv(out)) == 8
@@ -135,7 +135,7 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(table, tmp_path,
 
         monkeypatch.setenv("NHDP_SCHEDULER", address)
         run, before = start(), client.run_on_scheduler(tasks_done)
-        sweep = start_sweep(run, {"k0": ["1", "2"]})
+        sweep = start_grid(run, {"k0": ["1", "2"]})
         assert [sweep.run(number).wait(PATIENCE).state for number in (0, 1)] == ["done", "done"]
         assert client.run_on_scheduler(tasks_done) == before + 2
 

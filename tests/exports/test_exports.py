@@ -13,7 +13,7 @@ import shapely
 import nhdp
 from nhdp.cli import cli
 from nhdp.exports.formats import file_name
-from nhdp.locations import SAMPLE_CITY
+from nhdp.folders import SAMPLE_CITY
 from nhdp.workspace.execution import execute
 from nhdp.workspace.launching import repeat_run
 from nhdp.workspace.run_file import import_run

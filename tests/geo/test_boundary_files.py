@@ -13,7 +13,8 @@ import shapely
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo import limits
-from nhdp.geo.reading.layers import UnknownCrsError
+from nhdp.geo.reading.boundaries.layers import UnknownCrsError
+from nhdp.geo.reading.formats import archives
 from tests.geo import town
 
 
@@ -94,7 +95,7 @@ def test_a_layer_of_a_zip_is_named_and_no_member_is_written_outside(tmp_path):
         archive.writestr("tracts.geojson", town.squares()[:2].to_json())
     assert_is_town(geo.read_layer(tmp_path / "all.zip", "2020/town"))
     assert len(geo.read_layer(tmp_path / "all.zip", "TRACTS").shapes) == 2
-    with pytest.raises(InputError, match=r"no layer wards, only: 2020/town\.shp"):
+    with pytest.raises(InputError, match=r"no layer wards, only: .*2020/town\.shp"):
         geo.read_layer(tmp_path / "all.zip", "wards")
     assert not escaped.exists()
 
@@ -130,7 +131,7 @@ def test_limits_hold_in_every_format(tmp_path, monkeypatch, name, limit):
 
 
 def test_what_unpacks_too_far_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_SIZE", limits.UNPACKED_SIZE._replace(most=10_000))
+    monkeypatch.setattr(archives, "UNPACKED_SIZE", limits.UNPACKED_SIZE._replace(most=10_000))
     monkeypatch.setattr(limits, "VERTICES", limits.VERTICES._replace(most=100))
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("big.geojson", " " * 20_000)

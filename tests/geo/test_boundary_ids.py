@@ -7,11 +7,10 @@ import pandas as pd
 import pytest
 
 from nhdp import geo
-from nhdp.commands.boundary_options import BoundaryOptions
 from nhdp.errors import InputError
 from nhdp.geo.ids import find_ids
-from nhdp.geo.reading.counties import counties, cut_to_counties
-from nhdp.geo.reading.measures import join_table, open_joined_table
+from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
+from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
 from tests.geo import town
 from tests.geo.test_boundaries import beats, districts
 
@@ -79,7 +78,9 @@ def test_order_and_crs_do_not_change_the_nesting(tmp_path, seed):
     for name, frame in [("fine", beats().assign(people=[1, 2, 3, 4])), ("coarse", districts(border))]:
         crs = int(random.choice([2227, 3857, 26910]))
         frame.sample(frac=1, random_state=random).to_crs(crs).to_file(tmp_path / f"{name}.gpkg")
-    found = BoundaryOptions(fine=tmp_path / "fine.gpkg", coarse=tmp_path / "coarse.gpkg").geography()
+    found = geo.build_geography(
+        geo.read_layer(tmp_path / "fine.gpkg"), geo.read_layer(tmp_path / "coarse.gpkg")
+    )
     assert found.fine["parent"].tolist() == ["West" if i + 0.5 < border else "East" for i in range(4)]
     assert found.measures["people"].tolist() == [1, 2, 3, 4]
 

@@ -16,8 +16,8 @@ import shapely
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo import limits
-from nhdp.geo.reading import delimited, parquet, text, unpacking
-from nhdp.geo.reading.text_table import open_table, open_tables
+from nhdp.geo.reading.formats import archives, delimited, parquet, text
+from nhdp.geo.reading.formats.opening import open_table, open_tables
 from tests.geo import town
 
 CSV = "\n".join(",".join(map(str, row)) for row in [town.HEADER, *town.ROWS]) + "\n"
@@ -236,12 +236,12 @@ def test_a_file_cut_short_is_refused(tmp_path, name):
 @pytest.mark.parametrize(
     ("module", "limit", "name"),
     [
-        (unpacking, "FILE_SIZE", "a.tsv"),
-        (unpacking, "UNPACKED_SIZE", "a.zip"),
-        (unpacking, "UNPACKED_SIZE", "a.parquet.gz"),
+        (archives, "FILE_SIZE", "a.tsv"),
+        (archives, "UNPACKED_SIZE", "a.zip"),
+        (archives, "UNPACKED_SIZE", "a.parquet.gz"),
         (text, "UNPACKED_SIZE", "a.tsv"),
-        (unpacking, "ZIP_MEMBERS", "a.zip"),
-        (unpacking, "IN_MEMORY_SIZE", "a.xlsx"),
+        (archives, "ZIP_MEMBERS", "a.zip"),
+        (archives, "IN_MEMORY_SIZE", "a.xlsx"),
         (delimited, "ROWS", "a.tsv"),
         (parquet, "ROWS", "a.parquet"),
     ],

@@ -12,9 +12,9 @@ from nhdp import geo
 from nhdp.cli import cli
 from nhdp.errors import InputError
 from nhdp.geo.periods import Period, day_of_number
-from nhdp.geo.reading.dates import parse_days, without_time
-from nhdp.geo.reading.incident_ids import NO_ID, id_hashes
-from nhdp.geo.reading.repeats import repeats_at_a_glance
+from nhdp.geo.reading.incidents.repeats import repeats_at_a_glance
+from nhdp.geo.reading.values.case_numbers import NO_ID, id_hashes
+from nhdp.geo.reading.values.dates import parse_days, without_time
 from tests.geo import town
 
 FEET = pyproj.Transformer.from_crs(4326, 2227, always_xy=True).transform
@@ -156,7 +156,7 @@ def test_a_utc_stamp_is_noted_only_when_there_is_no_local_date(write):
 
 def test_rows_with_no_dates_cover_the_stated_period(write):
     path = write("lon,lat", lambda d, x, y: [x, y])
-    with pytest.raises(InputError, match="--from and --to"):
+    with pytest.raises(InputError, match="give the period that it covers"):
         town.read(path)
     columns = geo.IncidentColumns("lon", "lat", period=Period(date(2020, 1, 1), date(2021, 12, 31)))
     result = town.read(path, columns=columns).densities(geo.Selection())

@@ -9,9 +9,9 @@ from nhdp.cli import cli
 from nhdp.commands.status import status
 from nhdp.workspace import disk
 from nhdp.workspace.datasets import list_datasets, load_dataset, sample_dataset, save_dataset
+from nhdp.workspace.grids import list_grids, start_grid
 from nhdp.workspace.launching import repeat_run, try_settings
 from nhdp.workspace.runs import list_runs, open_run
-from nhdp.workspace.sweeps import list_sweeps, start_sweep
 from nhdp.workspace.users import LOCAL_USER, User, user_named
 from tests.ui.visiting import visit, words
 from tests.workspace.starting import QUICK, finished, start
@@ -43,9 +43,9 @@ def test_roles_come_from_the_hosts_lists(monkeypatch, name, groups, role):
 def test_work_is_private_until_it_is_published():
     run = finished(user=OWNER)
     mine = save_dataset("Mine", load_dataset(sample_dataset().id), user=OWNER)
-    sweep = start_sweep(run, {"k0": ["1"]}, OWNER)
+    sweep = start_grid(run, {"k0": ["1"]}, OWNER)
     assert [mine in list_datasets(user=user) for user in (OWNER, OTHER, VIEWER)] == [True, False, False]
-    assert [list_sweeps(user) for user in (OWNER, OTHER, VIEWER)] == [[sweep], [], []]
+    assert [list_grids(user) for user in (OWNER, OTHER, VIEWER)] == [[sweep], [], []]
     assert list_runs(OTHER) == list_runs(VIEWER) == []
     run.publish()
     assert list_runs(OTHER) == list_runs(VIEWER) == [open_run(run.id, VIEWER)]
@@ -62,7 +62,7 @@ def test_work_is_private_until_it_is_published():
 def test_what_has_no_readable_owner_is_nobodys_who_signs_in(home, content, capsys):
     run = finished(user=OWNER)
     dataset = save_dataset("Mine", load_dataset(sample_dataset().id), user=OWNER)
-    sweep = start_sweep(run, {"k0": ["1"]}, OWNER)
+    sweep = start_grid(run, {"k0": ["1"]}, OWNER)
     sweep.cancel()
     for path in (
         run.folder / "run.json",
@@ -75,7 +75,7 @@ def test_what_has_no_readable_owner_is_nobodys_who_signs_in(home, content, capsy
         found = [
             run in list_runs(user),
             run.belongs_to(user),
-            sweep in list_sweeps(user),
+            sweep in list_grids(user),
             dataset.id in datasets,
         ]
         assert found == [user == LOCAL_USER] * 4
@@ -98,7 +98,7 @@ def test_the_health_check_fails_on_a_mistyped_folder_and_leaves_it_alone(home, o
 
 def test_each_user_has_a_limit_on_jobs_and_a_sweep_is_one(monkeypatch):
     monkeypatch.setenv("NHDP_JOBS_PER_USER", "2")
-    start_sweep(finished(user=OWNER), {"k0": ["1", "2", "3"]}, OWNER)
+    start_grid(finished(user=OWNER), {"k0": ["1", "2", "3"]}, OWNER)
     waiting = start(user=OWNER)
     with pytest.raises(nhdp.InputError, match="You have 2 in line"):
         start(user=OWNER)
@@ -131,13 +131,13 @@ def test_the_log_says_who_did_what_on_one_line_each(home):
 
 def test_a_copy_of_three_folders_is_a_backup(home, tmp_path, monkeypatch):
     run, waiting, _ = finished(), start(), sample_dataset()
-    start_sweep(run, {"seed": ["4", "5"]})
+    start_grid(run, {"seed": ["4", "5"]})
     for name in ("datasets", "runs", "sweeps"):
         shutil.copytree(home / name, tmp_path / "restored" / name)
     monkeypatch.setenv("NHDP_HOME", str(tmp_path / "restored"))
     assert [open_run(each.id).status().state for each in (run, waiting)] == ["done", "failed"]
-    list_sweeps()[0].resume()
-    assert [each.state for each in list_sweeps()[0].statuses()] == ["done", "queued"]
+    list_grids()[0].resume()
+    assert [each.state for each in list_grids()[0].statuses()] == ["done", "queued"]
     assert load_dataset(list_datasets()[0].id).has_rows
 
 

@@ -7,15 +7,15 @@ from unittest import mock
 
 import pytest
 
+from nhdp.folders import APP_FOLDER
 from nhdp.geo import Selection
-from nhdp.locations import APP_FOLDER
 from nhdp.ui.page import PAGES, VIEWERS_PAGES
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import load_dataset, sample_dataset, save_dataset
 from nhdp.workspace.execution import execute
+from nhdp.workspace.grids import start_grid
 from nhdp.workspace.launching import start_run
 from nhdp.workspace.runs import list_runs, run_at
-from nhdp.workspace.sweeps import start_sweep
 from nhdp.workspace.users import User
 from tests.ui.visiting import sign_in_as, visit, words
 from tests.workspace.starting import QUICK
@@ -35,7 +35,7 @@ def full_workspace(tmp_path_factory):
         record, densities = save_dataset("Own", dataset, user=OWNER), dataset.densities(Selection())
         runs = [start_run(record, densities, replace(QUICK, seed=seed), user=OWNER) for seed in (3, 4, 5)]
         runs[0].cancel()
-        start_sweep(runs[1], {"k0": ["1"]}, OWNER)
+        start_grid(runs[1], {"k0": ["1"]}, OWNER)
         for run_id in queue.waiting_ids():
             execute(run_at(run_id))
             queue.leave(run_id)

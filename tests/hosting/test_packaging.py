@@ -14,7 +14,7 @@ from importlib.metadata import packages_distributions
 import pytest
 from docker.utils.build import exclude_paths
 
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 from nhdp.platforms import obstacle
 
 STRAYS = [
@@ -72,7 +72,10 @@ def test_no_stray_file_is_packaged_and_the_docker_context_builds_the_same_wheel(
 
 def test_every_imported_package_is_declared():
     project = tomllib.loads((APP_FOLDER / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    listed = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    listed = [
+        *project["dependencies"],
+        *(project["optional-dependencies"][name][0] for name in ("arviz", "cluster")),
+    ]
     declared = {re.match(r"[\w-]+", each)[0].lower() for each in listed}
     imported = set()
     for path in (APP_FOLDER / "nhdp").rglob("*.py"):

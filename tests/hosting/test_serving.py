@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from benchmarks.serving import free_port, listening
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 
 pytestmark = pytest.mark.slow
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import nhdp
-from nhdp.model.chain import Chain
-from nhdp.model.observations import observe, pose
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.normal import observe
+from nhdp.model.samplers.chain import Chain
+from nhdp.model.samplers.problem import pose
 from tests.model import calibration
 
 # More than sixteen groups and restaurants, and a group long enough to need logs.
@@ -17,7 +19,9 @@ pytestmark = pytest.mark.slow
 
 def geweke_scores(kind=Chain, steps=12_000):
     problem = pose(
-        observe(np.random.default_rng(0).normal(size=len(PARENT)), PARENT, standardize=False), PRIOR
+        FAMILIES["normal"],
+        observe(np.random.default_rng(0).normal(size=len(PARENT)), PARENT, standardize=False),
+        PRIOR,
     )
     problem = replace(problem, magnitude=1.0, prior=problem.prior._replace(sigma2_scale=PRIOR.sigma2_scale))
 

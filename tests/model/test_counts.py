@@ -8,8 +8,10 @@ import pytest
 from scipy import integrate, special, stats
 
 import nhdp
-from nhdp.model.chain import Chain
-from nhdp.model.observations import observe_counts, pose
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.counts import observe_counts
+from nhdp.model.samplers.chain import Chain
+from nhdp.model.samplers.problem import pose
 from tests.model import calibration, exact, test_calibration
 from tests.model.test_moves import CHAINS, NO_MOVES
 
@@ -72,7 +74,12 @@ def test_the_sampler_matches_an_enumeration(prior):
 @pytest.mark.slow
 def test_a_move_keeps_the_exact_posterior(name):
     parent, prior, moves = CHAINS[name]
-    chain = Chain(pose(observe_counts(COUNTS, EXPOSURE, parent), prior), 0, 0, NO_MOVES._replace(**moves))
+    chain = Chain(
+        pose(FAMILIES["counts"], observe_counts(COUNTS, EXPOSURE, parent), prior),
+        0,
+        0,
+        NO_MOVES._replace(**moves),
+    )
     draws = chain.draw(50_000, thin=4)
     assert (
         exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), enumerated(parent, prior)) < 0.01
@@ -84,7 +91,9 @@ def test_the_sampler_passes_gewekes_test_on_96_units():
     parent, rng = test_calibration.PARENT, np.random.default_rng(0)
     prior = replace(test_calibration.PRIOR, count_pull=6)
     problem = pose(
-        observe_counts(rng.poisson(2, len(parent)), rng.uniform(0.3, 2, len(parent)), parent), prior
+        FAMILIES["counts"],
+        observe_counts(rng.poisson(2, len(parent)), rng.uniform(0.3, 2, len(parent)), parent),
+        prior,
     )
 
     def redraw(fine, parameters, rng):

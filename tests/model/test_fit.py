@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nhdp
-from nhdp.model import sampling
-from nhdp.model.diagnostics import check
+from nhdp.model.samplers import running
 from nhdp.model.settings import Settings
+from nhdp.model.summaries.convergence import check
 
 
 def two_kinds_of_tract(seed=0):
@@ -34,7 +34,7 @@ def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
     y, parent, _ = two_kinds_of_tract()
     fits = []
     for cores, seed in ((1, 5), (3, 5), (3, 6)):
-        monkeypatch.setattr(sampling, "usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr(running, "usable_cores", lambda cores=cores: cores)
         fits.append(nhdp.fit(y, parent, seed=seed))
     for name in ("fine_draws", "coarse_draws", "sigma2", "estimate"):
         assert np.array_equal(getattr(fits[0], name), getattr(fits[1], name))
@@ -50,7 +50,7 @@ def test_a_fit_that_hits_its_cap_says_so():
 
 
 def test_a_long_run_is_thinned_and_drops_its_first_fifth(monkeypatch):
-    monkeypatch.setattr("nhdp.model.diagnostics.LEAST_ESS", 10**9)
+    monkeypatch.setattr("nhdp.model.summaries.convergence.LEAST_ESS", 10**9)
     fit = nhdp.fit([0.0, 1, 2, 5], [0, 0, 1, 1], chains=2, max_sweeps=60_000)
     kept = fit.sigma2.shape[1]
     assert kept <= 2000

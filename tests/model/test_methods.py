@@ -6,10 +6,12 @@ import pytest
 from scipy import special
 
 import nhdp
-from nhdp.model.kernels.nested.sweep import NestedSchedule
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.normal import observe
+from nhdp.model.kernels.nested_dp.sweep import NestedSchedule
 from nhdp.model.methods import METHODS
-from nhdp.model.methods.nested import NestedChain
-from nhdp.model.observations import observe, pose
+from nhdp.model.samplers.other_chains import NestedChain
+from nhdp.model.samplers.problem import pose
 from nhdp.model.settings import Settings
 from tests.model import exact
 
@@ -61,7 +63,9 @@ def test_a_method_matches_its_enumeration(method):
 
 @pytest.mark.parametrize("moves", [NestedSchedule(0, 0, 4, 0), NestedSchedule(0, 0, 0, 4)], ids=str)
 def test_each_move_of_the_nested_dp_is_exact_alone(moves):
-    draws = NestedChain(pose(observe(Y, PARENT, False), PRIOR), 2, 0, moves).draw(50_000, 3)
+    draws = NestedChain(pose(FAMILIES["normal"], observe(Y, PARENT, False), PRIOR), 2, 0, moves).draw(
+        50_000, 3
+    )
     assert exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), enumerated("ndp")) < 0.01
 
 

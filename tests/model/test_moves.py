@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 
 import nhdp
-from nhdp.model.chain import Chain
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.normal import observe
 from nhdp.model.kernels.sweep import Schedule
-from nhdp.model.observations import observe, pose
+from nhdp.model.samplers.chain import Chain
+from nhdp.model.samplers.problem import pose
 from tests.model import exact
 
 Y = np.array([-1.1, -0.4, 0.9, -0.8, 0.7, 1.3])
@@ -49,7 +51,12 @@ def enumerated(parent, prior):
 
 def gap_of(name):
     parent, prior, moves = CHAINS[name]
-    chain = Chain(pose(observe(Y, parent, standardize=False), prior), 0, 0, NO_MOVES._replace(**moves))
+    chain = Chain(
+        pose(FAMILIES["normal"], observe(Y, parent, standardize=False), prior),
+        0,
+        0,
+        NO_MOVES._replace(**moves),
+    )
     draws = chain.draw(50_000, thin=4)
     return exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), enumerated(parent, prior))
 

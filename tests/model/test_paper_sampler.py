@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 import nhdp
-from nhdp.model.estimates import posterior_means
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.family import posterior_means
+from nhdp.model.families.normal import observe
 from nhdp.model.kernels.paper.tempering import Moves
 from nhdp.model.kernels.record import TRACE_NAMES
-from nhdp.model.observations import observe, pose
-from nhdp.model.paper_chain import PaperChain
+from nhdp.model.samplers.paper_chain import PaperChain
+from nhdp.model.samplers.problem import pose
 from tests.model import exact
 
 Y = np.array([-1.2, 0.4, -0.7, 1.3, 0.1, 0.9])
@@ -20,7 +22,7 @@ pytestmark = pytest.mark.slow
 
 
 def chain_for(y, parent, prior, seed=0, number=0, **options):
-    return PaperChain(pose(observe(y, parent, False), prior), seed, number, **options)
+    return PaperChain(pose(FAMILIES["normal"], observe(y, parent, False), prior), seed, number, **options)
 
 
 def start_at(chain, tables, dishes, restaurants):
@@ -53,7 +55,12 @@ def test_the_whole_sampler_matches_the_reference_posteriors(shared, case):
     assert exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), expected) < 0.01
     sigma2 = draws.traces[:, SIGMA2]
     assert sigma2.mean() == pytest.approx(expected["sigma2_mean"], rel=0.01)
-    estimate, _ = posterior_means(observe(y, parent, False), prior, draws.fine[None], sigma2[None])
+    estimate, _ = posterior_means(
+        FAMILIES["normal"].posterior(seen := observe(y, parent, False), prior),
+        seen.y,
+        draws.fine[None],
+        sigma2[None],
+    )
     assert estimate == pytest.approx(expected["theta_mean"], abs=0.01)
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.stats import entropy
 
 import nhdp
-from nhdp.model.partitions import together, variation_of_information
-from nhdp.model.summaries import membership
+from nhdp.model.summaries.clustering import membership
+from nhdp.model.summaries.partitions import together, variation_of_information
 from tests.model.exact import partitions
 
 

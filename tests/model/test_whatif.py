@@ -7,11 +7,14 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import nhdp
-from nhdp.model.agreement import agreement, moves
-from nhdp.model.expectations import cluster_counts, in_own_units, spans
-from nhdp.model.grid import grid_of, outcome_of, split_values
-from nhdp.model.observations import observe, observe_counts
+from nhdp.analysis.robustness import outcome_of
+from nhdp.model.expectations import cluster_counts
+from nhdp.model.families import FAMILIES
+from nhdp.model.families.counts import observe_counts
+from nhdp.model.families.normal import in_own_units, observe
+from nhdp.model.grid import grid_of, split_values
 from nhdp.model.settings import Settings
+from nhdp.model.summaries.agreement import agreement, moves
 from tests.model import calibration
 
 Y, PARENT = np.array([0.0, 2.0, 3.0, 40.0, 55.0, 300.0]), np.array([0, 0, 1, 1, 2, 2])
@@ -67,10 +70,10 @@ def test_the_preview_agrees_with_a_plain_simulation_of_the_prior():
 def test_the_previewed_spread_is_in_the_datas_units():
     observations, sd = observe(Y, PARENT, standardize=True), Y.std(ddof=1)
     assert in_own_units(0.5, observations) == pytest.approx(0.5 * sd)
-    expected = spans(nhdp.Prior(k0=0.25), observations)
+    expected = FAMILIES["normal"].spans(observations, nhdp.Prior(k0=0.25))
     assert expected.within == pytest.approx(stats.norm(Y.mean(), 0.5 * sd).interval(0.9))
     assert expected.levels == pytest.approx(stats.norm(Y.mean(), sd).interval(0.9))
-    counted = spans(nhdp.Prior(count_spread=0.5), observe_counts(Y, np.full(6, 2), PARENT))
+    counted = FAMILIES["counts"].spans(observe_counts(Y, np.full(6, 2), PARENT), nhdp.Prior(count_spread=0.5))
     assert counted.within == pytest.approx(stats.gamma(4, scale=Y.mean() / 2 / 4).interval(0.9))
 
 

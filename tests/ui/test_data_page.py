@@ -5,8 +5,8 @@ import pyproj
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from nhdp.folders import APP_FOLDER
 from nhdp.geo import Selection
-from nhdp.locations import APP_FOLDER
 from nhdp.workspace.datasets import list_datasets, load_dataset, save_dataset
 from tests.cities import CITIES
 from tests.geo import town

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 import nhdp
+from nhdp.analysis.results import Analysis
 from nhdp.geo import Selection
 from nhdp.model.settings import Settings
 from nhdp.ui.choice import Choice
-from nhdp.views.analysis import Analysis
-from nhdp.views.run_maps import run_sheet
+from nhdp.views.maps.run import run_sheet
 from nhdp.workspace.datasets import load_dataset, sample_dataset
 from nhdp.workspace.execution import execute
 from nhdp.workspace.launching import start_run

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from nhdp.experiments.measures import matched
 from nhdp.experiments.replicates import Replicate, run_replicate
 from nhdp.experiments.studies import Setting
-from nhdp.locations import APP_FOLDER
-from nhdp.views.simulation_grids import fine_grid, matched, tiles
+from nhdp.folders import APP_FOLDER
+from nhdp.views.charts.simulation_city import fine_grid, tiles
 
 pytestmark = pytest.mark.slow
 

@@ -1,7 +1,7 @@
 from streamlit.runtime.context import ContextProxy, StreamlitHeaders
 from streamlit.testing.v1 import AppTest
 
-from nhdp.locations import APP_FOLDER
+from nhdp.folders import APP_FOLDER
 
 
 def visit(page, run_id=None, link=(), **state):

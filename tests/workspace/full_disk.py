@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import nhdp
-from nhdp.locations import workspace_folder
+from nhdp.folders import workspace_folder
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import list_datasets, load_dataset, sample_dataset, save_dataset
 from nhdp.workspace.execution import execute
+from nhdp.workspace.grids import list_grids, start_grid
 from nhdp.workspace.launching import repeat_run
 from nhdp.workspace.runs import list_runs
-from nhdp.workspace.sweeps import list_sweeps, start_sweep
 from tests.workspace.starting import finished, start
 
 
@@ -41,11 +41,11 @@ def main():
         start,
         lambda: save_dataset("Again", dataset),
         lambda: done.rename("New"),
-        lambda: start_sweep(done, {"k0": ["1"]}),
+        lambda: start_grid(done, {"k0": ["1"]}),
     ):
         with pytest.raises(nhdp.InputError, match="No space left"):
             save()
-    assert (len(list_runs()), len(list_datasets(include_damaged=True)), list_sweeps()) == (3, 1, [])
+    assert (len(list_runs()), len(list_datasets(include_damaged=True)), list_grids()) == (3, 1, [])
     assert done.record().name == "Town: all incidents"
     np.testing.assert_equal(done.fit().columns(), before)
     waiting[0].delete()  # which must work with no room, since it is the way to make some

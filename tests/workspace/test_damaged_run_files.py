@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from nhdp import InputError, geo
-from nhdp.model.jobs import Job, run_job
+from nhdp.model.fitting import Job, run_job
 from nhdp.workspace.run_file import RunFile, import_run, read_run_file, run_file_bytes, unfitted
 from nhdp.workspace.runs import list_runs
 from tests.geo import town

@@ -9,9 +9,9 @@ import pytest
 from nhdp import geo
 from nhdp.workspace import storage
 from nhdp.workspace.datasets import list_datasets, load_dataset
+from nhdp.workspace.grids import list_grids
 from nhdp.workspace.run_file import import_run
 from nhdp.workspace.runs import kept_runs, list_runs
-from nhdp.workspace.sweeps import list_sweeps
 from tests.geo import town
 from tests.ui.visiting import visit, words
 from tests.workspace.stored.make import describe
@@ -29,7 +29,7 @@ def test_a_workspace_of_this_format_opens(version, home, no_worker):
         if then["state"] == "done":
             assert "What was found" in words(visit("pages/3_Maps.py", run.id))
 
-    (dataset,), (sweep,), (published,) = list_datasets(include_damaged=True), list_sweeps(), kept_runs()
+    (dataset,), (sweep,), (published,) = list_datasets(include_damaged=True), list_grids(), kept_runs()
     assert load_dataset(dataset.id).densities(geo.Selection()).fine["count"].tolist() == town.COUNTS
     assert [status.state for status in sweep.statuses()] == ["done", "cancelled"]
     assert import_run(home / "exported.nhdp").fit().estimate.tolist() == expected[published.id]["estimate"]

@@ -1,1 +1,5 @@
-"""Readers of users' files, and the guesses at what their columns mean."""
+"""Readers of users' files. Each folder uses only those listed before it.
+
+``values`` reads single cells, ``formats`` opens files, and ``columns`` finds what each column holds.
+``boundaries``, ``counts`` and ``incidents`` then make a geography or a dataset of them.
+"""

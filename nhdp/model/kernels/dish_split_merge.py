@@ -12,14 +12,23 @@ import numpy as np
 from nhdp.model.kernels.jit import helper
 from nhdp.model.kernels.likelihood import Likelihood, likelihood_of, log_evidence
 from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.record import BY_TABLES, TAKEN, TRIED, count_try
 from nhdp.model.kernels.sides import choose_side
-from nhdp.model.kernels.state import ALPHA0, Floats, Hyperparameters, Random, close_gaps, label_count
+from nhdp.model.kernels.state import (
+    ALPHA0,
+    Floats,
+    Hyperparameters,
+    Integers,
+    Random,
+    close_gaps,
+    label_count,
+)
 from nhdp.model.kernels.tables import Tables
 
 
 @helper
 def split_or_merge_dishes(
-    tables: Tables, prior: Hyperparameters, parameters: Floats, tries: int, rng: Random
+    tables: Tables, prior: Hyperparameters, parameters: Floats, tries: int, tally: Integers, rng: Random
 ) -> None:
     dish_of_table, sums, sizes = tables.dish, tables.sums, tables.sizes
     count, likelihood = len(dish_of_table), likelihood_of(prior, parameters)
@@ -32,6 +41,7 @@ def split_or_merge_dishes(
         first, second = two_below(count, rng)
         kept, other = dish_of_table[first], dish_of_table[second]
         splitting = kept == other
+        count_try(tally, BY_TABLES, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
         members = 0
@@ -65,6 +75,7 @@ def split_or_merge_dishes(
 
         log_ratio = _log_split_odds(halves, likelihood, parameters) - log_proposal
         if (log_ratio if splitting else -log_ratio) > -allowance:
+            count_try(tally, BY_TABLES, splitting, TAKEN)
             dish_of_table[second] = slots if splitting else kept
             slots += splitting
             for table in others[:members]:

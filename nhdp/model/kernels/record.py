@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.state import Floats, Integers, State, label_count
 
 TRACE_NAMES = (
@@ -18,6 +18,10 @@ TRACE_NAMES = (
     "alpha1",
     "alpha2",
 )
+# Each is named after what it shares out between two clusters.
+SPLIT_MERGE_MOVES = ("tables", "units", "groups", "seats")
+BY_TABLES, BY_UNITS, BY_GROUPS, BY_SEATS = range(4)
+TRIED, TAKEN = range(2)
 
 
 class Draws(NamedTuple):
@@ -26,6 +30,14 @@ class Draws(NamedTuple):
     fine: Integers
     coarse: Integers
     traces: Floats  # a column for each of TRACE_NAMES
+    tallies: (
+        Integers  # since the draw before: (draw, one of SPLIT_MERGE_MOVES, merge or split, tried or taken)
+    )
+
+
+@inlined
+def count_try(tally: Integers, move: int, splitting: bool, outcome: int) -> None:
+    tally[move, int(splitting), outcome] += 1
 
 
 @helper

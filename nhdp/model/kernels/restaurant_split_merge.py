@@ -10,6 +10,7 @@ import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.record import BY_GROUPS, TAKEN, TRIED, count_try
 from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import (
     ALPHA1,
@@ -27,7 +28,7 @@ _CROWD, _GROUPS = -2, -1  # a side is its units on each dish, followed by these 
 
 
 @helper
-def split_or_merge_restaurants(data: Data, state: State, tries: int, rng: Random) -> None:
+def split_or_merge_restaurants(data: Data, state: State, tries: int, tally: Integers, rng: Random) -> None:
     starts, dish_of_unit, restaurant_of_group = (
         data.group_starts,
         state.dish_of_unit,
@@ -44,6 +45,7 @@ def split_or_merge_restaurants(data: Data, state: State, tries: int, rng: Random
         first, second = two_below(groups, rng)
         kept, other = restaurant_of_group[first], restaurant_of_group[second]
         splitting = kept == other
+        count_try(tally, BY_GROUPS, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
         members = 0
@@ -85,6 +87,7 @@ def split_or_merge_restaurants(data: Data, state: State, tries: int, rng: Random
 
         log_ratio = _log_split_odds(halves, dish_weights, parameters) - log_proposal
         if (log_ratio if splitting else -log_ratio) > -allowance:
+            count_try(tally, BY_GROUPS, splitting, TAKEN)
             restaurant_of_group[second] = slots if splitting else kept
             slots += splitting
             for group in others[:members]:

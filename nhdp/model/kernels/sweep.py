@@ -11,7 +11,7 @@ from nhdp.model.kernels.likelihood import draw_levels
 from nhdp.model.kernels.mixture import draw_mixture
 from nhdp.model.kernels.record import Draws, record
 from nhdp.model.kernels.restaurant_split_merge import split_or_merge_restaurants
-from nhdp.model.kernels.state import Data, Hyperparameters, Random, State, label_count
+from nhdp.model.kernels.state import Data, Hyperparameters, Integers, Random, State, label_count
 from nhdp.model.kernels.table_gibbs import move_tables
 from nhdp.model.kernels.tables import leave_tables, seat_units
 from nhdp.model.kernels.unit_block import draw_dishes
@@ -39,26 +39,28 @@ def advance(
     """Fill ``draws``, with ``thin`` sweeps before each."""
     for draw in range(len(draws.traces)):
         for _ in range(thin):
-            state = sweep(data, prior, state, schedule, rng)
+            state = sweep(data, prior, state, schedule, draws.tallies[draw], rng)
         record(state, draws, draw)
     return state
 
 
 @helper
-def sweep(data: Data, prior: Hyperparameters, state: State, schedule: Schedule, rng: Random) -> State:
+def sweep(
+    data: Data, prior: Hyperparameters, state: State, schedule: Schedule, tally: Integers, rng: Random
+) -> State:
     # Given the tables, with β integrated out.
     tables = seat_units(data, state, rng)
     for _ in range(schedule.table_passes):
         move_tables(tables, prior, state.parameters, rng)
-    split_or_merge_dishes(tables, prior, state.parameters, schedule.dish_tries, rng)
+    split_or_merge_dishes(tables, prior, state.parameters, schedule.dish_tries, tally, rng)
     update_concentrations(data, prior, state, tables.dish, rng)
     state = leave_tables(state, tables, rng)
 
     # Given β, with the tables summed out.
     if rng.random() < schedule.unit_try_chance:
-        state = split_or_merge_units(data, prior, state, rng)
+        state = split_or_merge_units(data, prior, state, tally, rng)
     move_groups(data, state, schedule.group_visits, rng)
-    split_or_merge_restaurants(data, state, schedule.restaurant_tries, rng)
+    split_or_merge_restaurants(data, state, schedule.restaurant_tries, tally, rng)
 
     # Given the levels and weights, with the dishes summed out.
     # These moves keep both numbers of clusters, so skipping them where those make them dear is exact.

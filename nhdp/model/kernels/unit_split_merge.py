@@ -12,6 +12,7 @@ import numpy as np
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.likelihood import Likelihood, likelihood_of, log_evidence
 from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.record import BY_UNITS, TAKEN, TRIED, count_try
 from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import (
     ALPHA0,
@@ -29,13 +30,16 @@ _SUMMED, _SIZE = -2, -1  # a side is its units in each restaurant, followed by t
 
 
 @helper
-def split_or_merge_units(data: Data, prior: Hyperparameters, state: State, rng: Random) -> State:
+def split_or_merge_units(
+    data: Data, prior: Hyperparameters, state: State, tally: Integers, rng: Random
+) -> State:
     y, starts, dish_of_unit, dish_weights = data.y, data.group_starts, state.dish_of_unit, state.dish_weights
     if len(y) < 2:
         return state
     first, second = two_below(len(y), rng)
     kept, other = dish_of_unit[first], dish_of_unit[second]
     splitting, likelihood, sizes = kept == other, likelihood_of(prior, state.parameters), data.sizes
+    count_try(tally, BY_UNITS, splitting, TRIED)
     allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
     weight = dish_weights[kept] + (0.0 if splitting else dish_weights[other])
     share = rng.random() if splitting else dish_weights[other] / weight
@@ -73,6 +77,7 @@ def split_or_merge_units(data: Data, prior: Hyperparameters, state: State, rng: 
     log_ratio = _log_split_odds(halves, pulls, likelihood, state.parameters) - log_proposal
     if not (log_ratio if splitting else -log_ratio) > -allowance:
         return state
+    count_try(tally, BY_UNITS, splitting, TAKEN)
     sides[second] = 1
     return _split(state, kept, share, sides) if splitting else _merged(state, kept, other)
 

@@ -5,7 +5,6 @@ import re
 import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
-from nhdp.geo.wording import sentence_case
 from nhdp.ui.choice import choose
 from nhdp.ui.data.boundaries_form import ask_for_boundaries
 from nhdp.ui.data.download_form import ask_for_download, forget_county
@@ -14,6 +13,7 @@ from nhdp.ui.data.uploads import forget_uploads
 from nhdp.ui.data.widgets import DATASET_KEY
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
+from nhdp.wording import sentence_case
 from nhdp.workspace.datasets import DatasetRecord, sample_dataset, save_dataset
 
 _KEY = "adding-dataset"

@@ -15,18 +15,19 @@ from nhdp.geo import (
     guess_boundary_columns,
     read_layers,
 )
-from nhdp.geo.nesting import NoParentsError, are_swapped
-from nhdp.geo.reading.boundary_columns import guess_names
-from nhdp.geo.reading.census import as_plain_table
-from nhdp.geo.reading.counties import counties, cut_to_counties
-from nhdp.geo.reading.layers import LAYER_SUFFIXES, SHAPEFILE_PARTS, UnknownCrsError
-from nhdp.geo.reading.measures import join_table, open_joined_table
-from nhdp.geo.reading.table_ids import guess_id_column
-from nhdp.geo.wording import counted, listed
+from nhdp.geo.reading.boundaries.census import as_plain_table
+from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
+from nhdp.geo.reading.boundaries.guesses import guess_names
+from nhdp.geo.reading.boundaries.layers import UnknownCrsError
+from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
+from nhdp.geo.reading.boundaries.nesting import NoParentsError, are_swapped
+from nhdp.geo.reading.columns.area_ids import guess_id_column
+from nhdp.geo.reading.formats.shapes import LAYER_SUFFIXES, SHAPEFILE_PARTS
 from nhdp.ui.data.download_form import ask_for_county
 from nhdp.ui.data.uploads import chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes
 from nhdp.ui.text import explained, plain
+from nhdp.wording import counted, listed
 
 
 def ask_for_boundaries() -> Geography | None:

@@ -8,12 +8,12 @@ from nhdp.geo import Dataset, Geography, Selection
 from nhdp.geo.names import Level
 from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import Period
-from nhdp.geo.reading.text import read_text
+from nhdp.geo.reading.formats.text import read_text
 from nhdp.geo.selection import LARGEST_EDGE
-from nhdp.geo.wording import counted, plural, sentence_case
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.text import explained, plain
+from nhdp.wording import counted, plural, sentence_case
 
 
 def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:

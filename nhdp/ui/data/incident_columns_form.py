@@ -9,14 +9,15 @@ import streamlit as st
 from nhdp import geo
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST, Period
-from nhdp.geo.reading.dates import order_evidence, without_time
-from nhdp.geo.reading.incident_columns import columns_of_each
-from nhdp.geo.reading.location_columns import Locator, could_be_degrees, sample_points
-from nhdp.geo.reading.systems import propose_systems
-from nhdp.geo.wording import listed
+from nhdp.geo.reading.columns.incidents import columns_of_each
+from nhdp.geo.reading.columns.locations import sample_points
+from nhdp.geo.reading.values.dates import order_evidence, without_time
+from nhdp.geo.reading.values.points import Locator, could_be_degrees
+from nhdp.geo.reading.values.systems import propose_systems
 from nhdp.ui.data.uploads import remembered
 from nhdp.ui.data.widgets import pick_column
 from nhdp.ui.text import plain
+from nhdp.wording import listed
 
 _DATE_ORDERS = {
     "Tell from the dates": None,

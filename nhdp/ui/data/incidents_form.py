@@ -6,9 +6,9 @@ from typing import NamedTuple
 import streamlit as st
 
 from nhdp import geo
-from nhdp.geo.reading.incidents import Progress
-from nhdp.geo.reading.repeats import repeats_at_a_glance
-from nhdp.geo.reading.text_table import open_tables
+from nhdp.geo.reading.formats.opening import open_tables
+from nhdp.geo.reading.incidents.pipeline import Progress
+from nhdp.geo.reading.incidents.repeats import repeats_at_a_glance
 from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
 from nhdp.ui.data.uploads import chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes

@@ -5,15 +5,13 @@ import streamlit as st
 from nhdp.exports.formats import file_name
 from nhdp.geo import Dataset, Densities
 from nhdp.geo.ledger import OUTCOMES
-from nhdp.geo.periods import Period
 from nhdp.geo.selection import describe_dates
-from nhdp.geo.wording import counted, listed, sentence_case
 from nhdp.geo.writing import table_bytes
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.maps import show_density_maps
 from nhdp.ui.text import plain
-from nhdp.views.numbers import rounded
-from nhdp.views.timeline import timeline_chart
+from nhdp.views.charts.timeline import timeline_chart
+from nhdp.wording import counted, listed, rounded, sentence_case
 from nhdp.workspace.datasets import DatasetRecord
 
 _ACCOUNT_STYLE = """<style>
@@ -69,20 +67,14 @@ def _is_empty(densities: Densities) -> bool:
 def _show_timeline(densities: Densities) -> None:
     st.subheader(f"Incidents by {densities.step}")
     st.altair_chart(timeline_chart(densities), width="stretch")
-    if Period(densities.start, densities.end).widened(densities.step) != (densities.start, densities.end):
+    if densities.period.widened(densities.step) != densities.period:
         st.caption("A grey bar is a month that the period only partly covers.")
 
 
 def _show_totals(densities: Densities) -> None:
     names, fine = densities.geography.names, densities.fine
-    days = (densities.end - densities.start).days + 1
-    length = counted(days, "day") if densities.years < 1 else f"{densities.years:.3g} year"
-    of_incidents = [
-        ("Incidents", f"{fine['count'].sum():,.0f}"),
-        (describe_dates(densities.start, densities.end), length + "s" * (round(densities.years, 2) > 1)),
-    ]
     totals = [
-        *(of_incidents if densities.has_counts else []),
+        *(_of_incidents(densities) if densities.has_counts else []),
         (sentence_case(names.fine_plural), f"{len(fine):,}"),
         (sentence_case(names.coarse_plural), f"{len(densities.coarse):,}"),
         (
@@ -93,6 +85,15 @@ def _show_totals(densities: Densities) -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         for label, value in totals:
             st.metric(plain(label), value, width="content")
+
+
+def _of_incidents(densities: Densities) -> list[tuple[str, str]]:
+    (start, end), years = densities.period, sum(densities.year_lengths.values())
+    length = counted((end - start).days + 1, "day") if years < 1 else f"{years:.3g} year"
+    return [
+        ("Incidents", f"{densities.fine['count'].sum():,.0f}"),
+        (describe_dates(start, end), length + "s" * (round(years, 2) > 1)),
+    ]
 
 
 def _show_account(dataset: Dataset, densities: Densities) -> None:

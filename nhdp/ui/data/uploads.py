@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nhdp.errors import InputError
-from nhdp.geo.reading.unpacking import safe_name
+from nhdp.geo.reading.formats.archives import safe_name
 from nhdp.ui.data.inbox import picked_files
 
 _KEY = "new-dataset-work"

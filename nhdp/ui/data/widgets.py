@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
-from nhdp.geo.wording import without_flags
 from nhdp.ui.text import plain
 
 DATASET_KEY = "data-page-dataset"
@@ -29,4 +28,4 @@ def pick_column(
 
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        st.warning(plain(without_flags(note)), icon=":material/warning:")
+        st.warning(plain(note), icon=":material/warning:")

@@ -5,15 +5,15 @@ from functools import partial
 
 import streamlit as st
 
+from nhdp.analysis.results import Analysis
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
-from nhdp.geo.wording import sentence_case
 from nhdp.geo.writing import BOTH_LEVELS
 from nhdp.ui.stored import cached_sheet
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.analysis import Analysis
-from nhdp.views.run_maps import LEVELS
+from nhdp.views.maps.run import LEVELS
+from nhdp.wording import sentence_case
 from nhdp.workspace import journal
 from nhdp.workspace.runs import Run, open_run
 from nhdp.workspace.users import User

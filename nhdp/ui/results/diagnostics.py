@@ -4,20 +4,21 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from nhdp.geo.wording import counted
-from nhdp.model.diagnostics import LEAST_ESS, RHAT_BELOW
-from nhdp.model.methods.kmeans import MOST_CLUSTERS
+from nhdp.analysis.results import Analysis
+from nhdp.model.samplers.kmeans import MOST_CLUSTERS
+from nhdp.model.summaries.convergence import LEAST_ESS, RHAT_BELOW
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.analysis import Analysis
-from nhdp.views.diagnostic_charts import (
+from nhdp.views.charts.diagnostics import (
     HEAT_MAP_UNITS,
     checks_table,
     co_clustering_chart,
+    moves_table,
     trace_chart,
     trace_titles,
 )
-from nhdp.views.setting_names import setting_title
+from nhdp.views.text.settings import setting_title
+from nhdp.wording import counted
 
 _TRACES_IN_A_ROW = 4
 
@@ -26,6 +27,7 @@ def show_diagnostics(analysis: Analysis) -> None:
     if analysis.method.bayesian:
         show_checks(analysis)
         show_traces(analysis)
+        show_moves(analysis)
         show_co_clustering(analysis)
         return
     with st.columns(2, gap="large")[0]:
@@ -87,6 +89,21 @@ def show_traces(analysis: Analysis) -> None:
         with columns[position % _TRACES_IN_A_ROW]:
             st.markdown(plain(title))
             st.altair_chart(trace_chart(fit.traces[name], sweeps), width="stretch")
+
+
+def show_moves(analysis: Analysis) -> None:
+    left, right = st.columns(2, gap="large")
+    left.header("Do clusters split and merge?")
+    left.markdown(
+        "Besides moving single areas, the sampler tries to split a cluster in two, or to merge two. Most "
+        "tries should fail, since clear clusters stay as they are. A low rate matters only if the fit has "
+        "not converged: the chains may then be stuck with different numbers of clusters."
+    )
+    right.space("small")
+    if analysis.fit.moves:
+        right.dataframe(moves_table(analysis.fit.moves, analysis.names), hide_index=True)
+    else:
+        right.caption("This run has no record of its tries. Fit it again to see them.")
 
 
 def show_co_clustering(analysis: Analysis) -> None:

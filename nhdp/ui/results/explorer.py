@@ -4,15 +4,16 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from nhdp.analysis.results import Analysis
+from nhdp.geo.names import Level
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import set_in_address
 from nhdp.ui.results.unit_panel import show_unit
 from nhdp.ui.stored import cached_sheet
 from nhdp.ui.text import plain
-from nhdp.views.analysis import Analysis
-from nhdp.views.findings import describe_threshold
-from nhdp.views.maps import Level, UnitKey
-from nhdp.views.run_maps import LEVELS
+from nhdp.views.maps import UnitKey
+from nhdp.views.maps.run import LEVELS
+from nhdp.views.text.findings import describe_threshold
 from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars

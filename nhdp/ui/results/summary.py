@@ -3,15 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from nhdp.geo.wording import plural, sentence_case
+from nhdp.analysis.findings import is_lopsided
+from nhdp.analysis.results import Analysis
+from nhdp.geo.names import Level
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.analysis import Analysis
-from nhdp.views.cluster_charts import mix_chart
-from nhdp.views.findings import findings, is_lopsided
-from nhdp.views.maps import Level
-from nhdp.views.numbers import rounded
+from nhdp.views.charts.clusters import mix_chart
+from nhdp.views.maps.density import coloured_clusters
+from nhdp.views.text.findings import findings
+from nhdp.wording import plural, rounded, sentence_case
 
 
 def show_summary(analysis: Analysis, threshold: float) -> None:
@@ -47,7 +48,7 @@ def show_summary(analysis: Analysis, threshold: float) -> None:
 
 
 def _show_clusters(analysis: Analysis, level: Level) -> None:
-    clusters, name = analysis.clusters(level).iloc[::-1], analysis.level_name(level)
+    clusters, name = coloured_clusters(analysis, level).iloc[::-1], analysis.level_name(level)
     table = pd.DataFrame(
         {
             "colour": "",
@@ -98,7 +99,7 @@ def _as_far_as_known(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
 
 def _show_hidden(analysis: Analysis) -> None:
     fine, coarse = analysis.names.fine, analysis.names.coarse
-    hidden = analysis.fine[analysis.fine["hidden"]].sort_values("density", ascending=False)
+    hidden = analysis.hidden_hot_spots
     high = analysis.high_clusters
     st.header("Hidden hot spots")
     st.caption(

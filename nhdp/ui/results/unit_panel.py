@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from nhdp.geo.wording import counted, sentence_case
+from nhdp.analysis.results import Analysis
 from nhdp.ui.text import plain
-from nhdp.views.analysis import Analysis
-from nhdp.views.cluster_charts import history_chart, membership_chart
+from nhdp.views.charts.clusters import history_chart, membership_chart
 from nhdp.views.maps import UnitKey
-from nhdp.views.numbers import chance, rounded
+from nhdp.wording import chance, counted, rounded, sentence_case
 
 
 def show_unit(analysis: Analysis, key: UnitKey, threshold: float) -> None:
@@ -36,7 +35,7 @@ def show_unit(analysis: Analysis, key: UnitKey, threshold: float) -> None:
         lower, upper = (rounded(end[position]) for end in analysis.interval(level))
         what = (
             "its true value"
-            if analysis.fit.settings.of_counts
+            if analysis.family.estimates_areas
             else "the level that it shares with like areas"
         )
         above = plain(chance(analysis.chance_above(level, threshold)[position]))

@@ -2,14 +2,13 @@
 
 import streamlit as st
 
-from nhdp.geo.wording import counted
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.runs.progress import run_heading, show_progress
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.findings import NOT_CONVERGED
-from nhdp.views.numbers import duration
+from nhdp.views.text.findings import NOT_CONVERGED
+from nhdp.wording import counted, duration
 from nhdp.workspace.launching import repeat_run
 from nhdp.workspace.run_file import IMPORTED, import_run
 from nhdp.workspace.run_records import RunRecord, Status

@@ -3,17 +3,17 @@
 import streamlit as st
 
 from nhdp.geo import Densities
-from nhdp.geo.wording import counted
+from nhdp.model.families import families_for
+from nhdp.model.families.family import Family
 from nhdp.model.methods import METHODS
-from nhdp.model.settings import COUNT_METHODS
 from nhdp.ui.choice import Choice
 from nhdp.ui.runs.picker import remember
 from nhdp.ui.runs.settings_form import pick_method, pick_preset, pick_settings
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.findings import too_few_incidents
-from nhdp.views.setting_names import MODELS
+from nhdp.views.text.findings import too_few_incidents
+from nhdp.wording import counted
 from nhdp.workspace.datasets import dataset_record
 from nhdp.workspace.launching import default_name, start_run
 
@@ -35,39 +35,42 @@ def show_new_run_form(choice: Choice) -> None:
                 )
             )
         st.page_link("pages/1_Data.py", label="Change", icon=":material/tune:")
-    model = _pick_model(densities)
-    method = pick_method(names, COUNT_METHODS if model == "counts" else tuple(METHODS))
-    preset = pick_preset() if METHODS[method].bayesian and model == "normal" else "paper"
+    family = _pick_family(densities)
+    method = pick_method(names, family)
+    preset = pick_preset() if METHODS[method].bayesian and "preset" in family.options else "paper"
     name = st.text_input("Name of the run", placeholder=default_name(dataset, densities))
     # The button stays above the long settings, level with the progress that it starts.
     asked = st.button("Find the clusters", type="primary", icon=":material/play_arrow:", width="stretch")
     refusal = st.container()
-    settings = pick_settings(model, method, preset, names, len(densities.fine))
+    settings = pick_settings(family, method, preset, names, len(densities.fine))
     if asked:
         with refusal, explained():
             remember(start_run(dataset, densities, settings, name, visitor()))
 
 
-def _pick_model(densities: Densities) -> str:
-    if not densities.has_counts:
-        return "normal"
-    st.session_state.setdefault("model", "normal")
+def _pick_family(densities: Densities) -> Family:
+    offered = {family.name: family for family in families_for(densities.has_counts)}
+    if len(offered) == 1:
+        return next(iter(offered.values()))
+    st.session_state.setdefault("model", next(iter(offered)))
     model = st.segmented_control(
         "Model",
-        list(MODELS),
+        list(offered),
         required=True,
-        format_func=MODELS.__getitem__,
+        format_func=lambda name: offered[name].title,
         key="model",
         width="stretch",
         help="The paper's model takes every density to be equally sure. The count model knows how many "
         "incidents each comes from, which matters for rare offences and short periods.",
     )
-    if model == "normal" and (why := too_few_incidents(densities)):
+    chosen = offered[str(model)]
+    if not chosen.needs_counts and (why := too_few_incidents(densities)):
+        better = next(family for family in offered.values() if family.needs_counts)
         with st.container(gap="xsmall"):
             st.warning(plain(why), icon=":material/warning:")
             st.button(
-                "Use the count model",
+                f"Use {better.title.lower()}",
                 icon=":material/swap_horiz:",
-                on_click=lambda: st.session_state.update(model="counts"),
+                on_click=lambda: st.session_state.update(model=better.name),
             )
-    return str(model)
+    return chosen

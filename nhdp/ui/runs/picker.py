@@ -6,8 +6,9 @@ from datetime import date
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
-from nhdp.model.diagnostics import convergence_warning
+from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.listing import status_badge
 from nhdp.ui.runs.progress import show_progress
@@ -15,7 +16,6 @@ from nhdp.ui.runs.sample import sample_button
 from nhdp.ui.stored import cached_analysis
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import refuse, visitor
-from nhdp.views.analysis import Analysis
 from nhdp.workspace.runs import Run, kept_runs, list_runs, open_run, run_at
 
 _KEY, _KEPT_KEY = "current-run", "current-kept-run"

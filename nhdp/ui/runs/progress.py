@@ -4,11 +4,11 @@ from pathlib import Path
 
 import streamlit as st
 
-from nhdp.model.diagnostics import against_aims
+from nhdp.model.summaries.convergence import against_aims
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.diagnostic_charts import trace_chart, trace_titles
-from nhdp.views.numbers import duration
+from nhdp.views.charts.diagnostics import trace_chart, trace_titles
+from nhdp.wording import duration
 from nhdp.workspace.run_records import RunProgress, RunRecord, Status
 from nhdp.workspace.runs import Run
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from nhdp.geo import LevelNames
+from nhdp.model.families.family import Family
 from nhdp.model.fitting import sweep_cost
 from nhdp.model.methods import METHODS, Method
 from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
-from nhdp.model.sampling import default_max_sweeps
+from nhdp.model.samplers.running import default_max_sweeps
 from nhdp.model.settings import Settings
 from nhdp.model.transforms import TRANSFORMS
 from nhdp.ui.text import plain
@@ -22,7 +23,7 @@ _PRESETS = {
 }
 
 
-def pick_method(names: LevelNames, offered: tuple[str, ...]) -> str:
+def pick_method(names: LevelNames, family: Family) -> str:
     fine, coarse = names.fine_plural, names.coarse_plural
     meanings = {
         "nhdp": f"Clusters both {fine} and {coarse}, with shared levels. Start here.",
@@ -35,11 +36,11 @@ def pick_method(names: LevelNames, offered: tuple[str, ...]) -> str:
     with st.container(gap="xsmall"):
         method = st.segmented_control(
             "Method",
-            offered,
+            family.methods,
             default="nhdp",
             required=True,
             format_func=lambda name: METHODS[name].title,
-            key="method" if len(offered) == len(METHODS) else "count-method",
+            key="method" if family.methods == tuple(METHODS) else f"{family.name}-method",
             width="stretch",
             help="The nHDP is the paper's model, the nested hierarchical Dirichlet process (DP). The others "
             "are there to compare it with.",
@@ -57,24 +58,22 @@ def pick_preset() -> str:
     )
 
 
-def pick_settings(model: str, method: str, preset: str, names: LevelNames, units: int) -> Settings:
+def pick_settings(family: Family, method: str, preset: str, names: LevelNames, units: int) -> Settings:
     if not METHODS[method].bayesian:
         with st.expander("Change its random starts"):
             return Settings(seed=_pick_seed(), method=method)
     with st.expander("Change the model's assumptions"):
         prior = _pick_concentrations(PRESETS[preset], preset, names, METHODS[method])
-        if model == "counts":
-            prior, standardize, transform = _pick_count_detail(prior), True, "none"
-        else:
-            prior, transform = _pick_detail(prior, preset), pick_transform("none", "transform")
-            standardize = st.toggle(
-                "Standardize the densities",
-                value=True,
-                help="The model sees each density less the mean, over the standard deviation. The presets "
-                "assume this.",
-            )
+        prior = _pick_knobs(family, prior, preset)
+        transform = pick_transform("none", "transform") if "transform" in family.options else "none"
+        standardize = "standardize" not in family.options or st.toggle(
+            "Standardize the densities",
+            value=True,
+            help="The model sees each density less the mean, over the standard deviation. The presets "
+            "assume this.",
+        )
     with st.expander("Change how long it runs"):
-        sampler = _pick_sampler() if (method, model) == ("nhdp", "normal") else "fast"
+        sampler = _pick_sampler() if method == "nhdp" and "sampler" in family.options else "fast"
         usual_limit = default_max_sweeps(units, sweep_cost(method, sampler))
         left, middle, right = st.columns(3)
         chains = left.number_input(
@@ -96,7 +95,7 @@ def pick_settings(model: str, method: str, preset: str, names: LevelNames, units
         with right:
             seed = _pick_seed()
     limit = None if max_sweeps == usual_limit else max_sweeps
-    return Settings(prior, standardize, chains, None, seed, sampler, limit, method, transform, model)
+    return Settings(prior, standardize, chains, None, seed, sampler, limit, method, transform, family.name)
 
 
 def pick_transform(default: str, key: str) -> str:
@@ -156,59 +155,22 @@ def _pick_concentrations(preset: Prior, key: str, names: LevelNames, method: Met
     return replace(preset, **alphas)  # type: ignore[arg-type]
 
 
-def _pick_count_detail(prior: Prior) -> Prior:
+def _pick_knobs(family: Family, preset: Prior, key: str) -> Prior:
     st.markdown("**How much detail?**")
-    left, right = st.columns(2)
-    spread = left.number_input(
-        "Spread in a cluster",
-        0.01,
-        10.0,
-        prior.count_spread,
-        step=0.05,
-        help="count_spread. How far true densities vary within a cluster, as a share of its level. Lower "
-        "values give more, tighter clusters.",
-    )
-    pull = right.number_input(
-        "Pull to the average",
-        0.001,
-        1000.0,
-        prior.count_pull,
-        step=0.1,
-        format="%g",
-        help="count_pull. Lower values let the clusters' levels range further.",
-    )
-    return replace(prior, count_spread=spread, count_pull=pull)
-
-
-def _pick_detail(preset: Prior, key: str) -> Prior:
-    st.markdown(
-        "**How much detail?**",
-        help="σ², the variance within a cluster, has an inverse-gamma prior with the mean scale / (shape − "
-        "1).",
-    )
-    left, middle, right = st.columns(3)
-    with left:
-        scale = _positive(
-            "Spread in a cluster",
-            preset.sigma2_scale,
-            f"{key}-scale",
-            "The scale of σ²'s prior. Lower values give more, tighter clusters.",
+    values = {
+        name: column.number_input(
+            knob.title,
+            knob.least,
+            knob.most,
+            getattr(preset, name),
+            knob.step,
+            "%g",
+            key=f"{key}-{name}",
+            help=f"{name}. {knob.meaning}",
         )
-    with middle:
-        shape = _positive(
-            "Firmness",
-            preset.sigma2_shape,
-            f"{key}-shape",
-            "The shape of σ²'s prior. It weighs as much as twice this many areas.",
-        )
-    with right:
-        k0 = _positive(
-            "Pull to the average",
-            preset.k0,
-            f"{key}-k0",
-            "k0. Cluster means have the prior Normal(0, σ²/k0), so lower values let them range further.",
-        )
-    return replace(preset, k0=k0, sigma2_shape=shape, sigma2_scale=scale)
+        for column, (name, knob) in zip(st.columns(len(family.knobs)), family.knobs.items(), strict=True)
+    }
+    return replace(preset, **values)
 
 
 def _pick_concentration(
@@ -231,5 +193,5 @@ def _pick_concentration(
         return TruncatedNormal(value, _positive("Give or take", learned.sd, f"{key}-sd"))
 
 
-def _positive(label: str, value: float, key: str, meaning: str | None = None) -> float:
-    return st.number_input(label, SMALLEST, LARGEST, value, step=0.1, format="%g", key=key, help=meaning)
+def _positive(label: str, value: float, key: str) -> float:
+    return st.number_input(label, SMALLEST, LARGEST, value, step=0.1, format="%g", key=key)

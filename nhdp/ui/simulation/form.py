@@ -6,7 +6,7 @@ import streamlit as st
 
 from nhdp.experiments.replicates import METHOD_NAMES, PAPER_METHODS, Outcome, Replicate, plan, run_replicates
 from nhdp.experiments.studies import Setting
-from nhdp.geo.wording import counted
+from nhdp.wording import counted
 from nhdp.workspace import hosting
 
 _RECIPES = {

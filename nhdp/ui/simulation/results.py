@@ -4,14 +4,15 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from nhdp.experiments.measures import matched
 from nhdp.experiments.replicates import METHOD_NAMES, Outcome, Replicate
 from nhdp.experiments.scores import replicate_table, summary_table
 from nhdp.experiments.synthetic import Partitions, Synthetic
-from nhdp.geo.wording import counted
 from nhdp.geo.writing import table_bytes
 from nhdp.model.kernels.state import Integers
-from nhdp.views.simulation_boxes import box_chart
-from nhdp.views.simulation_grids import GRID_HEIGHT, coarse_grid, data_grid, fine_grid, matched
+from nhdp.views.charts.simulation_boxes import box_chart
+from nhdp.views.charts.simulation_city import GRID_HEIGHT, coarse_grid, data_grid, fine_grid
+from nhdp.wording import counted
 
 _ABOUT = {
     "nhdp": "This app's model, the nested hierarchical Dirichlet process. Tracts of different kinds can "

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from nhdp.geo.wording import counted, sentence_case
+from nhdp.analysis.comparison import FATES, Comparison
+from nhdp.analysis.results import HOT_MULTIPLE
 from nhdp.ui.text import explained, plain
 from nhdp.ui.whatif.trials import seed_noise
-from nhdp.views.analysis import HOT_MULTIPLE
-from nhdp.views.comparison import FATES, LABELS, Comparison
-from nhdp.views.flow_chart import flow_chart
+from nhdp.views.charts.flow import flow_chart
+from nhdp.views.text.comparison import LABELS, changes, differences, periods
+from nhdp.wording import counted, sentence_case
 from nhdp.workspace.runs import Run
 
 _MULTIPLES = (1.5, HOT_MULTIPLE, 3.0, 5.0, 10.0)
@@ -23,12 +24,12 @@ def show_differences(comparison: Comparison, first: Run) -> None:
         place = st.container()
         with explained():
             noise = seed_noise(first)
-        place.markdown("\n".join(f"- {plain(sentence)}" for sentence in comparison.sentences(noise)))
+        place.markdown("\n".join(f"- {plain(sentence)}" for sentence in changes(comparison, noise)))
         _show_agreement(comparison, noise)
     with right:
         st.header("What differs")
-        if differences := comparison.differences():
-            st.dataframe(pd.DataFrame(differences, columns=[" ", *LABELS]), hide_index=True)
+        if found := differences(comparison):
+            st.dataframe(pd.DataFrame(found, columns=[" ", *LABELS]), hide_index=True)
         else:
             st.markdown("The data and the settings are the same.")
     for column, level in zip(st.columns(2, gap="large"), comparison.levels, strict=False):
@@ -61,8 +62,8 @@ def pick_multiple(comparison: Comparison) -> float:
 
 def show_hot_spots(comparison: Comparison, multiple: float) -> None:
     assert comparison.in_time
-    spots, (earlier, later) = comparison.hot_spots(multiple), map(comparison.period, comparison.in_time)
-    first, second = (comparison.sides[side].densities for side in comparison.in_time)
+    spots, (earlier, later) = comparison.hot_spots(multiple), periods(comparison)
+    first, second = (comparison.sides[side].densities.period for side in comparison.in_time)
     st.header(f"Hot spots from {earlier} to {later}")
     st.caption(
         f"Hot is above {multiple:g} times the period's own average. Those listed are more likely than not."

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import streamlit as st
 
+from nhdp.analysis.holdout import AREA_SHARE, Score, score_table, scores_of, settings_to_check
 from nhdp.errors import InputError
 from nhdp.geo import Selection
-from nhdp.geo.periods import Period, earlier_and_later
-from nhdp.model.holdout import Score
+from nhdp.geo.periods import earlier_and_later
 from nhdp.ui.runs.progress import await_run
 from nhdp.ui.stored import cached_analysis, cached_dataset, cached_densities
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.holdout import AREA_SHARE, capture_chart, other_model, score_table, scores_of, verdict
-from nhdp.views.setting_names import MODELS
+from nhdp.views.charts.capture import capture_chart
+from nhdp.views.text.holdout import verdict
 from nhdp.workspace.datasets import DatasetRecord, list_datasets
 from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.run_records import RunRecord
@@ -30,9 +30,9 @@ def show_check(run: Run) -> None:
         st.space("stretch")
         asked = st.button("Fit and score", type="primary", icon=":material/fact_check:")
     before, after = (cached_densities(dataset.id, selection) for selection in (earlier, later))
-    if after.start <= before.end:
+    if after.period.start <= before.period.end:
         raise InputError(f"The later period must start after {before.end}, when the earlier one ends.")
-    both = (record.settings, other_model(record.settings))
+    both = settings_to_check(record.settings)
     runs = [find_run(dataset.id, earlier, settings, visitor()) for settings in both]
     if asked:
         runs = [
@@ -60,8 +60,11 @@ def _dataset_of(record: RunRecord) -> DatasetRecord:
 
 
 def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
-    dataset, chosen = cached_dataset(record.dataset_id), cached_densities(record.dataset_id, record.selection)
-    usual, covered = earlier_and_later(Period(chosen.start, chosen.end), dataset.period), dataset.rows.period
+    dataset, chosen = (
+        cached_dataset(record.dataset_id),
+        cached_densities(record.dataset_id, record.selection).period,
+    )
+    usual, covered = earlier_and_later(chosen, dataset.period), dataset.rows.period
     first, last = min(covered.start, chosen.start), max(covered.end, chosen.end)
     if usual[1].end > last:
         raise InputError(
@@ -74,7 +77,7 @@ def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
         )
         if len(days) < 2:
             st.stop()  # the second day is being chosen
-        is_own = days == (chosen.start, chosen.end)
+        is_own = days == chosen
         selections.append(
             record.selection.model_copy(
                 update={} if is_own else dict(zip(("start", "end"), days, strict=True))
@@ -87,7 +90,7 @@ def _all_done(runs: list[Run]) -> bool:
     statuses = [run.status() for run in runs]
     for run, status in zip(runs, statuses, strict=True):
         if status.active:
-            await_run(run, f"**{MODELS[run.record().settings.model]}.**")
+            await_run(run, f"**{run.record().settings.family.title}.**")
         elif status.state != "done":
             st.error(plain(status.message or "A fit was cancelled."), icon=":material/error:")
     return all(status.state == "done" for status in statuses)

@@ -3,14 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from nhdp.model.expectations import cluster_counts, spans
+from nhdp.analysis.jobs import job_of
+from nhdp.analysis.results import Analysis
+from nhdp.model.expectations import cluster_counts
 from nhdp.model.prior import CONCENTRATIONS
 from nhdp.model.settings import Settings
 from nhdp.ui.text import plain
-from nhdp.views.analysis import Analysis
-from nhdp.views.numbers import rounded
-from nhdp.views.prior_charts import count_chart, spread_chart, usual_range
-from nhdp.workspace.launching import job_of
+from nhdp.views.charts.prior import count_chart, spread_chart, usual_range
+from nhdp.wording import rounded
 
 
 def show_preview(baseline: Analysis, settings: Settings) -> None:
@@ -18,7 +18,7 @@ def show_preview(baseline: Analysis, settings: Settings) -> None:
         st.caption(f"{settings.traits.title} has no prior. To tune one, choose a run of the nHDP.")
         return
     observations, names = job_of(baseline.densities, settings).observations, baseline.names
-    expected = spans(settings.prior, observations)
+    expected = settings.family.spans(observations, settings.prior)
     left, *right = st.columns([2, 1.2, 1.2], gap="medium")
     left.caption(
         f"Expected: :blue[**one cluster**] spans {rounded(expected.within[0])} to "

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from nhdp.analysis.comparison import Comparison
 from nhdp.model.settings import Settings
 from nhdp.ui.runs.progress import await_run
 from nhdp.ui.stored import cached_analysis
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.comparison import Comparison
 from nhdp.workspace.launching import find_run, try_settings
 from nhdp.workspace.runs import Run
 

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from nhdp.analysis.comparison import Comparison
+from nhdp.analysis.results import Analysis
 from nhdp.model.settings import Settings
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.runs.picker import remember
@@ -10,10 +12,9 @@ from nhdp.ui.stored import cached_analysis, provisional_analysis
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.ui.whatif.trials import latest_trial, show_failure
-from nhdp.views.analysis import Analysis
-from nhdp.views.comparison import Comparison
-from nhdp.views.comparison_maps import baseline_sheet, comparison_sheet
-from nhdp.views.setting_names import setting_title
+from nhdp.views.maps.comparison import baseline_sheet, comparison_sheet
+from nhdp.views.text.comparison import headline
+from nhdp.views.text.settings import setting_title
 from nhdp.workspace.runs import Run
 
 _MAPS_HEIGHT = 550
@@ -58,7 +59,7 @@ def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
     words = ", ".join(f"{setting_title(name)} at {after}" for name, (_, after) in changes.items())
     comparison = Comparison(baseline, cached_analysis(trial))
     st.markdown(
-        f"**In B, {plain(comparison.headline())}.**",
+        f"**In B, {plain(headline(comparison))}.**",
         width="stretch",
         help=f"B is the baseline with {plain(words)}.",
     )

@@ -2,10 +2,9 @@
 
 from nhdp.views.maps.density import density_sheet
 from nhdp.views.maps.scales import Scale, category_scale, density_scale, share_scale
-from nhdp.views.maps.sheet import Level, MapLayer, MapSheet, Panel, UnitKey, Units
+from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, UnitKey, Units
 
 __all__ = [
-    "Level",
     "MapLayer",
     "MapSheet",
     "Panel",

@@ -1,9 +1,13 @@
 """The raw densities of both levels, side by side."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
+from nhdp.geo.names import Level
 from nhdp.views.maps.scales import Scale, density_scale
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
 
@@ -24,8 +28,9 @@ def density_sheet(densities: Densities, note: str = "") -> MapSheet:
     return MapSheet(densities.geography, units[0], units[1], layers, note)
 
 
+@lru_cache(maxsize=8)
 def shared_scale(densities: Densities) -> Scale:
-    """One scale for both levels."""
+    """The one colour scale of every density and cluster, at both levels."""
     both = np.concatenate([densities.fine["density"], densities.coarse["density"]])
     return density_scale(both, densities.unit, densities.quantity.capitalize())
 
@@ -41,3 +46,9 @@ def density_facts(densities: Densities, table: pd.DataFrame) -> dict[str, list[s
         facts[f"Per {densities.selection.per}"] = [f"{base:,.10g}" for base in table["denominator"]]
     values = [f"{value:,.{1 if abs(value) >= 1 else 3}f}" for value in table["density"]]
     return facts | {densities.quantity.capitalize(): values}
+
+
+def coloured_clusters(analysis: Analysis, level: Level) -> pd.DataFrame:
+    """``Analysis.clusters``, with the ``colour`` that the maps give each."""
+    clusters = analysis.clusters(level)
+    return clusters.assign(colour=shared_scale(analysis.densities).colours(clusters["mean"]))

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from nhdp.geo.names import Level
 from nhdp.views.maps.scales import NO_VALUE, Scale
 from nhdp.views.maps.shapes import pack_shapes
-from nhdp.views.maps.sheet import Level, MapLayer, MapSheet, Panel, Units
+from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
 
 # "<" could end a script tag, Jinja reads "{{", "{%" and "{#", and st_folium rewrites what follows "_".
 # In JSON these occur only inside strings, where an escape means the same.

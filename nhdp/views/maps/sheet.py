@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nhdp.errors import InputError
 from nhdp.geo import Geography
+from nhdp.geo.names import Level
 from nhdp.views.maps.scales import Scale
 
-Level = Literal["fine", "coarse"]
 UnitKey = tuple[Level, str]
 
 
@@ -73,6 +73,15 @@ class MapSheet:
             for array in (panel.values, panel.groups, panel.highlight):
                 if array is not None:
                     _check_length(panel.title, array, self.units(panel.level))
+
+    def layer(self, key: str = "") -> MapLayer:
+        """The first, unless one is named."""
+        for layer in self.layers:
+            if key in ("", layer.key):
+                return layer
+        raise InputError(
+            f"This run has no layer {key}. Choose from {', '.join(each.key for each in self.layers)}."
+        )
 
     def units(self, level: Level) -> Units:
         return self.fine if level == "fine" else self.coarse

@@ -14,10 +14,10 @@ from nhdp.model.settings import Settings
 from nhdp.workspace import queue, storage
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute
+from nhdp.workspace.grids import start_grid
 from nhdp.workspace.launching import start_run, try_settings
 from nhdp.workspace.run_file import RunFile, run_file_bytes
 from nhdp.workspace.runs import list_runs
-from nhdp.workspace.sweeps import start_sweep
 from nhdp.workspace.users import User
 from tests.geo import town
 
@@ -55,7 +55,7 @@ def main():
             try_settings(run, usual.changed(*change), user)
             for change in (("model", "counts"), ("method", "kmeans"))
         ]
-        sweep = start_sweep(run, {"transform": ["log", "sqrt"]}, user)
+        sweep = start_grid(run, {"transform": ["log", "sqrt"]}, user)
         for each in (run, *others, sweep.run(0)):
             execute(each)
             queue.leave(each.id)

@@ -9,12 +9,19 @@ from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishe
 from nhdp.model.kernels.paper.likelihood import Likelihood
 from nhdp.model.kernels.paper.restricted_gibbs import log_split_odds, propose_sides, shift
 from nhdp.model.kernels.randomness import two_below
-from nhdp.model.kernels.state import ALPHA0, Random, close_gaps, label_count
+from nhdp.model.kernels.record import BY_TABLES, TAKEN, TRIED, count_try
+from nhdp.model.kernels.state import ALPHA0, Integers, Random, close_gaps, label_count
 
 
 @helper
 def split_or_merge_dishes(
-    units: Units, franchise: Franchise, likelihood: Likelihood, tries: int, scans: int, rng: Random
+    units: Units,
+    franchise: Franchise,
+    likelihood: Likelihood,
+    tries: int,
+    scans: int,
+    tally: Integers,
+    rng: Random,
 ) -> None:
     dish_of_table = dishes_of_tables(franchise)
     count, slots = len(dish_of_table), label_count(dish_of_table)
@@ -28,6 +35,7 @@ def split_or_merge_dishes(
         first, second = two_below(count, rng)
         kept, other = dish_of_table[first], dish_of_table[second]
         splitting, apart = kept == other, first != second  # a literal True would compile the callees twice
+        count_try(tally, BY_TABLES, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
         members = 0
@@ -46,6 +54,7 @@ def split_or_merge_dishes(
         )
         log_ratio = log_alpha0 + log_split_odds(halves, rest, apart, likelihood) - log_proposal
         if (log_ratio if splitting else -log_ratio) > -allowance:
+            count_try(tally, BY_TABLES, splitting, TAKEN)
             dish_of_table[second] = slots if splitting else kept
             slots += splitting
             for index in range(members):

@@ -13,6 +13,7 @@ from nhdp.model.kernels.jit import helper, inlined, widened
 from nhdp.model.kernels.paper.franchise import Franchise, dishes_of_tables
 from nhdp.model.kernels.paper.matching import join_tables, log_join_chance
 from nhdp.model.kernels.randomness import two_below
+from nhdp.model.kernels.record import BY_GROUPS, TAKEN, TRIED, count_try
 from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import (
     ALPHA0,
@@ -41,7 +42,9 @@ class _Split(NamedTuple):
 
 
 @helper
-def split_or_merge_restaurants(data: Data, franchise: Franchise, tries: int, scans: int, rng: Random) -> None:
+def split_or_merge_restaurants(
+    data: Data, franchise: Franchise, tries: int, scans: int, tally: Integers, rng: Random
+) -> None:
     starts, (table_of_unit, _, restaurant_of_group, parameters) = data.group_starts, franchise
     groups, dishes = len(restaurant_of_group), label_count(franchise.dish_of_unit)
     if groups < 2:
@@ -52,6 +55,7 @@ def split_or_merge_restaurants(data: Data, franchise: Franchise, tries: int, sca
         first, second = two_below(groups, rng)
         kept, other = restaurant_of_group[first], restaurant_of_group[second]
         splitting = kept == other
+        count_try(tally, BY_GROUPS, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
         tables, members = len(dish_of_table), 0
@@ -80,6 +84,7 @@ def split_or_merge_restaurants(data: Data, franchise: Franchise, tries: int, sca
         log_proposal = _propose(starts, franchise, split, others[:members], sides, scans, splitting, rng)
         log_ratio = _log_split_odds(split, parameters) - log_proposal
         if (log_ratio if splitting else -log_ratio) > -allowance:
+            count_try(tally, BY_GROUPS, splitting, TAKEN)
             for group, restaurant in enumerate(restaurant_of_group):
                 if restaurant in (kept, other) and sides[group]:
                     restaurant_of_group[group] = groups if splitting else kept

@@ -13,6 +13,7 @@ from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishe
 from nhdp.model.kernels.paper.likelihood import Likelihood
 from nhdp.model.kernels.paper.restricted_gibbs import SIZE, SUM, log_split_odds, propose_sides, shift
 from nhdp.model.kernels.randomness import below, two_below
+from nhdp.model.kernels.record import BY_SEATS, TAKEN, TRIED, count_try
 from nhdp.model.kernels.state import ALPHA0, ALPHA1, Data, Integers, Random, close_gaps, label_count
 
 
@@ -24,6 +25,7 @@ def split_or_merge_tables(
     likelihood: Likelihood,
     tries: int,
     scans: int,
+    tally: Integers,
     rng: Random,
 ) -> None:
     """Each restaurant gets ``tries``, or one for each unit but the first if that is fewer."""
@@ -48,6 +50,7 @@ def split_or_merge_tables(
             first, second = crowd[first], crowd[second]
             kept, other = table_of_unit[first], table_of_unit[second]
             splitting, merging = kept == other, int(kept != other)
+            count_try(tally, BY_SEATS, splitting, TRIED)
             allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
             home, away = widened(dish_of_unit[first]), widened(dish_of_unit[second])
             if splitting:
@@ -80,6 +83,7 @@ def split_or_merge_tables(
             )
             log_ratio = log_weight + log_split_odds(halves, rest, apart, likelihood) - log_proposal
             if (log_ratio if splitting else -log_ratio) > -allowance:
+                count_try(tally, BY_SEATS, splitting, TAKEN)
                 sign = 1 - 2 * merging
                 for dish, gain in ((home, -sign), (away, sign)):
                     dish_sums[dish] += gain * halves[1, SUM]

@@ -42,12 +42,13 @@ def advance(
     rng: Random,
 ) -> None:
     """Fill ``draws`` from the first rung, with ``thin`` sweeps before each."""
-    log_likelihoods = np.zeros(len(ladder.powers))
+    log_likelihoods, unreported = np.zeros(len(ladder.powers)), np.zeros_like(draws.tallies[0])
     for draw in range(len(draws.traces)):
         for _ in range(thin):
             for rung, row in enumerate(ladder.row_of_rung):
                 franchise, power = _row(ladder.franchises, row), ladder.powers[rung]
-                log_likelihoods[row] = _iterate(data, units, prior, franchise, power, moves, rng)
+                tally = unreported if rung else draws.tallies[draw]
+                log_likelihoods[row] = _iterate(data, units, prior, franchise, power, moves, tally, rng)
             _swap(ladder, log_likelihoods, rng)
         record(as_state(_row(ladder.franchises, ladder.row_of_rung[0])), draws, draw)
 
@@ -66,13 +67,14 @@ def _iterate(
     franchise: Franchise,
     power: float,
     moves: Moves,
+    tally: Integers,
     rng: Random,
 ) -> float:
     """Returns the log-likelihood at its end."""
     likelihood = tempered(prior, franchise.parameters, power)
-    split_or_merge_tables(data, units, franchise, likelihood, moves.table_tries, moves.scans, rng)
-    split_or_merge_dishes(units, franchise, likelihood, moves.dish_tries, moves.scans, rng)
-    split_or_merge_restaurants(data, franchise, moves.restaurant_tries, moves.scans, rng)
+    split_or_merge_tables(data, units, franchise, likelihood, moves.table_tries, moves.scans, tally, rng)
+    split_or_merge_dishes(units, franchise, likelihood, moves.dish_tries, moves.scans, tally, rng)
+    split_or_merge_restaurants(data, franchise, moves.restaurant_tries, moves.scans, tally, rng)
     update_concentrations(data, prior, as_state(franchise), dishes_of_tables(franchise), rng)
     dishes = added_up(units, franchise.dish_of_unit, label_count(franchise.dish_of_unit))
     return update_likelihood(units, dishes, prior, franchise.parameters, power, rng)

@@ -1,0 +1,132 @@
+"""Two runs on the units that they share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from nhdp.analysis.results import Analysis
+from nhdp.errors import InputError
+from nhdp.geo.names import Level
+from nhdp.model.summaries.agreement import Agreement, agreement
+
+FATES = ("faded", "lasting", "new")
+LIKELY = 0.5  # the chance from which a hot spot is named
+_NOISE_MARGIN = 2  # one pair of seeds measures the noise only roughly
+_LEAST_NOISE = 0.1  # bits, for two seeds that happen to agree
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    first: Analysis
+    second: Analysis
+
+    def __post_init__(self) -> None:
+        old, new = self.tables("fine")
+        if old.empty or not np.isclose(old["area_km2"], new["area_km2"], rtol=0.25).mean() > 0.5:
+            raise InputError("These two runs are of different areas. Choose runs on the same boundaries.")
+
+    @property
+    def sides(self) -> tuple[Analysis, Analysis]:
+        return self.first, self.second
+
+    def rows(self, level: Level) -> tuple[np.ndarray, np.ndarray]:
+        """Where the shared units are in each run's table."""
+        in_second = pd.Index(self.second.units(level)["id"]).get_indexer(self.first.units(level)["id"])
+        return np.flatnonzero(in_second >= 0), in_second[in_second >= 0]
+
+    def tables(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self._shared_tables[level]
+
+    @cached_property
+    def _shared_tables(self) -> dict[Level, tuple[pd.DataFrame, pd.DataFrame]]:
+        return {"fine": self._shared("fine"), "coarse": self._shared("coarse")}
+
+    def _shared(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
+        old, new = (
+            side.units(level).iloc[rows].reset_index(drop=True)
+            for side, rows in zip(self.sides, self.rows(level), strict=True)
+        )
+        return old, new
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        """Those that both runs cluster, from left to right."""
+        old, new = self.tables("fine")
+        both = all(side.method.clusters_coarse for side in self.sides) and old["parent"].equals(new["parent"])
+        return ("coarse", "fine") if both else ("fine",)
+
+    @cached_property
+    def agreements(self) -> dict[Level, Agreement]:
+        return {
+            level: agreement(*(table["cluster"].to_numpy() for table in self.tables(level)))
+            for level in self.levels
+        }
+
+    @cached_property
+    def same_values(self) -> bool:
+        old, new = self.tables("fine")
+        return bool(old["density"].equals(new["density"]))
+
+    @property
+    def in_time(self) -> tuple[int, int] | None:
+        """Which side is the earlier and which the later, if hot spots can be followed between them."""
+        periods = [(side.densities.start, side.densities.end) for side in self.sides]
+        if periods[0] == periods[1] or not all(
+            s.method.bayesian and s.densities.has_period for s in self.sides
+        ):
+            return None
+        first, second = (side.densities.selection for side in self.sides)
+        if (first.where, first.per) != (second.where, second.per):  # then more than time has changed
+            return None
+        return (0, 1) if periods[0] < periods[1] else (1, 0)
+
+    def hot_spots(self, multiple: float) -> pd.DataFrame:
+        """Each shared fine unit's chances. Hot is above ``multiple`` times the period's average."""
+        assert self.in_time
+        rows, tables = self.rows("fine"), self.tables("fine")
+        before, after = (
+            self.sides[side].chance_above("fine", multiple * self._shared_average(side))[rows[side]]
+            for side in self.in_time
+        )
+        chances = pd.DataFrame(
+            {"faded": before * (1 - after), "lasting": before * after, "new": (1 - before) * after}
+        )
+        return chances.assign(
+            id=tables[0]["id"],
+            fate=chances.idxmax(axis=1).where(chances.max(axis=1) > LIKELY, ""),
+            chance=chances.max(axis=1),
+            earlier=tables[self.in_time[0]]["density"],
+            later=tables[self.in_time[1]]["density"],
+        )
+
+    def _shared_average(self, side: int) -> float:
+        exposure = self.sides[side].densities.exposure.iloc[self.rows("fine")[side]]
+        return float(np.average(self.tables("fine")[side]["density"], weights=exposure))
+
+    def exceeds(self, noise: "Comparison", level: Level) -> bool:
+        """Whether the change is more than that between two seeds."""
+        return self.agreements[level].vi > max(_NOISE_MARGIN * noise.agreements[level].vi, _LEAST_NOISE)
+
+    def tops(self) -> tuple[int, int, int]:
+        """How many shared fine units are in the top cluster of the first run, of the second, and of both."""
+        old, new = (
+            table["cluster"] == len(side.fit.fine.means)
+            for side, table in zip(self.sides, self.tables("fine"), strict=True)
+        )
+        return int(old.sum()), int(new.sum()), int((old & new).sum())
+
+    def moved(self, level: Level) -> pd.DataFrame:
+        old, new = self.tables(level)
+        moves = self.agreements[level].moves
+        table = pd.DataFrame(
+            {
+                "id": old["id"],
+                "move": np.where(moves > 0, "Up", "Down"),
+                "old": old["cluster"],
+                "new": new["cluster"],
+                "density": new["density"],
+            }
+        )
+        return table[moves != 0].sort_values("density", ascending=False)

@@ -1,0 +1,30 @@
+"""What the drawn clusterings say beyond the best one."""
+
+import numpy as np
+import pandas as pd
+
+from nhdp.analysis.results import Analysis
+from nhdp.geo.names import Level
+from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.summaries.clustering import cluster_means, evenly_spaced, summary_draws
+from nhdp.model.summaries.credible_ball import credible_ball
+from nhdp.model.summaries.partitions import together
+
+
+def plausible_bounds(analysis: Analysis, level: Level) -> list[tuple[Integers, Floats]]:
+    """The coarsest and the finest clustering in the 95% credible ball: each unit's label and cluster mean."""
+    fit = analysis.fit
+    values = analysis.family.cluster_values(fit.observations, fit.estimate)
+    draws, owner = (
+        (fit.fine_draws, np.arange(len(values))) if level == "fine" else (fit.coarse_draws, fit.group)
+    )
+    ball = credible_ball(analysis.clustering(level).labels, summary_draws(draws, len(values)))
+    return [(labels, cluster_means(labels, values, owner)[labels]) for labels in (ball.coarsest, ball.finest)]
+
+
+def co_clustering(analysis: Analysis, level: Level, most: int) -> tuple[pd.DataFrame, Floats]:
+    """Evenly spaced units by rising cluster and density, and how often each pair is drawn in one cluster."""
+    ordered = analysis.units(level).sort_values(["cluster", "density"])
+    shown = ordered.iloc[np.linspace(0, len(ordered) - 1, min(len(ordered), most)).astype(int)]
+    draws = analysis.fit.fine_draws if level == "fine" else analysis.fit.coarse_draws
+    return shown, together(evenly_spaced(draws[..., shown.index], 1000))

@@ -1,0 +1,47 @@
+"""What a run found, as plain values."""
+
+import pandas as pd
+
+from nhdp.analysis.holdout import Counted, chance_share
+from nhdp.analysis.results import Analysis
+from nhdp.geo.densities import Densities
+
+SURE = 0.8  # the chance from which something is called sure
+_MOST_CHANCE = 0.25  # of the variance, from which a model that weighs counts is offered
+_LOPSIDED = 0.8  # of the fine units in the lowest cluster
+
+
+def highest_clusters(analysis: Analysis) -> pd.DataFrame:
+    """The rows of the high fine clusters, or that of the top one if none is high."""
+    clusters = analysis.clusters("fine")
+    return clusters.loc[analysis.high_clusters or [len(clusters)]]
+
+
+def starkest_hidden(analysis: Analysis) -> pd.Series:
+    """The hidden hot spot that stands farthest above its coarse unit."""
+    hidden = analysis.fine[analysis.fine["hidden"]]
+    return hidden.loc[(hidden["density"] - hidden["parent_density"]).idxmax()]
+
+
+def sure_share(analysis: Analysis) -> float:
+    """Of the fine units, those that are surely in their cluster."""
+    return float((analysis.fine["certainty"] >= SURE).mean())
+
+
+def units_above(analysis: Analysis, threshold: float) -> tuple[int, int]:
+    """How many fine units are surely above the threshold, and for how many the data can't tell."""
+    chances = analysis.chance_above("fine", threshold)
+    return int((chances >= SURE).sum()), int(((chances < SURE) & (chances > 1 - SURE)).sum())
+
+
+def noise_share(densities: Densities) -> float:
+    """How much of the densities' variance is chance, if that is enough to mislead. Otherwise 0."""
+    share = chance_share(Counted(densities.fine["count"].to_numpy(), densities.exposure.to_numpy()))
+    return share if share >= _MOST_CHANCE else 0.0
+
+
+def is_lopsided(analysis: Analysis) -> bool:
+    """Whether a transform would be likely to show more."""
+    could = analysis.fit.settings.transform == "none" and "transform" in analysis.family.options
+    in_lowest = (analysis.fine["cluster"] == 1).mean()
+    return bool(could and analysis.fine["density"].min() >= 0 and _LOPSIDED < in_lowest < 1)

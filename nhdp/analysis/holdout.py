@@ -1,0 +1,185 @@
+"""Scoring estimates from one period against the incidents of a later one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from nhdp.errors import InputError
+from nhdp.model.families import FAMILIES
+from nhdp.model.kernels.state import Floats, Integers
+from nhdp.model.result import Fit, central_interval
+from nhdp.model.settings import Settings
+
+_DRAWS = 2000
+_MOST_VALUES = 15_000_000
+AREA_SHARE = 0.05
+FEWEST_INCIDENTS = 30  # in each period, for a verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """One period's incidents in each fine unit."""
+
+    counts: Floats
+    exposure: Floats
+
+    @property
+    def density(self) -> Floats:
+        return self.counts / self.exposure
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    simple: bool
+    incidents: tuple[float, float]  # in the earlier and the later period
+    errors: Floats  # each unit's estimate less its later density
+    coverage: float  # of the 90% predictive intervals; NaN if the method has none
+    area_shares: Floats  # the capture curve, from (0, 0) to (1, 1)
+    incident_shares: Floats
+
+    @property
+    def rmse(self) -> float:
+        return float(np.sqrt(np.mean(self.errors**2)))
+
+    def captured(self, area_share: float) -> float:
+        """The share of later incidents in the share of the area that the estimate ranks highest."""
+        return float(np.interp(area_share, self.area_shares, self.incident_shares))
+
+    def pai(self, area_share: float) -> float:
+        """The predictive accuracy index: how many times better than picking the area at random."""
+        return self.captured(area_share) / area_share
+
+
+def chance_share(period: Counted) -> float:
+    """Roughly how much of the variance of the densities is Poisson noise."""
+    variance = period.density.var()
+    return float(min(np.mean(period.density / period.exposure) / variance, 1)) if variance else 0.0
+
+
+def empirical_bayes(period: Counted) -> tuple[Floats, Floats]:
+    """Marshall's (1991) global estimator: each unit's mean and variance."""
+    overall = period.counts.sum() / period.exposure.sum()
+    spread = np.average((period.density - overall) ** 2, weights=period.exposure)
+    between = max(spread - overall / period.exposure.mean(), 0.0)
+    weight = between / (between + overall / period.exposure)
+    means = overall + weight * (period.density - overall)
+    return means, means * weight / period.exposure
+
+
+def score_all(
+    fits: Mapping[str, Fit], earlier: Counted, later: Counted, group: Integers, area: Floats
+) -> dict[str, Score]:
+    """The fits under their names, then ``raw``, ``coarse`` and ``empirical_bayes``."""
+    for name, period in (("earlier", earlier), ("later", later)):
+        if not period.counts.any():
+            raise InputError(f"The {name} period has no incidents. Choose a longer one, or more offences.")
+    rng = np.random.default_rng(0)
+    shape = (int(np.clip(_MOST_VALUES // len(group), 100, _DRAWS)), len(group))
+
+    def score(estimate: Floats, predicted: Floats | None, simple: bool) -> Score:
+        curve = _capture_curve(estimate * later.exposure / area, area, later.counts)
+        return Score(
+            simple,
+            (earlier.counts.sum(), later.counts.sum()),
+            estimate - later.density,
+            _coverage(predicted, later.density),
+            *curve,
+        )
+
+    def simple_score(estimate: Floats, true_densities: Floats) -> Score:
+        return score(estimate, rng.poisson(true_densities * later.exposure, shape) / later.exposure, True)
+
+    scores = {
+        name: score(
+            fit.estimate, fit.predict(later.exposure) if fit.settings.traits.bayesian else None, False
+        )
+        for name, fit in fits.items()
+    }
+    coarse = (np.bincount(group, earlier.counts) / np.bincount(group, earlier.exposure))[group]
+    means, variances = empirical_bayes(earlier)
+    drawn = rng.gamma(means**2 / variances, variances / means, shape) if variances.all() else means
+    return scores | {
+        "raw": simple_score(earlier.density, earlier.density),
+        "coarse": simple_score(coarse, coarse),
+        "empirical_bayes": simple_score(means, drawn),
+    }
+
+
+def clearly_differ(first: Score, second: Score, group: Integers) -> bool:
+    """Whether the squared errors differ by two standard errors, taking coarse units as independent."""
+    gaps = np.bincount(group, first.errors**2 - second.errors**2)
+    return len(gaps) > 1 and bool(abs(gaps.mean()) > 2 * gaps.std(ddof=1) / np.sqrt(len(gaps)))
+
+
+def _coverage(predicted: Floats | None, seen: Floats) -> float:
+    if predicted is None:
+        return float("nan")
+    lower, upper = central_interval(predicted)
+    slack = 1e-9 * np.abs(seen)
+    return float(np.mean((lower - slack <= seen) & (seen <= upper + slack)))
+
+
+def _capture_curve(priority: Floats, area: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    """Units that tie are taken together, so that their order in the table can't help."""
+    rank = np.unique(-priority.astype(np.float32), return_inverse=True)[1]
+    across, up = (np.append(0, np.cumsum(np.bincount(rank, each))) / each.sum() for each in (area, counts))
+    return across, up
+
+
+def settings_to_check(settings: Settings) -> list[Settings]:
+    """These, and then each other family with its defaults."""
+    return [
+        settings,
+        *(Settings(seed=settings.seed, model=name) for name in FAMILIES if name != settings.model),
+    ]
+
+
+def scores_of(
+    fits: list[Fit], earlier: pd.DataFrame, later: pd.DataFrame, coarse_name: str
+) -> dict[str, Score]:
+    """Under the names that readers see. Both tables have count and exposure, with the units in one order."""
+    periods = (Counted(table["count"].to_numpy(), table["exposure"].to_numpy()) for table in (earlier, later))
+    area = earlier["area_km2" if "area_km2" in earlier else "exposure"].to_numpy(float)
+    named = {
+        fit.settings.family.title if fit.settings.method == "nhdp" else fit.settings.describe_method(): fit
+        for fit in fits
+    }
+    scores = score_all(named, next(periods), next(periods), fits[0].group, np.maximum(area, 1e-12))
+    titles = {
+        "raw": "The raw map",
+        "coarse": f"The {coarse_name} average",
+        "empirical_bayes": "Empirical Bayes",
+    }
+    return {titles.get(name, name): score for name, score in scores.items()}
+
+
+def score_table(scores: Mapping[str, Score], area_share: float = AREA_SHARE) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "estimate": name,
+            "rmse": score.rmse,
+            "coverage": score.coverage,
+            "captured": score.captured(area_share),
+            "pai": score.pai(area_share),
+        }
+        for name, score in scores.items()
+    )
+
+
+class Verdict(NamedTuple):
+    best: str
+    rival: str  # the best of the other kind: a model if ``best`` is simple, and the reverse
+    gain: float  # the share by which its error is lower
+    is_clear: bool
+    has_enough: bool  # incidents
+
+
+def judge(scores: Mapping[str, Score], group: Integers) -> Verdict:
+    best, *others = sorted(scores, key=lambda name: scores[name].rmse)
+    rival = next(name for name in others if scores[name].simple != scores[best].simple)
+    gain = 1 - scores[best].rmse / scores[rival].rmse if scores[rival].rmse else 0.0
+    has_enough = min(scores[best].incidents) >= FEWEST_INCIDENTS
+    return Verdict(best, rival, gain, clearly_differ(scores[best], scores[rival], group), has_enough)

@@ -1,0 +1,133 @@
+"""``nhdp.analyze``, ``nhdp.load`` and ``nhdp.sample_city``."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date as Day
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import geopandas as gpd
+import pandas as pd
+
+from nhdp.analysis.jobs import job_of
+from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords
+from nhdp.api.result import Result
+from nhdp.errors import worded
+from nhdp.exports.export import Export
+from nhdp.exports.formats import check_export
+from nhdp.folders import SAMPLE_CITY
+from nhdp.geo.geography import DEGREES
+from nhdp.geo.request import read_request
+from nhdp.model.families import families_for
+from nhdp.model.fitting import run_with_bar
+from nhdp.model.summaries.convergence import convergence_warning
+from nhdp.progress import progress_bar
+from nhdp.workspace.run_file import read_run_file, unfitted
+
+Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+
+
+def analyze(
+    areas: Data,
+    incidents: Data | Sequence[Data] | None = None,
+    *,
+    coarse: Data | None = None,
+    id: str | None = None,
+    parent: str | None = None,
+    start: Day | str | None = None,
+    end: Day | str | None = None,
+    where: Mapping[str, Any] | None = None,
+    group: str | None = None,
+    model: str | None = None,
+    seed: int = 0,
+    above: float | None = None,
+    name: str = "",
+    progress: bool = True,
+    **more: Any,
+) -> Result:
+    """Count incidents into areas, and cluster both levels, with the app's checks and defaults.
+
+    Columns that you don't name are guessed. Your frames are not changed.
+
+    Args:
+        areas: The small areas, as a GeoDataFrame or a file.
+        incidents: A row for each incident, as a GeoDataFrame of points, a DataFrame with coordinates, a
+            file, or a list of these. Leave it out if you give `counts` or `column`.
+        coarse: The large areas, if neither census GEOIDs nor a column of `areas` names them.
+        id: The column of `areas` that holds ids.
+        parent: The column of `areas` that names the large area.
+        start: The first day to count, such as `"2024-01-01"`.
+        end: The last day to count, which is included.
+        where: The values to keep in some columns, such as `{"offence": ["Robbery", "Arson"]}`.
+        group: A group of offences to keep, such as `"violent"` or `"burglary"`.
+        model: `"normal"`, the paper's model, or `"counts"`, which suits rare offences.
+        seed: One seed always gives one result.
+        above: The threshold of the column `chance_above`. It is twice the average unless you give one.
+        name: What reports and the app call the data.
+        progress: Whether to show progress, guesses and notes on stderr. The result keeps the last two.
+        **more: Any other flag of `nhdp densities`, with underscores for hyphens, such as `counts`, `value`,
+            `crs`, `only` or `no_piles`. Also `preset`, `prior`, and any setting of a fit, such as `k0`,
+            `transform` or `draws`.
+
+    Raises:
+        InputError: If the input can't be used. The message names the cause and the way out.
+    """
+    guesses: list[str] = []
+    say = partial(_say, progress)
+    with with_keywords():
+        named = {"coarse": coarse, "id": id, "parent": parent, "start": start, "end": end, "where": where}
+        request, of_fit = request_of(areas, incidents, named | {"group": group} | more)
+        settings = settings_of(model or families_for(not request.column)[0].name, seed, of_fit)
+        check_export(None, above=above)
+        try:
+            with progress_bar("Reading", progress) as report:
+                reading = read_request(
+                    request, guesses.append, lambda done, file: report(done, f"Reading {file}")
+                )
+        finally:
+            say(guesses)
+        notes = [worded(note, as_keyword) for note in reading.notes]
+        say(f"Note: {note}" for note in notes)
+        frames = [each for each in (areas, *request.points) if isinstance(each, pd.DataFrame)]
+        if not name and not any(isinstance(each, Path) for each in (request.counts, *request.points)):
+            name = "Incidents" if reading.densities.has_counts else "Areas"
+        source = unfitted(
+            reading.densities, request.files, name, any(each.attrs.get("synthetic") for each in frames)
+        )
+        fit = run_with_bar(job_of(reading.densities, settings), progress)
+    if not fit.converged:
+        warnings.warn(convergence_warning(fit.checks, fit.sweeps), stacklevel=2)
+    return Result(Export.of(source.with_fit(fit), above), reading.crs, guesses, notes)
+
+
+def load(path: str | os.PathLike[str], *, above: float | None = None) -> Result:
+    """Open a run file (`.nhdp`), as `Result.save`, the command and the app's **Export** write it.
+
+    A run file keeps its shapes in longitude and latitude, so the frames are in EPSG:4326.
+
+    Args:
+        path: The file.
+        above: The threshold of the column `chance_above`. It is twice the average unless you give one.
+    """
+    with with_keywords():
+        check_export(None, above=above)
+        run = read_run_file(Path(path).expanduser())
+    densities = run.densities
+    notes = [*densities.geography.notes, *densities.notes, *densities.describe_left_out()]
+    return Result(Export.of(run, above), DEGREES, [], notes)
+
+
+def sample_city() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+    """The block groups and the incidents of the synthetic city that comes with nhdp."""
+    areas = gpd.read_file(SAMPLE_CITY / "block_groups.geojson")
+    incidents = pd.concat(map(pd.read_csv, sorted(SAMPLE_CITY.glob("incidents_*.csv.gz"))), ignore_index=True)
+    areas.attrs["synthetic"] = incidents.attrs["synthetic"] = True  # so that every map and report says so
+    return areas, incidents
+
+
+def _say(aloud: bool, lines: Iterable[str]) -> None:
+    for line in lines if aloud else ():
+        print(line, file=sys.stderr)

@@ -1,0 +1,148 @@
+"""The flags that say what to read and which rows to count. Each is a field of ``geo.request.Request``."""
+
+import csv
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from nhdp.commands.options import listed_values, option, with_flags
+from nhdp.errors import InputError
+
+if TYPE_CHECKING:
+    from nhdp.geo.request import Reading, Request
+
+
+@dataclass(frozen=True, kw_only=True)
+class RequestOptions:
+    fine: Annotated[
+        Path,
+        option(
+            "--fine", "FILE", "The small areas: shapefile, zip, GeoJSON, TopoJSON, GeoPackage, GeoParquet."
+        ),
+    ]
+    coarse: Annotated[
+        Path | None, option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
+    ] = None
+    id: Annotated[str | None, option("--id", "COL", "The column of --fine that holds ids.")] = None
+    parent: Annotated[
+        str | None, option("--parent", "COL", "The column of --fine that names the large area.")
+    ] = None
+    coarse_id: Annotated[
+        str | None, option("--coarse-id", "COL", "The column of --coarse that holds ids.")
+    ] = None
+    land: Annotated[str | None, option("--land", "COL", "The column of --fine with land areas in m².")] = None
+    fine_layer: Annotated[str | None, option("--fine-layer", "NAME", "The layer, if --fine has several.")] = (
+        None
+    )
+    coarse_layer: Annotated[
+        str | None, option("--coarse-layer", "NAME", "The layer, if --coarse has several.")
+    ] = None
+    fine_crs: Annotated[
+        str | None, option("--fine-crs", "CRS", "Such as EPSG:2272, if --fine names none.")
+    ] = None
+    coarse_crs: Annotated[str | None, option("--coarse-crs", "CRS", "The same, for --coarse.")] = None
+    county: Annotated[
+        list[str] | None,
+        option("--county", "CODE", "Cut --fine to a county, such as 42101. Can be repeated."),
+    ] = None
+    join: Annotated[
+        Path | None, option("--join", "FILE", "A table of figures, such as population, by small area.")
+    ] = None
+    join_id: Annotated[str | None, option("--join-id", "COL", "The column of --join that holds ids.")] = None
+
+    points: Annotated[
+        list[Path] | None, option("--points", "FILE", "A table or point layer of incidents. Can be repeated.")
+    ] = None
+    counts: Annotated[Path | None, option("--counts", "FILE", "Counts by small area and year.")] = None
+    value: Annotated[
+        list[str] | None, option("--value", "COL", "The column of --counts to use. Repeat to add.")
+    ] = None
+    x: Annotated[str | None, option("--x", "COL", "The column of longitudes or eastings.")] = None
+    y: Annotated[str | None, option("--y", "COL", "The column of latitudes or northings.")] = None
+    location: Annotated[
+        str | None, option("--location", "COL", "A column of whole points: WKT, WKB or (lat, lon).")
+    ] = None
+    crs: Annotated[
+        str | None, option("--crs", "CRS", "The points' coordinate system. Default: EPSG:4326.")
+    ] = None
+    date: Annotated[str | None, option("--date", "COL", "The column of dates or years, or none.")] = None
+    day_first: Annotated[
+        bool | None,
+        typer.Option("--day-first/--month-first", help="How to read 01/02/2024.", show_default=False),
+    ] = None
+    incident_id: Annotated[
+        str | None, option("--incident-id", "COL", "The id that an incident's rows share, or none.")
+    ] = None
+
+    start: Annotated[str | None, option("--from", "DAY", "The first day, as 2024-03-31.")] = None
+    end: Annotated[str | None, option("--to", "DAY", "The last day, which is included.")] = None
+    where: Annotated[
+        list[str] | None, option("--where", "COL=A,B", "Keep these values. Can be repeated.")
+    ] = None
+    only: Annotated[Path | None, option("--only", "IDS_FILE", "Keep the areas listed, of either level.")] = (
+        None
+    )
+    only_level: Annotated[
+        Literal["fine", "coarse"] | None,
+        option("--only-level", "LEVEL", "fine or coarse: whose ids --only lists, if both levels use them."),
+    ] = None
+    edge: Annotated[float, option("--edge", "METRES", "Share incidents this near a border. Default: 5.")] = (
+        5.0
+    )
+    group: Annotated[
+        str | None,
+        option(
+            "--group",
+            "NAME",
+            "Keep a group of offences: violent, all-violence, property, homicide, robbery, burglary.",
+        ),
+    ] = None
+    once: Annotated[bool, typer.Option("--once", help="Count an incident with several rows once.")] = False
+    no_piles: Annotated[
+        bool, typer.Option("--no-piles", help="Leave out points with implausibly many incidents.")
+    ] = False
+    per: Annotated[str | None, option("--per", "COL", "Divide by thousands of this column, not by land.")] = (
+        None
+    )
+    column: Annotated[
+        str | None,
+        option("--column", "COL", "Take this column of the boundaries as it stands, with no incidents."),
+    ] = None
+
+    def request(self) -> "Request":
+        from nhdp.geo.request import Request
+
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        lists: dict[str, Any] = {"county": listed_values(self.county), "where": _filters(self.where or [])}
+        return Request(**given | lists)
+
+
+def read_aloud(request: "Request") -> "Reading":
+    """With the guesses, the progress and the notes on stderr."""
+    from nhdp.geo.request import read_request
+
+    told = set()
+
+    def progress(done: float, name: str) -> None:
+        if (name, int(done * 10)) not in told and done < 1:
+            told.add((name, int(done * 10)))
+            typer.echo(f"Reading {name} ({done:.0%} of all)", err=True)
+
+    reading = read_request(request, partial(typer.echo, err=True), progress)
+    for note in reading.notes:
+        typer.echo(f"Note: {with_flags(note)}", err=True)
+    return reading
+
+
+def _filters(conditions: list[str]) -> dict[str, tuple[str, ...]]:
+    filters: dict[str, tuple[str, ...]] = {}
+    for condition in conditions:
+        column, _, text = (part.strip() for part in condition.partition("="))
+        if not (column and text):
+            raise InputError(f"--where {condition} needs a column and values, as in offence=Robbery,Arson.")
+        values = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+        filters[column] = (*filters.get(column, ()), *(value.strip() for value in values))
+    return filters

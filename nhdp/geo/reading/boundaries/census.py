@@ -1,0 +1,66 @@
+"""The US Census Bureau's ids and tables. Other countries have ids of the same lengths."""
+
+import pandas as pd
+import shapely
+
+from nhdp.geo.headers import bare
+from nhdp.geo.ids import GEOID_PREFIX
+from nhdp.geo.reading.boundaries.layers import Layer
+
+# What the American Community Survey writes where it has no estimate or margin.
+SENTINELS = tuple(-111_111_111 * digit for digit in (2, 3, 5, 6, 8, 9))
+_DIGITS = (11, 12, 15)  # of a tract, a block group and a block
+_STATES = {f"{code:02}" for code in (*range(1, 57), 60, 66, 69, 72, 78) if code not in (3, 7, 14, 43, 52)}
+_SYNTHETIC_STATE = "99"
+_UNITED_STATES = shapely.union_all(
+    [
+        shapely.box(-125, 24, -66, 50),
+        shapely.box(-180, 51, -129, 72),  # Alaska
+        shapely.box(-179, 18, -154, 29),  # Hawaii
+        shapely.box(-68, 17, -64, 19),  # Puerto Rico and the Virgin Islands
+        shapely.box(144, 13, 147, 21),  # Guam and the Northern Marianas
+        shapely.box(-172, -15, -168, -11),  # American Samoa
+    ]
+)
+# Without its zero, a block group's id is as long as a tract's. These are its first digits, and the
+# longitudes of its state, which tell it from a tract that starts the same way.
+_LONGITUDES_OF_LOST_ZERO = {
+    "1[01]": (-89, -84),
+    "2[0-2]": (-180, -129),
+    "40": (-115, -109),
+    "5[01]": (-95, -89),
+    "6[01]": (-125, -114),
+    "8[01]": (-110, -102),
+    "9[01]": (-74, -71),
+}
+_DIGITS_OF_PART = {"state": 2, "county": 3, "tract": 6, "blockgroup": 1, "block": 4}
+_LABELS_OF_ID = ("geography", "id")
+
+
+def geoids(layer: Layer, column: str) -> pd.Series | None:
+    """The column in its standard form, if it holds GEOIDs of tracts, block groups or blocks."""
+    ids = layer.text(column).str.replace(rf"^{GEOID_PREFIX}|\.0$", "", regex=True)
+    if not ids.str.fullmatch(r"[0-9]{10,15}").all():
+        return None
+    middle = shapely.Point(layer.shapes.bounds[["minx", "miny"]].median())
+    for start, (west, east) in _LONGITUDES_OF_LOST_ZERO.items():
+        if west <= middle.x <= east:
+            ids = ids.mask(ids.str.match(start) & (ids.str.len() + 1).isin(_DIGITS), "0" + ids)
+    lengths, states = set(ids.str.len()), set(ids.str[:2])
+    is_real = states <= _STATES and (ids.str[2:5] != "000").all() and _UNITED_STATES.intersects(middle)
+    is_synthetic = states == {_SYNTHETIC_STATE} and bare(column).startswith("geoid")
+    return ids if len(lengths) == 1 and lengths <= set(_DIGITS) and (is_real or is_synthetic) else None
+
+
+def as_plain_table(cells: pd.DataFrame) -> pd.DataFrame:
+    """Without data.census.gov's second header row, and with a GEOID where the API gives its parts."""
+    column_of = {bare(column): column for column in cells}
+    if "geoid" in column_of:
+        return cells[~cells[column_of["geoid"]].str.casefold().isin(_LABELS_OF_ID)]
+    parts = {column_of[part]: digits for part, digits in _DIGITS_OF_PART.items() if part in column_of}
+    if list(parts.values())[:3] != [2, 3, 6]:
+        return cells
+    if not all(cells[part].str.fullmatch(rf"\d{{1,{digits}}}").all() for part, digits in parts.items()):
+        return cells
+    state, *rest = (cells[part].str.zfill(digits) for part, digits in parts.items())
+    return cells.assign(GEOID=state.str.cat(rest))

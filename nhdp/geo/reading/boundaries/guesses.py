@@ -1,0 +1,94 @@
+"""Guessing which columns of a boundary layer hold ids, parents and land."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from nhdp.errors import InputError
+from nhdp.geo.headers import best_named, name_rank, require_column
+from nhdp.geo.ids import find_ids
+from nhdp.geo.names import LevelNames, guess_level_name
+from nhdp.geo.reading.boundaries.census import geoids
+from nhdp.geo.reading.boundaries.layers import Layer
+
+_ID_NAMES = (r"geoid\d*", r".*(geoid|fips)\d*", r".*(cd|code|num|numc|number)", r"id|unitid", r".*name|.*id")
+_ROW_NUMBER_NAMES = (r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid",)
+SHAPE_MEASURE_NAMES = (r"shape.*|.*(area|length|leng|perimeter).{0,4}|a(land|water)\d*|intpt.*",)
+_PARENT_NAMES = (
+    r"parent.*",
+    r"(tract|district|dist|msoa\d*|ward|borough|precinct)(id|cd|code|num|no|name|nm)?",
+    r"(neighbou?rhood|nhood|community|bairro|barrio|quartier|bezirk|distrito)(id|code|name)?",
+)
+# Real layers repeat a few ids, for units in several pieces.
+_MOSTLY_DISTINCT = 0.8
+
+
+class CensusLevel(NamedTuple):
+    parent_digits: int
+    fine_name: str
+    coarse_name: str
+
+
+_LEVEL_OF_DIGITS = {12: CensusLevel(11, "block group", "tract"), 15: CensusLevel(12, "block", "block group")}
+
+
+@dataclass(frozen=True)
+class BoundaryColumns:
+    """With no ``parent``, parents come from the coarse layer or the GEOIDs. ``land`` is in m²."""
+
+    id: str
+    parent: str | None = None
+    coarse_id: str | None = None
+    land: str | None = None
+
+
+def guess_boundary_columns(
+    fine: Layer, coarse: Layer | None = None, id: str | None = None, parent: str | None = None
+) -> BoundaryColumns:
+    """Fill in the columns that aren't given."""
+    id = require_column(id, fine.columns, fine.name) if id else guess_id(fine)
+    if parent:
+        parent = require_column(parent, fine.columns, fine.name)
+    elif coarse is None and census_level(fine, id) is None:
+        named = (name for name in fine.columns if name_rank(name, _PARENT_NAMES) < len(_PARENT_NAMES))
+        fewer = [name for name in named if 1 < fine.text(name).nunique() < fine.text(id).nunique()]
+        parent = best_named(fewer, _PARENT_NAMES)
+    coarse_id = guess_id(coarse, fine.text(parent) if parent else None) if coarse else None
+    return BoundaryColumns(id, parent, coarse_id, best_named(fine.columns, (r"aland\d*",)))
+
+
+def guess_names(fine: Layer, coarse: Layer | None, columns: BoundaryColumns) -> LevelNames:
+    census = census_level(fine, columns.id)
+    fine_name = census.fine_name if census else guess_level_name([fine.name, columns.id])
+    hints = [columns.parent or "", coarse.name if coarse else "", columns.coarse_id or ""]
+    coarse_name = census.coarse_name if census and not any(hints) else guess_level_name(hints)
+    usual = LevelNames()
+    if fine_name == coarse_name:
+        return usual
+    return LevelNames(fine=fine_name or usual.fine, coarse=coarse_name or usual.coarse)
+
+
+def census_level(layer: Layer, column: str) -> CensusLevel | None:
+    """What the ids are, if they are US census GEOIDs that imply a parent."""
+    ids = geoids(layer, column)
+    return None if ids is None else _LEVEL_OF_DIGITS.get(len(ids.iloc[0]))
+
+
+def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
+    if not layer.columns:
+        raise InputError(f"{layer.name} has shapes but no columns. Add a column with each area's id.")
+
+    def rank(name: str) -> tuple[float, ...]:
+        values = layer.text(name)
+        held = 0 if must_hold is None else (find_ids(must_hold.unique(), values.unique()) >= 0).mean()
+        return (
+            -held,
+            (values == "").any() or values.nunique() < _MOSTLY_DISTINCT * len(values),
+            name_rank(name, SHAPE_MEASURE_NAMES) == 0,
+            name_rank(name, _ROW_NUMBER_NAMES) == 0,
+            name_rank(name, _ID_NAMES),
+            -values.nunique(),
+        )
+
+    return min(layer.columns, key=rank)

@@ -1,0 +1,49 @@
+"""Matching the rows of a table to the small areas."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError
+from nhdp.geo.geography import Geography
+from nhdp.geo.headers import best_named
+from nhdp.geo.ids import find_ids
+from nhdp.geo.names import guess_level_name
+from nhdp.wording import listed
+
+_ID_NAMES = (r".*(id|fips|code|cd)\d*",)
+_ROUNDED = r"\d[.,]\d+[eE]\+\d+"
+
+
+def guess_id_column(cells: pd.DataFrame, geography: Geography) -> str | None:
+    found = {column: find_ids(cells[column].unique(), geography.fine["id"]) >= 0 for column in cells}
+    matching = sorted((c for c in found if found[c].any()), key=lambda c: (-found[c].mean(), -found[c].sum()))
+    # Small counts can look like small ids, so the name decides between columns that both match.
+    named_for_level = [c for c in matching if guess_level_name([c]) == geography.names.fine]
+    return next(filter(None, [*named_for_level, best_named(matching, _ID_NAMES), *matching]), None) or (
+        best_named(found, _ID_NAMES)
+    )
+
+
+def units_of(ids: pd.Series, geography: Geography, file_name: str) -> NDArray[np.int32]:
+    """Each row's position among the small areas, or -1."""
+    known, names = geography.fine["id"], geography.names
+    codes, distinct = pd.factorize(ids)
+    unit = find_ids(distinct, known)
+    if len(rounded := distinct[(unit < 0) & distinct.str.fullmatch(_ROUNDED)]):
+        raise InputError(
+            f"{file_name}: a spreadsheet has rounded the ids in column {ids.name}, as in {rounded[0]}. "
+            "Go back to the original file, and import that column as text."
+        )
+    if (unit < 0).all():
+        are_coarse = (find_ids(distinct, geography.coarse["id"]) >= 0).any()
+        raise InputError(
+            f"{file_name}: no id in column {ids.name} is on the map. They look like {listed(distinct[:1])}, "
+            f"and the {names.fine_plural}' like {known.iloc[0]}. "
+            + (
+                f"The table is of {names.coarse_plural}: get one of {names.fine_plural}."
+                if are_coarse
+                else "Check that both are of the same place and census."
+            )
+        )
+    return np.asarray(unit[codes], dtype=np.int32)

@@ -1,0 +1,124 @@
+"""Guessing which columns of incident files hold the location, the date, the offence and the incident's id."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+import pyarrow as pa
+
+from nhdp.geo.geography import DEGREES
+from nhdp.geo.headers import best_named, find_column, name_rank, require_column
+from nhdp.geo.periods import Period
+from nhdp.geo.reading.columns.dates import guess_date_column
+from nhdp.geo.reading.columns.locations import find_locators, named_coordinates
+from nhdp.geo.reading.formats.table import TextTable
+from nhdp.geo.reading.values.case_numbers import NO_ID, id_hashes
+from nhdp.geo.reading.values.labels import MOST_LABELS
+from nhdp.geo.reading.values.points import Locator
+from nhdp.geo.reading.values.systems import parse_crs
+
+_CRIME_ABROAD = r"(delito|crimen?|delit|infraction|infracao|infraccion|straftat|delikt|tatbestand)s?"
+_OFFENCE_NAMES = (
+    r"offen[cs]e|crime|(offen[cs]e|crime|primary|incident)(type|category|group|name)|textgeneralcode"
+    rf"|(tipo|type|categoria|categorie|nature)?(de|do|d)?{_CRIME_ABROAD}(art)?",
+    r".*(offen[cs]e|crime|ofns|crmcd).*(desc|type|categ).*|category|type|natureza.*|rubrica|[ck]ategori[ae]|tipo",
+    rf".*(offen[cs]e|ucr|nibrs|categ|desc|{_CRIME_ABROAD}).*|nature|faits?",
+)
+_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident")
+_NUMBER = r"(number|num|nbr|no|nr|key)"
+_CASE = r"(incident|inc|case|report|rpt|complaint|cmplnt|occurrence|event|crime|offen[cs]e|dr)"
+_CASE_ABROAD = (
+    r"(incidente?|caso|denuncia|hecho|delito|carpeta|expediente"
+    r"|ocorrencia|boletim|bo|dossier|plainte|affaire)"
+)
+# A bare "id" is not among these: it often numbers the rows of one export.
+_ID_NAMES = (
+    rf"(incident|case){_NUMBER}|dckey|ccn",
+    rf"{_CASE}+(unique)?{_NUMBER}|(numero|num|nro|no|n)(de|del|da|do|du|d)?{_CASE_ABROAD}|folio|aktenzeichen"
+    r"|(vorgangs|fall)(nummer|nr|id)",
+    rf"{_CASE}+(unique)?id|(id|codigo)(de|del|da|do|du|d)?{_CASE_ABROAD}|{_CASE_ABROAD}id",
+)
+
+
+@dataclass(frozen=True)
+class IncidentColumns:
+    """A row is placed by ``x`` and ``y``, or else by ``location``, a column of whole points.
+
+    ``day_first`` settles 01/02/2024; with ``None`` the other dates must settle it. ``period`` is the time
+    covered by files with no ``date``. ``incident`` holds the id that the rows of one incident share.
+    """
+
+    x: str | None = None
+    y: str | None = None
+    date: str | None = None
+    offence: str | None = None
+    crs: str = DEGREES
+    day_first: bool | None = None
+    location: str | None = None
+    incident: str | None = None
+    period: Period | None = None
+
+    @property
+    def locator(self) -> Locator:
+        return (self.x, self.y) if self.x and self.y else (self.location,) if self.location else ()
+
+
+def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColumns:
+    """What can't be guessed is ``None``."""
+    sample = table.searched
+    locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
+    x, y = locator if len(locator) == 2 else (None, None) if locator else named_coordinates(table)
+    return IncidentColumns(
+        x,
+        y,
+        guess_date_column(sample),
+        guess_offence_column(sample),
+        crs,
+        location=locator[0] if len(locator) == 1 else None,
+        incident=guess_incident_column(table.sample, locator),
+    )
+
+
+def guess_offence_column(sample: pd.DataFrame) -> str | None:
+    return best_named(
+        (column for column in sample if sample[column].nunique() <= MOST_LABELS), _OFFENCE_NAMES
+    )
+
+
+def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> list[IncidentColumns]:
+    """The chosen columns as each file spells them, and a guess wherever a file has no such column."""
+    names = {field: name for field in _COLUMN_FIELDS if (name := getattr(chosen, field))}
+    for name in names.values():
+        if not any(find_column(name, table.columns) for table in tables):
+            require_column(name, tables[0].columns, tables[0].name)
+    each = []
+    for table in tables:
+        found = {field: find_column(name, table.columns) for field, name in names.items()}
+        own = replace(chosen, **found)  # type: ignore[arg-type]
+        # Where a file's columns differ from the first's, "none" was not said of this file.
+        if table.columns != tables[0].columns or not all(found.values()):
+            guess = guess_incident_columns(table, chosen.crs)
+            if not own.locator:
+                own = replace(own, x=guess.x, y=guess.y, location=guess.location)
+            own = replace(
+                own,
+                date=own.date or guess.date,
+                offence=own.offence or guess.offence,
+                incident=own.incident or (guess.incident if chosen.incident else None),
+            )
+        each.append(own)
+    return each
+
+
+def guess_incident_column(sample: pd.DataFrame, facts: Sequence[str]) -> str | None:
+    """A column named like a case number, whose rows with one id agree on ``facts``, such as the place."""
+    for column in sorted(sample.columns, key=lambda column: name_rank(column, _ID_NAMES)):
+        if name_rank(column, _ID_NAMES) == len(_ID_NAMES):
+            break
+        keys = pd.Series(id_hashes(pa.array(sample[column], pa.string())), sample.index)
+        keys = keys[keys != NO_ID]
+        repeats = keys.duplicated()
+        agreeing = sample.loc[keys.index, list(facts)].assign(**{column: keys}).duplicated()
+        if len(keys) and repeats.mean() <= 0.75 and agreeing.sum() >= 0.8 * repeats.sum():
+            return str(column)
+    return None

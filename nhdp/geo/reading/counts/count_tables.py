@@ -1,0 +1,181 @@
+"""Reading a table of counts by unit and year into a dataset."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.geography import Geography
+from nhdp.geo.headers import bare, best_named, name_rank, require_column
+from nhdp.geo.reading.boundaries.census import SENTINELS, as_plain_table
+from nhdp.geo.reading.columns.area_ids import guess_id_column, units_of
+from nhdp.geo.reading.columns.dates import guess_date_column
+from nhdp.geo.reading.columns.incidents import guess_offence_column
+from nhdp.geo.reading.formats.table import TextTable
+from nhdp.geo.reading.values.dates import parse_days, without_time
+from nhdp.geo.reading.values.labels import MOST_LABELS, category_of
+from nhdp.geo.reading.values.numbers import coordinates, is_blank, table_numbers
+from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, NO_LOCATION, UNKNOWN_ID, Rows
+from nhdp.wording import counted, listed
+
+_YEAR_NAMES = (r"year|yr|ano|annee|jahr",)
+_YEAR_IN_NAME = re.compile(r"(?i)(?:(?<![a-z])(?:[xy]|yr|year)[ _]?)?(?<!\d)((?:19|20)\d\d)(?:\.0)?(?!\d)")
+_UNNAMED_COUNT = "count"
+_NOT_COUNT_NAMES = (r"(.*geo|object|f|unit)?id\d*|column\d+|.*(pop|area|rate|dens|tract|fips|code).*|month",)
+_TOTAL_NAMES = (r"total.*|all.*",)
+
+
+@dataclass(frozen=True)
+class CountColumns:
+    """The ``values`` are added up, unless a selection picks among them.
+
+    A wide table has no ``year``: its ``values`` have years in their names, as in ``violent_2018``.
+    """
+
+    id: str | None = None
+    year: str | None = None
+    values: tuple[str, ...] = ()
+
+    @property
+    def is_wide(self) -> bool:
+        return not self.year and bool(self.values) and all(_year_and_kind(name) for name in self.values)
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.id and self.values and (self.year or self.is_wide))
+
+
+def guess_count_columns(table: TextTable, geography: Geography) -> CountColumns:
+    """What can't be guessed is ``None``."""
+    sample = as_plain_table(table.sample)
+    yearly = [column for column in table.columns if _year_and_kind(column) and _holds_numbers(sample[column])]
+    year = best_named(table.columns, _YEAR_NAMES) or guess_date_column(sample.drop(columns=yearly))
+    id_column = guess_id_column(sample.drop(columns=[year] if year else []), geography)
+    others = yearly if yearly and not year else [column for column in table.columns if column != year]
+    values = [
+        column
+        for column in others
+        if column != id_column and name_rank(column, _NOT_COUNT_NAMES) > 0 and _holds_numbers(sample[column])
+    ]
+    # A total beside its parts would count everything twice.
+    parts = [column for column in values if name_rank(column, _TOTAL_NAMES) > 0]
+    return CountColumns(id_column, year, tuple(parts or values))
+
+
+def read_counts(table: TextTable, geography: Geography, columns: CountColumns | None = None) -> Dataset:
+    cells = as_plain_table(table.whole())
+    if cells.empty:
+        raise InputError(f"{table.name} has a header but no rows. Export it again.")
+    columns = columns or guess_count_columns(table, geography)
+    if not columns.year:
+        columns = replace(columns, values=_yearly_columns(columns.values, table))
+    if not (columns.id and columns.is_complete):
+        is_dated = columns.year or columns.is_wide
+        missing = "year" if not is_dated else "ids" if not columns.id else "counts"
+        raise InputError(
+            f"{table.name}: can't tell which column holds the {missing}. It needs a row for each "
+            f"{geography.names.fine} and year, or a column for each year, and its columns are: "
+            f"{listed(table.columns, 30)}. Choose one.",
+            about={"year": ("date",), "counts": ("value",)}.get(missing, ()),
+        )
+    id_column, *values = (
+        require_column(name, list(cells), table.name) for name in (columns.id, *columns.values)
+    )
+    if columns.year:
+        year = require_column(columns.year, table.columns, table.name)
+    else:
+        cells, year, values = _lengthened(cells, id_column, values, table)
+    if {id_column, year} & set(values):
+        raise InputError(f"{table.name}: the ids and years can't also be counts. Choose other count columns.")
+
+    notes = [*table.notes]
+    place = _places(cells[id_column], geography, table.name, notes)
+    codes, texts = category_of(without_time(pa.array(cells[year])))
+    days, resolution = parse_days(texts, None, f"{table.name}: column {year}")
+    counts = {column: _counts(cells[column], table, notes) for column in values}
+    others = [c for c in cells if c not in (id_column, year, *values)]
+    categories = {c: category_of(pa.array(cells[c])) for c in others if cells[c].nunique() <= MOST_LABELS}
+    if len(repeats := cells.index[cells.duplicated([id_column, year, *others])]):
+        notes.append(
+            f"{table.name} repeats an id and year, and the counts are added: line {listed(repeats)}."
+        )
+    rows = Rows(days[codes], place, None, resolution, categories, counts).sorted_by_day()
+    offence = COUNT_COLUMNS if len(values) > 1 else guess_offence_column(cells[list(categories)])
+    return Dataset(geography, rows, offence, (table.name,), tuple(notes))
+
+
+def _holds_numbers(cells: pd.Series) -> bool:
+    return bool(np.isfinite(coordinates(pa.array(cells))).sum() > (~is_blank(cells)).sum() / 2)
+
+
+def _year_and_kind(column: str) -> tuple[str, str] | None:
+    """``violent_2018`` is of 2018 and ``violent``."""
+    years = _YEAR_IN_NAME.findall(column)
+    kind = _YEAR_IN_NAME.sub("", column).strip(" _-.()") or _UNNAMED_COUNT
+    return (years[0], kind) if len(years) == 1 else None
+
+
+def _yearly_columns(wanted: tuple[str, ...], table: TextTable) -> tuple[str, ...]:
+    """In a wide table, ``violent`` stands for its column of every year."""
+    kinds = {column: bare(found[1]) for column in table.columns if (found := _year_and_kind(column))}
+    return tuple(
+        column for name in wanted for column in [c for c in kinds if kinds[c] == bare(name)] or [name]
+    )
+
+
+def _lengthened(
+    cells: pd.DataFrame, id_column: str, values: list[str], table: TextTable
+) -> tuple[pd.DataFrame, str, list[str]]:
+    """A wide table with a row for each year, and the names of its columns of years and counts."""
+    column_of = {found: column for column in values if (found := _year_and_kind(column))}
+    years, kinds = sorted({year for year, _ in column_of}), [*dict.fromkeys(kind for _, kind in column_of)]
+    if not len(values) == len(column_of) == len(years) * len(kinds):
+        raise InputError(
+            f"{table.name} needs one column for each year of each kind of count, but has "
+            f"{listed(values, 30)}. Choose columns that cover the same years, or give each year a row."
+        )
+    labels = [c for c in cells if c == id_column or not (_year_and_kind(c) or c in kinds)]
+    year_column = "year of the column"
+    parts = [
+        cells[labels].assign(**{year_column: year}, **{kind: cells[column_of[year, kind]] for kind in kinds})
+        for year in years
+    ]
+    return pd.concat(parts), year_column, kinds
+
+
+def _places(ids: pd.Series, geography: Geography, file_name: str, notes: list[str]) -> NDArray[np.int32]:
+    known, names = geography.fine["id"], geography.names
+    unit = units_of(ids, geography, file_name)
+    if unknown := [name for name in ids[unit < 0].unique() if name]:
+        notes.append(
+            f"{file_name} has {counted(len(unknown), 'id')} that no {names.fine} has, accounted for as "
+            f"outside the map: {listed(unknown)}."
+        )
+    if len(absent := known[~np.isin(np.arange(len(known)), unit)]):
+        notes.append(
+            f"{file_name} has no row for {counted(len(absent), names.fine)}, taken to have had no "
+            f"incidents: {listed(absent)}."
+        )
+    place = np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID))
+    return np.asarray(place, dtype=np.int32)
+
+
+def _counts(cells: pd.Series, table: TextTable, notes: list[str]) -> NDArray[np.float64]:
+    counts, blank = table_numbers(cells, table.delimiter, table.name), is_blank(cells).to_numpy()
+    blank = blank | np.isin(counts, SENTINELS)
+    counts = np.where(blank, np.nan, counts)
+    if len(bad := cells[~blank & ~(np.isfinite(counts) & (counts >= 0))]):
+        raise InputError(
+            f"{table.name}: {cells.name} is {listed(bad[:1])} on line {bad.index[0]}, which is not a count. "
+            "Correct it, or choose another column."
+        )
+    if blank.any():
+        notes.append(
+            f"{table.name}: {cells.name} is blank, and adds nothing, on line {listed(cells.index[blank])}."
+        )
+    return counts

@@ -1,0 +1,137 @@
+"""Telling what a file is by its content, and unpacking archives into a folder that they can't leave."""
+
+import gzip
+import lzma
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, Literal
+
+from nhdp.errors import InputError
+from nhdp.geo.limits import FILE_SIZE, IN_MEMORY_SIZE, UNPACKED_SIZE, ZIP_MEMBERS
+from nhdp.geo.reading.formats.text import open_text, readable
+
+Kind = Literal["text", "gzip", "zip", "workbook", "parquet", "geojson", "gpkg", "shp"]
+
+_KIND_OF_MARK: dict[bytes, Kind] = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\xd0\xcf\x11\xe0": "workbook",
+    b"PAR1\x15": "parquet",
+    b"SQLite format 3\x00": "gpkg",
+    b"\x00\x00\x27\x0a": "shp",
+    b"\x1f\x8b": "gzip",
+}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
+_LONGEST_NAME = 60
+_COPIED_BYTES = 1 << 22
+
+
+def safe_name(name: str) -> str:
+    """A name from outside, with nothing in it that leads out of a folder."""
+    name = re.sub(r"[^\w .,()+-]", "_", name)[-_LONGEST_NAME:].strip(". ") or "upload"
+    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+
+
+def kind_of(path: Path) -> Kind:
+    """Gzipped text is ``text``, since it is read as it unpacks."""
+    with readable(path), path.open("rb") as file:
+        FILE_SIZE.check(path.stat().st_size, path.name)
+        kind = _marked_kind(file.read(16))
+        if kind == "gzip":
+            with gzip.open(path) as content:
+                kind = "gzip" if _marked_kind(content.read(16)) else None
+    if kind == "zip":
+        with _opened_zip(path) as archive:
+            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+                return "zip"
+            IN_MEMORY_SIZE.check(sum(member.file_size for member in archive.infolist()), path.name)
+            return "workbook"
+    if kind:
+        return kind
+    with open_text(path) as (text, _):
+        return "geojson" if re.match(r'\s*\{\s*"', text.read(1000)) else "text"
+
+
+class Scratch:
+    """A temporary folder, made when first needed. Limits apply to the sum of what is unpacked into it."""
+
+    def __init__(self) -> None:
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._bytes = 0
+        self._members = 0
+
+    def new_folder(self) -> Path:
+        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="nhdp-", ignore_cleanup_errors=True)
+        return Path(tempfile.mkdtemp(dir=self._folder.name))
+
+    def close(self) -> None:
+        """Delete it now, and not when nothing refers to it."""
+        if self._folder:
+            self._folder.cleanup()
+
+    def unzip(self, path: Path, suffixes: tuple[str, ...] = ()) -> dict[Path, str]:
+        """Each unpacked file, and its name in the zip. Files of one folder stay side by side.
+
+        With ``suffixes``, other kinds of file stay packed.
+        """
+        unpacked: dict[Path, str] = {}
+        folders: dict[PurePosixPath, Path] = {}
+        with _opened_zip(path) as archive:
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            self._members += len(members)
+            ZIP_MEMBERS.check(self._members, path.name)
+            UNPACKED_SIZE.check(self._bytes + sum(member.file_size for member in members), path.name)
+            for member in sorted(members, key=lambda member: member.filename):
+                inner = PurePosixPath(member.filename.replace("\\", "/"))
+                if "__MACOSX" in inner.parts or inner.name.startswith((".", "~$", "Thumbs.db")):
+                    continue
+                if suffixes and inner.suffix.lower() not in suffixes:
+                    continue
+                if member.flag_bits & 1:
+                    raise InputError(f"{path.name} has a password. Unpack it, and give the files inside.")
+                if inner.parent not in folders:
+                    folders[inner.parent] = self.new_folder()
+                target = folders[inner.parent] / safe_name(inner.name)
+                target = self.new_folder() / target.name if target.exists() else target
+                with archive.open(member) as source:
+                    self._copy(source, target, path.name)
+                unpacked[target] = str(inner)
+        return unpacked
+
+    def gunzip(self, path: Path) -> Path:
+        target = self.new_folder() / safe_name(path.stem)
+        with readable(path), gzip.open(path) as source:
+            self._copy(source, target, path.name)
+        return target
+
+    def _copy(self, source: IO[bytes] | Any, target: Path, name: str) -> None:
+        with target.open("wb") as file:
+            while block := source.read(_COPIED_BYTES):
+                self._bytes += len(block)
+                UNPACKED_SIZE.check(self._bytes, name)
+                file.write(block)
+
+
+def _marked_kind(start: bytes) -> Kind | None:
+    return next((kind for mark, kind in _KIND_OF_MARK.items() if start.startswith(mark)), None)
+
+
+@contextmanager
+def _opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with readable(path), zipfile.ZipFile(path) as archive:
+            yield archive
+    except NotImplementedError as error:
+        raise InputError(
+            f"{path.name} is packed in a way that can't be read here. Unpack it, and give the files inside."
+        ) from error
+    except (zipfile.BadZipFile, lzma.LZMAError, UnicodeError) as error:
+        raise InputError(
+            f"{path.name} is a zip or an Excel workbook that is damaged or cut short. Download or export it "
+            "again."
+        ) from error

@@ -1,0 +1,161 @@
+"""Opening any file of incidents or counts, by what it holds rather than by what it is called."""
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+from geopandas.array import GeometryDtype
+
+from nhdp.errors import InputError
+from nhdp.geo.headers import bare
+from nhdp.geo.reading.formats.archives import Scratch, kind_of, safe_name
+from nhdp.geo.reading.formats.delimited import open_delimited
+from nhdp.geo.reading.formats.parquet import ParquetTable
+from nhdp.geo.reading.formats.shapes import read_frames
+from nhdp.geo.reading.formats.table import TextTable, cell_text
+from nhdp.geo.reading.formats.text import readable
+from nhdp.geo.reading.formats.workbooks import open_sheets
+from nhdp.wording import listed
+
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
+# In a zip, a file with one of these suffixes is never passed over for being unreadable.
+_TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".gz",
+    ".zip",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".geojson",
+    ".gpkg",
+    ".shp",
+)
+_DEEPEST_ARCHIVE = 3
+# A date, a coordinate or a long id: what a page of remarks has no column of.
+_DATUM = r"\d[.,]\d{3}|\d{4}|\d[-/.]\d\d?[-/.]\d"
+
+
+def open_table(path: Path | str) -> TextTable:
+    """The one table in a file."""
+    tables = open_tables([path])
+    if len(tables) > 1:
+        raise InputError(
+            f"{Path(path).name} holds several tables: {listed(table.name for table in tables)}. "
+            "Save the one you want in a file of its own."
+        )
+    return tables[0]
+
+
+def open_tables(paths: Iterable[Path | str]) -> list[TextTable]:
+    """Every table in the files: each sheet, layer and file of a zip. A shapefile's parts are one file."""
+    tables = []
+    for path in _main_files([Path(path) for path in paths]):
+        scratch = Scratch()
+        with readable(path):
+            found = _open(path, path.name, scratch, depth=0)
+        for table in found:
+            table.scratch = scratch
+        tables += found
+    return tables
+
+
+def _main_files(paths: list[Path]) -> list[Path]:
+    shapefiles = {(path.parent, path.stem.lower()) for path in paths if path.suffix.lower() == ".shp"}
+
+    def is_sidecar(path: Path) -> bool:
+        stem = path.stem.lower().removesuffix(".shp")
+        return path.suffix.lower() in _SIDECARS and (path.parent, stem) in shapefiles
+
+    return [path for path in paths if not is_sidecar(path)]
+
+
+def _open(path: Path, name: str, scratch: Scratch, depth: int) -> list[TextTable]:
+    if depth > _DEEPEST_ARCHIVE:
+        raise InputError(f"{name} is an archive inside archives. Unpack it, and give the files inside.")
+    if path.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg"):
+        raise InputError(
+            f"{name} is only part of a shapefile. Give its .shp, .shx, .dbf and .prj files together, or a "
+            "zip of them."
+        )
+    match kind := kind_of(path):
+        case "text":
+            return [open_delimited(path, name)]
+        case "parquet":
+            return [ParquetTable(path, name)]
+        case "gzip":
+            return _open(scratch.gunzip(path), name, scratch, depth + 1)
+        case "workbook":
+            return _of_data(name, *open_sheets(path, name, scratch.new_folder()))
+        case "zip":
+            return _of_data(name, *_open_members(path, name, scratch, depth))
+        case _:
+            return _of_data(name, _open_point_layers(path, name, kind, scratch.new_folder()), [])
+
+
+def _open_members(path: Path, name: str, scratch: Scratch, depth: int) -> tuple[list[TextTable], list[str]]:
+    members = scratch.unzip(path)
+    tables, others = [], []
+    for member in _main_files(list(members)):
+        try:
+            tables += _open(member, f"{name} ({members[member]})", scratch, depth + 1)
+        except InputError:
+            if member.suffix.lower() in _TABLE_SUFFIXES:
+                raise
+            others.append(members[member])
+    return tables, others
+
+
+def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[TextTable]:
+    """Set aside, with a note, the read-mes and lists of codes that come with the data."""
+    if not tables:
+        raise InputError(
+            f"{name} holds no table with a header row{f', only {listed(others)}' if others else ''}. "
+            "Check that it is the right file."
+        )
+    kept = tables
+    if len(tables) > 1:
+        # Beside points, areas are a map to draw them on.
+        has_points = any(table.located_by for table in tables)
+        data = [t for t in tables if _holds_data(t) and not (has_points and t.is_map)] or tables
+        known = [{bare(column) for column in table.columns} for table in data]
+        kept = [t for t in tables if t in data or (not t.is_map and _is_alike(t, known))]
+    others = [*others, *(table.name for table in tables if table not in kept)]
+    if others:
+        kept[0].note(f"{name}: not read, as hidden or not a table of data: {listed(others, 10)}.")
+    return kept
+
+
+def _holds_data(table: TextTable) -> bool:
+    sample = table.searched
+    return any(sample[column].str.contains(_DATUM).sum() > len(sample) / 2 for column in sample)
+
+
+def _is_alike(table: TextTable, known: list[set[str]]) -> bool:
+    return not table.sample.empty and {bare(column) for column in table.columns} in known
+
+
+def _open_point_layers(path: Path, name: str, kind: str, folder: Path) -> list[TextTable]:
+    """``kind`` is the suffix that the file's content deserves."""
+    suffixes = (".geojson", ".json") if kind == "geojson" else (f".{kind}",)
+    if path.suffix.lower() not in suffixes:
+        path = shutil.copyfile(path, folder / f"{safe_name(path.stem)}.{kind}")
+    layers = read_frames(path)
+    if not layers:
+        raise InputError(f"{name} is JSON or a database with no map layer. Export it as CSV or GeoJSON.")
+    return [
+        table_from(frame, name + label.removeprefix(path.name), folder / f"{position}.parquet")
+        for position, (label, frame) in enumerate(layers)
+    ]
+
+
+def table_from(frame: pd.DataFrame, name: str, file: Path) -> TextTable:
+    """By way of a temporary Parquet ``file``. The frame is changed."""
+    for column, cells in frame.items():
+        # A cell can be a number in one row, and text or a list in the next.
+        if cells.dtype.kind in "Oc" and not isinstance(cells.dtype, pd.StringDtype | GeometryDtype):
+            frame[column] = pd.array([cell_text(value) for value in cells.tolist()], "str")
+    frame.to_parquet(file, index=False)
+    return ParquetTable(file, name)

@@ -1,0 +1,58 @@
+"""Stage 5, account: the files' rows become one dataset, in which none is lost."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.geography import Geography
+from nhdp.geo.headers import find_column
+from nhdp.geo.periods import Period, Resolution, day_number
+from nhdp.geo.reading.incidents.filter_columns import FilterColumns
+from nhdp.geo.reading.incidents.parse import ParsedFile
+from nhdp.geo.reading.incidents.parse_dates import read_days
+from nhdp.geo.reading.incidents.place import Locations
+from nhdp.geo.reading.incidents.plan import Plan
+from nhdp.geo.reading.incidents.repeats import repeats_among
+from nhdp.geo.reading.values.case_numbers import incident_codes, with_days
+from nhdp.geo.rows import Rows
+from nhdp.wording import listed
+
+
+def account_for(
+    plan: Plan, files: list[ParsedFile], locations: Locations, filters: FilterColumns, geography: Geography
+) -> Dataset:
+    tables, first = [file.plan.table for file in files], files[0].plan.columns
+    names = tuple(table.name for table in tables)
+    if not locations.any_on_map:
+        raise InputError(
+            f"No row of {listed(names)} falls on the map. Check that the boundaries are of the same place, "
+            f"that the coordinates are in {' and '.join(first.locator)}, and their coordinate system."
+        )
+    period = None if first.date else first.period
+    day, resolution, date_notes = _days(files, period)
+    incident = _incidents(files, day)
+    place, points = locations.finish()
+    malformed = sum(len(file.malformed) for file in files)
+    rows = Rows(day, place, points, resolution, filters.finish(), {}, malformed, incident, period)
+    repeats = repeats_among(tables, rows, [file.rows for file in files])
+    notes = (*repeats, *(note for file in files for note in file.notes), *date_notes, *plan.notes)
+    offences = (find_column(file.plan.columns.offence or "", rows.categories) for file in files)
+    return Dataset(geography, rows.sorted_by_day(), next(filter(None, offences), None), names, notes)
+
+
+def _days(files: list[ParsedFile], period: Period | None) -> tuple[NDArray[np.int32], Resolution, list[str]]:
+    if period:
+        return np.full(sum(file.rows for file in files), day_number(period.start), np.int32), "day", []
+    days, resolution, notes = read_days([file.dates for file in files if file.dates])
+    return np.concatenate(days), resolution, notes
+
+
+def _incidents(files: list[ParsedFile], day: NDArray[np.int32]) -> NDArray[np.int32] | None:
+    keys = np.zeros(len(day) * any(file.case_numbers for file in files), dtype=np.uint64)
+    for file, end in zip(files, np.cumsum([file.rows for file in files]), strict=True):
+        while file.case_numbers:  # each block is freed as it is used
+            hashes = file.case_numbers.pop()
+            span = slice(end - len(hashes), end)
+            keys[span], end = with_days(hashes, day[span]), span.start
+    return incident_codes(keys)

@@ -1,0 +1,106 @@
+"""Stage 3, parse: a file's cells become small codes, a block at a time."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nhdp.geo import limits
+from nhdp.geo.reading.incidents.filter_columns import FilterColumns
+from nhdp.geo.reading.incidents.parse_dates import FileDates
+from nhdp.geo.reading.incidents.plan import FilePlan, check_has_rows
+from nhdp.geo.reading.values.case_numbers import id_hashes
+from nhdp.geo.reading.values.dates import date_texts
+from nhdp.geo.reading.values.labels import Codebook
+from nhdp.geo.reading.values.points import locate
+from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION
+from nhdp.wording import listed
+
+_MERGE_EVERY = 1 << 20
+
+
+class ParsedFile:
+    """One file's rows. Its points are still as they were written, and its dates still text."""
+
+    def __init__(self, plan: FilePlan) -> None:
+        self.plan, self.rows = plan, 0
+        self.places = Places()
+        self.dates: FileDates | None = None
+        self.case_numbers: list[NDArray[np.uint64]] = []  # hashes, a block at a time
+        self.malformed: list[int] = []  # line numbers
+        self.notes: list[str] = []
+
+    def parse(self, filters: FilterColumns) -> Iterator[float]:
+        """Read the file, yielding the share of it that is done."""
+        table, columns, parts, required = self.plan
+        needed = [*columns.locator, *parts, *filter(None, [columns.incident])]
+        kept, dates = filters.of_file(table, required, (*columns.locator, *parts[:1])), Codebook()
+        with ThreadPoolExecutor(1) as locator:  # locations take as long as all the other columns
+            for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
+                located = locator.submit(
+                    lambda cells: self.places.add_rows(locate(cells, columns.locator)), chunk.cells
+                )
+                if parts:
+                    dates.add(date_texts(chunk.cells, parts))
+                if columns.incident:
+                    self.case_numbers.append(id_hashes(chunk.cells[columns.incident]))
+                filters.add(chunk.cells, kept)
+                located.result()
+                self.rows += len(chunk.cells)
+                limits.ROWS.check(filters.rows, f"With {table.name}, the dataset")
+                self.malformed += chunk.malformed
+                yield chunk.done
+        check_has_rows(table, self.rows, self.malformed)
+        if self.malformed:
+            self.notes.append(
+                f"{table.name}: rows with more cells than the header are not counted: "
+                f"line {listed(self.malformed)}."
+            )
+        self.notes += table.notes
+        if parts:
+            layout = tuple(table.columns)
+            self.dates = FileDates(table.name, parts[0], layout, dates.finish(), columns.day_first)
+
+
+class Places:
+    """A code for each row, and the distinct points that the codes from ``FIRST_PLACE`` on stand for.
+
+    Only about one real row in seven has a new point.
+    """
+
+    def __init__(self) -> None:
+        self._codes: list[NDArray[np.int32]] = []
+        self._points: NDArray[np.complex128] = np.empty(0, dtype=complex)
+        self._waiting: list[tuple[NDArray[np.int32], NDArray[np.complex128]]] = []
+
+    def add_rows(self, points: NDArray[np.float64]) -> None:
+        located = ~np.isnan(points[0])
+        position, distinct = pd.factorize(points[0, located] + 1j * points[1, located])
+        codes = np.full(len(located), NO_LOCATION, dtype=np.int32)
+        codes[located] = FIRST_PLACE + position
+        self.add_codes(codes, distinct)
+
+    def add_codes(self, codes: NDArray[np.int32], points: NDArray[np.complex128]) -> None:
+        self._waiting.append((codes, points))
+        if sum(len(points) for _, points in self._waiting) > max(_MERGE_EVERY, len(self._points)):
+            self._merge()
+
+    def finish(self) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """The codes, and the points as two rows, x and y."""
+        self._merge()
+        codes = np.concatenate([np.empty(0, dtype=np.int32), *self._codes])
+        self._codes = []
+        return codes, np.array([self._points.real, self._points.imag])
+
+    def _merge(self) -> None:
+        start = len(self._points)
+        position, self._points = pd.factorize(np.concatenate([self._points, *(p for _, p in self._waiting)]))
+        for codes, points in self._waiting:
+            renumbered = np.append(
+                np.arange(FIRST_PLACE), FIRST_PLACE + position[start : start + len(points)]
+            )
+            self._codes.append(renumbered.astype(np.int32)[codes])
+            start += len(points)
+        self._waiting = []

@@ -1,0 +1,43 @@
+"""Reading incident files, stage by stage."""
+
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.geography import Geography
+from nhdp.geo.reading.columns.incidents import IncidentColumns
+from nhdp.geo.reading.formats.table import TextTable
+from nhdp.geo.reading.incidents.account import account_for
+from nhdp.geo.reading.incidents.filter_columns import FilterColumns
+from nhdp.geo.reading.incidents.parse import ParsedFile
+from nhdp.geo.reading.incidents.place import Locations
+from nhdp.geo.reading.incidents.plan import plan_reading
+
+# Called with the share of the work done, and the file being read.
+Progress = Callable[[float, str], object]
+
+
+def read_incidents(
+    tables: Sequence[TextTable],
+    geography: Geography,
+    columns: IncidentColumns | Sequence[IncidentColumns] | None = None,
+    filter_columns: Collection[str] | None = None,
+    progress: Progress | None = None,
+) -> Dataset:
+    """``columns`` is one choice for each file, or one for all, which is guessed again where it doesn't fit.
+
+    Keep ``filter_columns`` to filter on: by default the offence, and every column with few values.
+    """
+    plan = plan_reading(tables, columns, filter_columns)
+    filters = FilterColumns(plan.filter_names, keeps_others=filter_columns is None)
+    locations, files = Locations(geography), []
+    sizes = np.array([table.path.stat().st_size for table in tables], dtype=float)
+    for i, file_plan in enumerate(plan.files):
+        file = ParsedFile(file_plan)
+        for done in file.parse(filters):
+            if progress:
+                progress(float((sizes[:i].sum() + done * sizes[i]) / sizes.sum()), file_plan.table.name)
+        file.notes += locations.add_file(file)  # now, so that a wrong system is met before the next file
+        files.append(file)
+    return account_for(plan, files, locations, filters, geography)

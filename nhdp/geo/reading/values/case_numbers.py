@@ -1,0 +1,55 @@
+"""Telling which rows are of one incident. Ids are kept as 8-byte hashes, since millions are distinct."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from nhdp.geo.rows import ALONE
+
+NO_ID = 0
+_LONGEST_ID = 128
+
+
+def id_hashes(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
+    """One hash for 0123, 123 and 123.00. ``NO_ID`` for 0, text with no digit, and a rounded 2.01E+11."""
+    text = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    if not len(text):
+        return np.empty(0, dtype=np.uint64)
+    text = pc.ascii_ltrim(pc.ascii_trim_whitespace(text.cast(pa.string())), "0")
+    shorter = pc.ascii_rtrim(text, "0")
+    text = pc.if_else(pc.ends_with(shorter, "."), pc.ascii_rtrim(shorter, "."), text)
+    width = 8 * (min(pc.max(pc.binary_length(text)).as_py(), _LONGEST_ID - 1) // 8 + 1)
+    padded = pc.binary_slice(pc.ascii_rpad(text, width, "\0").cast(pa.binary()), 0, width)
+    letters = np.frombuffer(padded.buffers()[2], np.uint8, len(text) * width).reshape(-1, width)
+    hashes, has_digit, has_plus = (np.zeros(len(text), dtype=np.uint64) for _ in range(3))
+    digits, pluses = (letters - ord("0") < 10).view(np.uint64), (letters == ord("+")).view(np.uint64)
+    # From the last word back, so that padding, which mixes to 0, changes nothing.
+    for word in reversed(range(width // 8)):
+        hashes = mixed(hashes ^ letters.view(np.uint64)[:, word])
+        has_digit |= digits[:, word]
+        has_plus |= pluses[:, word]
+    hashes[(has_digit == 0) | (has_plus != 0)] = NO_ID
+    return hashes
+
+
+def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Scrambled one to one, with 0 left as it is."""
+    return pd.util.hash_array(values)
+
+
+def with_days(hashes: NDArray[np.uint64], days: NDArray[np.int32]) -> NDArray[np.uint64]:
+    """Case numbers often start again each year, so an incident is an id on a date."""
+    return np.where(hashes == NO_ID, hashes, hashes + mixed(days.astype(np.uint64)))
+
+
+def incident_codes(keys: NDArray[np.uint64]) -> NDArray[np.int32] | None:
+    """A code for each key that several rows have, and ``ALONE`` for the rest."""
+    ordered = np.sort(keys)
+    repeated = pd.unique(ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != NO_ID)])
+    del ordered
+    if not len(repeated):
+        return None
+    codes = pc.index_in(pa.array(keys), pa.array(repeated))
+    return np.asarray(codes.fill_null(ALONE), dtype=np.int32)

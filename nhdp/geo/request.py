@@ -1,0 +1,265 @@
+"""From files to densities in one step, for the command and for ``nhdp.analyze``."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date as Day
+from numbers import Real
+from pathlib import Path
+from typing import NamedTuple
+
+import pyproj
+
+from nhdp.errors import InputError, Note
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.densities import Densities
+from nhdp.geo.geography import Geography
+from nhdp.geo.headers import find_column, require_column
+from nhdp.geo.names import Level
+from nhdp.geo.offences import find_group
+from nhdp.geo.periods import Period
+from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
+from nhdp.geo.reading.boundaries.guesses import guess_boundary_columns
+from nhdp.geo.reading.boundaries.layers import Layer
+from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
+from nhdp.geo.reading.boundaries.nesting import build_geography
+from nhdp.geo.reading.columns.incidents import IncidentColumns, columns_of_each, guess_incident_columns
+from nhdp.geo.reading.columns.locations import named_coordinates
+from nhdp.geo.reading.counts.count_tables import guess_count_columns, read_counts
+from nhdp.geo.reading.formats.table import TextTable
+from nhdp.geo.reading.formats.text import read_text
+from nhdp.geo.reading.incidents.pipeline import Progress, read_incidents
+from nhdp.geo.reading.sources import Source, layer_of, table_of, tables_of
+from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Selection
+
+_OF_POINTS = ("x", "y", "crs", "location", "incident_id", "day_first")
+_OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per")
+_DETAILS = {
+    "coarse": ("coarse_id", "coarse_layer", "coarse_crs"),
+    "join": ("join_id",),
+    "only": ("only_level",),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What to read, and which rows to count. Whatever is not named is guessed.
+
+    The fields are the flags of ``nhdp densities``, which describes each. A source is a path or a frame.
+    """
+
+    fine: Source
+    coarse: Source | None = None
+    id: str | None = None
+    parent: str | None = None
+    coarse_id: str | None = None
+    land: str | None = None
+    fine_layer: str | None = None
+    coarse_layer: str | None = None
+    fine_crs: str | None = None
+    coarse_crs: str | None = None
+    county: Sequence[str] = ()
+    join: Source | None = None
+    join_id: str | None = None
+
+    points: Sequence[Source] = ()
+    counts: Source | None = None
+    value: Sequence[str] = ()
+    x: str | None = None
+    y: str | None = None
+    location: str | None = None
+    crs: str | None = None
+    date: str | None = None
+    day_first: bool | None = None
+    incident_id: str | None = None
+
+    start: Day | str | None = None
+    end: Day | str | None = None
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    group: str | None = None
+    only: Path | Sequence[str] = ()
+    only_level: Level | None = None
+    edge: float = DEFAULT_EDGE
+    once: bool = False
+    no_piles: bool = False
+    per: str | None = None
+    column: str | None = None
+
+    def __post_init__(self) -> None:
+        """Refuse settings that don't go together, before any file is read."""
+        if self.column:
+            self._refuse(
+                _OF_ROWS,
+                "A column is clustered as it stands. Leave out the incidents, their filters and divisor.",
+            )
+        else:
+            self._check_rows()
+        for source, details in _DETAILS.items():
+            if not self._has(source):
+                self._refuse(details, "A setting describes a file that was not given. Give that too.", source)
+        if not (isinstance(self.edge, Real) and 0 <= self.edge <= LARGEST_EDGE):
+            raise InputError(
+                f"The edge is {self.edge}. Give a distance from 0 to {LARGEST_EDGE:g} metres.",
+                about=("edge",),
+            )
+        if self.only_level not in (None, "fine", "coarse"):
+            raise InputError(f"The level is {self.only_level}. Choose fine or coarse.", about=("only_level",))
+
+    @property
+    def files(self) -> list[Path]:
+        """The incidents' first."""
+        given = (self.counts, *self.points, self.fine, self.coarse, self.join, self.only)
+        return [source for source in given if isinstance(source, Path)]
+
+    def _check_rows(self) -> None:
+        if self._has("points") == self._has("counts"):
+            raise InputError("Give either incidents, or a table of counts.", about=("points", "counts"))
+        if self._has("counts") != self._has("value"):
+            raise InputError("A table of counts goes with the name of its column.", about=("counts", "value"))
+        if self._has("counts"):
+            self._refuse(_OF_POINTS, "This setting is for incidents. Leave it out with a table of counts.")
+        if self.location:
+            self._refuse(("x", "y"), "Give either two columns of coordinates, or one of points.", "location")
+
+    def _has(self, name: str) -> bool:
+        value = getattr(self, name)
+        return value is not None and not (isinstance(value, str | list | tuple | dict) and not value)
+
+    def _refuse(self, names: Sequence[str], message: str, *also: str) -> None:
+        if given := tuple(filter(self._has, names)):
+            raise InputError(message, about=(*given, *also))
+
+
+class Reading(NamedTuple):
+    densities: Densities
+    has_points: bool
+    notes: tuple[str, ...]  # on all that was odd or left out
+    crs: pyproj.CRS | str  # that the small areas came in
+
+
+def read_request(request: Request, tell: Callable[[str], object], progress: Progress) -> Reading:
+    """``tell`` is given each guess as it is made, so that it is known even if reading then fails."""
+    start, end = _day(request.start, "start"), _day(request.end, "end")
+    fine = cut_to_counties(
+        layer_of(request.fine, "areas", request.fine_layer, request.fine_crs), request.county
+    )
+    geography = _geography(request, fine, tell)
+    selection = Selection(
+        **{
+            name: getattr(request, name)
+            for name in ("where", "only_level", "edge", "once", "no_piles", "per", "column")
+        },
+        start=start,
+        end=end,
+        only=_region(request.only, geography),
+    )
+    if request.column:
+        dataset = Dataset.of_boundaries(geography)
+    elif request.counts is not None:
+        dataset = _from_counts(request, table_of(request.counts, "counts"), geography, tell)
+    else:
+        tables = tables_of(request.points, "incidents")
+        each = _incident_columns(request, tables, Period(start, end) if start and end else None, tell)
+        dataset = read_incidents(
+            tables, geography, each, None if request.group else list(selection.where), progress
+        )
+    if request.group:
+        group = find_group(request.group, dataset.offence_column, dataset.choices)
+        if find_column(group.column, selection.where):
+            raise InputError(f"Two filters choose from {group.column}. Give one.", about=("group", "where"))
+        tell(group.describe())
+        selection = selection.model_copy(update={"where": selection.where | {group.column: group.labels}})
+    densities = dataset.densities(selection)
+    notes = (*dataset.notes, *densities.notes, *densities.describe_left_out())
+    return Reading(densities, dataset.has_points, notes, fine.crs)
+
+
+def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> Geography:
+    if not request.county and len(found := counties(fine)) > 1:
+        note = f"{fine.name} covers {len(found):,} counties. If the incidents don't, cut it to theirs."
+        fine = replace(fine, notes=(*fine.notes, Note.on("county", note)))
+    coarse = None
+    if request.coarse is not None:
+        coarse = layer_of(request.coarse, "coarse areas", request.coarse_layer, request.coarse_crs)
+    columns = guess_boundary_columns(fine, coarse, request.id, request.parent)
+    if request.land:
+        columns = replace(columns, land=require_column(request.land, fine.columns, fine.name))
+    if coarse and request.coarse_id:
+        columns = replace(columns, coarse_id=require_column(request.coarse_id, coarse.columns, coarse.name))
+    source = columns.parent or (f"from {coarse.name}" if coarse else "from the census GEOID")
+    tell(_guess(fine.name, id=columns.id, parent=source, land=columns.land or "the shapes' area"))
+    if coarse:
+        tell(_guess(coarse.name, id=columns.coarse_id))
+    geography = build_geography(fine, coarse, columns)
+    if request.join is None:
+        return geography
+    table = (
+        open_joined_table(request.join) if isinstance(request.join, Path) else table_of(request.join, "join")
+    )
+    return join_table(geography, table, request.join_id)
+
+
+def _incident_columns(
+    request: Request, tables: list[TextTable], period: Period | None, tell: Callable[[str], object]
+) -> list[IncidentColumns]:
+    guess = guess_incident_columns(tables[0], request.crs or IncidentColumns.crs)
+    if request.location:
+        guess = replace(guess, x=None, y=None, location=request.location)
+    elif request.x or request.y:
+        x, y = (guess.x, guess.y) if guess.x else named_coordinates(tables[0])
+        guess = replace(guess, x=request.x or x, y=request.y or y, location=None)
+    chosen = replace(
+        guess,
+        date=None if request.date == "none" else request.date or guess.date,
+        incident=None if request.incident_id == "none" else request.incident_id or guess.incident,
+        day_first=request.day_first,
+        period=period,
+    )
+    each = [
+        replace(own, date=None) if request.date == "none" else own for own in columns_of_each(tables, chosen)
+    ]
+    for i, (table, own) in enumerate(zip(tables, each, strict=True)):
+        if own not in each[:i]:
+            tell(
+                _guess(
+                    table.name, x=own.x, y=own.y, location=own.location, date=own.date, incident=own.incident
+                )
+            )
+    return each
+
+
+def _from_counts(
+    request: Request, table: TextTable, geography: Geography, tell: Callable[[str], object]
+) -> Dataset:
+    guess = guess_count_columns(table, geography)
+    columns = replace(guess, year=request.date or guess.year, values=tuple(request.value))
+    tell(_guess(table.name, id=columns.id, year=columns.year))
+    return read_counts(table, geography, columns)
+
+
+def _guess(source: str, **columns: str | None) -> str:
+    found = ", ".join(f"{meaning} = {column}" for meaning, column in columns.items() if column)
+    return f"{source}: {found or 'no column was recognized'}"
+
+
+def _region(only: Path | Sequence[str], geography: Geography) -> tuple[str, ...]:
+    if not isinstance(only, Path):
+        return tuple(only)
+    text = read_text(only)
+    try:
+        ids = geography.ids_in(text)
+    except InputError as error:
+        raise InputError(f"{only.name}: {error}") from error
+    if not ids:
+        raise InputError(f"{only.name} lists no ids. Put one on each line, or leave it out.", about=("only",))
+    return ids
+
+
+def _day(day: Day | str | None, setting: str) -> Day | None:
+    try:
+        return (
+            None
+            if day is None
+            else Day.fromisoformat(f"{day:%Y-%m-%d}" if isinstance(day, Day) else str(day))
+        )
+    except ValueError as error:
+        raise InputError(f"{day} is not a day. Write it as 2024-03-31.", about=(setting,)) from error

@@ -1,0 +1,123 @@
+"""What a model family must say of itself: its data, prior, settings, wording and answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from nhdp.model.kernels.state import Floats, Integers, Random
+from nhdp.model.methods import METHODS
+from nhdp.model.observations import Observations
+from nhdp.model.prior import LARGEST, SMALLEST, Prior
+
+TAILS = np.array([0.05, 0.95])
+
+
+class Terms(NamedTuple):
+    """How a family's likelihood enters the kernels."""
+
+    weights: Floats  # of each unit
+    magnitude: float = 1.0  # that the values are divided by, since the kernels use float32
+    count_shapes: tuple[float, float] = (0.0, 0.0)
+    fixed_sigma2: float | None = None
+
+
+class Spans(NamedTuple):
+    """The ends of stretches that hold nine tenths of what a prior expects, in the input's units."""
+
+    within: Floats  # of the values in a cluster at the overall level
+    levels: Floats  # of the clusters' levels
+
+
+class Knob(NamedTuple):
+    """One of a family's hyperparameters, as forms offer it."""
+
+    title: str
+    meaning: str
+    least: float = SMALLEST
+    most: float = LARGEST
+    step: float = 0.1
+    factors: tuple[float, ...] = (0.2, 1, 3, 10)  # of its value, which a grid of settings starts with
+
+
+class Dial(NamedTuple):
+    """A slider in the data's own terms. ``words`` labels a position, and ``meaning`` can hold ``{unit}``."""
+
+    label: str
+    usual: tuple[float, ...]
+    present: float
+    words: Callable[[float], str]
+    meaning: str
+
+
+class Posterior(Protocol):
+    """Of the densities, given one draw's labels and σ²."""
+
+    def moments(self, labels: Integers, sigma2: float) -> tuple[Floats, Floats]:
+        """Each unit's mean and variance."""
+
+    def draw(self, labels: Integers, sigma2: float, rng: Random) -> Floats: ...
+
+    def draw_observed(self, labels: Integers, sigma2: float, exposure: Floats, rng: Random) -> Floats:
+        """The densities that would be seen in another period, with this exposure."""
+
+
+class Family(ABC):
+    name: str  # the value of the setting ``model``
+    title: str
+    badge: str  # that marks its runs and maps
+    relation: str  # to the paper's model, in "The model ... the nested hierarchical Dirichlet process"
+
+    needs_counts: bool
+    # Whether a unit has a density of its own, which ``estimate`` gives. Otherwise it has its cluster's level.
+    estimates_areas: bool
+    fixed_traces: tuple[str, ...] = ()  # that no move changes, and so are not checked
+
+    methods: tuple[str, ...] = tuple(METHODS)
+    options: tuple[str, ...] = ()  # those of preset, standardize, transform and sampler that it offers
+    knobs: Mapping[str, Knob]
+    usual_grid: tuple[str, ...]  # the settings that the Sweep page starts with
+
+    @abstractmethod
+    def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
+        """From ``parent``, and ``density`` or else ``count`` and ``exposure``. It refuses bad data."""
+
+    @abstractmethod
+    def restore(self, arrays: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
+        """From the stored ``y``, ``group`` and ``exposure``."""
+
+    @abstractmethod
+    def terms(self, observations: Observations, prior: Prior) -> Terms: ...
+
+    @abstractmethod
+    def posterior(self, observations: Observations, prior: Prior) -> Posterior: ...
+
+    @abstractmethod
+    def spans(self, observations: Observations, prior: Prior) -> Spans: ...
+
+    @abstractmethod
+    def dials(self, observations: Observations, prior: Prior) -> dict[str, Dial]: ...
+
+    def turned(self, prior: Prior, positions: Mapping[str, float]) -> Prior:
+        """The prior, with its ``dials`` at these positions."""
+        return replace(prior, **positions)
+
+    def cluster_values(self, observations: Observations, estimate: Floats) -> Floats:
+        """What clusters are ranked and coloured by. Raw densities of few incidents overshoot."""
+        return estimate if self.estimates_areas else observations.y
+
+
+def posterior_means(
+    posterior: Posterior, y: Floats, draws: Integers, sigma2: Floats
+) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of each unit's density, over all draws."""
+    shifts, squares = np.zeros(len(y)), np.zeros(len(y))
+    for draw, variance in zip(draws.reshape(-1, len(y)), sigma2.ravel(), strict=True):
+        means, variances = posterior.moments(draw.astype(np.intp), float(variance))
+        shift = means - y  # small, so that its square keeps its precision
+        shifts += shift
+        squares += shift * shift + variances
+    shifts /= sigma2.size
+    return y + shifts, np.sqrt(np.maximum(squares / sigma2.size - shifts**2, 0))

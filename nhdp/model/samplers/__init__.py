@@ -1,0 +1,1 @@
+"""Chains, and running them. The moves themselves are in ``kernels``."""

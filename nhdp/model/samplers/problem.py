@@ -1,0 +1,57 @@
+"""The observations and the prior, laid out for the kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nhdp.model.families.family import Family
+from nhdp.model.kernels.state import Concentration, Data, Hyperparameters, Integers
+from nhdp.model.observations import Observations
+from nhdp.model.prior import Prior, TruncatedNormal
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a chain works on. The kernels use float32, so y is divided by ``magnitude`` on the way in."""
+
+    data: Data
+    prior: Hyperparameters
+    magnitude: float
+    position_of_unit: Integers  # where each of the input's units went
+    position_of_group: Integers
+    fixed_sigma2: float | None
+
+    @property
+    def groups(self) -> int:
+        return len(self.position_of_group)
+
+
+def pose(family: Family, observations: Observations, prior: Prior) -> Problem:
+    seen, sizes = observations.seen, np.bincount(observations.group)
+    weights, magnitude, shapes, fixed_sigma2 = family.terms(observations, prior)
+    by_size = np.argsort(-sizes, kind="stable")
+    position_of_group = np.argsort(by_size)
+    order = np.argsort(position_of_group[observations.group], kind="stable")
+    data = Data(
+        y=seen[order] / magnitude,
+        group_starts=np.concatenate([[0], np.cumsum(sizes[by_size])]).astype(np.int32),
+        sizes=weights[order],
+    )
+    alphas = map(_concentration, (prior.alpha0, prior.alpha1, prior.alpha2))
+    scale = prior.sigma2_scale / magnitude**2
+    return Problem(
+        data,
+        Hyperparameters._make([*alphas, prior.k0, prior.sigma2_shape, scale, shapes]),
+        magnitude,
+        np.argsort(order),
+        position_of_group,
+        fixed_sigma2,
+    )
+
+
+def _concentration(alpha: float | TruncatedNormal) -> Concentration:
+    return (
+        Concentration(alpha.mean, alpha.sd)
+        if isinstance(alpha, TruncatedNormal)
+        else Concentration(alpha, 0.0)
+    )

@@ -1,0 +1,1 @@
+"""What the draws say: best partitions, how far apart two are, and whether the chains agree."""

@@ -1,0 +1,33 @@
+"""The credible ball of Wade and Ghahramani (2018): how far from the best partition the truth may lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nhdp.errors import InputError
+from nhdp.model.kernels.state import Integers
+from nhdp.model.summaries.partitions import as_draws, renumbered, variation_of_information
+
+
+@dataclass(frozen=True)
+class CredibleBall:
+    """The smallest ball around a partition that holds the given share of the draws, and its bounds."""
+
+    radius: float  # variation of information, in bits
+    coarsest: Integers  # of the draws inside with the fewest clusters, the farthest
+    finest: Integers  # of those with the most clusters, the farthest
+    farthest: Integers
+
+
+def credible_ball(labels: ArrayLike, draws: ArrayLike, share: float = 0.95) -> CredibleBall:
+    if not 0 < share <= 1:
+        raise InputError(f"share is {share!r}. Give a number above 0 and at most 1, such as 0.95.")
+    drawn = as_draws(draws)
+    distances = variation_of_information(labels, drawn)
+    radius = float(np.quantile(distances, share, method="inverted_cdf"))
+    inside = np.flatnonzero(distances <= radius + 1e-12)
+    inside = inside[np.argsort(-distances[inside], kind="stable")]
+    counts = [len(np.unique(drawn[draw])) for draw in inside]
+    bounds = inside[np.argmin(counts)], inside[np.argmax(counts)], inside[0]
+    return CredibleBall(radius, *(renumbered(drawn[draw]) for draw in bounds))

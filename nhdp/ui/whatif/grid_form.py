@@ -1,0 +1,59 @@
+"""Choosing what a grid varies."""
+
+import math
+
+import streamlit as st
+
+from nhdp.model.grid import split_values
+from nhdp.model.prior import CONCENTRATIONS, PRESETS, TruncatedNormal
+from nhdp.model.settings import CHOICES, Settings
+from nhdp.ui.page import set_in_address
+from nhdp.ui.text import explained
+from nhdp.ui.visitor import visitor
+from nhdp.views.text.settings import TITLES, setting_title
+from nhdp.wording import counted
+from nhdp.workspace.grids import start_grid
+from nhdp.workspace.runs import Run
+
+
+def show_grid_form(run: Run) -> None:
+    settings = run.record().settings
+    offered = [name for name in TITLES if name in (*settings.in_use(), "preset")]
+    names = st.multiselect(
+        "Settings to vary",
+        offered,
+        [name for name in settings.family.usual_grid if name in offered],
+        format_func=setting_title,
+        key=f"vary-{run.id}",
+    )
+    varied = {
+        name: split_values(
+            st.text_input(setting_title(name), _suggestion(settings, name), key=f"vary-{run.id}-{name}")
+        )
+        for name in names
+    }
+    st.caption(
+        "Values, with commas between them. Every combination is fitted; the rest is as in the run above."
+    )
+    fits = math.prod(len(set(values)) for values in varied.values()) if varied else 0
+    if st.button(
+        f"Run {counted(fits, 'fit')}", type="primary", icon=":material/play_arrow:", width="stretch"
+    ):
+        with explained():
+            set_in_address("sweep", start_grid(run, varied, visitor()).id)
+
+
+def _suggestion(settings: Settings, name: str) -> str:
+    if name == "method":
+        return ", ".join(settings.family.methods)
+    fixed = CHOICES | {"preset": tuple(PRESETS), "seed": ("0", "1", "2"), "standardize": ("true", "false")}
+    if name in fixed:
+        return ", ".join(fixed[name])
+    present = settings.by_name()[name]
+    if name in CONCENTRATIONS:
+        middle = (present.mean if isinstance(present, TruncatedNormal) else present) or 1
+        return ", ".join(f"{middle * factor:g}" for factor in (0.25, 1, 4))
+    if name not in settings.family.knobs:
+        return settings.in_words()[name]
+    factors = settings.family.knobs[name].factors
+    return ", ".join(f"{present * factor:.{6 if factor == 1 else 2}g}" for factor in factors)

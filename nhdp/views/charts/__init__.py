@@ -1,0 +1,1 @@
+"""Altair and Matplotlib charts."""

@@ -1,0 +1,158 @@
+"""One layer of a sheet of maps, for print."""
+
+import io
+import math
+import textwrap
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+
+from nhdp.views.maps import MapLayer, MapSheet, Panel, Scale
+from nhdp.views.maps.shapes import simplified
+
+_WIDTH = 7.5  # inches, to fit A4 and Letter
+_INK, _MUTED = "#23262f", "#5c616e"
+# Dollar signs in users' text are not mathematics, and text stays text in SVG and PDF.
+_STYLE: Any = {
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "font.size": 8,
+    "text.color": _INK,
+}
+_drawing = threading.Lock()  # Matplotlib's settings are shared by all threads
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+@_styled()
+def figure_bytes(figure: Figure, suffix: str, dpi: int = 300) -> bytes:
+    figure.savefig(content := io.BytesIO(), format=suffix[1:], dpi=dpi)
+    return content.getvalue()
+
+
+@_styled()
+def sheet_figure(
+    sheet: MapSheet,
+    layer: MapLayer,
+    title: str,
+    notes: Sequence[str],
+    new_figure: Callable[..., Figure] = Figure,
+) -> Figure:
+    units = sheet.geography.fine
+    shapes = simplified(units.geometry.to_crs(units.estimate_utm_crs()))[0]
+    west, south, east, north = shapely.total_bounds(shapes)
+    rows, columns = math.ceil(len(layer.panels) / 2), min(len(layer.panels), 2)
+    scales = list(dict.fromkeys(panel.scale for panel in layer.panels))
+    heading = "\n".join(_wrapped(title, 68))
+    footing = "\n".join(line for note in (*notes, sheet.note) for line in _wrapped(note, 125))
+    map_height = np.clip(_WIDTH / columns * (north - south) / (east - west), 1.5, 3.7) + 0.25
+    words_height = 0.22 * len(heading.splitlines()) + 0.14 * len(footing.splitlines())
+    figure = new_figure(figsize=(_WIDTH, rows * map_height + 1.1 + words_height), layout="constrained")
+    maps, legends = figure.subfigures(2, 1, squeeze=False, height_ratios=[rows * map_height, 0.85]).flat
+    grid = maps.subplots(rows, columns, squeeze=False)
+    borders, outline = _joined(shapes, units["parent"]), _joined(shapes, np.zeros(len(shapes)))
+    for axes, panel in zip(grid.flat, layer.panels, strict=True):
+        ids = units["id" if panel.level == "fine" else "parent"]
+        _draw_panel(
+            axes, panel, shapes, pd.Index(sheet.units(panel.level).ids).get_indexer(ids), borders, outline
+        )
+        margin = 0.01 * (east - west)
+        axes.set(
+            xlim=(west - margin, east + margin),
+            ylim=(south - 0.05 * (north - south), north + margin),
+            aspect=1,
+        )
+        axes.set_axis_off()
+        axes.set_title("\n".join(_wrapped(panel.title, 50)), fontsize=9, fontweight="bold")
+    _draw_scale_bar(grid[-1, 0], west, south - 0.04 * (north - south), east - west)
+    for axes, scale in zip(legends.subplots(1, len(scales), squeeze=False).flat, scales, strict=True):
+        _draw_legend(axes, scale, layer.marks if scale == scales[0] else {})
+    if heading:
+        figure.suptitle(heading, x=0.01, ha="left", fontsize=12, fontweight="bold")
+    figure.supxlabel(footing, x=0.01, ha="left", fontsize=7.5, color=_MUTED)
+    return figure
+
+
+def _draw_panel(
+    axes: Axes, panel: Panel, shapes: np.ndarray, rows: np.ndarray, borders: np.ndarray, outline: np.ndarray
+) -> None:
+    """Coarse units are painted through their fine ones. ``rows`` is -1 for a shape that was left out."""
+    colours = np.array(panel.scale.colours(np.append(np.asarray(panel.values, float), np.nan)))
+    thin = min(0.4, 7 / math.sqrt(len(shapes)))
+    _draw(axes, shapes, facecolors=colours[rows], edgecolors=colours[rows], linewidths=0.15)
+    _draw(axes, borders, facecolors="none", edgecolors="white", linewidths=thin)
+    if panel.groups is not None:
+        groups = np.append(np.asarray(panel.groups), -1)[rows]
+        _draw(axes, _joined(shapes, groups), facecolors="none", edgecolors=_INK, linewidths=thin)
+    _draw(axes, outline, facecolors="none", edgecolors=_MUTED, linewidths=0.4)
+    if panel.highlight is not None:
+        ringed = np.append(np.asarray(panel.highlight, bool), False)[rows]
+        centres = shapely.get_coordinates(shapely.centroid(_joined(shapes[ringed], rows[ringed])))
+        axes.scatter(
+            centres[:, 0], centres[:, 1], s=70, facecolors="none", edgecolors="#0072b2", linewidths=1
+        )
+
+
+def _joined(shapes: np.ndarray, labels: Any) -> np.ndarray:
+    members = pd.Series(shapes).groupby(np.asarray(labels)).indices
+    return np.array([shapely.union_all(shapes[rows]) for rows in members.values()], dtype=object)
+
+
+def _draw(axes: Axes, shapes: np.ndarray, **style: Any) -> None:
+    paths = [
+        Path.make_compound_path(
+            *(
+                Path(shapely.get_coordinates(ring), closed=True)
+                for ring in shapely.get_rings(shapely.get_parts(shape))
+            )
+        )
+        for shape in shapes
+    ]
+    axes.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
+
+
+def _draw_scale_bar(axes: Axes, left: float, height: float, across: float) -> None:
+    power = 10 ** math.floor(math.log10(across / 4))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= across / 4)
+    axes.plot([left, left + metres], [height, height], color=_INK, linewidth=1.5, solid_capstyle="butt")
+    label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    axes.annotate(label, (left + metres, height), (4, 0), textcoords="offset points", va="center")
+
+
+def _draw_legend(axes: Axes, scale: Scale, marks: Mapping[str, float]) -> None:
+    axes.set_axis_off()
+    bar = axes.inset_axes((0.12, 0.36, 0.76, 0.24))
+    steps = np.arange(len(scale.palette))[None]
+    bar.imshow(steps, cmap=ListedColormap(scale.palette), aspect="auto", extent=(0, 1, 0, 1))
+    values, labels = zip(*scale.ticks, strict=True)
+    bar.set_xticks(scale.positions(values), labels)
+    bar.set_yticks([])
+    for label, value in marks.items():
+        disc = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0.5}
+        bar.text(
+            float(scale.positions(value)), 0.45, label, ha="center", va="center", fontsize=6.5, bbox=disc
+        )
+    title = textwrap.shorten(", ".join(filter(None, (scale.title, scale.unit))), 65)
+    bar.set_title(title + ". Circles are the clusters on the right." * bool(marks), fontsize=8, pad=4)
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap("".join(letter if letter.isprintable() else " " for letter in text), width)

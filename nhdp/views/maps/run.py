@@ -1,0 +1,182 @@
+"""The layers of a run's maps."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from nhdp.analysis.draws import plausible_bounds
+from nhdp.analysis.results import Analysis
+from nhdp.geo.names import Level
+from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
+from nhdp.views.maps.density import density_facts, shared_scale
+from nhdp.views.maps.scales import density_scale
+from nhdp.views.text.findings import NOT_CONVERGED, describe_threshold
+from nhdp.wording import chance, rounded
+
+LEVELS: tuple[Level, Level] = ("coarse", "fine")  # left to right
+SYNTHETIC = "Synthetic data"
+PROVISIONAL = "Provisional"
+_SHRUNKEN = 1 / 3
+
+
+def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
+    threshold = analysis.usual_threshold if threshold is None else threshold
+    raw = _row(analysis, f"{analysis.densities.quantity.capitalize()} by {{}}", "density")
+    if analysis.method.bayesian:
+        estimates = MapLayer(
+            "Posterior mean",
+            raw + _row(analysis, "Posterior mean by {}", "estimate"),
+            f"Below, the model's best estimate of each area's {analysis.densities.quantity}, averaged over "
+            "all plausible clusterings.",
+        )
+        further = [
+            estimates,
+            _interval_layer(analysis),
+            _threshold_layer(analysis, raw, threshold),
+            _certainty_layer(analysis),
+            _hidden_layer(analysis, raw),
+            plausible_layer(analysis),
+        ]
+    else:
+        further = [_hidden_layer(analysis, raw)]
+    fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
+    layers = list(further)
+    layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
+    return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
+
+
+def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
+    clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
+    marks = {str(number): mean for number, mean in enumerate(analysis.fit.fine.means, 1)}
+    if analysis.method.clusters_coarse:
+        caption = (
+            f"Above, what was reported. Below, areas of like {analysis.densities.quantity}, which need not "
+            "touch."
+        )
+        return MapLayer("Clusters", raw + clusters, caption, marks)
+    caption = (
+        "Left, what was reported. Right, its clusters. This method doesn't cluster "
+        f"{analysis.names.coarse_plural}."
+    )
+    return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
+
+
+def _interval_layer(analysis: Analysis) -> MapLayer:
+    panels = [
+        Panel(
+            f"{word}, by {analysis.level_name(level)}",
+            level,
+            analysis.interval(level)[end],
+            shared_scale(analysis.densities),
+        )
+        for end, word in enumerate(("At least", "At most"))
+        for level in LEVELS
+    ]
+    what = f"true {analysis.densities.quantity}" if analysis.family.estimates_areas else "underlying level"
+    caption = f"With a chance of 90%, an area's {what} lies between the map above and the one below."
+    return MapLayer("Interval", panels, caption)
+
+
+def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> MapLayer:
+    scale = share_scale(f"Chance above {rounded(threshold)}")
+    chances = [
+        Panel(
+            f"Chance by {analysis.level_name(level)}", level, analysis.chance_above(level, threshold), scale
+        )
+        for level in LEVELS
+    ]
+    caption = f"Below, the chance that an area's true {analysis.densities.quantity} is above "
+    return MapLayer("Above threshold", raw + chances, f"{caption}{describe_threshold(analysis, threshold)}.")
+
+
+def _certainty_layer(analysis: Analysis) -> MapLayer:
+    levels, sure = analysis.clustered_levels, share_scale("Chance of being in its cluster")
+    certainty = [
+        Panel(f"Certainty by {analysis.level_name(level)}", level, analysis.units(level)["certainty"], sure)
+        for level in levels
+    ]
+    return MapLayer(
+        "Certainty",
+        [cluster_panel(analysis, level) for level in levels] + certainty,
+        f"{'Below' if len(levels) == 2 else 'On the right'}, pale areas could as well belong to another "
+        "cluster.",
+    )
+
+
+def _hidden_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
+    names = analysis.names
+    return MapLayer(
+        "Hidden hot spots",
+        [replace(panel, highlight=analysis.units(panel.level)["hidden"]) for panel in raw],
+        f"Ringed: {names.fine_plural} in a high cluster whose {names.coarse} is not among the highest tenth."
+        if analysis.fine["hidden"].any()
+        else f"None: no {names.fine} in a high cluster lies in an ordinary {names.coarse}.",
+    )
+
+
+def cluster_panel(analysis: Analysis, level: Level) -> Panel:
+    units = analysis.units(level)
+    title = f"Clusters by {analysis.level_name(level)} ({units['cluster'].max()})"
+    return Panel(
+        title, level, units["cluster_mean"], shared_scale(analysis.densities), groups=units["cluster"]
+    )
+
+
+def badge(analysis: Analysis) -> str:
+    """What must stay with the maps, even in a screenshot."""
+    fit = analysis.fit
+    notes = (
+        SYNTHETIC * analysis.synthetic,
+        fit.settings.describe_method(),
+        PROVISIONAL if analysis.provisional else NOT_CONVERGED * (not fit.converged),
+    )
+    return " · ".join(filter(None, notes))
+
+
+def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
+    scale, estimate = shared_scale(analysis.densities), analysis.fit.estimate
+    # Estimates from few incidents lie so far below the raw extremes that they need a scale of their own.
+    if column == "estimate" and estimate.min() >= 0 and estimate.max() <= _SHRUNKEN * scale.top:
+        scale = density_scale(estimate, analysis.densities.unit, "Posterior mean")
+    return [
+        Panel(title.format(analysis.level_name(level)), level, analysis.units(level)[column], scale)
+        for level in LEVELS
+    ]
+
+
+def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
+    table = analysis.units(level)
+    clusters = table["cluster"].max()
+    facts = density_facts(analysis.densities, table)
+    if analysis.method.bayesian:
+        facts["Posterior mean"] = [rounded(estimate) for estimate in table["estimate"]]
+        facts["90% interval"] = [
+            f"{rounded(a)} to {rounded(b)}" for a, b in zip(*analysis.interval(level), strict=True)
+        ]
+        facts[f"Chance above {rounded(threshold)}"] = list(
+            map(chance, analysis.chance_above(level, threshold))
+        )
+    if level in analysis.clustered_levels:
+        facts["Cluster"] = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
+        if analysis.method.bayesian:
+            facts["Certainty"] = [chance(share) for share in table["certainty"]]
+    return Units(analysis.level_name(level), table["id"].tolist(), facts)
+
+
+@lru_cache(maxsize=4)  # every click on the maps asks again
+def plausible_layer(analysis: Analysis) -> MapLayer:
+    rows = zip(*(_bounds(analysis, level) for level in analysis.clustered_levels), strict=True)
+    first, second = ("above", "below") if analysis.method.clusters_coarse else ("left", "right")
+    caption = (
+        f"The fewest clusters ({first}) and the most ({second}) among the 95% of draws nearest the best."
+    )
+    return MapLayer("Plausible range", [panel for row in rows for panel in row], caption)
+
+
+def _bounds(analysis: Analysis, level: Level) -> list[Panel]:
+    name, scale = analysis.level_name(level), shared_scale(analysis.densities)
+    return [
+        Panel(f"{word} plausible, by {name} ({labels.max() + 1})", level, means, scale, groups=labels)
+        for word, (labels, means) in zip(
+            ("Coarsest", "Finest"), plausible_bounds(analysis, level), strict=True
+        )
+    ]

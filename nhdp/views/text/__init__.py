@@ -1,0 +1,1 @@
+"""Sentences. They hold users' text, and are not Markdown."""

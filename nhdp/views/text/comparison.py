@@ -1,0 +1,103 @@
+"""What differs between two runs, or over a grid of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nhdp.analysis.comparison import Comparison
+from nhdp.analysis.results import Analysis
+from nhdp.analysis.robustness import Outcome, top_shares
+from nhdp.geo import Densities
+from nhdp.geo.names import Level
+from nhdp.geo.selection import describe_dates
+from nhdp.views.text.settings import setting_title
+from nhdp.wording import counted
+
+LABELS = ("A", "B")
+
+
+def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
+    """``noise`` sets the first run beside itself under another seed."""
+    sentences = [_describe(comparison, level, noise) for level in comparison.levels[::-1]]
+    shared, most = len(comparison.rows("fine")[0]), max(len(side.fine) for side in comparison.sides)
+    if shared < most:
+        sentences.append(
+            f"Only the {counted(shared, comparison.first.names.fine)} in both runs are compared."
+        )
+    if not comparison.same_values:
+        sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
+    has_tops = all(len(side.fit.fine.means) > 1 for side in comparison.sides)
+    return sentences + [_describe_top(comparison)] * has_tops
+
+
+def headline(comparison: Comparison) -> str:
+    moved = [
+        counted(int(np.count_nonzero(comparison.agreements[level].moves)), comparison.first.level_name(level))
+        for level in comparison.levels[::-1]
+    ]
+    return f"{' and '.join(moved)} change cluster"
+
+
+def differences(comparison: Comparison) -> list[tuple[str, str, str]]:
+    """What differs in the data and the settings, and its value on each side."""
+    first, second = (_about_data(side) for side in comparison.sides)
+    found = [(name, first[name], second[name]) for name in first if first[name] != second[name]]
+    settings = comparison.first.fit.settings.differences(comparison.second.fit.settings)
+    return found + [(setting_title(name), *values) for name, values in settings.items()]
+
+
+def _describe(comparison: Comparison, level: Level, noise: Comparison | None) -> str:
+    name, found = comparison.first.level_name(level), comparison.agreements[level]
+    old, new = (side.units(level)["cluster"].max() for side in comparison.sides)
+    clusters = (
+        f"Both have {counted(old, f'{name} cluster')}"
+        if old == new
+        else f"The {name} clusters go from {old} to {new}"
+    )
+    if not found.moves.any():
+        return f"{clusters}, and no {name} moves."
+    up, down = int((found.moves > 0).sum()), int((found.moves < 0).sum())
+    ways = " and ".join(f"{number:,} {way}" for number, way in ((up, "up"), (down, "down")) if number)
+    sentence = f"{clusters}. Of {counted(len(found.moves), name)}, B moves {ways}."
+    if noise is None or level not in noise.levels:
+        return sentence
+    chance = noise.agreements[level]
+    verdict = "is more than noise" if comparison.exceeds(noise, level) else "may be noise"
+    return f"{sentence} Another seed alone moves {np.count_nonzero(chance.moves):,}, so this {verdict}."
+
+
+def _describe_top(comparison: Comparison) -> str:
+    old, new, both = comparison.tops()
+    name = comparison.first.names.fine
+    return f"The top cluster holds {counted(old, name)} in A and {new:,} in B, with {both:,} in both."
+
+
+def _about_data(analysis: Analysis) -> dict[str, str]:
+    densities = analysis.densities
+    undated = densities.selection.model_copy(update={"start": None, "end": None})
+    return {
+        "Period": describe_dates(densities.start, densities.end) if densities.has_period else "unknown",
+        "Selection": densities.source or undated.describe(),
+        "Incidents": f"{densities.fine['count'].sum():,.0f}",
+    }
+
+
+def periods(comparison: Comparison) -> list[str]:
+    """The earlier and the later."""
+    return [describe_dates(*comparison.sides[side].densities.period) for side in comparison.in_time or ()]
+
+
+def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome]) -> str:
+    shares, name = top_shares(outcomes, len(densities.fine)), densities.geography.names.fine
+    counts = [outcome.figures["fine_clusters"] for outcome in outcomes]
+    levels = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))
+    opening = f"Over {counted(len(outcomes), 'setting')}, the number of {name} clusters is {levels}."
+    if max(counts) == 1:
+        return f"{opening} So no area stands out as a hot spot."
+    unsettled = sum(outcome.figures["converged"] is False for outcome in outcomes)
+    return (
+        f"{opening} In the top cluster under all of them: {counted(int(np.sum(shares == 1)), name)}. Under "
+        f"most: {np.sum((shares > 0.5) & (shares < 1)):,} more."
+        + f" Settings that find one cluster, and so no top: {counts.count(1)}." * (1 in counts)
+        + f" This counts {counted(unsettled, 'fit')} that stopped before converging." * bool(unsettled)
+    )

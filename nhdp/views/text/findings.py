@@ -1,0 +1,125 @@
+"""What a run found, in plain sentences."""
+
+from nhdp.analysis.findings import (
+    SURE,
+    highest_clusters,
+    noise_share,
+    starkest_hidden,
+    sure_share,
+    units_above,
+)
+from nhdp.analysis.results import Analysis
+from nhdp.geo import Densities
+from nhdp.wording import counted, listed, rounded
+
+NOT_CONVERGED = "Stopped before converging"
+
+
+def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
+    sentences = [*_levels(analysis), _coarse_kinds(analysis), _hidden(analysis), _certainty(analysis)]
+    if analysis.method.bayesian:
+        sentences.append(_above(analysis, analysis.usual_threshold if threshold is None else threshold))
+    return list(filter(None, sentences))
+
+
+def too_few_incidents(densities: Densities) -> str:
+    """Why the paper's model would cluster noise here, or nothing if it wouldn't."""
+    counts, names = densities.fine["count"].to_numpy(), densities.geography.names
+    if not (share := noise_share(densities)):
+        return ""
+    return (
+        f"There are few incidents here: {rounded(counts.mean())} in the average {names.fine}. Chance alone "
+        f"explains about {round(share, 1):.0%} of the differences between {names.fine_plural}, and the "
+        "paper's model would cluster that noise as if it were real. The count model allows for it."
+    )
+
+
+def describe_threshold(analysis: Analysis, threshold: float) -> str:
+    if analysis.densities.average <= 0 or analysis.densities.fine["density"].min() < 0:
+        return rounded(threshold)
+    times = f"{threshold / analysis.densities.average:,.3g} times"
+    return f"{rounded(threshold)}, which is {'twice' if times == '2 times' else times} the average"
+
+
+def _above(analysis: Analysis, threshold: float) -> str:
+    sure, unsure = units_above(analysis, threshold)
+    above = f"a chance of {SURE:.0%} or more of being above {describe_threshold(analysis, threshold)}"
+    who = counted(sure, analysis.names.fine) if sure else f"No {analysis.names.fine}"
+    doubt = f" For {unsure:,}{' more' * bool(sure)}, the data can't tell." * bool(unsure)
+    return f"{who} {'have' if sure > 1 else 'has'} {above}.{doubt}"
+
+
+def _levels(analysis: Analysis) -> list[str]:
+    clusters, unit = analysis.clusters("fine"), analysis.densities.unit
+    everyone = counted(len(analysis.fine), analysis.names.fine)
+    low, top = clusters.iloc[0], clusters.iloc[-1]
+    if analysis.is_unsorted:
+        return [
+            f"The counts don't sort the {everyone} into distinct levels, so they form one cluster, at about "
+            f"{rounded(top['mean'])} {unit}. The posterior mean still shows where it is likely to be higher."
+        ]
+    if len(clusters) == 1:
+        return [
+            f"The {everyone} form one cluster, at about {rounded(top['mean'])} {unit}: no distinct levels "
+            "stand out."
+        ]
+    high = highest_clusters(analysis)
+    subject = "The highest cluster holds" if len(high) == 1 else f"The {len(high)} highest clusters hold"
+    share = f"with {high['incidents'].sum():.1%} of the incidents "
+    repeats = analysis.fit.settings.method == "ndp" and len(analysis.mix) > 1
+    kind = "clusters" if repeats else "levels"
+    why = f" Levels can repeat, since this method gives each {analysis.names.coarse} cluster its own."
+    return [
+        f"The {everyone} fall into {len(clusters)} {kind}, from about {rounded(low['mean'])} to "
+        f"{rounded(top['mean'])} {unit}.{why * repeats}",
+        f"{subject} {counted(high['units'].sum(), analysis.names.fine)}, "
+        f"{share * analysis.densities.has_counts}on {high['land'].sum():.1%} of the land.",
+    ]
+
+
+def _coarse_kinds(analysis: Analysis) -> str:
+    names, kinds = analysis.names, len(analysis.mix)
+    if not analysis.method.clusters_coarse:
+        return f"This method ({analysis.method.title}) doesn't cluster {names.coarse_plural}."
+    if len(analysis.coarse) == 1:
+        return f"There is only one {names.coarse}, so that level has nothing to compare."
+    everyone = counted(len(analysis.coarse), names.coarse)
+    if kinds == 1 and analysis.family.needs_counts:
+        return f"The counts are too few, or too even, to sort the {everyone} into clusters."
+    if kinds == 1:
+        return f"The {everyone} form one cluster: each has much the same mix of {names.fine_plural}."
+    return f"The {everyone} fall into {kinds} clusters, by the mix of {names.fine} levels inside them."
+
+
+def _hidden(analysis: Analysis) -> str:
+    names, hidden = analysis.names, analysis.hidden_hot_spots
+    if analysis.is_unsorted:
+        return ""
+    if not analysis.high_clusters:
+        return "No small group of areas stands above the rest, so there are no hidden hot spots."
+    if hidden.empty:
+        return (
+            f"The {names.coarse} map hides nothing: every {names.fine} in a high cluster lies in a "
+            f"{names.coarse} that stands out too."
+        )
+    starkest = starkest_hidden(analysis)
+    which = "It is" if len(hidden) == 1 else "The starkest is"
+    return (
+        f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} {names.fine} "
+        f"{listed([starkest['id']])}, at {rounded(starkest['density'])}, in a {names.coarse} at "
+        f"{rounded(starkest['parent_density'])}."
+    )
+
+
+def _certainty(analysis: Analysis) -> str:
+    if not analysis.method.bayesian:
+        return (
+            f"{analysis.method.title} gives one answer, and can't say how sure it is of any area's cluster."
+        )
+    if len(analysis.fit.fine.means) == 1:
+        return ""
+    sure = sure_share(analysis)
+    return (
+        f"{sure:.0%} of the {analysis.names.fine_plural} are in their cluster with a chance of {SURE:.0%} "
+        "or more."
+    )

@@ -1,0 +1,26 @@
+"""The settings, as pages name them."""
+
+from nhdp.model.families import FAMILIES
+
+TITLES = {
+    **{name: knob.title for family in FAMILIES.values() for name, knob in family.knobs.items()},
+    "alpha0": "Readiness for small-area clusters",
+    "alpha2": "Readiness for large-area clusters",
+    "alpha1": "Mixing of levels",
+    "transform": "Transform",
+    "model": "Model",
+    "method": "Method",
+    "preset": "Preset",
+    "seed": "Seed",
+    "standardize": "Standardize",
+    "sampler": "Sampler",
+    "chains": "Chains",
+    "draws": "Draws a chain",
+    "max_sweeps": "Most sweeps",
+}
+
+
+def setting_title(name: str) -> str:
+    """With the name that the command and Python use."""
+    title = TITLES.get(name, name)
+    return title if title.lower() == name else f"{title} ({name})"

@@ -1,0 +1,45 @@
+"""Small pieces of the sentences that users read: lists, plurals and numbers."""
+
+import math
+from collections.abc import Iterable
+
+_LONGEST_ITEM = 60
+
+
+def listed(items: Iterable[object], most: int = 5) -> str:
+    """``a, b, c and 4 more``."""
+    texts = [str(item) or "(blank)" for item in items]
+    shown = ", ".join(t if len(t) <= _LONGEST_ITEM else f"{t[:_LONGEST_ITEM]}…" for t in texts[:most])
+    return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
+
+
+def sentence_case(text: str) -> str:
+    """Unlike ``capitalize``, this keeps LSOA as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def plural(noun: str) -> str:
+    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        return f"{noun[:-1]}ies"
+    return f"{noun}es" if noun.endswith(("s", "x", "ch", "sh")) else f"{noun}s"
+
+
+def counted(number: int, noun: str) -> str:
+    """``1 row``, ``1,200 rows``."""
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
+
+
+def rounded(value: float) -> str:
+    """Three significant figures, or a whole number where it is larger."""
+    if value == 0 or abs(value) >= 99.95:
+        return f"{value:,.0f}"
+    return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
+
+
+def chance(share: float) -> str:
+    """A finite number of draws can't show certainty."""
+    return ">99%" if share > 0.99 else "<1%" if share < 0.01 else f"{share:.0%}"
+
+
+def duration(seconds: float) -> str:
+    return f"{max(seconds, 1):.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"

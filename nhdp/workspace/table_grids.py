@@ -1,0 +1,62 @@
+"""Grids of settings on a table, as ``nhdp sweep`` makes them. Each finished fit is saved, to resume from."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import as_completed
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import numpy as np
+
+from nhdp import __version__
+from nhdp.analysis.robustness import Outcome, outcome_of
+from nhdp.errors import InputError
+from nhdp.model.fitting import Job, run_job
+from nhdp.workspace import storage
+from nhdp.workspace.executors import executor_at
+
+
+class _Saved(storage.Record):
+    outcome: Outcome
+
+
+def saved_outcomes(jobs: Sequence[Job], folder: Path) -> dict[int, Outcome]:
+    """By each job's position. Only the very same data, settings and version count."""
+    found = {}
+    for number, job in enumerate(jobs):
+        with suppress(InputError):
+            found[number] = storage.read_record(_file_of(job, folder), _Saved).outcome
+    return found
+
+
+def run_jobs(
+    jobs: dict[int, Job], folder: Path, scheduler: str | None, report: Callable[[int, Outcome], None]
+) -> None:
+    """Save and report each outcome as it arrives. If ``report`` raises, the other fits stop."""
+    stopping = threading.Event()
+
+    def watch(_: object) -> None:
+        if stopping.is_set():
+            raise InterruptedError
+
+    with executor_at(scheduler) as executor, ExitStack() as stack:
+        stack.callback(stopping.set)
+        pending = {executor.submit(run_job, job, None if scheduler else watch): n for n, job in jobs.items()}
+        stack.callback(lambda: [future.cancel() for future in pending])
+        for future in as_completed(pending):
+            number = pending.pop(future)  # so that its draws can be freed
+            outcome = outcome_of(future.result())
+            try:
+                folder.mkdir(exist_ok=True)
+                storage.write_record(_file_of(jobs[number], folder), _Saved(outcome=outcome))
+            except OSError as error:
+                raise InputError(f"Can't write in {folder} ({error.strerror}). Free some space.") from error
+            report(number, outcome)
+
+
+def _file_of(job: Job, folder: Path) -> Path:
+    seen, digest = job.observations, hashlib.sha256(f"{__version__} {job.settings!r}".encode())
+    for array in (seen.y, seen.group, seen.exposure):
+        digest.update(b"" if array is None else np.ascontiguousarray(array, float).tobytes())
+    return folder / f"{digest.hexdigest()[:24]}.json"

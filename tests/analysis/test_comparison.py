@@ -1,0 +1,66 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+import nhdp
+from nhdp.analysis.comparison import Comparison
+from nhdp.analysis.results import Analysis
+from nhdp.geo import Selection
+from nhdp.model.settings import Settings
+from nhdp.views.maps.comparison import comparison_sheet
+from nhdp.views.text.comparison import changes
+from tests.sample import sample_analysis, sample_densities
+
+
+def period(counts, year, keep=slice(None)):
+    densities = replace(sample_densities(), start=date(year, 1, 1), end=date(year, 12, 31))
+    fine = densities.fine.assign(count=counts, density=counts / densities.exposure)[keep].reset_index(
+        drop=True
+    )
+    coarse = densities.coarse[densities.coarse["id"].isin(fine["parent"])].reset_index(drop=True)
+    densities = replace(densities, fine=fine, coarse=coarse)
+    return Analysis(densities, nhdp.fit_counts(fine["count"], densities.exposure, fine["parent"], draws=30))
+
+
+def test_planted_hot_spots_are_named_new_lasting_and_faded():
+    before, after = (400 * sample_densities().exposure.to_numpy() for _ in range(2))
+    before[[10, 20]] *= 6
+    after[[20, 30]] *= 6
+    comparison = Comparison(period(after, 2022, slice(5, None)), period(before, 2021))
+    spots, ids = comparison.hot_spots(2), sample_densities().fine["id"]
+    named = spots[spots["fate"] != ""]
+    assert dict(zip(named["id"], named["fate"], strict=True)) == {
+        ids[10]: "faded",
+        ids[20]: "lasting",
+        ids[30]: "new",
+    }
+    assert (named["chance"] > 0.95).all()
+    assert "Only the 366 block groups in both runs are compared." in changes(comparison, None)
+    assert comparison_sheet(comparison).layers[-1].name == "Hot spots over time"
+
+
+def test_a_change_is_set_against_the_noise_of_a_second_seed():
+    first, twin, logged = (
+        sample_analysis(Settings(**each)) for each in ({}, {"seed": 1}, {"transform": "log"})
+    )
+    noise = Comparison(first, twin)
+    assert changes(Comparison(first, logged), noise)[0].endswith("is more than noise.")
+    assert not any("more than noise" in sentence for sentence in changes(noise, noise))
+    assert Comparison(first, logged).differences() == [("Transform", "none", "log")]
+
+
+def test_another_city_with_the_same_ids_is_refused():
+    first = sample_analysis()
+    fine = first.densities.fine.assign(area_km2=np.full(371, 90.0))
+    with pytest.raises(nhdp.InputError, match="different areas"):
+        Comparison(first, replace(first, densities=replace(first.densities, fine=fine)))
+
+
+def test_a_dense_district_is_not_faded_beside_its_own_city_and_other_offences_are_not_followed():
+    counts = sample_densities().exposure.to_numpy() * np.where(np.arange(371) < 40, 2000, 200)
+    city, district = period(counts, 2021), period(counts, 2022, slice(40))
+    assert set(Comparison(city, district).hot_spots(2)["fate"]) == {""}
+    arson = replace(district.densities, selection=Selection(where={"offence": ["Arson"]}))
+    assert Comparison(city, replace(district, densities=arson)).in_time is None
