@@ -8,7 +8,7 @@ import typer
 from nhdp.commands.options import (
     ChangesOption,
     PresetOption,
-    ProgressPrinter,
+    Printer,
     SeedOption,
     check_not_an_input,
     option,
@@ -48,7 +48,7 @@ def check(
     if strays := sorted(set(before["id"]) ^ set(after["id"])):
         raise InputError(f"Only one of the two tables has {listed(strays)}. Give the same units in both.")
     jobs = [Job.of_table(settings, before) for settings in settings_to_check(chosen)]
-    fits = [run_job(job, ProgressPrinter() if job.settings.traits.bayesian else None) for job in jobs]
+    fits = [run_job(job, Printer().sweeps if job.settings.traits.bayesian else None) for job in jobs]
     for fit in (fit for fit in fits if not fit.converged):
         typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)
     scores = scores_of(fits, before, after.set_index("id").loc[before["id"]], "coarse")

@@ -4,15 +4,12 @@ import os
 import re
 import shlex
 import subprocess
-import time
 from typing import Annotated
 
 import typer
 
-from nhdp.commands.options import option
+from nhdp.commands.options import Printer, option
 from nhdp.errors import InputError
-
-_REPORT_SECONDS = 2.0
 
 
 def download(
@@ -38,11 +35,11 @@ def download(
             "--years is for Philadelphia's incidents, and --county gets block groups alone. Leave one out."
         )
     if county is not None:
-        boundaries = block_groups_of(county, census, refresh, _Printer())
+        boundaries = block_groups_of(county, census, refresh, Printer().share)
         points, out, advice = ["YOUR_INCIDENTS.csv"], "densities.csv", "With your file of incidents, run:"
     else:
         city = download_philadelphia(
-            usual_years() if years is None else _years(years), census, refresh, _Printer()
+            usual_years() if years is None else _years(years), census, refresh, Printer().share
         )
         for note in city.notes:
             typer.echo(f"Note: {note}", err=True)
@@ -59,15 +56,3 @@ def _years(text: str) -> range:
     if not found:
         raise InputError(f"--years {text} is not a year or a run of years. Write it as 2024 or 2016-2018.")
     return range(int(found[1]), int(found[2] or found[1]) + 1)
-
-
-class _Printer:
-    """Writes each new step to stderr, and a long one again every few seconds."""
-
-    def __init__(self) -> None:
-        self.doing, self.printed = "", 0.0
-
-    def __call__(self, done: float, doing: str) -> None:
-        if doing != self.doing or time.monotonic() - self.printed >= _REPORT_SECONDS:
-            self.doing, self.printed = doing, time.monotonic()
-            typer.echo(f"{done:4.0%}  {doing}", err=True)

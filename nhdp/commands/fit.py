@@ -13,7 +13,7 @@ from nhdp.commands.options import (
     ChangesOption,
     JsonOption,
     PresetOption,
-    ProgressPrinter,
+    Printer,
     SeedOption,
     check_not_an_input,
     option,
@@ -87,7 +87,7 @@ def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
     job, sampled = job_of(source.densities, settings), settings.traits.bayesian
     compiling = " The first fit after an install also compiles the sampler." if sampled else ""
     typer.echo(f"Fitting {len(source.densities.fine):,} units.{compiling}", err=True)
-    result = run_job(job, ProgressPrinter() if sampled else None)
+    result = run_job(job, Printer().sweeps if sampled else None)
     if not result.converged:
         typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)
     return result

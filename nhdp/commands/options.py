@@ -95,32 +95,25 @@ def listed_values(given: list[str] | None) -> list[str]:
     return [value.strip() for text in given or [] for value in text.split(",")]
 
 
-class TallyPrinter:
-    """Writes how many jobs are done to stderr, every few seconds and at the end."""
-
-    def __init__(self, noun: str) -> None:
-        self.noun, self.printed = noun, -_REPORT_SECONDS
-
-    def __call__(self, done: int, total: int) -> None:
-        if done == total or time.monotonic() - self.printed >= _REPORT_SECONDS:
-            self.printed = time.monotonic()
-            typer.echo(f"Done {done:,} of {total:,} {self.noun}", err=True)
-
-
-class ProgressPrinter:
-    """Writes a line to stderr every few seconds."""
+class Printer:
+    """Writes progress to stderr: each new step at once, and a long one again every few seconds."""
 
     def __init__(self) -> None:
-        self.printed = -_REPORT_SECONDS
+        self.step, self.printed = "", -_REPORT_SECONDS
 
-    def __call__(self, progress: Progress) -> None:
-        if time.monotonic() - self.printed >= _REPORT_SECONDS:
-            self.printed = time.monotonic()
-            typer.echo(
-                f"{progress.stage.capitalize()}: {progress.sweeps:,} of about {progress.expected_sweeps:,} "
-                "sweeps",
-                err=True,
-            )
+    def say(self, line: str, step: str = "") -> None:
+        if step != self.step or time.monotonic() - self.printed >= _REPORT_SECONDS:
+            self.step, self.printed = step, time.monotonic()
+            typer.echo(line, err=True)
+
+    def share(self, done: float, doing: str) -> None:
+        self.say(f"{done:4.0%}  {doing}", doing)
+
+    def tally(self, noun: str, done: int, total: int) -> None:
+        self.say(f"Done {done:,} of {total:,} {noun}", "end" * (done == total))
+
+    def sweeps(self, now: Progress) -> None:
+        self.say(f"{now.stage.capitalize()}: {now.sweeps:,} of about {now.expected_sweeps:,} sweeps")
 
 
 def as_command(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nhdp.commands.options import SchedulerOption, SeedOption, TallyPrinter, listed_values, option
+from nhdp.commands.options import Printer, SchedulerOption, SeedOption, listed_values, option
 from nhdp.errors import InputError
 from nhdp.experiments.measures import MEASURES
 from nhdp.experiments.replicates import DRAWS, KEY, METHOD_NAMES, PAPER_METHODS, plan, run_replicates
@@ -80,7 +81,7 @@ def simulate(
 
     typer.echo(f"Running {len(work):,} fits. The first after an install also compiles the sampler.", err=True)
     with executor_at(scheduler) as executor:
-        scores = replicate_table(run_replicates(work, executor, TallyPrinter("fits")))
+        scores = replicate_table(run_replicates(work, executor, partial(Printer().tally, "fits")))
     summary = summary_table(scores)
     typer.echo(_describe(summary))
     if theirs is not None:

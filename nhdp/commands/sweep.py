@@ -1,6 +1,7 @@
 """``nhdp sweep``: fit a table under every combination of some settings."""
 
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,10 +10,10 @@ import typer
 from nhdp.commands.options import (
     ChangesOption,
     PresetOption,
+    Printer,
     SchedulerOption,
     SeedOption,
     TableArgument,
-    TallyPrinter,
     check_not_an_input,
     option,
     read_units,
@@ -64,7 +65,7 @@ def sweep(
     )
     jobs = [Job.of_table(point.settings, columns) for point in points]
     saved = out.with_name(f".{out.name}.unfinished")
-    outcomes, tally = saved_outcomes(jobs, saved), TallyPrinter("settings")
+    outcomes, tally = saved_outcomes(jobs, saved), partial(Printer().tally, "settings")
     resuming = f" Resuming: {len(outcomes)} are done already." * bool(outcomes)
     typer.echo(f"Fitting {len(units):,} units under {len(points)} settings.{resuming}", err=True)
 

@@ -3,8 +3,6 @@
 import math
 
 import numpy as np
-import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from nhdp.experiments.synthetic import Partitions
 from nhdp.model.kernels.state import Floats, Integers
@@ -54,6 +52,9 @@ def matched(labels: Integers, truth: Integers) -> Integers:
 
     A cluster with no true partner gets a number above all of the truth's.
     """
+    import pandas as pd  # every command imports this file
+    from scipy.optimize import linear_sum_assignment
+
     overlaps = pd.crosstab(labels, truth)
     rows, columns = linear_sum_assignment(overlaps.to_numpy(), maximize=True)
     shared = overlaps.to_numpy()[rows, columns] > 0

@@ -10,7 +10,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.geo import Selection
 from nhdp.model.settings import Settings
 from nhdp.views.maps.comparison import comparison_sheet
-from nhdp.views.text.comparison import changes
+from nhdp.views.text.comparison import changes, differences
 from tests.sample import sample_analysis, sample_densities
 
 
@@ -48,7 +48,7 @@ def test_a_change_is_set_against_the_noise_of_a_second_seed():
     noise = Comparison(first, twin)
     assert changes(Comparison(first, logged), noise)[0].endswith("is more than noise.")
     assert not any("more than noise" in sentence for sentence in changes(noise, noise))
-    assert Comparison(first, logged).differences() == [("Transform", "none", "log")]
+    assert differences(Comparison(first, logged)) == [("Transform", "none", "log")]
 
 
 def test_another_city_with_the_same_ids_is_refused():
