@@ -1,4 +1,4 @@
-# See docs/hosting.md. This has not been built: the project's test machine can't run containers.
+# See docs/how-to/host.md.
 FROM python:3.12-slim
 COPY . /source
 RUN cd /source && grep -v '^-e' requirements.txt > /pins.txt \

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-quick lint
+.PHONY: run test test-quick lint docs reference screenshots
 
 run: .venv/installed
 	$(BIN)/nhdp app
@@ -17,6 +17,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
+
+reference: .venv/installed-dev
+	$(BIN)/python -m docs.tools.reference
+
+screenshots: .venv/installed-dev
+	$(BIN)/python -m docs.tools.screenshots
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) nhdp/platforms.py
