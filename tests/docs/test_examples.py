@@ -24,7 +24,8 @@ def test_the_notebook_is_stored_without_outputs():
 
 
 @pytest.mark.slow
-def test_the_notebook_runs_and_writes_its_report(tmp_path):
+def test_the_notebook_runs_and_writes_its_report(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)  # importing Streamlit sets it
     ran = NotebookClient(notebook(), timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [output.get("data", {}) for cell in ran.cells for output in cell.get("outputs", [])]
     assert any("hides 5 hot spots" in each.get("text/html", "") for each in shown)
