@@ -74,10 +74,18 @@ def yearly_densities(block_groups: gpd.GeoDataFrame, rng: np.random.Generator) -
     typical, spread = np.array([levels[name] for name in block_groups["level"]]).T
     usual = typical * rng.lognormal(0, spread)
     densities = pd.DataFrame({year: usual * rng.lognormal(0, 0.03, len(usual)) for year in plan.YEARS})
+    progress = np.linspace(-0.5, 0.5, len(plan.YEARS))
     for number, site in enumerate(plan.HOT_SPOT_SITES):
         cool_years = [year for year in plan.YEARS if not site.first_year <= year <= site.last_year]
         densities.loc[block_groups["site"] == number, cool_years] = LEVELS["ordinary"].density
+        densities.loc[block_groups["site"] == number] *= site.growth**progress
+    densities.loc[block_groups["tract"] == rising_tract(block_groups)] *= plan.RISING_GROWTH**progress
     return densities
+
+
+def rising_tract(block_groups: gpd.GeoDataFrame) -> str:
+    residential = block_groups[block_groups["kind"] == "residential"]
+    return str(residential["tract"][residential.distance(plan.RISING_PLACE).idxmin()])
 
 
 def _by_rank(scores: pd.Series, shares: dict[str, float]) -> pd.Series:

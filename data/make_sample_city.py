@@ -1,4 +1,4 @@
-"""Make the synthetic sample city: boundaries, four years of incidents, and a list of what was planted."""
+"""Make the synthetic sample city: boundaries, six years of incidents, and a list of what was planted."""
 
 import argparse
 import gzip
@@ -15,7 +15,7 @@ from pyproj import Transformer
 from data import plan
 from data.addresses import Addresses
 from data.incidents import make_incidents
-from data.levels import LEVELS, assign_levels, yearly_densities
+from data.levels import LEVELS, assign_levels, rising_tract, yearly_densities
 from data.streets import make_blocks
 from data.units import make_block_groups
 
@@ -75,11 +75,18 @@ def _planted(block_groups: gpd.GeoDataFrame, seed: int) -> dict[str, Any]:
         "note": "synthetic",
         "seed": seed,
         "hidden_hot_spots": [
-            {"block_group": unit, "tract": tract, "first_year": site.first_year, "last_year": site.last_year}
+            {
+                "block_group": unit,
+                "tract": tract,
+                "first_year": site.first_year,
+                "last_year": site.last_year,
+                "growth": site.growth,
+            }
             for unit, tract, site in zip(
                 hot_spots["GEOID"], hot_spots["tract"], plan.HOT_SPOT_SITES, strict=True
             )
         ],
+        "rising_tract": rising_tract(block_groups),
         "no_land": ids[block_groups["ALAND"] == 0].tolist(),
         "park": ids[block_groups["use"] == "park"].tolist(),
         "level_densities": {name: level.density for name, level in LEVELS.items()},

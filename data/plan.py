@@ -27,6 +27,7 @@ class HotSpotSite(NamedTuple):
     place: Point
     first_year: int
     last_year: int
+    growth: float = 1.0  # its last year's density over its first year's
 
 
 def _corners(*kilometres: tuple[float, float]) -> np.ndarray:
@@ -111,17 +112,18 @@ DISTRICTS = [
 ]
 
 HOT_SPOT_SITES = [
-    HotSpotSite(Point(-4100, 1300), 2021, 2024),
-    HotSpotSite(Point(-5000, -500), 2021, 2024),
-    HotSpotSite(Point(-1700, -2900), 2021, 2024),
-    HotSpotSite(Point(1900, 2600), 2021, 2024),
-    HotSpotSite(Point(5600, 1100), 2021, 2024),
+    HotSpotSite(Point(-4100, 1300), 2019, 2024),
+    HotSpotSite(Point(-5000, -500), 2019, 2024, growth=2.2),
+    HotSpotSite(Point(-1700, -2900), 2019, 2024),
+    HotSpotSite(Point(1900, 2600), 2019, 2024),
+    HotSpotSite(Point(5600, 1100), 2019, 2024),
     HotSpotSite(Point(4100, 2700), 2023, 2024),
-    HotSpotSite(Point(-400, 2300), 2021, 2022),
+    HotSpotSite(Point(-400, 2300), 2019, 2021),
 ]
+RISING_PLACE, RISING_GROWTH = Point(-3600, -2300), 2.2  # the tract here grows, without turning hot
 # fmt: on
 
-YEARS = range(2021, 2025)
+YEARS = range(2019, 2025)
 
 
 def remoteness(points: np.ndarray) -> np.ndarray:

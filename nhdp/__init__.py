@@ -4,7 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from nhdp.errors import InputError
-from nhdp.model.fitting import fit, fit_counts
+from nhdp.model.fitting import fit, fit_counts, fit_history
+from nhdp.model.forecasts import History
 from nhdp.model.prior import Prior, TruncatedNormal, preset
 from nhdp.model.result import Fit
 from nhdp.model.summaries.credible_ball import credible_ball
@@ -17,6 +18,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Fit",
+    "History",
     "InputError",
     "Prior",
     "Result",
@@ -26,6 +28,7 @@ __all__ = [
     "credible_ball",
     "fit",
     "fit_counts",
+    "fit_history",
     "load",
     "preset",
     "sample_city",

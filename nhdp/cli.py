@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from nhdp.commands.analyze import analyze
+from nhdp.commands.analyze import analyze, trends
 from nhdp.commands.app import app
 from nhdp.commands.check import check
 from nhdp.commands.densities import densities
@@ -32,6 +32,7 @@ def describe() -> None:
 for command in (
     app,
     analyze,
+    trends,
     download,
     densities,
     fit,

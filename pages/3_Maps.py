@@ -1,22 +1,28 @@
 """A run's four linked maps, and what it found."""
 
+from functools import partial
+
 import streamlit as st
 
 from nhdp.ui.page import start_page
 from nhdp.ui.results.actions import show_actions
-from nhdp.ui.results.explorer import pick_threshold, show_explorer
-from nhdp.ui.results.summary import show_summary
+from nhdp.ui.results.explorer import pick_detail, pick_threshold, show_explorer
+from nhdp.ui.results.summary import show_doubts, show_summary
+from nhdp.ui.results.unit_panel import show_unit
 from nhdp.ui.runs.picker import pick_analysis, run_bar
+from nhdp.ui.stored import cached_sheet
 
 start_page("Maps")
 bar = run_bar()
 run, analysis = pick_analysis(bar)
 bar.space("stretch")
 with bar:
+    pick_detail()
     threshold = pick_threshold(run, analysis)
     show_actions(run, analysis, threshold)
-show_explorer(analysis, threshold, bar)
-show_summary(analysis, threshold)
+show_doubts(run, analysis)
+show_explorer(analysis, cached_sheet(analysis, threshold), partial(show_unit, analysis, threshold), bar)
+show_summary(run, analysis, threshold)
 if analysis.method.bayesian:
     st.page_link(
         "pages/4_Diagnostics.py",

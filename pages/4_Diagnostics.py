@@ -3,7 +3,8 @@
 from nhdp.ui.page import start_page
 from nhdp.ui.results.diagnostics import show_diagnostics
 from nhdp.ui.runs.picker import pick_analysis, run_bar
+from nhdp.ui.stored import with_detail
 
 start_page("Diagnostics")
 run, analysis = pick_analysis(run_bar())
-show_diagnostics(analysis)
+show_diagnostics(with_detail(analysis, None))

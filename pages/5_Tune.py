@@ -3,6 +3,7 @@
 import streamlit as st
 
 from nhdp.ui.page import start_page
+from nhdp.ui.results.explorer import pick_detail
 from nhdp.ui.runs.picker import pick_analysis, run_bar
 from nhdp.ui.text import explained
 from nhdp.ui.whatif.controls import pick_tuning
@@ -15,6 +16,8 @@ bar = run_bar()
 bar.markdown("**Baseline**", width="content")
 run, baseline = pick_analysis(bar, as_baseline=True)
 bar.space("stretch")
+with bar:
+    pick_detail()
 bar.button("Reset the controls", icon=":material/restart_alt:", type="tertiary", on_click=reset_controls)
 controls, results = st.columns([1, 3.3], gap="medium")
 with explained():

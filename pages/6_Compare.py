@@ -5,6 +5,7 @@ import streamlit as st
 from nhdp.analysis.comparison import Comparison
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import start_page
+from nhdp.ui.results.explorer import pick_detail
 from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_other, run_bar
 from nhdp.ui.text import explained
 from nhdp.ui.whatif.differences import pick_multiple, show_differences, show_hot_spots
@@ -25,6 +26,7 @@ if other == run:
 with explained():
     comparison = Comparison(first, finished_analysis(other))
     with bar:
+        pick_detail()
         multiple = pick_multiple(comparison)
     show_sheet(comparison_sheet(comparison, multiple), "compare-maps", 700)
     if comparison.in_time:

@@ -12,7 +12,7 @@ run = current_run(run_bar())
 st.title("Does the map hold up later?")
 st.markdown(
     "This fits the run's offences and settings on an earlier period, and scores the map against a later one, "
-    "beside the other model and three simple estimates."
+    "beside the other models and three simple estimates."
 )
 with explained():
     show_check(run)

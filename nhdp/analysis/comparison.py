@@ -74,7 +74,7 @@ class Comparison:
         """Which side is the earlier and which the later, if hot spots can be followed between them."""
         periods = [(side.densities.start, side.densities.end) for side in self.sides]
         if periods[0] == periods[1] or not all(
-            s.method.bayesian and s.densities.has_period for s in self.sides
+            s.method.bayesian and s.densities.has_period and not s.trends for s in self.sides
         ):
             return None
         first, second = (side.densities.selection for side in self.sides)
@@ -112,7 +112,7 @@ class Comparison:
     def tops(self) -> tuple[int, int, int]:
         """How many shared fine units are in the top cluster of the first run, of the second, and of both."""
         old, new = (
-            table["cluster"] == len(side.fit.fine.means)
+            table["cluster"] == side.fine["cluster"].max()
             for side, table in zip(self.sides, self.tables("fine"), strict=True)
         )
         return int(old.sum()), int(new.sum()), int((old & new).sum())

@@ -18,7 +18,9 @@ def plausible_bounds(analysis: Analysis, level: Level) -> list[tuple[Integers, F
     draws, owner = (
         (fit.fine_draws, np.arange(len(values))) if level == "fine" else (fit.coarse_draws, fit.group)
     )
-    ball = credible_ball(analysis.clustering(level).labels, summary_draws(draws, len(values)))
+    ball = credible_ball(
+        (fit.fine if level == "fine" else fit.coarse).labels, summary_draws(draws, len(values))
+    )
     return [(labels, cluster_means(labels, values, owner)[labels]) for labels in (ball.coarsest, ball.finest)]
 
 

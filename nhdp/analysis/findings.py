@@ -3,10 +3,10 @@
 import pandas as pd
 
 from nhdp.analysis.holdout import Counted, chance_share
-from nhdp.analysis.results import Analysis
+from nhdp.analysis.results import SURE, Analysis
 from nhdp.geo.densities import Densities
+from nhdp.model.families import families_for
 
-SURE = 0.8  # the chance from which something is called sure
 _MOST_CHANCE = 0.25  # of the variance, from which a model that weighs counts is offered
 _LOPSIDED = 0.8  # of the fine units in the lowest cluster
 
@@ -20,7 +20,7 @@ def highest_clusters(analysis: Analysis) -> pd.DataFrame:
 def starkest_hidden(analysis: Analysis) -> pd.Series:
     """The hidden hot spot that stands farthest above its coarse unit."""
     hidden = analysis.fine[analysis.fine["hidden"]]
-    return hidden.loc[(hidden["density"] - hidden["parent_density"]).idxmax()]
+    return hidden.loc[(hidden["value"] - hidden["parent_value"]).idxmax()]
 
 
 def sure_share(analysis: Analysis) -> float:
@@ -40,8 +40,19 @@ def noise_share(densities: Densities) -> float:
     return share if share >= _MOST_CHANCE else 0.0
 
 
-def is_lopsided(analysis: Analysis) -> bool:
-    """Whether a transform would be likely to show more."""
+def lopsided_share(analysis: Analysis) -> float:
+    """Of the fine units in one cluster, if extremes have pushed nearly all into it. Otherwise 0."""
     could = analysis.fit.settings.transform == "none" and "transform" in analysis.family.options
-    in_lowest = (analysis.fine["cluster"] == 1).mean()
-    return bool(could and analysis.fine["density"].min() >= 0 and _LOPSIDED < in_lowest < 1)
+    in_lowest = float((analysis.fine["cluster"] == 1).mean())
+    return in_lowest if could and analysis.fine["density"].min() >= 0 and _LOPSIDED <= in_lowest < 1 else 0.0
+
+
+def better_settings(analysis: Analysis) -> dict[str, str]:
+    """Changes to the settings, any one of which would answer the doubts about a run."""
+    settings, counting = analysis.fit.settings, families_for(has_counts=True)[0]
+    can_count = (
+        analysis.densities.has_counts and settings.method in counting.methods and settings.sampler == "fast"
+    )
+    return ({"model": counting.name} if can_count else {}) | (
+        {"transform": "log"} if lopsided_share(analysis) else {}
+    )

@@ -1,6 +1,6 @@
 """Scoring estimates from one period against the incidents of a later one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.errors import InputError
-from nhdp.model.families import FAMILIES
+from nhdp.model.families.family import Family
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.result import Fit, central_interval
 from nhdp.model.settings import Settings
@@ -94,7 +94,9 @@ def score_all(
 
     scores = {
         name: score(
-            fit.estimate, fit.predict(later.exposure) if fit.settings.traits.bayesian else None, False
+            fit.expected(later.exposure),
+            fit.predict(later.exposure) if fit.settings.traits.bayesian else None,
+            False,
         )
         for name, fit in fits.items()
     }
@@ -129,12 +131,10 @@ def _capture_curve(priority: Floats, area: Floats, counts: Floats) -> tuple[Floa
     return across, up
 
 
-def settings_to_check(settings: Settings) -> list[Settings]:
-    """These, and then each other family with its defaults."""
-    return [
-        settings,
-        *(Settings(seed=settings.seed, model=name) for name in FAMILIES if name != settings.model),
-    ]
+def settings_to_check(settings: Settings, families: Sequence[Family]) -> list[Settings]:
+    """These, if their family is offered, and then each other family with its defaults."""
+    others = [Settings(seed=settings.seed, model=each.name) for each in families if each != settings.family]
+    return [settings] * (settings.family in families) + others
 
 
 def scores_of(

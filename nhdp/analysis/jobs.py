@@ -1,15 +1,49 @@
 """The fit that some densities and settings ask for."""
 
+from collections.abc import Mapping
+
 from nhdp.errors import InputError
 from nhdp.geo.densities import Densities
-from nhdp.model.families import families_for
+from nhdp.geo.history import calendar_of, calendars
+from nhdp.model.families import FAMILIES, families_for
+from nhdp.model.families.family import Family
 from nhdp.model.fitting import Job
 from nhdp.model.settings import Settings
 
 
 def job_of(densities: Densities, settings: Settings) -> Job:
-    if settings.family not in families_for(densities.has_counts):
+    family, units = settings.family, densities.units_to_fit
+    if family.needs_counts and not densities.has_counts:
         raise InputError(
-            f"{settings.family.title} needs incidents, and this is a column of values. Use the paper's model."
+            f"{family.title} needs incidents, and this is a column of values. Use the paper's model."
         )
-    return Job.of_table(settings, densities.units_to_fit)
+    if not family.needs_periods:
+        return Job.of_table(settings, units)
+    calendar = calendar_of(densities, settings.every)
+    counts, covered = calendar.counts()
+    table = {
+        "counts": counts,
+        "covered": covered,
+        "exposure": densities.base / calendar.per_year,
+        "parent": units["parent"],
+        "neighbours": densities.neighbours,
+    }
+    return Job.of_table(settings, table)
+
+
+def families_of(densities: Densities) -> list[Family]:
+    """Those that can fit these densities, with the usual one first."""
+    return families_for(densities.has_counts, bool(calendars(densities)))
+
+
+def usual_settings(has_counts: bool, asked: Mapping[str, object] | None = None) -> Settings:
+    """The defaults of the first family that has every setting that was ``asked`` for."""
+    asked = asked or {}
+    own = {name for family in FAMILIES.values() for name in (*family.knobs, *family.options)} & set(asked)
+    offered = families_for(has_counts, has_periods="every" in asked)
+    suited = [
+        family
+        for family in offered
+        if own <= {*family.knobs, *family.options} and asked.get("method", "nhdp") in family.methods
+    ]
+    return Settings(model=(suited or offered)[0].name)

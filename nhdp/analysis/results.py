@@ -6,15 +6,21 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.detail import cluster_names
+from nhdp.analysis.trends import Trends
 from nhdp.geo import Densities, LevelNames
 from nhdp.geo.names import Level
 from nhdp.model.families.family import Family
+from nhdp.model.forecasts import History
 from nhdp.model.methods import Method
 from nhdp.model.result import Fit, central_interval
-from nhdp.model.summaries.clustering import Clustering
+from nhdp.model.summaries.clustering import Clustering, cluster_means
+from nhdp.model.summaries.readable import drawn_levels, readable_partition
 
 STANDS_OUT = 0.1  # the share of a level's units that count as its highest
 HOT_MULTIPLE = 2.0  # of the average
+SURE = 0.8  # the chance from which something is called sure
+OVER_PARENT = 1.5  # how many times denser than its coarse unit a hidden hot spot surely is
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +31,7 @@ class Analysis:
     fit: Fit
     synthetic: bool = False
     provisional: bool = False  # made from a fit's first draws
+    detail: int | None = None  # the most clusters at a level; without it, they are the fit's own
 
     @property
     def names(self) -> LevelNames:
@@ -38,6 +45,11 @@ class Analysis:
     def family(self) -> Family:
         return self.fit.settings.family
 
+    @cached_property
+    def trends(self) -> Trends | None:
+        """Only a fit that followed the periods has them. All else here is then of the latest."""
+        return Trends(self.densities, self.fit) if isinstance(self.fit, History) else None
+
     @property
     def clustered_levels(self) -> tuple[Level, ...]:
         """From left to right."""
@@ -46,17 +58,20 @@ class Analysis:
     @property
     def is_unsorted(self) -> bool:
         """Whether counts gave one cluster. The estimates can still differ, and are then the map to read."""
-        return self.family.estimates_areas and len(self.fit.fine.means) == 1
+        return self.family.estimates_areas and len(self.clustering("fine").means) == 1
+
+    @property
+    def average(self) -> float:
+        return self.trends.today if self.trends else self.densities.average
 
     @property
     def usual_threshold(self) -> float:
         """Twice the average, unless values can be negative, where a multiple means nothing."""
         values = self.densities.fine["density"]
-        return (
-            HOT_MULTIPLE * self.densities.average
-            if values.min() >= 0
-            else float(values.quantile(1 - STANDS_OUT))
-        )
+        return HOT_MULTIPLE * self.average if values.min() >= 0 else float(values.quantile(1 - STANDS_OUT))
+
+    def estimate(self, level: Level) -> np.ndarray:
+        return self.fit.estimate if level == "fine" else self.densities.by_coarse(self.fit.estimate)
 
     def density_draws(self, level: Level) -> np.ndarray:
         """Each unit's true density, as (draw, unit)."""
@@ -70,37 +85,80 @@ class Analysis:
 
     @cached_property
     def _coarse_draws(self) -> np.ndarray:
-        group, exposure = self.fit.group, self.densities.exposure.to_numpy()
-        sums = [np.bincount(group, draw * exposure) for draw in self.fit.density_draws]
-        return np.array(sums) / np.bincount(group, exposure)
+        return self.densities.by_coarse(self.fit.density_draws)
 
     @cached_property
     def _intervals(self) -> dict[Level, tuple[np.ndarray, np.ndarray]]:
         return {"fine": self.fit.interval(), "coarse": central_interval(self._coarse_draws)}
 
+    def clustering(self, level: Level) -> Clustering:
+        return self._clusterings[level]
+
+    @cached_property
+    def _clusterings(self) -> dict[Level, Clustering]:
+        own: dict[Level, Clustering] = {"fine": self.fit.fine, "coarse": self.fit.coarse}
+        if self.detail:
+            own |= {level: self._readable(level, self.detail) for level in self.clustered_levels}
+        return own
+
+    def _readable(self, level: Level, most: int) -> Clustering:
+        fit, estimate = self.fit, self.estimate(level)
+        values = self.family.cluster_values(fit.observations, fit.estimate)
+        draws, owner = (
+            (fit.fine_draws, np.arange(len(values))) if level == "fine" else (fit.coarse_draws, fit.group)
+        )
+        densities = self.density_draws(level) if self.method.bayesian else estimate[None]
+        labels, chances = readable_partition(estimate, densities, drawn_levels(draws, values, owner), most)
+        means = cluster_means(labels, self._values(level), np.arange(len(labels)))
+        return Clustering(labels, means, chances if self.method.bayesian else chances * np.nan)
+
+    def _values(self, level: Level) -> np.ndarray:
+        """Each unit's own density, as well as the model knows it."""
+        raw = self.densities.fine if level == "fine" else self.densities.coarse
+        return self.estimate(level) if self.family.estimates_areas else raw["density"].to_numpy()
+
+    def _units(self, level: Level) -> pd.DataFrame:
+        clustering, table = (
+            self.clustering(level),
+            self.densities.fine if level == "fine" else self.densities.coarse,
+        )
+        labels = clustering.labels
+        names = (
+            cluster_names(labels) if self.detail else [f"Cluster {n + 1}" for n in range(labels.max() + 1)]
+        )
+        return table.assign(
+            **(self.trends.latest(level) if self.trends else {}),
+            value=self._values(level),
+            estimate=self.estimate(level),
+            cluster=labels + 1,
+            cluster_name=np.array(names)[labels],
+            cluster_mean=clustering.means[labels],
+            certainty=clustering.certainty,
+        )
+
     @cached_property
     def fine(self) -> pd.DataFrame:
-        """The densities, with ``estimate``, ``cluster``, ``cluster_mean``, ``certainty`` and ``hidden``."""
-        table = _with_clusters(self.densities.fine, self.fit.fine).assign(estimate=self.fit.estimate)
-        parent_density = self.densities.coarse["density"].to_numpy()[self.fit.group]
-        ordinary_parent = parent_density < np.minimum(self.coarse_threshold, table["density"])
-        return table.assign(
-            parent_density=parent_density, hidden=table["cluster"].isin(self.high_clusters) & ordinary_parent
-        )
+        """The densities, with ``value``, ``estimate``, the cluster's columns and ``hidden``."""
+        table, group = self._units("fine"), self.fit.group
+        parent_value = self._values("coarse")[group]
+        hidden = table["cluster"].isin(self.high_clusters)
+        hidden &= parent_value < np.minimum(self.coarse_threshold, table["value"])
+        if self.family.estimates_areas:
+            over_parent = self.fit.density_draws > OVER_PARENT * self._coarse_draws[:, group]
+            hidden &= (over_parent.mean(axis=0) >= SURE) & (
+                table["value"] >= table["value"].quantile(1 - STANDS_OUT)
+            )
+        return table.assign(parent_value=parent_value, hidden=hidden)
 
     @cached_property
     def coarse(self) -> pd.DataFrame:
         """The same columns; ``hidden`` says that the unit holds a hidden hot spot."""
-        group, exposure = self.fit.group, self.densities.exposure
-        return _with_clusters(self.densities.coarse, self.fit.coarse).assign(
-            estimate=np.bincount(group, self.fit.estimate * exposure) / np.bincount(group, exposure),
-            hidden=np.bincount(group, self.fine["hidden"]) > 0,
-        )
+        return self._units("coarse").assign(hidden=np.bincount(self.fit.group, self.fine["hidden"]) > 0)
 
     @property
     def hidden_hot_spots(self) -> pd.DataFrame:
         """Those rows of ``fine``, the densest first."""
-        return self.fine[self.fine["hidden"]].sort_values("density", ascending=False)
+        return self.fine[self.fine["hidden"]].sort_values("value", ascending=False)
 
     @cached_property
     def high_clusters(self) -> list[int]:
@@ -108,7 +166,8 @@ class Analysis:
 
         The very top one counts whatever its size, unless it holds half of them.
         """
-        shares = np.bincount(self.fit.fine_labels) / len(self.fit.fine_labels)
+        labels = self.clustering("fine").labels
+        shares = np.bincount(labels) / len(labels)
         high = np.cumsum(shares[::-1])[::-1] <= STANDS_OUT + 1e-9
         high[-1] = shares[-1] < 0.5
         return [int(label) + 1 for label in np.flatnonzero(high)]
@@ -116,18 +175,16 @@ class Analysis:
     @cached_property
     def coarse_threshold(self) -> float:
         """The density from which a coarse unit is among the highest tenth."""
-        return float(self.densities.coarse["density"].quantile(1 - STANDS_OUT))
+        return float(np.quantile(self._values("coarse"), 1 - STANDS_OUT))
 
     @cached_property
     def mix(self) -> pd.DataFrame:
         """How many fine units of each fine cluster (columns) lie in each coarse cluster (rows)."""
-        return pd.crosstab(self.fit.coarse_labels[self.fit.group] + 1, self.fit.fine_labels + 1)
+        fine, coarse = (self.clustering(level).labels + 1 for level in ("fine", "coarse"))
+        return pd.crosstab(coarse[self.fit.group], fine)
 
     def units(self, level: Level) -> pd.DataFrame:
         return self.fine if level == "fine" else self.coarse
-
-    def clustering(self, level: Level) -> Clustering:
-        return self.fit.fine if level == "fine" else self.fit.coarse
 
     def level_name(self, level: Level) -> str:
         return self.names.of(level)
@@ -142,21 +199,22 @@ class Analysis:
 
     def _cluster_table(self, level: Level) -> pd.DataFrame:
         units = self.units(level)
+        if (
+            self.family.estimates_areas
+        ):  # the very counts that put areas in a cluster would overstate its share
+            exposure, group = self.densities.exposure, self.fit.group
+            units = units.assign(
+                count=units["value"] * (exposure if level == "fine" else np.bincount(group, exposure))
+            )
         table = units.groupby("cluster").agg(
+            name=("cluster_name", "first"),
             units=("id", "size"),
             mean=("cluster_mean", "first"),
-            lowest=("density", "min"),
-            highest=("density", "max"),
+            lowest=("value", "min"),
+            highest=("value", "max"),
             land=("area_km2", "sum"),
             incidents=("count", "sum"),
             certainty=("certainty", "mean"),
         )
         shares = table[["land", "incidents"]] / table[["land", "incidents"]].sum()
         return table.assign(**shares.fillna(0))
-
-
-def _with_clusters(table: pd.DataFrame, clustering: Clustering) -> pd.DataFrame:
-    labels = clustering.labels
-    return table.assign(
-        cluster=labels + 1, cluster_mean=clustering.means[labels], certainty=clustering.certainty
-    )

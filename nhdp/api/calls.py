@@ -12,7 +12,8 @@ from typing import Any, TypeAlias
 import geopandas as gpd
 import pandas as pd
 
-from nhdp.analysis.jobs import job_of
+from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
+from nhdp.analysis.jobs import job_of, usual_settings
 from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords
 from nhdp.api.result import Result
 from nhdp.errors import worded
@@ -21,7 +22,6 @@ from nhdp.exports.formats import check_export
 from nhdp.folders import SAMPLE_CITY
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.request import read_request
-from nhdp.model.families import families_for
 from nhdp.model.fitting import run_with_bar
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.progress import progress_bar
@@ -42,6 +42,8 @@ def analyze(
     where: Mapping[str, Any] | None = None,
     group: str | None = None,
     model: str | None = None,
+    every: str | None = None,
+    detail: int | str = USUAL_DETAIL,
     seed: int = 0,
     above: float | None = None,
     name: str = "",
@@ -63,7 +65,11 @@ def analyze(
         end: The last day to count, which is included.
         where: The values to keep in some columns, such as `{"offence": ["Robbery", "Arson"]}`.
         group: A group of offences to keep, such as `"violent"` or `"burglary"`.
-        model: `"normal"`, the paper's model, or `"counts"`, which suits rare offences.
+        model: `"counts"`, `"history"`, or `"normal"`, which is the paper's. The default is the count model,
+            unless there are no counts, or you give a setting that only another model has.
+        every: `"year"`, `"quarter"`, `"month"` or `"auto"`. It follows the incidents through those periods
+            with the history model, for today's clusters, the trends and a forecast.
+        detail: The most clusters to show at each level, or `"all"` for the model's own.
         seed: One seed always gives one result.
         above: The threshold of the column `chance_above`. It is twice the average unless you give one.
         name: What reports and the app call the data.
@@ -79,8 +85,9 @@ def analyze(
     say = partial(_say, progress)
     with with_keywords():
         named = {"coarse": coarse, "id": id, "parent": parent, "start": start, "end": end, "where": where}
-        request, of_fit = request_of(areas, incidents, named | {"group": group} | more)
-        settings = settings_of(model or families_for(not request.column)[0].name, seed, of_fit)
+        request, of_fit = request_of(areas, incidents, named | {"group": group, "every": every} | more)
+        settings = settings_of(model or usual_settings(not request.column, of_fit).model, seed, of_fit)
+        most = checked_detail(detail)
         check_export(None, above=above)
         try:
             with progress_bar("Reading", progress) as report:
@@ -100,10 +107,15 @@ def analyze(
         fit = run_with_bar(job_of(reading.densities, settings), progress)
     if not fit.converged:
         warnings.warn(convergence_warning(fit.checks, fit.sweeps), stacklevel=2)
-    return Result(Export.of(source.with_fit(fit), above), reading.crs, guesses, notes)
+    export = Export.of(source.with_fit(fit), above, detail=most)
+    of_periods = export.analysis.trends.calendar.notes() if export.analysis.trends else []
+    say(f"Note: {note}" for note in of_periods)
+    return Result(export, reading.crs, guesses, notes + of_periods)
 
 
-def load(path: str | os.PathLike[str], *, above: float | None = None) -> Result:
+def load(
+    path: str | os.PathLike[str], *, above: float | None = None, detail: int | str = USUAL_DETAIL
+) -> Result:
     """Open a run file (`.nhdp`), as `Result.save`, the command and the app's **Export** write it.
 
     A run file keeps its shapes in longitude and latitude, so the frames are in EPSG:4326.
@@ -111,13 +123,15 @@ def load(path: str | os.PathLike[str], *, above: float | None = None) -> Result:
     Args:
         path: The file.
         above: The threshold of the column `chance_above`. It is twice the average unless you give one.
+        detail: The most clusters to show at each level, or `"all"` for the model's own.
     """
     with with_keywords():
         check_export(None, above=above)
-        run = read_run_file(Path(path).expanduser())
-    densities = run.densities
+        most = checked_detail(detail)
+        export = Export.of(read_run_file(Path(path).expanduser()), above, detail=most)
+    densities, trends = export.analysis.densities, export.analysis.trends
     notes = [*densities.geography.notes, *densities.notes, *densities.describe_left_out()]
-    return Result(Export.of(run, above), DEGREES, [], notes)
+    return Result(export, DEGREES, [], notes + (trends.calendar.notes() if trends else []))
 
 
 def sample_city() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import pyproj
 
+from nhdp.analysis.detail import checked_detail
 from nhdp.api.keywords import with_keywords
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.exports.formats import check_export, write_export
@@ -22,8 +23,7 @@ from nhdp.model.result import Fit
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.progress import in_notebook
 from nhdp.views.maps.page import sheet_page
-from nhdp.views.maps.run import run_sheet
-from nhdp.views.text.findings import findings
+from nhdp.views.text.findings import doubts, findings
 from nhdp.wording import counted
 
 if TYPE_CHECKING:
@@ -80,8 +80,17 @@ class Result:
 
     @property
     def fit(self) -> Fit:
-        """The draws and the diagnostics. Its units are in the order of `fine` and `coarse`."""
+        """The draws and the diagnostics. Its units are in the order of `fine` and `coarse`.
+
+        Its `fine_labels` are the model's own clusters, whatever the detail. With `every`, it is a `History`.
+        """
         return self._export.analysis.fit
+
+    def with_detail(self, detail: int | str) -> "Result":
+        """The same fit, drawn again with at most so many clusters at each level, or with `"all"` of them."""
+        with with_keywords():
+            analysis = replace(self._export.analysis, detail=checked_detail(detail))
+        return Result(replace(self._export, analysis=analysis), self._crs, self.guesses, self.notes)
 
     def explore(self, layer: str = "", height: int = 640) -> Maps:
         """The app's linked maps, to pan, zoom and hover over.
@@ -90,8 +99,8 @@ class Result:
             layer: The layer to open on, such as `"above-threshold"`. All the others are a click away.
             height: In pixels.
         """
-        sheet = run_sheet(self._export.analysis, self._export.threshold)
-        return Maps(sheet_page(sheet, sheet.layer(layer), self._export.record.label), height)
+        sheet, opening = replace(self._export, layer=layer).sheet_and_layer()
+        return Maps(sheet_page(sheet, opening, self._export.record.label), height)
 
     def plot(self, layer: str = "") -> "Figure":
         """A Matplotlib figure of one layer, with its legend and scale bar.
@@ -139,7 +148,7 @@ class Result:
     def _summary(self) -> tuple[str, str, list[str]]:
         fit, basis = self.fit, f"Based on {self._export.analysis.densities.describe()}. {CAVEAT}"
         warning = [] if fit.converged else [convergence_warning(fit.checks, fit.sweeps)]
-        return self._export.record.label, basis, [*warning, *self.findings]
+        return self._export.record.label, basis, [*warning, *self.findings, *doubts(self._export.analysis)]
 
     def __repr__(self) -> str:
         title, basis, sentences = self._summary()

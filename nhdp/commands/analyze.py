@@ -1,13 +1,14 @@
-"""``nhdp analyze``: from boundaries and incidents to a result, in one step."""
+"""``nhdp analyze`` and ``nhdp trends``: from boundaries and incidents to a result, in one step."""
 
 import json
-from typing import Annotated
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nhdp.commands.densities import describe_rows
 from nhdp.commands.export_options import ExportOptions
-from nhdp.commands.fit import describe_fit, fit_aloud, fit_summary
+from nhdp.commands.fit import describe_fit, fit_aloud, fit_summary, give_hints
 from nhdp.commands.options import (
     ChangesOption,
     JsonOption,
@@ -18,16 +19,31 @@ from nhdp.commands.options import (
     settings_from,
 )
 from nhdp.commands.request_options import RequestOptions, read_aloud
-from nhdp.model.families import families_for
 from nhdp.model.settings import Settings
+
+if TYPE_CHECKING:
+    from nhdp.geo.request import Request
+
+EveryOption = Annotated[
+    str | None,
+    option(
+        "--every", "STEP", "Follow the incidents by year, quarter or month. auto picks one that suits them."
+    ),
+]
 
 
 def analyze(
     *,
     options: RequestOptions,
     model: Annotated[
-        str | None, option("--model", "NAME", "normal, the paper's model (the default), or counts.")
+        str | None,
+        option(
+            "--model",
+            "NAME",
+            "counts (the default, where there are counts), history, or normal, the paper's.",
+        ),
     ] = None,
+    every: EveryOption = None,
     preset: PresetOption = None,
     changes: ChangesOption = None,
     seed: SeedOption = None,
@@ -36,22 +52,49 @@ def analyze(
 ) -> None:
     """Count incidents into areas, cluster both levels, and write the result, with the app's defaults.
 
-    It does what `nhdp densities` and then `nhdp fit` do, and prints the findings.
+    It prints the findings. A setting that only one model has, such as --preset, chooses that model.
     """
+    from nhdp.analysis.jobs import usual_settings
+
+    request, changes = options.request(), [*(changes or []), *[f"every={every}"] * bool(every)]
+    asked = {name.strip(): text.strip() for name, _, text in (change.partition("=") for change in changes)}
+    usual = usual_settings(not request.column, asked | ({"preset": preset} if preset else {}))
+    base = Settings(model=model or asked.get("model", usual.model))
+    _run(request, settings_from(preset, seed, changes, base), export, as_json)
+
+
+def trends(
+    *,
+    options: RequestOptions,
+    every: EveryOption = None,
+    changes: ChangesOption = None,
+    seed: SeedOption = None,
+    export: ExportOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the hot spots that are persistent, new, growing or fading, and forecast the next period.
+
+    It is `nhdp analyze` with the history model. Its figure and its report open on the map of trends.
+    """
+    settings = settings_from(None, seed, changes, Settings(model="history", every=every or "auto"))
+    opening = "trends" if settings.family.needs_periods else ""
+    _run(options.request(), settings, replace(export, layer=export.layer or opening), as_json)
+
+
+def _run(request: "Request", settings: Settings, export: ExportOptions, as_json: bool) -> None:
+    from nhdp.analysis.detail import USUAL_DETAIL
     from nhdp.views.text.findings import findings
     from nhdp.workspace.run_file import unfitted
 
-    request = options.request()
-    usual = Settings(model=model or families_for(has_counts=not request.column)[0].name)
-    settings = settings_from(preset, seed, changes, usual)
+    export = replace(export, detail=export.detail or str(USUAL_DETAIL))
     export.check()
     check_not_an_input(export.out, request.files)
     source = unfitted(read_aloud(request).densities, request.files)
-    run = source.with_fit(result := fit_aloud(source, settings))
-    export.write(run)
-    ledger, sentences = run.densities.ledger, findings(run.analysis, export.above)
+    analysis = export.write(source.with_fit(fit_aloud(source, settings))).analysis
+    give_hints(analysis)
+    ledger, sentences = analysis.densities.ledger, findings(analysis, export.above)
     if as_json:
-        typer.echo(json.dumps({**ledger.with_total(), **fit_summary(result), "findings": sentences}))
+        typer.echo(json.dumps({**ledger.with_total(), **fit_summary(analysis), "findings": sentences}))
         return
-    rows = [describe_rows(ledger)] * run.densities.has_counts
-    typer.echo("\n\n".join([*rows, "\n".join(sentences), describe_fit(result, export.out)]))
+    rows = [describe_rows(ledger)] * analysis.densities.has_counts
+    typer.echo("\n\n".join([*rows, "\n".join(sentences), describe_fit(analysis, export.out)]))

@@ -16,6 +16,7 @@ from nhdp.commands.options import (
     settings_from,
 )
 from nhdp.errors import InputError
+from nhdp.model.families import families_for
 from nhdp.model.fitting import Job, run_job
 from nhdp.model.summaries.convergence import convergence_warning
 
@@ -47,7 +48,10 @@ def check(
         raise InputError(f"{earlier.name}: area_km2 is not a number in every row. Correct it.")
     if strays := sorted(set(before["id"]) ^ set(after["id"])):
         raise InputError(f"Only one of the two tables has {listed(strays)}. Give the same units in both.")
-    jobs = [Job.of_table(settings, before) for settings in settings_to_check(chosen)]
+    jobs = [
+        Job.of_table(settings, before)
+        for settings in settings_to_check(chosen, [chosen.family, *families_for(True)])
+    ]
     fits = [run_job(job, Printer().sweeps if job.settings.traits.bayesian else None) for job in jobs]
     for fit in (fit for fit in fits if not fit.converged):
         typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)

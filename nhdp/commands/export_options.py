@@ -9,6 +9,7 @@ from nhdp.commands.options import option
 if TYPE_CHECKING:
     import pandas as pd
 
+    from nhdp.exports.export import Export
     from nhdp.workspace.run_file import RunFile
 
 
@@ -33,18 +34,32 @@ class ExportOptions:
     above: Annotated[
         float | None, option("--above", "X", "The threshold of chance_above. Default: twice the average.")
     ] = None
+    detail: Annotated[
+        str | None,
+        option(
+            "--detail",
+            "N",
+            "The most clusters to show at each level, or all for the model's own. Default: 7 for analyze and "
+            "trends, and otherwise all.",
+        ),
+    ] = None
 
     @property
     def suffix(self) -> str:
         return self.out.suffix.lower()
 
     def check(self) -> None:
+        from nhdp.analysis.detail import checked_detail
         from nhdp.exports.formats import check_export
 
+        checked_detail(self.detail)
         check_export(self.out, self.level, self.above)
 
-    def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> None:
+    def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> "Export":
+        from nhdp.analysis.detail import checked_detail
         from nhdp.exports.export import Export
         from nhdp.exports.formats import write_export
 
-        write_export(Export.of(run, self.above, self.level, self.layer, given), self.out)
+        export = Export.of(run, self.above, self.level, self.layer, given, checked_detail(self.detail))
+        write_export(export, self.out)
+        return export

@@ -29,6 +29,7 @@ from nhdp.model.summaries.convergence import convergence_warning
 if TYPE_CHECKING:
     import pandas as pd
 
+    from nhdp.analysis.results import Analysis
     from nhdp.workspace.run_file import RunFile
 
 
@@ -70,7 +71,8 @@ def fit(
 
         with_exposure(units, table.name)  # says what the table lacks
     result = fit_aloud(source, settings)
-    export.write(source.with_fit(result), units)
+    analysis = export.write(source.with_fit(result), units).analysis
+    give_hints(analysis)
     if source.fit and source.fit.settings == settings:
         same = np.array_equal(source.fit.fine_draws, result.fine_draws)
         why = "Another version, or another kind of processor, draws differently. Compare it as another seed."
@@ -78,7 +80,7 @@ def fit(
             "The result is the same as the file's." if same else f"The result differs from the file's. {why}",
             err=True,
         )
-    typer.echo(json.dumps(fit_summary(result)) if as_json else describe_fit(result, export.out))
+    typer.echo(json.dumps(fit_summary(analysis)) if as_json else describe_fit(analysis, export.out))
 
 
 def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
@@ -91,6 +93,17 @@ def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
     if not result.converged:
         typer.echo(f"Warning: {convergence_warning(result.checks, result.sweeps)}", err=True)
     return result
+
+
+def give_hints(analysis: "Analysis") -> None:
+    from nhdp.analysis.findings import better_settings
+    from nhdp.views.text.findings import doubts
+
+    for note in analysis.trends.calendar.notes() if analysis.trends else ():
+        typer.echo(f"Note: {note}", err=True)
+    if reasons := doubts(analysis):
+        flags = " or ".join(f"--set {name}={value}" for name, value in better_settings(analysis).items())
+        typer.echo(f"Hint: {' '.join(reasons)}{f' Try {flags}.' * bool(flags)}", err=True)
 
 
 def _read_table(
@@ -117,16 +130,18 @@ def _read_table(
     return unfitted(table_densities(shaped, table.name), [table, *filter(None, [fine])]), own
 
 
-def fit_summary(result: Fit) -> dict[str, Any]:
-    traits = result.settings.traits
+def fit_summary(analysis: "Analysis") -> dict[str, Any]:
+    result, traits = analysis.fit, analysis.method
+    fine, coarse = analysis.clustering("fine").means, analysis.clustering("coarse").means
     return {
         "method": result.settings.method,
+        "model": result.settings.model,
         "converged": result.converged if traits.bayesian else None,
         "sweeps": result.sweeps,
-        "fine_clusters": len(result.fine.means),
-        "coarse_clusters": len(result.coarse.means) if traits.clusters_coarse else None,
-        "fine_means": result.fine.means.tolist(),
-        "coarse_means": result.coarse.means.tolist() if traits.clusters_coarse else None,
+        "fine_clusters": len(fine),
+        "coarse_clusters": len(coarse) if traits.clusters_coarse else None,
+        "fine_means": fine.tolist(),
+        "coarse_means": coarse.tolist() if traits.clusters_coarse else None,
         "rhat": {
             name: check.rhat if math.isfinite(check.rhat) else None for name, check in result.checks.items()
         },
@@ -135,13 +150,14 @@ def fit_summary(result: Fit) -> dict[str, Any]:
     }
 
 
-def describe_fit(result: Fit, out: Path) -> str:
-    traits, method = result.settings.traits, result.settings.describe_method()
-    lines = [method] if method else []
-    for level, clustering in [("Fine", result.fine)] + [("Coarse", result.coarse)] * traits.clusters_coarse:
-        lines.append(f"{level + ' cluster':<15}{'Units':>7}{'Mean':>12}")
-        for label, size in enumerate(np.bincount(clustering.labels)):
-            lines.append(f"{label + 1:<15}{size:>7,}{clustering.means[label]:>12,.4g}")
+def describe_fit(analysis: "Analysis", out: Path) -> str:
+    result, traits = analysis.fit, analysis.method
+    lines = list(filter(None, [result.settings.describe_method()]))
+    for level in analysis.clustered_levels[::-1]:
+        lines.append(f"{level.capitalize() + ' cluster':<15}{'Units':>7}{'Mean':>12}")
+        for number, row in analysis.clusters(level).to_dict("index").items():
+            name = f"  {row['name']}" * bool(analysis.detail)
+            lines.append(f"{number:<15}{row['units']:>7,}{row['mean']:>12,.4g}{name}")
     if not traits.clusters_coarse:
         lines.append("This method doesn't cluster coarse units, so their columns are empty.")
     verdict = f"{'Converged' if result.converged else 'NOT converged'} after {result.sweeps:,} sweeps."

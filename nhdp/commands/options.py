@@ -113,7 +113,8 @@ class Printer:
         self.say(f"Done {done:,} of {total:,} {noun}", "end" * (done == total))
 
     def sweeps(self, now: Progress) -> None:
-        self.say(f"{now.stage.capitalize()}: {now.sweeps:,} of about {now.expected_sweeps:,} sweeps")
+        sweeps = f"{now.sweeps:,} of about {now.expected_sweeps:,} sweeps"
+        self.say(f"{now.stage.capitalize()}: {sweeps if now.expected_sweeps else f'{now.prepared:.0%}'}")
 
 
 def as_command(command: Callable[..., None]) -> Callable[..., None]:

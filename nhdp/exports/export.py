@@ -1,6 +1,6 @@
 """What an export is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.metadata import version
 
@@ -12,6 +12,9 @@ from nhdp.analysis.results import Analysis
 from nhdp.analysis.tables import result_tables
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.names import Level
+from nhdp.views.maps import MapLayer, MapSheet
+from nhdp.views.maps.run import run_sheet
+from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.settings import setting_title
 from nhdp.workspace.datasets import labelled
 from nhdp.workspace.run_file import RunFile
@@ -37,13 +40,23 @@ class Export:
         level: str = "fine",
         layer: str = "",
         given: pd.DataFrame | None = None,
+        detail: int | None = None,
     ) -> "Export":
-        threshold = run.analysis.usual_threshold if above is None else above
-        return cls(run.record, run.analysis, threshold, "fine" if level == "fine" else "coarse", layer, given)
+        analysis = replace(run.analysis, detail=detail)
+        threshold = analysis.usual_threshold if above is None else above
+        return cls(run.record, analysis, threshold, "fine" if level == "fine" else "coarse", layer, given)
 
     @cached_property
     def tables(self) -> dict[Level, pd.DataFrame]:
         return result_tables(self.analysis, self.threshold, self.given)
+
+    def sheet_and_layer(self) -> tuple[MapSheet, MapLayer]:
+        """The run's sheet, or that of its trends if only that has the layer."""
+        sheet = run_sheet(self.analysis, self.threshold)
+        if self.analysis.trends and self.layer not in ("", *(layer.key for layer in sheet.layers)):
+            of_trends = trend_sheet(self.analysis.trends, sheet.note)
+            sheet = of_trends if self.layer in (layer.key for layer in of_trends.layers) else sheet
+        return sheet, sheet.layer(self.layer)
 
     def rows(self) -> list[tuple[str, int, str]]:
         """What became of the files' rows. Empty if that isn't known."""
@@ -64,7 +77,11 @@ class Export:
     def about_fit(self) -> dict[str, str]:
         fit = self.analysis.fit
         facts = {setting_title(name): value for name, value in fit.settings.in_words().items()}
+        if trends := self.analysis.trends:
+            facts[setting_title("every")] = trends.calendar.every
+        detail = self.analysis.detail
         return facts | {
+            "Clusters shown": f"at most {detail} at each level" if detail else "all that the model finds",
             "Fitted": f"{self.record.created:%Y-%m-%d %H:%M} UTC, with nhdp {self.record.nhdp_version}",
             "Exported with": f"nhdp {__version__}, NumPy {np.__version__}, Numba {version('numba')}",
         }

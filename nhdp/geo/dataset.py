@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from nhdp.errors import InputError
-from nhdp.geo import hazards
+from nhdp.geo import gaps, hazards
 from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
@@ -86,15 +86,27 @@ class Dataset:
                 f"{describe_dates(*period)}."
             )
         if not rows.stated_period:
-            notes += hazards.stray_notes(rows, self.period, period) + hazards.gap_notes(rows, period, step)
-        notes += doubts + hazards.missing_row_notes(rows, self.geography, region, period, step)
+            notes += hazards.stray_notes(rows, self.period, period) + gaps.gap_notes(rows, period, step)
+        geography, skipped = self.geography.cut(region), gaps.skipped_cells(rows, region, period, step)
+        silent = gaps.silent_cells(counts.by_step, geography) & ~skipped
+        if silent.any() and (
+            where or len(sieve.piles)
+        ):  # an offence can cease somewhere, but not every kind at once
+            every_row = Sieve({}, False, self.piles[:0])
+            silent &= (
+                tally(rows, self._shares_within(selection.edge), region, period, step, every_row).by_step == 0
+            )
+        notes += doubts + gaps.skipped_notes(skipped, geography, period, step)
+        notes += gaps.silent_notes(silent, geography, period, step)
+        counts.by_step[silent | gaps.unlikely_zeros(skipped, counts.by_step)] = np.nan
+        counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step)
         notes += hazards.pile_notes(
             rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
         )
         notes += hazards.ledger_notes(counts.ledger, counts.repeats)
-        result = densities_of(counts, self.geography.cut(region), selection, period, step, tuple(notes))
+        result = densities_of(counts, geography, selection, period, step, tuple(notes))
         if rows.stated_period:  # nothing is known of when in it the incidents fell
-            return replace(result, history=result.history[:0], timeline=result.timeline[:0])
+            return replace(result, history=result.history[:0], timeline=result.timeline[:0], by_step=None)
         return result
 
     def _units_at(self, edge: float, place: int) -> str:

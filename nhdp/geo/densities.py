@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,10 @@ class Densities:
         coarse: [id, count, area_km2, density], the totals of ``fine``, sorted by id.
         left_out: [id, parent, count, reason].
         history: [id, year, count, density] of each unit of ``fine``. Density allows for part years.
-        timeline: [period, count], where a period is the first day of a ``step``: a month or a year.
+        timeline: [period, count, recorded], where a period is the first day of a ``step``: a month or a year.
+            ``recorded`` is the share of it that the files cover.
+        by_step: counts as (row of ``fine``, row of ``timeline``). NaN is a gap in an area's records.
+            It is None, and there is no ``recorded``, for undated rows and for runs of the first release.
         start, end, years: the period. They are None where no dated rows were counted here.
         notes: sentences on what might mislead in this selection.
         source: the name of the table that the densities were read from, if they weren't counted here. Then
@@ -54,6 +58,7 @@ class Densities:
     step: Resolution = "month"
     notes: tuple[str, ...] = ()
     source: str = ""
+    by_step: np.ndarray | None = None
 
     @property
     def has_period(self) -> bool:
@@ -75,6 +80,16 @@ class Densities:
         return "value" if self.selection.column else "rate" if self.selection.per else "density"
 
     @property
+    def base(self) -> pd.Series:
+        """Each fine unit's exposure in one year: its land, or thousands of its denominator."""
+        return _base(self.fine)
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """The pairs of rows of ``fine`` that touch."""
+        return self.geography.neighbours(self.fine["id"])
+
+    @property
     def exposure(self) -> pd.Series:
         """What each fine unit's count is divided by. All ones for a column clustered as it stands."""
         return _base(self.fine) * (self.years or 1) if self.has_counts else pd.Series(1.0, self.fine.index)
@@ -88,6 +103,15 @@ class Densities:
     def units_to_fit(self) -> pd.DataFrame:
         """``fine`` with its ``exposure``."""
         return self.fine.assign(exposure=self.exposure)
+
+    def by_coarse(self, densities: np.ndarray) -> np.ndarray:
+        """Of the coarse units, from densities whose last axis is the fine ones."""
+        group, exposure = (
+            pd.Index(self.coarse["id"]).get_indexer(self.fine["parent"]),
+            self.exposure.to_numpy(),
+        )
+        sums = [np.bincount(group, row * exposure) for row in densities.reshape(-1, len(group))]
+        return np.reshape(sums, (*densities.shape[:-1], -1)) / np.bincount(group, exposure)
 
     def by_year(self, units: pd.DataFrame) -> pd.DataFrame:
         """[year, density] of some rows of ``fine`` together, less any sliver of a year."""
@@ -169,6 +193,7 @@ def densities_of(
         unit=unit,
         step=step,
         notes=notes,
+        by_step=counts.by_step[fitted],
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError, Note
@@ -14,6 +15,7 @@ from nhdp.wording import counted, listed
 
 DEGREES = "EPSG:4326"
 NO_PARENT = ""
+_TOUCHING = 1e-5  # degrees: about a metre
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,11 @@ class Geography:
         ids = split_ids(text, [*self.fine["id"], *self.coarse["id"]])
         self.in_region(ids)
         return ids
+
+    def neighbours(self, ids: pd.Series) -> NDArray[np.intp]:
+        """The pairs of these fine units that touch, as positions among them."""
+        shapes = self.fine.set_index("id").geometry[ids].to_numpy()
+        return np.asarray(shapely.STRtree(shapes).query(shapes, "dwithin", distance=_TOUCHING).T)
 
     def cut(self, keep: NDArray[np.bool_]) -> "Geography":
         """Some of the fine units. A coarse unit that loses any shrinks to those it keeps."""

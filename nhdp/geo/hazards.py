@@ -1,4 +1,4 @@
-"""What is true of the rows, but would mislead: stray dates, gaps, and piles on one point."""
+"""What is true of the rows, but would mislead: stray dates, and piles on one point."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -7,18 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nhdp.errors import Note
-from nhdp.geo.geography import Geography
 from nhdp.geo.ledger import Ledger
-from nhdp.geo.periods import Period, Resolution, day_number, day_of_number
+from nhdp.geo.periods import Period, day_number, day_of_number
 from nhdp.geo.rows import FIRST_PLACE, Rows
-from nhdp.geo.selection import describe_dates
 from nhdp.wording import counted, listed
 
 _THIN = 0.05  # a year is thin below this share of the busiest; strays are under this share of all rows
-_UNBROKEN_DAYS = 7
+UNBROKEN_DAYS = 7
 _STRETCH_DAYS = 365
 _SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
-_GAP_OVER_USUAL = 30
 
 
 def main_period(rows: Rows) -> Period:
@@ -33,7 +30,7 @@ def main_period(rows: Rows) -> Period:
         return rows.period
     first, last = year_starts[busy[0]], year_starts[busy[-1]] + in_year[busy[-1]] - 1
     # Files cut by UTC date begin with a few hours of the year before, which are no strays.
-    breaks = np.flatnonzero(np.diff(days) > _UNBROKEN_DAYS)
+    breaks = np.flatnonzero(np.diff(days) > UNBROKEN_DAYS)
     first = breaks[breaks < first].max(initial=-1) + 1
     last = breaks[breaks >= last].min(initial=len(days) - 1)
     first = first if days[first] - days[0] > _STRETCH_DAYS else 0
@@ -46,7 +43,7 @@ def main_period(rows: Rows) -> Period:
 def stray_notes(rows: Rows, main: Period, chosen: Period) -> list[str]:
     """On strays that the chosen period leaves out only because it is the main one."""
     days, notes = rows.day[rows.undated :], []
-    early, late = _positions(days, main)
+    early, late = positions(days, main)
     for strays, word, is_cut in (
         (days[:early], "before", chosen.start == main.start),
         (days[late:], "after", chosen.end == main.end),
@@ -58,51 +55,6 @@ def stray_notes(rows: Rows, main: Period, chosen: Period) -> list[str]:
                 f"are filtered out: {counted(len(strays), 'row')}, on {dates}. Set the dates to include them."
             )
     return notes
-
-
-def gap_notes(rows: Rows, period: Period, step: Resolution) -> list[str]:
-    advice = "which lowers every density. If a file is missing, add it; otherwise narrow the dates."
-    first_days = period.first_days(step)
-    limits = np.append(first_days, np.datetime64(period.widened(step).end) + 1).astype(np.int32)
-    empty = first_days[np.diff(np.searchsorted(rows.day, limits)) == 0]
-    if len(empty):
-        names = listed(np.datetime_as_string(empty, unit="Y" if step == "year" else "M"), 3)
-        return [
-            f"The files have no rows at all for {counted(len(empty), step)} of this period ({names}), "
-            f"{advice}"
-        ]
-    inside = rows.day[slice(*_positions(rows.day, period))]
-    days = np.concatenate([[day_number(period.start) - 1], inside, [day_number(period.end) + 1]])
-    gaps = np.diff(days) - 1
-    at, usual = gaps.argmax(), (days[-1] - days[0]) / len(days)
-    if rows.resolution != "day" or gaps[at] < max(_UNBROKEN_DAYS, _GAP_OVER_USUAL * usual):
-        return []
-    dates = describe_dates(day_of_number(days[at] + 1), day_of_number(days[at + 1] - 1))
-    return [f"The files have no rows at all for {gaps[at]} days ({dates}), {advice}"]
-
-
-def missing_row_notes(
-    rows: Rows, geography: Geography, region: NDArray[np.bool_], period: Period, step: Resolution
-) -> list[str]:
-    """On the areas and years that a table of counts skips, beside others that it has."""
-    if not rows.counts:
-        return []
-    first_days, span = period.first_days(step), slice(*_positions(rows.day, period))
-    when = np.searchsorted(first_days.astype(np.int32), rows.day[span], side="right") - 1
-    has_row = np.zeros((FIRST_PLACE + len(region), len(first_days)), dtype=bool)
-    has_row[rows.place[span], when] = True
-    # An area or a year with no rows at all has a note of its own.
-    expected = region & np.isin(FIRST_PLACE + np.arange(len(region)), rows.place)
-    units, steps = np.nonzero(np.outer(expected, has_row.any(axis=0)) & ~has_row[FIRST_PLACE:])
-    if not len(units):
-        return []
-    names = np.datetime_as_string(first_days, unit="Y" if step == "year" else "M")
-    pairs = geography.fine["id"].to_numpy()[units] + " in " + names[steps].astype(object)
-    return [
-        f"The table has no row for some {step}s of {counted(len(set(units)), geography.names.fine)}: "
-        f"{listed(pairs)}. Each is taken as no incidents. If the figures are only missing, those densities "
-        "are too low: add the rows, or narrow the dates."
-    ]
 
 
 def find_piles(rows: Rows) -> NDArray[np.intp]:
@@ -156,5 +108,5 @@ def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
     return notes
 
 
-def _positions(days: NDArray[np.int32], period: Period) -> NDArray[np.intp]:
+def positions(days: NDArray[np.int32], period: Period) -> NDArray[np.intp]:
     return np.searchsorted(days, np.array([day_number(period.start), day_number(period.end) + 1], np.int32))

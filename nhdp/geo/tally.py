@@ -22,6 +22,7 @@ class Sieve(NamedTuple):
 
 class Tally(NamedTuple):
     by_year: NDArray[np.float64]  # (unit of the region, calendar year)
+    by_step: NDArray[np.float64]  # (unit of the region, row of the timeline)
     timeline: pd.DataFrame  # [period, count]
     ledger: Ledger
     counted_at: NDArray[np.int64]  # rows at each place
@@ -50,13 +51,18 @@ def tally(
 
     places = shares.shape[0]
     rows_at, is_counted = np.zeros(places, dtype=np.int64), share_in_region > 0
-    by_year, by_step, no_count = [], [], 0
+    by_year, by_step, totals, no_count = [], [], [], 0
     for year in np.unique(years):
         spans = [slice(bounds[i], bounds[i + 1]) for i in np.flatnonzero(years == year)]
         chosen = [_chosen(rows, span, keep[span], sieve.where) for span in spans]
-        by_step += [float(np.nansum(share_in_region[place] * count)) for place, count in chosen]
+        totals += [float(np.nansum(share_in_region[place] * count)) for place, count in chosen]
         place, count = (np.concatenate(parts) for parts in zip(*chosen, strict=True))
         known = ~np.isnan(count)
+        row_starts = np.cumsum([0, *(len(each) for each, _ in chosen)])
+        at_places = sparse.csr_array(
+            (np.nan_to_num(count) * is_counted[place], place, row_starts), (len(chosen), places)
+        )
+        by_step.append((at_places @ to_region).toarray())
         no_count += int((~known).sum())
         rows_at += np.bincount(place[known], minlength=places)
         by_year.append((np.bincount(place[known], count[known], minlength=places) * is_counted) @ to_region)
@@ -79,9 +85,11 @@ def tally(
         piled=piled,
         shared=int(rows_at[is_counted & (units_near > 1)].sum()),
     )
-    timeline = pd.DataFrame({"period": first_days.astype("datetime64[ms]"), "count": by_step})
+    timeline = pd.DataFrame({"period": first_days.astype("datetime64[ms]"), "count": totals})
     kept_repeats = 0 if sieve.once else int(is_counted[rows.place[repeats]].sum())
-    return Tally(np.column_stack(by_year), timeline, ledger, rows_at * is_counted, kept_repeats)
+    return Tally(
+        np.column_stack(by_year), np.vstack(by_step).T, timeline, ledger, rows_at * is_counted, kept_repeats
+    )
 
 
 def _matching(rows: Rows, span: slice, where: dict[str, list[int]]) -> NDArray[np.bool_]:

@@ -41,6 +41,12 @@ _SHAPEFILE_NAMES = {  # at most ten letters
     "chance_above": "p_above",
     "hidden_hot_spot": "hidden",
     "denominator": "denom",
+    "fine_cluster_name": "f_name",
+    "coarse_cluster_name": "c_name",
+    "forecast_lower": "fc_lower",
+    "forecast_upper": "fc_upper",
+    "chance_rising": "p_rising",
+    "trend_chance": "p_trend",
 }
 
 

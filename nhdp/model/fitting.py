@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
 from nhdp.model.families.family import posterior_means
+from nhdp.model.forecasts import History, fit_from
 from nhdp.model.observations import Observations
 from nhdp.model.prior import Prior
 from nhdp.model.result import Fit, without_chances
@@ -17,7 +18,7 @@ from nhdp.model.samplers.kmeans import fit_kmeans
 from nhdp.model.samplers.other_chains import HierarchicalChain, NestedChain, PlainChain
 from nhdp.model.samplers.paper_chain import PaperChain
 from nhdp.model.samplers.problem import pose
-from nhdp.model.samplers.running import Sample, Watcher, sample
+from nhdp.model.samplers.running import PREPARING, Progress, Sample, Watcher, sample
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import summarize
 from nhdp.model.summaries.convergence import diagnose
@@ -125,6 +126,43 @@ def fit_counts(
     )
 
 
+def fit_history(
+    counts: ArrayLike,
+    exposure: ArrayLike,
+    parent: ArrayLike,
+    prior: Prior | None = None,
+    *,
+    neighbours: ArrayLike | None = None,
+    covered: ArrayLike | None = None,
+    chains: int = 4,
+    draws: int | None = None,
+    seed: int = 0,
+    max_sweeps: int | None = None,
+    method: str = "nhdp",
+    progress: Watcher | None = None,
+) -> History:
+    """Fit the nHDP to counts by period, for today's clusters, a forecast, and what is changing.
+
+    counts: (unit, period), with the oldest first. They can be fractional, and NaN where none was recorded.
+    exposure: each unit's in one period, such as its km² if periods are years.
+    neighbours: pairs of positions of units that touch, as (pair, 2). They sharpen the result a little.
+    covered: how much of each period was recorded, such as 0.5 for half a year. It can also be (unit, period).
+
+    The rest is as for ``fit``, and the results are in counts over exposure.
+    """
+    settings = Settings(
+        Prior() if prior is None else prior,
+        chains=chains,
+        draws=draws,
+        seed=seed,
+        max_sweeps=max_sweeps,
+        method=method,
+        model="history",
+    )
+    table = {"counts": counts, "exposure": exposure, "parent": parent, "covered": covered}
+    return cast(History, _run_watched(Job.of_table(settings, table | {"neighbours": neighbours}), progress))
+
+
 def _run_watched(job: Job, progress: Watcher | None) -> Fit:
     return run_job(job, progress) if progress else run_with_bar(job, is_watched(), delay=_QUIET_SECONDS)
 
@@ -142,6 +180,9 @@ def run_job(job: Job, progress: Watcher | None = None) -> Fit:
     watch = progress or (lambda _: None)
     if not settings.traits.bayesian:
         return fit_kmeans(settings, observations, watch)
+    observations = settings.family.prepare(
+        observations, lambda done: watch(Progress(PREPARING, 0, 0, prepared=done))
+    )
     problem = pose(settings.family, observations, settings.prior)
     new_chain = _CHAINS[settings.method, settings.sampler]
     chains = [new_chain(problem, settings.seed, number) for number in range(settings.chains)]
@@ -161,7 +202,7 @@ def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> 
     else:
         coarse_draws = np.zeros(drawn.coarse.shape, np.uint8)
         coarse = without_chances(coarse_draws[0, 0], values, group)
-    return Fit(
+    return fit_from(
         settings=settings,
         observations=observations,
         fine_draws=drawn.fine,

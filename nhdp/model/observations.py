@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
+from nhdp.model.history.panel import Panel
+from nhdp.model.history.paths import Paths
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.transforms import Transform
 
@@ -26,6 +28,8 @@ class Observations:
     spread: float
     transform: Transform = Transform()  # noqa: RUF009 (it is frozen)
     exposure: Floats | None = None
+    panel: Panel | None = None  # the counts by period, for a family that follows them
+    paths: Paths | None = None  # what it makes of them, once it has prepared them
 
     @cached_property
     def seen(self) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
+from nhdp.model.families.family import Posterior
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.observations import Observations
 from nhdp.model.settings import Settings
@@ -66,13 +67,14 @@ class Fit:
         return all(check.passed for check in self.checks.values())
 
     @cached_property
+    def posterior(self) -> Posterior:
+        return self.settings.family.posterior(self.observations, self.settings.prior)
+
+    @cached_property
     def density_draws(self) -> Floats:
         """Each fine unit's true density, drawn from the posterior, as (draw, unit)."""
-        posterior, rng = (
-            self.settings.family.posterior(self.observations, self.settings.prior),
-            self._random(0),
-        )
-        return np.array([posterior.draw(labels, sigma2, rng) for labels, sigma2 in self._spaced_draws()])
+        rng = self._random(0)
+        return np.array([self.posterior.draw(labels, sigma2, rng) for labels, sigma2 in self._spaced_draws()])
 
     def interval(self, level: float = INTERVAL) -> tuple[Floats, Floats]:
         """The ends of each fine unit's credible interval, with equal tails."""
@@ -81,6 +83,10 @@ class Fit:
     def chance_above(self, threshold: float) -> Floats:
         """The chance that each fine unit's true density is above a threshold, in the input's units."""
         return (self.density_draws > threshold).mean(axis=0)
+
+    def expected(self, exposure: ArrayLike) -> Floats:
+        """The densities to expect in another period, of this exposure."""
+        return self.estimate
 
     def predict(self, exposure: ArrayLike | None = None) -> Floats:
         """Draws of the densities that another period would show, as (draw, unit).
@@ -93,12 +99,9 @@ class Fit:
                 "be wrong. Give each unit's exposure in the period to predict, such as its km² × years.",
                 stacklevel=2,
             )
-        posterior, rng = (
-            self.settings.family.posterior(self.observations, self.settings.prior),
-            self._random(1),
-        )
+        rng = self._random(1)
         bases = np.broadcast_to(np.asarray(1.0 if exposure is None else exposure, float), self.estimate.shape)
-        return np.array([posterior.draw_observed(*draw, bases, rng) for draw in self._spaced_draws()])
+        return np.array([self.posterior.draw_observed(*draw, bases, rng) for draw in self._spaced_draws()])
 
     def _spaced_draws(self) -> Iterator[tuple[Integers, float]]:
         if not self.settings.traits.bayesian:
@@ -136,7 +139,10 @@ class Fit:
         coarse = f"{len(self.coarse_labels)} coarse units in {len(self.coarse.means)} clusters"
         traits, verdict = self.settings.traits, "converged" if self.converged else "NOT converged"
         parts = [*filter(None, [self.settings.describe_method()]), fine]
-        return f"<Fit: {', '.join(parts + [coarse] * traits.clusters_coarse + [verdict] * traits.bayesian)}>"
+        return (
+            f"<{type(self).__name__}: "
+            f"{', '.join(parts + [coarse] * traits.clusters_coarse + [verdict] * traits.bayesian)}>"
+        )
 
 
 def central_interval(draws: Floats, level: float = INTERVAL) -> tuple[Floats, Floats]:

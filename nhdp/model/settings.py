@@ -17,6 +17,7 @@ CHOICES = {
     "method": tuple(METHODS),
     "transform": tuple(TRANSFORMS),
     "model": tuple(FAMILIES),
+    "every": ("auto", "year", "quarter", "month"),
 }
 _WHOLE_NUMBERS = {"chains": (1, 64), "draws": (1, 10**8), "max_sweeps": (100, 10**9), "seed": (0, 2**63 - 1)}
 _OPTIONAL = ("draws", "max_sweeps")
@@ -37,13 +38,17 @@ class Settings:
     method: str = "nhdp"
     transform: str = "none"
     model: str = "normal"  # the family's name
+    every: str = "auto"  # the periods that dated incidents are counted by, for the history model
 
     def __post_init__(self) -> None:
         if not isinstance(self.prior, Prior):
             raise InputError(f"prior is {self.prior!r}. Give an nhdp.Prior, such as nhdp.preset('paper').")
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
-                raise InputError(f"There is no {name} called {value!r}. Choose from {', '.join(choices)}.")
+                raise InputError(
+                    f"There is no {'period' if name == 'every' else name} called {value!r}. Choose from "
+                    f"{', '.join(choices)}."
+                )
         family = self.family
         if self.method not in family.methods or (self.sampler != "fast" and "sampler" not in family.options):
             raise InputError(
@@ -51,6 +56,11 @@ class Settings:
             )
         if self.transform != "none" and "transform" not in family.options:
             raise InputError(f"{family.title} takes counts as they are. Set transform to none.")
+        if self.every != "auto" and "every" not in family.options:
+            raise InputError(
+                f"{family.title} adds the periods up. To follow them, choose the history model.",
+                about=("every", "model"),
+            )
         if self.sampler == "paper" and self.method != "nhdp":
             raise InputError(
                 f"The paper's sampler fits only the nHDP. For {self.method}, choose the fast one."
@@ -85,10 +95,15 @@ class Settings:
         parts = (
             self.traits.title * (self.method != "nhdp"),
             "The paper's sampler" * (self.sampler == "paper"),
-            self.family.badge,
+            self.family.badge + f", by {self.every}" * (self.every != "auto"),
             f"{TRANSFORMS[self.transform]} scale" * (self.transform != "none"),
         )
         return " · ".join(filter(None, parts))
+
+    def describe(self) -> str:
+        """``describe_method``, which also names the paper's model."""
+        unnamed = self.method == "nhdp" and not self.family.badge
+        return " · ".join(filter(None, [self.family.title * unnamed, self.describe_method()]))
 
     def in_use(self) -> dict[str, Any]:
         """``by_name``, less the settings that the method ignores."""
@@ -99,6 +114,7 @@ class Settings:
         unused |= {name for family in FAMILIES.values() for name in family.knobs} | {
             "standardize",
             "transform",
+            "every",
         }
         unused -= {*self.family.knobs, *self.family.options}
         return {"method": self.method, "model": self.model} | {
@@ -134,7 +150,12 @@ class Settings:
     def with_value(self, name: str, value: Any) -> "Settings":
         if hasattr(self.prior, name):
             return replace(self, prior=replace(self.prior, **{name: value}))
-        return replace(self, **{name: value})
+        return self.with_family(value) if name == "model" else replace(self, **{name: value})
+
+    def with_family(self, name: str) -> "Settings":
+        """Without the periods, unless that family follows them."""
+        follows = name in FAMILIES and "every" in FAMILIES[name].options
+        return replace(self, model=name, every=self.every if follows else "auto")
 
 
 def _written(value: Any) -> str:

@@ -12,6 +12,7 @@ PAGES = {
     "Data": ("pages/1_Data.py", ":material/database:"),
     "Fit": ("pages/2_Fit.py", ":material/play_circle:"),
     "Maps": ("pages/3_Maps.py", ":material/map:"),
+    "Trends": ("pages/10_Trends.py", ":material/trending_up:"),
     "Tune": ("pages/5_Tune.py", ":material/tune:"),
     "Sweep": ("pages/7_Sweep.py", ":material/grid_view:"),
     "Compare": ("pages/6_Compare.py", ":material/compare:"),
@@ -19,7 +20,7 @@ PAGES = {
     "Diagnostics": ("pages/4_Diagnostics.py", ":material/monitor_heart:"),
     "Simulation": ("pages/9_Simulation.py", ":material/science:"),
 }
-VIEWERS_PAGES = ("Maps", "Compare", "Diagnostics")
+VIEWERS_PAGES = ("Maps", "Trends", "Compare", "Diagnostics")
 
 # The maps need the whole window, so Streamlit's empty header and wide margins go.
 _STYLE = """<style>

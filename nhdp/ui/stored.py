@@ -1,17 +1,20 @@
 """Stored things kept in memory between reruns. They are shared by all visitors: never change them."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
 
+from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
 from nhdp.geo import Dataset, Densities, Selection
 from nhdp.views.maps import MapSheet
-from nhdp.views.maps.run import run_sheet
+from nhdp.views.maps.run import badge, run_sheet
+from nhdp.views.maps.trends import trend_sheet
 from nhdp.workspace.datasets import load_dataset
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.runs import Run
@@ -25,8 +28,26 @@ def cached_densities(dataset_id: str, selection: Selection) -> Densities:
     return _densities(workspace_folder(), dataset_id, selection.model_dump_json())
 
 
+def current_detail() -> int | None:
+    """It is in the address, so that a link shows the same clusters."""
+    with suppress(InputError):
+        return checked_detail(st.query_params.get("detail", USUAL_DETAIL))
+    return USUAL_DETAIL
+
+
 def cached_analysis(run: Run) -> Analysis:
-    return _analysis(run.result_folder, run)
+    return with_detail(_analysis(run.result_folder, run), current_detail())
+
+
+@lru_cache(maxsize=16)
+def with_detail(analysis: Analysis, detail: int | None) -> Analysis:
+    return replace(analysis, detail=detail)
+
+
+@lru_cache(maxsize=4)
+def cached_trend_sheet(analysis: Analysis) -> MapSheet:
+    assert analysis.trends
+    return trend_sheet(analysis.trends, badge(analysis))
 
 
 @lru_cache(maxsize=8)  # every visitor and every click asks again
@@ -37,7 +58,8 @@ def cached_sheet(analysis: Analysis, threshold: float) -> MapSheet:
 def provisional_analysis(run: Run) -> Analysis | None:
     """From the latest rough fit of a run that is being made."""
     with suppress(InputError):  # it has just been replaced by the result
-        return _analysis(folder, run) if (folder := run.latest_provisional()) else None
+        folder = run.latest_provisional()
+        return with_detail(_analysis(folder, run), current_detail()) if folder else None
     return None
 
 

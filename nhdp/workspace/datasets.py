@@ -27,11 +27,12 @@ from nhdp.geo import (
 from nhdp.geo.hazards import without_points
 from nhdp.geo.periods import EARLIEST, Period, Resolution
 from nhdp.geo.rows import Category, Rows
-from nhdp.workspace import disk, journal, storage
+from nhdp.workspace import disk, journal, soundness, storage
 from nhdp.workspace.users import LOCAL_USER, User
 
 SAMPLE_ID = "sample-city"
 SAMPLE_NAME = "Sample city (synthetic)"
+BY_STEP = "densities_by_step.npz"  # only densities of dated rows have it, and none of the first release
 _TABLES = ("fine", "coarse", "left_out", "history", "timeline")
 
 
@@ -161,6 +162,8 @@ def write_densities(folder: Path, densities: Densities) -> None:
     _write_geography(folder, replace(densities.geography, measures=pd.DataFrame()))
     for table in _TABLES:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
+    if densities.by_step is not None:
+        np.savez_compressed(folder / BY_STEP, counts=densities.by_step)
     kept = replace(densities, notes=without_points(densities.notes))
     if not kept.has_period:  # format 1 has no way to say so
         kept = replace(kept, start=EARLIEST, end=EARLIEST, years=float(bool(kept.source)))
@@ -169,7 +172,7 @@ def write_densities(folder: Path, densities: Densities) -> None:
 
 
 def density_files(folder: Path) -> list[Path]:
-    """Those that ``write_densities`` makes."""
+    """Those that ``write_densities`` always makes."""
     names = ["geography.json", "shapes_fine.parquet", "shapes_coarse.parquet", "densities.json"]
     return [folder / name for name in (*names, *(f"densities_{table}.parquet" for table in _TABLES))]
 
@@ -185,6 +188,11 @@ def read_densities(folder: Path) -> Densities:
     )
     with storage.intact(folder):
         tables = {table: pd.read_parquet(folder / f"densities_{table}.parquet") for table in _TABLES}
+        if (folder / BY_STEP).exists():
+            lengths = {"fine": len(tables["fine"]), "step": len(tables["timeline"])}
+            soundness.check_arrays(folder / BY_STEP, {"counts": ("f", "fine step")}, lengths)
+            with np.load(folder / BY_STEP, allow_pickle=False) as arrays:
+                facts["by_step"] = arrays["counts"]
         return Densities(geography=_read_geography(folder), **tables, **facts)
 
 

@@ -10,7 +10,7 @@ from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
 from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.result import Fit
-from nhdp.model.samplers.running import Progress
+from nhdp.model.samplers.running import PREPARING, Progress
 from nhdp.workspace import disk, storage
 from nhdp.workspace.executors import executor_at
 from nhdp.workspace.run_records import RunProgress, RunRecord
@@ -44,7 +44,13 @@ class _Reporter:
         if self.run.has_ended():
             raise _Stopped
         if not progress.traces:
-            self.run.report(RunProgress(stage=progress.stage, share_done=0.5, attempt=self.attempt))
+            self.run.report(
+                RunProgress(
+                    stage=progress.stage,
+                    share_done=progress.share_done or 0.5 * (progress.stage != PREPARING),
+                    attempt=self.attempt,
+                )
+            )
             return
         now, summarizing = time.monotonic(), progress.stage == "summarizing"
         if progress.provisional and not summarizing and now - self.began > self.provisional_at:

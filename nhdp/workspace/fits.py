@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from nhdp.model.forecasts import fit_from
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import Clustering
@@ -46,10 +47,7 @@ class FitRecord(storage.Record):
 def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
     arrays: dict[str, Any] = {name: getattr(fit, name) for name in _ARRAYS}
     arrays |= {_TRACE + name: trace for name, trace in fit.traces.items()}
-    seen = fit.observations
-    arrays |= {"y": seen.y, "group": seen.group} | (
-        {} if seen.exposure is None else {"exposure": seen.exposure}
-    )
+    arrays |= fit.settings.family.stored(fit.observations)
     for level in _LEVELS:
         arrays |= {f"{level}_{name}": getattr(getattr(fit, level), name) for name in _CLUSTERING_ARRAYS}
     np.savez_compressed(folder / "fit.npz", allow_pickle=False, **arrays)
@@ -81,12 +79,13 @@ def read_fit(folder: Path, units: int | None = None) -> Fit:
     with storage.intact(folder.parent), np.load(folder / "fit.npz", allow_pickle=False) as arrays:
         traces = {name: ("f", "chain draw") for name in (*arrays, "trace_sigma2") if name.startswith(_TRACE)}
         expected = _KINDS_AND_AXES | traces | ({"exposure": ("f", "fine")} if "exposure" in arrays else {})
+        expected |= record.settings.family.stored_axes
         soundness.check_arrays(folder / "fit.npz", expected, lengths | ({"fine": units} if units else {}))
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS
         )
         settings = record.settings
-        fit = Fit(
+        fit = fit_from(
             settings=settings,
             observations=settings.family.restore(arrays, settings.standardize, settings.transform),
             traces={name.removeprefix(_TRACE): arrays[name] for name in arrays if name.startswith(_TRACE)},

@@ -11,7 +11,7 @@ from nhdp.errors import InputError
 from nhdp.geo import Densities, Selection
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, hosting, journal, queue, storage
-from nhdp.workspace.datasets import DatasetRecord, density_files, write_densities
+from nhdp.workspace.datasets import BY_STEP, DatasetRecord, density_files, write_densities
 from nhdp.workspace.run_records import LONGEST_NAME, Purpose, RunRecord, checked_name
 from nhdp.workspace.runs import Run, list_runs, run_at
 from nhdp.workspace.users import LOCAL_USER, User
@@ -33,9 +33,13 @@ def start_run(
     return enqueue(record, user, lambda folder: write_densities(folder, densities))
 
 
-def repeat_run(run: Run, user: User = LOCAL_USER) -> Run:
-    """A new run of the same data and settings."""
-    return enqueue(run.record().model_copy(update={"purpose": "kept"}), user, sharing_densities(run.folder))
+def repeat_run(run: Run, user: User = LOCAL_USER, settings: Settings | None = None) -> Run:
+    """A new run of the same data, and the same settings unless others are given."""
+    record = run.record()
+    if settings:
+        job_of(run.densities(), settings)
+    changes = {"purpose": "kept", "settings": settings or record.settings}
+    return enqueue(record.model_copy(update=changes), user, sharing_densities(run.folder))
 
 
 def try_settings(run: Run, settings: Settings, user: User = LOCAL_USER) -> Run:
@@ -124,7 +128,7 @@ def sharing_densities(source: Path) -> Callable[[Path], None]:
             raise InputError(
                 f"A file in {source.name} is missing. Restore it from a backup, or start afresh."
             )
-        storage.share_files(files, folder)
+        storage.share_files([*files, *filter(Path.exists, [source / BY_STEP])], folder)
 
     return fill
 

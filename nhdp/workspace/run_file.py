@@ -23,7 +23,7 @@ from nhdp.geo.reading.formats.text import readable
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, journal, launching, soundness, storage
-from nhdp.workspace.datasets import DatasetRecord, density_files, read_densities, write_densities
+from nhdp.workspace.datasets import BY_STEP, DatasetRecord, density_files, read_densities, write_densities
 from nhdp.workspace.fits import read_fit, write_fit
 from nhdp.workspace.run_records import LONGEST_NAME, RunRecord, checked_name
 from nhdp.workspace.runs import Run
@@ -92,11 +92,12 @@ def read_run_file(path: Path) -> RunFile:
             with storage.intact(folder), zipfile.ZipFile(file) as archive:
                 has_result = any(name in archive.namelist() for name in _RESULT)
                 _check_size(archive, room)
-                archive.extractall(folder, [*needed, *(_RESULT if has_result else ())])
+                optional = {BY_STEP} & set(archive.namelist())
+                archive.extractall(folder, [*needed, *optional, *(_RESULT if has_result else ())])
                 record = storage.read_record(folder / "run.json", RunRecord)
                 _check_tables(folder, record, room)
-                if has_result:
-                    with zipfile.ZipFile(folder / _RESULT[1]) as arrays:
+                for packed in folder.rglob("*.npz"):
+                    with zipfile.ZipFile(packed) as arrays:
                         _check_size(arrays, room)
                 fit = read_fit(folder / "result", record.fine_units) if has_result else None
                 content = RunFile(record, read_densities(folder), fit)
@@ -163,3 +164,7 @@ def _check_parts_agree(content: RunFile) -> None:
         agree = fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
         agree &= np.allclose(fit.observations.y, seen.y) and np.allclose(fit.observations.seen, seen.seen)
         require(agree, "its parts are of different runs")
+        if panel := fit.observations.panel:
+            require(
+                seen.panel and np.allclose(panel.counts, seen.panel.counts), "its periods are of another run"
+            )

@@ -109,6 +109,11 @@ def check_densities(densities: Densities) -> None:
         len(densities.history) == len(fine) * len(years) and densities.history["id"].isin(fine["id"]).all()
     )
     require(whole, "the history is of other areas")
+    if densities.by_step is not None:
+        timeline, counts = densities.timeline, np.nan_to_num(densities.by_step, posinf=-1)
+        days = np.array_equal(timeline["period"], densities.period.first_days(densities.step))
+        require(days and timeline["recorded"].between(0, 12).all(), "the timeline is of another period")
+        require(np.allclose(counts.sum(axis=1), fine["count"]), "the periods don't add up")
 
 
 def check_fit(fit: Fit) -> None:
@@ -134,6 +139,15 @@ def check_fit(fit: Fit) -> None:
     )
     require(fit.sigma2.min() >= 0 and fit.thin > 0, "a variance is negative")
     require(set(fit.checks) <= set(fit.traces) <= set(TRACE_NAMES), "a trace is unknown")
+    if (panel := fit.observations.panel) and (paths := fit.observations.paths):
+        rising = len(paths.knots) > 1 and paths.knots[0] == 0 and (np.diff(paths.knots.astype(int)) > 0).all()
+        require(rising and paths.knots[-1] + 1 == len(paths.city), "the paths are of other periods")
+        sizes = (panel.counts, panel.covered, panel.exposure, paths.drift, paths.flutter)
+        known = all(np.isfinite(each).all() for each in (*sizes, paths.mean, paths.own, paths.shared))
+        require(known and min(each.min() for each in sizes) >= 0, "a path is missing")
+        require(
+            np.count_nonzero(paths.city > 0) >= 2 and not np.isinf(paths.city).any(), "there is no history"
+        )
     if fit.settings.traits.bayesian:
         require(fit.checks and np.isfinite(fit.fine.membership.sum() + fit.estimate_sd.sum()), "no certainty")
 

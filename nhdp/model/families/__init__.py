@@ -6,11 +6,16 @@ kernels need changing only if its clusters have a likelihood of a new form.
 
 from nhdp.model.families.counts import CountFamily
 from nhdp.model.families.family import Family
+from nhdp.model.families.history import HistoryFamily
 from nhdp.model.families.normal import NormalFamily
 
-FAMILIES: dict[str, Family] = {family.name: family for family in (NormalFamily(), CountFamily())}
+FAMILIES: dict[str, Family] = {each.name: each for each in (CountFamily(), HistoryFamily(), NormalFamily())}
 
 
-def families_for(has_counts: bool) -> list[Family]:
+def families_for(has_counts: bool, has_periods: bool = False) -> list[Family]:
     """Those that can fit the data. The app and ``nhdp.analyze`` start with the first."""
-    return [family for family in FAMILIES.values() if has_counts or not family.needs_counts]
+    return [
+        family
+        for family in FAMILIES.values()
+        if (has_counts or not family.needs_counts) and (has_periods or not family.needs_periods)
+    ]

@@ -9,11 +9,11 @@ from scipy import special
 
 from nhdp.errors import InputError
 from nhdp.model.families.family import TAILS, Dial, Family, Knob, Posterior, Spans, Terms
+from nhdp.model.history.panel import LARGEST_COUNT
 from nhdp.model.kernels.state import Floats, Integers, Random
 from nhdp.model.observations import LARGEST_VALUE, Observations, checked_groups, checked_numbers
 from nhdp.model.prior import Prior
 
-_LARGEST_COUNT = 1e9  # the log-gamma of a city of them must still be precise
 _SPREADS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _PULLS = (10, 3, 1, 0.3, 0.1, 0.03)
 _KNOBS = {
@@ -34,6 +34,10 @@ _KNOBS = {
 
 class CountFamily(Family):
     name, title, badge, relation = "counts", "The count model", "Count model", "builds on"
+    question = "Where was it high, over the whole period?"
+    advice = (
+        "It knows how many incidents lie behind each density, and gives every area an estimate of its own."
+    )
     needs_counts = estimates_areas = True
     fixed_traces, methods = ("sigma2",), ("nhdp", "hdp", "dp")
     knobs, usual_grid = _KNOBS, ("count_spread", "alpha0")
@@ -116,7 +120,7 @@ def observe_counts(counts: ArrayLike, exposure: ArrayLike, parent: ArrayLike) ->
     if len(bases) != len(numbers):
         raise InputError(f"exposure has {len(bases)} values, for {len(numbers)} counts. Give one for each.")
     for name, rule, bad in (
-        ("counts", f"from 0 to {_LARGEST_COUNT:g}", (numbers < 0) | (numbers > _LARGEST_COUNT)),
+        ("counts", f"from 0 to {LARGEST_COUNT:g}", (numbers < 0) | (numbers > LARGEST_COUNT)),
         ("exposure", "above zero", bases < 1 / LARGEST_VALUE),
     ):
         if bad.any():

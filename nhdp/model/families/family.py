@@ -22,6 +22,10 @@ class Terms(NamedTuple):
     magnitude: float = 1.0  # that the values are divided by, since the kernels use float32
     count_shapes: tuple[float, float] = (0.0, 0.0)
     fixed_sigma2: float | None = None
+    measured: Floats | None = (
+        None  # normal values to cluster in place of the data, with the weights as precisions
+    )
+    measured_pull: float = 0.0  # their k0
 
 
 class Spans(NamedTuple):
@@ -69,24 +73,38 @@ class Family(ABC):
     title: str
     badge: str  # that marks its runs and maps
     relation: str  # to the paper's model, in "The model ... the nested hierarchical Dirichlet process"
+    question: str  # that it answers
+    advice: str  # on when to choose it
 
     needs_counts: bool
+    needs_periods = False
     # Whether a unit has a density of its own, which ``estimate`` gives. Otherwise it has its cluster's level.
     estimates_areas: bool
     fixed_traces: tuple[str, ...] = ()  # that no move changes, and so are not checked
 
     methods: tuple[str, ...] = tuple(METHODS)
-    options: tuple[str, ...] = ()  # those of preset, standardize, transform and sampler that it offers
+    options: tuple[str, ...] = ()  # those of preset, standardize, transform, sampler and every that it offers
     knobs: Mapping[str, Knob]
     usual_grid: tuple[str, ...]  # the settings that the Sweep page starts with
+    stored_axes: Mapping[
+        str, tuple[str, str]
+    ] = {}  # the kinds of number and axes of further arrays it stores
 
     @abstractmethod
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         """From ``parent``, and ``density`` or else ``count`` and ``exposure``. It refuses bad data."""
 
+    def prepare(self, observations: Observations, report: Callable[[float], None]) -> Observations:
+        """Any long work that comes before the sampling. ``report`` gets the share that is done."""
+        return observations
+
+    def stored(self, observations: Observations) -> dict[str, Any]:
+        arrays = {"y": observations.y, "group": observations.group, "exposure": observations.exposure}
+        return {name: array for name, array in arrays.items() if array is not None}
+
     @abstractmethod
     def restore(self, arrays: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
-        """From the stored ``y``, ``group`` and ``exposure``."""
+        """From what was ``stored``."""
 
     @abstractmethod
     def terms(self, observations: Observations, prior: Prior) -> Terms: ...
@@ -103,6 +121,10 @@ class Family(ABC):
     def turned(self, prior: Prior, positions: Mapping[str, float]) -> Prior:
         """The prior, with its ``dials`` at these positions."""
         return replace(prior, **positions)
+
+    @property
+    def estimate_title(self) -> str:
+        return "Best estimate" if self.estimates_areas else "Cluster's level"
 
     def cluster_values(self, observations: Observations, estimate: Floats) -> Floats:
         """What clusters are ranked and coloured by. Raw densities of few incidents overshoot."""

@@ -35,6 +35,11 @@ _KNOBS = {
 
 class NormalFamily(Family):
     name, title, badge, relation = "normal", "The paper's model", "", "is"
+    question = "Which levels stand apart?"
+    advice = (
+        "Choose it to repeat the paper, or for values that aren't counts. It takes every density to be "
+        "equally sure, and gives each area its cluster's level."
+    )
     needs_counts = estimates_areas = False
     options = ("preset", "standardize", "transform", "sampler")
     knobs, usual_grid = _KNOBS, ("transform", "sigma2_scale")

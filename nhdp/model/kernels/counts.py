@@ -1,7 +1,8 @@
 """The count likelihood: y ~ Poisson(λ), λ ~ Gamma(size, odds p/(1 − p) as its scale), p ~ Beta(a, b).
 
 So y is negative binomial, and p, a dish's *level*, can be integrated out. A unit's ``size`` is in proportion
-to its exposure. Counts need not be whole. A level is kept as log p beside log(1 − p).
+to its exposure. Counts need not be whole. A level is kept as log p beside log(1 − p), which are what y and
+size are multiplied by in the log-density.
 """
 
 import math
@@ -9,7 +10,6 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lanes import Lanes
 from nhdp.model.kernels.randomness import log_gamma_draw
 from nhdp.model.kernels.state import Data, Floats, Random, State
 
@@ -17,12 +17,6 @@ from nhdp.model.kernels.state import Data, Floats, Random, State
 @inlined
 def log_beta(first: float, second: float) -> float:
     return math.lgamma(first) + math.lgamma(second) - math.lgamma(first + second)
-
-
-@inlined
-def log_density(y: Lanes, sizes: Lanes, log_p: float, log_rest: float) -> Lanes:
-    """The log-density of units at a level, less terms that are the same for all levels."""
-    return y * log_p + sizes * log_rest
 
 
 @helper

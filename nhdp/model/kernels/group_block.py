@@ -20,7 +20,7 @@ _SMALLEST_LIKELIHOOD = 1e-11
 @helper
 def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) -> None:
     levels, restaurant_of_group = mixture.levels, state.restaurant_of_group
-    restaurants, dishes, of_counts = len(mixture.log_weights), len(levels), mixture.of_counts
+    restaurants, dishes, sized = len(mixture.log_weights), len(levels), mixture.sized
     lowest, highest, old_label = anchor(restaurant_of_group, restaurants, rng)
     weights = _normalized(mixture.log_weights, old_label)
     log_popularity = np.zeros(restaurants)
@@ -45,7 +45,7 @@ def draw_restaurants(data: Data, state: State, mixture: Mixture, rng: Random) ->
         peak = spread(0)
         for row in range(int(row_starts[block]), int(row_starts[block + 1])):
             for dish in range(dishes):
-                store(fits, dish, log_fit(units, row, dish, levels, of_counts))
+                store(fits, dish, log_fit(units, row, dish, levels, sized))
             exponentiate(fits, dishes)
             # Scores stay near zero, where float32 is precise, however large the group.
             shift, peak = if_less(peak, IMPOSSIBLE / 2, 0, peak), spread(IMPOSSIBLE)

@@ -1,11 +1,11 @@
-"""All that the moves know of the likelihood, which is ``normal`` or ``counts``.
+"""All that the moves know of the likelihood, which is ``normal``, ``counts`` or ``measured``.
 
 A set of units enters a move only through its ``size`` and the ``summed`` y.
 """
 
 from typing import NamedTuple
 
-from nhdp.model.kernels import counts, normal
+from nhdp.model.kernels import counts, measured, normal
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import rows_for
 from nhdp.model.kernels.lanes import Lanes, load, store
@@ -66,10 +66,16 @@ def score_dishes(
 
 
 @inlined
-def log_density(y: Floats, sizes: Floats, row: int, first: float, second: float, of_counts: bool) -> Lanes:
-    """Of a row of units, at a level given by its two numbers."""
-    if of_counts:
-        return counts.log_density(load(y, row), load(sizes, row), first, second)
+def has_sizes(prior: Hyperparameters) -> bool:
+    """Whether units differ in size."""
+    return prior.count_shapes[0] > 0 or prior.is_measured
+
+
+@inlined
+def log_density(y: Floats, sizes: Floats, row: int, first: float, second: float, sized: bool) -> Lanes:
+    """Of a row of units, at a level given by its two numbers, less terms that all levels share."""
+    if sized:
+        return load(y, row) * first + load(sizes, row) * second
     return normal.log_density(load(y, row), first, second)
 
 
@@ -78,4 +84,6 @@ def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -
     """Two numbers for each dish. The normal model also draws σ², into the state."""
     if prior.count_shapes[0] > 0:
         return counts.draw_levels(data, prior.count_shapes, state, rng)
+    if prior.is_measured:
+        return measured.draw_levels(data, prior.k0, state, rng)
     return normal.draw_levels(data, prior, state, rng)

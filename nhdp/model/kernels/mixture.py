@@ -13,7 +13,7 @@ import numpy as np
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import IMPOSSIBLE, lane_rows, rows_for
 from nhdp.model.kernels.lanes import WIDTH, Lanes, if_less, load
-from nhdp.model.kernels.likelihood import draw_levels, log_density
+from nhdp.model.kernels.likelihood import draw_levels, has_sizes, log_density
 from nhdp.model.kernels.randomness import below, log_gamma_draws
 from nhdp.model.kernels.state import (
     ALPHA1,
@@ -31,7 +31,7 @@ _LARGE_PRIME = 2_654_435_761  # steps of it visit every index once, in a scatter
 
 
 class Mixture(NamedTuple):
-    of_counts: bool
+    sized: bool
     levels: Floats  # (dish, 2)
     log_weights: Floats  # (restaurant, dish), not normalized; the last column is all unused dishes
     lowest: Floats  # each unit may eat the dishes from lowest to highest
@@ -87,9 +87,7 @@ def draw_mixture(data: Data, prior: Hyperparameters, state: State, rng: Random) 
             eaten = cells[restaurant, dish] if dish < dishes else 0
             shapes[restaurant * (dishes + 1) + dish] = eaten + state.parameters[ALPHA1] * dish_weights[dish]
     log_weights = log_gamma_draws(shapes, rng).reshape(len(cells), dishes + 1)
-    return Mixture(
-        prior.count_shapes[0] > 0, draw_levels(data, prior, state, rng), log_weights, lowest, highest
-    )
+    return Mixture(has_sizes(prior), draw_levels(data, prior, state, rng), log_weights, lowest, highest)
 
 
 @helper
@@ -99,7 +97,7 @@ def copy_to_lanes(data: Data, mixture: Mixture, lane_of_unit: Integers, rows: in
         y[lane], present[lane] = data.y[unit], 1
         lowest[lane], highest[lane] = mixture.lowest[unit], mixture.highest[unit]
     sizes = present  # in the normal model
-    if mixture.of_counts:
+    if mixture.sized:
         sizes = lane_rows(rows)
         for unit, lane in enumerate(lane_of_unit):
             sizes[lane] = data.sizes[unit]
@@ -130,7 +128,7 @@ def where_allowed(label: int, lowest: Lanes, highest: Lanes, log_weight: Lanes) 
 
 
 @inlined
-def log_fit(units: UnitLanes, row: int, dish: int, levels: Floats, of_counts: bool) -> Lanes:
+def log_fit(units: UnitLanes, row: int, dish: int, levels: Floats, sized: bool) -> Lanes:
     """How well a dish fits a row of units, where their anchors allow it."""
-    density = log_density(units.y, units.sizes, row, levels[dish, 0], levels[dish, 1], of_counts)
+    density = log_density(units.y, units.sizes, row, levels[dish, 0], levels[dish, 1], sized)
     return where_allowed(dish, load(units.lowest, row), load(units.highest, row), density)

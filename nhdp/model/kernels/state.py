@@ -35,10 +35,8 @@ class Hyperparameters(NamedTuple):
     k0: float
     sigma2_shape: float
     sigma2_scale: float
-    count_shapes: tuple[float, float] = (
-        0.0,
-        0.0,
-    )  # of the count model's beta prior; zeros for the normal model
+    count_shapes: tuple[float, float] = (0.0, 0.0)  # of the count model's beta prior; otherwise zeros
+    is_measured: bool = False  # whether the units' sizes are the known precisions of normal values
 
 
 class Data(NamedTuple):
@@ -49,7 +47,7 @@ class Data(NamedTuple):
 
     y: Floats
     group_starts: Integers  # group g holds units group_starts[g] to group_starts[g + 1]
-    sizes: Floats  # what each unit weighs: 1 in the normal model, and its gamma shape in the count model
+    sizes: Floats  # what each unit weighs: 1, or a count's gamma shape, or a measured value's precision
 
 
 class State(NamedTuple):

@@ -10,7 +10,7 @@ from nhdp.model.kernels.state import Data, Random, State
 
 @helper
 def draw_dishes(data: Data, state: State, mixture: Mixture, rng: Random) -> None:
-    levels, log_weights, of_counts = mixture.levels, mixture.log_weights, mixture.of_counts
+    levels, log_weights, sized = mixture.levels, mixture.log_weights, mixture.sized
     lane_of_unit, row_starts = lanes_by_restaurant(data, state, len(log_weights))
     rows = int(row_starts[-1])
     units = copy_to_lanes(data, mixture, lane_of_unit, rows)
@@ -21,7 +21,7 @@ def draw_dishes(data: Data, state: State, mixture: Mixture, rng: Random) -> None
                 store(
                     scores,
                     dish,
-                    log_fit(units, row, dish, levels, of_counts) + log_weights[restaurant, dish],
+                    log_fit(units, row, dish, levels, sized) + log_weights[restaurant, dish],
                 )
             store(drawn, row, draw_rows(scores, len(levels), load(drawn, row)))
     for unit, lane in enumerate(lane_of_unit):

@@ -32,9 +32,10 @@ class _Tally(NamedTuple):
 
 
 @kernel
-def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int) -> float:
+def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most: int) -> float:
     """Place the unplaced units, then move single units while that helps, using up to ``slots`` clusters.
 
+    No label reaches ``most``, which the given ones must be below too.
     Returns the part of n·VI that depends on the labels.
     """
     draws, xlogx = blocks.of_unit.shape[1], blocks.xlogx
@@ -63,7 +64,7 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int) -> fl
             present, own_blocks = int(labels[unit]), blocks.of_unit[unit]
             if done == 0 and present != UNPLACED:
                 continue
-            candidates = min(used + 1, slots)
+            candidates = min(used + 1, slots, most)
             for row in range(rows_for(candidates)):
                 summed = spread(0)
                 for block in own_blocks:

@@ -27,8 +27,9 @@ class Problem:
 
 
 def pose(family: Family, observations: Observations, prior: Prior) -> Problem:
-    seen, sizes = observations.seen, np.bincount(observations.group)
-    weights, magnitude, shapes, fixed_sigma2 = family.terms(observations, prior)
+    sizes = np.bincount(observations.group)
+    weights, magnitude, shapes, fixed_sigma2, measured, pull = family.terms(observations, prior)
+    seen, k0 = (observations.seen, prior.k0) if measured is None else (measured * weights, pull)
     by_size = np.argsort(-sizes, kind="stable")
     position_of_group = np.argsort(by_size)
     order = np.argsort(position_of_group[observations.group], kind="stable")
@@ -41,7 +42,7 @@ def pose(family: Family, observations: Observations, prior: Prior) -> Problem:
     scale = prior.sigma2_scale / magnitude**2
     return Problem(
         data,
-        Hyperparameters._make([*alphas, prior.k0, prior.sigma2_shape, scale, shapes]),
+        Hyperparameters._make([*alphas, k0, prior.sigma2_shape, scale, shapes, measured is not None]),
         magnitude,
         np.argsort(order),
         position_of_group,

@@ -19,8 +19,10 @@ from nhdp.model.samplers.chain import Chain
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.convergence import LEAST_ESS, RHAT_BELOW, Check, Tries, diagnose, worst
 
+PREPARING = "following each area through time"
 THIN = 10  # sweeps between kept draws, to begin with
 WARM_UP = 500  # sweeps; a run that goes on drops its first fifth if that is more
+_PREPARING_SHARE = 0.1  # of a progress bar
 _FIRST_CHECK = 250  # draws a chain
 _GROWTH = 1.25  # each round lengthens the run by this factor
 _MOST_KEPT = 2000  # draws a chain, past which they are thinned
@@ -33,16 +35,19 @@ _BATCH_WORK = 1_500_000  # unit updates of one chain between reports: about 0.2 
 class Progress:
     """A fit's report on itself. Sweeps are those of one chain."""
 
-    stage: str  # "warming up", "sampling" or "summarizing"
+    stage: str  # PREPARING, "warming up", "sampling" or "summarizing"
     sweeps: int
     expected_sweeps: int
     traces: dict[str, Floats] = field(default_factory=dict)  # (chain, draw), of the draws so far
     thin: int = THIN
     checks: dict[str, Check] = field(default_factory=dict)  # at the last check
     provisional: Callable[[], Fit] | None = None  # a rough fit from the latest draws, during this report only
+    prepared: float = 0.0  # the share of a family's work before the sampling
 
     @property
     def share_done(self) -> float:
+        if self.stage == PREPARING:
+            return _PREPARING_SHARE * self.prepared
         return 1.0 if self.stage == "summarizing" else self.sweeps / max(self.expected_sweeps, self.sweeps, 1)
 
 

@@ -1,5 +1,7 @@
 """From many drawn partitions to one."""
 
+from numbers import Integral
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,19 +15,25 @@ _REBUILDING_WORK = 100_000_000  # labels looked at: with hundreds of clusters, t
 _MOST_REBUILT = 12  # clusters that one round of the search takes apart
 
 
-def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Integers:
+def best_partition(
+    draws: ArrayLike, *, max_clusters: int | None = None, starts: int = 16, seed: int = 0
+) -> Integers:
     """The labels of least expected variation of information (Wade and Ghahramani 2018).
 
     ``draws`` is (draw, unit), or (chain, draw, unit). Labels are numbered from 0 by first appearance.
+    With ``max_clusters``, it is the best of the partitions that have at most so many clusters.
     The search is that of SALSO (Dahl, Johnson and Müller 2022): greedy descents from ``starts`` points,
     then taking clusters apart and placing their units again.
     """
     drawn = as_draws(draws)
     blocks, rng = _blocks(drawn), np.random.default_rng(seed)
     units = drawn.shape[1]
+    if max_clusters is not None and not (isinstance(max_clusters, Integral) and max_clusters >= 1):
+        raise InputError(f"max_clusters is {max_clusters!r}. Give a whole number from 1, or None.")
+    most = int(min(max_clusters or units + 1, units + 1))
 
     def settle(start: Integers) -> tuple[float, Integers]:
-        labels: Integers = start.astype(np.int32)
+        labels = _capped(start, most, rng)
         order = rng.permutation(units).astype(np.int32)
         while True:
             slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
@@ -33,7 +41,7 @@ def best_partition(draws: ArrayLike, *, starts: int = 16, seed: int = 0) -> Inte
                 raise InputError(
                     "The draws have too many clusters to search in 2 GB of memory. Give fewer draws."
                 )
-            loss = descend(blocks, labels, order, int(slots))
+            loss = descend(blocks, labels, order, int(slots), most)
             labels = renumbered(labels)
             if labels.max() + 1 < slots:
                 return loss, labels
@@ -96,6 +104,18 @@ def _blocks(drawn: np.ndarray) -> Blocks:
         total = int(row.max()) + 1
     sizes = np.arange(drawn.shape[1] + 2)
     return Blocks(np.ascontiguousarray(of_unit.T), total, sizes * np.log2(np.maximum(sizes, 1)))
+
+
+def _capped(start: Integers, most: int, rng: np.random.Generator) -> Integers:
+    """Of too many clusters, some are taken apart, and the smaller ones are the likelier."""
+    labels = start.astype(np.int32)
+    if labels.max() < most:
+        return labels
+    sizes = np.bincount(labels[labels != UNPLACED])
+    kept = np.argsort(-sizes * rng.exponential(size=len(sizes)), kind="stable")[:most]
+    numbers = np.full(len(sizes) + 1, UNPLACED, np.int32)  # the last is for those that were unplaced
+    numbers[kept] = np.arange(most)
+    return numbers[labels]
 
 
 def _rebuilds(labels: Integers, drawn: np.ndarray, rng: np.random.Generator) -> list[Integers]:

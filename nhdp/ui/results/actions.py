@@ -9,10 +9,10 @@ from nhdp.analysis.results import Analysis
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.geo.writing import BOTH_LEVELS
-from nhdp.ui.stored import cached_sheet
+from nhdp.ui.stored import cached_sheet, cached_trend_sheet
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.views.maps.run import LEVELS
+from nhdp.views.maps.density import LEVELS
 from nhdp.wording import sentence_case
 from nhdp.workspace import journal
 from nhdp.workspace.runs import Run, open_run
@@ -28,10 +28,11 @@ _RESULT_FORMATS = {
 }
 
 
-def show_actions(run: Run, analysis: Analysis, threshold: float) -> None:
+def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = "") -> None:
+    """``layer`` is the one that a report or figure opens on."""
     user, record = visitor(), run.record()
     with st.popover("Export", icon=":material/download:"):
-        _show_exports(run, Export(record, analysis, threshold))
+        _show_exports(run, Export(record, analysis, threshold, layer=layer))
     if not run.belongs_to(user):
         return
     with explained():
@@ -59,7 +60,10 @@ def _show_exports(run: Run, export: Export) -> None:
     button("HTML report", export, ".html")
     st.markdown("**Figure**, for print")
     with st.container(horizontal=True):
-        layers = {layer.key: layer.name for layer in cached_sheet(analysis, export.threshold).layers}
+        sheets = [cached_sheet(analysis, export.threshold)]
+        if analysis.trends:
+            sheets.insert(0 if export.layer else 1, cached_trend_sheet(analysis))
+        layers = {layer.key: layer.name for sheet in sheets for layer in sheet.layers}
         layer = st.selectbox(
             "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
         )

@@ -1,18 +1,20 @@
 """A run's maps, with the chosen unit beside them."""
 
+from collections.abc import Callable
+
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from nhdp.analysis.detail import ALL, MOST_DETAIL, USUAL_DETAIL
 from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import set_in_address
-from nhdp.ui.results.unit_panel import show_unit
-from nhdp.ui.stored import cached_sheet
+from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
-from nhdp.views.maps import UnitKey
-from nhdp.views.maps.run import LEVELS
+from nhdp.views.maps import MapSheet, UnitKey
+from nhdp.views.maps.density import LEVELS
 from nhdp.views.text.findings import describe_threshold
 from nhdp.workspace.runs import Run
 
@@ -43,7 +45,31 @@ def pick_threshold(run: Run, analysis: Analysis) -> float:
     return float(threshold)
 
 
-def show_explorer(analysis: Analysis, threshold: float, bar: DeltaGenerator) -> None:
+def pick_detail() -> None:
+    def follow() -> None:
+        chosen = st.session_state["detail"]
+        set_in_address("detail", None if chosen == USUAL_DETAIL else str(chosen))
+
+    st.session_state["detail"] = current_detail() or ALL
+    with st.popover("How much detail?", icon=":material/layers:"):
+        st.select_slider(
+            "The most clusters on each map",
+            [*range(1, MOST_DETAIL + 1), ALL],
+            format_func=lambda stop: str(stop).capitalize(),
+            key="detail",
+            on_change=follow,
+            width=340,
+        )
+        st.caption(
+            "The maps are drawn again from the same fit, with no more clusters than the data supports. "
+            "**All** shows the model's own clusters, however small or quiet.",
+            width=340,
+        )
+
+
+def show_explorer(
+    analysis: Analysis, sheet: MapSheet, show_unit: Callable[[UnitKey], None], bar: DeltaGenerator
+) -> None:
     height = _WINDOW_HEIGHT - (0 if analysis.fit.converged else _WARNING_HEIGHT)
     keys = {
         f"{unit_id} ({analysis.level_name(level)})": (level, unit_id)
@@ -61,10 +87,10 @@ def show_explorer(analysis: Analysis, threshold: float, bar: DeltaGenerator) -> 
     search = bar.empty()
     with st.container(horizontal=True, key="explorer"):
         with st.container():
-            unit = show_maps(cached_sheet(analysis, threshold), "run-maps", height, wanted)
+            unit = show_maps(sheet, "run-maps", height, wanted)
         if unit:
             with st.container(border=True, width=330, height=height, key="unit-panel"):
-                show_unit(analysis, unit, threshold)
+                show_unit(unit)
     _show_search(search, keys, unit)
     set_in_address("unit", unit[1] if unit else None)
     set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)

@@ -1,38 +1,42 @@
 """Below the maps: the findings, and each level's clusters."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
-from nhdp.analysis.findings import is_lopsided
+from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
+from nhdp.geo.history import calendars
 from nhdp.geo.names import Level
 from nhdp.ui.data.widgets import show_notes
-from nhdp.ui.text import plain
+from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.clusters import mix_chart
 from nhdp.views.maps.density import coloured_clusters
-from nhdp.views.text.findings import findings
-from nhdp.wording import plural, rounded, sentence_case
+from nhdp.views.text.findings import doubts, findings
+from nhdp.wording import listed, plural, rounded, sentence_case
+from nhdp.workspace.launching import find_run, repeat_run
+from nhdp.workspace.runs import Run
 
 
-def show_summary(analysis: Analysis, threshold: float) -> None:
+def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
     names, densities = analysis.names, analysis.densities
     left, right = st.columns(2, gap="large")
     with left:
         st.header("What was found")
         st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis, threshold)))
         st.caption(
-            "A cluster is a level of density, not a neighbourhood: the model does not know which areas "
-            "touch. " + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
+            "A cluster is a level of density, not a neighbourhood: its areas need not touch. "
+            + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
         )
         show_notes(densities.notes)
-        if visitor().is_analyst and is_lopsided(analysis):
+        if analysis.trends or (visitor().is_analyst and calendars(densities)):
             st.page_link(
-                "pages/5_Tune.py",
-                label="A few extreme areas leave the rest in one cluster. For more detail, try Log on the "
-                "Tune page.",
-                icon=":material/tune:",
-                query_params={"baseline": st.query_params["run"]},
+                "pages/10_Trends.py",
+                label="See what is changing",
+                icon=":material/trending_up:",
+                query_params={"run": run.id},
             )
     places = [right]
     if analysis.method.clusters_coarse:
@@ -47,18 +51,31 @@ def show_summary(analysis: Analysis, threshold: float) -> None:
         _show_hidden(analysis)
 
 
+def show_doubts(run: Run, analysis: Analysis) -> None:
+    """Above the maps, with the other fits that would show more."""
+    if not (reasons := doubts(analysis)):
+        return
+    titles = {"model": "Use the count model", "transform": "Use the log scale"}
+    with st.container(horizontal=True, vertical_alignment="center"), explained():
+        st.warning(plain(reasons[-1]), icon=":material/warning:")
+        for name, value in better_settings(analysis).items() if visitor().is_analyst else ():
+            if st.button(titles[name], icon=":material/swap_horiz:"):
+                record = run.record()
+                settings = replace(record.settings, transform="none").with_value(name, value)
+                found = find_run(record.dataset_id, record.selection, settings, visitor())
+                st.query_params["run"] = (found or repeat_run(run, visitor(), settings)).id
+                st.rerun()
+
+
 def _show_clusters(analysis: Analysis, level: Level) -> None:
     clusters, name = coloured_clusters(analysis, level).iloc[::-1], analysis.level_name(level)
     table = pd.DataFrame(
         {
             "colour": "",
-            "cluster": clusters.index,
+            "cluster": clusters["name"] if analysis.detail else clusters.index,
             "units": clusters["units"],
             "mean": clusters["mean"].map(rounded),
-            "range": [
-                " to ".join(dict.fromkeys(map(rounded, ends)))
-                for ends in clusters[["lowest", "highest"]].to_numpy()
-            ],
+            "range": clusters["range"],
             **clusters[["land", "incidents", "certainty"]].mul(100),
         }
     )
@@ -71,13 +88,13 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
         hide_index=True,
         height="content",
         column_config={
-            "colour": column.TextColumn("", width=24),
+            "colour": column.TextColumn("", width=24, pinned=True),
             "cluster": "Cluster",
             "units": sentence_case(plural(name)),
             "mean": column.TextColumn(
-                "Mean" if level == "fine" else f"Mean of its {analysis.names.fine_plural}",
+                "Mean" if level == "fine" or analysis.detail else f"Mean of its {analysis.names.fine_plural}",
                 alignment="right",
-                help=plain(f"The mean density of its {analysis.names.fine_plural}, which gives its colour."),
+                help="It gives the cluster its colour.",
             ),
             "range": column.TextColumn(
                 sentence_case(f"{name} range"),
@@ -104,24 +121,22 @@ def _show_hidden(analysis: Analysis) -> None:
     st.header("Hidden hot spots")
     st.caption(
         plain(
-            f"In {fine} cluster {high[0]}{' or above' if len(high) > 1 else ''}, while their {coarse} is "
+            f"In a high cluster ({listed(analysis.clusters('fine')['name'][high])}), while their {coarse} is "
             f"below {rounded(analysis.coarse_threshold)} {analysis.densities.unit}, where the highest tenth "
             f"of {analysis.names.coarse_plural} begins."
         )
     )
-    table = hidden[["id", "density", "cluster", "certainty", "parent", "parent_density"]]
+    table = hidden[["id", "value", "cluster_name", "certainty", "parent", "parent_value"]]
     number = st.column_config.NumberColumn
     st.dataframe(
         _as_far_as_known(table.assign(certainty=hidden["certainty"] * 100), analysis),
         hide_index=True,
         column_config={
             "id": sentence_case(fine),
-            "density": number(sentence_case(analysis.densities.quantity), format="%,.1f"),
-            "cluster": "Cluster",
+            "value": number(sentence_case(analysis.densities.quantity), format="%,.1f"),
+            "cluster_name": "Cluster",
             "certainty": number("Certainty", format="%.0f%%"),
             "parent": sentence_case(coarse),
-            "parent_density": number(
-                sentence_case(f"{coarse} {analysis.densities.quantity}"), format="%,.1f"
-            ),
+            "parent_value": number(sentence_case(f"{coarse} {analysis.densities.quantity}"), format="%,.1f"),
         },
     )

@@ -1,43 +1,42 @@
 """One unit, opened by a click on the maps."""
 
+import pandas as pd
 import streamlit as st
 
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.trends import Trends
+from nhdp.geo.names import Level
 from nhdp.ui.text import plain
 from nhdp.views.charts.clusters import history_chart, membership_chart
+from nhdp.views.charts.trends import LEGEND, story_chart
 from nhdp.views.maps import UnitKey
 from nhdp.wording import chance, counted, rounded, sentence_case
 
 
-def show_unit(analysis: Analysis, key: UnitKey, threshold: float) -> None:
+def show_unit(analysis: Analysis, threshold: float, key: UnitKey) -> None:
     level, unit_id = key
     units, names = analysis.units(level), analysis.names
-    position = int(units.index[units["id"] == unit_id][0])
+    position = show_heading(analysis, key)
     unit = units.loc[position]
-    with st.container(gap=None):
-        st.caption(plain(sentence_case(analysis.level_name(level))))
-        st.markdown(f"#### {plain(unit_id)}")
     if unit["hidden"]:
         st.markdown(f":red-badge[{'Hidden hot spot' if level == 'fine' else 'Hides a hot spot'}]")
     densities = analysis.densities
     source = f"from {counted(round(unit['count']), 'incident')} " if densities.has_counts else ""
+    when = f" in {analysis.trends.latest_name}" if analysis.trends else ""
     clustered = level in analysis.clustered_levels
     st.markdown(
-        f"**{rounded(unit['density'])}** {plain(densities.unit)}, {source}on {rounded(unit['area_km2'])} "
-        "km². "
+        f"**{rounded(unit['density'])}** {plain(densities.unit)}{when}, {source}on "
+        f"{rounded(unit['area_km2'])} km². "
         + (
-            f"It is in **cluster {unit['cluster']}** of {units['cluster'].max()}."
+            f"It is in {_cluster_of(analysis, unit)}."
             if clustered
             else f"This method doesn't cluster {plain(names.coarse_plural)}."
         )
     )
     if analysis.method.bayesian:
         lower, upper = (rounded(end[position]) for end in analysis.interval(level))
-        what = (
-            "its true value"
-            if analysis.family.estimates_areas
-            else "the level that it shares with like areas"
-        )
+        own = "its true value" + " today" * bool(analysis.trends)
+        what = own if analysis.family.estimates_areas else "the cluster's level"
         above = plain(chance(analysis.chance_above(level, threshold)[position]))
         st.markdown(
             f"The model puts {what} at **{rounded(unit['estimate'])}**, with a 90% interval of {lower} to "
@@ -47,19 +46,41 @@ def show_unit(analysis: Analysis, key: UnitKey, threshold: float) -> None:
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
             f"Its {plain(names.coarse)}, {plain(parent['id'])}, is at **{rounded(parent['density'])}**"
-            + (
-                f", in {plain(names.coarse)} cluster&nbsp;{parent['cluster']}."
-                if analysis.method.clusters_coarse
-                else "."
-            )
+            + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
         )
     else:
         inside = analysis.fine.loc[analysis.fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
-        mix = ", ".join(f"{number} in cluster {cluster}" for cluster, number in inside.items())
+        called = analysis.clusters("fine")["name"]
+        mix = ", ".join(f"{number} in {called[cluster]}" for cluster, number in inside.items())
         st.markdown(f"It holds {plain(counted(inside.sum(), names.fine))}: {mix}.")
     if clustered and analysis.method.bayesian and units["cluster"].max() > 1:
         st.markdown("**Chance of each cluster**")
         st.altair_chart(membership_chart(analysis, level, position), width="stretch")
-    if densities.history["year"].nunique() > 1:
+    if analysis.trends:
+        show_story(analysis.trends, level, position)
+    elif densities.history["year"].nunique() > 1:
         st.markdown(f"**{densities.quantity.capitalize()} by year**")
         st.altair_chart(history_chart(analysis, level, position), width="stretch")
+
+
+def show_heading(analysis: Analysis, key: UnitKey) -> int:
+    """Returns the unit's position."""
+    level, unit_id = key
+    with st.container(gap=None):
+        st.caption(plain(sentence_case(analysis.level_name(level))))
+        st.markdown(f"#### {plain(unit_id)}")
+    return int(pd.Index(analysis.units(level)["id"]).get_loc(unit_id))
+
+
+def show_story(trends: Trends, level: Level, position: int) -> None:
+    st.markdown(f"**{trends.densities.quantity.capitalize()} by {trends.calendar.every}**")
+    st.altair_chart(story_chart(trends.story(level, position)), width="stretch")
+    st.caption(LEGEND)
+
+
+def _cluster_of(analysis: Analysis, unit: pd.Series) -> str:
+    return (
+        f"the cluster **{unit['cluster_name']}**"
+        if analysis.detail
+        else f"**cluster&nbsp;{unit['cluster']}**"
+    )

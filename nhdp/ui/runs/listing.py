@@ -85,10 +85,7 @@ def _describe(record: RunRecord | None, status: Status) -> str:
     if outcome := status.outcome:
         names = record.names
         parts += [
-            f"{counted(record.fine_units, names.fine)} in {counted(outcome.fine_clusters, 'cluster')}",
-            f"{counted(record.coarse_units, names.coarse)} in {outcome.coarse_clusters}"
-            if record.settings.traits.clusters_coarse
-            else "",
+            f"{counted(record.fine_units, names.fine)} in {counted(record.coarse_units, names.coarse)}",
             duration(outcome.seconds) if outcome.seconds else "imported",
         ]
     return " · ".join(filter(None, parts))

@@ -1,14 +1,16 @@
 """The form that starts a fit."""
 
+from dataclasses import replace
+
 import streamlit as st
 
+from nhdp.analysis.jobs import families_of
 from nhdp.geo import Densities
-from nhdp.model.families import families_for
 from nhdp.model.families.family import Family
 from nhdp.model.methods import METHODS
 from nhdp.ui.choice import Choice
 from nhdp.ui.runs.picker import remember
-from nhdp.ui.runs.settings_form import pick_method, pick_preset, pick_settings
+from nhdp.ui.runs.settings_form import pick_every, pick_method, pick_preset, pick_settings
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -36,6 +38,7 @@ def show_new_run_form(choice: Choice) -> None:
             )
         st.page_link("pages/1_Data.py", label="Change", icon=":material/tune:")
     family = _pick_family(densities)
+    every = pick_every(densities, "fit-every") if "every" in family.options else "auto"
     method = pick_method(names, family)
     preset = pick_preset() if METHODS[method].bayesian and "preset" in family.options else "paper"
     name = st.text_input("Name of the run", placeholder=default_name(dataset, densities))
@@ -45,23 +48,21 @@ def show_new_run_form(choice: Choice) -> None:
     settings = pick_settings(family, method, preset, names, len(densities.fine))
     if asked:
         with refusal, explained():
-            remember(start_run(dataset, densities, settings, name, visitor()))
+            remember(start_run(dataset, densities, replace(settings, every=every), name, visitor()))
 
 
 def _pick_family(densities: Densities) -> Family:
-    offered = {family.name: family for family in families_for(densities.has_counts)}
+    offered = {family.name: family for family in families_of(densities)}
     if len(offered) == 1:
         return next(iter(offered.values()))
-    st.session_state.setdefault("model", next(iter(offered)))
-    model = st.segmented_control(
+    if st.session_state.get("model") not in offered:
+        st.session_state["model"] = next(iter(offered))
+    model = st.radio(
         "Model",
         list(offered),
-        required=True,
-        format_func=lambda name: offered[name].title,
+        format_func=lambda name: f"**{offered[name].title}**: {offered[name].question.lower()}",
+        captions=[family.advice for family in offered.values()],
         key="model",
-        width="stretch",
-        help="The paper's model takes every density to be equally sure. The count model knows how many "
-        "incidents each comes from, which matters for rare offences and short periods.",
     )
     chosen = offered[str(model)]
     if not chosen.needs_counts and (why := too_few_incidents(densities)):

@@ -103,7 +103,7 @@ def pick_run(
     for run in sorted(offered, key=lambda run: not run.is_listed()):
         if record := run.readable_record():
             parts = (
-                record.settings.describe_method(),
+                record.settings.describe(),
                 record.label,
                 f"{record.created.astimezone():%d %b, %H:%M:%S}",
             )

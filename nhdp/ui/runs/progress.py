@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from nhdp.model.samplers.running import PREPARING
 from nhdp.model.summaries.convergence import against_aims
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -16,6 +17,7 @@ _REFRESH_SECONDS = 0.7
 _QUICK_REFRESH_SECONDS = 0.4
 _STAGES = {
     "preparing": "Preparing. The first use of a method after an install can take a minute.",
+    PREPARING: PREPARING.capitalize(),
     "warming up": "Warming up",
     "sampling": "Drawing plausible clusterings",
     "summarizing": "Choosing the best clusters",
@@ -23,9 +25,8 @@ _STAGES = {
 
 
 def run_heading(record: RunRecord) -> str:
-    """Markdown: the name, and the method if it isn't the usual one."""
-    method = record.settings.describe_method()
-    return f"**{plain(record.label)}**" + (f" &nbsp; :blue-badge[{method}]" if method else "")
+    """Markdown: the name, and the model."""
+    return f"**{plain(record.label)}** &nbsp; :blue-badge[{record.settings.describe()}]"
 
 
 def show_progress(run: Run) -> None:

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from nhdp.analysis.jobs import usual_settings
 from nhdp.geo import Selection
-from nhdp.model.settings import Settings
 from nhdp.ui.choice import choose, current_choice
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained
@@ -18,9 +18,10 @@ def sample_button() -> None:
     with explained():
         with st.spinner("Reading the sample city…"):
             dataset, everything = sample_dataset(), Selection()
-            run = find_run(dataset.id, everything, Settings(), visitor())
+            settings = usual_settings(has_counts=True)
+            run = find_run(dataset.id, everything, settings, visitor())
             run = run or start_run(
-                dataset, cached_densities(dataset.id, everything), Settings(), user=visitor()
+                dataset, cached_densities(dataset.id, everything), settings, user=visitor()
             )
         if current_choice() is None:
             choose(dataset.id, everything)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from nhdp.geo import LevelNames
+from nhdp.geo import Densities, LevelNames
+from nhdp.geo.history import calendar_of, calendars
 from nhdp.model.families.family import Family
 from nhdp.model.fitting import sweep_cost
 from nhdp.model.methods import METHODS, Method
@@ -42,11 +43,24 @@ def pick_method(names: LevelNames, family: Family) -> str:
             format_func=lambda name: METHODS[name].title,
             key="method" if family.methods == tuple(METHODS) else f"{family.name}-method",
             width="stretch",
-            help="The nHDP is the paper's model, the nested hierarchical Dirichlet process (DP). The others "
+            help="The nHDP is the paper's method, the nested hierarchical Dirichlet process (DP). The others "
             "are there to compare it with.",
         )
         st.caption(plain(meanings[method]))
     return method
+
+
+def pick_every(densities: Densities, key: str) -> str:
+    offered = [calendar.every for calendar in calendars(densities)]
+    return st.segmented_control(
+        "Follow it by",
+        offered,
+        default=calendar_of(densities).every,
+        required=True,
+        format_func=str.capitalize,
+        key=f"{key}-{'-'.join(offered)}",
+        width="stretch",
+    )
 
 
 def pick_preset() -> str:
@@ -156,7 +170,7 @@ def _pick_concentrations(preset: Prior, key: str, names: LevelNames, method: Met
 
 
 def _pick_knobs(family: Family, preset: Prior, key: str) -> Prior:
-    st.markdown("**How much detail?**")
+    st.markdown("**How tight are the clusters?**")
     values = {
         name: column.number_input(
             knob.title,

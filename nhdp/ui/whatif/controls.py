@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from nhdp.analysis.jobs import job_of
+from nhdp.analysis.jobs import families_of, job_of
 from nhdp.analysis.results import Analysis
-from nhdp.model.families import FAMILIES, families_for
+from nhdp.model.families import FAMILIES
 from nhdp.model.families.family import Dial
 from nhdp.model.prior import TruncatedNormal
 from nhdp.model.settings import Settings
@@ -40,9 +40,7 @@ def pick_tuning(baseline: Analysis, key: str) -> Settings:
 
 def _pick_family(baseline: Analysis, key: str) -> Settings:
     settings = baseline.fit.settings
-    offered = [
-        each for each in families_for(baseline.densities.has_counts) if settings.method in each.methods
-    ]
+    offered = [each for each in families_of(baseline.densities) if settings.method in each.methods]
     if len(offered) == 1 or settings.sampler != "fast":
         return settings
     model = st.segmented_control(
@@ -50,13 +48,14 @@ def _pick_family(baseline: Analysis, key: str) -> Settings:
         [family.name for family in offered],
         default=settings.model,
         required=True,
-        format_func=lambda name: FAMILIES[name].title.removeprefix("The ").capitalize(),
+        format_func=lambda name: (
+            FAMILIES[name].title.removeprefix("The ").removesuffix(" model").capitalize()
+        ),
         key=f"{key}-model",
         persist_state="session",
         width="stretch",
     )
-    transform = settings.transform if "transform" in FAMILIES[model].options else "none"
-    return replace(settings, model=model, transform=transform)
+    return settings if model == settings.model else replace(settings, transform="none").with_family(model)
 
 
 def _pick_concentration(settings: Settings, name: str, label: str, symbol: str, key: str) -> Settings:

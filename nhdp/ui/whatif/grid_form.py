@@ -4,6 +4,8 @@ import math
 
 import streamlit as st
 
+from nhdp.analysis.jobs import families_of
+from nhdp.geo.history import calendars
 from nhdp.model.grid import split_values
 from nhdp.model.prior import CONCENTRATIONS, PRESETS, TruncatedNormal
 from nhdp.model.settings import CHOICES, Settings
@@ -28,7 +30,7 @@ def show_grid_form(run: Run) -> None:
     )
     varied = {
         name: split_values(
-            st.text_input(setting_title(name), _suggestion(settings, name), key=f"vary-{run.id}-{name}")
+            st.text_input(setting_title(name), _suggestion(run, settings, name), key=f"vary-{run.id}-{name}")
         )
         for name in names
     }
@@ -43,9 +45,13 @@ def show_grid_form(run: Run) -> None:
             set_in_address("sweep", start_grid(run, varied, visitor()).id)
 
 
-def _suggestion(settings: Settings, name: str) -> str:
+def _suggestion(run: Run, settings: Settings, name: str) -> str:
     if name == "method":
         return ", ".join(settings.family.methods)
+    if name == "model":
+        return ", ".join(family.name for family in families_of(run.densities()))
+    if name == "every":
+        return ", ".join(calendar.every for calendar in calendars(run.densities()))
     fixed = CHOICES | {"preset": tuple(PRESETS), "seed": ("0", "1", "2"), "standardize": ("true", "false")}
     if name in fixed:
         return ", ".join(fixed[name])

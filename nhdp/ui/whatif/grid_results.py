@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from nhdp.analysis.detail import ALL
 from nhdp.analysis.robustness import Outcome, outcome_of, robustness_table
 from nhdp.errors import InputError
 from nhdp.geo import Densities
@@ -133,13 +134,16 @@ def _show_cells(grid: Grid, record: GridRecord, statuses: list[Status], outcomes
     chart = grid_chart(record.points, [status.state for status in statuses], outcomes, figure)
     clicked = st.altair_chart(chart, width="stretch", on_select="rerun", key="sweep-grid").selection.get(PICK)
     if clicked and (number := clicked[0]["number"]) in outcomes:
-        st.switch_page("pages/3_Maps.py", query_params={"run": grid.run(number).id})
+        st.switch_page("pages/3_Maps.py", query_params={"run": grid.run(number).id, "detail": ALL})
     about = {
         "rmse": "The root mean square gap between the estimates and the densities. Closer is not truer: the "
         "Check page tests that. ",
         "rhat": "Below 1.01, the chains agree. ",
     }
-    st.caption(f"{about.get(figure, '')}Click a cell to open its run. ⚠ marks a fit that has not converged.")
+    st.caption(
+        f"{about.get(figure, '')}Clusters here are all of the model's own. Click a cell to open its run. ⚠ "
+        "marks a fit that has not converged."
+    )
 
 
 def _label(grid: Grid) -> str:

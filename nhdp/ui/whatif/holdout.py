@@ -1,12 +1,15 @@
 """Fitting an earlier period, and scoring the fits on a later one."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 
 from nhdp.analysis.holdout import AREA_SHARE, Score, score_table, scores_of, settings_to_check
+from nhdp.analysis.jobs import families_of
 from nhdp.errors import InputError
 from nhdp.geo import Selection
+from nhdp.geo.history import calendars
 from nhdp.geo.periods import earlier_and_later
 from nhdp.ui.runs.progress import await_run
 from nhdp.ui.stored import cached_analysis, cached_dataset, cached_densities
@@ -32,18 +35,23 @@ def show_check(run: Run) -> None:
     before, after = (cached_densities(dataset.id, selection) for selection in (earlier, later))
     if after.period.start <= before.period.end:
         raise InputError(f"The later period must start after {before.end}, when the earlier one ends.")
-    both = settings_to_check(record.settings)
-    runs = [find_run(dataset.id, earlier, settings, visitor()) for settings in both]
+    every = (
+        record.settings.every
+        if any(each.every == record.settings.every for each in calendars(before))
+        else "auto"
+    )
+    checked = settings_to_check(replace(record.settings, every=every), families_of(before))
+    runs = [find_run(dataset.id, earlier, settings, visitor()) for settings in checked]
     if asked:
         runs = [
             found or start_run(dataset, before, settings, user=visitor(), purpose="trial")
-            for found, settings in zip(runs, both, strict=True)
+            for found, settings in zip(runs, checked, strict=True)
         ]
         st.session_state["check-runs"] = ((run.id, earlier), runs)
     elif (started := st.session_state.get("check-runs")) and started[0] == (run.id, earlier):
         runs = [found or own for found, own in zip(runs, started[1], strict=True)]
     fitted = [each for each in runs if each and each.is_for(visitor())]
-    if len(fitted) == len(both) and _all_done(fitted):
+    if len(fitted) == len(checked) and _all_done(fitted):
         scores = _scores(tuple(each.folder for each in fitted), later.model_dump_json(), fitted, later)
         _show_scores(scores, fitted, after.unit, record.synthetic)
 

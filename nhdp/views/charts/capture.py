@@ -10,7 +10,7 @@ import pandas as pd
 from nhdp.analysis.holdout import Score
 
 _CURVE_END = 0.3
-_COLOURS = ["#0072b2", "#d55e00", "#8b95a1", "#009e73", "#cc79a7"]
+_COLOURS = ["#0072b2", "#d55e00", "#8b95a1", "#009e73", "#cc79a7", "#e69f00"]
 
 
 def capture_chart(scores: Mapping[str, Score], area_share: float) -> alt.LayerChart:

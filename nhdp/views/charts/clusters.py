@@ -19,7 +19,11 @@ def mix_chart(analysis: Analysis) -> alt.Chart:
     mix, fine = analysis.mix, coloured_clusters(analysis, "fine")
     cells = mix.rename_axis(index="coarse", columns="fine").stack().rename("units").reset_index()
     cells["share"] = cells["units"] / cells.groupby("coarse")["units"].transform("sum")
-    colours = alt.Scale(domain=fine.index.tolist(), range=fine["colour"].tolist())
+    coarse_names, fine_names = analysis.clusters("coarse")["name"], fine["name"]
+    cells = cells.assign(
+        rank=cells["fine"], fine=cells["fine"].map(fine_names), coarse=cells["coarse"].map(coarse_names)
+    )
+    colours = alt.Scale(domain=fine_names.tolist(), range=fine["colour"].tolist())
     names = analysis.names
     chart: alt.Chart = (
         alt.Chart(cells[cells["units"] > 0], height=alt.Step(_ROW_HEIGHT + 6))
@@ -34,7 +38,7 @@ def mix_chart(analysis: Analysis) -> alt.Chart:
             y=alt.Y(
                 "coarse:O",
                 title=sentence_case(f"{names.coarse} cluster"),
-                sort="descending",
+                sort=coarse_names.tolist()[::-1],
                 scale=alt.Scale(paddingInner=0.2),
             ),
             color=alt.Color(
@@ -47,10 +51,10 @@ def mix_chart(analysis: Analysis) -> alt.Chart:
                     symbolStrokeWidth=0,
                     symbolSize=180,
                     offset=6,
-                    columns=12,
+                    columns=5,
                 ),
             ),
-            order="fine:O",
+            order="rank:O",
             tooltip=[
                 alt.Tooltip("coarse:O", title="Large-area cluster"),
                 alt.Tooltip("fine:O", title="Small-area cluster"),
@@ -69,7 +73,7 @@ def membership_chart(analysis: Analysis, level: Level, position: int) -> alt.Lay
     )
     clusters = clusters[clusters["chance"] >= _LEAST_CHANCE].iloc[::-1]
     bars = clusters.assign(
-        label=[f"{number} (mean {rounded(mean)})" for number, mean in clusters["mean"].items()],
+        label=clusters["name"] + " (about " + clusters["mean"].map(rounded) + ")",
         text=clusters["chance"].map(chance),
     )
     base = alt.Chart(bars[["label", "chance", "text", "colour"]]).encode(

@@ -21,8 +21,8 @@ from nhdp.views.maps import (
     density_sheet,
     share_scale,
 )
-from nhdp.views.maps.density import shared_scale
-from nhdp.views.maps.run import LEVELS, PROVISIONAL, SYNTHETIC, badge
+from nhdp.views.maps.density import LEVELS, shared_scale
+from nhdp.views.maps.run import PROVISIONAL, SYNTHETIC, badge
 from nhdp.views.text.comparison import LABELS, periods
 from nhdp.views.text.findings import NOT_CONVERGED
 from nhdp.wording import rounded

@@ -5,11 +5,15 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.detail import typical_cluster
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
-from nhdp.views.maps.scales import Scale, density_scale
+from nhdp.views.maps.scales import Scale, density_scale, level_colours
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
+from nhdp.wording import rounded
+
+LEVELS: tuple[Level, Level] = ("coarse", "fine")  # left to right
 
 
 def density_sheet(densities: Densities, note: str = "") -> MapSheet:
@@ -49,6 +53,14 @@ def density_facts(densities: Densities, table: pd.DataFrame) -> dict[str, list[s
 
 
 def coloured_clusters(analysis: Analysis, level: Level) -> pd.DataFrame:
-    """``Analysis.clusters``, with the ``colour`` that the maps give each."""
+    """``Analysis.clusters``, with the ``colour`` that the maps give each, and its ``range`` in words."""
     clusters = analysis.clusters(level)
-    return clusters.assign(colour=shared_scale(analysis.densities).colours(clusters["mean"]))
+    if analysis.detail:
+        colours = level_colours(len(clusters), typical_cluster(analysis.clustering(level).labels))
+    else:
+        colours = shared_scale(analysis.densities).colours(clusters["mean"])
+    ends = clusters[["lowest", "highest"]].to_numpy()
+    return clusters.assign(
+        colour=colours,
+        range=[" to ".join(dict.fromkeys(map(rounded, each))) for each in ends],
+    )

@@ -1,5 +1,6 @@
 """A sheet as the plain data that the browser draws. Units are numbered in the geography's order."""
 
+import base64
 import hashlib
 import json
 import re
@@ -76,6 +77,7 @@ def _scale(scale: Scale) -> dict[str, Any]:
         "unit": scale.unit,
         "palette": scale.palette,
         "classes": scale.classes,
+        "remarks": scale.remarks,
         "ticks": [_label_at(scale, value, label) for value, label in scale.ticks],
     }
 
@@ -90,6 +92,7 @@ def _layer(layer: MapLayer, scales: list[Scale], rows: dict[Level, np.ndarray]) 
         "name": layer.name,
         "key": layer.key,
         "caption": layer.caption,
+        "moments": list(layer.moments),
         "marks": [_label_at(layer.panels[0].scale, value, label) for value, label in marks],
         "panels": [_panel(panel, scales, rows[panel.level]) for panel in layer.panels],
     }
@@ -106,4 +109,7 @@ def _panel(panel: Panel, scales: list[Scale], rows: np.ndarray) -> dict[str, Any
         encoded["groups"] = _by_shape(np.unique(panel.groups, return_inverse=True)[1], rows, NO_VALUE)
     if panel.highlight is not None:
         encoded["highlight"] = np.flatnonzero(_by_shape(panel.highlight, rows, False)).tolist()
+    if panel.frames is not None:  # a byte each, since there can be millions
+        steps = np.where(rows >= 0, panel.scale.steps(panel.frames)[:, rows], NO_VALUE).astype(np.int8)
+        encoded["frames"] = [base64.b64encode(frame.tobytes()).decode() for frame in steps]
     return encoded

@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any
 
 import matplotlib as mpl
@@ -17,6 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Scale
@@ -65,8 +67,10 @@ def sheet_figure(
     footing = "\n".join(line for note in (*notes, sheet.note) for line in _wrapped(note, 125))
     map_height = np.clip(_WIDTH / columns * (north - south) / (east - west), 1.5, 3.7) + 0.25
     words_height = 0.22 * len(heading.splitlines()) + 0.14 * len(footing.splitlines())
-    figure = new_figure(figsize=(_WIDTH, rows * map_height + 1.1 + words_height), layout="constrained")
-    maps, legends = figure.subfigures(2, 1, squeeze=False, height_ratios=[rows * map_height, 0.85]).flat
+    key_height = max(0.85, 0.3 + 0.145 * max(len(scale.classes) for scale in scales))
+    size = _WIDTH, rows * map_height + key_height + 0.25 + words_height
+    figure = new_figure(figsize=size, layout="constrained")
+    maps, legends = figure.subfigures(2, 1, squeeze=False, height_ratios=[rows * map_height, key_height]).flat
     grid = maps.subplots(rows, columns, squeeze=False)
     borders, outline = _joined(shapes, units["parent"]), _joined(shapes, np.zeros(len(shapes)))
     for axes, panel in zip(grid.flat, layer.panels, strict=True):
@@ -81,10 +85,15 @@ def sheet_figure(
             aspect=1,
         )
         axes.set_axis_off()
-        axes.set_title("\n".join(_wrapped(panel.title, 50)), fontsize=9, fontweight="bold")
+        title_of_panel = ", ".join([panel.title, *layer.moments[-1:]])
+        axes.set_title("\n".join(_wrapped(title_of_panel, 50)), fontsize=9, fontweight="bold")
     _draw_scale_bar(grid[-1, 0], west, south - 0.04 * (north - south), east - west)
     for axes, scale in zip(legends.subplots(1, len(scales), squeeze=False).flat, scales, strict=True):
-        _draw_legend(axes, scale, layer.marks if scale == scales[0] else {})
+        axes.set_axis_off()
+        if scale.classes:
+            _draw_key(axes, scale)
+        else:
+            _draw_ramp(axes, scale, layer.marks if scale == scales[0] else {}, 0.85 / key_height)
     if heading:
         figure.suptitle(heading, x=0.01, ha="left", fontsize=12, fontweight="bold")
     figure.supxlabel(footing, x=0.01, ha="left", fontsize=7.5, color=_MUTED)
@@ -137,14 +146,24 @@ def _draw_scale_bar(axes: Axes, left: float, height: float, across: float) -> No
     axes.annotate(label, (left + metres, height), (4, 0), textcoords="offset points", va="center")
 
 
-def _draw_legend(axes: Axes, scale: Scale, marks: Mapping[str, float]) -> None:
-    axes.set_axis_off()
-    bar = axes.inset_axes((0.12, 0.36, 0.76, 0.24))
+def _draw_key(axes: Axes, scale: Scale) -> None:
+    swatches = [Patch(facecolor=colour, edgecolor=_MUTED, linewidth=0.3) for colour in scale.palette]
+    labels = [": ".join(filter(None, each)) for each in zip_longest(scale.classes, scale.remarks)]
+    spacing: dict[str, Any] = {"labelspacing": 0.3, "handlelength": 1, "borderaxespad": 0, "frameon": False}
+    title = textwrap.shorten(scale.title, 40)
+    key = axes.legend(swatches[: len(labels)][::-1], labels[::-1], title=title, loc="upper center", **spacing)
+    key.set_in_layout(False)
+
+
+def _draw_ramp(axes: Axes, scale: Scale, marks: Mapping[str, float], share: float) -> None:
+    """In the top ``share`` of the axes."""
+    bar = axes.inset_axes((0.12, 1 - 0.64 * share, 0.76, 0.24 * share))
     steps = np.arange(len(scale.palette))[None]
     bar.imshow(steps, cmap=ListedColormap(scale.palette), aspect="auto", extent=(0, 1, 0, 1))
     values, labels = zip(*scale.ticks, strict=True)
     bar.set_xticks(scale.positions(values), labels)
     bar.set_yticks([])
+    bar.tick_params(labelsize=8 if share == 1 else 5.5)
     for label, value in marks.items():
         disc = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0.5}
         bar.text(

@@ -7,12 +7,12 @@ from nhdp.analysis.draws import plausible_bounds
 from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
-from nhdp.views.maps.density import density_facts, shared_scale
-from nhdp.views.maps.scales import density_scale
+from nhdp.views.maps.density import LEVELS, coloured_clusters, density_facts, shared_scale
+from nhdp.views.maps.scales import class_scale, density_scale
+from nhdp.views.maps.trends import through_time_layer, trend_facts, trend_layer
 from nhdp.views.text.findings import NOT_CONVERGED, describe_threshold
-from nhdp.wording import chance, rounded
+from nhdp.wording import chance, rounded, sentence_case
 
-LEVELS: tuple[Level, Level] = ("coarse", "fine")  # left to right
 SYNTHETIC = "Synthetic data"
 PROVISIONAL = "Provisional"
 _SHRUNKEN = 1 / 3
@@ -20,16 +20,11 @@ _SHRUNKEN = 1 / 3
 
 def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     threshold = analysis.usual_threshold if threshold is None else threshold
-    raw = _row(analysis, f"{analysis.densities.quantity.capitalize()} by {{}}", "density")
+    when = f", {analysis.trends.latest_name}" if analysis.trends else ""
+    raw = _row(analysis, f"{analysis.densities.quantity.capitalize()} by {{}}{when}", "density")
     if analysis.method.bayesian:
-        estimates = MapLayer(
-            "Posterior mean",
-            raw + _row(analysis, "Posterior mean by {}", "estimate"),
-            f"Below, the model's best estimate of each area's {analysis.densities.quantity}, averaged over "
-            "all plausible clusterings.",
-        )
         further = [
-            estimates,
+            _estimate_layer(analysis, raw),
             _interval_layer(analysis),
             _threshold_layer(analysis, raw, threshold),
             _certainty_layer(analysis),
@@ -41,16 +36,18 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
     layers = list(further)
     layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
+    if analysis.trends:
+        layers += [trend_layer(analysis.trends), through_time_layer(analysis.trends)]
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
 
 
 def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
-    marks = {str(number): mean for number, mean in enumerate(analysis.fit.fine.means, 1)}
+    marks = {} if analysis.detail else {str(n): mean for n, mean in enumerate(analysis.fit.fine.means, 1)}
     if analysis.method.clusters_coarse:
         caption = (
-            f"Above, what was reported. Below, areas of like {analysis.densities.quantity}, which need not "
-            "touch."
+            f"Above, what was reported. Below, areas of like {analysis.densities.quantity}"
+            f"{' today' * bool(analysis.trends)}, which need not touch."
         )
         return MapLayer("Clusters", raw + clusters, caption, marks)
     caption = (
@@ -58,6 +55,25 @@ def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
         f"{analysis.names.coarse_plural}."
     )
     return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
+
+
+def _estimate_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
+    title, quantity = analysis.family.estimate_title, analysis.densities.quantity
+    caption = (
+        f"Below, the model's best estimate of each area's {quantity}{' today' * bool(analysis.trends)}."
+        if analysis.family.estimates_areas
+        else f"Above, each area's own {quantity}. Below, its cluster's level, averaged over all plausible "
+        "clusterings."
+    )
+    return MapLayer(
+        title, raw + _row(analysis, f"{title} by {{}}", "estimate"), caption, address="posterior-mean"
+    )
+
+
+def _subject(analysis: Analysis) -> str:
+    """What the model's intervals and chances are of."""
+    own = f"an area's true {analysis.densities.quantity}"
+    return own if analysis.family.estimates_areas else "the level of an area's cluster"
 
 
 def _interval_layer(analysis: Analysis) -> MapLayer:
@@ -71,8 +87,7 @@ def _interval_layer(analysis: Analysis) -> MapLayer:
         for end, word in enumerate(("At least", "At most"))
         for level in LEVELS
     ]
-    what = f"true {analysis.densities.quantity}" if analysis.family.estimates_areas else "underlying level"
-    caption = f"With a chance of 90%, an area's {what} lies between the map above and the one below."
+    caption = f"With a chance of 90%, {_subject(analysis)} lies between the map above and the one below."
     return MapLayer("Interval", panels, caption)
 
 
@@ -84,7 +99,7 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
         )
         for level in LEVELS
     ]
-    caption = f"Below, the chance that an area's true {analysis.densities.quantity} is above "
+    caption = f"Below, the chance that {_subject(analysis)} is above "
     return MapLayer("Above threshold", raw + chances, f"{caption}{describe_threshold(analysis, threshold)}.")
 
 
@@ -116,9 +131,14 @@ def _hidden_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
 def cluster_panel(analysis: Analysis, level: Level) -> Panel:
     units = analysis.units(level)
     title = f"Clusters by {analysis.level_name(level)} ({units['cluster'].max()})"
-    return Panel(
-        title, level, units["cluster_mean"], shared_scale(analysis.densities), groups=units["cluster"]
+    if not analysis.detail:
+        return Panel(title, level, units["cluster_mean"], shared_scale(analysis.densities), units["cluster"])
+    clusters, name = (
+        coloured_clusters(analysis, level),
+        sentence_case(f"{analysis.level_name(level)} clusters"),
     )
+    scale = class_scale(name, *(clusters[column].tolist() for column in ("name", "colour", "range")))
+    return Panel(title, level, units["cluster"] - 1, scale)
 
 
 def badge(analysis: Analysis) -> str:
@@ -126,7 +146,7 @@ def badge(analysis: Analysis) -> str:
     fit = analysis.fit
     notes = (
         SYNTHETIC * analysis.synthetic,
-        fit.settings.describe_method(),
+        fit.settings.describe(),
         PROVISIONAL if analysis.provisional else NOT_CONVERGED * (not fit.converged),
     )
     return " · ".join(filter(None, notes))
@@ -136,7 +156,7 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
     scale, estimate = shared_scale(analysis.densities), analysis.fit.estimate
     # Estimates from few incidents lie so far below the raw extremes that they need a scale of their own.
     if column == "estimate" and estimate.min() >= 0 and estimate.max() <= _SHRUNKEN * scale.top:
-        scale = density_scale(estimate, analysis.densities.unit, "Posterior mean")
+        scale = density_scale(estimate, analysis.densities.unit, analysis.family.estimate_title)
     return [
         Panel(title.format(analysis.level_name(level)), level, analysis.units(level)[column], scale)
         for level in LEVELS
@@ -146,19 +166,24 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
 def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
     table = analysis.units(level)
     clusters = table["cluster"].max()
-    facts = density_facts(analysis.densities, table)
+    facts, own = density_facts(analysis.densities, table), analysis.family.estimates_areas
+    if trends := analysis.trends:
+        facts = {name if name == "Land" else f"{name}, {trends.latest_name}": facts[name] for name in facts}
     if analysis.method.bayesian:
-        facts["Posterior mean"] = [rounded(estimate) for estimate in table["estimate"]]
-        facts["90% interval"] = [
+        facts[analysis.family.estimate_title] = [rounded(estimate) for estimate in table["estimate"]]
+        facts["90% interval" if own else "That level's 90% interval"] = [
             f"{rounded(a)} to {rounded(b)}" for a, b in zip(*analysis.interval(level), strict=True)
         ]
-        facts[f"Chance above {rounded(threshold)}"] = list(
+        facts[f"Chance {'' if own else 'of a level '}above {rounded(threshold)}"] = list(
             map(chance, analysis.chance_above(level, threshold))
         )
     if level in analysis.clustered_levels:
-        facts["Cluster"] = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
+        numbers = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
+        facts["Cluster"] = (table["cluster_name"] + ", " + numbers).tolist() if analysis.detail else numbers
         if analysis.method.bayesian:
             facts["Certainty"] = [chance(share) for share in table["certainty"]]
+    if trends:
+        facts["Trend"] = trend_facts(trends, level)["Trend"]
     return Units(analysis.level_name(level), table["id"].tolist(), facts)
 
 

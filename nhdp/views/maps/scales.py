@@ -1,4 +1,4 @@
-"""Colour scales. Each runs from light to dark, so its order survives colour blindness and grey print."""
+"""Colour scales. Those of amounts run from light to dark, which survives colour blindness and grey print."""
 
 import math
 from collections.abc import Sequence
@@ -15,9 +15,11 @@ _STEPS = 128
 _DENSITY_RAMP = "#fcf0c4 #fcdb94 #fcb971 #f99560 #ec665c #c9436f #982d80 #651a80 #331067"
 _SHARE_RAMP = "#fbfbe8 #e3f2c0 #b7e0a5 #7fc796 #47a687 #1f8276 #135e5e"
 _CATEGORY_RAMP = "#8fbce2 #8a6bb8 #a8103c"
-_NEUTRAL = "#dedcd7"
+_DIRECTION_RAMP = "#1f5fa8 #9cc3e4 #dde6ee #eeedea #eeedea #eeedea #eeedea #eeedea #f3e0d8 #f0a488 #a8103c"
+NEUTRAL = "#dedcd7"
 
 _MEDIAN_POSITION = 0.3
+_TYPICAL_POSITION = 0.16
 _OUTLIER_MEDIANS = 25
 _TICK_GAP = 0.09
 
@@ -37,6 +39,7 @@ class Scale:
     ticks: tuple[tuple[float, str], ...] = ()
     classes: tuple[str, ...] = ()
     bottom: float = 0.0  # below zero only on a linear scale
+    remarks: tuple[str, ...] = ()  # beside each class, such as its range
 
     def positions(self, values: ArrayLike) -> NDArray[np.float64]:
         """Where values lie along the legend, from 0 to 1."""
@@ -84,7 +87,28 @@ def share_scale(title: str) -> Scale:
 def category_scale(title: str, names: Sequence[str]) -> Scale:
     """A scale for a few ordered classes, numbered from 0. The first is neutral and the last the strongest."""
     strong = len(names) - 1
-    return Scale(title, (_NEUTRAL, *_blend(_CATEGORY_RAMP, strong)), max(strong, 1), classes=tuple(names))
+    return Scale(title, (NEUTRAL, *_blend(_CATEGORY_RAMP, strong)), max(strong, 1), classes=tuple(names))
+
+
+def class_scale(title: str, names: Sequence[str], colours: Sequence[str], remarks: Sequence[str]) -> Scale:
+    """A scale for classes that come with their colours, numbered from 0."""
+    padded = (*colours, *colours)[: max(len(colours), 2)]  # a palette has two ends
+    return Scale(title, padded, len(padded) - 1, classes=tuple(names), remarks=tuple(remarks))
+
+
+def level_colours(levels: int, typical: int) -> list[str]:
+    """Far enough apart to tell at a glance: pale up to the typical level, and darkest for a highest one."""
+    above = levels - 1 - typical
+    places = [
+        *np.linspace(0, _TYPICAL_POSITION, typical + 1)[:-1],
+        *np.linspace(_TYPICAL_POSITION * (0.5 + 0.5 * bool(typical)), 1 if above > 1 else 0.6, above + 1),
+    ]
+    return Scale("", _blend(_DENSITY_RAMP, _STEPS), 1).colours(places)
+
+
+def direction_scale(title: str) -> Scale:
+    """A scale for the chance of rising. The broad middle, where nobody can tell, is nearly blank."""
+    return replace(share_scale(title), palette=_blend(_DIRECTION_RAMP, _STEPS))
 
 
 def _blend(ramp: str, count: int) -> tuple[str, ...]:

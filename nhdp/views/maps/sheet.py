@@ -28,7 +28,10 @@ class Units:
 
 @dataclass(frozen=True)
 class Panel:
-    """One map. Borders between ``groups`` are outlined. ``highlight`` rings units and fades the rest."""
+    """One map. Borders between ``groups`` are outlined. ``highlight`` rings units and fades the rest.
+
+    ``frames`` are the values at each of the layer's ``moments``, as (moment, unit).
+    """
 
     title: str
     level: Level
@@ -36,21 +39,27 @@ class Panel:
     scale: Scale
     groups: ArrayLike | None = None
     highlight: ArrayLike | None = None
+    frames: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
 class MapLayer:
-    """Panels shown together, row by row in two columns. ``marks`` label values on the first legend."""
+    """Panels shown together, row by row in two columns. ``marks`` label values on the first legend.
+
+    ``moments`` are the stops of a slider, which starts at the last.
+    """
 
     name: str
     panels: Sequence[Panel]
     caption: str = ""
     marks: Mapping[str, float] = field(default_factory=dict)
+    moments: Sequence[str] = ()
+    address: str = ""  # its key, where links were released under another name
 
     @property
     def key(self) -> str:
         """As links and the command name it."""
-        return self.name.lower().replace(" ", "-")
+        return self.address or self.name.lower().replace(" ", "-")
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
         )
     if not comparison.same_values:
         sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
-    has_tops = all(len(side.fit.fine.means) > 1 for side in comparison.sides)
+    has_tops = all(side.fine["cluster"].max() > 1 for side in comparison.sides)
     return sentences + [_describe_top(comparison)] * has_tops
 
 

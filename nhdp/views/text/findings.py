@@ -3,6 +3,7 @@
 from nhdp.analysis.findings import (
     SURE,
     highest_clusters,
+    lopsided_share,
     noise_share,
     starkest_hidden,
     sure_share,
@@ -10,6 +11,7 @@ from nhdp.analysis.findings import (
 )
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
+from nhdp.views.text.trends import trend_findings
 from nhdp.wording import counted, listed, rounded
 
 NOT_CONVERGED = "Stopped before converging"
@@ -19,6 +21,20 @@ def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
     sentences = [*_levels(analysis), _coarse_kinds(analysis), _hidden(analysis), _certainty(analysis)]
     if analysis.method.bayesian:
         sentences.append(_above(analysis, analysis.usual_threshold if threshold is None else threshold))
+    changes = trend_findings(analysis.trends) if analysis.trends else []
+    return list(filter(None, [*sentences, *changes]))
+
+
+def doubts(analysis: Analysis) -> list[str]:
+    """Why another model or scale would show more."""
+    could_count = analysis.densities.has_counts and not analysis.family.needs_counts
+    sentences = [too_few_incidents(analysis.densities) if could_count else ""]
+    if share := lopsided_share(analysis):
+        sentences.append(
+            f"A few extreme areas leave {share:.0%} of the {analysis.names.fine_plural} in one cluster, "
+            f"which hides how they differ. The log scale{' or the count model' * could_count} would show "
+            "more."
+        )
     return list(filter(None, sentences))
 
 
@@ -35,15 +51,16 @@ def too_few_incidents(densities: Densities) -> str:
 
 
 def describe_threshold(analysis: Analysis, threshold: float) -> str:
-    if analysis.densities.average <= 0 or analysis.densities.fine["density"].min() < 0:
+    if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
         return rounded(threshold)
-    times = f"{threshold / analysis.densities.average:,.3g} times"
+    times = f"{threshold / analysis.average:,.3g} times"
     return f"{rounded(threshold)}, which is {'twice' if times == '2 times' else times} the average"
 
 
 def _above(analysis: Analysis, threshold: float) -> str:
     sure, unsure = units_above(analysis, threshold)
-    above = f"a chance of {SURE:.0%} or more of being above {describe_threshold(analysis, threshold)}"
+    being = "being" if analysis.family.estimates_areas else "a cluster's level"
+    above = f"a chance of {SURE:.0%} or more of {being} above {describe_threshold(analysis, threshold)}"
     who = counted(sure, analysis.names.fine) if sure else f"No {analysis.names.fine}"
     doubt = f" For {unsure:,}{' more' * bool(sure)}, the data can't tell." * bool(unsure)
     return f"{who} {'have' if sure > 1 else 'has'} {above}.{doubt}"
@@ -56,7 +73,7 @@ def _levels(analysis: Analysis) -> list[str]:
     if analysis.is_unsorted:
         return [
             f"The counts don't sort the {everyone} into distinct levels, so they form one cluster, at about "
-            f"{rounded(top['mean'])} {unit}. The posterior mean still shows where it is likely to be higher."
+            f"{rounded(top['mean'])} {unit}. The best estimates still show where it is likely to be higher."
         ]
     if len(clusters) == 1:
         return [
@@ -64,14 +81,22 @@ def _levels(analysis: Analysis) -> list[str]:
             "stand out."
         ]
     high = highest_clusters(analysis)
-    subject = "The highest cluster holds" if len(high) == 1 else f"The {len(high)} highest clusters hold"
-    share = f"with {high['incidents'].sum():.1%} of the incidents "
-    repeats = analysis.fit.settings.method == "ndp" and len(analysis.mix) > 1
+    start = f", from {rounded(high['lowest'].min())} up," * bool(analysis.detail)
+    subject = (
+        f"The highest cluster{start} holds"
+        if len(high) == 1
+        else f"The {len(high)} highest clusters{start} hold"
+    )
+    share = (
+        f"with {'an expected ' * analysis.family.estimates_areas}{high['incidents'].sum():.1%} of the "
+        "incidents "
+    )
+    repeats = analysis.fit.settings.method == "ndp" and len(analysis.mix) > 1 and not analysis.detail
     kind = "clusters" if repeats else "levels"
     why = f" Levels can repeat, since this method gives each {analysis.names.coarse} cluster its own."
     return [
-        f"The {everyone} fall into {len(clusters)} {kind}, from about {rounded(low['mean'])} to "
-        f"{rounded(top['mean'])} {unit}.{why * repeats}",
+        f"{'Today the' if analysis.trends else 'The'} {everyone} fall into {len(clusters)} {kind}, from "
+        f"about {rounded(low['mean'])} to {rounded(top['mean'])} {unit}.{why * repeats}",
         f"{subject} {counted(high['units'].sum(), analysis.names.fine)}, "
         f"{share * analysis.densities.has_counts}on {high['land'].sum():.1%} of the land.",
     ]
@@ -88,6 +113,9 @@ def _coarse_kinds(analysis: Analysis) -> str:
         return f"The counts are too few, or too even, to sort the {everyone} into clusters."
     if kinds == 1:
         return f"The {everyone} form one cluster: each has much the same mix of {names.fine_plural}."
+    if analysis.detail:
+        low, top = map(rounded, analysis.clusters("coarse")["mean"].iloc[[0, -1]])
+        return f"The {everyone} fall into {kinds} levels, from about {low} to {top}."
     return f"The {everyone} fall into {kinds} clusters, by the mix of {names.fine} levels inside them."
 
 
@@ -99,15 +127,15 @@ def _hidden(analysis: Analysis) -> str:
         return "No small group of areas stands above the rest, so there are no hidden hot spots."
     if hidden.empty:
         return (
-            f"The {names.coarse} map hides nothing: every {names.fine} in a high cluster lies in a "
-            f"{names.coarse} that stands out too."
+            f"The {names.coarse} map hides nothing: no {names.fine} in a high cluster clearly stands out "
+            f"from an ordinary {names.coarse}."
         )
     starkest = starkest_hidden(analysis)
     which = "It is" if len(hidden) == 1 else "The starkest is"
     return (
         f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} {names.fine} "
-        f"{listed([starkest['id']])}, at {rounded(starkest['density'])}, in a {names.coarse} at "
-        f"{rounded(starkest['parent_density'])}."
+        f"{listed([starkest['id']])}, at {rounded(starkest['value'])}, while its {names.coarse} is at "
+        f"{rounded(starkest['parent_value'])}."
     )
 
 
@@ -116,7 +144,7 @@ def _certainty(analysis: Analysis) -> str:
         return (
             f"{analysis.method.title} gives one answer, and can't say how sure it is of any area's cluster."
         )
-    if len(analysis.fit.fine.means) == 1:
+    if len(analysis.clusters("fine")) == 1:
         return ""
     sure = sure_share(analysis)
     return (

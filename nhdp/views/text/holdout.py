@@ -12,7 +12,7 @@ def verdict(scores: Mapping[str, Score], group: np.ndarray) -> str:
     basis = "{:,.0f} earlier and {:,.0f} later incidents".format(*scores[best].incidents)
     if not has_enough:
         return f"No verdict: {basis} are too few to tell the estimates apart. Choose longer periods."
-    kind = "the better model" if scores[best].simple else "the best simple estimate"
+    kind = "the best model" if scores[best].simple else "the best simple estimate"
     lead = "No clear winner. " if not is_clear else "A simple estimate wins. " if scores[best].simple else ""
     return (
         f"{lead}{best} predicts the later period best: its error is {gain:.1%} below that of {kind}, "

@@ -9,6 +9,7 @@ TITLES = {
     "alpha1": "Mixing of levels",
     "transform": "Transform",
     "model": "Model",
+    "every": "Periods",
     "method": "Method",
     "preset": "Preset",
     "seed": "Seed",

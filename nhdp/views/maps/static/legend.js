@@ -20,10 +20,11 @@
     return moved;
   }
 
-  function keyRow(kind, label, colour) {
+  function keyRow(kind, label, colour, remark) {
     const swatch = element("span", `swatch nhdp-swatch-${kind}`);
     if (colour) swatch.style.background = colour;
-    return element("li", "key-row", swatch, element("span", "key-label", label));
+    const words = [element("span", "key-label", label), remark && element("span", "remark", remark)];
+    return element("li", "key-row", swatch, ...words);
   }
 
   function ramp({ palette, ticks }, marks) {
@@ -42,8 +43,8 @@
     return { body: bar, point };
   }
 
-  function classes({ palette, classes: names }) {
-    const rows = names.map((name, step) => keyRow("class", name, palette[step]));
+  function classes({ palette, classes: names, remarks }) {
+    const rows = names.map((name, step) => keyRow("class", name, palette[step], remarks[step]));
     const point = (step) => rows.forEach((row, own) => row.classList.toggle("nhdp-current", own === step));
     return { body: element("ul", "key", ...[...rows].reverse()), point };
   }

@@ -17,6 +17,7 @@
     #camera = new nhdp.Camera();
     #legend = new nhdp.Legend();
     #tooltip = new nhdp.Tooltip();
+    #slider = new nhdp.Slider(() => this.#showPanels());
     #header = element("header", "header");
     #grid = element("div", "grid");
 
@@ -25,7 +26,7 @@
       this.#options = options;
       const credit = options.tiles?.credit && element("div", "credit", options.tiles.credit);
       const maps = element("div", "maps", this.#grid, ...this.#camera.controls, credit);
-      const node = element("div", "sheet", this.#header, maps, this.#legend.node, this.#tooltip.node);
+      const node = element("div", "sheet", this.#header, maps, this.#slider.node, this.#legend.node, this.#tooltip.node);
       node.classList.toggle("nhdp-tiled", Boolean(options.tiles));
       // The style sheet overrides this when it arrives, so nothing is seen unstyled.
       node.hidden = true;
@@ -92,7 +93,20 @@
       this.#grid.dataset.panels = layer.panels.length;
       while (this.panels.length > layer.panels.length) this.panels.pop().remove();
       while (this.panels.length < layer.panels.length) this.#addPanel();
-      layer.panels.forEach((spec, i) => this.panels[i].show(this.shapes, spec, this.#palette(spec)));
+      this.#slider.show(layer.moments);
+      this.#showPanels();
+    }
+
+    #showPanels() {
+      const { position } = this.#slider;
+      const atMoment = (spec) => ({
+        ...spec,
+        title: `${spec.title}, ${this.#layer.moments[position]}`,
+        steps: Int8Array.from(atob(spec.frames[position]), (letter) => letter.charCodeAt(0)),
+      });
+      this.#layer.panels.forEach((spec, i) =>
+        this.panels[i].show(this.shapes, spec.frames ? atMoment(spec) : spec, this.#palette(spec)),
+      );
       this.#unhover();
       this.#redraw();
     }

@@ -1,0 +1,191 @@
+"""Learning how densities drift, and so how fast the past fades.
+
+A count is Poisson, with the log mean
+
+    exposure + the city's level in that period + covariates + the coarse unit's path + the unit's + flutter.
+
+Each path is a level plus a random walk, and flutter is new in every period. The posterior is taken to be
+normal, and is found by conjugate-computation variational inference (Khan and Lin 2017): each count is
+replaced by normal evidence, again and again. Between those steps, every variance moves towards the value
+that best explains the counts, by MacKay's (1992) fixed point.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from nhdp.model.history.gaussian import NestedPaths
+from nhdp.model.history.panel import Panel
+from nhdp.model.history.paths import Paths, basis_of, knots_for
+from nhdp.model.kernels.state import Floats, Integers
+
+_ROUNDS = 40
+_SETTLING_ROUNDS = 4  # before any unit counts as restless
+_ROUNDS_ALONE = 15  # before a unit hears of its neighbours
+_STEP = 0.7  # towards the new evidence; a whole step can overshoot where there are no incidents
+_WEAKLY, _RESTLESS_PRIOR = 2.0, 4.0  # what the priors of the variances weigh, in degrees of freedom
+_LARGEST_LOG = 200.0
+
+
+@dataclass(frozen=True)
+class Variances:
+    """On the log scale. A walk's is that of its change over the whole history."""
+
+    level: float = 0.3
+    walk: float = 0.02
+    flutter: float = 0.005
+    group_level: float = 0.3
+    group_walk: float = 0.01
+
+
+def learn_paths(panel: Panel, group: Integers, report: Callable[[float], None] = lambda _: None) -> Paths:
+    """``report`` gets the share that is done."""
+    smoother = Smoother(panel, group)
+    for done in range(_ROUNDS):
+        report(done / _ROUNDS)
+        if done == _ROUNDS_ALONE and len(panel.neighbours):
+            smoother.listen_to_neighbours()
+        smoother.weigh_counts()
+        smoother.smooth()
+        if done < _ROUNDS - 1:
+            smoother.learn(each_unit=done >= _SETTLING_ROUNDS)
+    return smoother.paths()
+
+
+class Smoother:
+    def __init__(self, panel: Panel, group: Integers) -> None:
+        self.panel, self.group, self.exposure = panel, group, panel.recorded_exposure
+        units, periods = panel.counts.shape
+        self.knots = knots_for(periods)
+        self.basis = basis_of(self.knots)
+        self._pairs = np.einsum("ti,tj->tij", self.basis, self.basis).reshape(periods, -1)
+        centring = np.eye(len(self.knots)) - self.basis.mean(axis=0)
+        self.walk = centring @ (-abs(self.knots[:, None] - self.knots) / (2 * periods)) @ centring.T
+
+        self.variances = Variances()
+        self.restlessness: Floats = np.ones(
+            units
+        )  # multiplies a unit's walk and flutter: a few places change a lot
+        # Areas drawn to hold like numbers of people are denser where they are small.
+        size = np.log(panel.exposure) - np.log(panel.exposure).mean()
+        self.covariates = np.stack([np.ones(units), size], axis=1)[:, None].repeat(len(self.knots), axis=1)
+        self.coefficients = np.zeros(2)
+
+        usual = self.exposure.sum(axis=1) * panel.counts.sum() / self.exposure.sum()
+        self.logs = np.log((panel.counts.sum(axis=1) + 1) / (usual + 1))[:, None].repeat(periods, axis=1)
+        self.doubts = np.zeros_like(self.logs)  # the variances of ``logs``, which include the flutter
+        self.precision: Floats = np.empty(0)
+        self.shift: Floats = np.empty(0)
+
+    def weigh_counts(self, city: Floats | None = None) -> None:
+        """Replace the counts with normal evidence. The ``city``'s levels make each period's total right."""
+        counts = self.panel.counts
+        expected = self.exposure * np.exp(np.minimum(self.logs + self.doubts / 2, _LARGEST_LOG))
+        expected *= counts.sum(axis=0) / np.maximum(expected.sum(axis=0), 1e-300) if city is None else city
+        shift = counts - expected + expected * self.logs
+        if self.precision.size:
+            expected = _STEP * expected + (1 - _STEP) * self.precision
+            shift = _STEP * shift + (1 - _STEP) * self.shift
+        self.precision, self.shift = expected, shift
+
+    def smooth(self) -> None:
+        variances, basis, knots = self.variances, self.basis, len(self.knots)
+        flutter = variances.flutter * self.restlessness[:, None]
+        kept = 1 / (1 + self.precision * flutter)  # the share of the evidence that flutter leaves to the path
+        precision, shift = kept * self.precision, kept * self.shift
+        self.nested = NestedPaths(
+            variances.level + variances.walk * self.restlessness[:, None, None] * self.walk,
+            variances.group_level + variances.group_walk * self.walk,
+            (precision @ self._pairs).reshape(-1, knots, knots),
+            self.group,
+        )
+        offset = self.covariates @ self.coefficients
+        self.on_units, self.on_groups = self.nested.pulls((shift - precision * (offset @ basis.T)) @ basis)
+        self.mean, self.covariance = (
+            offset + self.nested.mean(self.on_units, self.on_groups),
+            self.nested.covariance,
+        )
+        logs, doubts = self.mean @ basis.T, self.covariance.reshape(-1, knots**2) @ self._pairs.T
+        self.flutter_gain = ((shift - precision * logs) ** 2).sum(axis=1)
+        self.flutter_cost = (precision - precision**2 * doubts).sum(axis=1)
+        self.logs, self.doubts = kept * logs + flutter * shift, kept**2 * doubts + flutter * kept
+
+    def learn(self, each_unit: bool) -> None:
+        nested, old, usual, restless = self.nested, self.variances, Variances(), self.restlessness
+        flat = np.ones_like(self.walk)
+        level, walk = (_balance(self.on_units, nested.own_cost, kernel) for kernel in (flat, self.walk))
+        flutter = np.array([self.flutter_gain, self.flutter_cost])
+        balances = {
+            "level": level.sum(axis=1),
+            "walk": walk @ restless,
+            "flutter": flutter @ restless,
+            "group_level": _balance(self.on_groups, nested.group_cost, flat).sum(axis=1),
+            "group_walk": _balance(self.on_groups, nested.group_cost, self.walk).sum(axis=1),
+        }
+        self.variances = Variances(
+            **{
+                name: float(_towards(getattr(old, name), balance, getattr(usual, name), _WEAKLY))
+                for name, balance in balances.items()
+            }
+        )
+        if each_unit:
+            self.restlessness = _towards(
+                restless, old.walk * walk + old.flutter * flutter, 1, _RESTLESS_PRIOR
+            )
+        information = nested.information(self.covariates) + np.eye(len(self.coefficients))
+        slope = np.einsum("nkc,nk->c", self.covariates, self.on_units) - self.coefficients
+        self.coefficients = self.coefficients + _STEP * np.linalg.solve(information, slope)
+
+    def listen_to_neighbours(self) -> None:
+        """Add the level and the drift of the touching units as covariates.
+
+        Only those in other coarse units count. What is known of them so far owes nothing to this unit's own
+        counts, which would otherwise be heard twice.
+        """
+        first, second = self.panel.neighbours.T
+        pairs = self.panel.neighbours[self.group[first] != self.group[second]]
+        links = sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(len(self.group),) * 2)
+        links = links + links.T
+        levels = (self.mean @ self.basis.mean(axis=0))[:, None] + np.zeros_like(self.mean)
+        heard = [
+            links @ part / (links.sum(axis=1)[:, None] + 1)
+            for part in (levels - levels.mean(), self.mean - levels)
+        ]
+        self.covariates = np.dstack([self.covariates, *heard])
+        self.coefficients = np.append(self.coefficients, [0.0, 0.0])
+
+    def paths(self) -> Paths:
+        variances, panel = self.variances, self.panel
+        flutter = variances.flutter * self.restlessness
+        mean, halves = self.mean + flutter[:, None] / 2, np.einsum("nii->ni", self.covariance) / 2
+        mean -= np.log(np.average(np.exp(mean + halves), axis=0, weights=panel.exposure))
+        # Where only some units were recorded, the others are filled in from their paths.
+        shares = np.exp((mean + halves) @ self.basis.T)
+        recorded = (shares * self.exposure).sum(axis=0) / np.average(shares, axis=0, weights=panel.exposure)
+        return Paths(
+            knots=self.knots,
+            mean=mean,
+            own=_root(self.nested.own_covariance),
+            shared=self.nested.following @ _root(self.nested.group_covariance)[self.group],
+            drift=(variances.walk * self.restlessness + variances.group_walk) / len(self.basis),
+            flutter=flutter,
+            city=panel.counts.sum(axis=0) / np.where(recorded > 0, recorded, np.nan),
+        )
+
+
+def _balance(pulls: Floats, costs: Floats, kernel: Floats) -> Floats:
+    """What more of a kernel would gain in fit, and cost, as (2, unit). The best variance evens them."""
+    return np.array([((pulls @ kernel) * pulls).sum(axis=1), costs.reshape(len(costs), -1) @ kernel.ravel()])
+
+
+def _towards(variance: Floats | float, balance: Floats, usual: float, weight: float) -> Floats:
+    gain, cost = balance
+    return (variance**2 * gain + weight * usual) / (variance * np.maximum(cost, 0) + weight)
+
+
+def _root(covariances: Floats) -> Floats:
+    """Unlike Cholesky's, it survives the rounding of very large counts."""
+    values, vectors = np.linalg.eigh((covariances + covariances.mT) / 2)
+    return vectors * np.sqrt(np.maximum(values, 1e-18))[:, None]

@@ -1,0 +1,48 @@
+"""What is known of each unit's path, and the knots that paths are drawn through."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nhdp.model.kernels.state import Floats, Integers
+
+_MOST_KNOTS = 13
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """A path is the log of a unit's density over the city's. It is normal, and straight between knots.
+
+    Its deviation from ``mean`` is ``own`` times the unit's standard normals, plus ``shared`` times its
+    coarse unit's.
+    """
+
+    knots: Integers  # periods, from the first to the last
+    mean: Floats  # (unit, knot)
+    own: Floats  # (unit, knot, knot)
+    shared: Floats
+    drift: Floats  # each unit's variance of a lasting step, from one period to the next
+    flutter: Floats  # and of what a period adds that doesn't last
+    city: Floats  # the density of the whole map in each period; NaN where nothing was recorded
+
+    @cached_property
+    def basis(self) -> Floats:
+        return basis_of(self.knots)
+
+    def covariance_with_latest(self) -> Floats:
+        """(unit, knot)."""
+        own, shared = (np.einsum("nij,nj->ni", root, root[:, -1]) for root in (self.own, self.shared))
+        return own + shared
+
+
+def knots_for(periods: int) -> Integers:
+    """Every period of a short history. In a long one they thin out towards the past."""
+    steps = np.arange(min(periods, _MOST_KNOTS))
+    ages = steps + np.rint((periods - len(steps)) * (steps / steps[-1]) ** 2).astype(int)
+    return periods - 1 - ages[::-1]
+
+
+def basis_of(knots: Integers) -> Floats:
+    """(period, knot): the weights that give each period's value."""
+    return np.column_stack([np.interp(np.arange(knots[-1] + 1), knots, row) for row in np.eye(len(knots))])

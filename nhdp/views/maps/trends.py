@@ -1,0 +1,103 @@
+"""The layers that show what is changing."""
+
+import numpy as np
+
+from nhdp.analysis.trends import NONE, TRENDS, Trends
+from nhdp.geo.names import Level
+from nhdp.views.maps.density import LEVELS
+from nhdp.views.maps.scales import NEUTRAL, Scale, class_scale, density_scale, direction_scale, share_scale
+from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
+from nhdp.views.text.trends import change_in_words
+from nhdp.wording import chance, rounded
+
+# Cool for fading, warm for the three that rise, and dark for what stays. They differ in lightness too.
+TREND_COLOURS = dict(
+    zip(TRENDS, (NEUTRAL, "#5aa5dc", "#fcd27a", "#f57f20", "#c8102e", "#4b3a7a"), strict=True)
+)
+
+
+def trend_sheet(trends: Trends, note: str = "") -> MapSheet:
+    kinds = trend_layer(trends)
+    sure, rising = share_scale("Chance of its trend"), direction_scale("Chance of rising")
+    forecast = density_scale(trends.units("fine")["forecast"], trends.densities.unit, "Forecast")
+    layers = [
+        kinds,
+        MapLayer(
+            "How sure",
+            [*kinds.panels, *_row(trends, "Chance by {}", "trend_chance", sure)],
+            "Below, the chance that each area is what the map above calls it.",
+        ),
+        MapLayer(
+            "Chance of rising",
+            _row(trends, "Chance of rising, by {}", "chance_rising", rising),
+            f"The chance that an area's share of the incidents is higher than in {trends.before_name}, by "
+            "any amount.",
+        ),
+        through_time_layer(trends),
+        MapLayer(
+            "Forecast",
+            _row(trends, f"Forecast by {{}}, {trends.calendar.next_name}", "forecast", forecast),
+            f"What to expect in {trends.calendar.next_name}. Point at an area for its interval.",
+        ),
+    ]
+    fine, coarse = (
+        Units(_name(trends, level), trends.units(level)["id"].tolist(), trend_facts(trends, level))
+        for level in LEVELS[::-1]
+    )
+    return MapSheet(trends.densities.geography, fine, coarse, layers, note)
+
+
+def trend_layer(trends: Trends) -> MapLayer:
+    scale = class_scale("Trend", TRENDS, list(TREND_COLOURS.values()), ())
+    panels = [
+        Panel(
+            f"Trends by {_name(trends, level)}", level, trends.units(level)["trend"].map(TRENDS.index), scale
+        )
+        for level in LEVELS
+    ]
+    return MapLayer(
+        "Trends", panels, f"Each area's share of the incidents today, against {trends.before_name}."
+    )
+
+
+def through_time_layer(trends: Trends) -> MapLayer:
+    past, quantity = {level: trends.past(level) for level in LEVELS}, trends.densities.quantity
+    scale = density_scale(np.fmax.reduce(past["fine"]), trends.densities.unit, quantity.capitalize())
+    panels = [
+        Panel(f"Estimate by {_name(trends, level)}", level, frames[-1], scale, frames=frames)
+        for level, frames in past.items()
+    ]
+    caption = (
+        f"Each area's estimated {quantity}, {trends.calendar.every} by {trends.calendar.every}, on one scale."
+    )
+    return MapLayer("Through time", panels, caption, moments=trends.calendar.labels)
+
+
+def trend_facts(trends: Trends, level: Level) -> dict[str, list[str]]:
+    table = trends.units(level)
+    return {
+        "Trend": [
+            trend if trend == NONE else f"{trend} ({chance(share)})"
+            for trend, share in zip(table["trend"], table["trend_chance"], strict=True)
+        ],
+        "Change in its share": list(map(change_in_words, table["change"])),
+        "Chance of rising": list(map(chance, table["chance_rising"])),
+        "Today": list(map(rounded, table["now"])),
+        f"Forecast for {trends.calendar.next_name}": list(map(rounded, table["forecast"])),
+        "Its 90% interval": [
+            f"{rounded(lower)} to {rounded(upper)}"
+            for lower, upper in table[["forecast_lower", "forecast_upper"]].to_numpy()
+        ],
+    }
+
+
+def _row(trends: Trends, title: str, column: str, scale: Scale) -> list[Panel]:
+    """An area with no trend has no chance of it, and is left blank."""
+    return [
+        Panel(title.format(_name(trends, level)), level, trends.units(level)[column].fillna(0), scale)
+        for level in LEVELS
+    ]
+
+
+def _name(trends: Trends, level: Level) -> str:
+    return trends.densities.geography.names.of(level)
