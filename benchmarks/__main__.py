@@ -13,6 +13,7 @@ PARTS = {
     "compiling": "the first fit after an install",
     "fitting": "a default fit, and its best partition",
     "counting": "the count model's time to converge, against the normal model's",
+    "following": "the history model's time to converge, against the count model's",
     "sweeping": "a sweep of 12 settings, against 12 warm fits",
     "loading": "1.5 million rows from a file to counts, against pandas and GeoPandas",
     "samplers": "effective draws a second of the fast sampler and the paper's",

@@ -2,9 +2,10 @@
 
 from functools import cache
 
+from nhdp.analysis.jobs import job_of
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Selection
-from nhdp.model.fitting import Job, run_job
+from nhdp.model.fitting import run_job
 from nhdp.model.settings import Settings
 from nhdp.workspace.datasets import load_dataset, sample_dataset
 
@@ -16,5 +17,4 @@ def sample_densities():
 
 @cache
 def sample_analysis(settings=Settings()):  # noqa: B008 (it is frozen)
-    table = sample_densities().units_to_fit
-    return Analysis(sample_densities(), run_job(Job.of_table(settings, table)), synthetic=True)
+    return Analysis(sample_densities(), run_job(job_of(sample_densities(), settings)), synthetic=True)

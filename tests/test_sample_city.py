@@ -10,7 +10,7 @@ from geopandas.testing import assert_geodataframe_equal
 from data.make_sample_city import DEFAULT_FOLDER, make_sample_city
 
 METRES = "EPSG:32607"  # the city's UTM zone
-YEARS = [2021, 2022, 2023, 2024]
+YEARS = [2019, 2020, 2021, 2022, 2023, 2024]
 
 
 def read_incidents(folder):

@@ -49,4 +49,4 @@ def cluster_names(labels: Integers) -> list[str]:
     upper = (
         _ABOVE[above] if above < len(_ABOVE) else [*(f"High {step}" for step in range(1, above)), "Highest"]
     )
-    return [*lower, "Typical", *upper]
+    return [*lower, "Typical" if above else "High", *upper]

@@ -16,7 +16,7 @@ from nhdp.model.result import central_interval
 NONE, FADING, RISING, NEW, GROWING, PERSISTENT = TRENDS = (
     "No pattern",
     "Fading hot spot",
-    "Rising, not yet hot",
+    "Rising, not hot",
     "New hot spot",
     "Growing hot spot",
     "Persistent hot spot",

@@ -97,7 +97,6 @@ class Dataset:
                 tally(rows, self._shares_within(selection.edge), region, period, step, every_row).by_step == 0
             )
         notes += doubts + gaps.skipped_notes(skipped, geography, period, step)
-        notes += gaps.silent_notes(silent, geography, period, step)
         counts.by_step[silent | gaps.unlikely_zeros(skipped, counts.by_step)] = np.nan
         counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step)
         notes += hazards.pile_notes(

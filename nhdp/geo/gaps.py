@@ -13,7 +13,7 @@ from nhdp.wording import counted, listed
 
 _GAP_OVER_USUAL = 30
 _SURELY_SOME = 10  # rows in the usual month or year, from which one with none is a gap
-_THIN, _SURELY_MANY = 0.15, 50  # a few late reports don't make a missing month a recorded one
+_THIN, _SURELY_MANY = 0.15, 20  # a few late reports don't make a missing month a recorded one
 _SKIPPED_FROM = 5  # an area's usual count, from which a row that its table lacks can't be a zero
 _SILENT_FROM = 40  # the incidents that a coarse unit would have had while it has none
 
@@ -100,22 +100,6 @@ def silent_cells(counts: NDArray[np.float64], region: Geography) -> NDArray[np.b
     stretch = np.cumsum(begins).reshape(totals.shape)
     missed = np.bincount(stretch.ravel(), (expected * is_empty).ravel())[stretch]
     return (is_empty & (expected > 0) & (missed >= _SILENT_FROM))[parent]
-
-
-def silent_notes(silent: NDArray[np.bool_], region: Geography, period: Period, step: Resolution) -> list[str]:
-    names, units = _step_names(period.first_days(step), step), np.flatnonzero(silent.any(axis=1))
-    spans = {
-        region.fine["parent"].iloc[unit]: " to ".join(dict.fromkeys(names[silent[unit]][[0, -1]]))
-        for unit in units
-    }
-    if not spans:
-        return []
-    return [
-        "There are no incidents at all, where many would be usual, for a time in "
-        f"{counted(len(spans), region.names.coarse)}: "
-        f"{listed(f'{id} ({span})' for id, span in spans.items())}. If their records are missing, those "
-        "densities are too low."
-    ]
 
 
 def _limits(period: Period, step: Resolution) -> NDArray[np.int32]:

@@ -111,10 +111,13 @@ class Calendar:
         if len(gaps := names[shares == 0]):
             notes.append(f"There are no records for {listed(gaps)}. That is taken as unknown, not as a fall.")
         assert self.densities.by_step is not None
-        if units := int(np.isnan(self.densities.by_step).any(axis=1).sum()):
+        if len(units := np.flatnonzero((missing := np.isnan(self.densities.by_step)).any(axis=1))):
+            spans, ids = self._steps["span"], self.densities.fine["id"]
+            gaps_of = (f"{ids[unit]} from {self._name(spans[missing[unit].argmax()])}" for unit in units)
             notes.append(
-                f"The records of {counted(units, self.densities.geography.names.fine)} have a gap. That is "
-                "taken as unknown, not as a fall."
+                f"For a time, {counted(len(units), self.densities.geography.names.fine)} had no rows at all "
+                f"where many would be usual: {listed(gaps_of, 3)}. That is taken as a gap in the records, "
+                "not as a fall."
             )
         if (unused := round(self.densities.fine["count"].sum() - self.counts()[0].sum())) > 0:
             notes.append(

@@ -164,7 +164,9 @@ def _check_parts_agree(content: RunFile) -> None:
         agree = fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
         agree &= np.allclose(fit.observations.y, seen.y) and np.allclose(fit.observations.seen, seen.seen)
         require(agree, "its parts are of different runs")
-        if panel := fit.observations.panel:
+        if (stored := fit.observations.panel) and (counted := seen.panel):
+            pairs = ((stored.counts, counted.counts), (stored.exposure, counted.exposure))
             require(
-                seen.panel and np.allclose(panel.counts, seen.panel.counts), "its periods are of another run"
+                all(a.shape == b.shape and np.allclose(a, b) for a, b in pairs),
+                "its periods are of another run",
             )

@@ -14,10 +14,11 @@ from nhdp.wording import chance, rounded
 from tests.sample import sample_analysis
 
 
-def test_the_hidden_hot_spots_are_the_lasting_planted_ones():
+@pytest.mark.parametrize(("model", "detail"), [("normal", None), ("counts", 7)])
+def test_the_hidden_hot_spots_are_the_lasting_planted_ones(model, detail):
     planted = json.loads((SAMPLE_CITY / "planted.json").read_text())["hidden_hot_spots"]
-    lasting = [spot for spot in planted if (spot["first_year"], spot["last_year"]) == (2021, 2024)]
-    analysis = sample_analysis()
+    lasting = [spot for spot in planted if (spot["first_year"], spot["last_year"]) == (2019, 2024)]
+    analysis = replace(sample_analysis(Settings(model=model)), detail=detail)
     assert set(analysis.fine.query("hidden").id) == {spot["block_group"] for spot in lasting}
     assert set(analysis.coarse.query("hidden").id) == {spot["tract"] for spot in lasting}
     assert "The tract map hides 5 hot spots" in " ".join(findings(analysis))
@@ -39,7 +40,7 @@ def test_a_tracts_history_averages_to_its_density():
     analysis = sample_analysis()
     tract = analysis.coarse.iloc[7]
     history = analysis.densities.by_year(analysis.fine[analysis.fine.parent == tract.id])
-    assert history.year.tolist() == [2021, 2022, 2023, 2024]
+    assert history.year.tolist() == [2019, 2020, 2021, 2022, 2023, 2024]
     assert history.density.mean() == pytest.approx(tract.density)
 
 
@@ -49,7 +50,7 @@ def test_the_first_layer_is_the_papers_figure_on_one_scale():
     assert [panel.level for panel in panels] == ["coarse", "fine", "coarse", "fine"]
     assert [panel.groups is not None for panel in panels] == [False, False, True, True]
     assert len({panel.scale for panel in panels}) == 1
-    assert sheet.note == "Synthetic data"
+    assert sheet.note == "Synthetic data · The paper's model"
 
 
 def test_the_maps_of_a_short_run_say_so():
@@ -81,7 +82,7 @@ def test_numbers_keep_three_figures_and_chances_never_claim_certainty():
 
 def test_counts_that_give_one_cluster_open_on_their_estimates_and_claim_no_certainty():
     analysis = sample_analysis(Settings(nhdp.Prior(alpha0=1e-6, count_spread=10), draws=20, model="counts"))
-    assert [layer.name for layer in run_sheet(analysis).layers[:2]] == ["Posterior mean", "Clusters"]
+    assert [layer.name for layer in run_sheet(analysis).layers[:2]] == ["Best estimate", "Clusters"]
     assert not any(
         "in their cluster" in sentence or "no hidden" in sentence for sentence in findings(analysis)
     )

@@ -165,7 +165,18 @@ def test_the_call_the_command_and_the_two_steps_agree(sample, tmp_path, monkeypa
     ]
     for command in (
         ["densities", *files, "--out", "d.nhdp"],
-        ["fit", "d.nhdp", "--set", "draws=50", "--out", "steps.csv"],
+        [
+            "fit",
+            "d.nhdp",
+            "--set",
+            "draws=50",
+            "--set",
+            "model=counts",
+            "--detail",
+            "7",
+            "--out",
+            "steps.csv",
+        ],
         ["analyze", *files, "--set", "draws=50", "--out", "one.csv", "--json"],
     ):
         cli(list(map(str, command)), standalone_mode=False)

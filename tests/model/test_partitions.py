@@ -26,6 +26,22 @@ def test_the_best_partition_is_the_best_of_all_partitions(seed):
     assert np.mean([vi_by_definition(found, draw) for draw in draws]) == pytest.approx(least, abs=1e-4)
 
 
+@given(st.integers(0, 10**6), st.integers(1, 4))
+def test_a_capped_partition_is_the_best_of_all_that_have_so_few_clusters(seed, most):
+    rng = np.random.default_rng(seed)
+    draws = np.where(rng.random((7, 6)) < 0.7, rng.integers(0, 5, 6), rng.integers(0, 6, (7, 6)))
+    least = min(variation_of_information(each, draws).mean() for each in partitions(6) if each.max() < most)
+    found = nhdp.best_partition(draws, max_clusters=most)
+    assert found.max() < most
+    assert np.mean([vi_by_definition(found, draw) for draw in draws]) == pytest.approx(least, abs=1e-4)
+
+
+@pytest.mark.parametrize("most", [0, -1, 2.5, "3"])
+def test_a_cap_must_be_a_whole_number(most):
+    with pytest.raises(nhdp.InputError, match="max_clusters"):
+        nhdp.best_partition([[0, 1]], max_clusters=most)
+
+
 def test_there_is_no_limit_on_the_number_of_clusters():
     labels = np.repeat(np.arange(300), 2)
     assert nhdp.best_partition([labels, labels[::-1] * 7 - 40], starts=1).tolist() == labels.tolist()

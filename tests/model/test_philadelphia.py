@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import special
 
 import nhdp
 from nhdp import geo
@@ -49,3 +50,43 @@ def test_the_whole_city_agrees_with_a_long_independent_run(shared):
     for name, statistic in known["statistics"].items():
         error = statistic["sd"] * np.sqrt(1 / fit.checks[name].ess + 1 / 1000)
         assert fit.traces[name].mean() == pytest.approx(statistic["mean"], abs=4 * error)
+
+
+def test_the_maps_of_west_philadelphia_keep_the_papers_top_cluster(shared):
+    folder = shared / "data" / "philadelphia"
+    result = nhdp.analyze(
+        folder / "Census_Block_Groups_2010.zip",
+        counts=folder / "block_group_counts_2006_2018.csv",
+        value="violent",
+        only=folder / "west_philadelphia_ids.txt",
+        model="normal",
+    )
+    assert result.fine.query("fine_cluster_name == 'Highest'")["id"].tolist() == PAPERS_TOP_CLUSTER
+
+
+def test_the_default_map_of_all_incidents_can_be_read_and_trusts_a_busy_area(shared):
+    folder = shared / "data" / "philadelphia"
+    fine = nhdp.analyze(
+        folder / "Census_Block_Groups_2010.zip", sorted(folder.glob("incidents_201?.csv.gz"))
+    ).fine
+    sizes = fine["fine_cluster"].value_counts().sort_index()
+    assert (len(sizes), fine["coarse_cluster"].max()) == (7, 7)
+    assert sizes.max() < 0.4 * len(fine)
+    assert sizes.is_monotonic_decreasing
+    busy = fine[fine["count"] > 300]
+    assert busy["density"].between(busy["estimate_lower"], busy["estimate_upper"]).mean() > 0.99
+
+
+def test_the_history_model_foresees_a_year_better_than_any_rate_of_fading(shared):
+    folder = shared / "data" / "philadelphia"
+    units = geo.build_geography(geo.read_layer(folder / "Census_Block_Groups_2010.zip")).fine
+    table = pd.read_csv(folder / "block_group_counts_2006_2018.csv", dtype={"GEOID10": str})
+    counts = table.pivot_table("violent", "GEOID10", "year").loc[units["id"], :2013].to_numpy()
+    history = nhdp.fit_history(counts[:, :-1], units["area_km2"], units["parent"])
+
+    def deviance(expected):
+        return special.kl_div(counts[:, -1], expected * counts[:, -1].sum() / expected.sum()).sum()
+
+    faded = [(counts[:, :-1] + 0.1) @ rate ** np.arange(7)[::-1] for rate in np.linspace(0.1, 1, 10)]
+    assert history.converged
+    assert deviance(history.forecast * units["area_km2"].to_numpy()) < min(map(deviance, faded))

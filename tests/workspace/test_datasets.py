@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -26,6 +27,8 @@ def assert_same(one, other):
             pd.testing.assert_frame_equal(value, getattr(other, name))
         elif isinstance(value, geo.Geography):
             assert_same(value, getattr(other, name))
+        elif isinstance(value, np.ndarray):
+            np.testing.assert_array_equal(value, getattr(other, name))
         else:
             assert value == getattr(other, name)
 

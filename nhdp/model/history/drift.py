@@ -26,7 +26,8 @@ _SETTLING_ROUNDS = 4  # before any unit counts as restless
 _ROUNDS_ALONE = 15  # before a unit hears of its neighbours
 _STEP = 0.7  # towards the new evidence; a whole step can overshoot where there are no incidents
 _WEAKLY, _RESTLESS_PRIOR = 2.0, 4.0  # what the priors of the variances weigh, in degrees of freedom
-_LARGEST_LOG = 200.0
+_LARGEST_VARIANCE = 4.0  # units with no incidents at all would drive it up without end
+_LARGEST_RISE = 2.0  # of a log in one round: from far below a count, the first step would leap far above it
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,9 @@ class Smoother:
         self.walk = centring @ (-abs(self.knots[:, None] - self.knots) / (2 * periods)) @ centring.T
 
         self.variances = Variances()
-        self.restlessness: Floats = np.ones(
-            units
-        )  # multiplies a unit's walk and flutter: a few places change a lot
+        # Each unit's own multiples of those two variances, since a few places change far more than the rest.
+        self.restlessness: Floats = np.ones(units)
+        self.flightiness: Floats = np.ones(units)
         # Areas drawn to hold like numbers of people are denser where they are small.
         size = np.log(panel.exposure) - np.log(panel.exposure).mean()
         self.covariates = np.stack([np.ones(units), size], axis=1)[:, None].repeat(len(self.knots), axis=1)
@@ -82,7 +83,7 @@ class Smoother:
     def weigh_counts(self, city: Floats | None = None) -> None:
         """Replace the counts with normal evidence. The ``city``'s levels make each period's total right."""
         counts = self.panel.counts
-        expected = self.exposure * np.exp(np.minimum(self.logs + self.doubts / 2, _LARGEST_LOG))
+        expected = self.exposure * np.exp(self.logs + self.doubts / 2)
         expected *= counts.sum(axis=0) / np.maximum(expected.sum(axis=0), 1e-300) if city is None else city
         shift = counts - expected + expected * self.logs
         if self.precision.size:
@@ -92,7 +93,7 @@ class Smoother:
 
     def smooth(self) -> None:
         variances, basis, knots = self.variances, self.basis, len(self.knots)
-        flutter = variances.flutter * self.restlessness[:, None]
+        flutter = variances.flutter * self.flightiness[:, None]
         kept = 1 / (1 + self.precision * flutter)  # the share of the evidence that flutter leaves to the path
         precision, shift = kept * self.precision, kept * self.shift
         self.nested = NestedPaths(
@@ -110,7 +111,9 @@ class Smoother:
         logs, doubts = self.mean @ basis.T, self.covariance.reshape(-1, knots**2) @ self._pairs.T
         self.flutter_gain = ((shift - precision * logs) ** 2).sum(axis=1)
         self.flutter_cost = (precision - precision**2 * doubts).sum(axis=1)
-        self.logs, self.doubts = kept * logs + flutter * shift, kept**2 * doubts + flutter * kept
+        highest = self.logs + self.doubts / 2 + _LARGEST_RISE
+        self.doubts = kept**2 * doubts + flutter * kept
+        self.logs = np.minimum(kept * logs + flutter * shift, highest - self.doubts / 2)
 
     def learn(self, each_unit: bool) -> None:
         nested, old, usual, restless = self.nested, self.variances, Variances(), self.restlessness
@@ -120,20 +123,22 @@ class Smoother:
         balances = {
             "level": level.sum(axis=1),
             "walk": walk @ restless,
-            "flutter": flutter @ restless,
+            "flutter": flutter @ self.flightiness,
             "group_level": _balance(self.on_groups, nested.group_cost, flat).sum(axis=1),
             "group_walk": _balance(self.on_groups, nested.group_cost, self.walk).sum(axis=1),
         }
         self.variances = Variances(
             **{
-                name: float(_towards(getattr(old, name), balance, getattr(usual, name), _WEAKLY))
+                name: min(
+                    float(_towards(getattr(old, name), balance, getattr(usual, name), _WEAKLY)),
+                    _LARGEST_VARIANCE,
+                )
                 for name, balance in balances.items()
             }
         )
         if each_unit:
-            self.restlessness = _towards(
-                restless, old.walk * walk + old.flutter * flutter, 1, _RESTLESS_PRIOR
-            )
+            self.restlessness = _multiple(restless, old.walk, walk)
+            self.flightiness = _multiple(self.flightiness, old.flutter, flutter)
         information = nested.information(self.covariates) + np.eye(len(self.coefficients))
         slope = np.einsum("nkc,nk->c", self.covariates, self.on_units) - self.coefficients
         self.coefficients = self.coefficients + _STEP * np.linalg.solve(information, slope)
@@ -158,7 +163,7 @@ class Smoother:
 
     def paths(self) -> Paths:
         variances, panel = self.variances, self.panel
-        flutter = variances.flutter * self.restlessness
+        flutter = variances.flutter * self.flightiness
         mean, halves = self.mean + flutter[:, None] / 2, np.einsum("nii->ni", self.covariance) / 2
         mean -= np.log(np.average(np.exp(mean + halves), axis=0, weights=panel.exposure))
         # Where only some units were recorded, the others are filled in from their paths.
@@ -183,6 +188,12 @@ def _balance(pulls: Floats, costs: Floats, kernel: Floats) -> Floats:
 def _towards(variance: Floats | float, balance: Floats, usual: float, weight: float) -> Floats:
     gain, cost = balance
     return (variance**2 * gain + weight * usual) / (variance * np.maximum(cost, 0) + weight)
+
+
+def _multiple(multiple: Floats, variance: float, balance: Floats) -> Floats:
+    return np.minimum(
+        _towards(multiple, variance * balance, 1, _RESTLESS_PRIOR), _LARGEST_VARIANCE / variance
+    )
 
 
 def _root(covariances: Floats) -> Floats:

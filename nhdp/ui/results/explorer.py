@@ -15,7 +15,7 @@ from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
 from nhdp.views.maps import MapSheet, UnitKey
 from nhdp.views.maps.density import LEVELS
-from nhdp.views.text.findings import describe_threshold
+from nhdp.views.text.findings import describe_threshold, doubts
 from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
@@ -70,7 +70,7 @@ def pick_detail() -> None:
 def show_explorer(
     analysis: Analysis, sheet: MapSheet, show_unit: Callable[[UnitKey], None], bar: DeltaGenerator
 ) -> None:
-    height = _WINDOW_HEIGHT - (0 if analysis.fit.converged else _WARNING_HEIGHT)
+    height = _WINDOW_HEIGHT - _WARNING_HEIGHT * bool(doubts(analysis) or not analysis.fit.converged)
     keys = {
         f"{unit_id} ({analysis.level_name(level)})": (level, unit_id)
         for level in LEVELS[::-1]

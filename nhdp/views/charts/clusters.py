@@ -6,7 +6,7 @@ import pandas as pd
 from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.views.maps.density import coloured_clusters
-from nhdp.wording import chance, rounded, sentence_case
+from nhdp.wording import chance, sentence_case
 
 # These read well on a light and on a dark page.
 ACCENT, MUTED = "#3f83c9", "#8b95a1"
@@ -73,7 +73,7 @@ def membership_chart(analysis: Analysis, level: Level, position: int) -> alt.Lay
     )
     clusters = clusters[clusters["chance"] >= _LEAST_CHANCE].iloc[::-1]
     bars = clusters.assign(
-        label=clusters["name"] + " (about " + clusters["mean"].map(rounded) + ")",
+        label=clusters["name"],
         text=clusters["chance"].map(chance),
     )
     base = alt.Chart(bars[["label", "chance", "text", "colour"]]).encode(

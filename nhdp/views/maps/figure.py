@@ -25,6 +25,7 @@ from nhdp.views.maps import MapLayer, MapSheet, Panel, Scale
 from nhdp.views.maps.shapes import simplified
 
 _WIDTH = 7.5  # inches, to fit A4 and Letter
+_NARROW_GAP = 0.2  # between the ticks of a ramp that shares its row with keys
 _INK, _MUTED = "#23262f", "#5c616e"
 # Dollar signs in users' text are not mathematics, and text stays text in SVG and PDF.
 _STYLE: Any = {
@@ -160,10 +161,16 @@ def _draw_ramp(axes: Axes, scale: Scale, marks: Mapping[str, float], share: floa
     bar = axes.inset_axes((0.12, 1 - 0.64 * share, 0.76, 0.24 * share))
     steps = np.arange(len(scale.palette))[None]
     bar.imshow(steps, cmap=ListedColormap(scale.palette), aspect="auto", extent=(0, 1, 0, 1))
-    values, labels = zip(*scale.ticks, strict=True)
+    ticks = [scale.ticks[-1]]
+    for tick in scale.ticks[-2::-1]:  # from the top down, while their labels have room
+        if tick[0] == scale.bottom or np.ptp(scale.positions([tick[0], ticks[-1][0]])) >= _NARROW_GAP * (
+            share < 1
+        ):
+            ticks.append(tick)
+    values, labels = zip(*ticks[::-1], strict=True)
     bar.set_xticks(scale.positions(values), labels)
     bar.set_yticks([])
-    bar.tick_params(labelsize=8 if share == 1 else 5.5)
+    bar.tick_params(labelsize=8 if share == 1 else 6.5)
     for label, value in marks.items():
         disc = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0.5}
         bar.text(

@@ -98,6 +98,7 @@ def class_scale(title: str, names: Sequence[str], colours: Sequence[str], remark
 
 def level_colours(levels: int, typical: int) -> list[str]:
     """Far enough apart to tell at a glance: pale up to the typical level, and darkest for a highest one."""
+    typical = min(typical, max(levels - 2, 0))  # the top one stands out, however many areas it holds
     above = levels - 1 - typical
     places = [
         *np.linspace(0, _TYPICAL_POSITION, typical + 1)[:-1],

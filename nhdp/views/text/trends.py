@@ -75,7 +75,7 @@ def _hot_spots(trends: Trends) -> str:
         else f"No {names.fine} is clearly a hot spot."
     )
     if RISING in found:
-        return f"{opening} Rising but not yet hot: {found[RISING]:,}."
+        return f"{opening} Rising but not hot: {found[RISING]:,}."
     if found.index.isin([GROWING, NEW, FADING]).any():
         return opening
     return f"{opening} No area has clearly risen against the rest, and no hot spot has clearly faded."
