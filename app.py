@@ -13,13 +13,13 @@ STEPS = {
         ("pages/1_Data.py", "Data"),
     ),
     "2. Fit": (
-        "A model sorts the small areas into levels of density, and the large areas by their mix of those "
-        "levels. It chooses how many there are.",
+        "A model sorts the small areas and the large ones into a few levels of density, as many as the "
+        "data can tell apart.",
         ("pages/2_Fit.py", "Fit"),
     ),
     "3. Read": (
-        "Four linked maps set the clusters beside the raw densities, and show where the coarse map hides "
-        "a hot spot.",
+        "Four linked maps set the clusters beside the raw densities, and show the hot spots that are "
+        "hidden, new, growing or fading.",
         ("pages/3_Maps.py", "Maps"),
     ),
 }

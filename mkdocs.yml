@@ -27,6 +27,7 @@ nav:
       - how-to/download.md
       - how-to/fit.md
       - how-to/read-the-maps.md
+      - how-to/trends.md
       - how-to/check.md
       - how-to/tune.md
       - how-to/export.md
@@ -45,6 +46,7 @@ nav:
   - Method:
       - method/model.md
       - method/counts.md
+      - method/history.md
       - method/paper-sampler.md
       - method/other-methods.md
       - method/simulations.md

@@ -17,7 +17,7 @@ _INTRODUCTION = """This page lists the public names. [Use nhdp from Python](../h
 work. In the signatures, `Floats` and `Integers` are NumPy arrays, and `Data` is a frame or the path of a
 file. A *unit* is an area: fine units are the small areas, and coarse units the large ones."""
 _RETURNED = (Clustering, Check, Tries, CredibleBall, Maps)
-_WITH_METHODS = (nhdp.Result, nhdp.Fit, geo.Dataset, *_RETURNED)
+_WITH_METHODS = (nhdp.Result, nhdp.Fit, nhdp.History, geo.Dataset, *_RETURNED)
 
 
 def python_page() -> Iterator[str]:

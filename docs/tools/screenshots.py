@@ -17,7 +17,7 @@ from benchmarks.serving import QUIET_FLAGS, find_chromium, streamlit_server
 from nhdp.folders import APP_FOLDER, SAMPLE_CITY
 
 IMAGES = Path(__file__).resolve().parents[1] / "images"
-HOT_SPOT = "990010095006"
+HOT_SPOT, NEW_HOT_SPOT = "990010095006", "990010049005"
 _WIDTH, _HEIGHT = 1280, 900
 _PATIENCE_MS = 300_000  # the first fit compiles the sampler
 
@@ -36,6 +36,14 @@ def sample_city(page: Page) -> Pictures:
     page.get_by_role("option", name=HOT_SPOT).click()
     expect(page.locator(".st-key-unit-panel")).to_contain_text("Chance of each")
     yield "hot-spot", _picture(page)
+    page.get_by_role("link", name="Trends").first.click()
+    _press(page, "Find the trends")
+    expect(page.get_by_text("What the trends mean")).to_be_visible()
+    _drawn_maps(page, panels=2)
+    page.get_by_placeholder("Click an area, or find its id").fill(NEW_HOT_SPOT)
+    page.get_by_role("option", name=NEW_HOT_SPOT).click()
+    expect(page.locator(".st-key-unit-panel")).to_contain_text("New hot spot")
+    yield "trends", _picture(page)
 
 
 def own_fit(page: Page, folder: Path) -> Pictures:
@@ -54,7 +62,7 @@ def own_fit(page: Page, folder: Path) -> Pictures:
     yield "data", _picture(page)
     _press(page, "Next: find clusters")
     _press(page, "Find the clusters")
-    expect(page.get_by_text("Converged", exact=True)).to_have_count(2)
+    expect(page.get_by_text("Converged", exact=True)).to_have_count(3)
     yield "fit", _picture(page, height=680)
     _press(page, "Open maps")
     _drawn_maps(page, panels=4)

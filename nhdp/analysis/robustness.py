@@ -11,6 +11,7 @@ import pandas as pd
 from nhdp.geo import Densities
 from nhdp.model.kernels.state import Floats
 from nhdp.model.result import Fit
+from nhdp.model.summaries.clustering import Clustering
 from nhdp.model.summaries.convergence import worst
 
 
@@ -20,15 +21,17 @@ class Outcome:
     top_units: list[int]  # the positions of the fine units in the highest cluster; none if there is only one
 
 
-def outcome_of(fit: Fit) -> Outcome:
-    y, traits, clusters = fit.observations.y, fit.settings.traits, len(fit.fine.means)
+def outcome_of(fit: Fit, shown: tuple[Clustering, Clustering] | None = None) -> Outcome:
+    """``shown`` are the fine and coarse clusters to describe, in place of the fit's own."""
+    fine, coarse = shown or (fit.fine, fit.coarse)
+    y, traits, clusters = fit.observations.y, fit.settings.traits, len(fine.means)
     check = worst(fit.checks) if fit.checks else None
-    top = np.flatnonzero(fit.fine_labels == clusters - 1).tolist() if clusters > 1 else []
+    top = np.flatnonzero(fine.labels == clusters - 1).tolist() if clusters > 1 else []
     figures = {
         "fine_clusters": clusters,
-        "coarse_clusters": len(fit.coarse.means) if traits.clusters_coarse else None,
+        "coarse_clusters": len(coarse.means) if traits.clusters_coarse else None,
         "top_units": len(top),
-        "top_mean": float(fit.fine.means[-1]),
+        "top_mean": float(fine.means[-1]),
         "rmse": float(np.sqrt(np.mean((fit.estimate - y) ** 2))),
         "converged": fit.converged if check else None,
         "rhat": check.rhat if check and math.isfinite(check.rhat) else None,

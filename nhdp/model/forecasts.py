@@ -19,6 +19,7 @@ class History(Fit):
 
     @cached_property
     def posterior(self) -> HistoryPosterior:
+        """The paths and the city's outlook, which the other answers are made from."""
         return HistoryPosterior(self.observations, self.settings.prior)
 
     @property

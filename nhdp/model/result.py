@@ -68,6 +68,7 @@ class Fit:
 
     @cached_property
     def posterior(self) -> Posterior:
+        """The family's account of the densities, given one draw's clusters."""
         return self.settings.family.posterior(self.observations, self.settings.prior)
 
     @cached_property

@@ -36,7 +36,7 @@ def test_the_notebook_runs_and_writes_its_report(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_the_tutorials_command_prints_what_the_tutorial_quotes(tmp_path):
     blocks = re.findall(r"(?ms)^```\w*\n(.*?)^```", (DOCS / "tutorial.md").read_text(encoding="utf-8"))
-    command, quoted = blocks[-2:]
+    command, quoted = blocks[-3:-1]
     words = shlex.split(command.replace("\\\n", ""))
     words[words.index("--out") + 1] = str(report := tmp_path / "report.html")
     printed = subprocess.check_output([sys.executable, "-m", *words], cwd=APP_FOLDER, text=True)

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from nhdp.analysis.detail import ALL
+from nhdp.analysis.results import Analysis
 from nhdp.analysis.robustness import Outcome, outcome_of, robustness_table
 from nhdp.errors import InputError
 from nhdp.geo import Densities
@@ -15,6 +16,8 @@ from nhdp.geo.writing import table_bytes
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address
+from nhdp.ui.results.explorer import pick_detail
+from nhdp.ui.stored import current_detail
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.grid import PICK, grid_chart
@@ -49,6 +52,7 @@ def show_grids() -> None:
             on_change=lambda: set_in_address("sweep", st.session_state["sweep-picker"]),
             label_visibility="collapsed",
         )
+        pick_detail()
         if st.button("Delete", icon=":material/delete:", type="tertiary"):
             consequence = "Its fits will be gone for good, except those that you chose to keep."
             confirm_deletion("sweep", chosen, consequence, grids[chosen].delete)
@@ -66,7 +70,7 @@ def _show_grid(grid: Grid, was_active: bool) -> None:
     outcomes = {}
     for number in (number for number, status in enumerate(statuses) if status.state == "done"):
         with suppress(InputError):  # a damaged result shows as failed
-            outcomes[number] = _outcome(grid.run(number).result_folder)
+            outcomes[number] = _outcome(grid.run(number).result_folder, current_detail(), grid)
     with st.container(horizontal=True, vertical_alignment="center"), explained():
         _show_progress(grid, statuses)
     with st.container():
@@ -134,16 +138,16 @@ def _show_cells(grid: Grid, record: GridRecord, statuses: list[Status], outcomes
     chart = grid_chart(record.points, [status.state for status in statuses], outcomes, figure)
     clicked = st.altair_chart(chart, width="stretch", on_select="rerun", key="sweep-grid").selection.get(PICK)
     if clicked and (number := clicked[0]["number"]) in outcomes:
-        st.switch_page("pages/3_Maps.py", query_params={"run": grid.run(number).id, "detail": ALL})
+        st.switch_page(
+            "pages/3_Maps.py",
+            query_params={"run": grid.run(number).id, "detail": str(current_detail() or ALL)},
+        )
     about = {
         "rmse": "The root mean square gap between the estimates and the densities. Closer is not truer: the "
         "Check page tests that. ",
         "rhat": "Below 1.01, the chains agree. ",
     }
-    st.caption(
-        f"{about.get(figure, '')}Clusters here are all of the model's own. Click a cell to open its run. ⚠ "
-        "marks a fit that has not converged."
-    )
+    st.caption(f"{about.get(figure, '')}Click a cell to open its run. ⚠ marks a fit that has not converged.")
 
 
 def _label(grid: Grid) -> str:
@@ -155,8 +159,9 @@ def _label(grid: Grid) -> str:
 
 
 @st.cache_resource(max_entries=2000, show_spinner=False)
-def _outcome(result_folder: Path) -> Outcome:
-    return outcome_of(read_fit(result_folder))
+def _outcome(result_folder: Path, detail: int | None, _grid: Grid) -> Outcome:
+    analysis = Analysis(_densities(_grid.folder, _grid), read_fit(result_folder), detail=detail)
+    return outcome_of(analysis.fit, (analysis.clustering("fine"), analysis.clustering("coarse")))
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
