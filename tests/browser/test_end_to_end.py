@@ -104,12 +104,12 @@ def test_one_click_from_home_reaches_the_sample_citys_maps(page, serve):
     expect(page.locator(maps.FRAME)).to_be_visible(timeout=COMPILE_MS)
     frame = maps.find_maps(page)
     expect(frame.get_by_text("Synthetic data")).to_be_visible()
-    for layer, panels in (("Posterior mean", 4), ("Certainty", 4), ("Hidden hot spots", 2)):
+    for layer, panels in (("Best estimate", 4), ("Certainty", 4), ("Hidden hot spots", 2)):
         maps.choose_layer(frame, layer)
         maps.wait_until_drawn(frame, panels)
         assert maps.drawn(frame) == [True] * panels
     page.get_by_role("link", name="Check this fit's diagnostics").click()
-    expect(page.get_by_test_id("stVegaLiteChart")).to_have_count(10)
+    expect(page.get_by_test_id("stVegaLiteChart")).to_have_count(9)
 
 
 def test_a_run_is_cancelled_renamed_and_deleted(page, serve):

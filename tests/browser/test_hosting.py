@@ -57,7 +57,7 @@ def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
         assert maps.state(frame) == {"layer": "Interval", "hovered": None, "selected": ["fine", unit]}
         maps.choose_layer(frame, "Certainty")
         expect(page).to_have_url(re.compile("layer=certainty"))
-        expect(page.locator(".st-key-navigation a")).to_have_count(3)
+        expect(page.locator(".st-key-navigation a")).to_have_count(4)
         expect(page.get_by_role("button", name="publish")).to_have_count(0)
         page.get_by_role("button", name="Export").click()
         with page.expect_download() as download:
@@ -166,6 +166,7 @@ def test_a_header_counts_only_from_the_proxy(new_page, runs, tmp_path):
 
         analyst = signed_in(ANALYST)
         analyst.goto(f"{address}/Maps?run={published.id}")
+        maps.find_maps(analyst)
         analyst.get_by_role("button", name="Export").click()
         with analyst.expect_download() as download:
             analyst.get_by_role("button", name="The whole run").click()

@@ -35,5 +35,5 @@ def test_change_a_setting_compare_sweep_and_open_a_run(page, serve, no_worker):
     assert all(map_probe.drawn(map_probe.find_maps(page, panels=2)))
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
     page.locator(".mark-rect.role-mark path").nth(1).click(position={"x": 20, "y": 10})
-    page.wait_for_url(f"**/Maps?run={list_grids()[0].run(1).id}")
+    page.wait_for_url(f"**/Maps?run={list_grids()[0].run(1).id}*")
     expect(map_probe.find_maps(page).locator(".nhdp-note")).to_contain_text("Square root scale")

@@ -27,5 +27,5 @@ def test_a_new_family_needs_only_to_be_listed(monkeypatch, no_worker):
     assert run.fit().estimate.mean() == pytest.approx(run.densities().fine["density"].mean() / 2, rel=0.1)
     pages = {script: visit(script, run.id) for script in SCRIPTS}
     assert "Halved model" in words(pages["pages/2_Fit.py"])
-    assert "Halved model" in pages["pages/5_Tune.py"].segmented_control[0].options
+    assert "Halved" in pages["pages/5_Tune.py"].segmented_control[0].options
     assert "Move on" in pages["pages/4_Diagnostics.py"].dataframe[-1].value

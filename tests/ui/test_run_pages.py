@@ -61,8 +61,8 @@ def test_a_link_to_a_deleted_run_says_so():
 
 def test_the_form_starts_a_run_with_its_settings_which_can_be_cancelled_and_repeated():
     choice = Choice(dataset_id=sample_dataset().id, selection=Selection())
-    app = visit("pages/2_Fit.py", **{"current-choice": choice})
-    app.radio[0].set_value("script").run()
+    app = visit("pages/2_Fit.py", **{"current-choice": choice, "model": "normal"})
+    app.radio[1].set_value("script").run()
     app.toggle(key="script-alpha0-learn").set_value(True).run()
     app.number_input(key="script-k0").set_value(0.3)
     app.text_input[0].set_value("Mine")
@@ -94,7 +94,7 @@ def test_a_damaged_run_does_not_take_down_the_list():
 )
 def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, admission, layers):
     choice = Choice(dataset_id=sample_dataset().id, selection=Selection())
-    app = visit("pages/2_Fit.py", **{"current-choice": choice, "method": method})
+    app = visit("pages/2_Fit.py", **{"current-choice": choice, "model": "normal", "method": method})
     if method == "hdp":
         next(box for box in app.number_input if box.label == "Most sweeps").set_value(100)
     press(app, "Find the clusters")
@@ -126,8 +126,8 @@ def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, adm
 
 def test_the_papers_sampler_comes_with_a_warning_and_is_named():
     choice = Choice(dataset_id=sample_dataset().id, selection=Selection())
-    app = visit("pages/2_Fit.py", **{"current-choice": choice, "paper-sampler": True})
+    app = visit("pages/2_Fit.py", **{"current-choice": choice, "model": "normal", "paper-sampler": True})
     assert "far slower" in app.warning[0].value
     press(app, "Find the clusters")
     assert list_runs()[0].record().settings == Settings(sampler="paper")
-    assert any("badge[The paper's sampler]" in text.value for text in app.markdown)
+    assert any("The paper's sampler]" in text.value for text in app.markdown)

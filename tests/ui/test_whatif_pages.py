@@ -81,20 +81,20 @@ def test_a_method_with_one_level_is_compared_at_that_level():
     assert ("Block group clusters, from A" in text, "Tract clusters, from A" in text) == (True, False)
 
 
-def test_one_click_checks_both_models_against_the_next_year():
+def test_one_click_checks_every_model_against_the_next_year():
     app = visit("pages/8_Check.py", fitted(Settings(draws=20), 2023).id)
     assert app.date_input[1].value == (date(2024, 1, 1), date(2024, 12, 31))
     press(app, "Fit and score")
-    assert len(queue.waiting_ids()) == 1  # the run itself is the other
+    assert len(queue.waiting_ids()) == 2  # the run itself is the third
     work()
     assert "predicts the later period best" in words(app.run())
-    assert len(app.dataframe[0].value) == 5
+    assert len(app.dataframe[0].value) == 6
 
 
 @pytest.mark.parametrize(("start", "offered"), [(None, False), (date(2024, 12, 20), True)])
 def test_the_fit_page_offers_the_count_model_when_incidents_are_few(start, offered):
     choice = Choice(dataset_id=sample_dataset().id, selection=Selection(start=start))
-    app = visit("pages/2_Fit.py", **{"current-choice": choice})
+    app = visit("pages/2_Fit.py", **{"current-choice": choice, "model": "normal"})
     assert any("few incidents" in warning.value for warning in app.warning) == offered
     if offered:
         press(app, "Use the count model")
