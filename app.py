@@ -3,7 +3,7 @@
 import streamlit as st
 
 from nhdp.ui.page import start_page
-from nhdp.ui.runs.sample import sample_button
+from nhdp.ui.runs.first_map import sample_button
 from nhdp.views.charts.illustration import two_scales_svg
 
 STEPS = {

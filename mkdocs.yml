@@ -27,6 +27,7 @@ nav:
       - how-to/download.md
       - how-to/fit.md
       - how-to/read-the-maps.md
+      - how-to/places.md
       - how-to/trends.md
       - how-to/check.md
       - how-to/tune.md

@@ -21,6 +21,7 @@ PARTS = {
 }
 SLOW_PARTS = {
     "browsing": "the maps in Chromium, for the table on --fine and for 13,000 units",
+    "naming": "the maps of --run with its names and streets, against the same without",
     "viewers": "20 viewers during a sweep",
     "converging": "default fits of ever larger cities, which takes many minutes",
     "loading_large": "memory for 15 million rows, which takes a minute and 1.5 GB of disk",
@@ -40,13 +41,14 @@ def main() -> None:
     )
     parser.add_argument("--fine", type=Path, help="the table's boundaries (default: the sample city's)")
     parser.add_argument("--coarse", type=Path, help="large areas, if --fine doesn't name them")
+    parser.add_argument("--run", type=Path, help="a saved .nhdp run, for the parts that draw maps")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(everything):
         parser.error(f"there is no part called {unknown.pop()}")
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["NHDP_HOME"] = folder
-        inputs = Inputs(options.table, Path(folder), options.fine, options.coarse)
+        inputs = Inputs(options.table, Path(folder), options.fine, options.coarse, options.run)
         try:
             print(
                 f"{inputs.name}: {len(inputs.table):,} units. {usable_cores()} cores, {platform.machine()}."

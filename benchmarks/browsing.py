@@ -54,12 +54,12 @@ def run(inputs: Inputs) -> None:
 def _measure(browser: Browser, link: str) -> None:
     page, sent = browser.new_page(viewport={"width": 1440, "height": 900}), []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
-    first, *again = (_draw(page, link) for _ in range(1 + VISITS))
+    first, *again = (draw_seconds(page, link) for _ in range(1 + VISITS))
     print(f"    from the link to four maps: {statistics.median(again):.2f} s, the median of {VISITS}")
     print(f"    the first time that anyone opens the run, in a new browser: {first:.2f} s")
     clicks = []
     for _ in range(VISITS):
-        page.get_by_role("link", name="Home").first.click()
+        page.get_by_role("link", name="nhdp").first.click()
         page.get_by_text("3. Read").wait_for()
         time.sleep(1)
         began = time.perf_counter()
@@ -84,7 +84,7 @@ def _measure(browser: Browser, link: str) -> None:
     page.close()
 
 
-def _draw(page: Page, link: str) -> float:
+def draw_seconds(page: Page, link: str) -> float:
     page.goto("about:blank")
     time.sleep(0.5)
     began = time.perf_counter()

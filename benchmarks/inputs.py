@@ -18,10 +18,12 @@ class Inputs:
     scratch: Path
     fine_file: Path | None = None
     coarse_file: Path | None = None
+    run_file: Path | None = None
 
     @property
     def name(self) -> str:
-        return self.table_file.name if self.table_file else "The sample city (synthetic)"
+        given = self.table_file or self.run_file
+        return given.name if given else "The sample city (synthetic)"
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -32,11 +34,14 @@ class Inputs:
 
     @cached_property
     def densities(self) -> "Densities":
-        """With shapes: the table on ``fine_file``, or else the sample city."""
+        """With shapes: a saved run's, the table on ``fine_file``, or else the sample city."""
         from nhdp.geo import Selection, read_layer
         from nhdp.geo.reading.counts.table_densities import table_densities, with_shapes
         from nhdp.workspace.datasets import load_dataset, sample_dataset
+        from nhdp.workspace.run_file import read_run_file
 
+        if self.run_file:
+            return read_run_file(self.run_file).densities
         if self.table_file and self.fine_file:
             return table_densities(with_shapes(self.table, read_layer(self.fine_file), None), self.name)
         return load_dataset(sample_dataset().id).densities(Selection())

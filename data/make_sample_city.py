@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 from pyproj import Transformer
 
-from data import plan
+from data import places, plan
 from data.addresses import Addresses
 from data.incidents import make_incidents
 from data.levels import LEVELS, assign_levels, rising_tract, yearly_densities
@@ -26,16 +26,25 @@ TO_DEGREES = Transformer.from_crs(plan.PLAN_CRS, "EPSG:4326", always_xy=True)
 
 def make_sample_city(folder: Path, seed: int = DEFAULT_SEED) -> None:
     # Separate streams, so that a change to the incidents leaves the boundaries as they were.
-    land_rng, level_rng, incident_rng = np.random.default_rng(seed).spawn(3)
-    blocks = make_blocks(land_rng)
+    land_rng, level_rng, incident_rng, name_rng = np.random.default_rng(seed).spawn(4)
+    blocks, grid_lines = make_blocks(land_rng)
     block_groups = assign_levels(make_block_groups(blocks, land_rng), level_rng)
     densities = yearly_densities(block_groups, level_rng)
     addresses = Addresses(blocks, block_groups, incident_rng)
     incidents = make_incidents(addresses, block_groups, densities, incident_rng)
+    city = block_groups.union_all()
+    streets = places.name_streets(grid_lines, city.buffer(5), name_rng)
+    incidents = places.with_addresses(incidents, streets, name_rng)
 
     folder.mkdir(parents=True, exist_ok=True)
     _write_boundaries(block_groups, folder)
     _write_incidents(incidents, folder)
+    for name, layer in (
+        ("streets", streets),
+        ("neighbourhoods", places.neighbourhoods(blocks)),
+        ("water", places.water(city)),
+    ):
+        _write_surroundings(layer, folder / f"{name}.geojson")
     planted = json.dumps(_planted(block_groups, seed), indent=1)
     (folder / "planted.json").write_bytes(f"{planted}\n".encode())
 
@@ -59,9 +68,19 @@ def _write_geojson(units: gpd.GeoDataFrame, path: Path) -> None:
     path.write_bytes(f"{labelled.to_json(drop_id=True, separators=(',', ':'))}\n".encode())
 
 
+def _write_surroundings(layer: gpd.GeoDataFrame, path: Path) -> None:
+    shapes = shapely.transform(
+        layer.geometry.to_numpy(), lambda points: np.column_stack(TO_DEGREES.transform(*points.T)).round(5)
+    )
+    labelled = layer.set_geometry(shapes, crs="EPSG:4326").assign(NOTE="synthetic")
+    path.write_bytes(f"{labelled.to_json(drop_id=True, separators=(',', ':'))}\n".encode())
+
+
 def _write_incidents(incidents: pd.DataFrame, folder: Path) -> None:
     longitude, latitude = TO_DEGREES.transform(incidents["x"], incidents["y"])
-    rows = incidents[["incident_id", "date", "offence"]].assign(longitude=longitude, latitude=latitude)
+    rows = incidents[["incident_id", "date", "time", "offence", "address"]].assign(
+        longitude=longitude, latitude=latitude
+    )
     for year, of_year in rows.groupby(rows["date"].dt.year):
         # Five decimals are about a metre, which is as much as a geocoder knows.
         text = of_year.to_csv(index=False, float_format="%.5f", lineterminator="\n")

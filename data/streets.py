@@ -12,14 +12,17 @@ GRID_REACH = 6000  # metres from a district's anchor, beyond any of its land
 PRECISION = 0.5  # metres; keeps vertices far enough apart to survive the files' rounding
 
 
-def make_blocks(rng: np.random.Generator) -> gpd.GeoDataFrame:
-    """The city's blocks, each with its district, its column and row in that grid, and its land use."""
+def make_blocks(rng: np.random.Generator) -> tuple[gpd.GeoDataFrame, list[shapely.Geometry]]:
+    """The city's blocks, each with its district, its column and row in that grid, and its land use.
+
+    With them come the grids' streets, as they are on the plan.
+    """
     dry_land = plan.COUNTY - plan.RIVER - plan.BAY
     lines = [dry_land.boundary, *plan.BOUNDARY_ROADS, *plan.AVENUES]
     district_land = _faces(lines)
     lines += [area.boundary for area in (plan.PARK, plan.RESERVOIR, plan.HARBOUR_BASIN)]
 
-    grids = []
+    grids, streets = [], []
     for district in plan.DISTRICTS:
         (land,) = district_land[shapely.contains(district_land, district.anchor)]
         columns = _street_positions(district.block_width, rng)
@@ -27,6 +30,7 @@ def make_blocks(rng: np.random.Generator) -> gpd.GeoDataFrame:
         grids.append((land, columns, rows))
         # Streets overshoot by a hair, so that they are sure to meet the road that they end on.
         lines.append(_grid(district, columns, rows) & land.buffer(2 * PRECISION))
+        streets += [line & (land - plan.PARK) for line in shapely.get_parts(_grid(district, columns, rows))]
 
     faces = _faces(lines)
     inner_points = shapely.point_on_surface(faces)
@@ -43,7 +47,7 @@ def make_blocks(rng: np.random.Generator) -> gpd.GeoDataFrame:
         parts.append(part[_annexed(part)])
 
     blocks = pd.concat(parts, ignore_index=True)
-    return blocks.set_geometry(shapely.transform(blocks.geometry.to_numpy(), plan.bend))
+    return blocks.set_geometry(shapely.transform(blocks.geometry.to_numpy(), plan.bend)), streets
 
 
 def _faces(lines: list[shapely.Geometry]) -> np.ndarray:

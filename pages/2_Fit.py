@@ -23,4 +23,5 @@ with runs, explained():
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title("Runs", width="stretch")
         show_import()
-    show_runs()
+    with st.container(key="runs"):
+        show_runs()

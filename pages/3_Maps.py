@@ -9,6 +9,7 @@ from nhdp.ui.results.actions import show_actions
 from nhdp.ui.results.explorer import pick_detail, pick_threshold, show_explorer
 from nhdp.ui.results.summary import show_doubts, show_summary
 from nhdp.ui.results.unit_panel import show_unit
+from nhdp.ui.results.zones import show_zone_links, show_zones
 from nhdp.ui.runs.picker import pick_analysis, run_bar
 from nhdp.ui.stored import cached_sheet
 
@@ -21,7 +22,11 @@ with bar:
     threshold = pick_threshold(run, analysis)
     show_actions(run, analysis, threshold)
 show_doubts(run, analysis)
-show_explorer(analysis, cached_sheet(analysis, threshold), partial(show_unit, analysis, threshold), bar)
+spare = show_zone_links(analysis)
+show_explorer(
+    analysis, cached_sheet(analysis, threshold), partial(show_unit, run, analysis, threshold), bar, spare
+)
+show_zones(run, analysis)
 show_summary(run, analysis, threshold)
 if analysis.method.bayesian:
     st.page_link(

@@ -8,14 +8,13 @@ from nhdp.ui.page import start_page
 from nhdp.ui.results.explorer import pick_detail
 from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_other, run_bar
 from nhdp.ui.text import explained
-from nhdp.ui.whatif.differences import pick_multiple, show_differences, show_hot_spots
+from nhdp.ui.whatif.differences import labels_of, pick_multiple, show_differences, show_hot_spots
 from nhdp.views.maps.comparison import comparison_sheet
 
 start_page("Compare")
 bar = run_bar()
-bar.markdown("**A**", width="content")
 run, first = pick_analysis(bar)
-bar.markdown("**B**", width="content")
+bar.markdown("against", width="content")
 other = pick_other(bar, run)
 if other == run:
     st.info(
@@ -24,7 +23,7 @@ if other == run:
     )
     st.stop()
 with explained():
-    comparison = Comparison(first, finished_analysis(other))
+    comparison = Comparison(first, finished_analysis(other), labels_of(run, other))
     with bar:
         pick_detail()
         multiple = pick_multiple(comparison)

@@ -21,6 +21,7 @@ _LEAST_NOISE = 0.1  # bits, for two seeds that happen to agree
 class Comparison:
     first: Analysis
     second: Analysis
+    labels: tuple[str, str] = ("Baseline", "Trial")  # what readers know the two runs as
 
     def __post_init__(self) -> None:
         old, new = self.tables("fine")
@@ -94,6 +95,7 @@ class Comparison:
             {"faded": before * (1 - after), "lasting": before * after, "new": (1 - before) * after}
         )
         return chances.assign(
+            name=tables[0]["name"],
             id=tables[0]["id"],
             fate=chances.idxmax(axis=1).where(chances.max(axis=1) > LIKELY, ""),
             chance=chances.max(axis=1),
@@ -122,6 +124,7 @@ class Comparison:
         moves = self.agreements[level].moves
         table = pd.DataFrame(
             {
+                "name": old["name"],
                 "id": old["id"],
                 "move": np.where(moves > 0, "Up", "Down"),
                 "old": old["cluster"],

@@ -110,6 +110,17 @@ def score_all(
     }
 
 
+def ranking_score(priority: Floats, area: Floats, later_counts: Floats) -> Score:
+    """Of something that ranks the areas but estimates nothing, so that it has no error."""
+    return Score(
+        True,
+        (np.nan, later_counts.sum()),
+        priority * np.nan,
+        np.nan,
+        *_capture_curve(priority, area, later_counts),
+    )
+
+
 def clearly_differ(first: Score, second: Score, group: Integers) -> bool:
     """Whether the squared errors differ by two standard errors, taking coarse units as independent."""
     gaps = np.bincount(group, first.errors**2 - second.errors**2)

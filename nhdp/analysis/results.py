@@ -8,6 +8,7 @@ import pandas as pd
 
 from nhdp.analysis.detail import cluster_names
 from nhdp.analysis.trends import Trends
+from nhdp.analysis.zones import point_shares, zone_numbers, zone_table
 from nhdp.geo import Densities, LevelNames
 from nhdp.geo.names import Level
 from nhdp.model.families.family import Family
@@ -128,6 +129,7 @@ class Analysis:
         )
         return table.assign(
             **(self.trends.latest(level) if self.trends else {}),
+            name=self.densities.geography.place_names(level, table["id"]),
             value=self._values(level),
             estimate=self.estimate(level),
             cluster=labels + 1,
@@ -148,7 +150,8 @@ class Analysis:
             hidden &= (over_parent.mean(axis=0) >= SURE) & (
                 table["value"] >= table["value"].quantile(1 - STANDS_OUT)
             )
-        return table.assign(parent_value=parent_value, hidden=hidden)
+        at_one_point = point_shares(self.densities.profile, self.densities.fine["count"].to_numpy())
+        return table.assign(parent_value=parent_value, hidden=hidden, point_share=at_one_point)
 
     @cached_property
     def coarse(self) -> pd.DataFrame:
@@ -159,6 +162,20 @@ class Analysis:
     def hidden_hot_spots(self) -> pd.DataFrame:
         """Those rows of ``fine``, the densest first."""
         return self.fine[self.fine["hidden"]].sort_values("value", ascending=False)
+
+    @cached_property
+    def zone_of(self) -> np.ndarray:
+        """Each fine unit's zone, from 1, or 0. Of a large top cluster, only the densest count."""
+        value, clusters = self.fine["value"], self.fine["cluster"]
+        is_high = clusters.isin(self.high_clusters) & (value >= value.quantile(1 - STANDS_OUT))
+        if not (is_high.any() and self.densities.geography.has_shapes):
+            return np.zeros(len(value), int)
+        weights = (value - min(value.min(), 0)) * self.densities.exposure
+        return zone_numbers(is_high.to_numpy(), self.densities.neighbours, weights.to_numpy())
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        return zone_table(self)
 
     @cached_property
     def high_clusters(self) -> list[int]:

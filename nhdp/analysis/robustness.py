@@ -49,5 +49,9 @@ def top_shares(outcomes: Sequence[Outcome], units: int) -> Floats:
 
 def robustness_table(densities: Densities, outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """The units that any setting puts in the top cluster, the steadiest first."""
-    table = densities.fine[["id", "density"]].assign(top_share=top_shares(outcomes, len(densities.fine)))
+    table = (
+        densities.named("fine")
+        .filter(["name", "id", "density"])
+        .assign(top_share=top_shares(outcomes, len(densities.fine)))
+    )
     return table[table["top_share"] > 0].sort_values(["top_share", "density"], ascending=False)

@@ -1,9 +1,13 @@
 """The results by unit, with the columns that the command writes."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.zones import COLUMNS
+from nhdp.geo.geography import DEGREES
 from nhdp.geo.names import Level
 
 _OF_TRENDS = (
@@ -46,6 +50,8 @@ def result_tables(
     if len(densities.left_out):
         whole = dict.fromkeys(("fine_cluster", "coarse_cluster", "hidden_hot_spot"), "Int64")
         left_out = densities.left_out.rename(columns={"reason": "left_out"})
+        if "name" in fine:
+            left_out["name"] = densities.geography.place_names("fine", left_out["id"])
         fine = pd.concat([fine.astype(whole), left_out], ignore_index=True)
     return {"fine": fine, "coarse": coarse}
 
@@ -63,4 +69,15 @@ def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, ob
         columns["coarse_cluster_name"] = names[analysis.fit.group] if level == "fine" else names
     if analysis.trends:
         columns |= {name: analysis.trends.units(level)[name].to_numpy() for name in _OF_TRENDS}
+    geography = analysis.densities.geography
+    if geography.has_place_names:
+        columns["name"] = analysis.units(level)["name"].to_numpy()
+    if level == "fine" and geography.has_shapes:
+        columns["zone"] = pd.arrays.IntegerArray(analysis.zone_of.astype(np.int64), analysis.zone_of == 0)
     return columns
+
+
+def zones_with_shapes(analysis: Analysis) -> gpd.GeoDataFrame:
+    shapes = analysis.densities.geography.fine.set_index("id").geometry[analysis.fine["id"]].to_numpy()
+    outlines = [shapely.union_all(shapes[analysis.zone_of == zone]) for zone in analysis.zones["zone"]]
+    return gpd.GeoDataFrame(analysis.zones[list(COLUMNS)], geometry=outlines, crs=DEGREES)

@@ -74,6 +74,11 @@ class Trends:
         """``before`` is what a unit would have today, had it kept its share of the incidents."""
         return self._tables[level]
 
+    def of_groups(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The trends of groups of fine units, and their chances. ``weights`` is (unit, group)."""
+        before, now = self._before_and_now["fine"] @ weights
+        return classify(before, now, self.hot_line("fine"))
+
     def ranked(self, level: Level) -> pd.DataFrame:
         """The units that have a trend: first the changes, by the incidents at stake, and then the rest."""
         table = self.units(level)
@@ -156,6 +161,7 @@ class Trends:
         return {"fine": self._table("fine"), "coarse": self._table("coarse")}
 
     def _table(self, level: Level) -> pd.DataFrame:
+        ids = (self.densities.fine if level == "fine" else self.densities.coarse)["id"]
         before, now = self._before_and_now[level]
         trend, chance = classify(before, now, self.hot_line(level))
         lower, upper = central_interval(self._at(level, self._predicted))
@@ -166,7 +172,8 @@ class Trends:
         base = self.densities.base.to_numpy()
         return pd.DataFrame(
             {
-                "id": (self.densities.fine if level == "fine" else self.densities.coarse)["id"],
+                "id": ids,
+                "name": self.densities.geography.place_names(level, ids),
                 "forecast": self._at(level, self.history.forecast),
                 "chance_rising": (now > before).mean(axis=0),
                 "trend": trend,

@@ -75,8 +75,8 @@ def analyze(
         name: What reports and the app call the data.
         progress: Whether to show progress, guesses and notes on stderr. The result keeps the last two.
         **more: Any other flag of `nhdp densities`, with underscores for hyphens, such as `counts`, `value`,
-            `crs`, `only` or `no_piles`. Also `preset`, `prior`, and any setting of a fit, such as `k0`,
-            `transform` or `draws`.
+            `crs`, `names`, `streets` or `only`. Also `preset`, `prior`, and any setting of a fit, such as
+            `k0`, `transform` or `draws`.
 
     Raises:
         InputError: If the input can't be used. The message names the cause and the way out.

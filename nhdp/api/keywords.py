@@ -17,7 +17,10 @@ from nhdp.geo.request import Request
 from nhdp.model.prior import preset
 from nhdp.model.settings import Settings
 
-_SOURCES, _LISTS = ("coarse", "join", "counts"), ("county", "value")
+_SOURCES, _LISTS = (
+    ("coarse", "join", "counts", "names", "streets", "water"),
+    ("county", "value", "without_busiest"),
+)
 # The flags --from and --to, and the two arguments that come first.
 _ALIASES = {"from_": "start", "from": "start", "to": "end"}
 _KEYWORDS = {"fine": "areas", "points": "incidents"}

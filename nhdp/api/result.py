@@ -14,6 +14,7 @@ import geopandas as gpd
 import pyproj
 
 from nhdp.analysis.detail import checked_detail
+from nhdp.analysis.tables import zones_with_shapes
 from nhdp.api.keywords import with_keywords
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.exports.formats import check_export, write_export
@@ -67,6 +68,11 @@ class Result:
     def coarse(self) -> gpd.GeoDataFrame:
         """A row for each large area, in the same way."""
         return self._with_shapes("coarse")
+
+    @cached_property
+    def zones(self) -> gpd.GeoDataFrame:
+        """A row for each zone, the busiest first. A zone is touching areas of the top clusters."""
+        return zones_with_shapes(self._export.analysis).to_crs(self._crs)
 
     @property
     def findings(self) -> list[str]:
@@ -134,12 +140,12 @@ class Result:
         Args:
             path: `.html` is the report, and `.nhdp` the whole run, for the app or `nhdp.load`. Tables, map
                 files and figures have the suffixes of `nhdp analyze --out`.
-            level: `"fine"` or `"coarse"`, for a format that holds one table.
+            level: `"fine"`, `"coarse"` or `"zones"`, for a format that holds one table.
             layer: The layer of a figure.
         """
         with with_keywords():
             check_export(path := Path(path).expanduser(), level)
-        write_export(replace(self._export, level="fine" if level == "fine" else "coarse", layer=layer), path)
+        write_export(replace(self._export, level=level, layer=layer), path)
 
     def _with_shapes(self, level: Level) -> gpd.GeoDataFrame:
         shapes = getattr(self._export.analysis.densities.geography, level)[["id", "geometry"]]

@@ -45,7 +45,10 @@ def densities(
         write_file(run_file.run_file_bytes(run_file.unfitted(result, request.files)), out)
     else:
         shapes = result.geography if suffix in MAP_SUFFIXES else None
-        write_file(levels_bytes({"fine": result.fine, "coarse": result.coarse}, shapes, suffix), out)
+        write_file(
+            levels_bytes({"fine": result.named("fine"), "coarse": result.named("coarse")}, shapes, suffix),
+            out,
+        )
 
     if as_json:
         typer.echo(json.dumps(result.ledger.with_total()))

@@ -25,9 +25,10 @@ def download(
 ) -> None:
     """Get Philadelphia's incidents and block groups, or any US county's block groups.
 
-    The files are kept in the workspace. Prints the command to run next.
+    The county's roads, water and population come too. The files are kept in the workspace.
+    Prints the command to run next.
     """
-    from nhdp.downloads.block_groups import block_groups_of
+    from nhdp.downloads.block_groups import download_county
     from nhdp.downloads.philadelphia import download_philadelphia, usual_years
 
     if county is not None and years is not None:
@@ -35,19 +36,21 @@ def download(
             "--years is for Philadelphia's incidents, and --county gets block groups alone. Leave one out."
         )
     if county is not None:
-        boundaries = block_groups_of(county, census, refresh, Printer().share)
+        fetched = download_county(county, census, refresh, Printer().share)
+        notes = tuple(fetched.notes)
         points, out, advice = ["YOUR_INCIDENTS.csv"], "densities.csv", "With your file of incidents, run:"
     else:
         city = download_philadelphia(
             usual_years() if years is None else _years(years), census, refresh, Printer().share
         )
-        for note in city.notes:
-            typer.echo(f"Note: {note}", err=True)
-        boundaries, points = city.boundaries, [str(path) for path in city.incidents]
+        fetched, notes, points = city.county, city.notes, [str(path) for path in city.incidents]
         out, advice = "philadelphia.csv", f"For the densities of {city.name}, run:"
-    words = ["nhdp", "densities", "--fine", str(boundaries)]
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
+    words = ["nhdp", "densities", "--fine", str(fetched.boundaries)]
+    words += [word for setting, path in fetched.others.items() for word in (f"--{setting}", str(path))]
     words += [*(word for path in points for word in ("--points", path)), "--out", out]
-    typer.echo(f"The files are in {boundaries.parent}. {advice}", err=True)
+    typer.echo(f"The files are in {fetched.boundaries.parent}. {advice}", err=True)
     typer.echo(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
 
 

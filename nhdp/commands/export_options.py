@@ -26,7 +26,8 @@ class ExportOptions:
         ),
     ]
     level: Annotated[
-        str, option("--level", "NAME", "fine (the default) or coarse, for a format that holds one table.")
+        str,
+        option("--level", "NAME", "fine (the default), coarse or zones, for a format that holds one table."),
     ] = "fine"
     layer: Annotated[
         str, option("--layer", "NAME", "The figure's layer, such as interval. Default: the first.")

@@ -52,6 +52,16 @@ class RequestOptions:
         Path | None, option("--join", "FILE", "A table of figures, such as population, by small area.")
     ] = None
     join_id: Annotated[str | None, option("--join-id", "COL", "The column of --join that holds ids.")] = None
+    name_column: Annotated[
+        str | None, option("--name-column", "COL", "The column of --fine with the areas' names, or none.")
+    ] = None
+    names: Annotated[
+        Path | None, option("--names", "FILE", "Named neighbourhoods, as polygons or points.")
+    ] = None
+    streets: Annotated[
+        Path | None, option("--streets", "FILE", "Named streets, to draw and to name areas by.")
+    ] = None
+    water: Annotated[Path | None, option("--water", "FILE", "Rivers and lakes to draw, as polygons.")] = None
 
     points: Annotated[
         list[Path] | None, option("--points", "FILE", "A table or point layer of incidents. Can be repeated.")
@@ -75,6 +85,9 @@ class RequestOptions:
     ] = None
     incident_id: Annotated[
         str | None, option("--incident-id", "COL", "The id that an incident's rows share, or none.")
+    ] = None
+    address: Annotated[
+        str | None, option("--address", "COL", "The addresses whose streets name the areas, or none.")
     ] = None
 
     start: Annotated[str | None, option("--from", "DAY", "The first day, as 2024-03-31.")] = None
@@ -104,6 +117,10 @@ class RequestOptions:
     no_piles: Annotated[
         bool, typer.Option("--no-piles", help="Leave out points with implausibly many incidents.")
     ] = False
+    without_busiest: Annotated[
+        list[str] | None,
+        option("--without-busiest", "ID", "Leave out the busiest point of this small area. Can be repeated."),
+    ] = None
     per: Annotated[str | None, option("--per", "COL", "Divide by thousands of this column, not by land.")] = (
         None
     )

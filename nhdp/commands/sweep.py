@@ -1,7 +1,7 @@
 """``nhdp sweep``: fit a table under every combination of some settings."""
 
 import shutil
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,13 +23,15 @@ from nhdp.errors import InputError
 from nhdp.model.fitting import Job
 from nhdp.model.grid import grid_of, split_values
 from nhdp.model.prior import Prior
+from nhdp.model.settings import Settings
 
 
 def sweep(
     table: TableArgument,
     *,
     vary: Annotated[
-        list[str], option("--vary", "NAME=A,B,C", "A setting, or preset, and its values. Can be repeated.")
+        list[str],
+        option("--vary", "NAME=A,B,C", "A setting, preset or spread, and its values. Can be repeated."),
     ],
     preset: PresetOption = "paper",
     changes: ChangesOption = None,
@@ -51,19 +53,20 @@ def sweep(
     from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.workspace.table_grids import run_jobs, saved_outcomes
 
-    points = grid_of(settings_from(preset, seed, changes), _varied(vary), _prior_changes(changes))
+    base, varied = settings_from(preset, seed, changes), _varied(vary)
     for target in filter(None, (out, robustness)):
         check_target(target)
         check_not_an_input(target, [table])
     if robustness and robustness.resolve() == out.resolve():
         raise InputError("--out and --robustness name the same file. Choose another name for one.")
     units = read_units(table)
-    columns = (
-        with_exposure(units, table.name)
-        if any(point.settings.family.needs_counts for point in points)
-        else units
-    )
-    jobs = [Job.of_table(point.settings, columns) for point in points]
+    counted = cache(lambda: with_exposure(units, table.name))
+
+    def job_for(settings: Settings) -> Job:
+        return Job.of_table(settings, counted() if settings.family.needs_counts else units)
+
+    points = grid_of(base, varied, _prior_changes(changes), lambda settings: job_for(settings).observations)
+    jobs = [job_for(point.settings) for point in points]
     saved = out.with_name(f".{out.name}.unfinished")
     outcomes, tally = saved_outcomes(jobs, saved), partial(Printer().tally, "settings")
     resuming = f" Resuming: {len(outcomes)} are done already." * bool(outcomes)

@@ -2,14 +2,18 @@
 
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import geopandas as gpd
 
 from nhdp.downloads import cache
 from nhdp.downloads.counties import BUREAU, county_code
 from nhdp.downloads.fetching import DownloadError, NotFoundError, Progress, SetbackError, part_of, silent
+from nhdp.downloads.surroundings import surroundings_of
 from nhdp.errors import InputError
+from nhdp.geo import Geography, build_geography, join_table, open_table
 from nhdp.geo.reading.boundaries.layers import read_layer
+from nhdp.geo.reading.sources import with_surroundings
 from nhdp.workspace.storage import writable
 
 # The county's own file is small. The whole state's is the fallback.
@@ -25,6 +29,17 @@ _FILES = {
 }
 
 
+class County(NamedTuple):
+    boundaries: Path
+    others: dict[str, Path]  # by the setting that takes each: streets, water and join
+    notes: list[str]  # on those that are missing
+
+    def geography(self) -> Geography:
+        layers = {setting: [path] for setting, path in self.others.items()}
+        geography = with_surroundings(build_geography(read_layer(self.boundaries)), layers)
+        return join_table(geography, open_table(self.others["join"])) if "join" in self.others else geography
+
+
 def block_groups_of(county: str, census: int, refresh: bool = False, progress: Progress = silent) -> Path:
     """A GeoPackage of the block groups of a county, which is given as ``county_code`` takes it."""
     code = county_code(county, census, refresh, part_of(progress, 0, 0.1))
@@ -33,6 +48,12 @@ def block_groups_of(county: str, census: int, refresh: bool = False, progress: P
         shapes = _shapes(code, census, part_of(progress, 0.1, 0.9))
         cache.store(path, BUREAU.address, lambda draft: shapes.to_file(draft, layer=path.stem, index=False))
     return path
+
+
+def download_county(county: str, census: int, refresh: bool = False, progress: Progress = silent) -> County:
+    boundaries = block_groups_of(county, census, refresh, part_of(progress, 0, 0.5))
+    code = boundaries.stem.split("_")[-2]
+    return County(boundaries, *surroundings_of(code, census, refresh, part_of(progress, 0.5, 0.5)))
 
 
 def _shapes(code: str, census: int, progress: Progress) -> gpd.GeoDataFrame:

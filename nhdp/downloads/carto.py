@@ -19,7 +19,16 @@ FIRST_YEAR = 2006
 _FRESH_FOR = timedelta(days=1)
 _LATE_REPORTS = timedelta(days=31)
 _PASSES = 2
-_KEPT = ("dc_key", "dispatch_date", "dispatch_time", "dc_dist", "psa", "ucr_general", "text_general_code")
+_KEPT = (
+    "dc_key",
+    "dispatch_date",
+    "dispatch_time",
+    "dc_dist",
+    "psa",
+    "ucr_general",
+    "text_general_code",
+    "location_block",
+)
 # point_x and point_y are in feet in some rows, whose geometry is in degrees like the rest.
 _SELECTED = ", ".join([*_KEPT, "point_x", "point_y", "ST_X(the_geom) AS lng", "ST_Y(the_geom) AS lat"])
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from nhdp.downloads import cache
-from nhdp.downloads.block_groups import block_groups_of
+from nhdp.downloads.block_groups import County, download_county
 from nhdp.downloads.carto import FIRST_YEAR, incidents_of
 from nhdp.downloads.fetching import Progress, part_of, silent
 from nhdp.errors import InputError
-from nhdp.geo import Dataset, build_geography, open_table, read_incidents, read_layer
+from nhdp.geo import Dataset, open_table, read_incidents
 
 COUNTY = "42101"
 _USUAL_YEARS = 3
@@ -18,14 +18,18 @@ _BOUNDARY_SHARE = 0.1
 @dataclass(frozen=True)
 class Philadelphia:
     name: str
-    boundaries: Path
+    county: County
     incidents: tuple[Path, ...]
     notes: tuple[str, ...]
+
+    @property
+    def boundaries(self) -> Path:
+        return self.county.boundaries
 
     def read(self, progress: Progress = silent) -> Dataset:
         dataset = read_incidents(
             [open_table(path) for path in self.incidents],
-            build_geography(read_layer(self.boundaries)),
+            self.county.geography(),
             progress=lambda done, file: progress(done, f"Reading {file}"),
         )
         return replace(dataset, row_notes=(*self.notes, *dataset.row_notes))
@@ -49,12 +53,12 @@ def download_philadelphia(
             f"Philadelphia publishes incidents from {published[0]} to {published[-1]}. Choose years among "
             "those, the earlier first."
         )
-    boundaries = block_groups_of(COUNTY, census, refresh, part_of(progress, 0, _BOUNDARY_SHARE))
+    county = download_county(COUNTY, census, refresh, part_of(progress, 0, _BOUNDARY_SHARE))
     share = (1 - _BOUNDARY_SHARE) / len(years)
     files = [
         incidents_of(year, refresh, part_of(progress, _BOUNDARY_SHARE + i * share, share))
         for i, year in enumerate(years)
     ]
     name = f"Philadelphia {years[0]}" + (f"–{years[-1]}" if len(years) > 1 else "")
-    notes = tuple(note for _, file_notes in files for note in file_notes)
-    return Philadelphia(name, boundaries, tuple(path for path, _ in files), notes)
+    notes = (*county.notes, *(note for _, file_notes in files for note in file_notes))
+    return Philadelphia(name, county, tuple(path for path, _ in files), notes)

@@ -28,7 +28,7 @@ class Export:
     record: RunRecord
     analysis: Analysis
     threshold: float
-    level: Level = "fine"  # for a format that holds one table
+    level: str = "fine"  # or coarse or zones, for a format that holds one table
     layer: str = ""  # for the figure; the first, unless named
     given: pd.DataFrame | None = None  # the user's own table of fine units, whose columns are all kept
 
@@ -44,7 +44,7 @@ class Export:
     ) -> "Export":
         analysis = replace(run.analysis, detail=detail)
         threshold = analysis.usual_threshold if above is None else above
-        return cls(run.record, analysis, threshold, "fine" if level == "fine" else "coarse", layer, given)
+        return cls(run.record, analysis, threshold, level, layer, given)
 
     @cached_property
     def tables(self) -> dict[Level, pd.DataFrame]:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from nhdp.analysis.tables import zones_with_shapes
+from nhdp.analysis.zones import COLUMNS
 from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.geo import Geography, writing
@@ -24,8 +26,8 @@ def check_export(path: Path | None, level: str = "fine", above: float | None = N
     """Refuse what can't be written, before any long work."""
     if path:
         writing.check_target(path, SUFFIXES)
-    if level not in ("fine", "coarse"):
-        raise InputError(f"The level is {level}. Choose fine or coarse.", about=("level",))
+    if level not in ("fine", "coarse", "zones"):
+        raise InputError(f"The level is {level}. Choose fine, coarse or zones.", about=("level",))
     if above is not None and not (isinstance(above, Real) and math.isfinite(above)):
         raise InputError(f"The threshold is {above}. Give a density.", about=("above",))
 
@@ -55,16 +57,33 @@ def export_bytes(export: Export, suffix: str) -> bytes:
         facts = {"Run": export.record.label, "Note": CAVEAT, **export.about_data()}
         about = [*facts.items(), *(row[:2] for row in export.rows()), *export.about_fit().items()]
         sheets = {str(level): table for level, table in export.tables.items()}
+        sheets |= {"zones": analysis.zones[list(COLUMNS)]} if len(analysis.zones) else {}
         return writing.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "value"])})
     geography = analysis.densities.geography
-    is_map = suffix in writing.MAP_SUFFIXES or (
-        suffix == ".parquet" and geography.fine.geometry.notna().all()
+    is_map = suffix in writing.MAP_SUFFIXES or (suffix == ".parquet" and geography.has_shapes)
+    if export.level == "zones" and suffix not in writing.BOTH_LEVELS:
+        if not geography.has_shapes:
+            raise InputError("Zones are made from the areas' shapes, and this run has none.", about=("fine",))
+        zones = zones_with_shapes(analysis)
+        return (
+            writing.layer_bytes({"zones": zones}, suffix)
+            if is_map
+            else writing.table_bytes(zones.drop(columns="geometry"), suffix)
+        )
+    more = (
+        {"zones": zones_with_shapes(analysis)}
+        if suffix in writing.BOTH_LEVELS and len(analysis.zones)
+        else {}
     )
-    return levels_bytes(export.tables, geography if is_map else None, suffix, export.level)
+    return levels_bytes(export.tables, geography if is_map else None, suffix, export.level, more)
 
 
 def levels_bytes(
-    tables: Mapping[Level, pd.DataFrame], geography: Geography | None, suffix: str, level: Level = "fine"
+    tables: Mapping[Level, pd.DataFrame],
+    geography: Geography | None,
+    suffix: str,
+    level: str = "fine",
+    more_layers: Mapping[str, pd.DataFrame] | None = None,
 ) -> bytes:
     """Both levels where the format holds both, and with their shapes if a geography is given."""
     chosen = {
@@ -78,7 +97,9 @@ def levels_bytes(
         )
     shapes = {name: getattr(geography, name)[["id", "geometry"]] for name in chosen}
     return writing.layer_bytes(
-        {name: table.merge(shapes[name], "left", "id") for name, table in chosen.items()}, suffix
+        {name: table.merge(shapes[name], "left", "id") for name, table in chosen.items()}
+        | dict(more_layers or {}),
+        suffix,
     )
 
 

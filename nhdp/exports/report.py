@@ -6,24 +6,43 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
+import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from nhdp.analysis.findings import SURE
+from nhdp.analysis.results import Analysis
 from nhdp.analysis.trends import Trends
+from nhdp.analysis.zones import MOSTLY
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.model.summaries.convergence import against_aims, convergence_warning
 from nhdp.views.maps import MapLayer, MapSheet
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.maps.figure import figure_bytes, sheet_figure
 from nhdp.views.maps.page import POLICY, inline_script, inline_styles
-from nhdp.views.maps.run import badge
+from nhdp.views.maps.run import badge, run_sheet
 from nhdp.views.maps.trends import TREND_COLOURS, trend_sheet
-from nhdp.views.text.findings import doubts, findings
-from nhdp.views.text.trends import MEANINGS, change_in_words, how_trends_are_found, trend_findings
+from nhdp.views.text.findings import answer, doubts, findings
+from nhdp.views.text.places import (
+    at_one_point,
+    ratio_range,
+    share_in_words,
+    times,
+    zone_details,
+    zone_level,
+    zone_size,
+)
+from nhdp.views.text.trends import (
+    MEANINGS,
+    change_in_words,
+    hot_spots_in_brief,
+    how_trends_are_found,
+    trend_findings,
+)
 from nhdp.wording import chance, rounded, sentence_case
 
-_MOST_ROWS = 25
+_MOST_ROWS, _MOST_ZONES, _FIRST_ZONES = 25, 12, 5
 _REPORT_DPI = 150
 
 
@@ -48,17 +67,25 @@ def report_html(export: Export) -> str:
         analysis=analysis,
         coloured_clusters=coloured_clusters,
         caveat=CAVEAT,
+        answer=answer(analysis),
+        zones=[_zone(analysis, zone) for _, zone in analysis.zones[:_MOST_ZONES].iterrows()],
+        first_zones=_FIRST_ZONES,
+        notes=[*analysis.densities.notes, *changes.get("notes", ())],
         findings=[
-            each for each in findings(analysis, export.threshold) if each not in changes.get("findings", ())
+            each
+            for each in findings(analysis, export.threshold)
+            if each not in (*answer(analysis), *changes.get("findings", ()))
         ],
         changes=changes,
         doubts=doubts(analysis),
         warning="" if fit.converged else convergence_warning(fit.checks, fit.sweeps),
         convergence=against_aims(fit.checks) if fit.checks else "",
         sure=SURE,
+        mostly=MOSTLY,
         hidden=hidden[:_MOST_ROWS].to_dict("records"),
         hidden_count=len(hidden),
-        figure=_picture(sheet, layer),
+        figure=_picture(sheet, _answer_layer(run_sheet(analysis, export.threshold))),
+        layers_figure=_picture(sheet, layer),
         policy=Markup(POLICY),
         styles=Markup(inline_styles()),
         script=Markup(inline_script(sheet, layer)),
@@ -75,6 +102,26 @@ def figure_of(export: Export, suffix: str) -> bytes:
     return figure_bytes(print_figure(export), suffix)
 
 
+def _answer_layer(sheet: MapSheet) -> MapLayer:
+    """The one map of the first page: the small areas' clusters, or their estimates if there is only one."""
+    first = sheet.layer()
+    caption = "Zones are outlined, and numbered by rank." if np.any(first.panels[-1].zones) else ""
+    return MapLayer(first.name, first.panels[-1:], caption)
+
+
+def _zone(analysis: Analysis, zone: pd.Series) -> dict[str, Any]:
+    return {
+        **zone,
+        "shares": [share_in_words(zone[share]) for share in ("incident_share", "land_share")],
+        "times": "" if pd.isna(zone["ratio"]) else times(zone["ratio"]),
+        "range": "" if pd.isna(zone["ratio_lower"]) else ratio_range(zone),
+        "size": zone_size(analysis, zone),
+        "level": zone_level(analysis, zone),
+        "details": zone_details(zone),
+        "warning": at_one_point(zone["point_share"]),
+    }
+
+
 def _picture(sheet: MapSheet, layer: MapLayer) -> str:
     png = figure_bytes(sheet_figure(sheet, layer, "", [layer.caption]), ".png", _REPORT_DPI)
     return base64.b64encode(png).decode()
@@ -84,6 +131,7 @@ def _changes(trends: Trends, note: str) -> dict[str, Any]:
     sheet, ranked = trend_sheet(trends, note), trends.ranked("fine")
     return {
         "findings": trend_findings(trends),
+        "headline": hot_spots_in_brief(trends),
         "notes": trends.calendar.notes(),
         "figure": _picture(sheet, sheet.layer()),
         "rows": ranked[:_MOST_ROWS].to_dict("records"),

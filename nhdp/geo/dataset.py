@@ -13,15 +13,20 @@ from nhdp.geo import gaps, hazards
 from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
-from nhdp.geo.ids import loose_form
+from nhdp.geo.ids import find_ids, loose_form
+from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import EARLIEST, LATEST, Period, Resolution
+from nhdp.geo.places.gazetteer import Places
+from nhdp.geo.places.streets import titled
+from nhdp.geo.profile import profile_of
 from nhdp.geo.rows import COUNT_COLUMNS, Rows
-from nhdp.geo.selection import Selection, describe_dates
+from nhdp.geo.selection import Selection, are_codes, describe_dates, describe_values
 from nhdp.geo.sharing import shares_of_points, shares_of_units
 from nhdp.geo.tally import Sieve, tally
 from nhdp.wording import listed
 
 _EDGES_KEPT = 3
+_NEARLY_ALL = 1.02
 _sharing = threading.Lock()
 
 
@@ -79,7 +84,10 @@ class Dataset:
         step: Resolution = "year" if rows.resolution == "year" else "month"
         where, notes = self._positions(selection.where)
         sieve = Sieve(where, selection.once, self.piles if selection.no_piles else self.piles[:0])
-        counts = tally(rows, self._shares_within(selection.edge), region, period, step, sieve)
+        counts = tally(rows, self.shares_within(selection.edge), region, period, step, sieve)
+        if selection.without_busiest:
+            sieve = sieve._replace(piles=np.union1d(sieve.piles, self._busiest(selection, counts.counted_at)))
+            counts = tally(rows, self.shares_within(selection.edge), region, period, step, sieve)
         if Period(selection.start or period.start, selection.end or period.end) != period:
             notes.append(
                 f"The rows are dated by {rows.resolution}, so the period is widened to "
@@ -94,7 +102,7 @@ class Dataset:
         ):  # an offence can cease somewhere, but not every kind at once
             every_row = Sieve({}, False, self.piles[:0])
             silent &= (
-                tally(rows, self._shares_within(selection.edge), region, period, step, every_row).by_step == 0
+                tally(rows, self.shares_within(selection.edge), region, period, step, every_row).by_step == 0
             )
         notes += doubts + gaps.skipped_notes(skipped, geography, period, step)
         counts.by_step[silent | gaps.unlikely_zeros(skipped, counts.by_step)] = np.nan
@@ -104,15 +112,79 @@ class Dataset:
         )
         notes += hazards.ledger_notes(counts.ledger, counts.repeats)
         result = densities_of(counts, geography, selection, period, step, tuple(notes))
+        result = replace(result, subject=self._subject(where))
+        if self.has_points:
+            fitted = np.flatnonzero(self.geography.fine["id"].isin(result.fine["id"]))
+            offence = rows.categories.get(self.offence_column or "")
+            result = replace(
+                result,
+                profile=profile_of(
+                    rows, counts.counted, self.shares_within(selection.edge)[:, fitted], offence
+                ),
+            )
         if rows.stated_period:  # nothing is known of when in it the incidents fell
             return replace(result, history=result.history[:0], timeline=result.timeline[:0], by_step=None)
         return result
 
-    def _units_at(self, edge: float, place: int) -> str:
-        ids = self.geography.fine["id"].iloc[self._shares_within(edge)[[place]].indices]
-        return f"{self.geography.names.fine} {' or '.join(ids)}"
+    def with_places(self, places: Places) -> "Dataset":
+        named = replace(self, geography=replace(self.geography, places=places))
+        named._shares.update(self._shares)
+        return named
 
-    def _shares_within(self, edge: float) -> sparse.csr_array:
+    def _busiest(self, selection: Selection, counted_at: NDArray[np.int64]) -> list[int]:
+        ids, shares = selection.without_busiest, self.shares_within(selection.edge)
+        places: list[int] = []
+        units, left = find_ids(ids, self.geography.fine["id"]), counted_at.copy()
+        if not self.has_points or (units < 0).any():
+            fault = f"No {self.geography.names.fine} has the id {listed(np.array(ids)[units < 0])}"
+            raise InputError(
+                f"{fault if self.has_points else 'A table of counts has no points'}, so no point can be "
+                "left out.",
+                about=("without_busiest",),
+            )
+        for unit in units:
+            if (in_unit := shares[:, [unit]].toarray()[:, 0] * left).any():
+                places.append(int(in_unit.argmax()))
+                left[places[-1]] = 0
+        return places
+
+    def _subject(self, where: dict[str, list[int]]) -> str:
+        """The filters in words. Codes that pick out whole offences give way to those offences' names."""
+        parts, offence = [], self.rows.categories.get(self.offence_column or "")
+        for column, positions in where.items():
+            labels = tuple(self.choices[column][position] for position in positions)
+            if (
+                offence
+                and self.offence_column
+                and column != self.offence_column
+                and column in self.rows.categories
+                and are_codes(labels)
+            ):
+                is_chosen = np.isin(self.rows.categories[column].codes, positions)
+                taken = np.unique(offence.codes[is_chosen])
+                if np.isin(offence.codes, taken).sum() <= _NEARLY_ALL * is_chosen.sum():
+                    column, labels = self.offence_column, tuple(offence.labels[code] for code in taken)
+            groups = offence_groups(column, self.choices[column]).values()
+            title = next(
+                (group.title.partition(",")[0] for group in groups if set(group.labels) == set(labels)), ""
+            )
+            parts.append(
+                title
+                or describe_values(
+                    column, tuple(titled(label) if len(label) > 4 else label for label in labels)
+                )
+            )
+        return "; ".join(parts)
+
+    def _units_at(self, edge: float, place: int) -> str:
+        ids = self.geography.fine["id"].iloc[self.shares_within(edge)[[place]].indices]
+        by_id, name = (
+            f"{self.geography.names.fine} {' or '.join(ids)}",
+            self.geography.place_names("fine", ids)[0],
+        )
+        return f"{name} ({by_id})" if name else by_id
+
+    def shares_within(self, edge: float) -> sparse.csr_array:
         if self.rows.points is None:
             return shares_of_units(len(self.geography.fine))
         with _sharing:  # Several browser tabs can use one dataset at once.

@@ -11,7 +11,9 @@ from nhdp.errors import InputError
 from nhdp.geo.geography import NO_PARENT, Geography
 from nhdp.geo.headers import find_column
 from nhdp.geo.ledger import Ledger
+from nhdp.geo.names import Level
 from nhdp.geo.periods import Period, Resolution
+from nhdp.geo.profile import Profile
 from nhdp.geo.selection import Selection, describe_dates
 from nhdp.geo.tally import Tally
 from nhdp.wording import counted, listed
@@ -35,6 +37,8 @@ class Densities:
             ``recorded`` is the share of it that the files cover.
         by_step: counts as (row of ``fine``, row of ``timeline``). NaN is a gap in an area's records.
             It is None, and there is no ``recorded``, for undated rows and for runs of the first release.
+        profile: the offences, days and hours of each row of ``fine``, if incidents were counted here.
+        subject: the selection's filters in words.
         start, end, years: the period. They are None where no dated rows were counted here.
         notes: sentences on what might mislead in this selection.
         source: the name of the table that the densities were read from, if they weren't counted here. Then
@@ -59,6 +63,8 @@ class Densities:
     notes: tuple[str, ...] = ()
     source: str = ""
     by_step: np.ndarray | None = None
+    profile: Profile | None = None
+    subject: str = ""
 
     @property
     def has_period(self) -> bool:
@@ -104,6 +110,15 @@ class Densities:
         """``fine`` with its ``exposure``."""
         return self.fine.assign(exposure=self.exposure)
 
+    def named(self, level: Level) -> pd.DataFrame:
+        """``fine`` or ``coarse``, with a last column ``name`` if the areas have names."""
+        table = self.fine if level == "fine" else self.coarse
+        return (
+            table.assign(name=self.geography.place_names(level, table["id"]))
+            if self.geography.has_place_names
+            else table
+        )
+
     def by_coarse(self, densities: np.ndarray) -> np.ndarray:
         """Of the coarse units, from densities whose last axis is the fine ones."""
         group, exposure = (
@@ -141,7 +156,7 @@ class Densities:
         is_dated = self.selection.start or self.selection.end
         return self.selection.model_copy(
             update={"start": self.start, "end": self.end} if is_dated else {}
-        ).describe()
+        ).describe(self.subject)
 
     @property
     def year_lengths(self) -> dict[int, float]:

@@ -1,6 +1,7 @@
 """The units of the two levels, and how they nest."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.typing import NDArray
 from nhdp.errors import InputError, Note
 from nhdp.geo.ids import find_ids, split_ids
 from nhdp.geo.names import Level, LevelNames
+from nhdp.geo.places.gazetteer import Places
+from nhdp.geo.places.naming import coarse_names, fine_names
 from nhdp.wording import counted, listed
 
 DEGREES = "EPSG:4326"
@@ -31,6 +34,31 @@ class Geography:
     names: LevelNames
     notes: tuple[str, ...] = ()
     measures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    places: Places = field(default_factory=Places)
+
+    @property
+    def has_shapes(self) -> bool:
+        return bool(self.fine.geometry.notna().all())
+
+    @property
+    def has_place_names(self) -> bool:
+        return not self.places.words.empty
+
+    @cached_property
+    def parent_of(self) -> pd.Series:
+        return self.fine.set_index("id")["parent"]
+
+    def place_names(self, level: Level, ids: pd.Series) -> NDArray[np.object_]:
+        """What locals would call these units. A name is blank where nothing is known."""
+        return np.asarray(self._place_names[level].reindex(ids).fillna(""), object)
+
+    @cached_property
+    def _place_names(self) -> dict[Level, pd.Series]:
+        land = self.fine.set_index("id")["area_km2"]
+        return {
+            "fine": fine_names(self.places, self.parent_of),
+            "coarse": coarse_names(self.places, self.parent_of, land),
+        }
 
     def in_region(self, only: tuple[str, ...], level: Level | None = None) -> NDArray[np.bool_]:
         """Which fine units are named in ``only``, themselves or by their parent. No ids means all."""
@@ -85,7 +113,9 @@ class Geography:
         fine = self.fine[keep].reset_index(drop=True)
         whole = self.coarse[~self.coarse["id"].isin(self.fine["parent"][~keep])]
         measures = self.measures if self.measures.empty else self.measures[keep].reset_index(drop=True)
-        return replace(self, fine=fine, coarse=coarse_shapes(fine, whole), measures=measures)
+        words = self.places.words
+        places = replace(self.places, words=words[words["id"].isin([*fine["id"], *fine["parent"]])])
+        return replace(self, fine=fine, coarse=coarse_shapes(fine, whole), measures=measures, places=places)
 
 
 def coarse_shapes(fine: gpd.GeoDataFrame, given: gpd.GeoDataFrame | None) -> gpd.GeoDataFrame:

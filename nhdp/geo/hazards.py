@@ -15,6 +15,7 @@ from nhdp.wording import counted, listed
 _THIN = 0.05  # a year is thin below this share of the busiest; strays are under this share of all rows
 UNBROKEN_DAYS = 7
 _STRETCH_DAYS = 365
+TOO_FEW, OF_NO_CONSEQUENCE = 0.002, "which is too few to change the map."
 _SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
 
 
@@ -92,9 +93,16 @@ def without_points(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(re.sub(r" \(-?\d+\.\d{5}, -?\d+\.\d{5}\)", "", note) for note in notes)
 
 
+def is_minor(note: str) -> bool:
+    """Whether a note is worth knowing, but no warning."""
+    return note.endswith(OF_NO_CONSEQUENCE)
+
+
 def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
     notes: list[str] = []
-    if repeats:
+    if 0 < repeats < TOO_FEW * ledger.counted:
+        notes.append(f"Rows that repeat an incident are counted too: {repeats:,}, {OF_NO_CONSEQUENCE}")
+    elif repeats:
         text = (
             f"Some incidents have several rows, and each row is counted: {counted(repeats, 'repeat')} in "
             "all. To avoid that, count each incident once."

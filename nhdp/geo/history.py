@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.densities import Densities
+from nhdp.geo.hazards import OF_NO_CONSEQUENCE, TOO_FEW
 from nhdp.wording import counted, listed
 
 PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
@@ -119,10 +120,12 @@ class Calendar:
                 f"where many would be usual: {listed(gaps_of, 3)}. That is taken as a gap in the records, "
                 "not as a fall."
             )
-        if (unused := round(self.densities.fine["count"].sum() - self.counts()[0].sum())) > 0:
+        incidents = self.densities.fine["count"].sum()
+        if (unused := round(incidents - self.counts()[0].sum())) > 0:
+            ending = f", {OF_NO_CONSEQUENCE}" if unused < TOO_FEW * incidents else "."
             notes.append(
                 f"The history leaves out {counted(unused, 'incident')} from periods that the files barely "
-                "cover."
+                f"cover{ending}"
             )
         return notes
 

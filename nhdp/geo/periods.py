@@ -45,6 +45,14 @@ class Period(NamedTuple):
             lengths[year] = days / (365 + calendar.isleap(year))
         return lengths
 
+    def in_brief(self) -> str:
+        """Its years, less a sliver of one, or its months if it is shorter than a year."""
+        lengths = self.year_lengths()
+        if sum(lengths.values()) < 0.95:
+            return "–".join(dict.fromkeys(f"{day:%b %Y}" for day in self))
+        years = [str(year) for year, length in lengths.items() if length >= 0.05]
+        return "–".join(dict.fromkeys((years[0], years[-1])))
+
     def first_days(self, step: Resolution) -> NDArray[np.datetime64]:
         """The first day of each month or year that is touched."""
         first, last = np.array(self, dtype="datetime64[Y]" if step == "year" else "datetime64[M]")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date as Day
 from numbers import Real
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyproj
 
@@ -28,10 +28,10 @@ from nhdp.geo.reading.counts.count_tables import guess_count_columns, read_count
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.formats.text import read_text
 from nhdp.geo.reading.incidents.pipeline import Progress, read_incidents
-from nhdp.geo.reading.sources import Source, layer_of, table_of, tables_of
+from nhdp.geo.reading.sources import Source, layer_of, table_of, tables_of, with_surroundings
 from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Selection
 
-_OF_POINTS = ("x", "y", "crs", "location", "incident_id", "day_first")
+_OF_POINTS = ("x", "y", "crs", "location", "incident_id", "address", "day_first")
 _OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per")
 _DETAILS = {
     "coarse": ("coarse_id", "coarse_layer", "coarse_crs"),
@@ -60,6 +60,10 @@ class Request:
     county: Sequence[str] = ()
     join: Source | None = None
     join_id: str | None = None
+    name_column: str | None = None
+    names: Source | None = None
+    streets: Source | None = None
+    water: Source | None = None
 
     points: Sequence[Source] = ()
     counts: Source | None = None
@@ -71,6 +75,7 @@ class Request:
     date: str | None = None
     day_first: bool | None = None
     incident_id: str | None = None
+    address: str | None = None
 
     start: Day | str | None = None
     end: Day | str | None = None
@@ -81,6 +86,7 @@ class Request:
     edge: float = DEFAULT_EDGE
     once: bool = False
     no_piles: bool = False
+    without_busiest: Sequence[str] = ()
     per: str | None = None
     column: str | None = None
 
@@ -94,7 +100,7 @@ class Request:
         else:
             self._check_rows()
         for source, details in _DETAILS.items():
-            if not self._has(source):
+            if not self.has(source):
                 self._refuse(details, "A setting describes a file that was not given. Give that too.", source)
         if not (isinstance(self.edge, Real) and 0 <= self.edge <= LARGEST_EDGE):
             raise InputError(
@@ -107,25 +113,35 @@ class Request:
     @property
     def files(self) -> list[Path]:
         """The incidents' first."""
-        given = (self.counts, *self.points, self.fine, self.coarse, self.join, self.only)
+        given = (
+            self.counts,
+            *self.points,
+            self.fine,
+            self.coarse,
+            self.join,
+            self.only,
+            self.names,
+            self.streets,
+            self.water,
+        )
         return [source for source in given if isinstance(source, Path)]
 
     def _check_rows(self) -> None:
-        if self._has("points") == self._has("counts"):
+        if self.has("points") == self.has("counts"):
             raise InputError("Give either incidents, or a table of counts.", about=("points", "counts"))
-        if self._has("counts") != self._has("value"):
+        if self.has("counts") != self.has("value"):
             raise InputError("A table of counts goes with the name of its column.", about=("counts", "value"))
-        if self._has("counts"):
+        if self.has("counts"):
             self._refuse(_OF_POINTS, "This setting is for incidents. Leave it out with a table of counts.")
         if self.location:
             self._refuse(("x", "y"), "Give either two columns of coordinates, or one of points.", "location")
 
-    def _has(self, name: str) -> bool:
+    def has(self, name: str) -> bool:
         value = getattr(self, name)
         return value is not None and not (isinstance(value, str | list | tuple | dict) and not value)
 
     def _refuse(self, names: Sequence[str], message: str, *also: str) -> None:
-        if given := tuple(filter(self._has, names)):
+        if given := tuple(filter(self.has, names)):
             raise InputError(message, about=(*given, *also))
 
 
@@ -146,7 +162,16 @@ def read_request(request: Request, tell: Callable[[str], object], progress: Prog
     selection = Selection(
         **{
             name: getattr(request, name)
-            for name in ("where", "only_level", "edge", "once", "no_piles", "per", "column")
+            for name in (
+                "where",
+                "only_level",
+                "edge",
+                "once",
+                "no_piles",
+                "without_busiest",
+                "per",
+                "column",
+            )
         },
         start=start,
         end=end,
@@ -185,11 +210,27 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
         columns = replace(columns, land=require_column(request.land, fine.columns, fine.name))
     if coarse and request.coarse_id:
         columns = replace(columns, coarse_id=require_column(request.coarse_id, coarse.columns, coarse.name))
+    if request.name_column:
+        named = (
+            None
+            if request.name_column == "none"
+            else require_column(request.name_column, fine.columns, fine.name)
+        )
+        columns = replace(columns, name=named)
     source = columns.parent or (f"from {coarse.name}" if coarse else "from the census GEOID")
-    tell(_guess(fine.name, id=columns.id, parent=source, land=columns.land or "the shapes' area"))
+    tell(
+        _guess(
+            fine.name,
+            id=columns.id,
+            parent=source,
+            land=columns.land or "the shapes' area",
+            name=columns.name,
+        )
+    )
     if coarse:
-        tell(_guess(coarse.name, id=columns.coarse_id))
-    geography = build_geography(fine, coarse, columns)
+        tell(_guess(coarse.name, id=columns.coarse_id, name=columns.coarse_name))
+    layers = {name: [getattr(request, name)] for name in ("names", "streets", "water") if request.has(name)}
+    geography = with_surroundings(build_geography(fine, coarse, columns), layers)
     if request.join is None:
         return geography
     table = (
@@ -211,17 +252,25 @@ def _incident_columns(
         guess,
         date=None if request.date == "none" else request.date or guess.date,
         incident=None if request.incident_id == "none" else request.incident_id or guess.incident,
+        address=guess.address if request.address in (None, "none") else request.address,
         day_first=request.day_first,
         period=period,
     )
-    each = [
-        replace(own, date=None) if request.date == "none" else own for own in columns_of_each(tables, chosen)
-    ]
+    unwanted: dict[str, Any] = {
+        name: None for name in ("date", "address") if getattr(request, name) == "none"
+    }
+    each = [replace(own, **unwanted) for own in columns_of_each(tables, chosen)]
     for i, (table, own) in enumerate(zip(tables, each, strict=True)):
         if own not in each[:i]:
             tell(
                 _guess(
-                    table.name, x=own.x, y=own.y, location=own.location, date=own.date, incident=own.incident
+                    table.name,
+                    x=own.x,
+                    y=own.y,
+                    location=own.location,
+                    date=own.date,
+                    incident=own.incident,
+                    address=own.address,
                 )
             )
     return each

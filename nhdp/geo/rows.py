@@ -14,6 +14,7 @@ NO_LOCATION, OTHER_UNITS, UNKNOWN_ID = range(3)
 FIRST_PLACE = 3
 NO_DATE = np.iinfo(np.int32).min
 ALONE = -1
+NO_HOUR = 24
 # The name under which a selection picks among the count columns of a table.
 COUNT_COLUMNS = "count column"
 
@@ -34,6 +35,7 @@ class Rows:
 
     Rows of one incident share a code in ``incident``, and a row alone has ``ALONE``; it is ``None`` if no
     incident has several rows. Files with no dates have a ``stated_period``, whose start is every row's day.
+    ``hour`` is ``None`` if the files have no local times.
     """
 
     day: NDArray[np.int32]
@@ -45,6 +47,7 @@ class Rows:
     malformed: int = 0
     incident: NDArray[np.int32] | None = None
     stated_period: Period | None = None
+    hour: NDArray[np.uint8] | None = None
 
     @property
     def undated(self) -> int:
@@ -72,4 +75,5 @@ class Rows:
             },
             counts={name: values[order] for name, values in self.counts.items()},
             incident=None if self.incident is None else self.incident[order],
+            hour=None if self.hour is None else self.hour[order],
         )

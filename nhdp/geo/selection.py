@@ -20,6 +20,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     An incident is shared equally among the units within ``edge`` metres of it. ``once`` counts one with
     several rows once, and ``no_piles`` leaves out points with implausibly many. ``per`` names one of the
     geography's measures to divide by instead of land, and ``column`` one to cluster as it stands.
+    ``without_busiest`` leaves out the busiest point of each fine unit listed, and the next if it is repeated.
     """
 
     start: date | None = None
@@ -32,6 +33,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     per: str | None = None
     column: str | None = None
     only_level: Level | None = None
+    without_busiest: tuple[str, ...] = ()
 
     # One spelling for one selection, so that it serves as a cache key.
     @pydantic.field_validator("where")
@@ -47,10 +49,10 @@ class Selection(pydantic.BaseModel, frozen=True):
     def __hash__(self) -> int:
         return hash(self.model_dump_json())
 
-    def describe(self) -> str:
-        """One short phrase of plain text."""
+    def describe(self, subject: str = "") -> str:
+        """One short phrase of plain text. A ``subject`` stands in for the filters' own values."""
         parts = [self.column] if self.column else []
-        parts += [_describe_values(column, values) for column, values in self.where.items()]
+        parts += [subject] if subject else [describe_values(*each) for each in self.where.items()]
         if self.start or self.end:
             parts.append(describe_dates(self.start, self.end))
         if self.only:
@@ -62,6 +64,7 @@ class Selection(pydantic.BaseModel, frozen=True):
         parts += (
             ["each once"] * self.once + ["no piles"] * self.no_piles + [f"per {self.per}"] * bool(self.per)
         )
+        parts += [f"less {counted(len(self.without_busiest), 'busy point')}"] * bool(self.without_busiest)
         return "; ".join(parts)
 
 
@@ -74,11 +77,14 @@ def describe_dates(start: date | None, end: date | None) -> str:
     return f"from {first}" if first else f"until {last}"
 
 
-def _describe_values(column: str, values: tuple[str, ...]) -> str:
+def are_codes(values: Iterable[str]) -> bool:
+    return not all(len(value) > 3 and sum(map(str.isalpha, value)) > 2 for value in values)
+
+
+def describe_values(column: str, values: tuple[str, ...]) -> str:
     # Codes and yes/no answers mean nothing without their column's name.
-    speak_for_themselves = all(len(value) > 3 and not value.isdigit() for value in values)
     is_answer = {value.lower() for value in values} <= {"true", "false"}
-    return listed(values, 2) if speak_for_themselves and not is_answer else f"{column} {listed(values, 4)}"
+    return f"{column} {listed(values, 4)}" if are_codes(values) or is_answer else listed(values, 2)
 
 
 def _in_order(values: Iterable[str]) -> tuple[str, ...]:

@@ -27,6 +27,7 @@ class Tally(NamedTuple):
     ledger: Ledger
     counted_at: NDArray[np.int64]  # rows at each place
     repeats: int  # rows that were kept though their incident has an earlier one
+    counted: NDArray[np.intp]  # the rows
 
 
 def tally(
@@ -88,7 +89,13 @@ def tally(
     timeline = pd.DataFrame({"period": first_days.astype("datetime64[ms]"), "count": totals})
     kept_repeats = 0 if sieve.once else int(is_counted[rows.place[repeats]].sum())
     return Tally(
-        np.column_stack(by_year), np.vstack(by_step).T, timeline, ledger, rows_at * is_counted, kept_repeats
+        np.column_stack(by_year),
+        np.vstack(by_step).T,
+        timeline,
+        ledger,
+        rows_at * is_counted,
+        kept_repeats,
+        np.flatnonzero(keep & is_counted[rows.place]),
     )
 
 

@@ -47,6 +47,11 @@ _SHAPEFILE_NAMES = {  # at most ten letters
     "forecast_upper": "fc_upper",
     "chance_rising": "p_rising",
     "trend_chance": "p_trend",
+    "incident_share": "inc_share",
+    "ratio_lower": "ratio_low",
+    "ratio_upper": "ratio_high",
+    "point_share": "pt_share",
+    "one_address": "one_addr",
 }
 
 
@@ -147,7 +152,7 @@ def _gdal_bytes(frames: Mapping[str, gpd.GeoDataFrame], suffix: str, scratch: Pa
         return (scratch / "units.gpkg").read_bytes()
     content = io.BytesIO()
     for name, frame in frames.items():
-        if any(len(text.encode()) > _LONGEST_SHAPEFILE_TEXT for text in frame["id"]):
+        if any(len(text.encode()) > _LONGEST_SHAPEFILE_TEXT for text in frame.get("id", ())):
             raise InputError("An id is too long for a shapefile, which would cut it. Choose a GeoPackage.")
         short = {long: _unused(brief, frame.columns) for long, brief in _SHAPEFILE_NAMES.items()}
         pyogrio.write_dataframe(frame.rename(columns=short), scratch / f"{name}.shp", encoding="UTF-8")

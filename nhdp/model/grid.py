@@ -3,14 +3,17 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from nhdp.errors import InputError
+from nhdp.model.observations import Observations
 from nhdp.model.prior import preset
 from nhdp.model.settings import Settings
 
 MOST_POINTS = 500
+SPREAD = "spread"
+Observe = Callable[[Settings], Observations]
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,15 @@ def split_values(text: str) -> list[str]:
 
 
 def grid_of(
-    base: Settings, varied: Mapping[str, Sequence[str]], fixed: Mapping[str, str] | None = None
+    base: Settings,
+    varied: Mapping[str, Sequence[str]],
+    fixed: Mapping[str, str] | None = None,
+    observe: Observe | None = None,
 ) -> list[Point]:
-    """Every combination, the last name changing fastest. ``preset`` can vary too, under ``fixed`` values."""
+    """Every combination, the last name changing fastest. ``preset`` can vary too, under ``fixed`` values.
+
+    So can ``spread``, in the data's own terms, if ``observe`` gives the data as some settings see it.
+    """
     if not varied:
         raise InputError("Nothing varies. Choose a setting and its values, such as k0=0.05,0.1,0.2.")
     choices = {name: list(dict.fromkeys(values)) for name, values in varied.items()}
@@ -39,15 +48,27 @@ def grid_of(
     combinations = (
         dict(zip(choices, values, strict=True)) for values in itertools.product(*choices.values())
     )
-    points = [Point(values, _applied(base, {**(fixed or {}), **values})) for values in combinations]
-    for name in choices.keys() - {"preset"}:
+    points = [Point(values, _applied(base, {**(fixed or {}), **values}, observe)) for values in combinations]
+    for name in choices.keys() - {"preset", SPREAD}:
         if not any(name.partition(".")[0] in point.settings.in_use() for point in points):
             raise InputError(f"This model and method don't use {name}, so it changes nothing. Vary another.")
     return points
 
 
-def _applied(base: Settings, values: dict[str, str]) -> Settings:
+def _applied(base: Settings, values: dict[str, str], observe: Observe | None) -> Settings:
     settings = replace(base, prior=preset(values["preset"])) if "preset" in values else base
     for name, text in values.items():
-        settings = settings if name == "preset" else settings.changed(name, text)
-    return settings
+        if name != "preset" and not (name == SPREAD and observe):
+            settings = settings.changed(name, text)
+    if SPREAD not in values or not observe:
+        return settings
+    family, observations = settings.family, observe(settings)
+    if family.spread_knob in values:
+        raise InputError(f"spread sets {family.spread_knob}. Give only one of the two.")
+    present, sign = family.spread(observations, settings.prior)
+    if not (found := re.fullmatch(rf"±? *(\d+\.?\d*|\.\d+) *{sign}", values[SPREAD].strip())):
+        raise InputError(
+            f"The spread is {values[SPREAD]!r}. For {family.title.lower()}, give one such as "
+            f"{present:.3g}{sign}."
+        )
+    return replace(settings, prior=family.with_spread(observations, settings.prior, float(found[1])))

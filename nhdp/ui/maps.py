@@ -1,6 +1,5 @@
 """A sheet of linked maps in one ``st_folium`` frame, with every file served by the app itself."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +8,16 @@ import streamlit as st
 import streamlit.components.v1 as components
 from folium.template import Template
 from streamlit_folium import st_folium
+from xyzservices import providers
 
 from nhdp.geo import Densities
 from nhdp.ui.page import set_in_address
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
 from nhdp.views.maps.encoding import script_literal, sheet_literal
+from nhdp.workspace import hosting
 
 _DENSITY_MAPS_HEIGHT = 420
+_COPYRIGHT = "https://www.openstreetmap.org/copyright"
 
 
 def show_maps(
@@ -88,6 +90,15 @@ def _link(path: Path) -> tuple[str, str]:
     return path.name, f"../{folder.name}/{path.name}?v={path.stat().st_mtime_ns}"
 
 
-def _tiles() -> dict[str, str] | None:
-    url = os.environ.get("NHDP_TILES")
-    return {"url": url, "credit": os.environ.get("NHDP_TILES_CREDIT", "")} if url else None
+def _tiles() -> dict[str, object] | None:
+    """The host's own base map starts switched on. OpenStreetMap's waits to be asked for."""
+    if (url := hosting.text("NHDP_TILES")).lower() in ("off", "none"):
+        return None
+    if url:
+        return {"url": url, "credit": hosting.text("NHDP_TILES_CREDIT"), "on": True}
+    return {
+        "url": providers.OpenStreetMap.Mapnik.build_url(),
+        "credit": "© OpenStreetMap contributors",
+        "link": _COPYRIGHT,
+        "on": False,
+    }

@@ -13,14 +13,15 @@ PAGES = {
     "Fit": ("pages/2_Fit.py", ":material/play_circle:"),
     "Maps": ("pages/3_Maps.py", ":material/map:"),
     "Trends": ("pages/10_Trends.py", ":material/trending_up:"),
+    "Check": ("pages/8_Check.py", ":material/fact_check:"),
+    "Compare": ("pages/6_Compare.py", ":material/compare:"),
     "Tune": ("pages/5_Tune.py", ":material/tune:"),
     "Sweep": ("pages/7_Sweep.py", ":material/grid_view:"),
-    "Compare": ("pages/6_Compare.py", ":material/compare:"),
-    "Check": ("pages/8_Check.py", ":material/fact_check:"),
     "Diagnostics": ("pages/4_Diagnostics.py", ":material/monitor_heart:"),
     "Simulation": ("pages/9_Simulation.py", ":material/science:"),
 }
 VIEWERS_PAGES = ("Maps", "Trends", "Compare", "Diagnostics")
+EXPERTS_PAGES = ("Compare", "Tune", "Sweep", "Diagnostics", "Simulation")
 
 # The maps need the whole window, so Streamlit's empty header and wide margins go.
 _STYLE = """<style>
@@ -30,15 +31,30 @@ _STYLE = """<style>
 [data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stHeaderActionElements"] { display: none; }
 .st-key-navigation { border-bottom: 1px solid rgba(128, 128, 128, 0.25); padding-bottom: 0.5rem; }
-.st-key-brand p { font-size: 1.35rem; font-weight: 700; letter-spacing: -0.02em; margin-right: 1.2rem; }
+.st-key-brand p { font-size: 1.35rem; font-weight: 700; letter-spacing: -0.02em; }
+.st-key-brand { margin-right: 0.8rem; }
+.st-key-brand a { background: none !important; padding-left: 0; }
+.st-key-more button { padding: 0 0.5rem; min-height: 2rem; }
 .st-key-run-bar [data-testid="stMarkdown"] { position: relative; top: -0.2rem; }
 .st-key-navigation { column-gap: 0.3rem; }
 .st-key-account { margin-right: 1rem; }
-div:has(> .st-key-script) { display: none; }
+div:has(> .st-key-script, > .st-key-script-scroll) { display: none; }
 h1 { font-size: 1.9rem !important; padding: 0.3rem 0 0.4rem !important; }
 .st-key-headline h1 { font-size: 2.8rem !important; line-height: 1.1; margin-bottom: 0.8rem; }
 h2 { font-size: 1.4rem !important; padding-bottom: 0.3rem !important; }
 h3 { font-size: 1.15rem !important; padding-bottom: 0.3rem !important; }
+@media (max-width: 640px) {
+  [data-testid="stMainBlockContainer"] { padding: 0.6rem 0.8rem 4rem; }
+  [data-testid="stToolbar"], .st-key-navigation a > :has([data-testid="stIconMaterial"]) { display: none; }
+  .st-key-zone-links > :nth-child(n + 3) { display: none; }
+  .st-key-explorer iframe { height: 860px !important; }
+  .st-key-run-bar { gap: 0.5rem; }
+  .st-key-runs [data-testid="stHorizontalBlock"] > :first-child { flex-basis: 100%; }
+  .st-key-navigation { column-gap: 0; }
+  .st-key-navigation a, .st-key-more button { padding: 0 0.4rem; gap: 0; }
+  .st-key-brand, .st-key-account { margin-right: 0; }
+  .st-key-headline h1 { font-size: 2rem !important; }
+}
 </style>"""
 
 
@@ -51,9 +67,8 @@ def start_page(title: str) -> None:
     if title == "Home" and not user.is_analyst:
         st.switch_page(PAGES["Maps"][0])
     with st.container(key="navigation", horizontal=True, vertical_alignment="center"):
-        st.container(key="brand", width="content").markdown("nhdp")
-        for name in allowed:
-            st.page_link(PAGES[name][0], label=name, icon=PAGES[name][1])
+        st.container(key="brand", width="content").page_link(PAGES[allowed[0]][0], label="nhdp")
+        _show_links([name for name in allowed if name != "Home"], title)
         show_account(user)
     if title not in allowed:
         refuse("This page is for analysts", "You can open the published runs on the Maps page.")
@@ -61,6 +76,15 @@ def start_page(title: str) -> None:
         st.session_state["worker-started"] = True
         with suppress(OSError):  # the page that needs the workspace explains what is wrong with it
             ensure_worker()  # so that the sampler compiles while the user looks around
+
+
+def _show_links(names: list[str], current: str) -> None:
+    steps = st.container(horizontal=True, width="content", gap=None)
+    label = f"**{current}**" if current in EXPERTS_PAGES else "More"
+    # A key for each page, so that the menu closes when a page opens.
+    more = st.container(key="more", width="content").popover(label, type="tertiary", key=f"more-{current}")
+    for name in names:
+        (more if name in EXPERTS_PAGES else steps).page_link(PAGES[name][0], label=name, icon=PAGES[name][1])
 
 
 def set_in_address(parameter: str, value: str | None) -> None:

@@ -10,22 +10,22 @@ import streamlit as st
 from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
-from nhdp.folders import workspace_folder
 from nhdp.geo import Dataset, Densities, Selection
 from nhdp.views.maps import MapSheet
 from nhdp.views.maps.run import badge, run_sheet
 from nhdp.views.maps.trends import trend_sheet
-from nhdp.workspace.datasets import load_dataset
+from nhdp.workspace.datasets import dataset_folder, load_dataset
 from nhdp.workspace.fits import read_fit
+from nhdp.workspace.places import places_version
 from nhdp.workspace.runs import Run
 
 
 def cached_dataset(dataset_id: str) -> Dataset:
-    return _dataset(workspace_folder(), dataset_id)
+    return _dataset(_state_of(dataset_folder(dataset_id)), dataset_id)
 
 
 def cached_densities(dataset_id: str, selection: Selection) -> Densities:
-    return _densities(workspace_folder(), dataset_id, selection.model_dump_json())
+    return _densities(_state_of(dataset_folder(dataset_id)), dataset_id, selection.model_dump_json())
 
 
 def current_detail() -> int | None:
@@ -36,7 +36,7 @@ def current_detail() -> int | None:
 
 
 def cached_analysis(run: Run) -> Analysis:
-    return with_detail(_analysis(run.result_folder, run), current_detail())
+    return with_detail(_analysis(run.result_folder, _state_of(run.folder), run), current_detail())
 
 
 @lru_cache(maxsize=16)
@@ -59,20 +59,27 @@ def provisional_analysis(run: Run) -> Analysis | None:
     """From the latest rough fit of a run that is being made."""
     with suppress(InputError):  # it has just been replaced by the result
         folder = run.latest_provisional()
-        return with_detail(_analysis(folder, run), current_detail()) if folder else None
+        return (
+            with_detail(_analysis(folder, _state_of(run.folder), run), current_detail()) if folder else None
+        )
     return None
 
 
+def _state_of(folder: Path) -> str:
+    """Names can be added to what is stored. Nothing else in it changes."""
+    return f"{folder} {places_version(folder)}"
+
+
 @st.cache_resource(max_entries=16, show_spinner=False)
-def _analysis(folder: Path, _run: Run) -> Analysis:
+def _analysis(folder: Path, state: str, _run: Run) -> Analysis:
     return Analysis(_run.densities(), read_fit(folder), _run.record().synthetic, folder != _run.result_folder)
 
 
 @st.cache_resource(max_entries=3, show_spinner="Opening the dataset…")
-def _dataset(workspace: Path, dataset_id: str) -> Dataset:
+def _dataset(state: str, dataset_id: str) -> Dataset:
     return load_dataset(dataset_id)
 
 
 @st.cache_resource(max_entries=32, show_spinner="Counting incidents…")
-def _densities(workspace: Path, dataset_id: str, selection_json: str) -> Densities:
+def _densities(state: str, dataset_id: str, selection_json: str) -> Densities:
     return cached_dataset(dataset_id).densities(Selection.model_validate_json(selection_json))

@@ -1,5 +1,7 @@
 """Stored datasets, and the densities that a run keeps."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -26,13 +28,28 @@ from nhdp.geo import (
 )
 from nhdp.geo.hazards import without_points
 from nhdp.geo.periods import EARLIEST, Period, Resolution
+from nhdp.geo.profile import Profile
+from nhdp.geo.reading.sources import with_surroundings
 from nhdp.geo.rows import Category, Rows
+from nhdp.wording import sentence_case
 from nhdp.workspace import disk, journal, soundness, storage
+from nhdp.workspace.places import FEATURES, WORDS, read_places, write_places
 from nhdp.workspace.users import LOCAL_USER, User
 
 SAMPLE_ID = "sample-city"
 SAMPLE_NAME = "Sample city (synthetic)"
-BY_STEP = "densities_by_step.npz"  # only densities of dated rows have it, and none of the first release
+UNTOLD_NAME = "Incidents"
+BY_STEP, _PROFILE = "densities_by_step.npz", "densities_profile.npz"
+OPTIONAL_FILES = (BY_STEP, _PROFILE, WORDS, FEATURES)  # the first release had none of them
+_PROFILE_AXES = {
+    "offence_names": ("U", "offence?"),
+    "offences": ("f", "fine offence?"),
+    "weekdays": ("f", "fine weekday?"),
+    "hours": ("f", "fine hour?"),
+    "points": ("i", "fine point"),
+    "at_points": ("f", "fine point"),
+}
+_EMPTY_WORDS = ("to", "in", "present", "data", "export", "final", "copy", "all", "csv", "part", "rows", "ytd")
 _TABLES = ("fine", "coarse", "left_out", "history", "timeline")
 
 
@@ -53,6 +70,17 @@ class DatasetRecord(storage.Record):
 def labelled(name: str, synthetic: bool) -> str:
     """The name, saying that the data is synthetic if it is."""
     return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
+
+
+def name_from_files(files: Sequence[str]) -> str:
+    """The words that all the files' names have, less dates, codes and what every export is called."""
+    words = [re.findall(r"[^\W_]+", re.sub(r"(\.[A-Za-z]{2,7})+$", "", file)) for file in files]
+    kept = (
+        [word for word in words[0] if word.isalpha() and all(word in other for other in words)]
+        if words
+        else []
+    )
+    return sentence_case(" ".join(word for word in kept if word.lower() not in _EMPTY_WORDS)) or UNTOLD_NAME
 
 
 class _GeographyRecord(storage.Record):
@@ -81,6 +109,7 @@ class _DensitiesRecord(storage.Record):
     step: Resolution
     notes: tuple[str, ...]
     source: str = ""
+    subject: str = ""
 
 
 def list_datasets(include_damaged: bool = False, user: User = LOCAL_USER) -> list[DatasetRecord]:
@@ -96,7 +125,7 @@ def list_datasets(include_damaged: bool = False, user: User = LOCAL_USER) -> lis
 
 
 def dataset_record(dataset_id: str) -> DatasetRecord:
-    record = storage.read_record(_existing_folder(dataset_id) / "dataset.json", DatasetRecord)
+    record = storage.read_record(dataset_folder(dataset_id) / "dataset.json", DatasetRecord)
     # A folder that was copied or restored under another name goes by that name.
     return record.model_copy(update={"id": dataset_id})
 
@@ -114,7 +143,7 @@ def save_dataset(
 
 
 def load_dataset(dataset_id: str) -> Dataset:
-    folder = _existing_folder(dataset_id)
+    folder = dataset_folder(dataset_id)
     record = storage.read_record(folder / "rows.json", _RowsRecord)
     with storage.intact(folder), np.load(folder / "rows.npz", allow_pickle=False) as arrays:
         rows = Rows(
@@ -130,6 +159,7 @@ def load_dataset(dataset_id: str) -> Dataset:
             record.malformed,
             incident=arrays.get("incident"),
             stated_period=record.stated_period,
+            hour=arrays.get("hour"),
         )
         return Dataset(_read_geography(folder), rows, record.offence_column, record.files, record.notes)
 
@@ -152,8 +182,9 @@ def sample_dataset() -> DatasetRecord:
                 delete_dataset(SAMPLE_ID)
             files = folders.SAMPLE_CITY
             layers = read_layer(files / "block_groups.geojson"), read_layer(files / "tracts.geojson")
+            around = {name: [files / file] for name, file in folders.SAMPLE_SURROUNDINGS.items()}
             tables = [open_table(path) for path in sorted(files.glob("incidents_*.csv.gz"))]
-            dataset = read_incidents(tables, build_geography(*layers))
+            dataset = read_incidents(tables, with_surroundings(build_geography(*layers), around))
             return _save(DatasetRecord(id=SAMPLE_ID, name=SAMPLE_NAME, synthetic=True), dataset)
 
 
@@ -164,6 +195,8 @@ def write_densities(folder: Path, densities: Densities) -> None:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
     if densities.by_step is not None:
         np.savez_compressed(folder / BY_STEP, counts=densities.by_step)
+    if densities.profile:
+        np.savez_compressed(folder / _PROFILE, allow_pickle=False, **densities.profile._asdict())
     kept = replace(densities, notes=without_points(densities.notes))
     if not kept.has_period:  # format 1 has no way to say so
         kept = replace(kept, start=EARLIEST, end=EARLIEST, years=float(bool(kept.source)))
@@ -193,6 +226,10 @@ def read_densities(folder: Path) -> Densities:
             soundness.check_arrays(folder / BY_STEP, {"counts": ("f", "fine step")}, lengths)
             with np.load(folder / BY_STEP, allow_pickle=False) as arrays:
                 facts["by_step"] = arrays["counts"]
+        if (folder / _PROFILE).exists():
+            soundness.check_arrays(folder / _PROFILE, _PROFILE_AXES, {"fine": len(tables["fine"])})
+            with np.load(folder / _PROFILE, allow_pickle=False) as arrays:
+                facts["profile"] = Profile(*(arrays[name] for name in Profile._fields))
         return Densities(geography=_read_geography(folder), **tables, **facts)
 
 
@@ -202,6 +239,7 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
     arrays: dict[str, Any] = {"day": rows.day, "place": rows.place}
     arrays |= {} if rows.points is None else {"points": rows.points}
     arrays |= {} if rows.incident is None else {"incident": rows.incident}
+    arrays |= {} if rows.hour is None else {"hour": rows.hour}
     arrays |= {f"category_{i}": category.codes for i, category in enumerate(rows.categories.values())}
     arrays |= {f"count_{i}": counts for i, counts in enumerate(rows.counts.values())}
     facts = _RowsRecord(
@@ -228,6 +266,7 @@ def _write_geography(folder: Path, geography: Geography) -> None:
     geography.coarse.to_parquet(folder / "shapes_coarse.parquet", index=False)
     if not geography.measures.empty:
         geography.measures.to_parquet(folder / "measures.parquet", index=False)
+    write_places(folder, geography.places)
     record = _GeographyRecord(names=geography.names, notes=geography.notes)
     storage.write_record(folder / "geography.json", record)
 
@@ -242,6 +281,7 @@ def _read_geography(folder: Path) -> Geography:
         record.names,
         record.notes,
         pd.read_parquet(measures) if measures.exists() else pd.DataFrame(),
+        read_places(folder),
     )
 
 
@@ -249,7 +289,7 @@ def _root() -> Path:
     return folders.workspace_folder() / "datasets"
 
 
-def _existing_folder(dataset_id: str) -> Path:
+def dataset_folder(dataset_id: str) -> Path:
     if not (storage.is_id(dataset_id) and (_root() / dataset_id).is_dir()):
         raise InputError("That dataset is no longer stored. Choose another, or add its files again.")
     return _root() / dataset_id

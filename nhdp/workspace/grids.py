@@ -110,7 +110,8 @@ class Grid:
 def start_grid(run: Run, varied: Mapping[str, Sequence[str]], user: User = LOCAL_USER) -> Grid:
     """Vary a run's settings, on its data."""
     base = run.record().model_copy(update=launching.made_now(user) | {"purpose": "sweep"})
-    points, densities = grid_of(base.settings, varied), run.densities()
+    densities = run.densities()
+    points = grid_of(base.settings, varied, observe=lambda settings: job_of(densities, settings).observations)
     for settings in {(p.settings.model, p.settings.transform): p.settings for p in points}.values():
         job_of(densities, settings)
     launching.check_may_start(user)

@@ -9,9 +9,19 @@ from nhdp import __version__
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
 from nhdp.geo import Densities, Selection
+from nhdp.geo.places.gazetteer import Places
 from nhdp.model.settings import Settings
+from nhdp.wording import sentence_case
 from nhdp.workspace import disk, hosting, journal, queue, storage
-from nhdp.workspace.datasets import BY_STEP, DatasetRecord, density_files, write_densities
+from nhdp.workspace.datasets import (
+    OPTIONAL_FILES,
+    UNTOLD_NAME,
+    DatasetRecord,
+    dataset_folder,
+    density_files,
+    write_densities,
+)
+from nhdp.workspace.places import write_places
 from nhdp.workspace.run_records import LONGEST_NAME, Purpose, RunRecord, checked_name
 from nhdp.workspace.runs import Run, list_runs, run_at
 from nhdp.workspace.users import LOCAL_USER, User
@@ -90,7 +100,27 @@ def new_record(dataset: DatasetRecord, densities: Densities, settings: Settings,
 
 
 def default_name(dataset: DatasetRecord, densities: Densities) -> str:
-    return f"{dataset.name}: {densities.describe_selection()}"[:LONGEST_NAME]
+    """What was counted, and when, unless the dataset's name says so."""
+    name, years = f"{dataset.name}: {densities.describe_selection()}", ""
+    if dataset.name == UNTOLD_NAME:
+        name = sentence_case(densities.describe_selection())
+        name = name if name[:1].isalpha() else f"{UNTOLD_NAME}, {name}"
+    if densities.has_period and not (densities.selection.start or densities.selection.end):
+        years = densities.period.in_brief()
+    return (name if years in name.replace("-", "–") else f"{name}, {years}")[:LONGEST_NAME]
+
+
+def give_places(dataset_id: str, places: Places, user: User = LOCAL_USER) -> None:
+    """To a dataset, and to the user's runs of it."""
+    runs = [
+        run
+        for run in list_runs(user)
+        if (record := run.readable_record()) and record.dataset_id == dataset_id and run.belongs_to(user)
+    ]
+    with storage.writable():
+        for folder in (dataset_folder(dataset_id), *(run.folder for run in runs)):
+            write_places(folder, places)
+    journal.note("names added", dataset=dataset_id, user=user.name)
 
 
 def varied_name(record: RunRecord, settings: Settings) -> str:
@@ -128,7 +158,7 @@ def sharing_densities(source: Path) -> Callable[[Path], None]:
             raise InputError(
                 f"A file in {source.name} is missing. Restore it from a backup, or start afresh."
             )
-        storage.share_files([*files, *filter(Path.exists, [source / BY_STEP])], folder)
+        storage.share_files([*files, *filter(Path.exists, map(source.joinpath, OPTIONAL_FILES))], folder)
 
     return fill
 

@@ -23,7 +23,14 @@ from nhdp.geo.reading.formats.text import readable
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, journal, launching, soundness, storage
-from nhdp.workspace.datasets import BY_STEP, DatasetRecord, density_files, read_densities, write_densities
+from nhdp.workspace.datasets import (
+    OPTIONAL_FILES,
+    DatasetRecord,
+    density_files,
+    name_from_files,
+    read_densities,
+    write_densities,
+)
 from nhdp.workspace.fits import read_fit, write_fit
 from nhdp.workspace.run_records import LONGEST_NAME, RunRecord, checked_name
 from nhdp.workspace.runs import Run
@@ -34,6 +41,7 @@ SUFFIX = ".nhdp"
 IMPORTED = "imported-"  # how the dataset id of an imported run begins
 _RESULT = ("result/fit.json", "result/fit.npz")
 # What a file may unpack to. No real run comes near that growth.
+_WORDS_A_UNIT = 20
 _MOST_GROWTH, _LEAST_ROOM, _MOST_ROOM = 300, 2 * 10**8, 4 * 10**9
 
 
@@ -57,9 +65,12 @@ class RunFile:
 def unfitted(densities: Densities, files: Sequence[Path], name: str = "", synthetic: bool = False) -> RunFile:
     """Densities from outside the workspace. Without a ``name``, the first of their files gives one."""
     synthetic = synthetic or any(file.resolve().parent == SAMPLE_CITY for file in files)
-    dataset = DatasetRecord(
-        id="", name=name or files[0].name.partition(".")[0] or "Densities", synthetic=synthetic
+    told = (
+        files[0].name.partition(".")[0]
+        if densities.source
+        else name_from_files([file.name for file in files[:1]])
     )
+    dataset = DatasetRecord(id="", name=name or told or "Densities", synthetic=synthetic)
     name = dataset.name[:LONGEST_NAME] if densities.source else ""
     return RunFile(launching.new_record(dataset, densities, Settings(), name), densities, None)
 
@@ -92,7 +103,7 @@ def read_run_file(path: Path) -> RunFile:
             with storage.intact(folder), zipfile.ZipFile(file) as archive:
                 has_result = any(name in archive.namelist() for name in _RESULT)
                 _check_size(archive, room)
-                optional = {BY_STEP} & set(archive.namelist())
+                optional = set(OPTIONAL_FILES) & set(archive.namelist())
                 archive.extractall(folder, [*needed, *optional, *(_RESULT if has_result else ())])
                 record = storage.read_record(folder / "run.json", RunRecord)
                 _check_tables(folder, record, room)
@@ -148,6 +159,7 @@ def _check_tables(folder: Path, record: RunRecord, room: int) -> None:
         "fine": record.fine_units,
         "coarse": record.coarse_units,
         "history": record.fine_units * years,
+        "places_words": _WORDS_A_UNIT * UNITS.most,
         "timeline": 12 * years,
     }
     for path in folder.glob("*.parquet"):

@@ -36,7 +36,10 @@ def require(condition: object, what: str) -> None:
 
 
 def check_arrays(path: Path, expected: Mapping[str, tuple[str, str]], known: Mapping[str, int]) -> None:
-    """``expected`` gives each array's kinds of number and its axes, and ``known`` some axes' lengths."""
+    """``expected`` gives each array's kinds of number and its axes, and ``known`` some axes' lengths.
+
+    Only an array whose last axis ends in a question mark can be empty.
+    """
     lengths = dict(known)
     with zipfile.ZipFile(path) as archive:
         for name, (kinds, axes) in expected.items():
@@ -45,7 +48,10 @@ def check_arrays(path: Path, expected: Mapping[str, tuple[str, str]], known: Map
                 shape, _, dtype = np.lib.format.read_array_header_1_0(array)
                 held = archive.getinfo(f"{name}.npy").file_size - array.tell()
             require(
-                dtype.kind in kinds and math.prod(shape) * dtype.itemsize == held > 0, f"{name} is cut short"
+                dtype.kind in kinds
+                and math.prod(shape) * dtype.itemsize == held
+                and (held or axes.endswith("?")),
+                f"{name} is cut short",
             )
             wanted = tuple(map(lengths.setdefault, axes.split(), shape))
             require(shape == wanted and len(shape) == len(axes.split()), f"{name} has the wrong shape")
@@ -84,7 +90,7 @@ def check_densities(densities: Densities) -> None:
         (geography.fine, ["id", "parent"], ["area_km2"]),
         (geography.coarse, ["id"], []),
     ):
-        _check_columns(table, texts, numbers)
+        check_columns(table, texts, numbers)
     for table in (fine, coarse):
         known = table[["density", *["count"] * densities.has_counts]]
         require(np.isfinite(known).all(axis=None), "a density is missing")
@@ -109,6 +115,12 @@ def check_densities(densities: Densities) -> None:
         len(densities.history) == len(fine) * len(years) and densities.history["id"].isin(fine["id"]).all()
     )
     require(whole, "the history is of other areas")
+    if profile := densities.profile:
+        whole = profile.weekdays.shape[1] in (0, 7) and profile.hours.shape[1] in (0, 24)
+        require(
+            whole and all((part >= 0).all() and np.isfinite(part).all() for part in profile[1:]),
+            "a count is missing",
+        )
     if densities.by_step is not None:
         timeline, counts = densities.timeline, np.nan_to_num(densities.by_step, posinf=-1)
         days = np.array_equal(timeline["period"], densities.period.first_days(densities.step))
@@ -152,7 +164,7 @@ def check_fit(fit: Fit) -> None:
         require(fit.checks and np.isfinite(fit.fine.membership.sum() + fit.estimate_sd.sum()), "no certainty")
 
 
-def _check_columns(table: pd.DataFrame, texts: list[str], numbers: list[str]) -> None:
+def check_columns(table: pd.DataFrame, texts: list[str], numbers: list[str]) -> None:
     for name in (*texts, *numbers):
         column = table[name]
         is_text = pd.api.types.is_string_dtype(column) and column.notna().all()

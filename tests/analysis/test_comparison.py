@@ -20,7 +20,7 @@ def period(counts, year, keep=slice(None)):
         drop=True
     )
     coarse = densities.coarse[densities.coarse["id"].isin(fine["parent"])].reset_index(drop=True)
-    densities = replace(densities, fine=fine, coarse=coarse)
+    densities = replace(densities, fine=fine, coarse=coarse, profile=None)
     return Analysis(densities, nhdp.fit_counts(fine["count"], densities.exposure, fine["parent"], draws=30))
 
 

@@ -82,7 +82,7 @@ def test_numbers_keep_three_figures_and_chances_never_claim_certainty():
 
 def test_counts_that_give_one_cluster_open_on_their_estimates_and_claim_no_certainty():
     analysis = sample_analysis(Settings(nhdp.Prior(alpha0=1e-6, count_spread=10), draws=20, model="counts"))
-    assert [layer.name for layer in run_sheet(analysis).layers[:2]] == ["Best estimate", "Clusters"]
+    assert [layer.name for layer in run_sheet(analysis).layers[:2]] == ["Estimated density", "Clusters"]
     assert not any(
         "in their cluster" in sentence or "no hidden" in sentence for sentence in findings(analysis)
     )

@@ -137,7 +137,7 @@ def test_the_exports_carry_the_trends(result, tmp_path):
     for name in ("report.html", "shapes.zip"):
         result.save(tmp_path / name)
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert report.count("1 growing, 1 new and 1 fading") == report.count("<h2>What is changing") == 1
+    assert (report.count("1 growing, 1 new and 1 fading"), report.count("<h2>What is changing")) == (2, 1)
     shapes = gpd.read_file(tmp_path / "shapes.zip", layer="fine")
     assert shapes["p_rising"].tolist() == pytest.approx(result.fine["chance_rising"].tolist(), nan_ok=True)
     for layer in ("trends", "how-sure", "chance-of-rising", "through-time", "forecast"):

@@ -184,7 +184,10 @@ def test_the_call_the_command_and_the_two_steps_agree(sample, tmp_path, monkeypa
     assert (summary["findings"], summary["counted"]) == (sample.findings, sample.rows["counted"])
     sample.save("call.csv")
     assert (tmp_path / "steps.csv").read_bytes() == (tmp_path / "one.csv").read_bytes()
-    pd.testing.assert_frame_equal(pd.read_csv("call.csv"), pd.read_csv("one.csv"))
+    # The call had more years of addresses to take names from.
+    pd.testing.assert_frame_equal(
+        *(pd.read_csv(file).drop(columns="name") for file in ("call.csv", "one.csv"))
+    )
     assert list(sample.fine) == [*pd.read_csv("one.csv"), "geometry"]
 
 
@@ -196,7 +199,7 @@ def test_a_saved_run_opens_in_the_app_and_loads_again(sample, tmp_path, no_worke
     loaded = nhdp.load(tmp_path / "again.nhdp")
     assert_geodataframe_equal(loaded.fine, sample.fine)
     assert (repr(loaded), loaded.fit.moves) == (repr(sample), sample.fit.moves)
-    assert repr(loaded).startswith("Incidents: 2024 (synthetic)")
+    assert repr(loaded).startswith("Incidents, 2024 (synthetic)")
 
 
 def test_it_plots_and_gives_its_draws_to_arviz(sample):

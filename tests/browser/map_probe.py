@@ -77,9 +77,12 @@ def views(frame):
 
 
 def linked(frame):
-    """Whether all panels show the same place, to the pixel that Leaflet rounds to."""
-    first, *others = views(frame)
-    limits = {"zoom": 1e-9, "x": 1, "y": 1}
+    """Whether all panels have one centre, to a pixel or two, and one zoom beyond their own least."""
+    script = """nhdp.sheet.panels.map(({map}) => ({
+      zoom: map.getZoom() - map.getMinZoom(), ...nhdp.sheet.panels[0].map.project(map.getCenter())
+    }))"""
+    first, *others = frame.evaluate(script)
+    limits = {"zoom": 1e-9, "x": 2, "y": 2}
     return all(abs(view[part] - first[part]) <= limit for view in others for part, limit in limits.items())
 
 

@@ -73,7 +73,7 @@ def test_from_upload_to_four_linked_maps_with_a_reload_midway(page, serve, city,
     upload(page, "Small areas", boundaries)
     expect(page.get_by_text(units)).to_be_visible()
     upload(page, "Incident files", incidents)
-    expect(page.get_by_text("Longitude or x")).to_be_visible()
+    expect(page.get_by_text("Correct the incidents' columns")).to_be_visible()
     press(page, "Load dataset")
     expect(page.get_by_text("Where every row went")).to_be_visible()
     assert maps.drawn(maps.find_maps(page, panels=2)) == [True] * 2
@@ -104,7 +104,7 @@ def test_one_click_from_home_reaches_the_sample_citys_maps(page, serve):
     expect(page.locator(maps.FRAME)).to_be_visible(timeout=COMPILE_MS)
     frame = maps.find_maps(page)
     expect(frame.get_by_text("Synthetic data")).to_be_visible()
-    for layer, panels in (("Best estimate", 4), ("Certainty", 4), ("Hidden hot spots", 2)):
+    for layer, panels in (("Estimated density", 4), ("How sure", 4), ("Hidden hot spots", 2)):
         maps.choose_layer(frame, layer)
         maps.wait_until_drawn(frame, panels)
         assert maps.drawn(frame) == [True] * panels

@@ -54,8 +54,8 @@ def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
         sign_in(page, VIEWER)
         expect(page.locator(".st-key-unit-panel")).to_contain_text(unit)
         frame = maps.find_maps(page)
-        assert maps.state(frame) == {"layer": "Interval", "hovered": None, "selected": ["fine", unit]}
-        maps.choose_layer(frame, "Certainty")
+        assert maps.state(frame) == {"layer": "Likely range", "hovered": None, "selected": ["fine", unit]}
+        maps.choose_layer(frame, "How sure")
         expect(page).to_have_url(re.compile("layer=certainty"))
         expect(page.locator(".st-key-navigation a")).to_have_count(4)
         expect(page.get_by_role("button", name="publish")).to_have_count(0)
@@ -114,7 +114,7 @@ def test_an_analyst_in_many_groups_publishes_philadelphia_and_a_viewer_takes_the
         upload(analyst, "Small areas", folder / "Census_Block_Groups_2010.zip")
         expect(analyst.get_by_text("1,336 block groups in 384 tracts")).to_be_visible()
         upload(analyst, "Incident files", folder / "incidents_2017.csv.gz")
-        expect(analyst.get_by_text("Longitude or x")).to_be_visible()
+        expect(analyst.get_by_text("Correct the incidents' columns")).to_be_visible()
         press(analyst, "Load dataset")
         expect(analyst.get_by_text("Where every row went")).to_be_visible()
         press(analyst, "Next: find clusters")

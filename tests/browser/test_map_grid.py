@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 import streamlit as st
 from playwright.sync_api import expect
 
@@ -79,14 +80,13 @@ def test_four_maps_are_drawn_linked_and_clickable(page, serve, tmp_path):
     assert maps.state(frame)["layer"] == "Kinds"
     assert frame.locator("img").count() == 0 and frame.evaluate("window.hacked") is None
 
-    # New values and the page's own choice arrive in the same frame, with the view kept.
+    # New values and the page's own choice arrive in the same frame, which goes to that choice.
     maps.choose_layer(frame, HOSTILE)
     page.get_by_text("Change").click()
     expect(status).to_have_text("run 3: coarse row_2")
     frame.wait_for_function("nhdp.sheet.state.selected[1] === 'row_2'")
     assert [maps.colour_of(frame, 3, "cell_5")] == SCALE.colours(9)
-    assert maps.views(frame)[0]["zoom"] == moved[0]["zoom"]
-    assert abs(maps.views(frame)[0]["x"] - moved[0]["x"]) <= 2
+    assert frame.evaluate("nhdp.sheet.panels[0].map.getCenter().lat") == pytest.approx(0.025, abs=0.001)
     assert maps.marked(frame) == [True] * 4
 
     frame.get_by_role("button", name="Reset view").click()

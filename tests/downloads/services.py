@@ -40,6 +40,7 @@ def incident(day, number):
         "psa": "1",
         "ucr_general": "300",
         "text_general_code": "Robbery, No Firearm",
+        "location_block": "100 BLOCK SYNTHETIC AV",
         "point_x": lng if number % 10 else 2695436.2,
         "point_y": lat if number % 10 else 276543.9,
         "ST_X(the_geom)": lng,
@@ -52,6 +53,29 @@ def shapefile(counties, suffix):
     ids = [f"{county}00010{i // 2}{i % 2 + 1}" for county in counties for i in range(4)]
     boxes = [shapely.box(-75.2 + i / 100, 39.95, -75.19 + i / 100, 39.96) for i in range(len(ids))]
     frame = gpd.GeoDataFrame({f"GEOID{suffix}": ids, f"ALAND{suffix}": 10**6}, geometry=boxes, crs=4269)
+    return zipped(frame)
+
+
+@cache
+def surroundings(year):
+    road = shapely.LineString([(-75.2, 39.955), (-75.16, 39.955)])
+    path = shapely.LineString([(-75.195, 39.95), (-75.195, 39.96)])
+    roads = gpd.GeoDataFrame(
+        {"FULLNAME": ["Main St", "Deer Trl"], "MTFCC": ["S1200", "S1710"]}, geometry=[road, path], crs=4269
+    )
+    lake = shapely.box(-75.19, 39.95, -75.185, 39.952)
+    water = gpd.GeoDataFrame({"FULLNAME": [None], "MTFCC": ["H2030"]}, geometry=[lake], crs=4269)
+    people = "".join(f"42,101,00010{i // 2},{i % 2 + 1},{100 * (i + 1)},+39.9,-075.2\n" for i in range(4))
+    return {
+        f"/geo/tiger/TIGER{year}/ROADS/tl_{year}_42101_roads.zip": zipped(roads),
+        f"/geo/tiger/TIGER{year}/AREAWATER/tl_{year}_42101_areawater.zip": zipped(water),
+        f"/geo/docs/reference/cenpop{year}/blkgrp/CenPop{year}_Mean_BG42.txt": (
+            f"STATEFP,COUNTYFP,TRACTCE,BLKGRPCE,POPULATION,LATITUDE,LONGITUDE\n42,045,000100,1,9,0,0\n{people}"
+        ).encode("utf-8-sig"),
+    }
+
+
+def zipped(frame):
     packed = io.BytesIO()
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(packed, "w") as archive:
         frame.to_file(Path(folder) / "tl_bg.shp")
@@ -79,6 +103,8 @@ class Services(ThreadingHTTPServer):
             "/geo/tiger/TIGER2010/BG/2010/tl_2010_42101_bg10.zip": shapefile(("42101",), "10"),
             "/geo/tiger/TIGER2020PL/LAYER/BG/2020/tl_2020_42101_bg20.zip": shapefile(("42101",), "20"),
             "/geo/tiger/TIGER2020/BG/tl_2020_42_bg.zip": shapefile(("42101", "42045"), ""),
+            **surroundings(2010),
+            **surroundings(2020),
         }
 
     def table(self, sql, fails_midway):

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from nhdp.cli import cli
 from nhdp.downloads import fetching
-from nhdp.downloads.block_groups import block_groups_of
+from nhdp.downloads.block_groups import block_groups_of, download_county
 from nhdp.downloads.carto import incidents_of
 from nhdp.downloads.counties import county_code
 from nhdp.errors import InputError
@@ -220,3 +220,26 @@ def test_the_forms_fetch_only_when_pressed(services):
     assert page.run().session_state["county"].name == "block_groups_42101_2010.gpkg"
     press("Remove")
     assert page.session_state["county"] is None
+
+
+@pytest.mark.parametrize("census", [2010, 2020])
+def test_a_county_comes_with_its_roads_water_and_population(services, census):
+    county = download_county("42101", census)
+    geography = county.geography()
+    assert county.notes == []
+    assert geography.measures["population"].tolist() == [100, 200, 300, 400]
+    assert geography.places.features[["kind", "name"]].to_numpy().tolist() == [
+        ["street", "Main St"],
+        ["water", ""],
+    ]
+    assert set(geography.place_names("fine", geography.fine["id"])) == {"Main St"}
+
+
+@pytest.mark.parametrize("body", [None, b"<html>Moved</html>"])
+@pytest.mark.parametrize(("part", "lost"), [("ROADS", "streets"), ("AREAWATER", "water"), ("cenpop", "join")])
+def test_the_boundaries_arrive_without_any_of_them(services, part, lost, body):
+    services.files |= {path: body for path in services.files if part in path}
+    county = download_county("42101", 2020)
+    assert set(county.others) == {"streets", "water", "join"} - {lost}
+    assert len(county.notes) == 1
+    assert len(county.geography().fine) == 4

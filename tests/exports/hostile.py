@@ -16,6 +16,7 @@ SCRIPT = '</script><img src=x onerror="window.top.hacked=1">'
 TEXT = f"{SCRIPT} {{{{ 1+1 }}}} **b** [a](http://b.example) $x_$ :red[é]"
 IDS = ["007", "1e5", "=1+1", "{=1+1}", "@SUM(A1)", "http://a.example", TEXT, "Zoë 北"]
 PARENTS = ["01", "01", "01", "=2+2", "=2+2", SCRIPT, SCRIPT, SCRIPT]
+NAMES = [f"=3+{number} {SCRIPT} $x_$" for number in range(8)]
 POINT = town.at(0.123456, 0.654321)
 
 
@@ -23,9 +24,9 @@ def hostile_run(folder):
     """The last unit has no land, and the first a pile of incidents."""
     shapes = [box(*town.at(i, 0), *town.at(i + 1, 1)) for i in range(8)]
     frame = gpd.GeoDataFrame(
-        {"code": IDS, "up": PARENTS, "ALAND": [1e6] * 7 + [0]}, geometry=shapes, crs=4326
+        {"code": IDS, "up": PARENTS, "ALAND": [1e6] * 7 + [0], "called": NAMES}, geometry=shapes, crs=4326
     )
-    columns = geo.BoundaryColumns(id="code", parent="up", land="ALAND")
+    columns = geo.BoundaryColumns(id="code", parent="up", land="ALAND", name="called")
     geography = geo.build_geography(
         geo.Layer("town", frame), None, columns, geo.LevelNames(fine=SCRIPT, coarse="{{ 2+2 }}")
     )

@@ -69,7 +69,10 @@ def test_map_files_hold_both_levels_with_their_ids_intact(run, export, suffix):
 def test_spreadsheets_hold_text_and_no_formula(run, export):
     book = openpyxl.load_workbook(export("out.xlsx"))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert (book.sheetnames, {cell.data_type for cell in cells}) == (["fine", "coarse", "about"], {"s", "n"})
+    assert (book.sheetnames, {cell.data_type for cell in cells}) == (
+        ["fine", "coarse", "zones", "about"],
+        {"s", "n"},
+    )
     assert not any(cell.hyperlink for cell in cells)
     assert_results(
         pd.read_excel(export("out.xlsx"), engine="openpyxl", dtype={"id": str, "parent": str}), run

@@ -8,10 +8,12 @@ from scipy import stats
 
 import nhdp
 from nhdp.analysis.robustness import outcome_of
+from nhdp.errors import InputError
 from nhdp.model.expectations import cluster_counts
 from nhdp.model.families import FAMILIES
 from nhdp.model.families.counts import observe_counts
 from nhdp.model.families.normal import in_own_units, observe
+from nhdp.model.fitting import Job
 from nhdp.model.grid import grid_of, split_values
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.agreement import agreement, moves
@@ -131,3 +133,20 @@ def test_units_move_by_their_standing_not_by_their_number(first, second, expecte
 @given(st.lists(st.integers(0, 6), min_size=1, max_size=40))
 def test_nothing_moves_between_equal_partitions(labels):
     assert not moves(np.array(labels), 2 * np.array(labels) + 1).any()
+
+
+@pytest.mark.parametrize("transform", ["none", "sqrt", "log"])
+def test_a_grid_takes_the_spread_in_the_datas_own_units(transform):
+    rng = np.random.default_rng(0)
+    table = {"density": rng.gamma(9, 50, 60), "parent": np.arange(60) // 4}
+
+    def observe(settings):
+        return Job.of_table(settings, table).observations
+
+    (point,) = grid_of(Settings(transform=transform), {"spread": ["±40"]}, observe=observe)
+    within = point.settings.family.spans(observe(point.settings), point.settings.prior).within
+    assert np.ptp(within) == pytest.approx(2 * 1.645 * 40, rel=0.02)
+    with pytest.raises(InputError, match="give one such as"):
+        grid_of(Settings(), {"spread": ["40%"]}, observe=observe)
+    (point,) = grid_of(Settings(model="counts"), {"spread": ["±25%"]}, observe=lambda _: None)
+    assert point.settings.prior.count_spread == 0.25

@@ -54,7 +54,7 @@ def test_uploads_outlast_an_error_and_become_a_dataset(tmp_path):
 
     run(labelled(app.selectbox, "Date").select("date"))
     run(labelled(app.button, "Load dataset").click())
-    assert [record.name for record in list_datasets()] == ["Town 2020"]
+    assert [record.name for record in list_datasets()] == ["Town"]
     assert incidents(app) == "4"
     assert any("| No location | 2 | 28.6% |" in text.value for text in app.markdown)
     assert any("Shared: 1" in text.value for text in app.markdown)

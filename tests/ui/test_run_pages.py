@@ -109,7 +109,7 @@ def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, adm
     )
 
     unit_id = run.densities().coarse["id"].iloc[0]
-    opened = visit("pages/3_Maps.py", run.id, **{"unit-search": f"{unit_id} (tract)"})
+    opened = visit("pages/3_Maps.py", run.id, {"unit": unit_id, "level": "coarse"})
     panel = " ".join(text.value for text in opened.markdown)
     assert "Density by year" in panel
     assert "Chance of each" not in panel
@@ -117,7 +117,7 @@ def test_another_method_is_named_and_says_what_it_cannot_tell(method, title, adm
 
     sheet = run_sheet(Analysis(run.densities(), run.fit()))
     assert sheet.note.startswith(title)
-    assert len(sheet.layers) == layers
+    assert len(sheet.layers) == layers + 1  # and Gi*
     assert ("Cluster" in sheet.coarse.facts, "Certainty" in sheet.fine.facts) == (
         method == "kmeans",
         method == "hdp",

@@ -61,7 +61,7 @@ def test_a_newer_request_replaces_a_stale_one_and_can_be_pinned():
     for _ in ("the trial", "the second seed"):
         work()
         app.run()
-    assert "Two seeds of A" in app.dataframe[0].value["Between"].tolist()
+    assert "Two seeds of the first" in app.dataframe[0].value["Between"].tolist()
     press(app, "Pin as baseline")
     assert "This is the baseline" in words(app)
     assert kept_runs() == [trial, run]
@@ -69,16 +69,18 @@ def test_a_newer_request_replaces_a_stale_one_and_can_be_pinned():
 
 def test_two_periods_are_compared_by_their_hot_spots_whichever_comes_first():
     later, earlier = (fitted(Settings(draws=20, model="counts"), year) for year in (2024, 2021))
-    text = words(visit("pages/6_Compare.py", later.id, {"other": earlier.id}))
+    app = visit("pages/6_Compare.py", later.id, {"other": earlier.id})
+    text = words(app)
     assert "Hot spots from 2021 to 2024" in text
-    assert "Lasting: " in text
+    assert app.tabs[1].label.startswith("Lasting: ")
+    assert "in “2024” and" in text
     assert visit("pages/6_Compare.py", later.id).selectbox(key="run-picker").value == earlier.id
 
 
 def test_a_method_with_one_level_is_compared_at_that_level():
     first, second = fitted(Settings(draws=20, method="dp")), fitted(Settings(method="kmeans"))
     text = words(visit("pages/6_Compare.py", first.id, {"other": second.id}))
-    assert ("Block group clusters, from A" in text, "Tract clusters, from A" in text) == (True, False)
+    assert ("block group clusters moved" in text, "tract clusters moved" in text) == (True, False)
 
 
 def test_one_click_checks_every_model_against_the_next_year():
@@ -88,7 +90,9 @@ def test_one_click_checks_every_model_against_the_next_year():
     assert len(queue.waiting_ids()) == 2  # the run itself is the third
     work()
     assert "predicts the later period best" in words(app.run())
-    assert len(app.dataframe[0].value) == 6
+    scores = app.dataframe[0].value.set_index("estimate")
+    assert (len(scores), scores["rmse"].count()) == (7, 6)
+    assert scores.loc["Getis-Ord Gi*", "pai"] > 2
 
 
 @pytest.mark.parametrize(("start", "offered"), [(None, False), (date(2024, 12, 20), True)])
@@ -100,3 +104,19 @@ def test_the_fit_page_offers_the_count_model_when_incidents_are_few(start, offer
         press(app, "Use the count model")
     press(app, "Find the clusters")
     assert list_runs()[0].record().settings == Settings(model="counts" if offered else "normal")
+
+
+def test_moved_controls_come_back_from_the_address():
+    run = fitted(Settings(draws=20, model="counts"))
+    app = visit("pages/5_Tune.py", link={"baseline": run.id})
+    app.select_slider[1].set_value(0.3).run()
+    again = visit("pages/5_Tune.py", link=app.query_params)
+    assert again.select_slider[1].value == 0.3
+    press(again, "Reset the controls")
+    assert (again.select_slider[1].value, "moved" in again.query_params) == (0.45, False)
+    assert (
+        visit("pages/5_Tune.py", link={"baseline": run.id, "moved": "count_spread:x,:"})
+        .select_slider[1]
+        .value
+        == 0.45
+    )

@@ -25,7 +25,9 @@ def town(ids, columns=4):
 
 
 def in_mercator(*polygons):
-    return gpd.GeoSeries(list(polygons), crs=3857).to_crs(4326)
+    geography = town([str(number) for number in range(len(polygons))])
+    shapes = gpd.GeoSeries(list(polygons), crs=3857).to_crs(4326)
+    return replace(geography, fine=geography.fine.set_geometry(shapes))
 
 
 def points(ring):
@@ -126,4 +128,4 @@ def test_broken_and_empty_shapes_keep_their_rows():
 
 
 def test_equal_boundaries_are_simplified_once():
-    assert pack_shapes(town(list("ab")).fine.geometry) is pack_shapes(town(list("ab")).fine.geometry)
+    assert pack_shapes(town(list("ab"))) is pack_shapes(town(list("ab")))

@@ -46,7 +46,7 @@ def main():
         with pytest.raises(nhdp.InputError, match="No space left"):
             save()
     assert (len(list_runs()), len(list_datasets(include_damaged=True)), list_grids()) == (3, 1, [])
-    assert done.record().name == "Town: all incidents"
+    assert done.record().name == "Town: all incidents, 2019–2024"
     np.testing.assert_equal(done.fit().columns(), before)
     waiting[0].delete()  # which must work with no room, since it is the way to make some
     (workspace_folder() / "ballast").unlink()

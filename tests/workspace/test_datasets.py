@@ -6,6 +6,8 @@ import pytest
 
 from nhdp import geo
 from nhdp.errors import InputError
+from nhdp.geo.places.gazetteer import Places
+from nhdp.geo.profile import Profile
 from nhdp.workspace import datasets
 from tests.geo import town
 
@@ -25,8 +27,10 @@ def assert_same(one, other):
     for name, value in vars(one).items():
         if isinstance(value, pd.DataFrame):
             pd.testing.assert_frame_equal(value, getattr(other, name))
-        elif isinstance(value, geo.Geography):
+        elif isinstance(value, geo.Geography | Places):
             assert_same(value, getattr(other, name))
+        elif isinstance(value, Profile):
+            np.testing.assert_equal(value, getattr(other, name))
         elif isinstance(value, np.ndarray):
             np.testing.assert_array_equal(value, getattr(other, name))
         else:

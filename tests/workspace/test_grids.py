@@ -29,7 +29,9 @@ def test_settings_already_tried_come_from_the_store_and_are_not_listed(no_worker
     run.delete()
     np.testing.assert_equal(trial.fit().columns(), sample_analysis(other).fit.columns())
     trial.keep()
-    assert [each.record().name for each in kept_runs()] == ["Town: all incidents · transform = log"]
+    assert [each.record().name for each in kept_runs()] == [
+        "Town: all incidents, 2019–2024 · transform = log"
+    ]
 
 
 def test_only_the_newest_trials_are_stored(no_worker, monkeypatch):

@@ -59,7 +59,7 @@ def test_the_worker_finishes_its_line_and_exits_once_its_starter_has_gone(no_wor
 
 def test_runs_are_named_found_again_and_repeated(no_worker):
     run = start(replace(QUICK, prior=nhdp.preset("script"), draws=3))
-    assert run.record().label == "Town: all incidents (synthetic)"
+    assert run.record().label == "Town: all incidents, 2019–2024 (synthetic)"
     run.rename("  <b>=1+1</b> ")
     execute(run)
     record = run.record()

@@ -1,6 +1,6 @@
 """A source is a file, or a frame that the caller holds. Both go through the same readers and checks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,9 +10,13 @@ import pandas as pd
 import shapely
 
 from nhdp.errors import InputError
+from nhdp.geo import limits
+from nhdp.geo.geography import Geography
 from nhdp.geo.reading.boundaries.layers import Layer, holds_polygons, layer_from, read_layer
+from nhdp.geo.reading.boundaries.surroundings import with_neighbourhoods, with_streets, with_water
 from nhdp.geo.reading.formats.archives import Scratch
 from nhdp.geo.reading.formats.opening import open_table, open_tables, table_from
+from nhdp.geo.reading.formats.shapes import read_frames
 from nhdp.geo.reading.formats.table import TextTable, distinct_names
 
 Source: TypeAlias = Path | pd.DataFrame
@@ -26,6 +30,28 @@ def layer_of(source: Source, name: str, layer: str | None, crs: str | None) -> L
     if not isinstance(frame, gpd.GeoDataFrame) or not holds_polygons(frame):
         raise InputError(f"The frame of {name} holds no polygons. Give a GeoDataFrame of areas, or a file.")
     return layer_from(name, frame, crs)
+
+
+def frames_of(source: Source, name: str) -> list[tuple[str, gpd.GeoDataFrame]]:
+    """Layers of shapes of any kind."""
+    if isinstance(source, Path):
+        return read_frames(source, limits.UNITS)
+    if not isinstance(frame := _plain(source), gpd.GeoDataFrame):
+        raise InputError(f"The frame of {name} holds no shapes. Give a GeoDataFrame, or a file.")
+    return [(name, frame)]
+
+
+def with_surroundings(geography: Geography, layers: Mapping[str, Sequence[Source]]) -> Geography:
+    """``layers`` can have ``names``, ``streets`` and ``water``."""
+    for setting, add in (("names", with_neighbourhoods), ("streets", with_streets), ("water", with_water)):
+        if sources := layers.get(setting):
+            try:
+                geography = add(
+                    geography, [frame for source in sources for frame in frames_of(source, setting)]
+                )
+            except InputError as error:
+                raise InputError(*error.args, about=(setting,)) from error
+    return geography
 
 
 def tables_of(sources: Sequence[Source], name: str) -> list[TextTable]:

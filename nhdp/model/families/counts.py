@@ -1,6 +1,7 @@
 """The count model: a count is Poisson, and a unit's density is gamma around its cluster's level."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class CountFamily(Family):
     )
     needs_counts = estimates_areas = True
     fixed_traces, methods = ("sigma2",), ("nhdp", "hdp", "dp")
-    knobs, usual_grid = _KNOBS, ("count_spread", "alpha0")
+    knobs, spread_knob, usual_grid = _KNOBS, "count_spread", ("spread", "alpha0")
 
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         return observe_counts(table["count"], table["exposure"], table["parent"])
@@ -59,6 +60,12 @@ class CountFamily(Family):
         own, shape = _Posterior(observations, prior), prior.count_spread**-2
         level = np.minimum(special.betaincinv(*own.shapes, TAILS), 1 - 1e-15)
         return Spans(own.overall * special.gammaincinv(shape, TAILS) / shape, own.scale * level / (1 - level))
+
+    def spread(self, observations: Observations, prior: Prior) -> tuple[float, str]:
+        return 100 * prior.count_spread, "%"
+
+    def with_spread(self, observations: Observations, prior: Prior, spread: float) -> Prior:
+        return replace(prior, count_spread=spread / 100)
 
     def dials(self, observations: Observations, prior: Prior) -> dict[str, Dial]:
         return {

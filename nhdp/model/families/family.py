@@ -85,6 +85,7 @@ class Family(ABC):
     methods: tuple[str, ...] = tuple(METHODS)
     options: tuple[str, ...] = ()  # those of preset, standardize, transform, sampler and every that it offers
     knobs: Mapping[str, Knob]
+    spread_knob: str  # the one that ``with_spread`` sets
     usual_grid: tuple[str, ...]  # the settings that the Sweep page starts with
     stored_axes: Mapping[
         str, tuple[str, str]
@@ -118,13 +119,16 @@ class Family(ABC):
     @abstractmethod
     def dials(self, observations: Observations, prior: Prior) -> dict[str, Dial]: ...
 
+    @abstractmethod
+    def spread(self, observations: Observations, prior: Prior) -> tuple[float, str]:
+        """Within a cluster, in the data's own terms, and the sign that follows such a number."""
+
+    @abstractmethod
+    def with_spread(self, observations: Observations, prior: Prior, spread: float) -> Prior: ...
+
     def turned(self, prior: Prior, positions: Mapping[str, float]) -> Prior:
         """The prior, with its ``dials`` at these positions."""
         return replace(prior, **positions)
-
-    @property
-    def estimate_title(self) -> str:
-        return "Best estimate" if self.estimates_areas else "Cluster's level"
 
     def cluster_values(self, observations: Observations, estimate: Floats) -> Floats:
         """What clusters are ranked and coloured by. Raw densities of few incidents overshoot."""

@@ -42,7 +42,7 @@ class NormalFamily(Family):
     )
     needs_counts = estimates_areas = False
     options = ("preset", "standardize", "transform", "sampler")
-    knobs, usual_grid = _KNOBS, ("transform", "sigma2_scale")
+    knobs, spread_knob, usual_grid = _KNOBS, "sigma2_scale", ("transform", "spread")
 
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         return observe(table["density"], table["parent"], standardize, transform)
@@ -90,6 +90,21 @@ class NormalFamily(Family):
                 "1/√k0. A narrow range pulls extreme clusters towards the average.",
             ),
         }
+
+    def spread(self, observations: Observations, prior: Prior) -> tuple[float, str]:
+        return in_own_units(typical_sigma(prior), observations), ""
+
+    def with_spread(self, observations: Observations, prior: Prior, spread: float) -> Prior:
+        sigmas = np.geomspace(1e-4, 1e2, 601) * observations.seen.std()
+        with np.errstate(over="ignore"):
+            spreads = np.maximum.accumulate([in_own_units(sigma, observations) for sigma in sigmas])
+        if not spreads[0] <= spread <= spreads[-1]:
+            raise InputError(
+                f"A spread of {spread:g} is far from anything in the data. Try one near "
+                f"{rounded(self.spread(observations, prior)[0])}."
+            )
+        sigma = float(np.interp(spread, spreads, sigmas))
+        return replace(prior, sigma2_scale=float(f"{scale_for(sigma, prior.sigma2_shape):.6g}"))
 
     def turned(self, prior: Prior, positions: Mapping[str, float]) -> Prior:
         factor, shape, scale = positions["factor"], positions["shape"], prior.sigma2_scale

@@ -1,7 +1,5 @@
 """The form that adds a dataset. Nothing is stored until every file has been read."""
 
-import re
-
 import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
@@ -11,10 +9,11 @@ from nhdp.ui.data.download_form import ask_for_download, forget_county
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
 from nhdp.ui.data.uploads import forget_uploads
 from nhdp.ui.data.widgets import DATASET_KEY
+from nhdp.ui.runs.first_map import show_first_map
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.wording import sentence_case
-from nhdp.workspace.datasets import DatasetRecord, sample_dataset, save_dataset
+from nhdp.workspace.datasets import DatasetRecord, name_from_files, sample_dataset, save_dataset
 
 _KEY = "adding-dataset"
 
@@ -53,12 +52,18 @@ def show_new_dataset_form(can_cancel: bool) -> None:
     if geography or source:
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        suggested = _name_from(source.files) if source else ""
+        suggested = name_from_files(source.files) if source else ""
         name = st.text_input(
             "Dataset name", placeholder=suggested, max_chars=80, width=380, key="dataset-name"
         )
-        wants_load = st.button("Load dataset", type="primary", disabled=not (geography and source))
-        if not (geography and source):
+        is_ready = bool(geography and source)
+        wants_map = st.button("Show the map", type="primary", icon=":material/map:", disabled=not is_ready)
+        wants_load = st.button(
+            "Load dataset",
+            disabled=not is_ready,
+            help="To choose offences, dates or a region before the fit.",
+        )
+        if not is_ready:
             st.caption("Needs boundaries and incidents.", width="content")
         can_go_alone = geography is not None and not source and not geography.measures.empty
         wants_alone = can_go_alone and st.button(
@@ -67,8 +72,8 @@ def show_new_dataset_form(can_cancel: bool) -> None:
             help="To cluster one of their numeric columns as it stands.",
         )
     with explained():
-        if wants_load and geography and source:
-            _open(_load(name.strip() or suggested, geography, source))
+        if (wants_map or wants_load) and geography and source:
+            _open(_load(name.strip() or suggested, geography, source), wants_map)
         if wants_alone and geography:
             _open(
                 save_dataset(
@@ -89,10 +94,12 @@ def _load(name: str, geography: Geography, source: Source) -> DatasetRecord:
         bar.empty()
 
 
-def _open(record: DatasetRecord) -> None:
+def _open(record: DatasetRecord, wants_map: bool = False) -> None:
     choose(record.id, Selection())
     st.session_state.pop(DATASET_KEY, None)
     _stop_adding()
+    if wants_map:
+        show_first_map(record)
     st.rerun()
 
 
@@ -100,12 +107,3 @@ def _stop_adding() -> None:
     st.session_state[_KEY] = False
     forget_uploads()
     forget_county()
-
-
-def _name_from(files: list[str]) -> str:
-    """The words that all the files' names have."""
-    words = [re.findall(r"[^\W_]+", re.sub(r"(\.[A-Za-z]{2,4})+$", "", file)) for file in files]
-    return (
-        sentence_case(" ".join(word for word in words[0] if all(word in other for other in words)))
-        or "My city"
-    )

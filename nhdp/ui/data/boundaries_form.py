@@ -22,10 +22,10 @@ from nhdp.geo.reading.boundaries.layers import UnknownCrsError
 from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
 from nhdp.geo.reading.boundaries.nesting import NoParentsError, are_swapped
 from nhdp.geo.reading.columns.area_ids import guess_id_column
-from nhdp.geo.reading.formats.shapes import LAYER_SUFFIXES, SHAPEFILE_PARTS
-from nhdp.ui.data.download_form import ask_for_county
+from nhdp.ui.data.download_form import ask_for_county, county_layers, forget_county
+from nhdp.ui.data.names_form import ask_for_layers, whole_files, with_layers
 from nhdp.ui.data.uploads import chosen_files, remembered
-from nhdp.ui.data.widgets import pick_column, show_notes
+from nhdp.ui.data.widgets import pick_column, show_guesses, show_notes
 from nhdp.ui.text import explained, plain
 from nhdp.wording import counted, listed
 
@@ -43,7 +43,8 @@ def ask_for_boundaries() -> Geography | None:
     if fine is None or coarse_failed:
         return None
     with explained():
-        return _ask_for_nesting(fine, coarse)
+        geography = _ask_for_nesting(fine, coarse)
+        return _ask_for_more(geography) if geography else None
     return None
 
 
@@ -55,24 +56,47 @@ def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography | None:
             icon=":material/swap_vert:",
         )
     fine = _ask_for_counties(fine)
-    columns = _ask_for_columns(fine, coarse)
-    names = _ask_for_names(
-        remembered("name-guess", (fine, coarse, columns), partial(guess_names, fine, coarse, columns))
-    )
-    inputs = (fine, coarse, columns, names)
-    try:
-        with st.spinner("Nesting the areas…"):
-            geography = remembered("geography", inputs, partial(build_geography, *inputs))
-    except NoParentsError:
-        st.info(
-            "Now add the large areas above, such as districts, or choose the column that names them.",
-            icon=":material/arrow_upward:",
+    outcome = st.container()
+    with st.expander("Correct the boundaries' columns", icon=":material/edit:"):
+        columns = _ask_for_columns(fine, coarse)
+        names = _ask_for_names(
+            remembered("name-guess", (fine, coarse, columns), partial(guess_names, fine, coarse, columns))
         )
-        return None
-    found = f"{counted(len(geography.fine), names.fine)} in {counted(len(geography.coarse), names.coarse)}"
-    st.success(plain(found), icon=":material/check:")
-    show_notes(geography.notes)
-    return _ask_for_table(geography)
+    inputs = (fine, coarse, columns, names)
+    with outcome:
+        try:
+            with st.spinner("Nesting the areas…"):
+                geography = remembered("geography", inputs, partial(build_geography, *inputs))
+        except NoParentsError:
+            st.info(
+                "Now add the large areas above, such as districts, or choose the column that names them "
+                "below.",
+                icon=":material/arrow_upward:",
+            )
+            return None
+        found = (
+            f"{counted(len(geography.fine), names.fine)} in {counted(len(geography.coarse), names.coarse)}"
+        )
+        st.success(plain(found), icon=":material/check:")
+        show_guesses(id=columns.id, large_area=columns.parent, land=columns.land, name=columns.name)
+        show_notes(geography.notes)
+    return geography
+
+
+def _ask_for_more(geography: Geography) -> Geography:
+    """What came with a downloaded county is used, unless the user gives their own."""
+    came = {setting: (path,) for setting, path in county_layers().items()}
+    with st.expander("Add neighbourhoods, streets or population", icon=":material/signpost:"):
+        layers = {setting: paths or came.get(setting, ()) for setting, paths in ask_for_layers().items()}
+        tables = chosen_files(
+            "Population or other figures",
+            "join",
+            "A table with a row for each small area, such as a download from data.census.gov. You can "
+            "divide by any of its columns of numbers, or cluster one directly.",
+            several=False,
+        ) or came.get("join", ())
+        geography = with_layers(geography, layers)
+        return _joined(geography, tables[0]) if tables else geography
 
 
 def _ask_for_counties(layer: Layer) -> Layer:
@@ -90,17 +114,7 @@ def _ask_for_counties(layer: Layer) -> Layer:
     return remembered("county-cut", (layer, *chosen), lambda: cut_to_counties(layer, chosen))
 
 
-def _ask_for_table(geography: Geography) -> Geography:
-    paths = chosen_files(
-        "Population or other figures (optional)",
-        "join",
-        "A table with a row for each small area, such as a download from data.census.gov. You can "
-        "divide by any of its columns of numbers, or cluster one directly.",
-        several=False,
-    )
-    if not paths:
-        return geography
-    (path,) = paths
+def _joined(geography: Geography, path: Path) -> Geography:
     table = remembered("join-table", path, lambda: open_joined_table(path))
     sample = as_plain_table(table.sample)
     guess = remembered("join-guess", (path, geography), lambda: guess_id_column(sample, geography))
@@ -118,7 +132,9 @@ def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Lay
     """The layer, and whether files were given that can't be read."""
     with explained():
         paths = chosen_files(label, level, help)
-        if level == "fine" and not paths:
+        if level == "fine" and paths:
+            forget_county()
+        elif level == "fine":
             with st.expander("Or download any US county's block groups", icon=":material/cloud_download:"):
                 paths = (county,) if (county := ask_for_county()) else ()
         if not paths:
@@ -160,17 +176,13 @@ def _ask_for_crs_if_needed(level: str, paths: tuple[Path, ...]) -> list[Layer]:
 
 
 def _read_all(paths: tuple[Path, ...], crs: str | None = None) -> list[Layer]:
-    whole = [path for path in paths if path.suffix.lower() in (".zip", *LAYER_SUFFIXES)]
-    parts = [path for path in paths if path.suffix.lower() in SHAPEFILE_PARTS]
-    # With no whole file, reading any other gives the right message about what is missing.
-    layers = [layer for path in whole or (parts or paths)[:1] for layer in read_layers(path, crs)]
+    layers = [layer for path in whole_files(paths) for layer in read_layers(path, crs)]
     return sorted(layers, key=lambda layer: -len(layer.shapes))
 
 
 def _ask_for_columns(fine: Layer, coarse: Layer | None) -> BoundaryColumns:
     guess = remembered("boundary-guess", (fine, coarse), lambda: guess_boundary_columns(fine, coarse))
-    st.caption("These are guesses. Change any that are wrong.")
-    cells = [*st.columns(2), *st.columns(2)] if coarse else [*st.columns(3)]
+    cells = [cell for _ in range(3 if coarse else 2) for cell in st.columns(2)]
     with cells[0]:
         id_column = pick_column("Id column", fine.columns, guess.id) or guess.id
     with cells[1]:
@@ -188,11 +200,17 @@ def _ask_for_columns(fine: Layer, coarse: Layer | None) -> BoundaryColumns:
             none="Measure the shapes",
             help="Density is per km² of land. The census's ALAND leaves out water; measured shapes don't.",
         )
-    if coarse is None:
-        return BoundaryColumns(id_column, parent, None, land)
     with cells[3]:
+        name = pick_column(
+            "Name column", fine.columns, guess.name, none="None", help="What locals call each area."
+        )
+    if coarse is None:
+        return BoundaryColumns(id_column, parent, None, land, name)
+    with cells[4]:
         coarse_id = pick_column("Id column of the large areas", coarse.columns, guess.coarse_id)
-    return BoundaryColumns(id_column, parent, coarse_id, land)
+    with cells[5]:
+        coarse_name = pick_column("Names of the large areas", coarse.columns, guess.coarse_name, none="None")
+    return BoundaryColumns(id_column, parent, coarse_id, land, name, coarse_name)
 
 
 def _ask_for_names(guess: LevelNames) -> LevelNames:

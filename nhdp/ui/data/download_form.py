@@ -6,13 +6,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from nhdp.downloads.block_groups import block_groups_of
+from nhdp.downloads.block_groups import County, download_county
 from nhdp.downloads.counties import CENSUSES
 from nhdp.downloads.fetching import Progress, part_of
 from nhdp.downloads.philadelphia import download_philadelphia, published_years, usual_years
 from nhdp.downloads.states import STATES
 from nhdp.errors import InputError
 from nhdp.geo import Dataset
+from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.text import explained, plain
 
 _COUNTY_KEY = "downloaded-county"
@@ -60,16 +61,23 @@ def ask_for_county() -> Path | None:
         with explained(), _progress_bar() as progress:
             if not (state and name):
                 raise InputError("Choose a state, and type a county's name.")
-            path = block_groups_of(f"{name}, {state}", census, progress=progress)
-            st.session_state[_COUNTY_KEY] = path, f"{name}, {STATES[state]} ({census} census)"
-    kept: Path | None
+            fetched = download_county(f"{name}, {state}", census, progress=progress)
+            st.session_state[_COUNTY_KEY] = fetched, f"{name}, {STATES[state]} ({census} census)"
+    kept: County | None
     kept, label = st.session_state.get(_COUNTY_KEY, (None, ""))
-    if kept is None or not kept.is_file():
+    if kept is None or not kept.boundaries.is_file():
         return None
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":green[:material/check_circle:] Block groups of {plain(label)}", width="stretch")
         st.button("Remove", on_click=forget_county, type="tertiary", key="county-remove")
-    return kept
+    show_notes(kept.notes)
+    return kept.boundaries
+
+
+def county_layers() -> dict[str, Path]:
+    """The streets, water and population that came with the county."""
+    kept: County | None = st.session_state.get(_COUNTY_KEY, (None,))[0]
+    return kept.others if kept else {}
 
 
 def forget_county() -> None:

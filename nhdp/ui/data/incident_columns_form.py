@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from nhdp import geo
 from nhdp.geo.geography import DEGREES
@@ -15,7 +16,7 @@ from nhdp.geo.reading.values.dates import order_evidence, without_time
 from nhdp.geo.reading.values.points import Locator, could_be_degrees
 from nhdp.geo.reading.values.systems import propose_systems
 from nhdp.ui.data.uploads import remembered
-from nhdp.ui.data.widgets import pick_column
+from nhdp.ui.data.widgets import pick_column, show_guesses
 from nhdp.ui.text import plain
 from nhdp.wording import listed
 
@@ -41,8 +42,8 @@ def ask_for_columns(
     for i, (layout, files) in enumerate(layouts.items()):
         if i:
             st.divider()
-        names = plain(listed([table.name for table in files], 2))
-        st.caption(f"These are guesses for {names}. Change any that are wrong.")
+        if len(layouts) > 1:
+            st.markdown(plain(listed([table.name for table in files], 2)))
         chosen[layout] = _ask_about(files, guesses[i], geography, f"incidents-{i}-{files[0].name}")
     each = [columns for table in tables if (columns := chosen[tuple(table.columns)])]
     if len(each) < len(tables):
@@ -67,7 +68,10 @@ def _ask_about(
     files: list[geo.TextTable], guess: geo.IncidentColumns, geography: geo.Geography | None, key: str
 ) -> geo.IncidentColumns | None:
     names = files[0].columns
-    cells = [*st.columns(3), *st.columns(3)]
+    summary = st.container()
+    is_open = not (guess.x or guess.location) or not guess.date or bool(_ambiguous_date(files, guess.date))
+    form = st.expander("Correct the incidents' columns", is_open, icon=":material/edit:")
+    cells = [cell for width in (3, 2, 2) for cell in form.columns(width)]
     with cells[0]:
         x = pick_column(
             "Longitude or x",
@@ -92,9 +96,20 @@ def _ask_about(
             none="None",
             help="Rows with the same id and date are one incident, which you can then count once.",
         )
-    show_first_rows(files[0], [x, y, date, offence, incident])
+    with cells[6]:
+        address = pick_column(
+            "Address",
+            names,
+            guess.address,
+            none="None",
+            help="Its commonest streets give the areas their names.",
+        )
+    with form:
+        show_first_rows(files[0], [x, y, date, offence, incident, address])
+    with summary:
+        show_guesses(location=", ".join(filter(None, (x, y))), date=date, offence=offence, address=address)
     columns = geo.IncidentColumns(
-        date=date, offence=offence, day_first=_DATE_ORDERS[order], incident=incident
+        date=date, offence=offence, day_first=_DATE_ORDERS[order], incident=incident, address=address
     )
     columns = replace(columns, x=x, y=y) if y and y != x else replace(columns, location=x)
     if not x or (
@@ -107,7 +122,7 @@ def _ask_about(
             f"{plain(unsure)} could have the day or the month first, and the first rows don't settle it. "
             "Choose the order above, if you know it."
         )
-    crs = _ask_for_system(files, columns.locator, geography, key)
+    crs = _ask_for_system(files, columns.locator, geography, key, form)
     return replace(columns, crs=crs) if crs else None
 
 
@@ -122,14 +137,19 @@ def _ambiguous_date(files: list[geo.TextTable], column: str) -> str | None:
 
 
 def _ask_for_system(
-    files: list[geo.TextTable], locator: Locator, geography: geo.Geography | None, key: str
+    files: list[geo.TextTable],
+    locator: Locator,
+    geography: geo.Geography | None,
+    key: str,
+    form: DeltaGenerator,
 ) -> str | None:
     samples = remembered(
         f"{key}-points", (*files, locator), lambda: [sample_points(t, locator) for t in files]
     )
     projected = next((xy for xy in samples if could_be_degrees(xy).sum() < xy.shape[1] / 2), None)
     if projected is None:
-        return _type_system(DEGREES, key) or DEGREES
+        with form:
+            return _type_system(DEGREES, key) or DEGREES
     if geography is None:
         st.info("The coordinates are in feet or metres. Add the boundaries, to see which systems fit them.")
         return None

@@ -33,7 +33,7 @@ def show_next_step(record: DatasetRecord, densities: Densities) -> None:
         st.switch_page("pages/2_Fit.py")
     st.download_button(
         "Download densities (CSV)",
-        table_bytes(densities.fine, ".csv"),
+        table_bytes(densities.named("fine"), ".csv"),
         file_name(record.label, ".csv", "densities"),
         "text/csv",
         on_click="ignore",

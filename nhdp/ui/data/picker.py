@@ -7,6 +7,7 @@ import streamlit as st
 
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.adding import start_adding
+from nhdp.ui.data.names_form import ask_for_names
 from nhdp.ui.data.widgets import DATASET_KEY
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.text import plain
@@ -32,6 +33,8 @@ def pick_dataset(records: list[DatasetRecord]) -> DatasetRecord:
             label_visibility="collapsed",
         )
         st.button("Add a dataset", icon=":material/add:", on_click=start_adding)
+        if not by_id[chosen].problem and st.button("Add names", icon=":material/signpost:"):
+            ask_for_names(chosen)
         if st.button("Delete", icon=":material/delete:"):
             consequence = (
                 f"**{plain(by_id[chosen].label)}** will be removed from nhdp. Your own files are not "

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
+from nhdp.geo.hazards import is_minor
 from nhdp.ui.text import plain
 
 DATASET_KEY = "data-page-dataset"
@@ -28,4 +29,18 @@ def pick_column(
 
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        st.warning(plain(note), icon=":material/warning:")
+        if is_minor(note):
+            st.caption(plain(note))
+        else:
+            st.warning(plain(note), icon=":material/warning:")
+
+
+def show_guesses(**columns: str | None) -> None:
+    """What is in a folded form, so that no guess goes unsaid."""
+    st.caption(
+        " · ".join(
+            f"{role.replace('_', ' ').capitalize()}: **{plain(name)}**"
+            for role, name in columns.items()
+            if name
+        )
+    )

@@ -69,14 +69,15 @@ def _show_exports(run: Run, export: Export) -> None:
         )
         for suffix in FIGURE_SUFFIXES:
             button(suffix[1:].upper(), replace(export, layer=layer), suffix, layer)
-    st.markdown("**Results by area**, both levels together")
+    st.markdown("**Results by area**, with both levels and the zones")
     with st.container(horizontal=True):
         for title, suffix in _RESULT_FORMATS.items():
             if suffix in BOTH_LEVELS:
                 button(title, export, suffix)
-    for level in LEVELS[::-1]:
+    tables = {str(level): f"{analysis.level_name(level)} only" for level in LEVELS[::-1]}
+    for level, name in (tables | ({"zones": "zones only"} if len(analysis.zones) else {})).items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(plain(sentence_case(f"{analysis.level_name(level)} only")), width=130)
+            st.markdown(plain(sentence_case(name)), width=130)
             for title, suffix in _RESULT_FORMATS.items():
                 if suffix not in BOTH_LEVELS:
                     button(title, replace(export, level=level), suffix, level)

@@ -1,6 +1,8 @@
 """A run's maps, with the chosen unit beside them."""
 
+import time
 from collections.abc import Callable
+from functools import lru_cache
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from nhdp.analysis.detail import ALL, MOST_DETAIL, USUAL_DETAIL
 from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
+from nhdp.geo.places.naming import other_streets
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import set_in_address
 from nhdp.ui.stored import current_detail
@@ -20,6 +23,8 @@ from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
 _WARNING_HEIGHT = 90
+_GO_TO = "unit-to-show"
+_TO_THE_TOP = """<script>document.querySelector(".st-key-navigation").scrollIntoView()</script>"""
 
 
 def pick_threshold(run: Run, analysis: Analysis) -> float:
@@ -68,22 +73,25 @@ def pick_detail() -> None:
 
 
 def show_explorer(
-    analysis: Analysis, sheet: MapSheet, show_unit: Callable[[UnitKey], None], bar: DeltaGenerator
+    analysis: Analysis,
+    sheet: MapSheet,
+    show_unit: Callable[[UnitKey], None],
+    bar: DeltaGenerator,
+    spare: int = 0,
 ) -> None:
-    height = _WINDOW_HEIGHT - _WARNING_HEIGHT * bool(doubts(analysis) or not analysis.fit.converged)
-    keys = {
-        f"{unit_id} ({analysis.level_name(level)})": (level, unit_id)
-        for level in LEVELS[::-1]
-        for unit_id in analysis.units(level)["id"]
-    }
+    """``spare`` is the height of anything else above the maps."""
+    height = _WINDOW_HEIGHT - spare - _WARNING_HEIGHT * bool(doubts(analysis) or not analysis.fit.converged)
+    keys = _search_labels(analysis)
     if "unit-search" in st.session_state:
         wanted = keys.get(st.session_state["unit-search"])
     else:
         linked_level: Level = "coarse" if st.query_params.get("level") == "coarse" else "fine"
-        linked = st.query_params.get("unit")
+        linked = st.query_params.get("unit", "")
         wanted = next(
             (key for key in ((linked_level, linked), ("coarse", linked)) if key in keys.values()), None
         )
+    if asked := st.session_state.pop(_GO_TO, None):
+        wanted = asked
     search = bar.empty()
     with st.container(horizontal=True, key="explorer"):
         with st.container():
@@ -91,9 +99,32 @@ def show_explorer(
         if unit:
             with st.container(border=True, width=330, height=height, key="unit-panel"):
                 show_unit(unit)
+    if asked:  # the comment makes each script a new one, which the browser runs
+        st.container(key="script-scroll").html(
+            f"{_TO_THE_TOP}<!-- {time.time()} -->", unsafe_allow_javascript=True
+        )
     _show_search(search, keys, unit)
     set_in_address("unit", unit[1] if unit else None)
     set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)
+
+
+def go_to(unit: UnitKey) -> None:
+    """A callback, for buttons beside the maps."""
+    st.session_state[_GO_TO] = unit
+
+
+@lru_cache(maxsize=8)
+def _search_labels(analysis: Analysis) -> dict[str, UnitKey]:
+    fine = analysis.fine.set_index("id")["name"]
+    streets = {"fine": other_streets(analysis.densities.geography.places, fine).to_dict(), "coarse": {}}
+    return {
+        " · ".join(filter(None, (name, f"{id} ({analysis.level_name(level)})", streets[level].get(id)))): (
+            level,
+            id,
+        )
+        for level in LEVELS[::-1]
+        for name, id in analysis.units(level).sort_values("value", ascending=False)[["name", "id"]].to_numpy()
+    }
 
 
 def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey | None) -> None:
@@ -104,7 +135,8 @@ def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey 
         list(keys),
         index=None,
         key="unit-search",
-        placeholder="Click an area, or find its id",
+        placeholder="Find a place, a street or an id",
         label_visibility="collapsed",
-        width=260,
+        width=300,
+        filter_mode="contains",
     )

@@ -7,14 +7,18 @@ import streamlit as st
 
 from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.zones import MOSTLY
 from nhdp.geo.history import calendars
+from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.names import Level
 from nhdp.ui.data.widgets import show_notes
+from nhdp.ui.tables import show_areas
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.clusters import mix_chart
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.text.findings import doubts, findings
+from nhdp.views.text.places import ONE_ADDRESS
 from nhdp.wording import listed, plural, rounded, sentence_case
 from nhdp.workspace.launching import find_run, repeat_run
 from nhdp.workspace.runs import Run
@@ -30,6 +34,16 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
             "A cluster is a level of density, not a neighbourhood: its areas need not touch. "
             + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
         )
+        if densities.ledger and (
+            others := [
+                f"{OUTCOMES[name][0].lower()}: {rows:,}"
+                for name, rows in densities.ledger.outcomes().items()
+                if rows and name != "counted"
+            ]
+        ):
+            st.caption(
+                f"Of the files' {densities.ledger.rows:,} rows, some are not counted ({'; '.join(others)})."
+            )
         show_notes(densities.notes)
         if analysis.trends or (visitor().is_analyst and calendars(densities)):
             st.page_link(
@@ -111,7 +125,7 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
 
 
 def _as_far_as_known(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
-    return table if analysis.method.bayesian else table.drop(columns="certainty")
+    return table if analysis.method.bayesian else table.drop(columns="certainty", errors="ignore")
 
 
 def _show_hidden(analysis: Analysis) -> None:
@@ -126,17 +140,23 @@ def _show_hidden(analysis: Analysis) -> None:
             f"of {analysis.names.coarse_plural} begins."
         )
     )
-    table = hidden[["id", "value", "cluster_name", "certainty", "parent", "parent_value"]]
     number = st.column_config.NumberColumn
-    st.dataframe(
-        _as_far_as_known(table.assign(certainty=hidden["certainty"] * 100), analysis),
-        hide_index=True,
-        column_config={
+    table = hidden.assign(
+        certainty=hidden["certainty"] * 100,
+        point_share=(hidden["point_share"] * 100).where(hidden["point_share"] >= MOSTLY),
+    ).dropna(axis="columns", how="all")
+    show_areas(
+        _as_far_as_known(table, analysis),
+        {
             "id": sentence_case(fine),
             "value": number(sentence_case(analysis.densities.quantity), format="%,.1f"),
             "cluster_name": "Cluster",
             "certainty": number("Certainty", format="%.0f%%"),
+            "point_share": number(
+                ONE_ADDRESS, format="%.0f%%", help="The share of its incidents at one point."
+            ),
             "parent": sentence_case(coarse),
             "parent_value": number(sentence_case(f"{coarse} {analysis.densities.quantity}"), format="%,.1f"),
         },
+        placeholder="",
     )

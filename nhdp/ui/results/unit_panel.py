@@ -6,20 +6,25 @@ import streamlit as st
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.trends import Trends
 from nhdp.geo.names import Level
+from nhdp.ui.results.zones import offer_fit_without
 from nhdp.ui.text import plain
 from nhdp.views.charts.clusters import history_chart, membership_chart
 from nhdp.views.charts.trends import LEGEND, story_chart
 from nhdp.views.maps import UnitKey
+from nhdp.views.text.places import ONE_ADDRESS, at_one_point
 from nhdp.wording import chance, counted, rounded, sentence_case
+from nhdp.workspace.runs import Run
 
 
-def show_unit(analysis: Analysis, threshold: float, key: UnitKey) -> None:
+def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> None:
     level, unit_id = key
     units, names = analysis.units(level), analysis.names
     position = show_heading(analysis, key)
     unit = units.loc[position]
     if unit["hidden"]:
         st.markdown(f":red-badge[{'Hidden hot spot' if level == 'fine' else 'Hides a hot spot'}]")
+    if level == "fine":
+        _show_place(run, analysis, position)
     densities = analysis.densities
     source = f"from {counted(round(unit['count']), 'incident')} " if densities.has_counts else ""
     when = f" in {analysis.trends.latest_name}" if analysis.trends else ""
@@ -45,7 +50,8 @@ def show_unit(analysis: Analysis, threshold: float, key: UnitKey) -> None:
     if level == "fine":
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
-            f"Its {plain(names.coarse)}, {plain(parent['id'])}, is at **{rounded(parent['density'])}**"
+            f"Its {plain(names.coarse)}, {plain(parent['name'] or parent['id'])}, is at "
+            f"**{rounded(parent['density'])}**"
             + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
         )
     else:
@@ -66,10 +72,22 @@ def show_unit(analysis: Analysis, threshold: float, key: UnitKey) -> None:
 def show_heading(analysis: Analysis, key: UnitKey) -> int:
     """Returns the unit's position."""
     level, unit_id = key
+    units = analysis.units(level)
+    position = int(pd.Index(units["id"]).get_loc(unit_id))
+    name, kind = units["name"].iloc[position], sentence_case(analysis.level_name(level))
     with st.container(gap=None):
-        st.caption(plain(sentence_case(analysis.level_name(level))))
-        st.markdown(f"#### {plain(unit_id)}")
-    return int(pd.Index(analysis.units(level)["id"]).get_loc(unit_id))
+        st.markdown(f"#### {plain(name or unit_id)}")
+        st.caption(plain(f"{kind} {unit_id}" if name else kind))
+    return position
+
+
+def _show_place(run: Run, analysis: Analysis, position: int) -> None:
+    if zone := analysis.zone_of[position]:
+        st.markdown(f"It is in **zone {zone}**, {plain(analysis.zones['name'].iloc[zone - 1])}.")
+    unit = analysis.fine.iloc[position]
+    if warning := at_one_point(unit["point_share"]):
+        st.markdown(f":orange-badge[{ONE_ADDRESS}] {plain(warning)}")
+        offer_fit_without(run, unit["id"], "without-unit")
 
 
 def show_story(trends: Trends, level: Level, position: int) -> None:

@@ -28,7 +28,7 @@ def show_new_run_form(choice: Choice) -> None:
     names = densities.geography.names
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
-            st.markdown(f"**{plain(dataset.label)}**: {plain(densities.selection.describe())}")
+            st.markdown(f"**{plain(dataset.label)}**: {plain(densities.describe_selection())}")
             st.caption(
                 plain(
                     f"{counted(len(densities.fine), names.fine)} in "
@@ -39,12 +39,13 @@ def show_new_run_form(choice: Choice) -> None:
         st.page_link("pages/1_Data.py", label="Change", icon=":material/tune:")
     family = _pick_family(densities)
     every = pick_every(densities, "fit-every") if "every" in family.options else "auto"
-    method = pick_method(names, family)
-    preset = pick_preset() if METHODS[method].bayesian and "preset" in family.options else "paper"
     name = st.text_input("Name of the run", placeholder=default_name(dataset, densities))
     # The button stays above the long settings, level with the progress that it starts.
     asked = st.button("Find the clusters", type="primary", icon=":material/play_arrow:", width="stretch")
     refusal = st.container()
+    with st.expander("Change the method"):
+        method = pick_method(names, family)
+        preset = pick_preset() if METHODS[method].bayesian and "preset" in family.options else "paper"
     settings = pick_settings(family, method, preset, names, len(densities.fine))
     if asked:
         with refusal, explained():

@@ -10,9 +10,9 @@ from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.ui.page import set_in_address
+from nhdp.ui.runs.first_map import sample_button
 from nhdp.ui.runs.listing import status_badge
 from nhdp.ui.runs.progress import show_progress
-from nhdp.ui.runs.sample import sample_button
 from nhdp.ui.stored import cached_analysis
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import refuse, visitor

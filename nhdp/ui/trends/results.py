@@ -78,12 +78,13 @@ def _show_ranked(trends: Trends, level: Level) -> None:
     if ranked.empty:
         st.markdown(plain(f"No {names.of(level)} has a clear trend."))
         return
-    table = ranked[["id", "trend", "trend_chance", "change", "extra", "now", "forecast"]].assign(
+    table = ranked[["name", "id", "trend", "trend_chance", "change", "extra", "now", "forecast"]].assign(
         trend_chance=ranked["trend_chance"].clip(upper=0.99) * 100,
         change=ranked["change"].map(change_in_words),
     )
     number = st.column_config.NumberColumn
     titles = {
+        "name": "Name",
         "id": sentence_case(names.of(level)),
         "trend": "Trend",
         "trend_chance": number("Chance", format="%.0f%%"),
@@ -94,6 +95,7 @@ def _show_ranked(trends: Trends, level: Level) -> None:
         "now": number(f"{trends.densities.quantity.capitalize()} today", format="%,.1f"),
         "forecast": number(f"Forecast for {trends.calendar.next_name}", format="%,.1f"),
     }
+    table = table if (table["name"] != "").any() else table.drop(columns="name")
     table.insert(0, "colour", "")
     _show_with_swatches(table, titles, height="auto")
 

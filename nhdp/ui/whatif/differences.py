@@ -6,10 +6,12 @@ import streamlit as st
 
 from nhdp.analysis.comparison import FATES, Comparison
 from nhdp.analysis.results import HOT_MULTIPLE
+from nhdp.ui.tables import show_areas
 from nhdp.ui.text import explained, plain
 from nhdp.ui.whatif.trials import seed_noise
 from nhdp.views.charts.flow import flow_chart
-from nhdp.views.text.comparison import LABELS, changes, differences, periods
+from nhdp.views.text.comparison import changes, differences, periods, telling_labels
+from nhdp.views.text.settings import setting_title
 from nhdp.wording import counted, sentence_case
 from nhdp.workspace.runs import Run
 
@@ -29,22 +31,40 @@ def show_differences(comparison: Comparison, first: Run) -> None:
     with right:
         st.header("What differs")
         if found := differences(comparison):
-            st.dataframe(pd.DataFrame(found, columns=[" ", *LABELS]), hide_index=True)
+            st.dataframe(pd.DataFrame(found, columns=[" ", *comparison.labels]), hide_index=True)
         else:
             st.markdown("The data and the settings are the same.")
     for column, level in zip(st.columns(2, gap="large"), comparison.levels, strict=False):
         name, moved = sentence_case(comparison.first.level_name(level)), comparison.moved(level)
-        column.header(f"{plain(name)} clusters, from A to B")
+        column.header(f"How the {plain(comparison.first.level_name(level))} clusters moved")
         column.altair_chart(flow_chart(comparison, level), width="stretch")
         if len(moved):
-            titles = {"id": name, "move": "Moved", "old": "Cluster in A", "new": "Cluster in B"}
+            titles = {"id": name, "move": "Moved", "old": "From cluster", "new": "To cluster"}
             value = st.column_config.NumberColumn(
-                sentence_case(f"{comparison.second.densities.quantity} in B"), format="%,.1f"
+                sentence_case(comparison.second.densities.quantity),
+                format="%,.1f",
+                help=f"In “{plain(comparison.labels[1])}”.",
             )
             with column.expander(
                 f"The {plain(counted(len(moved), comparison.first.level_name(level)))} that moved"
             ):
-                st.dataframe(moved, hide_index=True, column_config={**titles, "density": value})
+                show_areas(moved, {**titles, "density": value})
+
+
+def labels_of(first: Run, second: Run) -> tuple[str, str]:
+    """Their names, or whatever else tells them apart."""
+    old, new = first.record(), second.record()
+    changed = old.settings.differences(new.settings)
+    ways = [
+        (
+            record.label,
+            record.settings.describe(),
+            ", ".join(f"{setting_title(name)}: {values[side]}" for name, values in changed.items()),
+            f"Fitted {record.created.astimezone():%d %b, %H:%M:%S}",
+        )
+        for side, record in enumerate((old, new))
+    ]
+    return telling_labels(*ways)
 
 
 def pick_multiple(comparison: Comparison) -> float:
@@ -70,23 +90,22 @@ def show_hot_spots(comparison: Comparison, multiple: float) -> None:
         + " The periods overlap, so these chances overstate the change." * (second.start <= first.end)
     )
     number = st.column_config.NumberColumn
-    for column, fate in zip(st.columns(len(FATES), gap="medium"), FATES[::-1], strict=True):
+    titled = [f"{fate.capitalize()}: {(spots['fate'] == fate).sum():,}" for fate in FATES[::-1]]
+    for column, fate in zip(st.tabs(titled), FATES[::-1], strict=True):
         found = spots[spots["fate"] == fate].sort_values(["chance", "later"], ascending=False)
-        column.subheader(f"{fate.capitalize()}: {len(found):,}")
+        titles = {
+            "id": sentence_case(comparison.first.names.fine),
+            "chance": number("Chance", format="%.0f%%"),
+            "earlier": number("Before", format="%,.1f"),
+            "later": number("After", format="%,.1f"),
+        }
         if len(found):
-            column.dataframe(
-                found[["id", "chance", "earlier", "later"]].assign(
-                    chance=found["chance"].clip(upper=0.99) * 100
-                ),
-                hide_index=True,
-                height=min(250, 34 * (len(found) + 1)),
-                column_config={
-                    "id": sentence_case(comparison.first.names.fine),
-                    "chance": number("Chance", format="%.0f%%"),
-                    "earlier": number("Before", format="%,.1f"),
-                    "later": number("After", format="%,.1f"),
-                },
-            )
+            with column:
+                show_areas(
+                    found.assign(chance=found["chance"].clip(upper=0.99) * 100),
+                    titles,
+                    height=min(250, 35 * len(found) + 38),
+                )
 
 
 def _show_agreement(comparison: Comparison, noise: Comparison | None) -> None:
@@ -99,7 +118,7 @@ def _show_agreement(comparison: Comparison, noise: Comparison | None) -> None:
             found.rand,
         )
         for level in comparison.levels[::-1]
-        for between, pair in (("A and B", comparison), ("Two seeds of A", noise))
+        for between, pair in (("The two runs", comparison), ("Two seeds of the first", noise))
         if pair and (found := pair.agreements.get(level))
     ]
     number = st.column_config.NumberColumn

@@ -2,15 +2,16 @@
 
 import math
 
+import numpy as np
 import streamlit as st
 
-from nhdp.analysis.jobs import families_of
+from nhdp.analysis.jobs import families_of, job_of
 from nhdp.geo.history import calendars
-from nhdp.model.grid import split_values
+from nhdp.model.grid import SPREAD, split_values
 from nhdp.model.prior import CONCENTRATIONS, PRESETS, TruncatedNormal
 from nhdp.model.settings import CHOICES, Settings
 from nhdp.ui.page import set_in_address
-from nhdp.ui.text import explained
+from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text.settings import TITLES, setting_title
 from nhdp.wording import counted
@@ -20,7 +21,10 @@ from nhdp.workspace.runs import Run
 
 def show_grid_form(run: Run) -> None:
     settings = run.record().settings
-    offered = [name for name in TITLES if name in (*settings.in_use(), "preset")]
+    usable = {*settings.in_use(), "preset", *[SPREAD] * settings.traits.bayesian} - {
+        settings.family.spread_knob
+    }
+    offered = [name for name in TITLES if name in usable]
     names = st.multiselect(
         "Settings to vary",
         offered,
@@ -34,8 +38,10 @@ def show_grid_form(run: Run) -> None:
         )
         for name in names
     }
+    in_units = SPREAD in names and not settings.family.needs_counts
     st.caption(
-        "Values, with commas between them. Every combination is fitted; the rest is as in the run above."
+        "Give values, with commas between them. Every combination is fitted, and the rest is as in the run "
+        "above." + f" The spread is in {plain(run.densities().unit)}." * in_units
     )
     fits = math.prod(len(set(values)) for values in varied.values()) if varied else 0
     if st.button(
@@ -46,6 +52,12 @@ def show_grid_form(run: Run) -> None:
 
 
 def _suggestion(run: Run, settings: Settings, name: str) -> str:
+    if name == SPREAD:
+        spread, sign = settings.family.spread(job_of(run.densities(), settings).observations, settings.prior)
+        return ", ".join(
+            f"±{np.format_float_positional(spread * factor, 3, fractional=False, trim='-')}{sign}"
+            for factor in (0.5, 1, 2)
+        )
     if name == "method":
         return ", ".join(settings.family.methods)
     if name == "model":

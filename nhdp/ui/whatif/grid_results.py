@@ -18,6 +18,7 @@ from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address
 from nhdp.ui.results.explorer import pick_detail
 from nhdp.ui.stored import current_detail
+from nhdp.ui.tables import show_areas
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.grid import PICK, grid_chart
@@ -90,7 +91,7 @@ def _show_grid(grid: Grid, was_active: bool) -> None:
                     "Settings that put it in the top cluster", format="percent"
                 ),
             }
-            st.dataframe(steady, hide_index=True, column_config=titles)
+            show_areas(steady, titles)
         rows = pd.DataFrame(
             record.points[number].values | found.figures for number, found in outcomes.items()
         )

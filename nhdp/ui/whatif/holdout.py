@@ -5,6 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from nhdp.analysis.getis_ord import gi_star_score
 from nhdp.analysis.holdout import AREA_SHARE, Score, score_table, scores_of, settings_to_check
 from nhdp.analysis.jobs import families_of
 from nhdp.errors import InputError
@@ -53,7 +54,7 @@ def show_check(run: Run) -> None:
     fitted = [each for each in runs if each and each.is_for(visitor())]
     if len(fitted) == len(checked) and _all_done(fitted):
         scores = _scores(tuple(each.folder for each in fitted), later.model_dump_json(), fitted, later)
-        _show_scores(scores, fitted, after.unit, record.synthetic)
+        _show_scores(scores, gi_star_score(before, after), fitted, after.unit, record.synthetic)
 
 
 def _dataset_of(record: RunRecord) -> DatasetRecord:
@@ -114,7 +115,9 @@ def _scores(
     return scores_of(fits, earlier.units_to_fit, later.units_to_fit, analyses[0].names.coarse)
 
 
-def _show_scores(scores: dict[str, Score], runs: list[Run], unit: str, synthetic: bool) -> None:
+def _show_scores(
+    scores: dict[str, Score], rankings: dict[str, Score], runs: list[Run], unit: str, synthetic: bool
+) -> None:
     fits = [cached_analysis(run).fit for run in runs]
     st.info(
         plain(verdict(scores, fits[0].group) + " The data is synthetic." * synthetic), icon=":material/gavel:"
@@ -134,10 +137,14 @@ def _show_scores(scores: dict[str, Score], runs: list[Run], unit: str, synthetic
             required=True,
             format_func="{:.0%}".format,
         )
-        table, number = score_table(scores, share).sort_values("rmse"), st.column_config.NumberColumn
+        table, number = (
+            score_table(scores | rankings, share).sort_values("rmse"),
+            st.column_config.NumberColumn,
+        )
         table_place.dataframe(
             table.assign(coverage=table["coverage"] * 100, captured=table["captured"] * 100),
             hide_index=True,
+            placeholder="–",
             column_config={
                 "estimate": "Estimate",
                 "rmse": number("Error", format="%,.2f"),
@@ -154,6 +161,8 @@ def _show_scores(scores: dict[str, Score], runs: list[Run], unit: str, synthetic
             "ranks highest. **PAI** is how many times better that is than land picked at random.\n"
             "- **Empirical Bayes** pulls each area towards the overall average, the more so the smaller it "
             "is."
+            + "\n- **Getis-Ord Gi\\*** ranks areas but estimates no density, so it has no error."
+            * bool(rankings)
         )
     right.header("Where later incidents fell")
-    right.altair_chart(capture_chart(scores, share), width="stretch")
+    right.altair_chart(capture_chart(scores | rankings, share), width="stretch")

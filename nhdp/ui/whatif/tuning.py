@@ -45,12 +45,16 @@ def show_trial(run: Run, baseline: Analysis, settings: Settings) -> Comparison |
 
 def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
     if trial == run:
-        st.markdown("This is the baseline, **A**. Move a control, and the new fit, **B**, appears under it.")
+        st.markdown("This is the baseline. Move a control, and a trial fit appears beside it.")
         return None
     status = trial.status() if trial.latest_provisional() else trial.wait(_PATIENCE_SECONDS)
     if status.active:
         rough = provisional_analysis(trial)
-        await_run(trial, "**B is provisional.**" if rough else "**Fitting B.**", wants_provisional=True)
+        await_run(
+            trial,
+            "**The trial is provisional.**" if rough else "**Fitting the trial.**",
+            wants_provisional=True,
+        )
         return Comparison(baseline, rough) if rough else None
     if status.state != "done":
         show_failure("tune-trial", trial)
@@ -59,9 +63,9 @@ def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
     words = ", ".join(f"{setting_title(name)} at {after}" for name, (_, after) in changes.items())
     comparison = Comparison(baseline, cached_analysis(trial))
     st.markdown(
-        f"**In B, {plain(headline(comparison))}.**",
+        f"**In the trial, {plain(headline(comparison))}.**",
         width="stretch",
-        help=f"B is the baseline with {plain(words)}.",
+        help=f"The trial is the baseline with {plain(words)}.",
     )
     if st.button("Pin as baseline", icon=":material/keep:", help="It is also kept in the list of runs."):
         if trial.belongs_to(visitor()):

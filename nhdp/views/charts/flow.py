@@ -1,5 +1,7 @@
 """How the clusters of one run flow into those of another."""
 
+import json
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -47,7 +49,8 @@ def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
     across, colour = alt.Scale(domain=[-0.25, 1.25], nice=False), alt.Color("colour:N", scale=None)
     ends = alt.Axis(
         values=[0, 1],
-        labelExpr="datum.value ? 'B' : 'A'",
+        labelExpr=f"{json.dumps(comparison.labels)}[datum.value]",
+        labelLimit=alt.ExprRef("0.5 * width"),
         title=None,
         grid=False,
         orient="top",

@@ -6,7 +6,19 @@ from xstatic.pkg import leaflet
 
 _LEAFLET = Path(leaflet.BASE_DIR)
 _STATIC = Path(__file__).resolve().parent / "static"
-_MODULES = ("dom", "shapes", "paint", "panel", "camera", "legend", "tooltip", "slider", "sheet")
+_MODULES = (
+    "dom",
+    "shapes",
+    "labels",
+    "paint",
+    "panel",
+    "camera",
+    "legend",
+    "tooltip",
+    "slider",
+    "layout",
+    "sheet",
+)
 
 LEAFLET_SCRIPT = _LEAFLET / "leaflet.js"
 STYLES = (_LEAFLET / "leaflet.css", _STATIC / "sheet.css", _STATIC / "legend.css")

@@ -23,7 +23,7 @@ from nhdp.views.maps import (
 )
 from nhdp.views.maps.density import LEVELS, shared_scale
 from nhdp.views.maps.run import PROVISIONAL, SYNTHETIC, badge
-from nhdp.views.text.comparison import LABELS, periods
+from nhdp.views.text.comparison import periods
 from nhdp.views.text.findings import NOT_CONVERGED
 from nhdp.wording import rounded
 
@@ -32,8 +32,6 @@ _LIKE_AVERAGES = 2.0  # within this factor, two runs share one colour scale
 
 def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> MapSheet:
     scales = colour_scales(comparison)
-    where = ("Above", "below") if len(comparison.levels) == 2 else ("Left", "right")
-    caption = f"{where[0]}, A; {where[1]}, B."
     clusters = [
         Panel(
             f"{label}: {side.level_name(level)} clusters ({side.units(level)['cluster'].max()})",
@@ -42,10 +40,10 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
             scales[number],
             groups=table["cluster"],
         )
-        for number, (side, label) in enumerate(zip(comparison.sides, LABELS, strict=True))
+        for number, (side, label) in enumerate(zip(comparison.sides, comparison.labels, strict=True))
         for level in comparison.levels
     ]
-    layers = [MapLayer("Clusters", clusters, caption), _moves_layer(comparison)]
+    layers = [MapLayer("Clusters", clusters), _moves_layer(comparison)]
     if not comparison.same_values:
         raw = [
             Panel(
@@ -54,10 +52,10 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
                 comparison.tables(level)[number]["density"],
                 scales[number],
             )
-            for number, (side, label) in enumerate(zip(comparison.sides, LABELS, strict=True))
+            for number, (side, label) in enumerate(zip(comparison.sides, comparison.labels, strict=True))
             for level in comparison.levels
         ]
-        layers.append(MapLayer("As reported", raw, caption))
+        layers.append(MapLayer("As reported", raw))
     if comparison.in_time:
         layers.append(_hot_spot_layer(comparison, multiple))
     coarse, fine = (_units(comparison, level) for level in LEVELS)
@@ -77,7 +75,14 @@ def baseline_sheet(analysis: Analysis) -> MapSheet:
         for level in levels
     ]
     fine, coarse = (
-        replace(units, facts={name: column for name, column in units.facts.items() if name != "Cluster in B"})
+        replace(
+            units,
+            facts={
+                name: column
+                for name, column in units.facts.items()
+                if name != f"Cluster in {Comparison.labels[1]}"
+            },
+        )
         for units in (sheet.fine, sheet.coarse)
     )
     layer = MapLayer(
@@ -97,13 +102,13 @@ def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
         return both, both
     old, new = (
         replace(shared_scale(side.densities), title=f"{shared_scale(side.densities).title} in {label}")
-        for side, label in zip(comparison.sides, LABELS, strict=True)
+        for side, label in zip(comparison.sides, comparison.labels, strict=True)
     )
     return old, new
 
 
 def _moves_layer(comparison: Comparison) -> MapLayer:
-    scale = category_scale("From A to B", ["Stayed", "Down", "Up"])
+    scale = category_scale("Cluster", ["Stayed", "Down", "Up"])
     panels = [
         Panel(
             f"Moves by {comparison.first.level_name(level)}",
@@ -113,7 +118,11 @@ def _moves_layer(comparison: Comparison) -> MapLayer:
         )
         for level, found in comparison.agreements.items()
     ]
-    return MapLayer("What moved", panels, "Areas whose cluster is higher or lower in B than in A.")
+    return MapLayer(
+        "What moved",
+        panels,
+        "Areas whose cluster is higher or lower in “{1}” than in “{0}”.".format(*comparison.labels),
+    )
 
 
 def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
@@ -129,7 +138,7 @@ def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
 
 def _units(comparison: Comparison, level: Level) -> Units:
     tables, facts = comparison.tables(level), {}
-    for side, table, label in zip(comparison.sides, tables, LABELS, strict=True):
+    for side, table, label in zip(comparison.sides, tables, comparison.labels, strict=True):
         quantity = side.densities.quantity.capitalize()
         facts[quantity if comparison.same_values else f"{quantity} in {label}"] = list(
             map(rounded, table["density"])
@@ -142,7 +151,7 @@ def _units(comparison: Comparison, level: Level) -> Units:
 
 def _badge(comparison: Comparison) -> str:
     notes = [SYNTHETIC] * any(side.synthetic for side in comparison.sides)
-    for side, label in zip(comparison.sides, LABELS, strict=True):
+    for side, label in zip(comparison.sides, comparison.labels, strict=True):
         if not side.fit.converged or side.provisional:
             notes.append(f"{label}: {(PROVISIONAL if side.provisional else NOT_CONVERGED).lower()}")
     return " · ".join(notes)

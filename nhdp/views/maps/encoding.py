@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from nhdp.geo.names import Level
 from nhdp.views.maps.scales import NO_VALUE, Scale
 from nhdp.views.maps.shapes import pack_shapes
-from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
+from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel
 
 # "<" could end a script tag, Jinja reads "{{", "{%" and "{#", and st_folium rewrites what follows "_".
 # In JSON these occur only inside strings, where an escape means the same.
@@ -38,10 +38,10 @@ def encode_sheet(sheet: MapSheet) -> dict[str, Any]:
     ids: dict[Level, pd.Index] = {"fine": pd.Index(fine["id"]), "coarse": pd.Index(fine["parent"].unique())}
     rows = {level: pd.Index(sheet.units(level).ids).get_indexer(ids[level]) for level in ids}
     scales = list(dict.fromkeys(panel.scale for layer in sheet.layers for panel in layer.panels))
-    packed = pack_shapes(fine.geometry)
+    packed = pack_shapes(sheet.geography)
     parents = ids["coarse"].get_indexer(fine["parent"]).tolist()
     content = {
-        "units": {level: _units(sheet.units(level), ids[level], rows[level]) for level in ids},
+        "units": {level: _units(sheet, level, ids[level], rows[level]) for level in ids},
         "scales": [_scale(scale) for scale in scales],
         "layers": [_layer(layer, scales, rows) for layer in sheet.layers],
         "note": sheet.note,
@@ -62,8 +62,10 @@ def _by_shape(values: ArrayLike, rows: np.ndarray, missing: object) -> list[Any]
     return [padded[row] for row in rows.tolist()]
 
 
-def _units(units: Units, ids: pd.Index, rows: np.ndarray) -> dict[str, Any]:
+def _units(sheet: MapSheet, level: Level, ids: pd.Index, rows: np.ndarray) -> dict[str, Any]:
+    units = sheet.units(level)
     return {
+        "places": sheet.geography.place_names(level, ids.to_series()).tolist(),
         "name": units.name,
         "ids": ids.tolist(),
         "leftOut": np.flatnonzero(rows < 0).tolist(),
@@ -93,7 +95,9 @@ def _layer(layer: MapLayer, scales: list[Scale], rows: dict[Level, np.ndarray]) 
         "key": layer.key,
         "caption": layer.caption,
         "moments": list(layer.moments),
+        "lastLeads": layer.last_leads,
         "marks": [_label_at(layer.panels[0].scale, value, label) for value, label in marks],
+        "markedScale": scales.index(layer.panels[0].scale),
         "panels": [_panel(panel, scales, rows[panel.level]) for panel in layer.panels],
     }
 
@@ -109,6 +113,8 @@ def _panel(panel: Panel, scales: list[Scale], rows: np.ndarray) -> dict[str, Any
         encoded["groups"] = _by_shape(np.unique(panel.groups, return_inverse=True)[1], rows, NO_VALUE)
     if panel.highlight is not None:
         encoded["highlight"] = np.flatnonzero(_by_shape(panel.highlight, rows, False)).tolist()
+    if panel.zones is not None and np.any(panel.zones):
+        encoded["zones"] = _by_shape(panel.zones, rows, 0)
     if panel.frames is not None:  # a byte each, since there can be millions
         steps = np.where(rows >= 0, panel.scale.steps(panel.frames)[:, rows], NO_VALUE).astype(np.int8)
         encoded["frames"] = [base64.b64encode(frame.tobytes()).decode() for frame in steps]

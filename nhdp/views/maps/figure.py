@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -23,9 +23,13 @@ from matplotlib.path import Path
 
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Scale
 from nhdp.views.maps.shapes import simplified
+from nhdp.views.maps.surroundings import LABEL_POINTS, Surroundings, placed_labels, surroundings_of
 
 _WIDTH = 7.5  # inches, to fit A4 and Letter
 _NARROW_GAP = 0.2  # between the ticks of a ramp that shares its row with keys
+_KEY_WIDTH = 2.1  # beside a single map
+_TALL = 1.9  # from which four maps stand in one row
+_WATER = "#c9dcea"
 _INK, _MUTED = "#23262f", "#5c616e"
 # Dollar signs in users' text are not mathematics, and text stays text in SVG and PDF.
 _STYLE: Any = {
@@ -60,25 +64,36 @@ def sheet_figure(
     new_figure: Callable[..., Figure] = Figure,
 ) -> Figure:
     units = sheet.geography.fine
-    shapes = simplified(units.geometry.to_crs(units.estimate_utm_crs()))[0]
+    shapes, detail = simplified(units.geometry.to_crs(metres := units.estimate_utm_crs()))
+    around = surroundings_of(sheet.geography, metres, shapes, detail)
     west, south, east, north = shapely.total_bounds(shapes)
-    rows, columns = math.ceil(len(layer.panels) / 2), min(len(layer.panels), 2)
+    tallness, is_alone = (north - south) / (east - west), len(layer.panels) == 1
+    columns = 4 if len(layer.panels) == 4 and tallness > _TALL else min(len(layer.panels), 2)
+    rows, map_width = len(layer.panels) // columns, _WIDTH - _KEY_WIDTH * is_alone
     scales = list(dict.fromkeys(panel.scale for panel in layer.panels))
     heading = "\n".join(_wrapped(title, 68))
     footing = "\n".join(line for note in (*notes, sheet.note) for line in _wrapped(note, 125))
-    map_height = np.clip(_WIDTH / columns * (north - south) / (east - west), 1.5, 3.7) + 0.25
+    map_height = np.clip(map_width / columns * tallness, 1.5, 4.5 if is_alone else 3.7) + 0.25
     words_height = 0.22 * len(heading.splitlines()) + 0.14 * len(footing.splitlines())
     key_height = max(0.85, 0.3 + 0.145 * max(len(scale.classes) for scale in scales))
-    size = _WIDTH, rows * map_height + key_height + 0.25 + words_height
+    size = _WIDTH, rows * map_height + key_height * (not is_alone) + 0.25 + words_height
     figure = new_figure(figsize=size, layout="constrained")
-    maps, legends = figure.subfigures(2, 1, squeeze=False, height_ratios=[rows * map_height, key_height]).flat
+    if is_alone:
+        maps, legends = figure.subfigures(1, 2, squeeze=False, width_ratios=[map_width, _KEY_WIDTH]).flat
+    else:
+        maps, legends = figure.subfigures(
+            2, 1, squeeze=False, height_ratios=[rows * map_height, key_height]
+        ).flat
     grid = maps.subplots(rows, columns, squeeze=False)
     borders, outline = _joined(shapes, units["parent"]), _joined(shapes, np.zeros(len(shapes)))
     for axes, panel in zip(grid.flat, layer.panels, strict=True):
         ids = units["id" if panel.level == "fine" else "parent"]
-        _draw_panel(
-            axes, panel, shapes, pd.Index(sheet.units(panel.level).ids).get_indexer(ids), borders, outline
+        positions = pd.Index(sheet.units(panel.level).ids).get_indexer(ids)
+        _draw_panel(axes, panel, shapes, positions, borders, outline)
+        points_a_metre = (
+            72 * 0.94 * min(map_width / columns / (east - west), (map_height - 0.25) / (north - south))
         )
+        _draw_surroundings(axes, around, _zone_shapes(panel, shapes, positions), points_a_metre)
         margin = 0.01 * (east - west)
         axes.set(
             xlim=(west - margin, east + margin),
@@ -87,14 +102,21 @@ def sheet_figure(
         )
         axes.set_axis_off()
         title_of_panel = ", ".join([panel.title, *layer.moments[-1:]])
-        axes.set_title("\n".join(_wrapped(title_of_panel, 50)), fontsize=9, fontweight="bold")
+        axes.set_title(
+            "\n".join(_wrapped(title_of_panel, 100 // max(columns, 2))), fontsize=9, fontweight="bold"
+        )
     _draw_scale_bar(grid[-1, 0], west, south - 0.04 * (north - south), east - west)
     for axes, scale in zip(legends.subplots(1, len(scales), squeeze=False).flat, scales, strict=True):
         axes.set_axis_off()
         if scale.classes:
             _draw_key(axes, scale)
         else:
-            _draw_ramp(axes, scale, layer.marks if scale == scales[0] else {}, 0.85 / key_height)
+            _draw_ramp(
+                axes,
+                scale,
+                layer.marks if scale == scales[0] else {},
+                0.85 / (map_height if is_alone else key_height),
+            )
     if heading:
         figure.suptitle(heading, x=0.01, ha="left", fontsize=12, fontweight="bold")
     figure.supxlabel(footing, x=0.01, ha="left", fontsize=7.5, color=_MUTED)
@@ -119,6 +141,34 @@ def _draw_panel(
         axes.scatter(
             centres[:, 0], centres[:, 1], s=70, facecolors="none", edgecolors="#0072b2", linewidths=1
         )
+
+
+def _zone_shapes(panel: Panel, shapes: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    zones = np.zeros(len(rows)) if panel.zones is None else np.append(np.asarray(panel.zones), 0)[rows]
+    return _joined(shapes[zones > 0], zones[zones > 0])
+
+
+def _draw_surroundings(axes: Axes, around: Surroundings, zones: np.ndarray, points_a_metre: float) -> None:
+    _draw(axes, around.water, facecolors=_WATER, edgecolors="none")
+    lines = [shapely.get_coordinates(line) for line in around.streets]
+    widths = np.where(around.is_main, 0.55, 0.3).tolist()
+    axes.add_collection(
+        LineCollection(lines, colors=_INK, linewidths=widths or 0.3, alpha=0.35), autolim=False
+    )
+    _draw(axes, zones, facecolors="none", edgecolors="white", linewidths=1.7)
+    _draw(axes, zones, facecolors="none", edgecolors=_INK, linewidths=0.8)
+    numbers, names = placed_labels(around.labels, zones, points_a_metre)
+    disc = {"boxstyle": "circle,pad=0.22", "facecolor": _INK, "edgecolor": "white", "linewidth": 0.6}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": LABEL_POINTS, "in_layout": False}
+    for number in numbers:
+        axes.text(number.x, number.y, number.text, color="white", fontweight="bold", bbox=disc, **centred)
+    for name in names:
+        halo = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.55}
+        style = centred | {
+            "fontstyle": "italic" if name.room else "normal",
+            "rotation": math.degrees(name.angle),
+        }
+        axes.text(name.x, name.y, _wrapped(name.text, 80)[0], color=_INK, bbox=halo, **style)
 
 
 def _joined(shapes: np.ndarray, labels: Any) -> np.ndarray:

@@ -4,11 +4,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from nhdp.analysis.draws import plausible_bounds
+from nhdp.analysis.getis_ord import VERDICTS, can_compare, getis_ord
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.zones import MOSTLY
 from nhdp.geo.names import Level
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
 from nhdp.views.maps.density import LEVELS, coloured_clusters, density_facts, shared_scale
-from nhdp.views.maps.scales import class_scale, density_scale
+from nhdp.views.maps.scales import NEUTRAL, class_scale, density_scale
 from nhdp.views.maps.trends import through_time_layer, trend_facts, trend_layer
 from nhdp.views.text.findings import NOT_CONVERGED, describe_threshold
 from nhdp.wording import chance, rounded, sentence_case
@@ -16,6 +18,7 @@ from nhdp.wording import chance, rounded, sentence_case
 SYNTHETIC = "Synthetic data"
 PROVISIONAL = "Provisional"
 _SHRUNKEN = 1 / 3
+_VERDICT_COLOURS = ("#5aa5dc", NEUTRAL, "#f0a488", "#a8103c")
 
 
 def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
@@ -36,6 +39,8 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
     layers = list(further)
     layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
+    if can_compare(analysis.densities):
+        layers.append(_getis_ord_layer(analysis))
     if analysis.trends:
         layers += [trend_layer(analysis.trends), through_time_layer(analysis.trends)]
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
@@ -44,29 +49,33 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
 def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
     marks = {} if analysis.detail else {str(n): mean for n, mean in enumerate(analysis.fit.fine.means, 1)}
-    if analysis.method.clusters_coarse:
-        caption = (
-            f"Above, what was reported. Below, areas of like {analysis.densities.quantity}"
-            f"{' today' * bool(analysis.trends)}, which need not touch."
-        )
-        return MapLayer("Clusters", raw + clusters, caption, marks)
+    clusters[-1] = replace(clusters[-1], zones=analysis.zone_of)
     caption = (
-        "Left, what was reported. Right, its clusters. This method doesn't cluster "
-        f"{analysis.names.coarse_plural}."
+        "What was reported, and then areas of like "
+        f"{analysis.densities.quantity}{' today' * bool(analysis.trends)}."
     )
+    if analysis.method.clusters_coarse:
+        return MapLayer("Clusters", raw + clusters, caption, marks, last_leads=True)
+    caption += f" This method doesn't cluster {analysis.names.coarse_plural}."
     return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
 
 
 def _estimate_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
-    title, quantity = analysis.family.estimate_title, analysis.densities.quantity
+    title, quantity = _estimate_title(analysis), analysis.densities.quantity
     caption = (
-        f"Below, the model's best estimate of each area's {quantity}{' today' * bool(analysis.trends)}."
+        f"What was reported, and then each area's {quantity}{' today' * bool(analysis.trends)} with chance "
+        "taken out."
         if analysis.family.estimates_areas
-        else f"Above, each area's own {quantity}. Below, its cluster's level, averaged over all plausible "
-        "clusterings."
+        else f"Each area's own {quantity}, and then its cluster's level."
     )
     return MapLayer(
         title, raw + _row(analysis, f"{title} by {{}}", "estimate"), caption, address="posterior-mean"
+    )
+
+
+def _estimate_title(analysis: Analysis) -> str:
+    return (
+        f"Estimated {analysis.densities.quantity}" if analysis.family.estimates_areas else "Cluster's level"
     )
 
 
@@ -87,8 +96,8 @@ def _interval_layer(analysis: Analysis) -> MapLayer:
         for end, word in enumerate(("At least", "At most"))
         for level in LEVELS
     ]
-    caption = f"With a chance of 90%, {_subject(analysis)} lies between the map above and the one below."
-    return MapLayer("Interval", panels, caption)
+    caption = f"With a chance of 90%, {_subject(analysis)} lies between these two ends."
+    return MapLayer("Likely range", panels, caption, address="interval")
 
 
 def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> MapLayer:
@@ -99,7 +108,7 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
         )
         for level in LEVELS
     ]
-    caption = f"Below, the chance that {_subject(analysis)} is above "
+    caption = f"What was reported, and then the chance that {_subject(analysis)} is above "
     return MapLayer("Above threshold", raw + chances, f"{caption}{describe_threshold(analysis, threshold)}.")
 
 
@@ -109,12 +118,9 @@ def _certainty_layer(analysis: Analysis) -> MapLayer:
         Panel(f"Certainty by {analysis.level_name(level)}", level, analysis.units(level)["certainty"], sure)
         for level in levels
     ]
-    return MapLayer(
-        "Certainty",
-        [cluster_panel(analysis, level) for level in levels] + certainty,
-        f"{'Below' if len(levels) == 2 else 'On the right'}, pale areas could as well belong to another "
-        "cluster.",
-    )
+    clusters = [cluster_panel(analysis, level) for level in levels]
+    caption = "Areas that are pale for certainty could as well belong to another cluster."
+    return MapLayer("How sure", clusters + certainty, caption, address="certainty")
 
 
 def _hidden_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
@@ -125,6 +131,19 @@ def _hidden_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
         f"Ringed: {names.fine_plural} in a high cluster whose {names.coarse} is not among the highest tenth."
         if analysis.fine["hidden"].any()
         else f"None: no {names.fine} in a high cluster lies in an ordinary {names.coarse}.",
+    )
+
+
+def _getis_ord_layer(analysis: Analysis) -> MapLayer:
+    scale = class_scale("Gi*", VERDICTS, _VERDICT_COLOURS, ())
+    verdicts = getis_ord(analysis.densities)["verdict"].map(VERDICTS.index)
+    panels = [cluster_panel(analysis, "fine"), Panel("Getis-Ord Gi*", "fine", verdicts, scale)]
+    caption = (
+        "Gi* pools each area with those that touch it. So it finds broad districts, and can miss a lone "
+        "hot spot."
+    )
+    return MapLayer(
+        "Gi*", [replace(panel, zones=analysis.zone_of) for panel in panels], caption, address="getis-ord"
     )
 
 
@@ -156,7 +175,7 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
     scale, estimate = shared_scale(analysis.densities), analysis.fit.estimate
     # Estimates from few incidents lie so far below the raw extremes that they need a scale of their own.
     if column == "estimate" and estimate.min() >= 0 and estimate.max() <= _SHRUNKEN * scale.top:
-        scale = density_scale(estimate, analysis.densities.unit, analysis.family.estimate_title)
+        scale = density_scale(estimate, analysis.densities.unit, _estimate_title(analysis))
     return [
         Panel(title.format(analysis.level_name(level)), level, analysis.units(level)[column], scale)
         for level in LEVELS
@@ -170,7 +189,7 @@ def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
     if trends := analysis.trends:
         facts = {name if name == "Land" else f"{name}, {trends.latest_name}": facts[name] for name in facts}
     if analysis.method.bayesian:
-        facts[analysis.family.estimate_title] = [rounded(estimate) for estimate in table["estimate"]]
+        facts[_estimate_title(analysis)] = [rounded(estimate) for estimate in table["estimate"]]
         facts["90% interval" if own else "That level's 90% interval"] = [
             f"{rounded(a)} to {rounded(b)}" for a, b in zip(*analysis.interval(level), strict=True)
         ]
@@ -182,6 +201,9 @@ def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
         facts["Cluster"] = (table["cluster_name"] + ", " + numbers).tolist() if analysis.detail else numbers
         if analysis.method.bayesian:
             facts["Certainty"] = [chance(share) for share in table["certainty"]]
+    if level == "fine" and analysis.zone_of.any():
+        facts["Zone"] = [str(zone or "") for zone in analysis.zone_of]
+        facts["At one point"] = [f"{share:.0%}" * (share >= MOSTLY) for share in table["point_share"]]
     if trends:
         facts["Trend"] = trend_facts(trends, level)["Trend"]
     return Units(analysis.level_name(level), table["id"].tolist(), facts)
@@ -190,11 +212,10 @@ def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
 @lru_cache(maxsize=4)  # every click on the maps asks again
 def plausible_layer(analysis: Analysis) -> MapLayer:
     rows = zip(*(_bounds(analysis, level) for level in analysis.clustered_levels), strict=True)
-    first, second = ("above", "below") if analysis.method.clusters_coarse else ("left", "right")
-    caption = (
-        f"The fewest clusters ({first}) and the most ({second}) among the 95% of draws nearest the best."
+    caption = "The fewest and the most clusters among the 95% of draws nearest the model's own best."
+    return MapLayer(
+        "Other groupings", [panel for row in rows for panel in row], caption, address="plausible-range"
     )
-    return MapLayer("Plausible range", [panel for row in rows for panel in row], caption)
 
 
 def _bounds(analysis: Analysis, level: Level) -> list[Panel]:

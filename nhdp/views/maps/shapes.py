@@ -12,6 +12,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from nhdp.geo import Geography
+from nhdp.views.maps.surroundings import surroundings_of
+
 _WEB_MERCATOR = 3857
 # Detail is kept down to this share of a small unit's width, on a grid a few times finer still.
 _DETAIL = 1 / 25
@@ -29,6 +32,9 @@ class Shapes:
     origin: tuple[float, float]
     step: float
     rings: list[list[list[int]]]
+    water: list[list[int]]  # rings, in the same steps
+    streets: list[list[list[int]]]  # the lesser lines, and then the main ones
+    labels: list[tuple[str, int, int, float, int]]  # as in ``surroundings.Label``
 
 
 @dataclass(frozen=True)
@@ -36,12 +42,14 @@ class _Keyed:
     """Boundaries that compare by content, because each rerun may read them afresh."""
 
     digest: str
-    boundaries: gpd.GeoSeries = field(compare=False)
+    geography: Geography = field(compare=False)
 
 
-def pack_shapes(boundaries: gpd.GeoSeries) -> Shapes:
-    digest = hashlib.sha256(b"".join(shapely.to_wkb(boundaries.to_numpy()))).hexdigest()
-    return _pack(_Keyed(digest, boundaries))
+def pack_shapes(geography: Geography) -> Shapes:
+    features = geography.places.features
+    shapes = shapely.to_wkb([*geography.fine.geometry, *features.geometry])
+    digest = hashlib.sha256(b"".join(shapes) + repr(features["name"].tolist()).encode()).hexdigest()
+    return _pack(_Keyed(digest, geography))
 
 
 def simplified(boundaries: gpd.GeoSeries) -> tuple[NDArray[np.object_], float]:
@@ -59,10 +67,33 @@ def simplified(boundaries: gpd.GeoSeries) -> tuple[NDArray[np.object_], float]:
 
 @lru_cache(maxsize=8)
 def _pack(keyed: _Keyed) -> Shapes:
-    polygons, detail = simplified(keyed.boundaries.to_crs(_WEB_MERCATOR))
+    polygons, detail = simplified(keyed.geography.fine.geometry.to_crs(_WEB_MERCATOR))
     west, _, _, north = shapely.total_bounds(polygons).tolist()
     step = detail / _GRID_STEPS_PER_DETAIL
-    return Shapes(keyed.digest, (west, north), step, _rings_in_steps(polygons, (west, north), step))
+    origin, around = (west, north), surroundings_of(keyed.geography, _WEB_MERCATOR, polygons, detail)
+    return Shapes(
+        keyed.digest,
+        origin,
+        step,
+        _rings_in_steps(polygons, origin, step),
+        [ring for pool in _rings_in_steps(around.water, origin, step) for ring in pool],
+        [
+            [
+                np.diff(line, axis=0, prepend=0).ravel().tolist()
+                for line in _on_grid(around.streets[around.is_main == main], origin, step)
+            ]
+            for main in (False, True)
+        ],
+        [
+            (text, round((x - west) / step), round((north - y) / step), round(-angle, 3), round(room / step))
+            for text, x, y, angle, room in around.labels
+        ],
+    )
+
+
+def _on_grid(lines: NDArray[np.object_], origin: tuple[float, float], step: float) -> list[NDArray[np.int64]]:
+    grid = np.rint((shapely.get_coordinates(lines) - origin) / (step, -step)).astype(np.int64)
+    return np.split(grid, np.cumsum(shapely.get_num_coordinates(lines)))[:-1]
 
 
 def _rings_in_steps(
@@ -70,9 +101,7 @@ def _rings_in_steps(
 ) -> list[list[list[int]]]:
     parts, unit_of_part = shapely.get_parts(polygons, return_index=True)
     rings, part_of_ring = shapely.get_rings(parts, return_index=True)
-    grid = np.rint((shapely.get_coordinates(rings) - origin) / (step, -step)).astype(np.int64)
-    ends = np.cumsum(shapely.get_num_coordinates(rings))
     packed: list[list[list[int]]] = [[] for _ in polygons]
-    for unit, ring in zip(unit_of_part[part_of_ring], np.split(grid, ends[:-1]), strict=True):
+    for unit, ring in zip(unit_of_part[part_of_ring], _on_grid(rings, origin, step), strict=True):
         packed[unit].append(np.diff(ring[:-1], axis=0, prepend=0).ravel().tolist())
     return packed

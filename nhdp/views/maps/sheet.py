@@ -30,7 +30,8 @@ class Units:
 class Panel:
     """One map. Borders between ``groups`` are outlined. ``highlight`` rings units and fades the rest.
 
-    ``frames`` are the values at each of the layer's ``moments``, as (moment, unit).
+    ``frames`` are the values at each of the layer's ``moments``, as (moment, unit). ``zones`` are outlined
+    and numbered, with 0 for a unit in none.
     """
 
     title: str
@@ -40,13 +41,14 @@ class Panel:
     groups: ArrayLike | None = None
     highlight: ArrayLike | None = None
     frames: ArrayLike | None = None
+    zones: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
 class MapLayer:
-    """Panels shown together, row by row in two columns. ``marks`` label values on the first legend.
+    """Panels shown together, in the rows and columns that suit the city.
 
-    ``moments`` are the stops of a slider, which starts at the last.
+    ``marks`` label values on the first legend. ``moments`` are the stops of a slider, set at the last.
     """
 
     name: str
@@ -54,6 +56,7 @@ class MapLayer:
     caption: str = ""
     marks: Mapping[str, float] = field(default_factory=dict)
     moments: Sequence[str] = ()
+    last_leads: bool = False  # the last of four panels is the answer, and is drawn larger where there is room
     address: str = ""  # its key, where links were released under another name
 
     @property
@@ -79,7 +82,7 @@ class MapSheet:
             for label, column in units.facts.items():
                 _check_length(label, column, units)
         for panel in (panel for layer in self.layers for panel in layer.panels):
-            for array in (panel.values, panel.groups, panel.highlight):
+            for array in (panel.values, panel.groups, panel.highlight, panel.zones):
                 if array is not None:
                     _check_length(panel.title, array, self.units(panel.level))
 

@@ -25,7 +25,7 @@ def trend_sheet(trends: Trends, note: str = "") -> MapSheet:
         MapLayer(
             "How sure",
             [*kinds.panels, *_row(trends, "Chance by {}", "trend_chance", sure)],
-            "Below, the chance that each area is what the map above calls it.",
+            "The trends, and then the chance that each is right.",
         ),
         MapLayer(
             "Chance of rising",

@@ -1,5 +1,6 @@
 """What differs between two runs, or over a grid of them."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,9 +12,22 @@ from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.geo.selection import describe_dates
 from nhdp.views.text.settings import setting_title
-from nhdp.wording import counted
+from nhdp.wording import counted, sentence_case
 
-LABELS = ("A", "B")
+_LONGEST_LABEL = 24
+
+
+def telling_labels(first: Sequence[str], second: Sequence[str]) -> tuple[str, str]:
+    """From each run's name, and then whatever else can tell it apart. Ends that both share are dropped."""
+    old, new = next(((a, b) for a, b in zip(first, second, strict=True) if a != b), ("First", "Second"))
+    if max(len(old), len(new)) > _LONGEST_LABEL:
+        parts = [re.split(r"(?<=[:;,·]) ", name) for name in (old, new)]
+        for end in (0, -1):
+            while min(map(len, parts)) > 1 and parts[0][end] == parts[1][end]:
+                for each in parts:
+                    each.pop(end)
+        old, new = (sentence_case(" ".join(each).rstrip(":;,· ")) for each in parts)
+    return old, new
 
 
 def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
@@ -58,7 +72,7 @@ def _describe(comparison: Comparison, level: Level, noise: Comparison | None) ->
         return f"{clusters}, and no {name} moves."
     up, down = int((found.moves > 0).sum()), int((found.moves < 0).sum())
     ways = " and ".join(f"{number:,} {way}" for number, way in ((up, "up"), (down, "down")) if number)
-    sentence = f"{clusters}. Of {counted(len(found.moves), name)}, B moves {ways}."
+    sentence = f"{clusters}. Of {counted(len(found.moves), name)}, “{comparison.labels[1]}” moves {ways}."
     if noise is None or level not in noise.levels:
         return sentence
     chance = noise.agreements[level]
@@ -68,8 +82,11 @@ def _describe(comparison: Comparison, level: Level, noise: Comparison | None) ->
 
 def _describe_top(comparison: Comparison) -> str:
     old, new, both = comparison.tops()
-    name = comparison.first.names.fine
-    return f"The top cluster holds {counted(old, name)} in A and {new:,} in B, with {both:,} in both."
+    name, (first, second) = comparison.first.names.fine, comparison.labels
+    return (
+        f"The top cluster holds {counted(old, name)} in “{first}” and {new:,} in “{second}”, with {both:,} "
+        "in both."
+    )
 
 
 def _about_data(analysis: Analysis) -> dict[str, str]:
@@ -77,7 +94,7 @@ def _about_data(analysis: Analysis) -> dict[str, str]:
     undated = densities.selection.model_copy(update={"start": None, "end": None})
     return {
         "Period": describe_dates(densities.start, densities.end) if densities.has_period else "unknown",
-        "Selection": densities.source or undated.describe(),
+        "Selection": densities.source or undated.describe(densities.subject),
         "Incidents": f"{densities.fine['count'].sum():,.0f}",
     }
 

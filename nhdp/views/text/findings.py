@@ -11,18 +11,29 @@ from nhdp.analysis.findings import (
 )
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
+from nhdp.views.text.places import at_one_point, called, zone_findings
 from nhdp.views.text.trends import trend_findings
-from nhdp.wording import counted, listed, rounded
+from nhdp.wording import counted, rounded
 
 NOT_CONVERGED = "Stopped before converging"
 
 
 def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
-    sentences = [*_levels(analysis), _coarse_kinds(analysis), _hidden(analysis), _certainty(analysis)]
+    """The answer first: where it is high."""
+    sentences = [
+        *answer(analysis),
+        *_levels(analysis)[bool(analysis.zones.empty) :],
+        _coarse_kinds(analysis),
+        _certainty(analysis),
+    ]
     if analysis.method.bayesian:
         sentences.append(_above(analysis, analysis.usual_threshold if threshold is None else threshold))
     changes = trend_findings(analysis.trends) if analysis.trends else []
     return list(filter(None, [*sentences, *changes]))
+
+
+def answer(analysis: Analysis) -> list[str]:
+    return list(filter(None, [*(zone_findings(analysis) or _levels(analysis)[:1]), _hidden(analysis)]))
 
 
 def doubts(analysis: Analysis) -> list[str]:
@@ -133,10 +144,11 @@ def _hidden(analysis: Analysis) -> str:
     starkest = starkest_hidden(analysis)
     which = "It is" if len(hidden) == 1 else "The starkest is"
     return (
-        f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} {names.fine} "
-        f"{listed([starkest['id']])}, at {rounded(starkest['value'])}, while its {names.coarse} is at "
-        f"{rounded(starkest['parent_value'])}."
-    )
+        f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} "
+        f"{called(starkest, names.fine)}, at {rounded(starkest['value'])} {analysis.densities.unit}, while "
+        f"its {names.coarse} is at {rounded(starkest['parent_value'])}. "
+        f"{at_one_point(starkest['point_share'])}"
+    ).strip()
 
 
 def _certainty(analysis: Analysis) -> str:

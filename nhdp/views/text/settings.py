@@ -3,6 +3,7 @@
 from nhdp.model.families import FAMILIES
 
 TITLES = {
+    "spread": "Spread within a cluster",
     **{name: knob.title for family in FAMILIES.values() for name, knob in family.knobs.items()},
     "alpha0": "Readiness for small-area clusters",
     "alpha2": "Readiness for large-area clusters",
@@ -24,4 +25,4 @@ TITLES = {
 def setting_title(name: str) -> str:
     """With the name that the command and Python use."""
     title = TITLES.get(name, name)
-    return title if title.lower() == name else f"{title} ({name})"
+    return title if title.lower().startswith(name + " ") or title.lower() == name else f"{title} ({name})"

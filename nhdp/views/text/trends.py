@@ -14,7 +14,8 @@ from nhdp.analysis.trends import (
     Trends,
 )
 from nhdp.geo.names import Level
-from nhdp.wording import chance, counted, listed, rounded
+from nhdp.views.text.places import called
+from nhdp.wording import chance, counted, rounded
 
 MEANINGS = {
     PERSISTENT: "It was hot before and is hot now, with no clear change.",
@@ -27,7 +28,7 @@ MEANINGS = {
 
 
 def trend_findings(trends: Trends) -> list[str]:
-    sentences = [_city(trends), _hot_spots(trends), *_largest_changes(trends), _forecast(trends)]
+    sentences = [_city(trends), hot_spots_in_brief(trends), *_largest_changes(trends), _forecast(trends)]
     return list(filter(None, sentences))
 
 
@@ -61,7 +62,7 @@ def _city(trends: Trends) -> str:
     )
 
 
-def _hot_spots(trends: Trends) -> str:
+def hot_spots_in_brief(trends: Trends) -> str:
     found, names = trends.units("fine")["trend"].value_counts(), trends.densities.geography.names
     kinds = [
         f"{found[kind]:,} {kind.split()[0].lower()}"
@@ -95,7 +96,7 @@ def _one_change(trends: Trends, opening: str, unit: pd.Series) -> str:
     extra = abs(unit["extra"])
     incidents = counted(round(extra), "incident") if extra >= 1.5 else f"{extra:.1g} incidents"
     return (
-        f"{opening} {trends.densities.geography.names.fine} {listed([unit['id']])}, with about {incidents} "
+        f"{opening} {called(unit, trends.densities.geography.names.fine)}, with about {incidents} "
         f"a year {'more' if unit['extra'] > 0 else 'fewer'} than its earlier share would give. Its trend is "
         f"“{unit['trend']}”, with a chance of {chance(unit['trend_chance'])}."
     )

@@ -11,6 +11,7 @@ from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames, guess_level_name
 from nhdp.geo.reading.boundaries.census import geoids
 from nhdp.geo.reading.boundaries.layers import Layer
+from nhdp.geo.reading.columns.places import guess_name_column
 
 _ID_NAMES = (r"geoid\d*", r".*(geoid|fips)\d*", r".*(cd|code|num|numc|number)", r"id|unitid", r".*name|.*id")
 _ROW_NUMBER_NAMES = (r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid",)
@@ -35,12 +36,17 @@ _LEVEL_OF_DIGITS = {12: CensusLevel(11, "block group", "tract"), 15: CensusLevel
 
 @dataclass(frozen=True)
 class BoundaryColumns:
-    """With no ``parent``, parents come from the coarse layer or the GEOIDs. ``land`` is in m²."""
+    """With no ``parent``, parents come from the coarse layer or the GEOIDs. ``land`` is in m².
+
+    ``name`` and ``coarse_name`` hold what locals call the areas.
+    """
 
     id: str
     parent: str | None = None
     coarse_id: str | None = None
     land: str | None = None
+    name: str | None = None
+    coarse_name: str | None = None
 
 
 def guess_boundary_columns(
@@ -55,7 +61,20 @@ def guess_boundary_columns(
         fewer = [name for name in named if 1 < fine.text(name).nunique() < fine.text(id).nunique()]
         parent = best_named(fewer, _PARENT_NAMES)
     coarse_id = guess_id(coarse, fine.text(parent) if parent else None) if coarse else None
-    return BoundaryColumns(id, parent, coarse_id, best_named(fine.columns, (r"aland\d*",)))
+    return BoundaryColumns(
+        id,
+        parent,
+        coarse_id,
+        best_named(fine.columns, (r"aland\d*",)),
+        _name_column(fine),
+        _name_column(coarse) if coarse else None,
+    )
+
+
+def _name_column(layer: Layer) -> str | None:
+    return guess_name_column(
+        layer.text(column) for column in layer.columns if layer.shapes[column].dtype.kind not in "iufbM"
+    )
 
 
 def guess_names(fine: Layer, coarse: Layer | None, columns: BoundaryColumns) -> LevelNames:

@@ -89,7 +89,7 @@ def _spellings(name: str) -> set[str]:
 
 def layer_from(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
     notes: list[str] = []
-    shapes, own_crs = _in_degrees(name, frame, crs, notes)
+    shapes, own_crs = in_degrees(name, frame, crs, notes)
     mixed = shapes.geom_type == "GeometryCollection"
     shapes[mixed] = shapes[mixed].map(_polygons_of)
     shapes = shapes.where(shapely.get_dimensions(shapes.array) == 2)
@@ -106,7 +106,7 @@ def layer_from(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
     return Layer(name, frame.set_geometry(shapes)[usable].reset_index(drop=True), tuple(notes), own_crs)
 
 
-def _in_degrees(
+def in_degrees(
     name: str, frame: gpd.GeoDataFrame, given: str | None, notes: list[str]
 ) -> tuple[gpd.GeoSeries, pyproj.CRS | str]:
     shapes, crs = frame.geometry.force_2d(), frame.crs

@@ -9,6 +9,8 @@ from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES, NO_PARENT, Geography, coarse_shapes
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames
+from nhdp.geo.places.gazetteer import Places
+from nhdp.geo.places.streets import titled
 from nhdp.geo.reading.boundaries.census import geoids
 from nhdp.geo.reading.boundaries.guesses import (
     BoundaryColumns,
@@ -19,6 +21,7 @@ from nhdp.geo.reading.boundaries.guesses import (
 )
 from nhdp.geo.reading.boundaries.layers import Layer
 from nhdp.geo.reading.boundaries.measures import layer_measures
+from nhdp.geo.reading.columns.places import guess_name_column
 from nhdp.wording import counted, listed
 
 EQUAL_AREA = "EPSG:6933"
@@ -65,7 +68,16 @@ def build_geography(
         )
     units = units[["id", "parent", "area_km2", "geometry"]]
     measures = layer_measures(fine, columns, units["id"], notes)
-    return Geography(units, coarse_shapes(units, given), names, tuple(notes), measures)
+    places = Places()
+    if columns.name:
+        places = places.with_words("fine", _own_names(fine, columns.id, columns.name))
+    if coarse and columns.coarse_name:
+        places = places.with_words(
+            "coarse", _own_names(coarse, columns.coarse_id or guess_id(coarse), columns.coarse_name)
+        )
+    elif columns.parent and guess_name_column([fine.text(columns.parent).drop_duplicates().rename("name")]):
+        places = places.with_words("coarse", _own_names(fine, columns.parent, columns.parent))
+    return Geography(units, coarse_shapes(units, given), names, tuple(notes), measures, places)
 
 
 def are_swapped(fine: Layer, coarse: Layer) -> bool:
@@ -89,6 +101,12 @@ def _units(layer: Layer, id_column: str, notes: list[str]) -> gpd.GeoDataFrame:
         notes.append(f"{layer.name}: shapes with the same id were joined into one area: {listed(repeated)}.")
         units = units.dissolve("id", as_index=False)
     return units.sort_values("id", ignore_index=True)
+
+
+def _own_names(layer: Layer, id_column: str, column: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"id": layer.text(id_column), "text": layer.text(column).map(titled)}
+    ).drop_duplicates("id")
 
 
 def _land_km2(units: gpd.GeoDataFrame, layer: Layer, columns: BoundaryColumns) -> pd.Series:

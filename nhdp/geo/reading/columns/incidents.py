@@ -11,6 +11,7 @@ from nhdp.geo.headers import best_named, find_column, name_rank, require_column
 from nhdp.geo.periods import Period
 from nhdp.geo.reading.columns.dates import guess_date_column
 from nhdp.geo.reading.columns.locations import find_locators, named_coordinates
+from nhdp.geo.reading.columns.places import guess_address_column
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.values.case_numbers import NO_ID, id_hashes
 from nhdp.geo.reading.values.labels import MOST_LABELS
@@ -24,7 +25,7 @@ _OFFENCE_NAMES = (
     r".*(offen[cs]e|crime|ofns|crmcd).*(desc|type|categ).*|category|type|natureza.*|rubrica|[ck]ategori[ae]|tipo",
     rf".*(offen[cs]e|ucr|nibrs|categ|desc|{_CRIME_ABROAD}).*|nature|faits?",
 )
-_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident")
+_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident", "address")
 _NUMBER = r"(number|num|nbr|no|nr|key)"
 _CASE = r"(incident|inc|case|report|rpt|complaint|cmplnt|occurrence|event|crime|offen[cs]e|dr)"
 _CASE_ABROAD = (
@@ -46,6 +47,7 @@ class IncidentColumns:
 
     ``day_first`` settles 01/02/2024; with ``None`` the other dates must settle it. ``period`` is the time
     covered by files with no ``date``. ``incident`` holds the id that the rows of one incident share.
+    The streets in ``address`` give the areas their names.
     """
 
     x: str | None = None
@@ -57,6 +59,7 @@ class IncidentColumns:
     location: str | None = None
     incident: str | None = None
     period: Period | None = None
+    address: str | None = None
 
     @property
     def locator(self) -> Locator:
@@ -76,6 +79,7 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
         crs,
         location=locator[0] if len(locator) == 1 else None,
         incident=guess_incident_column(table.sample, locator),
+        address=guess_address_column(sample),
     )
 
 
@@ -105,6 +109,7 @@ def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> lis
                 date=own.date or guess.date,
                 offence=own.offence or guess.offence,
                 incident=own.incident or (guess.incident if chosen.incident else None),
+                address=own.address or guess.address,
             )
         each.append(own)
     return each

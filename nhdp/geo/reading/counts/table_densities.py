@@ -11,6 +11,7 @@ from nhdp.geo.densities import UNIT, Densities
 from nhdp.geo.geography import DEGREES, Geography, coarse_shapes
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames
+from nhdp.geo.places.gazetteer import Places
 from nhdp.geo.reading.boundaries.guesses import guess_id
 from nhdp.geo.reading.boundaries.layers import Layer
 from nhdp.geo.reading.boundaries.nesting import EQUAL_AREA
@@ -51,9 +52,11 @@ def table_densities(units: pd.DataFrame, name: str) -> Densities:
     areas = gpd.GeoDataFrame(fine[["id", "parent", "area_km2"]], geometry=shapes).sort_values(
         "id", ignore_index=True
     )
+    own = {"id": units["id"], "text": units["name"].fillna("").astype("str")} if "name" in units else None
+    places = Places().with_words("fine", pd.DataFrame(own)) if own else Places()
     by_land = "area_km2" in units and not {"exposure", "denominator"} & set(units)
     return Densities(
-        geography=Geography(areas, coarse_shapes(areas, None), _names(units)),
+        geography=Geography(areas, coarse_shapes(areas, None), _names(units), places=places),
         fine=fine,
         coarse=coarse.rename_axis("id").reset_index(),
         left_out=pd.DataFrame(columns=["id", "parent", "count", "reason"]),

@@ -8,6 +8,7 @@ from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
 from nhdp.geo.periods import Period, Resolution, day_number
+from nhdp.geo.places.from_addresses import address_words
 from nhdp.geo.reading.incidents.filter_columns import FilterColumns
 from nhdp.geo.reading.incidents.parse import ParsedFile
 from nhdp.geo.reading.incidents.parse_dates import read_days
@@ -15,12 +16,19 @@ from nhdp.geo.reading.incidents.place import Locations
 from nhdp.geo.reading.incidents.plan import Plan
 from nhdp.geo.reading.incidents.repeats import repeats_among
 from nhdp.geo.reading.values.case_numbers import incident_codes, with_days
-from nhdp.geo.rows import Rows
+from nhdp.geo.reading.values.labels import Codebook
+from nhdp.geo.rows import NO_HOUR, Rows
+from nhdp.geo.selection import DEFAULT_EDGE
 from nhdp.wording import listed
 
 
 def account_for(
-    plan: Plan, files: list[ParsedFile], locations: Locations, filters: FilterColumns, geography: Geography
+    plan: Plan,
+    files: list[ParsedFile],
+    locations: Locations,
+    filters: FilterColumns,
+    addresses: Codebook,
+    geography: Geography,
 ) -> Dataset:
     tables, first = [file.plan.table for file in files], files[0].plan.columns
     names = tuple(table.name for table in tables)
@@ -34,11 +42,23 @@ def account_for(
     incident = _incidents(files, day)
     place, points = locations.finish()
     malformed = sum(len(file.malformed) for file in files)
-    rows = Rows(day, place, points, resolution, filters.finish(), {}, malformed, incident, period)
+    rows = Rows(
+        day, place, points, resolution, filters.finish(), {}, malformed, incident, period, _hours(files)
+    )
     repeats = repeats_among(tables, rows, [file.rows for file in files])
     notes = (*repeats, *(note for file in files for note in file.notes), *date_notes, *plan.notes)
     offences = (find_column(file.plan.columns.offence or "", rows.categories) for file in files)
-    return Dataset(geography, rows.sorted_by_day(), next(filter(None, offences), None), names, notes)
+    dataset = Dataset(geography, rows.sorted_by_day(), next(filter(None, offences), None), names, notes)
+    if not addresses.rows:
+        return dataset
+    addresses.pad_to(len(day))
+    words = address_words(addresses.finish(), rows, dataset.shares_within(DEFAULT_EDGE), geography.fine["id"])
+    return dataset.with_places(geography.places.with_words("address", words))
+
+
+def _hours(files: list[ParsedFile]) -> NDArray[np.uint8] | None:
+    blocks = (block for file in files for block in file.hours or [np.full(file.rows, NO_HOUR, np.uint8)])
+    return np.concatenate(list(blocks)) if any(file.hours for file in files) else None
 
 
 def _days(files: list[ParsedFile], period: Period | None) -> tuple[NDArray[np.int32], Resolution, list[str]]:

@@ -13,7 +13,8 @@ from nhdp.geo.reading.incidents.parse_dates import FileDates
 from nhdp.geo.reading.incidents.plan import FilePlan, check_has_rows
 from nhdp.geo.reading.values.case_numbers import id_hashes
 from nhdp.geo.reading.values.dates import date_texts
-from nhdp.geo.reading.values.labels import Codebook
+from nhdp.geo.reading.values.hours import hours_of
+from nhdp.geo.reading.values.labels import Codebook, without_house_numbers
 from nhdp.geo.reading.values.points import locate
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION
 from nhdp.wording import listed
@@ -29,13 +30,14 @@ class ParsedFile:
         self.places = Places()
         self.dates: FileDates | None = None
         self.case_numbers: list[NDArray[np.uint64]] = []  # hashes, a block at a time
+        self.hours: list[NDArray[np.uint8]] = []
         self.malformed: list[int] = []  # line numbers
         self.notes: list[str] = []
 
-    def parse(self, filters: FilterColumns) -> Iterator[float]:
+    def parse(self, filters: FilterColumns, addresses: Codebook) -> Iterator[float]:
         """Read the file, yielding the share of it that is done."""
-        table, columns, parts, required = self.plan
-        needed = [*columns.locator, *parts, *filter(None, [columns.incident])]
+        table, columns, parts, required, time = self.plan
+        needed = [*columns.locator, *parts, *filter(None, [columns.incident, columns.address, time])]
         kept, dates = filters.of_file(table, required, (*columns.locator, *parts[:1])), Codebook()
         with ThreadPoolExecutor(1) as locator:  # locations take as long as all the other columns
             for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
@@ -46,6 +48,11 @@ class ParsedFile:
                     dates.add(date_texts(chunk.cells, parts))
                 if columns.incident:
                     self.case_numbers.append(id_hashes(chunk.cells[columns.incident]))
+                if time:
+                    self.hours.append(hours_of(chunk.cells[time], alone=time not in parts))
+                if columns.address:
+                    addresses.pad_to(filters.rows)
+                    addresses.add(without_house_numbers(chunk.cells[columns.address]))
                 filters.add(chunk.cells, kept)
                 located.result()
                 self.rows += len(chunk.cells)

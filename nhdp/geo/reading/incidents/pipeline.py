@@ -13,6 +13,7 @@ from nhdp.geo.reading.incidents.filter_columns import FilterColumns
 from nhdp.geo.reading.incidents.parse import ParsedFile
 from nhdp.geo.reading.incidents.place import Locations
 from nhdp.geo.reading.incidents.plan import plan_reading
+from nhdp.geo.reading.values.labels import Codebook
 
 # Called with the share of the work done, and the file being read.
 Progress = Callable[[float, str], object]
@@ -31,13 +32,13 @@ def read_incidents(
     """
     plan = plan_reading(tables, columns, filter_columns)
     filters = FilterColumns(plan.filter_names, keeps_others=filter_columns is None)
-    locations, files = Locations(geography), []
+    locations, addresses, files = Locations(geography), Codebook(), []
     sizes = np.array([table.path.stat().st_size for table in tables], dtype=float)
     for i, file_plan in enumerate(plan.files):
         file = ParsedFile(file_plan)
-        for done in file.parse(filters):
+        for done in file.parse(filters, addresses):
             if progress:
                 progress(float((sizes[:i].sum() + done * sizes[i]) / sizes.sum()), file_plan.table.name)
         file.notes += locations.add_file(file)  # now, so that a wrong system is met before the next file
         files.append(file)
-    return account_for(plan, files, locations, filters, geography)
+    return account_for(plan, files, locations, filters, addresses, geography)

@@ -9,6 +9,7 @@ from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.geo.reading.columns.dates import date_parts, is_utc
 from nhdp.geo.reading.columns.incidents import IncidentColumns, columns_of_each, guess_incident_columns
 from nhdp.geo.reading.columns.locations import find_locators
+from nhdp.geo.reading.columns.times import time_column
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.values.points import Locator
 from nhdp.geo.reading.values.systems import parse_crs
@@ -20,6 +21,7 @@ class FilePlan(NamedTuple):
     columns: IncidentColumns
     date_parts: tuple[str, ...]  # the date's column, or those of its year, month and day
     required: dict[str, str]  # this file's column for each filter that must be kept
+    time: str | None  # the column with the time of day
 
     def spare_locators(self) -> list[Locator]:
         """The file's other ways to place a row."""
@@ -39,13 +41,16 @@ def plan_reading(
 ) -> Plan:
     each = _settled_columns(tables, columns)
     offences = [own.offence for own in each if own.offence]
-    names = offences[:1] if filter_columns is None else [*filter_columns]
+    names = [*(filter_columns or ())]
+    if not any(find_column(name, offences) for name in names):  # zones are described by their offences
+        names = [*offences[:1], *names]
     files = [
         FilePlan(
             table,
             own,
             date_parts(table.sample, own.date) if own.date else (),
             _required_columns(table, own, names, offences, filter_columns is None),
+            time_column(table.searched, own.date) if own.date and own.date in table.searched else None,
         )
         for table, own in zip(tables, each, strict=True)
     ]
@@ -113,15 +118,17 @@ def _required_columns(
         is_offence = any(find_column(name, [offence]) for offence in offences)
         if is_offence and own.offence and (may_lack or not find_column(name, table.columns)):
             required[name] = own.offence
-        elif not may_lack:
+        elif not (may_lack or is_offence):
             required[name] = require_column(name, table.columns, table.name)
+        elif found := find_column(name, table.columns):
+            required[name] = found
     return required
 
 
 def _column_notes(files: list[FilePlan], offence: str | None) -> list[str]:
     """What the reader should know of how the columns were taken. Files that are alike share a note."""
     files_of: dict[str, list[str]] = {}
-    for table, own, parts, _ in files:
+    for table, own, parts, *_ in files:
         told = []
         if not own.date and own.period:
             told.append(

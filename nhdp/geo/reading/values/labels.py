@@ -56,6 +56,16 @@ def category_of(cells: pa.Array | pa.ChunkedArray) -> Category:
     return codebook.finish()
 
 
+def without_house_numbers(addresses: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """Only the commonest form, which leaves few distinct addresses for the slower reading of each."""
+    encoded = pc.dictionary_encode(
+        addresses.combine_chunks() if isinstance(addresses, pa.ChunkedArray) else addresses
+    )
+    return pc.replace_substring_regex(encoded.dictionary, r"^\d[\dXx]{2,}\s+(\S+\s+\w)", r"0000 \1").take(
+        encoded.indices
+    )
+
+
 def _label(text: str) -> str:
     # macOS writes é as two characters, and everything else as one.
     return unicodedata.normalize("NFC", text.strip())

@@ -50,12 +50,14 @@
   }
 
   /** What the lines and the hatching on this layer mean. */
-  function lineKey({ panels }, units) {
+  function lineKey({ panels }, units, hasStreets) {
     const any = (test) => panels.some(test);
     return element(
       "ul",
       "key nhdp-line-key",
       any(({ groups }) => groups) && keyRow("group", "Cluster border"),
+      any(({ zones }) => zones) && keyRow("zone", "Zone, by rank"),
+      hasStreets && keyRow("street", "Major street"),
       any(({ level }) => level === "fine") && keyRow("coarse", `${units.coarse.name} border`),
       any(({ steps }) => steps.includes(-1)) && keyRow("left-out", "Left out"),
     );
@@ -65,16 +67,16 @@
     node = element("aside", "legends");
     #pointers = new Map();
 
-    show(layer, { scales, units }) {
+    show(layer, { scales, units }, hasStreets) {
       this.#pointers.clear();
-      const legends = [...new Set(layer.panels.map(({ scale }) => scale))].map((index, order) => {
+      const legends = [...new Set(layer.panels.map(({ scale }) => scale))].map((index) => {
         const scale = scales[index];
-        const { body, point } = scale.classes.length ? classes(scale) : ramp(scale, order ? [] : layer.marks);
+        const { body, point } = scale.classes.length ? classes(scale) : ramp(scale, index === layer.markedScale ? layer.marks : []);
         this.#pointers.set(index, point);
         const unit = scale.unit && element("span", "legend-unit", scale.unit);
         return element("section", "legend", element("div", "legend-title", scale.title, " ", unit), body);
       });
-      this.node.replaceChildren(...legends, lineKey(layer, units));
+      this.node.replaceChildren(...legends, lineKey(layer, units, hasStreets));
       this.point();
     }
 

@@ -4,6 +4,8 @@
 
   const INK = "#21152e";
   const WASH = "rgb(238 237 234 / 0.72)";
+  const WATER = "#c9dcea";
+  const STREET = "#3d3a45";
   // Units narrower than these, in pixels, get a ring: as well as an outline if highlighted, instead if selected.
   const HIGHLIGHT_RING_BELOW = 26;
   const SELECTION_RING_BELOW = 12;
@@ -63,15 +65,19 @@
   }
 
   /** A function that paints one panel of a layer, given the pixels in a grid step and the box in sight. */
-  nhdp.panelPainter = function (shapes, { level, steps, groups, highlight }, palette) {
+  nhdp.panelPainter = function (shapes, { level, steps, groups, highlight, zones }, palette) {
     const units = shapes.units[level];
     const lit = highlight && new Set(highlight);
     const hasGroup = (unit) => groups[unit] >= 0;
     const groupBorders =
       groups && shapes.borders(level, (a, b) => hasGroup(a) && hasGroup(b) && groups[a] !== groups[b]);
     const litBorders = lit && shapes.borders(level, (a, b) => lit.has(a) !== lit.has(b));
+    const zoneOf = (unit) => zones[unit] ?? 0;
+    const zoneBorders = zones && shapes.borders(level, (a, b) => zoneOf(a) !== zoneOf(b));
+    const zoneBoxes = zones ? shapes.zoneBoxes(level, zones) : [];
 
-    return function (context, scale, inSight) {
+    // `inSight` has a margin that `seen` lacks. A base map brings its own streets and names.
+    return function (context, scale, inSight, seen, hasBaseMap) {
       const leftOut = hatching(context, scale);
       const fill = (unit) => {
         if (!units[unit].box?.intersects(inSight)) return;
@@ -95,12 +101,19 @@
       if (level === "fine") line(shapes.inner.fine, "#fff", 0.7 * weight, 0.5);
       line(shapes.inner.coarse, "#fff", (level === "fine" ? 1.7 : 1) * weight, 0.95);
       line(shapes.outer, "#8b8793", 0.8, 0.8);
+      if (shapes.water && !hasBaseMap) {
+        context.fillStyle = WATER;
+        context.fill(shapes.water, "evenodd");
+      }
+      if (!hasBaseMap) shapes.streets.forEach((path, main) => line(path, STREET, (0.5 + 0.4 * main) * (0.6 + weight), 0.3 + 0.12 * main));
+      if (zones) casedStroke(context, scale, zoneBorders, INK, Math.max(1, 1.5 * weight), "#fff");
       if (groups) line(groupBorders, INK, 1.2 * weight, lit ? 0.3 : 0.85);
       if (lit) {
         line(litBorders, INK, 1.3 * weight);
         const isSmall = (unit) => pixelsAcross(unit, scale) < HIGHLIGHT_RING_BELOW;
         strokeAround(context, scale, rings(highlight.map((unit) => units[unit]).filter(isSmall), scale));
       }
+      return nhdp.paintLabels(context, scale, seen, zoneBoxes, hasBaseMap ? [] : shapes.labels, shapes.size * scale);
     };
   };
 

@@ -2,7 +2,10 @@
 (function (nhdp) {
   "use strict";
 
-  const { element } = nhdp;
+  const { element, iconButton } = nhdp;
+  const TITLE_HEIGHT = 30;
+  const ENLARGE = "M9.5 2.5h4v4M13.5 2.5 9 7M6.5 13.5h-4v-4M2.5 13.5 7 9";
+  const SHRINK = "M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5";
   // While the view moves, the last picture is slid and stretched. It has a margin, and is redone at rest.
   const MARGIN = 0.3;
   const REST_MS = 90;
@@ -21,7 +24,10 @@
   }
 
   nhdp.Panel = class {
-    #title = element("figcaption", "panel-title");
+    labels = [];
+    #title = element("span", "panel-title");
+    #heading = element("figcaption", "panel-heading", this.#title);
+    #tiles;
     #picture = element("canvas", "picture");
     #overlay = element("canvas", "overlay");
     #marks = [];
@@ -30,13 +36,12 @@
     #painted;
     #restTimer;
 
-    constructor(tiles) {
+    constructor() {
       const surface = element("div", "surface");
-      this.node = element("figure", "panel", surface, this.#picture, this.#overlay, this.#title);
+      this.node = element("figure", "panel", surface, this.#picture, this.#overlay, element("div", "crosshair"), this.#heading);
       this.map = L.map(surface, {
         center: [0, 0],
         zoom: 0,
-        maxZoom: 20,
         zoomSnap: 0,
         zoomControl: false,
         attributionControl: false,
@@ -48,16 +53,28 @@
         // One finger scrolls the page, and two move the map.
         dragging: !L.Browser.mobile,
       });
-      this.tiles = tiles && L.tileLayer(tiles.url, { maxNativeZoom: 18, maxZoom: 20 });
       this.map.on("move", () => this.#follow());
     }
 
-    show(shapes, spec, palette) {
+    /** `resizing` is `{isEnlarged, toggle}`, or nothing for a panel that is alone anyway. */
+    show(shapes, spec, palette, resizing) {
       this.spec = spec;
       this.#shapes = shapes;
       this.#painter = nhdp.panelPainter(shapes, spec, palette);
       this.#title.textContent = this.#title.title = spec.title;
+      const [label, icon] = resizing?.isEnlarged ? ["Show all the maps", SHRINK] : ["Enlarge this map", ENLARGE];
+      this.#heading.replaceChildren(this.#title, ...(resizing ? [iconButton(label, icon, resizing.toggle)] : []));
+      const keys = "Arrow keys move it, plus and minus zoom, and Enter opens the area at its centre.";
+      Object.assign(this.map.getContainer(), { role: "application", ariaLabel: `Map: ${spec.title}. ${keys}` });
       this.node.dataset.level = spec.level;
+    }
+
+    /** Lay tiles from this address under the shapes, or none. */
+    useBaseMap(url) {
+      if (Boolean(url) === Boolean(this.#tiles)) return;
+      if (this.#tiles) this.#tiles.remove();
+      // OpenStreetMap refuses requests that don't say which site they come from.
+      this.#tiles = url && L.tileLayer(url, { maxNativeZoom: 18, maxZoom: 20, referrerPolicy: "origin" });
     }
 
     paint() {
@@ -66,10 +83,12 @@
       if (!size.x || !size.y) return;
       const placement = this.#shapes.placement(this.map);
       const { context, corner, inSight } = prepare(this.#picture, size, size.multiplyBy(MARGIN).round(), placement);
-      this.#painter(context, placement.scale, inSight);
+      const toGrid = (pixel) => L.point(pixel).subtract(placement.offset).divideBy(placement.scale);
+      const seen = L.bounds(toGrid([6, TITLE_HEIGHT]), toGrid(size.subtract([6, 8])));
+      this.labels = this.#painter(context, placement.scale, inSight, seen, Boolean(this.#tiles));
       this.#painted = { scale: placement.scale, corner };
       this.#slide();
-      this.tiles?.addTo(this.map);
+      if (this.#tiles) this.#tiles.addTo(this.map);
       this.node.dataset.drawn = "true";
     }
 

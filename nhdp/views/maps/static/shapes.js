@@ -59,12 +59,16 @@
     #borders;
     #probe = document.createElement("canvas").getContext("2d");
 
-    constructor({ digest, origin, step, rings, parents }) {
-      Object.assign(this, { digest, origin, step, parents });
+    constructor({ digest, origin, step, rings, parents, water, streets, labels }) {
+      Object.assign(this, { digest, origin, step, parents, labels });
+      this.water = water.length ? makeUnit(water.map(decodeRing)).path : null;
+      this.streets = streets.map((lines) => lines.map(decodeRing).reduce(trace, new Path2D()));
+      this.hasStreets = streets.some((lines) => lines.length);
       const fine = rings.map((unit) => unit.map(decodeRing));
       const coarse = [];
       parents.forEach((parent, unit) => (coarse[parent] ??= []).push(...fine[unit]));
       this.units = { fine: fine.map(makeUnit), coarse: coarse.map(makeUnit) };
+      this.size = L.bounds(fine.flat(2)).max.distanceTo([0, 0]) / Math.SQRT2;
       this.usualWidth = { fine: medianWidth(this.units.fine), coarse: medianWidth(this.units.coarse) };
       this.#borders = findBorders(fine);
       const differ = (a, b) => a !== b && a !== OUTSIDE && b !== OUTSIDE;
@@ -86,6 +90,23 @@
       return path;
     }
 
+    /** Each zone's number, its box, and the points of its outline that reach furthest in eight directions. */
+    zoneBoxes(level, zones) {
+      const outlines = [];
+      for (const { left, right, points } of this.#borders) {
+        const [one, other] = [left, right].map((fine) => zones[this.holder(level, fine)] ?? 0);
+        for (const zone of one === other ? [] : [one, other]) if (zone) (outlines[zone] ??= []).push(...points.map((each) => L.point(each)));
+      }
+      return outlines.flatMap((points, number) => {
+        const ends = [0, 4, 6, 2, 7, 3, 5, 1].map((eighth) => {
+          const outwards = L.point(Math.cos((eighth * Math.PI) / 4), Math.sin((eighth * Math.PI) / 4));
+          const reach = ({ x, y }) => x * outwards.x + y * outwards.y;
+          return { outwards, point: points.reduce((best, each) => (reach(each) > reach(best) ? each : best)) };
+        });
+        return [{ number, box: L.bounds(points), ends }];
+      });
+    }
+
     outline(level, unit) {
       return this.borders(level, (a, b) => (a === unit) !== (b === unit));
     }
@@ -103,9 +124,13 @@
       return MERCATOR.unproject(L.point(this.origin[0] + x * this.step, this.origin[1] - y * this.step));
     }
 
-    /** The geographic bounds of some fine units. */
+    box(units) {
+      return L.bounds(units.flatMap(({ box }) => (box ? [box.min, box.max] : [])));
+    }
+
+    /** The geographic bounds of some units. */
     bounds(units) {
-      const box = L.bounds(units.flatMap(({ box }) => (box ? [box.min, box.max] : [])));
+      const box = this.box(units);
       return L.latLngBounds(this.toLatLng(box.min), this.toLatLng(box.max));
     }
 

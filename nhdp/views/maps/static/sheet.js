@@ -5,6 +5,7 @@
   "use strict";
 
   const { element, button, OUTSIDE } = nhdp;
+  const PHONE_WIDTH = 520;
 
   nhdp.Sheet = class {
     panels = [];
@@ -14,6 +15,11 @@
     #layer;
     #hovered = null;
     #selected = null;
+    #enlarged = null;
+    #hasChosenSize = false;
+    #city;
+    #toVisit = null;
+    #baseMap = Object.assign(element("input", "base-map"), { type: "checkbox" });
     #camera = new nhdp.Camera();
     #legend = new nhdp.Legend();
     #tooltip = new nhdp.Tooltip();
@@ -24,10 +30,8 @@
     /** `onSelect` gets `[level, id]`, or null. Without it, clicks select nothing. `onLayer` gets a key. */
     constructor(container, options = {}) {
       this.#options = options;
-      const credit = options.tiles?.credit && element("div", "credit", options.tiles.credit);
-      const maps = element("div", "maps", this.#grid, ...this.#camera.controls, credit);
+      const maps = element("div", "maps", this.#grid, ...this.#camera.controls, options.tiles && this.#baseMapSwitch());
       const node = element("div", "sheet", this.#header, maps, this.#slider.node, this.#legend.node, this.#tooltip.node);
-      node.classList.toggle("nhdp-tiled", Boolean(options.tiles));
       // The style sheet overrides this when it arrives, so nothing is seen unstyled.
       node.hidden = true;
       container.append(node);
@@ -44,17 +48,21 @@
       this.content = content;
       const leftOut = new Set(content.units.fine.leftOut);
       const kept = this.shapes.units.fine.filter((_, unit) => !leftOut.has(unit));
-      this.#camera.frame(this.shapes.bounds(kept.length ? kept : this.shapes.units.fine));
+      const framed = kept.length ? kept : this.shapes.units.fine;
+      this.#city = this.shapes.box(framed).getSize();
+      this.#camera.frame(this.shapes.bounds(framed));
       this.#fillHeader();
       const wanted = this.#layer?.key ?? this.#options.layer;
       this.#showLayer(content.layers.find(({ key }) => key === wanted) ?? content.layers[0]);
     }
 
-    /** Select `[level, id]`, or nothing, without calling `onSelect`. */
+    /** Select `[level, id]`, or nothing, without calling `onSelect`. A new choice is brought into view. */
     select(key) {
       const index = key ? this.content.units[key[0]].ids.indexOf(key[1]) : OUTSIDE;
+      const isNew = index !== OUTSIDE && (index !== this.#selected?.index || key[0] !== this.#selected.level);
       this.#selected = index === OUTSIDE ? null : { level: key[0], index };
-      this.#mark();
+      if (isNew && this.shapes.units[key[0]][index].box) this.#toVisit = this.shapes.units[key[0]][index];
+      isNew ? this.#redraw() : this.#mark();
     }
 
     get state() {
@@ -65,9 +73,18 @@
       return unit && [unit.level, this.content.units[unit.level].ids[unit.index]];
     }
 
+    #baseMapSwitch() {
+      const { credit, link, on } = this.#options.tiles;
+      this.#baseMap.checked = on;
+      this.#baseMap.addEventListener("change", () => this.#redraw());
+      const owed = Object.assign(element(link ? "a" : "span", "credit", credit), link && { href: link, target: "_blank" });
+      return element("div", "base", owed, element("label", "base-switch", this.#baseMap, "Base map (uses the network)"));
+    }
+
     #fillHeader() {
       const { layers, note } = this.content;
       const choose = (layer) => {
+        if (layer.panels.length !== this.#layer.panels.length) this.#enlarged = null;
         this.#showLayer(layer);
         this.#options.onLayer?.(layer.key);
       };
@@ -88,11 +105,11 @@
       const each = (selector, act) => this.#header.querySelectorAll(selector).forEach(act);
       each(".nhdp-tab", (tab, i) => tab.setAttribute("aria-pressed", i === current));
       each(".nhdp-caption", (caption, i) => caption.setAttribute("aria-hidden", i !== current));
-      this.#legend.show(layer, this.content);
-
-      this.#grid.dataset.panels = layer.panels.length;
-      while (this.panels.length > layer.panels.length) this.panels.pop().remove();
-      while (this.panels.length < layer.panels.length) this.#addPanel();
+      if (!layer.panels[this.#enlarged]) this.#enlarged = null;
+      const { length } = this.#specs;
+      this.#legend.show({ ...layer, panels: this.#specs }, this.content, this.shapes.hasStreets);
+      while (this.panels.length > length) this.panels.pop().remove();
+      while (this.panels.length < length) this.#addPanel();
       this.#slider.show(layer.moments);
       this.#showPanels();
     }
@@ -104,11 +121,24 @@
         title: `${spec.title}, ${this.#layer.moments[position]}`,
         steps: Int8Array.from(atob(spec.frames[position]), (letter) => letter.charCodeAt(0)),
       });
-      this.#layer.panels.forEach((spec, i) =>
-        this.panels[i].show(this.shapes, spec.frames ? atMoment(spec) : spec, this.#palette(spec)),
-      );
+      const isEnlarged = this.#enlarged !== null;
+      this.#specs.forEach((spec, i) => {
+        const toggle = () => {
+          this.#enlarged = isEnlarged ? null : i;
+          this.#hasChosenSize = true;
+          this.#showLayer(this.#layer);
+          this.panels[0].node.querySelector(".nhdp-tool").focus();
+        };
+        const resizing = this.#layer.panels.length > 1 && { isEnlarged, toggle };
+        this.panels[i].show(this.shapes, spec.frames ? atMoment(spec) : spec, this.#palette(spec), resizing);
+      });
       this.#unhover();
       this.#redraw();
+    }
+
+    /** The panels on show. */
+    get #specs() {
+      return this.#enlarged === null ? this.#layer.panels : [this.#layer.panels[this.#enlarged]];
     }
 
     #palette(spec) {
@@ -116,20 +146,51 @@
     }
 
     #addPanel() {
-      const panel = new nhdp.Panel(this.#options.tiles);
+      const panel = new nhdp.Panel();
       this.panels.push(panel);
       this.#grid.append(panel.node);
       this.#camera.link(panel.map);
+      // With the keyboard, the centre of the map stands in for the pointer.
+      const surface = panel.map.getContainer();
+      const centre = () => {
+        const { x, y, width, height } = surface.getBoundingClientRect();
+        return { latlng: panel.map.getCenter(), originalEvent: { clientX: x + width / 2, clientY: y + height / 2 } };
+      };
+      const pointAtCentre = () => surface.matches(":focus-visible") && this.#hover(panel, centre());
       panel.map.on({
         mousemove: (event) => this.#hover(panel, event),
         "mouseout movestart": () => this.#hovered && this.#unhover(),
         click: (event) => this.#click(panel, event),
+        moveend: pointAtCentre,
       });
+      surface.addEventListener("focus", pointAtCentre);
+      surface.addEventListener("blur", () => this.#unhover());
+      surface.addEventListener("keydown", ({ key }) => key === "Enter" && this.#click(panel, centre()));
     }
 
     #redraw() {
+      const room = { x: this.#grid.clientWidth, y: this.#grid.clientHeight };
+      const leads = this.#layer.lastLeads && this.panels.length > 1;
+      if (leads && !this.#hasChosenSize && room.y && room.x < PHONE_WIDTH) {
+        this.#enlarged = this.panels.length - 1;
+        return this.#showLayer(this.#layer);
+      }
+      const leading = leads ? nhdp.leadingWidth(room, this.#city) : 0;
+      this.#grid.classList.toggle("nhdp-led", leading > 0);
+      this.#grid.style.setProperty("--leading", `${leading}px`);
+      this.#grid.style.setProperty("--columns", nhdp.bestColumns(this.panels.length, room, this.#city));
       this.#camera.refit();
-      for (const panel of this.panels) panel.paint();
+      if (this.#toVisit && room.y) {
+        this.#camera.visit(this.shapes.bounds([this.#toVisit]));
+        this.#toVisit = null;
+      }
+      const url = this.#baseMap.checked && this.#options.tiles.url;
+      this.#grid.parentElement.classList.toggle("nhdp-tiled", Boolean(url));
+      for (const panel of this.panels) {
+        panel.useBaseMap(url);
+        panel.paint();
+      }
+      this.#mark();
     }
 
     #hover({ spec, node }, { latlng, originalEvent }) {

@@ -6,11 +6,13 @@
   const GAP = 18;
 
   nhdp.Tooltip = class {
-    node = Object.assign(element("div", "tooltip"), { hidden: true });
+    node = Object.assign(element("div", "tooltip"), { hidden: true, role: "status" });
 
     /** `parent` is the index of a fine unit's coarse unit. Units that lie in none share one with no id. */
     show(levels, { level, index }, parent, colour) {
       const [units, { name, ids }] = [levels[level], levels.coarse];
+      const id = element("span", "id", units.ids[index] || "None");
+      const called = units.places[index] !== units.ids[index] && units.places[index];
       const place = parent !== null && (ids[parent] ? `in ${name} ${ids[parent]}` : `in no ${name}`);
       const swatch = element("span", `swatch${colour ? "" : " nhdp-swatch-left-out"}`);
       if (colour) swatch.style.background = colour;
@@ -18,9 +20,8 @@
         column[index] === "" ? [] : [element("dt", "fact-label", label), element("dd", "fact", column[index])],
       );
       this.node.replaceChildren(
-        element("div", "tooltip-kind", units.name),
-        element("div", "tooltip-id", swatch, element("span", "id", units.ids[index] || "None")),
-        element("div", "tooltip-note", place),
+        element("div", "tooltip-id", swatch, called ? element("span", "place", called) : id),
+        element("div", "tooltip-kind", units.name, " ", called && id, " ", place),
         units.leftOut.includes(index) ? element("div", "facts", "Left out") : element("dl", "facts", ...rows),
       );
       this.node.hidden = false;

@@ -1,0 +1,50 @@
+"""Getis and Ord's Gi*, the hot spot statistic of most GIS tools, to compare the clusters with."""
+
+import warnings
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special, stats
+
+from nhdp.analysis.holdout import Score, ranking_score
+from nhdp.geo import Densities
+
+VERDICTS = ("Cold spot", "Not significant", "Hot spot, 95%", "Hot spot, 99%")
+FEWEST_UNITS = 30  # below which its normal approximation fails
+
+
+def can_compare(densities: Densities) -> bool:
+    values = densities.fine["density"]
+    return densities.geography.has_shapes and len(values) >= FEWEST_UNITS and values.nunique() > 1
+
+
+@lru_cache(maxsize=8)
+def getis_ord(densities: Densities) -> pd.DataFrame:
+    """[z, verdict] for each fine unit, pooled with those that touch it. The false discovery rate is held."""
+    from esda import G_Local  # these take a second or two to import
+    from libpysal.weights import W
+
+    values, pairs = densities.fine["density"].to_numpy(), densities.neighbours
+    links = sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(len(values),) * 2)
+    with warnings.catch_warnings(action="ignore"), np.errstate(invalid="ignore", divide="ignore"):
+        # A shift leaves z as it is, and esda wants values above zero.
+        found = G_Local(
+            values - min(values.min(), 0), W.from_sparse(links), transform="B", star=True, permutations=0
+        )
+    z = np.nan_to_num(found.Zs, posinf=0, neginf=0)
+    rate = stats.false_discovery_control(2 * special.ndtr(-np.abs(z)))
+    verdict = np.select([rate > 0.05, z < 0, rate > 0.01], [1, 0, 2], 3)
+    return pd.DataFrame({"z": z, "verdict": np.array(VERDICTS)[verdict]})
+
+
+def gi_star_score(earlier: Densities, later: Densities) -> dict[str, Score]:
+    """How many later incidents lie where the earlier z is highest, under its name, if it can be had."""
+    if not can_compare(earlier):
+        return {}
+    area = np.maximum(earlier.fine["area_km2"].to_numpy(), 1e-12)
+    return {
+        "Getis-Ord Gi*": ranking_score(
+            getis_ord(earlier)["z"].to_numpy(), area, later.fine["count"].to_numpy()
+        )
+    }

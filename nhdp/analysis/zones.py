@@ -1,0 +1,173 @@
+"""Zones: the touching areas of the top clusters, joined into a few places that someone can act on."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from nhdp.geo import Densities
+from nhdp.geo.periods import Period
+from nhdp.geo.places.naming import group_names
+from nhdp.geo.places.streets import titled
+from nhdp.geo.profile import Profile
+from nhdp.model.result import INTERVAL, central_interval
+
+if TYPE_CHECKING:
+    from nhdp.analysis.results import Analysis
+
+COLUMNS = (
+    "zone",
+    "name",
+    "areas",
+    "busiest_id",
+    "count",
+    "area_km2",
+    "incident_share",
+    "land_share",
+    "density",
+    "ratio",
+    "ratio_lower",
+    "ratio_upper",
+    "trend",
+    "trend_chance",
+    "offences",
+    "days",
+    "hours",
+    "point_share",
+    "one_address",
+)
+MOSTLY = 0.5  # of the incidents at one point
+_FEWEST_AT_A_POINT, _FEWEST_TO_DESCRIBE = 10, 30
+_OFFENCES_NAMED, _HOURS_TOGETHER = 3, 6
+_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_FEWEST_WEEKS = 4  # or one odd day would seem a habit
+_PEAK = 1.15  # how far above an even share a stretch of time must be, beyond chance
+
+
+def zone_numbers(is_high: np.ndarray, neighbours: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each fine unit's zone, from 1 for the heaviest, or 0."""
+    pairs = neighbours[is_high[neighbours].all(axis=1)]
+    links = sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(len(is_high),) * 2)
+    parts = pd.factorize(sparse.csgraph.connected_components(links, directed=False)[1][is_high])[0]
+    numbers = np.zeros(len(is_high), int)
+    numbers[is_high] = np.argsort(np.argsort(-np.bincount(parts, weights[is_high]), kind="stable"))[parts] + 1
+    return numbers
+
+
+def zone_table(analysis: "Analysis") -> pd.DataFrame:
+    """A row for each zone. Counts and shares are as reported over the whole period."""
+    densities, numbers = analysis.densities, analysis.zone_of
+    if not numbers.any():
+        return pd.DataFrame(columns=[*COLUMNS, "point_id"])
+    members = [np.flatnonzero(numbers == zone) for zone in range(1, numbers.max() + 1)]
+    fine, exposure = densities.fine, densities.exposure.to_numpy()
+    weights = np.column_stack(
+        [(numbers == zone + 1) * exposure / exposure[each].sum() for zone, each in enumerate(members)]
+    )
+    expected, ids = analysis.fine["value"].to_numpy() * exposure, fine["id"].to_numpy()
+    table = (
+        fine[["count", "area_km2"]]
+        .groupby(numbers)
+        .sum(min_count=1)
+        .drop(0, errors="ignore")
+        .reset_index(names="zone")
+    )
+    zone_of = pd.Series(numbers, ids)[numbers > 0]
+    names = group_names(
+        densities.geography.places, densities.geography.parent_of, zone_of, pd.Series(expected, ids), most=2
+    )
+    busiest = [ids[each[expected[each].argmax()]] for each in members]
+    table = table.assign(
+        name=[names[zone] or f"Around {analysis.names.fine} {id}" for zone, id in enumerate(busiest, 1)],
+        areas=list(map(len, members)),
+        busiest_id=busiest,
+        incident_share=table["count"] / (fine["count"].sum() or 1),
+        land_share=table["area_km2"] / fine["area_km2"].sum(),
+        density=analysis.fine["value"].to_numpy() @ weights,
+    )
+    table["ratio"] = table["density"] / analysis.average if fine["density"].min() >= 0 else np.nan
+    table["ratio_lower"], table["ratio_upper"] = _ratio_interval(analysis, table, weights)
+    table["trend"], table["trend_chance"] = (
+        analysis.trends.of_groups(weights) if analysis.trends else ("", np.nan)
+    )
+    described = [
+        _describe(densities, each, count) for each, count in zip(members, table["count"], strict=True)
+    ]
+    return pd.concat([table, pd.DataFrame(described)], axis=1)[[*COLUMNS, "point_id"]]
+
+
+def point_shares(profile: Profile | None, counts: np.ndarray) -> np.ndarray:
+    """Of each fine unit's incidents, those at its busiest point. It is 0 where they are few."""
+    at_point = profile.at_points[:, 0] if profile else np.zeros(len(counts))
+    return np.divide(at_point, counts, out=np.zeros(len(counts)), where=at_point >= _FEWEST_AT_A_POINT)
+
+
+def peak_stretch(counts: np.ndarray, length: int) -> tuple[int, float] | None:
+    """The start and share of the busiest stretch of a cycle, if it is clearly above an even share."""
+    if (total := counts.sum()) < _FEWEST_TO_DESCRIBE:
+        return None
+    shares = sum(np.roll(counts, -step) for step in range(length)) / total
+    even = length / len(counts)
+    is_clear = shares.max() >= max(_PEAK * even, even + 3 * np.sqrt(even * (1 - even) / total))
+    return (int(shares.argmax()), float(shares.max())) if is_clear else None
+
+
+def _ratio_interval(
+    analysis: "Analysis", table: pd.DataFrame, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    if analysis.family.estimates_areas:
+        draws = analysis.fit.density_draws
+        return central_interval(
+            draws @ weights / np.average(draws, axis=1, weights=analysis.densities.exposure)[:, None]
+        )
+    # The paper's model knows only a cluster's level, so this is the Poisson interval of the zone's own count.
+    counts, tail = table["count"].to_numpy(), (1 - INTERVAL) / 2
+    lower, upper = special.gammaincinv(counts, tail), special.gammaincinv(counts + 1, 1 - tail)
+    return table["ratio"].to_numpy() * lower / counts, table["ratio"].to_numpy() * upper / counts
+
+
+def _describe(densities: Densities, members: np.ndarray, count: float) -> dict[str, object]:
+    if (profile := densities.profile) is None:
+        return dict.fromkeys(("offences", "days", "hours", "point_id"), "") | {
+            "point_share": np.nan,
+            "one_address": 0,
+        }
+    offences, weekdays, hours = (
+        part[members].sum(axis=0) for part in (profile.offences, profile.weekdays, profile.hours)
+    )
+    commonest = np.argsort(-offences, kind="stable")[
+        : _OFFENCES_NAMED * int(offences.sum() >= _FEWEST_TO_DESCRIBE)
+    ]
+    at_points = np.bincount(profile.points[members].ravel(), profile.at_points[members].ravel())
+    share = at_points.max() / count if at_points.max() >= _FEWEST_AT_A_POINT else 0.0
+    leading = profile.at_points[members, 0] * (profile.points[members, 0] == at_points.argmax())
+    return {
+        "offences": ", ".join(
+            f"{titled(str(profile.offence_names[each]))} ({offences[each] / count:.0%})"
+            for each in commonest
+            if offences[each] >= 0.05 * count
+        ),
+        "days": busiest_days(weekdays, densities.period),
+        "hours": _hours(hours),
+        "point_share": share,
+        "one_address": int(share >= MOSTLY),
+        "point_id": densities.fine["id"].iloc[members[leading.argmax()]],
+    }
+
+
+def busiest_days(counts: np.ndarray, period: Period) -> str:
+    """A month has five of some weekdays and four of others, which must not make a peak."""
+    occurrences = np.bincount(pd.date_range(*period).day_of_week, minlength=7)
+    if counts.sum() < _FEWEST_TO_DESCRIBE or occurrences.min() < _FEWEST_WEEKS:
+        return ""
+    if not (peak := peak_stretch(counts * occurrences.mean() / occurrences, 2)):
+        return "no clear peak"
+    first, second = peak[0], (peak[0] + 1) % 7
+    return f"{_DAYS[first]} and {_DAYS[second]} ({(counts[first] + counts[second]) / counts.sum():.0%})"
+
+
+def _hours(counts: np.ndarray) -> str:
+    if peak := peak_stretch(counts, _HOURS_TOGETHER):
+        return f"{peak[0]:02}:00 to {(peak[0] + _HOURS_TOGETHER) % 24:02}:00 ({peak[1]:.0%})"
+    return "no clear peak" * bool(counts.sum() >= _FEWEST_TO_DESCRIBE)

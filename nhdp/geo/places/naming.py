@@ -1,0 +1,52 @@
+"""Names for areas and for groups of them, from the best that is known of each."""
+
+import pandas as pd
+
+from nhdp.geo.places.gazetteer import Places, leading_texts
+
+_SEARCHED_STREETS = 5
+
+
+def fine_names(places: Places, parent_of: pd.Series) -> pd.Series:
+    """By id, and blank where nothing is known. ``parent_of`` is by id too."""
+    ids = parent_of.index.to_series()
+    corners = places.corners(ids).reindex(ids.index)
+    # An area with too few addresses of its own is at least near those of its coarse unit.
+    near = ("Near " + places.corners(parent_of)).reindex(parent_of).set_axis(ids.index)
+    neighbourhoods = _neighbourhoods(places, parent_of)
+    made = _joined(corners.fillna(near.where(neighbourhoods.isna())), neighbourhoods)
+    return places.own_names("fine").reindex(ids.index).fillna(made)
+
+
+def group_names(
+    places: Places, parent_of: pd.Series, group_of: pd.Series, weights: pd.Series, most: int = 1
+) -> pd.Series:
+    """By group. Areas with names of their own lend those, and ``most`` neighbourhoods can be named."""
+    groups = pd.Index(group_of.unique())
+    own = leading_texts(places.own_names("fine"), group_of, weights, most).reindex(groups)
+    around = leading_texts(_neighbourhoods(places, parent_of), group_of, weights, most).reindex(groups)
+    return own.fillna(_joined(places.corners(group_of).reindex(groups), around))
+
+
+def coarse_names(places: Places, parent_of: pd.Series, land: pd.Series) -> pd.Series:
+    made = group_names(places, parent_of, parent_of, land)
+    return places.own_names("coarse").reindex(made.index).fillna(made)
+
+
+def other_streets(places: Places, names: pd.Series) -> pd.Series:
+    """By fine id, the commonest streets that its name leaves out, to search by."""
+    streets = places.streets(names.index.to_series()).groupby("group").head(_SEARCHED_STREETS + 2)
+    is_named = [text in name for text, name in zip(streets["text"], names[streets["group"]], strict=True)]
+    kept = streets[~pd.Series(is_named, streets.index, bool)].groupby("group").head(_SEARCHED_STREETS)
+    return kept.groupby("group")["text"].agg(", ".join).reindex(names.index).fillna("")
+
+
+def _neighbourhoods(places: Places, parent_of: pd.Series) -> pd.Series:
+    """From their own layer, or else from coarse units that have names."""
+    of_parent = places.own_names("coarse").reindex(parent_of).set_axis(parent_of.index)
+    return places.own_names("neighbourhood").reindex(parent_of.index).fillna(of_parent)
+
+
+def _joined(first: pd.Series, second: pd.Series) -> pd.Series:
+    first, second = first.astype("str"), second.astype("str")
+    return (first + ", " + second).fillna(first).fillna(second).fillna("")

@@ -1,0 +1,130 @@
+"""The zones, by name, and the way to fit without one busy address."""
+
+import pandas as pd
+import streamlit as st
+
+from nhdp.analysis.results import Analysis
+from nhdp.ui.results.explorer import go_to
+from nhdp.ui.stored import cached_densities
+from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
+from nhdp.views.text import places
+from nhdp.workspace.datasets import list_datasets
+from nhdp.workspace.launching import find_run, start_run
+from nhdp.workspace.runs import Run
+
+_IN_A_ROW, _CARDS, _LINKS_HEIGHT = 3, 6, 56
+_TEXT_TITLES = {
+    "interval": "90% interval",
+    "one_address": places.ONE_ADDRESS,
+    "trend": "Trend",
+    "offences": "Main offences",
+    "days": "Busiest days",
+    "hours": "Busiest hours",
+}
+
+
+def show_zone_links(analysis: Analysis) -> int:
+    """The answer in one line above the maps. Returns the height that it takes."""
+    # The container is always there, so that the maps keep their place and their view.
+    with st.container(horizontal=True, vertical_alignment="center", key="zone-links"):
+        if analysis.zones.empty:
+            return 0
+        kind = "Busiest" if analysis.densities.has_counts else "High"
+        st.markdown(f"**{kind} zone{'s' * (len(analysis.zones) > 1)}**", width="content")
+        for _, zone in analysis.zones.head(_IN_A_ROW).iterrows():
+            label = f"**{zone['zone']}** {plain(zone['name'])}"
+            st.button(label, f"zone-link-{zone['zone']}", on_click=go_to, args=[("fine", zone["busiest_id"])])
+    return _LINKS_HEIGHT
+
+
+def show_zones(run: Run, analysis: Analysis) -> None:
+    if (zones := analysis.zones).empty:
+        return
+    st.header("Where it is high")
+    order = "incidents" if analysis.densities.has_counts else "size and level"
+    st.caption(
+        plain(
+            f"A zone joins touching {analysis.names.fine_plural} of the top clusters. They are ranked by "
+            f"their {order}."
+        )
+    )
+    for first in range(0, min(len(zones), _CARDS), _IN_A_ROW):
+        for column, (_, zone) in zip(
+            st.columns(_IN_A_ROW), zones[first : first + _IN_A_ROW].iterrows(), strict=False
+        ):
+            with column.container(border=True, height="stretch", gap="xsmall"):
+                _show_card(run, analysis, zone)
+    if len(zones) > _CARDS:
+        with st.expander(f"All {len(zones):,} zones"):
+            _show_table(analysis)
+
+
+def offer_fit_without(run: Run, unit_id: str, key: str) -> None:
+    """A button that fits again, less the incidents at this fine unit's busiest point."""
+    user, record = visitor(), run.record()
+    if not user.is_analyst:
+        return
+    dataset = next((each for each in list_datasets(user=user) if each.id == record.dataset_id), None)
+    why_not = f"This needs the run's dataset. Or give nhdp analyze --without-busiest {plain(unit_id)}."
+    if (
+        st.button(
+            "Fit without it",
+            key,
+            None if dataset else why_not,
+            icon=":material/wrong_location:",
+            disabled=not dataset,
+        )
+        and dataset
+    ):
+        selection = record.selection.model_copy(
+            update={"without_busiest": (*record.selection.without_busiest, unit_id)}
+        )
+        with explained():
+            found = find_run(dataset.id, selection, record.settings, user)
+            made = found or start_run(
+                dataset, cached_densities(dataset.id, selection), record.settings, user=user
+            )
+            st.query_params["run"] = made.id
+            st.rerun()
+
+
+def _show_card(run: Run, analysis: Analysis, zone: pd.Series) -> None:
+    st.markdown(f"##### {zone['zone']}\\. {plain(zone['name'])}")
+    st.markdown(plain(f"It has {places.zone_size(analysis, zone)}. {places.zone_level(analysis, zone)}"))
+    if zone["one_address"]:
+        st.markdown(f":orange-badge[{places.ONE_ADDRESS}] {plain(places.at_one_point(zone['point_share']))}")
+    if details := places.zone_details(zone):
+        st.caption("  \n".join(f"**{label}:** {plain(text)}" for label, text in details.items()))
+    with st.container(horizontal=True, height="stretch", vertical_alignment="bottom"):
+        st.button(
+            "Show on the map",
+            f"zone-{zone['zone']}",
+            icon=":material/my_location:",
+            on_click=go_to,
+            args=[("fine", zone["busiest_id"])],
+        )
+        if zone["one_address"]:
+            offer_fit_without(run, zone["point_id"], f"without-zone-{zone['zone']}")
+
+
+def _show_table(analysis: Analysis) -> None:
+    zones, number = analysis.zones, st.column_config.NumberColumn
+    table = zones.assign(
+        **zones[["incident_share", "land_share"]].mul(100),
+        interval=zones.apply(places.ratio_range, axis=1).where(zones["ratio_lower"].notna()),
+        trend=zones.apply(places.zone_trend, axis=1),
+        one_address=zones["one_address"].map({0: "", 1: "Yes"}),
+    )
+    titles = {
+        "zone": number("Zone", pinned=True),
+        "name": st.column_config.TextColumn("Name", pinned=True),
+        "areas": number("Areas"),
+        "count": number("Incidents", format="%,.0f"),
+        "incident_share": number("Of all", format="%.2f%%"),
+        "land_share": number("Land", format="%.2f%%"),
+        "ratio": number("× the average", format="%,.1f"),
+        **{name: st.column_config.TextColumn(title) for name, title in _TEXT_TITLES.items()},
+    }
+    known = [name for name in titles if (table[name].notna() & (table[name] != "")).any()]
+    st.dataframe(table[known], hide_index=True, column_config=titles)

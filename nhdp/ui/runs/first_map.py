@@ -1,0 +1,36 @@
+"""One click to a dataset's maps."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from nhdp.analysis.jobs import usual_settings
+from nhdp.geo import Selection
+from nhdp.ui.choice import choose, current_choice
+from nhdp.ui.stored import cached_dataset, cached_densities
+from nhdp.ui.text import explained
+from nhdp.ui.visitor import visitor
+from nhdp.workspace.datasets import DatasetRecord, sample_dataset
+from nhdp.workspace.launching import find_run, start_run
+
+
+def sample_button() -> None:
+    if not st.button("See the sample city (synthetic)", type="primary", icon=":material/map:"):
+        return
+    with explained():
+        with st.spinner("Reading the sample city…"):
+            dataset = sample_dataset()
+        if current_choice() is None:
+            choose(dataset.id, Selection())
+        show_first_map(dataset)
+
+
+def show_first_map(dataset: DatasetRecord) -> None:
+    """Of everything in it, with the usual settings."""
+    everything, settings = Selection(), usual_settings(has_counts=True)
+    if not (run := find_run(dataset.id, everything, settings, visitor())):
+        densities = cached_densities(dataset.id, everything)
+        # The Data page is skipped, so what it would say of the files goes with the run.
+        notes = (*densities.notes, *cached_dataset(dataset.id).notes)
+        run = start_run(dataset, replace(densities, notes=notes), settings, user=visitor())
+    st.switch_page("pages/3_Maps.py", query_params={"run": run.id})

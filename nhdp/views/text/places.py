@@ -1,0 +1,108 @@
+"""Areas and zones, by name."""
+
+import pandas as pd
+
+from nhdp.analysis.results import Analysis
+from nhdp.analysis.trends import NONE
+from nhdp.analysis.zones import MOSTLY
+from nhdp.wording import chance, counted, listed, rounded
+
+ONE_ADDRESS = "Mostly one address"
+WHY_ONE_POINT = "That can be a shop or a station, or a stand-in for unknown addresses."
+_NAMED_AFTER_THE_FIRST = 2
+
+
+def called(unit: pd.Series, kind: str) -> str:
+    """Inside a sentence. The name leads, with the id beside it."""
+    by_id = f"{kind} {listed([unit['id']])}"
+    return f"{unit['name']} ({by_id})" if unit["name"] not in ("", unit["id"]) else by_id
+
+
+def at_one_point(share: float) -> str:
+    """Nothing, unless most incidents are."""
+    return (
+        f"{share:.0%} of its incidents were recorded at one point. {WHY_ONE_POINT}" if share >= MOSTLY else ""
+    )
+
+
+def zone_findings(analysis: Analysis) -> list[str]:
+    if (zones := analysis.zones).empty:
+        return []
+    first, others = zones.iloc[0], zones.iloc[1 : 1 + _NAMED_AFTER_THE_FIRST]
+    opening = (
+        "The one zone that stands out is"
+        if len(zones) == 1
+        else "The busiest zone is"
+        if analysis.densities.has_counts
+        else "The largest high zone is"
+    )
+    sentences = [
+        f"{opening} {first['name']}. It has {zone_size(analysis, first)}. {zone_level(analysis, first)} "
+        f"{at_one_point(first['point_share'])}".strip()
+    ]
+    if len(others):
+        names = [
+            name + f" ({ONE_ADDRESS.lower()})" * is_one
+            for name, is_one in others[["name", "one_address"]].to_numpy()
+        ]
+        land = f"{zones['land_share'].sum():.1%} of the land"
+        together = (
+            f"hold {zones['incident_share'].sum():.1%} of the incidents on {land}"
+            if analysis.densities.has_counts
+            else f"cover {land}"
+        )
+        sentences.append(
+            f"Next {'come' if len(names) > 1 else 'comes'} {', and then '.join(names)}. The {len(zones):,} "
+            f"zones together {together}."
+        )
+    return sentences
+
+
+def zone_size(analysis: Analysis, zone: pd.Series) -> str:
+    areas, land = (
+        counted(zone["areas"], analysis.names.fine),
+        f"{share_in_words(zone['land_share'])} of the land",
+    )
+    if not analysis.densities.has_counts:
+        return f"{areas}, on {land}"
+    return (
+        f"{counted(round(zone['count']), 'incident')} in {areas}, which is "
+        f"{share_in_words(zone['incident_share'])} of the incidents on {land}"
+    )
+
+
+def zone_level(analysis: Analysis, zone: pd.Series) -> str:
+    opening = f"Its {analysis.densities.quantity}{' today' * bool(analysis.trends)} is"
+    if pd.isna(zone["ratio"]):
+        return f"{opening} {rounded(zone['density'])}."
+    interval = f", with a 90% interval of {ratio_range(zone)}" if pd.notna(zone["ratio_lower"]) else ""
+    return f"{opening} {times(zone['ratio'])} times the average{interval}."
+
+
+def zone_trend(zone: pd.Series) -> str:
+    return (
+        zone["trend"] if zone["trend"] in ("", NONE) else f"{zone['trend']} ({chance(zone['trend_chance'])})"
+    )
+
+
+def zone_details(zone: pd.Series) -> dict[str, str]:
+    """Those that are known."""
+    details = {
+        "Trend": zone_trend(zone),
+        "Main offences": zone["offences"],
+        "Busiest days": zone["days"],
+        "Busiest hours": zone["hours"],
+    }
+    return {label: text for label, text in details.items() if text}
+
+
+def ratio_range(zone: pd.Series) -> str:
+    return f"{times(zone['ratio_lower'])} to {times(zone['ratio_upper'])}"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.1f}"
+
+
+def share_in_words(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.00095 else f"{share:.2%}" if share >= 0.0001 else "under 0.01%"
