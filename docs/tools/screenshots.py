@@ -32,6 +32,7 @@ def sample_city(page: Page) -> Pictures:
     yield "maps", _picture(page)
     page.get_by_text("Where it is high").evaluate("heading => heading.scrollIntoView()")
     yield "zones", _picture(page, height=420)
+    page.locator(".st-key-navigation").scroll_into_view_if_needed()
     maps.get_by_role("button", name="Hidden hot spots", exact=True).click()
     _drawn_maps(page, panels=2)
     page.get_by_placeholder("Find a place").fill(HOT_SPOT)
