@@ -76,7 +76,7 @@ def with_addresses(
     """Add `time` and `address`. An incident that is on no street has no address."""
     points = shapely.points(incidents[["x", "y"]].fillna(1e6).to_numpy())
     row, street = streets.sindex.nearest(points, return_all=False, max_distance=30)
-    along = shapely.line_locate_point(streets.geometry.to_numpy()[street], points[row])
+    along = np.asarray(shapely.line_locate_point(streets.geometry.to_numpy()[street], points[row]))
     numbers = pd.Series(100 + along // _METRES_A_NUMBER, incidents.index[row]).astype(int).astype(str)
     middle, spread = np.array([_HOURS.get(offence, _NIGHT) for offence in incidents["offence"]]).T
     minutes = (rng.normal(middle, spread) * 6).astype(int) * 10 % (24 * 60)

@@ -31,7 +31,7 @@ def sample_city(page: Page) -> Pictures:
     maps = _drawn_maps(page, panels=4)
     yield "maps", _picture(page)
     page.get_by_text("Where it is high").evaluate("heading => heading.scrollIntoView()")
-    yield "zones", _picture(page, height=420)
+    yield "zones", _picture(page, height=480)
     page.locator(".st-key-navigation").scroll_into_view_if_needed()
     maps.get_by_role("button", name="Hidden hot spots", exact=True).click()
     _drawn_maps(page, panels=2)

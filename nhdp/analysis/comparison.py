@@ -55,7 +55,9 @@ class Comparison:
     def levels(self) -> tuple[Level, ...]:
         """Those that both runs cluster, from left to right."""
         old, new = self.tables("fine")
-        both = all(side.method.clusters_coarse for side in self.sides) and old["parent"].equals(new["parent"])
+        both = all("coarse" in side.clustered_levels for side in self.sides) and old["parent"].equals(
+            new["parent"]
+        )
         return ("coarse", "fine") if both else ("fine",)
 
     @cached_property

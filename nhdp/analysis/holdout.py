@@ -122,8 +122,8 @@ def ranking_score(priority: Floats, area: Floats, later_counts: Floats) -> Score
 
 
 def clearly_differ(first: Score, second: Score, group: Integers) -> bool:
-    """Whether the squared errors differ by two standard errors, taking coarse units as independent."""
-    gaps = np.bincount(group, first.errors**2 - second.errors**2)
+    """Whether the squared errors differ by two standard errors, taken over the coarse units, if any."""
+    gaps = np.bincount(group if group.any() else np.arange(len(group)), first.errors**2 - second.errors**2)
     return len(gaps) > 1 and bool(abs(gaps.mean()) > 2 * gaps.std(ddof=1) / np.sqrt(len(gaps)))
 
 

@@ -52,9 +52,13 @@ class Analysis:
         return Trends(self.densities, self.fit) if isinstance(self.fit, History) else None
 
     @property
+    def has_one_level(self) -> bool:
+        return self.densities.geography.has_one_level
+
+    @property
     def clustered_levels(self) -> tuple[Level, ...]:
         """From left to right."""
-        return ("coarse", "fine") if self.method.clusters_coarse else ("fine",)
+        return ("coarse", "fine") if self.method.clusters_coarse and not self.has_one_level else ("fine",)
 
     @property
     def is_unsorted(self) -> bool:
@@ -143,7 +147,7 @@ class Analysis:
         """The densities, with ``value``, ``estimate``, the cluster's columns and ``hidden``."""
         table, group = self._units("fine"), self.fit.group
         parent_value = self._values("coarse")[group]
-        hidden = table["cluster"].isin(self.high_clusters)
+        hidden = table["cluster"].isin(self.high_clusters) & (not self.has_one_level)
         hidden &= parent_value < np.minimum(self.coarse_threshold, table["value"])
         if self.family.estimates_areas:
             over_parent = self.fit.density_draws > OVER_PARENT * self._coarse_draws[:, group]

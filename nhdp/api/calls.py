@@ -20,11 +20,13 @@ from nhdp.errors import worded
 from nhdp.exports.export import Export
 from nhdp.exports.formats import check_export
 from nhdp.folders import SAMPLE_CITY
+from nhdp.geo.card import TITLE
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.request import read_request
 from nhdp.model.fitting import run_with_bar
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.progress import progress_bar
+from nhdp.workspace.offence_groups import saved_groups
 from nhdp.workspace.run_file import read_run_file, unfitted
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
@@ -92,10 +94,14 @@ def analyze(
         try:
             with progress_bar("Reading", progress) as report:
                 reading = read_request(
-                    request, guesses.append, lambda done, file: report(done, f"Reading {file}")
+                    request,
+                    guesses.append,
+                    lambda done, file: report(done, f"Reading {file}"),
+                    saved_groups() if request.group else None,
                 )
         finally:
             say(guesses)
+        say([f"{TITLE}:", *(f"  {name}: {text}" for name, text in reading.card.items())])
         notes = [worded(note, as_keyword) for note in reading.notes]
         say(f"Note: {note}" for note in notes)
         frames = [each for each in (areas, *request.points) if isinstance(each, pd.DataFrame)]

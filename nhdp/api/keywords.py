@@ -19,7 +19,7 @@ from nhdp.model.settings import Settings
 
 _SOURCES, _LISTS = (
     ("coarse", "join", "counts", "names", "streets", "water"),
-    ("county", "value", "without_busiest"),
+    ("county", "value", "without_busiest", "table"),
 )
 # The flags --from and --to, and the two arguments that come first.
 _ALIASES = {"from_": "start", "from": "start", "to": "end"}

@@ -22,7 +22,7 @@ from nhdp.commands.request_options import RequestOptions, read_aloud
 from nhdp.model.settings import Settings
 
 if TYPE_CHECKING:
-    from nhdp.geo.request import Request
+    pass
 
 EveryOption = Annotated[
     str | None,
@@ -60,7 +60,7 @@ def analyze(
     asked = {name.strip(): text.strip() for name, _, text in (change.partition("=") for change in changes)}
     usual = usual_settings(not request.column, asked | ({"preset": preset} if preset else {}))
     base = Settings(model=model or asked.get("model", usual.model))
-    _run(request, settings_from(preset, seed, changes, base), export, as_json)
+    _run(options, settings_from(preset, seed, changes, base), export, as_json)
 
 
 def trends(
@@ -78,18 +78,19 @@ def trends(
     """
     settings = settings_from(None, seed, changes, Settings(model="history", every=every or "auto"))
     opening = "trends" if settings.family.needs_periods else ""
-    _run(options.request(), settings, replace(export, layer=export.layer or opening), as_json)
+    _run(options, settings, replace(export, layer=export.layer or opening), as_json)
 
 
-def _run(request: "Request", settings: Settings, export: ExportOptions, as_json: bool) -> None:
+def _run(options: RequestOptions, settings: Settings, export: ExportOptions, as_json: bool) -> None:
     from nhdp.analysis.detail import USUAL_DETAIL
     from nhdp.views.text.findings import findings
     from nhdp.workspace.run_file import unfitted
 
+    request = options.request()
     export = replace(export, detail=export.detail or str(USUAL_DETAIL))
     export.check()
     check_not_an_input(export.out, request.files)
-    source = unfitted(read_aloud(request).densities, request.files)
+    source = unfitted(read_aloud(request, options.unmatched).densities, request.files)
     analysis = export.write(source.with_fit(fit_aloud(source, settings))).analysis
     give_hints(analysis)
     ledger, sentences = analysis.densities.ledger, findings(analysis, export.above)

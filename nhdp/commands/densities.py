@@ -39,7 +39,7 @@ def densities(
     request = options.request()
     check_target(out, (*TABLE_SUFFIXES, *MAP_SUFFIXES, run_file.SUFFIX))
     check_not_an_input(out, request.files)
-    reading = read_aloud(request)
+    reading = read_aloud(request, options.unmatched)
     result, names = reading.densities, reading.densities.geography.names
     if (suffix := out.suffix.lower()) == run_file.SUFFIX:
         write_file(run_file.run_file_bytes(run_file.unfitted(result, request.files)), out)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from nhdp.commands.options import listed_values, option, with_flags
+from nhdp.commands.options import check_not_an_input, listed_values, option, with_flags
 from nhdp.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,16 +19,14 @@ if TYPE_CHECKING:
 class RequestOptions:
     fine: Annotated[
         Path,
-        option(
-            "--fine", "FILE", "The small areas: shapefile, zip, GeoJSON, TopoJSON, GeoPackage, GeoParquet."
-        ),
+        option("--fine", "FILE", "The small areas: a shapefile, GeoJSON, a GeoPackage, KML and more."),
     ]
     coarse: Annotated[
         Path | None, option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
     ] = None
     id: Annotated[str | None, option("--id", "COL", "The column of --fine that holds ids.")] = None
     parent: Annotated[
-        str | None, option("--parent", "COL", "The column of --fine that names the large area.")
+        str | None, option("--parent", "COL", "The column of --fine that names the large area, or none.")
     ] = None
     coarse_id: Annotated[
         str | None, option("--coarse-id", "COL", "The column of --coarse that holds ids.")
@@ -89,6 +87,20 @@ class RequestOptions:
     address: Annotated[
         str | None, option("--address", "COL", "The addresses whose streets name the areas, or none.")
     ] = None
+    offence: Annotated[str | None, option("--offence", "COL", "The column of offences, or none.")] = None
+    count: Annotated[
+        str | None, option("--count", "COL", "How many incidents a row stands for, or none.")
+    ] = None
+    area: Annotated[
+        str | None, option("--area", "COL", "Place incidents by the small area's id in this column.")
+    ] = None
+    table: Annotated[
+        list[str] | None,
+        option("--table", "TEXT", "Read only the files or sheets with this in their names. Can be repeated."),
+    ] = None
+    unmatched: Annotated[
+        Path | None, option("--unmatched", "FILE", "Write every id that a table and the map don't share.")
+    ] = None
 
     start: Annotated[str | None, option("--from", "DAY", "The first day, as 2024-03-31.")] = None
     end: Annotated[str | None, option("--to", "DAY", "The last day, which is included.")] = None
@@ -110,7 +122,8 @@ class RequestOptions:
         option(
             "--group",
             "NAME",
-            "Keep a group of offences: violent, all-violence, property, homicide, robbery, burglary.",
+            "Keep a group of offences: violent, all-violence, property, homicide, robbery, burglary, or "
+            "one saved in the app.",
         ),
     ] = None
     once: Annotated[bool, typer.Option("--once", help="Count an incident with several rows once.")] = False
@@ -132,15 +145,23 @@ class RequestOptions:
     def request(self) -> "Request":
         from nhdp.geo.request import Request
 
-        given = {name: value for name, value in vars(self).items() if value is not None}
+        given = {
+            name: value for name, value in vars(self).items() if value is not None and name != "unmatched"
+        }
         lists: dict[str, Any] = {"county": listed_values(self.county), "where": _filters(self.where or [])}
         return Request(**given | lists)
 
 
-def read_aloud(request: "Request") -> "Reading":
+def read_aloud(request: "Request", unmatched: Path | None = None) -> "Reading":
     """With the guesses, the progress and the notes on stderr."""
+    from nhdp.geo.card import TITLE
     from nhdp.geo.request import read_request
+    from nhdp.geo.writing import check_target, write_unit_table
+    from nhdp.workspace.offence_groups import saved_groups
 
+    if unmatched:
+        check_target(unmatched)
+        check_not_an_input(unmatched, request.files)
     told = set()
 
     def progress(done: float, name: str) -> None:
@@ -148,7 +169,14 @@ def read_aloud(request: "Request") -> "Reading":
             told.add((name, int(done * 10)))
             typer.echo(f"Reading {name} ({done:.0%} of all)", err=True)
 
-    reading = read_request(request, partial(typer.echo, err=True), progress)
+    reading = read_request(
+        request, partial(typer.echo, err=True), progress, saved_groups() if request.group else None
+    )
+    typer.echo(
+        "\n  ".join([f"{TITLE}:", *(f"{name}: {text}" for name, text in reading.card.items())]), err=True
+    )
+    if unmatched:
+        write_unit_table(reading.densities.geography.unmatched_table(), unmatched)
     for note in reading.notes:
         typer.echo(f"Note: {with_flags(note)}", err=True)
     return reading

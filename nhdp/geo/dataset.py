@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from nhdp.errors import InputError
-from nhdp.geo import gaps, hazards
+from nhdp.geo import gaps, hazards, strays
 from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
@@ -32,13 +32,18 @@ _sharing = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``files`` names the sources of the rows, and ``row_notes`` says what was odd about them."""
+    """``files`` names the sources of the rows, and ``row_notes`` says what was odd about them.
+
+    ``recorded`` is the period that they really cover, and ``facts`` says how they were read.
+    """
 
     geography: Geography
     rows: Rows
     offence_column: str | None = None
     files: tuple[str, ...] = ()
     row_notes: tuple[str, ...] = ()
+    recorded: Period | None = None
+    facts: dict[str, str] = field(default_factory=dict)
     _shares: dict[float, sparse.csr_array] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -67,7 +72,18 @@ class Dataset:
     @cached_property
     def period(self) -> Period:
         """What a selection with no dates covers."""
-        return hazards.main_period(self.rows)
+        return self.recorded or strays.main_period(self.rows)
+
+    @cached_property
+    def offence_sizes(self) -> dict[str, float]:
+        """The incidents of each offence, in all the rows."""
+        rows = self.rows
+        if self.offence_column not in rows.categories:
+            return {name: float(np.nansum(counts)) for name, counts in rows.counts.items()}
+        codes, labels = rows.categories[self.offence_column]
+        weights = np.nansum(list(rows.counts.values()), axis=0) if rows.counts else rows.weight
+        sizes = np.bincount(codes, None if weights is None else np.nan_to_num(weights), len(labels))
+        return dict(zip(labels, sizes.tolist(), strict=True))
 
     @cached_property
     def piles(self) -> NDArray[np.intp]:
@@ -94,7 +110,7 @@ class Dataset:
                 f"{describe_dates(*period)}."
             )
         if not rows.stated_period:
-            notes += hazards.stray_notes(rows, self.period, period) + gaps.gap_notes(rows, period, step)
+            notes += strays.stray_notes(rows, self.period, period) + gaps.gap_notes(rows, period, step)
         geography, skipped = self.geography.cut(region), gaps.skipped_cells(rows, region, period, step)
         silent = gaps.silent_cells(counts.by_step, geography) & ~skipped
         if silent.any() and (

@@ -5,10 +5,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nhdp.geo.geography import Geography
-from nhdp.geo.hazards import UNBROKEN_DAYS, positions
 from nhdp.geo.periods import Period, Resolution, day_number, day_of_number
 from nhdp.geo.rows import FIRST_PLACE, Rows
 from nhdp.geo.selection import describe_dates
+from nhdp.geo.strays import UNBROKEN_DAYS, positions
 from nhdp.wording import counted, listed
 
 _GAP_OVER_USUAL = 30
@@ -47,6 +47,11 @@ def gap_notes(rows: Rows, period: Period, step: Resolution) -> list[str]:
         return [
             f"The files have no rows at all for {counted(len(empty), step)} of this period ({names}), "
             f"{advice}"
+        ]
+    if len(thin := period.first_days(step)[_is_thin(rows, period, step)]):
+        return [
+            f"The files have almost no rows for {counted(len(thin), step)} of this period "
+            f"({listed(_step_names(thin, step), 3)}), {advice}"
         ]
     if not (stretches := _empty_stretches(rows, period)):
         return []
@@ -100,6 +105,13 @@ def silent_cells(counts: NDArray[np.float64], region: Geography) -> NDArray[np.b
     stretch = np.cumsum(begins).reshape(totals.shape)
     missed = np.bincount(stretch.ravel(), (expected * is_empty).ravel())[stretch]
     return (is_empty & (expected > 0) & (missed >= _SILENT_FROM))[parent]
+
+
+def _is_thin(rows: Rows, period: Period, step: Resolution) -> NDArray[np.bool_]:
+    """The ends are left out, since they may be only partly covered."""
+    is_thin = recorded_shares(rows, period, step) == 0
+    is_thin[[0, -1]] = False
+    return is_thin
 
 
 def _limits(period: Period, step: Resolution) -> NDArray[np.int32]:

@@ -1,5 +1,6 @@
 """The units of the two levels, and how they nest."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -18,6 +19,7 @@ from nhdp.wording import counted, listed
 
 DEGREES = "EPSG:4326"
 NO_PARENT = ""
+WHOLE_MAP = "whole map"  # the one parent of a layer that has none
 _TOUCHING = 1e-5  # degrees: about a metre
 
 
@@ -35,6 +37,21 @@ class Geography:
     notes: tuple[str, ...] = ()
     measures: pd.DataFrame = field(default_factory=pd.DataFrame)
     places: Places = field(default_factory=Places)
+    unmatched: tuple[tuple[str, str, str], ...] = ()
+
+    @property
+    def has_one_level(self) -> bool:
+        return self.coarse["id"].tolist() == [WHOLE_MAP]
+
+    def with_unmatched(self, file: str, unknown: Iterable[str], absent: Iterable[str] = ()) -> "Geography":
+        """The ids of a file that are not on the map, and those of the map that the file lacks."""
+        found = [(file, id, "not on the map") for id in unknown if id] + [
+            (file, id, "not in the file") for id in absent
+        ]
+        return replace(self, unmatched=(*self.unmatched, *found))
+
+    def unmatched_table(self) -> pd.DataFrame:
+        return pd.DataFrame(list(self.unmatched), columns=["file", "id", "fault"], dtype="str")
 
     @property
     def has_shapes(self) -> bool:

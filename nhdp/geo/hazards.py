@@ -1,4 +1,4 @@
-"""What is true of the rows, but would mislead: stray dates, and piles on one point."""
+"""What is true of the rows, but would mislead: piles on one point, repeats, and rows off the map."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -8,54 +8,12 @@ from numpy.typing import NDArray
 
 from nhdp.errors import Note
 from nhdp.geo.ledger import Ledger
-from nhdp.geo.periods import Period, day_number, day_of_number
 from nhdp.geo.rows import FIRST_PLACE, Rows
-from nhdp.wording import counted, listed
+from nhdp.wording import counted
 
-_THIN = 0.05  # a year is thin below this share of the busiest; strays are under this share of all rows
-UNBROKEN_DAYS = 7
-_STRETCH_DAYS = 365
 TOO_FEW, OF_NO_CONSEQUENCE = 0.002, "which is too few to change the map."
+_MANY_UNLOCATED = 1 / 3
 _SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
-
-
-def main_period(rows: Rows) -> Period:
-    """The rows' period, less a few dates at either end that would stretch it by over a year."""
-    days = rows.day[rows.undated :]
-    if rows.points is None or rows.stated_period:
-        return rows.stated_period or rows.period
-    year_starts = np.searchsorted(days, rows.period.first_days("year").astype(np.int32))
-    in_year = np.diff(year_starts, append=len(days))
-    busy = np.flatnonzero((in_year >= _THIN * in_year.max()) & (in_year > 1))
-    if not len(busy):
-        return rows.period
-    first, last = year_starts[busy[0]], year_starts[busy[-1]] + in_year[busy[-1]] - 1
-    # Files cut by UTC date begin with a few hours of the year before, which are no strays.
-    breaks = np.flatnonzero(np.diff(days) > UNBROKEN_DAYS)
-    first = breaks[breaks < first].max(initial=-1) + 1
-    last = breaks[breaks >= last].min(initial=len(days) - 1)
-    first = first if days[first] - days[0] > _STRETCH_DAYS else 0
-    last = last if days[-1] - days[last] > _STRETCH_DAYS else len(days) - 1
-    if last + 1 - first < (1 - _THIN) * len(days):
-        return rows.period
-    return Period(day_of_number(days[first]), day_of_number(days[last])).widened(rows.resolution)
-
-
-def stray_notes(rows: Rows, main: Period, chosen: Period) -> list[str]:
-    """On strays that the chosen period leaves out only because it is the main one."""
-    days, notes = rows.day[rows.undated :], []
-    early, late = positions(days, main)
-    for strays, word, is_cut in (
-        (days[:early], "before", chosen.start == main.start),
-        (days[late:], "after", chosen.end == main.end),
-    ):
-        if len(strays) and is_cut:
-            dates = listed((day_of_number(day) for day in np.unique(strays)), 3)
-            notes.append(
-                f"Stray dates long {word} the rest would stretch the period and lower every density, so they "
-                f"are filtered out: {counted(len(strays), 'row')}, on {dates}. Set the dates to include them."
-            )
-    return notes
 
 
 def find_piles(rows: Rows) -> NDArray[np.intp]:
@@ -108,13 +66,18 @@ def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
             "all. To avoid that, count each incident once."
         )
         notes.append(Note.on("once", text))
+    chosen = ledger.counted + ledger.no_location + ledger.outside
+    if ledger.no_location > _MANY_UNLOCATED * chosen:
+        notes.append(
+            f"None of the {counted(chosen, 'chosen row')} has a location, so the map is empty. Police often "
+            "withhold the places of some offences."
+            if ledger.no_location == chosen
+            else f"Of the {chosen:,} chosen rows, {ledger.no_location:,} have no location, so the densities "
+            "are too low."
+        )
     if ledger.outside > ledger.counted + ledger.filtered_out:
         notes.append(
             f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "
             "if the files cover a wider area. If not, check the boundaries and the coordinate system."
         )
     return notes
-
-
-def positions(days: NDArray[np.int32], period: Period) -> NDArray[np.intp]:
-    return np.searchsorted(days, np.array([day_number(period.start), day_number(period.end) + 1], np.int32))

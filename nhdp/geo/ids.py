@@ -9,12 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 GEOID_PREFIX = r"\d{3}[0-9A-Z]{4}US"
+GISJOIN = (
+    r"^G(\d\d)0(\d{3})0(\d{6}(?:\d|\d{4})?|)$"  # NHGIS's GEOID, with a zero after the state and the county
+)
+_TRACT_NAME = re.compile(r"(?i)(?:(?:census )?tract )?(\d{1,4})(?:\.(\d\d?))?(?:[,;] .*county.*)?")
+_PLAINLY_A_TRACT = re.compile(r"(?i)\d{1,4}\.(?!0+$)\d\d?|(census )?tract \d.*")
 
 
 def loose_form(text: str) -> str:
     """The same for ``06075``, ``6075``, ``6075.0`` and ``0500000US06075``, and for any letter case."""
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     text = re.sub(r"""^(?:'|="(?=.*"$))(.*?)"?$""", r"\1", text)  # How spreadsheets are told to keep text.
+    text = re.sub(GISJOIN, r"\1\2\3", text)
     if re.fullmatch(r"[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})+", text):
         text = re.sub(r"\D", "", text)
     # Scientific notation is an id only while it has every digit.
@@ -26,6 +32,27 @@ def loose_form(text: str) -> str:
 
 def find_ids(wanted: Iterable[str], known: Iterable[str]) -> NDArray[np.int32]:
     """The position of each id among the known ones, or -1. A loose match counts if it is the only one."""
+    wanted, known = list(wanted), list(known)
+    found = _find(wanted, known)
+    if (found >= 0).all() or not any(map(_PLAINLY_A_TRACT.fullmatch, [*wanted, *known])):
+        return found
+    # 200 can be the tract 2 or the tract 200, so the reading that matches more goes first.
+    codes = [_tract_code(name) for name in known]
+    if len(set(codes)) < len(codes):  # as in two counties
+        return found
+    as_tracts = _find([_tract_code(name) for name in wanted], codes)
+    first, second = sorted((found, as_tracts), key=lambda each: -len(set(each) - {-1}))
+    return np.where((first < 0) & ~np.isin(second, first), second, first)
+
+
+def _tract_code(text: str) -> str:
+    """The tract 8.01 has the code 000801, which ends its GEOID."""
+    if name := _TRACT_NAME.fullmatch(text.strip()):
+        return name[1].zfill(4) + (name[2] or "").ljust(2, "0")
+    return text[-6:] if re.fullmatch(r"\d{10,11}", text) else text
+
+
+def _find(wanted: list[str], known: list[str]) -> NDArray[np.int32]:
     exact = {name: position for position, name in enumerate(known)}
     forms = [loose_form(name) for name in exact]
     uses = Counter(forms)

@@ -12,7 +12,7 @@ OUTCOMES = {
     "outside": ("Outside the map", "Has a location, but in none of the boundaries."),
     "other_units": ("In other units", "Coordinates in feet or metres among degrees, or the reverse."),
     "no_date": ("No date", "The date is blank or can't be read."),
-    "no_count": ("No count", "A row of a table of counts whose count is blank."),
+    "no_count": ("No count", "The row's count is blank."),
     "repeated": ("Repeats", "A further row of an incident that is counted once."),
     "piled": ("On a pile", "On one of the points that hold implausibly many incidents."),
     "malformed": ("Malformed", "Has more cells than the header, so its columns can't be told apart."),

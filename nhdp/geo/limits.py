@@ -26,7 +26,9 @@ _CUT = "Export fewer years or columns, or only your region."
 FILE_SIZE = Limit(20 * _GB, "GB a file", _CUT)
 UNPACKED_SIZE = Limit(20 * _GB, "GB unpacked", _CUT)
 # Workbooks and GeoJSON can't be read a block at a time.
-IN_MEMORY_SIZE = Limit(2 * _GB, "GB for a workbook or GeoJSON", "Save it as CSV, Parquet or a GeoPackage.")
+IN_MEMORY_SIZE = Limit(
+    2 * _GB, "GB for a format that is read whole", "Save it as CSV, Parquet or a GeoPackage."
+)
 ZIP_MEMBERS = Limit(5_000, "files in a zip", "Zip only the files that you need.")
 ROWS = Limit(100_000_000, "rows", "Export fewer years, or only your region.")
 COLUMNS = Limit(20_000, "columns", "Export only the columns that you need.")

@@ -1,53 +1,24 @@
-"""Groups of offences, found from the names or the US codes in a file."""
+"""Groups of offences: the usual ones, found from a file's labels, and those that a user has saved."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from nhdp.errors import InputError
+from nhdp.geo.ids import loose_form
+from nhdp.geo.offence_kinds import kinds_of
+from nhdp.wording import listed
 
-# Each kind's words; its summary UCR code; its NIBRS and Illinois FBI codes. The first match wins.
-_KINDS = {
-    "": (r"recover|possess|receiv|fraud|identity|\btools?\b|\bnon criminal", "", ""),
-    "homicide": (
-        r"homicid|murder|manslaughter|\bmord|totschlag|meurtre|asesinato|feminicid",
-        "100",
-        "09A 09B 01A 01B",
-    ),
-    "rape": (
-        r"\brape|sex\w* (assault|abuse)|violacion|estupro|vergewaltigung|\bviols?\b",
-        "200",
-        "11A 11B 11C 02",
-    ),
-    "robbery": (r"robber|carjack|\braub|\broubo", "300", "120 03"),
-    "aggravated assault": (
-        r"\bagg\w* (assault|battery)|(assault|battery)\W+agg|felony assault"
-        r"|assault w\w*\W+(a )?(dangerous|deadly)",
-        "400",
-        "13A 04A 04B",
-    ),
-    "other violence": (
-        r"assault|battery|violen|sex\w* offen|lesion|korperverletzung",
-        "800 1700",
-        "13B 13C 11D 08A 08B 17",
-    ),
-    "burglary": (r"burglar|breaking|break and enter|einbruch|cambriolage", "500", "220 05"),
-    "theft": (
-        r"theft|larceny|shoplift|stolen vehicle|vehicle crime|hurto|furto|diebstahl",
-        "600 700",
-        "23A 23B 23C 23D 23E 23F 23G 23H 240 06 07",
-    ),
-    "arson": (r"\barson\b|brandstiftung", "900", "200 09"),
-}
-_FITTING_SHARE = 0.75  # of a column's distinct codes
+Saved = Mapping[str, Sequence[str]]
+
+_SERIOUS, _MIXED, _LESSER = ("homicide", "rape", "aggravated assault"), "all violence", "other violence"
 _VIOLENT = ("homicide", "rape", "robbery", "aggravated assault")
-_GROUPS = {
+GROUPS = {
     "violent": ("Violent crime, as in the paper", _VIOLENT),
-    "all-violence": ("All violence, with lesser assaults", (*_VIOLENT, "other violence")),
+    "all-violence": ("All violence, with lesser assaults", (*_VIOLENT, _LESSER)),
     "property": ("Property crime", ("burglary", "theft", "arson")),
     **{kind: (kind.capitalize(), (kind,)) for kind in ("homicide", "robbery", "burglary")},
 }
+_MOST_NAMED, _LARGEST_LEFT_OUT = 40, 5
 
 
 @dataclass(frozen=True)
@@ -58,62 +29,72 @@ class OffenceGroup:
     column: str
     labels: tuple[str, ...]
     missing: tuple[str, ...]
+    doubt: str = ""
 
     @property
     def caveat(self) -> str:
-        return f"The files name no {' or '.join(self.missing)}." if self.missing else ""
+        lacking = f"The files name no {' or '.join(self.missing)}." * bool(self.missing)
+        return f"{lacking} {self.doubt}".strip()
 
-    def describe(self) -> str:
-        return f"{self.title}: {'; '.join(self.labels)}. {self.caveat}".strip()
+    def describe(self, sizes: Mapping[str, float] | None = None) -> str:
+        """``sizes`` has the incidents of each label of the column."""
+        taken = describe_choice(self.labels, sizes) if sizes else f"{'; '.join(self.labels)}."
+        return f"{self.title}: {taken} {self.caveat}".strip()
 
 
-def offence_groups(column: str, labels: Sequence[str]) -> dict[str, OffenceGroup]:
+def describe_choice(labels: Sequence[str], sizes: Mapping[str, float]) -> str:
+    """What is taken in, and the largest that are left out."""
+    order = sorted(sizes, key=lambda label: -sizes[label])
+    taken, left = (
+        [f"{label or '(blank)'} ({sizes[label]:,.0f})" for label in order if (label in labels) == is_in]
+        for is_in in (True, False)
+    )
+    more = f"; and {len(taken) - _MOST_NAMED:,} more" * (len(taken) > _MOST_NAMED)
+    return (
+        f"{'; '.join(taken[:_MOST_NAMED])}{more}."
+        + f" The largest left out: {'; '.join(left[:_LARGEST_LEFT_OUT])}." * bool(left)
+    )
+
+
+def offence_groups(column: str, labels: Sequence[str], saved: Saved | None = None) -> dict[str, OffenceGroup]:
     """The groups that some label belongs to, by name."""
-    kind_of, found = _kinds(column, labels), {}
-    for name, (title, kinds) in _GROUPS.items():
-        if members := tuple(label for label in labels if kind_of[label] in kinds):
-            missing = tuple(kind for kind in kinds if kind not in kind_of.values())
-            found[name] = OffenceGroup(title, column, members, missing)
-    return found
+    kind_of = kinds_of(column, tuple(labels))
+    found = {name: _usual_group(title, kinds, column, kind_of) for name, (title, kinds) in GROUPS.items()}
+    for name, wanted in (saved or {}).items():
+        forms, present = {loose_form(label) for label in wanted}, set(map(loose_form, labels))
+        absent = [label for label in wanted if loose_form(label) not in present]
+        members = tuple(label for label in labels if loose_form(label) in forms)
+        found[name] = OffenceGroup(name, column, members, (), f"No row has {listed(absent)}." * bool(absent))
+    return {name: group for name, group in found.items() if group.labels}
 
 
-def find_group(name: str, column: str | None, choices: Mapping[str, Sequence[str]]) -> OffenceGroup:
-    if name not in _GROUPS:
-        raise InputError(f"There is no offence group called {name!r}. Choose from: {', '.join(_GROUPS)}.")
-    groups = offence_groups(column, choices[column]) if column else {}
+def find_group(
+    name: str, column: str | None, choices: Mapping[str, Sequence[str]], saved: Saved | None = None
+) -> OffenceGroup:
+    if name not in (names := [*GROUPS, *(saved or ())]):
+        raise InputError(f"There is no offence group called {name!r}. Choose from: {', '.join(names)}.")
+    groups = offence_groups(column, choices[column], saved) if column else {}
     if name not in groups:
         where = (
-            f"No offence in {column} is plainly in the group {name}"
+            f"No offence in {column} is plainly in the group {name}. It has {listed(choices[column])}"
             if column
             else "No column of offences was found"
         )
-        raise InputError(f"{where}. Name the offences instead.", about=("where",))
+        raise InputError(f"{where}. Choose another column, or name the offences.", about=("offence", "where"))
     return groups[name]
 
 
-def _kinds(column: str, labels: Sequence[str]) -> dict[str, str]:
-    codes = [re.sub(r"\.0$", "", label.strip().upper()) for label in labels if label]
-    # A bare number means different things in different schemes, so the column as a whole must fit one.
-    is_summary = bool(re.search("ucr", column, re.IGNORECASE)) and _mostly(r"[12]?\d00", codes)
-    is_detailed = _mostly(r"\d\d[0A-Z]?", codes) and any(re.fullmatch(r"\d\d[A-Z]", code) for code in codes)
-
-    def kind(label: str) -> str:
-        text = (
-            unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode().lower().replace("-", " ")
+def _usual_group(title: str, kinds: tuple[str, ...], column: str, kind_of: Mapping[str, str]) -> OffenceGroup:
+    mixed, lesser = ([label for label in kind_of if kind_of[label] == kind] for kind in (_MIXED, _LESSER))
+    missing, doubt = [kind for kind in kinds if kind not in kind_of.values()], ""
+    if mixed and (_LESSER in kinds or (kinds == _VIOLENT and "aggravated assault" in missing)):
+        missing = [kind for kind in missing if kind not in (*_SERIOUS, _LESSER)]
+        doubt = f"{listed(mixed)} also holds lesser assaults, which the files don't tell apart." * (
+            kinds == _VIOLENT
         )
-        code = re.sub(r"\.0$", "", label.strip().upper())
-        for name, (words, summary, detailed) in _KINDS.items():
-            schemes = summary.split() * is_summary + detailed.split() * is_detailed
-            if re.search(words, text) or code in schemes:
-                return name
-        return ""
-
-    return {label: kind(label) for label in labels}
-
-
-def _mostly(scheme: str, codes: list[str]) -> bool:
-    """Agencies add a few codes of their own, and fill gaps with 999, 0 or a word."""
-    fits = [
-        bool(re.fullmatch(scheme, code)) for code in codes if not re.fullmatch(r"9{2,}|0+|-\d+|\D+", code)
-    ]
-    return bool(fits) and sum(fits) >= _FITTING_SHARE * len(fits)
+        kinds = (*kinds, _MIXED)
+    elif kinds == _VIOLENT and lesser and "aggravated assault" in missing:
+        doubt = f"Serious assaults may be among {listed(lesser, 3)}, which the group all-violence takes in."
+    return OffenceGroup(
+        title, column, tuple(label for label in kind_of if kind_of[label] in kinds), tuple(missing), doubt
+    )

@@ -33,6 +33,8 @@ def profile_of(
     by_row = shares[place]
     row = np.repeat(counted, np.diff(by_row.indptr))
     unit, share = by_row.indices.astype(np.intp), by_row.data
+    weights = None if rows.weight is None else np.nan_to_num(rows.weight[counted])
+    share = share if weights is None else share * np.repeat(weights, np.diff(by_row.indptr))
     is_told = (np.bincount(unit, share, units) >= _FEWEST)[:, None]
 
     def by_code(codes: NDArray[np.integer] | None, kinds: int) -> NDArray[np.float64]:
@@ -57,7 +59,7 @@ def profile_of(
         by_code(codes, len(names)),
         by_code((rows.day[row] + _THURSDAY) % 7 if has_days else None, 7),
         by_code(None if rows.hour is None else rows.hour[row], NO_HOUR),
-        *_busiest_points(np.bincount(place, minlength=shares.shape[0]), shares, is_told),
+        *_busiest_points(np.bincount(place, weights, shares.shape[0]), shares, is_told),
     )
 
 

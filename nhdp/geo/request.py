@@ -10,28 +10,50 @@ from typing import Any, NamedTuple
 import pyproj
 
 from nhdp.errors import InputError, Note
+from nhdp.geo.card import reading_card
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.densities import Densities
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column, require_column
 from nhdp.geo.names import Level
-from nhdp.geo.offences import find_group
+from nhdp.geo.offences import Saved, find_group
 from nhdp.geo.periods import Period
+from nhdp.geo.reading.boundaries.census import as_plain_table
 from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
-from nhdp.geo.reading.boundaries.guesses import guess_boundary_columns
+from nhdp.geo.reading.boundaries.guesses import census_level, guess_boundary_columns
 from nhdp.geo.reading.boundaries.layers import Layer
 from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
 from nhdp.geo.reading.boundaries.nesting import build_geography
-from nhdp.geo.reading.columns.incidents import IncidentColumns, columns_of_each, guess_incident_columns
+from nhdp.geo.reading.columns.area_ids import guess_id_column
+from nhdp.geo.reading.columns.dates import describe_sample_days, likely_date_columns
+from nhdp.geo.reading.columns.incidents import (
+    IncidentColumns,
+    columns_of_each,
+    guess_incident_columns,
+    with_area,
+)
 from nhdp.geo.reading.columns.locations import named_coordinates
 from nhdp.geo.reading.counts.count_tables import guess_count_columns, read_counts
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.formats.text import read_text
+from nhdp.geo.reading.incidents.kinds import incident_tables, picked_tables, unread_notes
 from nhdp.geo.reading.incidents.pipeline import Progress, read_incidents
 from nhdp.geo.reading.sources import Source, layer_of, table_of, tables_of, with_surroundings
 from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Selection
 
-_OF_POINTS = ("x", "y", "crs", "location", "incident_id", "address", "day_first")
+_OF_POINTS = (
+    "x",
+    "y",
+    "crs",
+    "location",
+    "incident_id",
+    "address",
+    "day_first",
+    "offence",
+    "count",
+    "area",
+    "table",
+)
 _OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per")
 _DETAILS = {
     "coarse": ("coarse_id", "coarse_layer", "coarse_crs"),
@@ -76,6 +98,10 @@ class Request:
     day_first: bool | None = None
     incident_id: str | None = None
     address: str | None = None
+    offence: str | None = None
+    count: str | None = None
+    area: str | None = None
+    table: Sequence[str] = ()
 
     start: Day | str | None = None
     end: Day | str | None = None
@@ -130,7 +156,11 @@ class Request:
         if self.has("points") == self.has("counts"):
             raise InputError("Give either incidents, or a table of counts.", about=("points", "counts"))
         if self.has("counts") != self.has("value"):
-            raise InputError("A table of counts goes with the name of its column.", about=("counts", "value"))
+            raise InputError(
+                "A table of counts goes with the name of its column. If each row is one incident, give it "
+                "as incidents, even with no coordinates.",
+                about=("counts", "value", "points"),
+            )
         if self.has("counts"):
             self._refuse(_OF_POINTS, "This setting is for incidents. Leave it out with a table of counts.")
         if self.location:
@@ -150,9 +180,12 @@ class Reading(NamedTuple):
     has_points: bool
     notes: tuple[str, ...]  # on all that was odd or left out
     crs: pyproj.CRS | str  # that the small areas came in
+    card: dict[str, str]
 
 
-def read_request(request: Request, tell: Callable[[str], object], progress: Progress) -> Reading:
+def read_request(
+    request: Request, tell: Callable[[str], object], progress: Progress, saved: Saved | None = None
+) -> Reading:
     """``tell`` is given each guess as it is made, so that it is known even if reading then fails."""
     start, end = _day(request.start, "start"), _day(request.end, "end")
     fine = cut_to_counties(
@@ -177,25 +210,30 @@ def read_request(request: Request, tell: Callable[[str], object], progress: Prog
         end=end,
         only=_region(request.only, geography),
     )
+    unread: tuple[str, ...] = ()
     if request.column:
         dataset = Dataset.of_boundaries(geography)
     elif request.counts is not None:
         dataset = _from_counts(request, table_of(request.counts, "counts"), geography, tell)
     else:
-        tables = tables_of(request.points, "incidents")
-        each = _incident_columns(request, tables, Period(start, end) if start and end else None, tell)
+        given = tables_of(request.points, "incidents")
+        tables = picked_tables(given, request.table) if request.table else incident_tables(given)
+        unread = unread_notes(given, tables)
+        each = _incident_columns(
+            request, tables, geography, Period(start, end) if start and end else None, tell
+        )
         dataset = read_incidents(
             tables, geography, each, None if request.group else list(selection.where), progress
         )
     if request.group:
-        group = find_group(request.group, dataset.offence_column, dataset.choices)
+        group = find_group(request.group, dataset.offence_column, dataset.choices, saved)
         if find_column(group.column, selection.where):
             raise InputError(f"Two filters choose from {group.column}. Give one.", about=("group", "where"))
-        tell(group.describe())
+        tell(group.describe(dataset.offence_sizes))
         selection = selection.model_copy(update={"where": selection.where | {group.column: group.labels}})
     densities = dataset.densities(selection)
-    notes = (*dataset.notes, *densities.notes, *densities.describe_left_out())
-    return Reading(densities, dataset.has_points, notes, fine.crs)
+    notes = (*unread, *dataset.notes, *densities.notes, *densities.describe_left_out())
+    return Reading(densities, dataset.has_points, notes, fine.crs, reading_card(dataset, densities))
 
 
 def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> Geography:
@@ -209,7 +247,9 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
     if request.land:
         columns = replace(columns, land=require_column(request.land, fine.columns, fine.name))
     if coarse and request.coarse_id:
-        columns = replace(columns, coarse_id=require_column(request.coarse_id, coarse.columns, coarse.name))
+        columns = replace(
+            columns, coarse_id=require_column(request.coarse_id, coarse.id_choices, coarse.name)
+        )
     if request.name_column:
         named = (
             None
@@ -217,7 +257,8 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
             else require_column(request.name_column, fine.columns, fine.name)
         )
         columns = replace(columns, name=named)
-    source = columns.parent or (f"from {coarse.name}" if coarse else "from the census GEOID")
+    implied = "from the census GEOID" if census_level(fine, columns.id) else "none"
+    source = columns.parent or (f"from {coarse.name}" if coarse else implied)
     tell(
         _guess(
             fine.name,
@@ -236,11 +277,16 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
     table = (
         open_joined_table(request.join) if isinstance(request.join, Path) else table_of(request.join, "join")
     )
+    tell(_guess(table.name, id=request.join_id or guess_id_column(as_plain_table(table.whole()), geography)))
     return join_table(geography, table, request.join_id)
 
 
 def _incident_columns(
-    request: Request, tables: list[TextTable], period: Period | None, tell: Callable[[str], object]
+    request: Request,
+    tables: list[TextTable],
+    geography: Geography,
+    period: Period | None,
+    tell: Callable[[str], object],
 ) -> list[IncidentColumns]:
     guess = guess_incident_columns(tables[0], request.crs or IncidentColumns.crs)
     if request.location:
@@ -248,31 +294,27 @@ def _incident_columns(
     elif request.x or request.y:
         x, y = (guess.x, guess.y) if guess.x else named_coordinates(tables[0])
         guess = replace(guess, x=request.x or x, y=request.y or y, location=None)
-    chosen = replace(
-        guess,
-        date=None if request.date == "none" else request.date or guess.date,
-        incident=None if request.incident_id == "none" else request.incident_id or guess.incident,
-        address=guess.address if request.address in (None, "none") else request.address,
-        day_first=request.day_first,
-        period=period,
-    )
-    unwanted: dict[str, Any] = {
-        name: None for name in ("date", "address") if getattr(request, name) == "none"
-    }
-    each = [replace(own, **unwanted) for own in columns_of_each(tables, chosen)]
+    if not request.date and len(rivals := likely_date_columns(tables[0].searched)) > 1:
+        readings = "; ".join(f"by {name}, {describe_sample_days(tables[0].sample[name])}" for name in rivals)
+        raise InputError(
+            f"{tables[0].name}: nothing says which column holds the day of the incident: {readings}. Choose "
+            "one.",
+            about=("date",),
+        )
+    asked = {name: getattr(request, name) for name in ("date", "address", "offence", "count", "area")}
+    asked["incident"] = request.incident_id
+    named = {name: column for name, column in asked.items() if column and column != "none"}
+    unwanted: dict[str, Any] = {name: None for name, column in asked.items() if column == "none"}
+    chosen = replace(guess, day_first=request.day_first, period=period, **named)
+    each = [
+        with_area(replace(own, **unwanted), table, geography)
+        for table, own in zip(tables, columns_of_each(tables, chosen), strict=True)
+    ]
     for i, (table, own) in enumerate(zip(tables, each, strict=True)):
         if own not in each[:i]:
-            tell(
-                _guess(
-                    table.name,
-                    x=own.x,
-                    y=own.y,
-                    location=own.location,
-                    date=own.date,
-                    incident=own.incident,
-                    address=own.address,
-                )
-            )
+            placing = ("area",) if own.area else ("x", "y", "location")
+            shown = (*placing, "date", "incident", "address", "offence", "count")
+            tell(_guess(table.name, **{name: getattr(own, name) for name in shown}))
     return each
 
 

@@ -35,7 +35,7 @@ class Rows:
 
     Rows of one incident share a code in ``incident``, and a row alone has ``ALONE``; it is ``None`` if no
     incident has several rows. Files with no dates have a ``stated_period``, whose start is every row's day.
-    ``hour`` is ``None`` if the files have no local times.
+    ``hour`` is ``None`` if the files have no local times, and ``weight`` if every row is one incident.
     """
 
     day: NDArray[np.int32]
@@ -48,6 +48,7 @@ class Rows:
     incident: NDArray[np.int32] | None = None
     stated_period: Period | None = None
     hour: NDArray[np.uint8] | None = None
+    weight: NDArray[np.float32] | None = None
 
     @property
     def undated(self) -> int:
@@ -76,4 +77,5 @@ class Rows:
             counts={name: values[order] for name, values in self.counts.items()},
             incident=None if self.incident is None else self.incident[order],
             hour=None if self.hour is None else self.hour[order],
+            weight=None if self.weight is None else self.weight[order],
         )

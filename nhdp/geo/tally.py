@@ -124,7 +124,7 @@ def _chosen(
     """The place of each chosen row, and the incidents that it stands for (NaN for a blank count)."""
     place = rows.place[span][keep]
     if not rows.counts:
-        return place, np.ones(len(place))
+        return place, np.ones(len(place)) if rows.weight is None else rows.weight[span][keep].astype(float)
     columns = list(rows.counts.values())
     counts = np.array([columns[i][span][keep] for i in where.get(COUNT_COLUMNS, range(len(columns)))])
     return place, np.where(np.isnan(counts).all(axis=0), np.nan, np.nansum(counts, axis=0))

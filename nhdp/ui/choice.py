@@ -1,6 +1,5 @@
 """The dataset and filters that the user is working on, kept across pages and reloads."""
 
-import hashlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -40,6 +39,4 @@ def choose(dataset_id: str, selection: Selection) -> None:
 
 
 def _last_choice_file() -> Path:
-    user = visitor()
-    suffix = f"-{hashlib.sha256(user.name.encode()).hexdigest()[:16]}" if user.signed_in else ""
-    return workspace_folder() / f"last_choice{suffix}.json"
+    return workspace_folder() / f"last_choice{visitor().file_suffix}.json"

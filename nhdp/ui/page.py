@@ -38,6 +38,7 @@ _STYLE = """<style>
 .st-key-run-bar [data-testid="stMarkdown"] { position: relative; top: -0.2rem; }
 .st-key-navigation { column-gap: 0.3rem; }
 .st-key-account { margin-right: 1rem; }
+.st-key-run-bar input { text-overflow: ellipsis; }
 div:has(> .st-key-script, > .st-key-script-scroll) { display: none; }
 h1 { font-size: 1.9rem !important; padding: 0.3rem 0 0.4rem !important; }
 .st-key-headline h1 { font-size: 2.8rem !important; line-height: 1.1; margin-bottom: 0.8rem; }

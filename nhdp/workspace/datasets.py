@@ -11,6 +11,7 @@ import filelock
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pydantic
 
 from nhdp import folders
 from nhdp.errors import InputError
@@ -86,6 +87,7 @@ def name_from_files(files: Sequence[str]) -> str:
 class _GeographyRecord(storage.Record):
     names: LevelNames
     notes: tuple[str, ...]
+    unmatched: tuple[tuple[str, str, str], ...] = ()
 
 
 class _RowsRecord(storage.Record):
@@ -96,6 +98,8 @@ class _RowsRecord(storage.Record):
     offence_column: str | None
     files: tuple[str, ...]
     stated_period: Period | None = None
+    recorded: Period | None = None
+    facts: dict[str, str] = pydantic.Field(default_factory=dict)
     notes: tuple[str, ...]
 
 
@@ -160,8 +164,17 @@ def load_dataset(dataset_id: str) -> Dataset:
             incident=arrays.get("incident"),
             stated_period=record.stated_period,
             hour=arrays.get("hour"),
+            weight=arrays.get("weight"),
         )
-        return Dataset(_read_geography(folder), rows, record.offence_column, record.files, record.notes)
+        return Dataset(
+            _read_geography(folder),
+            rows,
+            record.offence_column,
+            record.files,
+            record.notes,
+            record.recorded,
+            record.facts,
+        )
 
 
 def delete_dataset(dataset_id: str) -> None:
@@ -240,6 +253,7 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
     arrays |= {} if rows.points is None else {"points": rows.points}
     arrays |= {} if rows.incident is None else {"incident": rows.incident}
     arrays |= {} if rows.hour is None else {"hour": rows.hour}
+    arrays |= {} if rows.weight is None else {"weight": rows.weight}
     arrays |= {f"category_{i}": category.codes for i, category in enumerate(rows.categories.values())}
     arrays |= {f"count_{i}": counts for i, counts in enumerate(rows.counts.values())}
     facts = _RowsRecord(
@@ -251,6 +265,8 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
         files=dataset.files,
         stated_period=rows.stated_period,
         notes=dataset.row_notes,
+        recorded=dataset.recorded,
+        facts=dataset.facts,
     )
     with storage.writable(), storage.atomic(_root() / record.id) as draft:
         draft.mkdir()
@@ -267,7 +283,7 @@ def _write_geography(folder: Path, geography: Geography) -> None:
     if not geography.measures.empty:
         geography.measures.to_parquet(folder / "measures.parquet", index=False)
     write_places(folder, geography.places)
-    record = _GeographyRecord(names=geography.names, notes=geography.notes)
+    record = _GeographyRecord(names=geography.names, notes=geography.notes, unmatched=geography.unmatched)
     storage.write_record(folder / "geography.json", record)
 
 
@@ -282,6 +298,7 @@ def _read_geography(folder: Path) -> Geography:
         record.notes,
         pd.read_parquet(measures) if measures.exists() else pd.DataFrame(),
         read_places(folder),
+        record.unmatched,
     )
 
 

@@ -1,5 +1,6 @@
 """Who may see and change what."""
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -21,6 +22,11 @@ class User:
     @property
     def is_analyst(self) -> bool:
         return self.role == "analyst"
+
+    @property
+    def file_suffix(self) -> str:
+        """For files of the user's own, whatever characters the name has."""
+        return f"-{hashlib.sha256(self.name.encode()).hexdigest()[:16]}" if self.signed_in else ""
 
     def may_change(self, owner: str | None) -> bool:
         """What was made without sign-in has a blank owner, and belongs to every analyst.

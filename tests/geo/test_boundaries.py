@@ -62,8 +62,8 @@ def test_invalid_shapes_are_mended_and_missing_ones_noted(tmp_path):
 
 
 def test_layers_that_give_no_nesting_are_explained():
-    with pytest.raises(InputError, match="Add the boundaries of the larger areas"):
-        geo.build_geography(geo.Layer("beats", beats()))
+    alone = geo.build_geography(geo.Layer("beats", beats()))
+    assert alone.has_one_level and "only one level" in alone.notes[-1]
     with pytest.raises(InputError, match="Swap the two files"):
         geo.build_geography(geo.Layer("districts", districts()), geo.Layer("beats", beats()))
 

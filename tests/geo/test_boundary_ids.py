@@ -49,8 +49,7 @@ def test_twelve_digits_need_not_be_a_geoid():
     abroad = town.squares().set_geometry(town.squares().translate(132, 14))
     serials = town.squares().assign(GEOID=[f"10000000000{i}" for i in range(4)])
     for frame in (abroad, serials):
-        with pytest.raises(InputError, match="holds no census block group GEOIDs"):
-            geo.build_geography(geo.Layer("areas", frame))
+        assert geo.build_geography(geo.Layer("areas", frame)).has_one_level
 
 
 def test_a_state_is_cut_to_a_county():

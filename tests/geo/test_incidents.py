@@ -112,7 +112,7 @@ BROKEN = {
     "holds the longitude": lambda text: text.replace("longitude", "where").encode(),
     "feet or metres": lambda text: text.replace("-122.", "5990").encode(),
     "falls on the map": lambda text: text.replace("-122.", "-75.").encode(),
-    "not a plain number": lambda text: text.replace("-122.", "W122.").encode(),
+    "not a plain number": lambda text: text.replace("-122.", "west 122.").encode(),
 }
 
 

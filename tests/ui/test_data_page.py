@@ -5,11 +5,13 @@ import pyproj
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from nhdp.cli import cli
 from nhdp.folders import APP_FOLDER
 from nhdp.geo import Selection
 from nhdp.workspace.datasets import list_datasets, load_dataset, save_dataset
 from tests.cities import CITIES
 from tests.geo import town
+from tests.ui.visiting import words
 
 
 def open_page():
@@ -47,7 +49,7 @@ def test_uploads_outlast_an_error_and_become_a_dataset(tmp_path):
     assert labelled(app.button, "Load dataset").disabled
     upload(app, "Incident files", town.write_csv(tmp_path / "town_2020.csv"))
     run(labelled(app.selectbox, "Date").select("offence"))
-    run(labelled(app.button, "Load dataset").click())
+    assert labelled(app.button, "Load dataset").disabled
     assert "holds no dates" in app.error[0].value
     assert app.success[0].value == "4 block groups in 2 tracts"
     assert list_datasets() == []
@@ -142,3 +144,35 @@ def test_deleting_asks_first(stored):
     run(labelled(app.button, "Delete dataset").click())
     assert list_datasets() == []
     assert app.title[0].value == "Add a dataset"
+
+
+def test_the_page_asks_between_two_dates_and_then_says_how_it_read_the_files(tmp_path):
+    rows = [
+        [f"2020-{month:02}-15", f"2020-{13 - month:02}-15", "Theft", *town.at(0.5)] for month in range(1, 10)
+    ]
+    path = town.write_csv(tmp_path / "rows.csv", rows, ["date_a", "date_b", *town.HEADER[1:]])
+    app = upload(upload(open_page(), "Small areas", town.write_boundaries(tmp_path)), "Incident files", path)
+    assert labelled(app.button, "Show the map").disabled
+    run(labelled(app.radio, "Which column holds the day of the incident?").set_value("date_b"))
+    card = words(app)
+    assert "**Date:** the column date_b" in card and "**Period:** 15 Apr 2020 to 15 Dec 2020" in card
+    assert not labelled(app.button, "Show the map").disabled
+
+
+def test_a_group_is_saved_on_the_page_and_used_by_the_command(stored, tmp_path):
+    app = open_page()
+    run(labelled(app.multiselect, "Offences").set_value(["Robbery", "Théft"]))
+    assert "The largest left out: Arson (2)" in words(app)
+    labelled(app.text_input, "Save it as").set_value("My group")
+    run(labelled(app.button, "Save the group").click())
+    assert labelled(app.selectbox, "Offence group").value == "My group"
+    files = [
+        "--fine",
+        town.write_boundaries(tmp_path),
+        "--points",
+        tmp_path / "rows.csv",
+        "--out",
+        tmp_path / "out.csv",
+    ]
+    cli(["densities", *map(str, files), "--group", "My group"], standalone_mode=False)
+    assert pd.read_csv(tmp_path / "out.csv")["count"].sum() == 3

@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from nhdp.geo import Dataset, Geography, Selection
+from nhdp.errors import InputError
+from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.ui.choice import choose
 from nhdp.ui.data.boundaries_form import ask_for_boundaries
+from nhdp.ui.data.card import show_card
 from nhdp.ui.data.download_form import ask_for_download, forget_county
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
-from nhdp.ui.data.uploads import forget_uploads
-from nhdp.ui.data.widgets import DATASET_KEY
+from nhdp.ui.data.uploads import forget_uploads, remembered
+from nhdp.ui.data.widgets import DATASET_KEY, show_notes
 from nhdp.ui.runs.first_map import show_first_map
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -16,6 +18,7 @@ from nhdp.wording import sentence_case
 from nhdp.workspace.datasets import DatasetRecord, name_from_files, sample_dataset, save_dataset
 
 _KEY = "adding-dataset"
+_READ_AT_ONCE = 200_000_000  # bytes. Larger files wait, so that a correction doesn't read them again.
 
 
 def is_adding() -> bool:
@@ -51,19 +54,22 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         source = ask_for_incidents(geography)
     if geography or source:
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
+    dataset = None
+    with st.container(), explained():
+        dataset = _preview(geography, source) if geography and source else None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         suggested = name_from_files(source.files) if source else ""
         name = st.text_input(
             "Dataset name", placeholder=suggested, max_chars=80, width=380, key="dataset-name"
         )
-        is_ready = bool(geography and source)
+        is_ready = dataset is not None
         wants_map = st.button("Show the map", type="primary", icon=":material/map:", disabled=not is_ready)
         wants_load = st.button(
             "Load dataset",
             disabled=not is_ready,
             help="To choose offences, dates or a region before the fit.",
         )
-        if not is_ready:
+        if not (geography and source):
             st.caption("Needs boundaries and incidents.", width="content")
         can_go_alone = geography is not None and not source and not geography.measures.empty
         wants_alone = can_go_alone and st.button(
@@ -72,8 +78,10 @@ def show_new_dataset_form(can_cancel: bool) -> None:
             help="To cluster one of their numeric columns as it stands.",
         )
     with explained():
-        if (wants_map or wants_load) and geography and source:
-            _open(_load(name.strip() or suggested, geography, source), wants_map)
+        if (wants_map or wants_load) and dataset:
+            with st.spinner("Saving…"):
+                record = save_dataset(name.strip() or suggested, dataset, user=visitor())
+            _open(record, wants_map)
         if wants_alone and geography:
             _open(
                 save_dataset(
@@ -84,12 +92,30 @@ def show_new_dataset_form(can_cancel: bool) -> None:
             )
 
 
-def _load(name: str, geography: Geography, source: Source) -> DatasetRecord:
+def _preview(geography: Geography, source: Source) -> Dataset | None:
+    """Read the files, and say how they were read."""
+    inputs = (geography, source.choices)
+    wanted = remembered("asked-to-read", inputs, lambda: [source.size <= _READ_AT_ONCE])
+    if not wanted[0] and not st.button("Read the files", type="primary"):
+        return None
+    wanted[0] = True
+    found = remembered("dataset", inputs, lambda: _read(geography, source))
+    if isinstance(found, InputError):
+        raise found
+    dataset, densities = found
+    show_card(dataset, densities, is_open=True)
+    show_notes((*dataset.row_notes, *densities.notes))
+    return dataset
+
+
+def _read(geography: Geography, source: Source) -> tuple[Dataset, Densities] | InputError:
+    """An error is kept too, or every click would read the files again."""
     bar = st.progress(0.0, "Reading…")
     try:
         dataset = source.read(geography, lambda done, file: bar.progress(done, f"Reading {plain(file)}…"))
-        bar.progress(1.0, "Saving…")
-        return save_dataset(name, dataset, user=visitor())
+        return dataset, dataset.densities(Selection())
+    except InputError as error:
+        return error
     finally:
         bar.empty()
 

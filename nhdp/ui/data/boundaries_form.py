@@ -17,10 +17,10 @@ from nhdp.geo import (
 )
 from nhdp.geo.reading.boundaries.census import as_plain_table
 from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
-from nhdp.geo.reading.boundaries.guesses import guess_names
+from nhdp.geo.reading.boundaries.guesses import census_level, guess_names
 from nhdp.geo.reading.boundaries.layers import UnknownCrsError
 from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
-from nhdp.geo.reading.boundaries.nesting import NoParentsError, are_swapped
+from nhdp.geo.reading.boundaries.nesting import are_swapped
 from nhdp.geo.reading.columns.area_ids import guess_id_column
 from nhdp.ui.data.download_form import ask_for_county, county_layers, forget_county
 from nhdp.ui.data.names_form import ask_for_layers, whole_files, with_layers
@@ -32,7 +32,9 @@ from nhdp.wording import counted, listed
 
 def ask_for_boundaries() -> Geography | None:
     st.subheader("1. Boundaries")
-    st.caption("A shapefile (zipped, or its parts together), GeoJSON, TopoJSON, GeoPackage or GeoParquet.")
+    st.caption(
+        "A shapefile (zipped, or its parts together), GeoJSON, a GeoPackage, KML or most other map files."
+    )
     fine, _ = _ask_for_layer("fine", "Small areas, such as block groups")
     coarse, coarse_failed = _ask_for_layer(
         "coarse",
@@ -64,19 +66,10 @@ def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography | None:
         )
     inputs = (fine, coarse, columns, names)
     with outcome:
-        try:
-            with st.spinner("Nesting the areas…"):
-                geography = remembered("geography", inputs, partial(build_geography, *inputs))
-        except NoParentsError:
-            st.info(
-                "Now add the large areas above, such as districts, or choose the column that names them "
-                "below.",
-                icon=":material/arrow_upward:",
-            )
-            return None
-        found = (
-            f"{counted(len(geography.fine), names.fine)} in {counted(len(geography.coarse), names.coarse)}"
-        )
+        with st.spinner("Nesting the areas…"):
+            geography = remembered("geography", inputs, partial(build_geography, *inputs))
+        found = counted(len(geography.fine), names.fine)
+        found += "" if geography.has_one_level else f" in {counted(len(geography.coarse), names.coarse)}"
         st.success(plain(found), icon=":material/check:")
         show_guesses(id=columns.id, large_area=columns.parent, land=columns.land, name=columns.name)
         show_notes(geography.notes)
@@ -184,13 +177,17 @@ def _ask_for_columns(fine: Layer, coarse: Layer | None) -> BoundaryColumns:
     guess = remembered("boundary-guess", (fine, coarse), lambda: guess_boundary_columns(fine, coarse))
     cells = [cell for _ in range(3 if coarse else 2) for cell in st.columns(2)]
     with cells[0]:
-        id_column = pick_column("Id column", fine.columns, guess.id) or guess.id
+        id_column = pick_column("Id column", fine.id_choices, guess.id) or guess.id
     with cells[1]:
         parent = pick_column(
             "Large area comes from",
             fine.columns,
             guess.parent,
-            none="The large areas' file" if coarse else "The census GEOID",
+            none="The large areas' file"
+            if coarse
+            else "The census GEOID"
+            if census_level(fine, id_column)
+            else "Nothing: one level",
         )
     with cells[2]:
         land = pick_column(
@@ -207,7 +204,7 @@ def _ask_for_columns(fine: Layer, coarse: Layer | None) -> BoundaryColumns:
     if coarse is None:
         return BoundaryColumns(id_column, parent, None, land, name)
     with cells[4]:
-        coarse_id = pick_column("Id column of the large areas", coarse.columns, guess.coarse_id)
+        coarse_id = pick_column("Id column of the large areas", coarse.id_choices, guess.coarse_id)
     with cells[5]:
         coarse_name = pick_column("Names of the large areas", coarse.columns, guess.coarse_name, none="None")
     return BoundaryColumns(id_column, parent, coarse_id, land, name, coarse_name)

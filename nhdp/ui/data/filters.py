@@ -6,14 +6,16 @@ import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
 from nhdp.geo.names import Level
-from nhdp.geo.offences import offence_groups
+from nhdp.geo.offences import describe_choice, offence_groups
 from nhdp.geo.periods import Period
 from nhdp.geo.reading.formats.text import read_text
 from nhdp.geo.selection import LARGEST_EDGE
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
 from nhdp.wording import counted, plural, sentence_case
+from nhdp.workspace.offence_groups import save_group, saved_groups
 
 
 def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
@@ -90,7 +92,10 @@ def _pick_measure(
 
 def _pick_offences(column: str, dataset: Dataset, before: Selection, key: str) -> tuple[str, ...]:
     """A group only fills in the list, so what it holds can be seen and changed."""
-    groups, values_key = offence_groups(column, dataset.choices[column]), f"{key}-values-{column}"
+    groups, values_key = (
+        offence_groups(column, dataset.choices[column], saved_groups(visitor())),
+        f"{key}-values-{column}",
+    )
     if values_key not in st.session_state:
         st.session_state[values_key] = [
             value for value in before.where.get(column, ()) if value in dataset.choices[column]
@@ -117,10 +122,29 @@ def _pick_offences(column: str, dataset: Dataset, before: Selection, key: str) -
                 placeholder="Or choose offences below",
             )
         )
-        and groups[name].missing
+        and groups[name].caveat
     ):
         st.caption(plain(groups[name].caveat))
-    return _pick_values("Offences", "All offences", column, dataset, Selection(), key)
+    labels = _pick_values("Offences", "All offences", column, dataset, Selection(), key)
+    if labels:
+        with st.popover("Check or save this group", type="tertiary", icon=":material/checklist:"):
+            _show_group(labels, dataset, st.session_state.get(f"{key}-group"))
+    return labels
+
+
+def _show_group(labels: tuple[str, ...], dataset: Dataset, name: str | None) -> None:
+    st.markdown(f"**Taken in:** {plain(describe_choice(labels, dataset.offence_sizes))}", width=460)
+    st.caption("The counts are of all the rows. To change the group, add or remove offences in the list.")
+    with st.form("save-group", border=False), explained():
+        called = st.text_input(
+            "Save it as", max_chars=60, placeholder="A name, to choose here or with --group"
+        )
+        if st.form_submit_button("Save the group"):
+            save_group(called, labels, visitor())
+            st.rerun()
+    if name in saved_groups(visitor()) and st.button("Forget this group", type="tertiary"):
+        save_group(name, (), visitor())
+        st.rerun()
 
 
 def _pick_dates(dataset: Dataset, before: Selection, key: str) -> tuple[date | None, date | None]:

@@ -10,7 +10,8 @@ from streamlit.delta_generator import DeltaGenerator
 from nhdp import geo
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST, Period
-from nhdp.geo.reading.columns.incidents import columns_of_each
+from nhdp.geo.reading.columns.dates import describe_sample_days, likely_date_columns
+from nhdp.geo.reading.columns.incidents import columns_of_each, with_area
 from nhdp.geo.reading.columns.locations import sample_points
 from nhdp.geo.reading.values.dates import order_evidence, without_time
 from nhdp.geo.reading.values.points import Locator, could_be_degrees
@@ -18,7 +19,7 @@ from nhdp.geo.reading.values.systems import propose_systems
 from nhdp.ui.data.uploads import remembered
 from nhdp.ui.data.widgets import pick_column, show_guesses
 from nhdp.ui.text import plain
-from nhdp.wording import listed
+from nhdp.wording import listed, sentence_case
 
 _DATE_ORDERS = {
     "Tell from the dates": None,
@@ -37,7 +38,7 @@ def ask_for_columns(
     for table in tables:
         layouts.setdefault(tuple(table.columns), []).append(table)
     firsts = [files[0] for files in layouts.values()]
-    guesses = remembered("incident-guess", tuple(firsts), lambda: _guesses(firsts))
+    guesses = remembered("incident-guess", (*firsts, geography), lambda: _guesses(firsts, geography))
     chosen = {}
     for i, (layout, files) in enumerate(layouts.items()):
         if i:
@@ -60,18 +61,38 @@ def show_first_rows(table: geo.TextTable, chosen: Sequence[str | None]) -> None:
     st.dataframe(table.sample[order].head(_PREVIEW_ROWS), hide_index=True)
 
 
-def _guesses(tables: Sequence[geo.TextTable]) -> list[geo.IncidentColumns]:
-    return columns_of_each(tables, geo.guess_incident_columns(tables[0]))
+def _guesses(tables: Sequence[geo.TextTable], geography: geo.Geography | None) -> list[geo.IncidentColumns]:
+    each = columns_of_each(tables, geo.guess_incident_columns(tables[0]))
+    return [
+        with_area(own, table, geography) if geography else own
+        for table, own in zip(tables, each, strict=True)
+    ]
+
+
+def _ask_for_date(table: geo.TextTable, guess: str | None, key: str) -> str | None:
+    """Only where nothing decides between two columns."""
+    if len(rivals := remembered(f"{key}-dates", table, lambda: likely_date_columns(table.searched))) < 2:
+        return guess
+    return st.radio(
+        "Which column holds the day of the incident?",
+        rivals,
+        None,
+        plain,
+        captions=[f"{sentence_case(describe_sample_days(table.sample[name]))}." for name in rivals],
+        key=f"{key}-rivals",
+    )
 
 
 def _ask_about(
     files: list[geo.TextTable], guess: geo.IncidentColumns, geography: geo.Geography | None, key: str
 ) -> geo.IncidentColumns | None:
     names = files[0].columns
+    if guess.date and not (guess := replace(guess, date=_ask_for_date(files[0], guess.date, key))).date:
+        return None
     summary = st.container()
-    is_open = not (guess.x or guess.location) or not guess.date or bool(_ambiguous_date(files, guess.date))
+    is_open = not (guess.locator or guess.area) or not guess.date or bool(_ambiguous_date(files, guess.date))
     form = st.expander("Correct the incidents' columns", is_open, icon=":material/edit:")
-    cells = [cell for width in (3, 2, 2) for cell in form.columns(width)]
+    cells = [cell for width in (3, 3, 3) for cell in form.columns(width)]
     with cells[0]:
         x = pick_column(
             "Longitude or x",
@@ -104,25 +125,50 @@ def _ask_about(
             none="None",
             help="Its commonest streets give the areas their names.",
         )
+    with cells[7]:
+        count = pick_column(
+            "Count", names, guess.count, none="One for each row", help="How many incidents a row stands for."
+        )
+    with cells[8]:
+        area = pick_column(
+            "Area's id",
+            names,
+            guess.area,
+            none="Use the coordinates",
+            help="To place each row by the id of its small area.",
+        )
     with form:
-        show_first_rows(files[0], [x, y, date, offence, incident, address])
+        show_first_rows(files[0], [area, x, y, date, offence, count, incident, address])
     with summary:
-        show_guesses(location=", ".join(filter(None, (x, y))), date=date, offence=offence, address=address)
+        show_guesses(
+            location=area or ", ".join(filter(None, (x, y))),
+            date=date,
+            offence=offence,
+            count=count,
+            address=address,
+        )
     columns = geo.IncidentColumns(
-        date=date, offence=offence, day_first=_DATE_ORDERS[order], incident=incident, address=address
+        date=date,
+        offence=offence,
+        day_first=_DATE_ORDERS[order],
+        incident=incident,
+        address=address,
+        count=count,
+        area=area,
     )
     columns = replace(columns, x=x, y=y) if y and y != x else replace(columns, location=x)
-    if not x or (
-        columns.location and not sample_points(files[0], columns.locator).size and not guess.location
+    if not area and (
+        not x
+        or (columns.location and not sample_points(files[0], columns.locator).size and not guess.location)
     ):
-        st.info("Choose the columns that hold the two coordinates.")
+        st.info("Choose the columns that hold the two coordinates, or the one with the area's id.")
         return None
     if date and columns.day_first is None and (unsure := _ambiguous_date(files, date)):
         st.info(
             f"{plain(unsure)} could have the day or the month first, and the first rows don't settle it. "
             "Choose the order above, if you know it."
         )
-    crs = _ask_for_system(files, columns.locator, geography, key, form)
+    crs = DEGREES if area else _ask_for_system(files, columns.locator, geography, key, form)
     return replace(columns, crs=crs) if crs else None
 
 

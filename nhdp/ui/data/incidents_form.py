@@ -1,12 +1,14 @@
 """The second step of adding a dataset: its incidents, or a table of counts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 import streamlit as st
 
 from nhdp import geo
 from nhdp.geo.reading.formats.opening import open_tables
+from nhdp.geo.reading.incidents.kinds import incident_tables, unread_notes
 from nhdp.geo.reading.incidents.pipeline import Progress
 from nhdp.geo.reading.incidents.repeats import repeats_at_a_glance
 from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
@@ -22,6 +24,8 @@ class Source(NamedTuple):
 
     files: list[str]
     read: Callable[[geo.Geography, Progress], geo.Dataset]
+    choices: Hashable  # all that ``read`` depends on
+    size: int
 
 
 def ask_for_incidents(geography: geo.Geography | None) -> Source | None:
@@ -36,21 +40,40 @@ def ask_for_incidents(geography: geo.Geography | None) -> Source | None:
 
 def _ask_for_points(geography: geo.Geography | None) -> Source | None:
     paths = chosen_files(
-        "Incident files (CSV, Excel, Parquet or a point layer, zipped or not)",
+        "Incident files (CSV, Excel, JSON or a point layer, zipped or not)",
         "incidents",
-        help="Each row needs a location. Add as many files as you have, such as one a year.",
+        help="Each row needs a location, or the id of its area. Add as many files as you have, such as one "
+        "a year.",
     )
     if not paths:
         return None
-    tables = remembered("incident-tables", paths, lambda: open_tables(paths))
-    each = ask_for_columns(tables, geography)
+    given = remembered("incident-tables", paths, lambda: open_tables(paths))
+    tables = _ask_for_tables(given, remembered("incident-kinds", paths, lambda: incident_tables(given)))
+    each = ask_for_columns(tables, geography) if tables else None
     if each is None:
         return None
-    show_notes(remembered("incident-repeats", (paths, *each), lambda: repeats_at_a_glance(tables, each)))
-    return Source(
-        [table.name for table in tables],
-        lambda geography, progress: geo.read_incidents(tables, geography, each, progress=progress),
+    choices, size = (*tables, *each), sum(table.path.stat().st_size for table in tables)
+    show_notes(remembered("incident-repeats", choices, lambda: repeats_at_a_glance(tables, each)))
+
+    def read(geography: geo.Geography, progress: Progress) -> geo.Dataset:
+        dataset = geo.read_incidents(tables, geography, each, progress=progress)
+        return replace(dataset, row_notes=(*unread_notes(given, tables), *dataset.row_notes))
+
+    return Source([table.name for table in tables], read, choices, size)
+
+
+def _ask_for_tables(given: list[geo.TextTable], likely: list[geo.TextTable]) -> list[geo.TextTable]:
+    """Only where a zip or a workbook holds several."""
+    if len({id(table.scratch) for table in given}) == len(given):
+        return given
+    chosen = st.multiselect(
+        "Tables to read",
+        range(len(given)),
+        [number for number, table in enumerate(given) if table in likely],
+        lambda number: f"{number + 1}. {given[number].name}",
+        help="Outcomes, arrests and searches are not incidents, and are left out to begin with.",
     )
+    return [given[number] for number in sorted(chosen)]
 
 
 def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
@@ -86,4 +109,6 @@ def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
     if not columns.is_complete:
         st.info("Choose the columns that hold the ids, the year and the counts.")
         return None
-    return Source([table.name], lambda geography, _: geo.read_counts(table, geography, columns))
+    return Source(
+        [table.name], lambda geography, _: geo.read_counts(table, geography, columns), (table, columns), 0
+    )

@@ -8,7 +8,8 @@ import streamlit as st
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo.reading.formats.opening import open_tables
-from nhdp.geo.reading.formats.shapes import LAYER_SUFFIXES, SHAPEFILE_PARTS
+from nhdp.geo.reading.formats.shapes import ARCHIVE_SUFFIXES, LAYER_SUFFIXES, SHAPEFILE_PARTS
+from nhdp.geo.reading.incidents.kinds import incident_tables
 from nhdp.geo.reading.sources import with_surroundings
 from nhdp.ui.data.uploads import chosen_files, forget_uploads, remembered
 from nhdp.ui.stored import cached_dataset
@@ -32,7 +33,7 @@ def ask_for_layers() -> dict[str, tuple[Path, ...]]:
 
 def whole_files(paths: tuple[Path, ...]) -> tuple[Path, ...]:
     """Not a shapefile's other parts. With no whole file, reading any gives the right message."""
-    whole = tuple(path for path in paths if path.suffix.lower() in (".zip", *LAYER_SUFFIXES))
+    whole = tuple(path for path in paths if path.suffix.lower() in (*ARCHIVE_SUFFIXES, *LAYER_SUFFIXES))
     return whole or (tuple(path for path in paths if path.suffix.lower() in SHAPEFILE_PARTS) or paths)[:1]
 
 
@@ -69,7 +70,7 @@ def ask_for_names(dataset_id: str) -> None:
 
 
 def _with_addresses(geography: geo.Geography, paths: tuple[Path, ...]) -> geo.Geography:
-    tables = open_tables(paths)
+    tables = incident_tables(open_tables(paths))
     if not any(geo.guess_incident_columns(table).address for table in tables):
         raise InputError(f"No column of street addresses was found in {tables[0].name}. Remove the file.")
     return geo.read_incidents(tables, geography).geography

@@ -7,6 +7,7 @@ from nhdp.geo import Dataset, Densities
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.selection import describe_dates
 from nhdp.geo.writing import table_bytes
+from nhdp.ui.data.card import show_card
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.maps import show_density_maps
 from nhdp.ui.text import plain
@@ -46,6 +47,7 @@ def show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities)
     _show_totals(densities)
     # One container however many notes there are, so that the maps keep their place and their view.
     with st.container():
+        show_card(dataset, densities, is_open=False)
         if _is_empty(densities):
             show_notes(["No incidents match these filters, so there is nothing to cluster. Widen them."])
         show_notes((*densities.notes, *dataset.notes))
@@ -76,7 +78,8 @@ def _show_totals(densities: Densities) -> None:
     totals = [
         *(_of_incidents(densities) if densities.has_counts else []),
         (sentence_case(names.fine_plural), f"{len(fine):,}"),
-        (sentence_case(names.coarse_plural), f"{len(densities.coarse):,}"),
+        *[(sentence_case(names.coarse_plural), f"{len(densities.coarse):,}")]
+        * (not densities.geography.has_one_level),
         (
             sentence_case(densities.unit) if densities.has_counts else f"Mean of {densities.unit}",
             rounded(densities.average),

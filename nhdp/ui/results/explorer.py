@@ -122,7 +122,7 @@ def _search_labels(analysis: Analysis) -> dict[str, UnitKey]:
             level,
             id,
         )
-        for level in LEVELS[::-1]
+        for level in LEVELS[::-1][: 1 if analysis.has_one_level else 2]
         for name, id in analysis.units(level).sort_values("value", ascending=False)[["name", "id"]].to_numpy()
     }
 
@@ -137,6 +137,6 @@ def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey 
         key="unit-search",
         placeholder="Find a place, a street or an id",
         label_visibility="collapsed",
-        width=300,
+        width=250,
         filter_mode="contains",
     )

@@ -8,8 +8,8 @@ import streamlit as st
 from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import MOSTLY
+from nhdp.geo.card import uncounted_rows
 from nhdp.geo.history import calendars
-from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.names import Level
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.tables import show_areas
@@ -34,16 +34,8 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
             "A cluster is a level of density, not a neighbourhood: its areas need not touch. "
             + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
         )
-        if densities.ledger and (
-            others := [
-                f"{OUTCOMES[name][0].lower()}: {rows:,}"
-                for name, rows in densities.ledger.outcomes().items()
-                if rows and name != "counted"
-            ]
-        ):
-            st.caption(
-                f"Of the files' {densities.ledger.rows:,} rows, some are not counted ({'; '.join(others)})."
-            )
+        if uncounted := uncounted_rows(densities.ledger):
+            st.caption(f"Not counted: {uncounted}.")
         show_notes(densities.notes)
         if analysis.trends or (visitor().is_analyst and calendars(densities)):
             st.page_link(
@@ -53,7 +45,7 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
                 query_params={"run": run.id},
             )
     places = [right]
-    if analysis.method.clusters_coarse:
+    if "coarse" in analysis.clustered_levels:
         right.header(f"What each {plain(names.coarse)} cluster is made of")
         right.altair_chart(mix_chart(analysis), width="stretch")
         places = list(st.columns(2, gap="large"))

@@ -47,14 +47,14 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
             f"The model puts {what} at **{rounded(unit['estimate'])}**, with a 90% interval of {lower} to "
             f"{upper}. The chance of that being above {rounded(threshold)} is **{above}**."
         )
-    if level == "fine":
+    if level == "fine" and not analysis.has_one_level:
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
             f"Its {plain(names.coarse)}, {plain(parent['name'] or parent['id'])}, is at "
             f"**{rounded(parent['density'])}**"
             + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
         )
-    else:
+    elif level == "coarse":
         inside = analysis.fine.loc[analysis.fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
         called = analysis.clusters("fine")["name"]
         mix = ", ".join(f"{number} in {called[cluster]}" for cluster, number in inside.items())

@@ -9,6 +9,7 @@ from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text import places
+from nhdp.wording import rounded
 from nhdp.workspace.datasets import list_datasets
 from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.runs import Run
@@ -42,11 +43,12 @@ def show_zones(run: Run, analysis: Analysis) -> None:
     if (zones := analysis.zones).empty:
         return
     st.header("Where it is high")
+    lowest = rounded(analysis.fine["value"][analysis.zone_of > 0].min())
     order = "incidents" if analysis.densities.has_counts else "size and level"
     st.caption(
         plain(
-            f"A zone joins touching {analysis.names.fine_plural} of the top clusters. They are ranked by "
-            f"their {order}."
+            f"A zone joins touching {analysis.names.fine_plural} of the top clusters, here from {lowest} "
+            f"{analysis.densities.unit} up. They are ranked by their {order}."
         )
     )
     for first in range(0, min(len(zones), _CARDS), _IN_A_ROW):

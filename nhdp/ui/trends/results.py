@@ -51,7 +51,7 @@ def show_changes(analysis: Analysis) -> None:
         _show_key(trends)
         st.caption(plain(how_trends_are_found(trends)))
     st.header("The areas that changed most")
-    levels: tuple[Level, ...] = ("fine", "coarse")
+    levels: tuple[Level, ...] = ("fine",) if analysis.has_one_level else ("fine", "coarse")
     tabs = st.tabs([plain(sentence_case(plural(analysis.level_name(level)))) for level in levels])
     for tab, level in zip(tabs, levels, strict=True):
         with tab:

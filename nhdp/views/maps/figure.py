@@ -164,7 +164,7 @@ def _draw_surroundings(axes: Axes, around: Surroundings, zones: np.ndarray, poin
         axes.text(number.x, number.y, number.text, color="white", fontweight="bold", bbox=disc, **centred)
     for name in names:
         halo = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.55}
-        style = centred | {
+        style: dict[str, Any] = centred | {
             "fontstyle": "italic" if name.room else "normal",
             "rotation": math.degrees(name.angle),
         }

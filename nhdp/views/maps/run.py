@@ -37,7 +37,7 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     else:
         further = [_hidden_layer(analysis, raw)]
     fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
-    layers = list(further)
+    layers = [layer for layer in further if not (analysis.has_one_level and layer.key == "hidden-hot-spots")]
     layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
     if can_compare(analysis.densities):
         layers.append(_getis_ord_layer(analysis))
@@ -54,9 +54,9 @@ def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
         "What was reported, and then areas of like "
         f"{analysis.densities.quantity}{' today' * bool(analysis.trends)}."
     )
-    if analysis.method.clusters_coarse:
+    if "coarse" in analysis.clustered_levels:
         return MapLayer("Clusters", raw + clusters, caption, marks, last_leads=True)
-    caption += f" This method doesn't cluster {analysis.names.coarse_plural}."
+    caption += f" This method doesn't cluster {analysis.names.coarse_plural}." * (not analysis.has_one_level)
     return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
 
 

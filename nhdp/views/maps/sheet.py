@@ -1,7 +1,7 @@
 """What goes on a sheet of maps. All text here may be users' own, and is shown as plain text."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -76,6 +76,10 @@ class MapSheet:
     note: str = ""
 
     def __post_init__(self) -> None:
+        if self.geography.has_one_level:  # a map of the one large area would show nothing
+            small = ([panel for panel in layer.panels if panel.level == "fine"] for layer in self.layers)
+            layers = [replace(layer, panels=panels) for layer, panels in zip(self.layers, small, strict=True)]
+            object.__setattr__(self, "layers", layers)
         if not self.layers or any(len(layer.panels) not in (1, 2, 4) for layer in self.layers):
             raise ValueError("A sheet needs at least one layer, each with 1, 2 or 4 panels.")
         for units in (self.fine, self.coarse):

@@ -115,6 +115,8 @@ def _levels(analysis: Analysis) -> list[str]:
 
 def _coarse_kinds(analysis: Analysis) -> str:
     names, kinds = analysis.names, len(analysis.mix)
+    if analysis.has_one_level:
+        return ""
     if not analysis.method.clusters_coarse:
         return f"This method ({analysis.method.title}) doesn't cluster {names.coarse_plural}."
     if len(analysis.coarse) == 1:
@@ -132,7 +134,7 @@ def _coarse_kinds(analysis: Analysis) -> str:
 
 def _hidden(analysis: Analysis) -> str:
     names, hidden = analysis.names, analysis.hidden_hot_spots
-    if analysis.is_unsorted:
+    if analysis.is_unsorted or analysis.has_one_level:
         return ""
     if not analysis.high_clusters:
         return "No small group of areas stands above the rest, so there are no hidden hot spots."

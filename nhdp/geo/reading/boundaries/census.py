@@ -4,7 +4,7 @@ import pandas as pd
 import shapely
 
 from nhdp.geo.headers import bare
-from nhdp.geo.ids import GEOID_PREFIX
+from nhdp.geo.ids import GEOID_PREFIX, GISJOIN
 from nhdp.geo.reading.boundaries.layers import Layer
 
 # What the American Community Survey writes where it has no estimate or margin.
@@ -40,6 +40,7 @@ _LABELS_OF_ID = ("geography", "id")
 def geoids(layer: Layer, column: str) -> pd.Series | None:
     """The column in its standard form, if it holds GEOIDs of tracts, block groups or blocks."""
     ids = layer.text(column).str.replace(rf"^{GEOID_PREFIX}|\.0$", "", regex=True)
+    ids = ids.str.replace(GISJOIN, r"\1\2\3", regex=True)
     if not ids.str.fullmatch(r"[0-9]{10,15}").all():
         return None
     middle = shapely.Point(layer.shapes.bounds[["minx", "miny"]].median())

@@ -55,7 +55,7 @@ def _spellings(label: str) -> list[str]:
 
 
 def _labels(layer: Layer) -> pd.Series | None:
-    codes, column = _codes(layer), best_named(layer.columns, _COUNTY_NAMES)
+    codes, column = county_codes(layer), best_named(layer.columns, _COUNTY_NAMES)
     if codes is None:
         return layer.text(column) if column else None
     if column is None or layer.text(column).str.isdigit().all():
@@ -63,7 +63,7 @@ def _labels(layer: Layer) -> pd.Series | None:
     return (codes + " " + layer.text(column).groupby(codes).transform("max")).str.strip()
 
 
-def _codes(layer: Layer) -> pd.Series | None:
+def county_codes(layer: Layer) -> pd.Series | None:
     state, county = best_named(layer.columns, _STATE_CODES), best_named(layer.columns, _COUNTY_CODES)
     if state and county:
         codes = layer.text(state).str.zfill(2) + layer.text(county).str.zfill(3)

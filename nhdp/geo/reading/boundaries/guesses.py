@@ -5,17 +5,25 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from nhdp.errors import InputError
 from nhdp.geo.headers import best_named, name_rank, require_column
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames, guess_level_name
 from nhdp.geo.reading.boundaries.census import geoids
-from nhdp.geo.reading.boundaries.layers import Layer
+from nhdp.geo.reading.boundaries.layers import ROW_NUMBER, Layer
 from nhdp.geo.reading.columns.places import guess_name_column
 
-_ID_NAMES = (r"geoid\d*", r".*(geoid|fips)\d*", r".*(cd|code|num|numc|number)", r"id|unitid", r".*name|.*id")
+_ID_NAMES = (
+    r"geoid\d*",
+    r"gisjoin|.*(geoid|fips)\d*",
+    r".*(cd|code|num|numc|number)",
+    r"id|unitid",
+    r".*name|.*id",
+)
 _ROW_NUMBER_NAMES = (r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid",)
 SHAPE_MEASURE_NAMES = (r"shape.*|.*(area|length|leng|perimeter).{0,4}|a(land|water)\d*|intpt.*",)
+_MEASURE_NAMES = (
+    r".*(pop|pob|hab|einw|resid|househ|total|count$|dens|rate|income|median|mean|pct|perc|acres|sq(km|mi|ft)|hectar).*",
+)
 _PARENT_NAMES = (
     r"parent.*",
     r"(tract|district|dist|msoa\d*|ward|borough|precinct)(id|cd|code|num|no|name|nm)?",
@@ -36,9 +44,9 @@ _LEVEL_OF_DIGITS = {12: CensusLevel(11, "block group", "tract"), 15: CensusLevel
 
 @dataclass(frozen=True)
 class BoundaryColumns:
-    """With no ``parent``, parents come from the coarse layer or the GEOIDs. ``land`` is in m².
+    """With no ``parent``, parents come from the coarse layer or the GEOIDs, or else there is one level.
 
-    ``name`` and ``coarse_name`` hold what locals call the areas.
+    ``land`` is in m². ``name`` and ``coarse_name`` hold what locals call the areas.
     """
 
     id: str
@@ -53,8 +61,10 @@ def guess_boundary_columns(
     fine: Layer, coarse: Layer | None = None, id: str | None = None, parent: str | None = None
 ) -> BoundaryColumns:
     """Fill in the columns that aren't given."""
-    id = require_column(id, fine.columns, fine.name) if id else guess_id(fine)
-    if parent:
+    id = require_column(id, fine.id_choices, fine.name) if id else guess_id(fine)
+    if parent == "none" and parent not in fine.columns:
+        parent = None
+    elif parent:
         parent = require_column(parent, fine.columns, fine.name)
     elif coarse is None and census_level(fine, id) is None:
         named = (name for name in fine.columns if name_rank(name, _PARENT_NAMES) < len(_PARENT_NAMES))
@@ -95,8 +105,7 @@ def census_level(layer: Layer, column: str) -> CensusLevel | None:
 
 
 def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
-    if not layer.columns:
-        raise InputError(f"{layer.name} has shapes but no columns. Add a column with each area's id.")
+    """Never a measurement. Without any other column, the rows are numbered."""
 
     def rank(name: str) -> tuple[float, ...]:
         values = layer.text(name)
@@ -104,10 +113,37 @@ def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
         return (
             -held,
             (values == "").any() or values.nunique() < _MOSTLY_DISTINCT * len(values),
-            name_rank(name, SHAPE_MEASURE_NAMES) == 0,
             name_rank(name, _ROW_NUMBER_NAMES) == 0,
             name_rank(name, _ID_NAMES),
             -values.nunique(),
         )
 
-    return min(layer.columns, key=rank)
+    return min(
+        (name for name in layer.columns if not is_measurement(layer, name)), key=rank, default=ROW_NUMBER
+    )
+
+
+def is_measurement(layer: Layer, column: str) -> bool:
+    """Numbers that are named as one, or that no name vouches for and that repeat or have long fractions."""
+    values = layer.text(column)
+    numbers = values[values != ""]
+    if not numbers.str.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?").all() or numbers.str.match(r"0\d").any():
+        return False
+    if name_rank(column, _ID_NAMES) < len(_ID_NAMES) - 1 or guess_level_name([column]):
+        return name_rank(column, SHAPE_MEASURE_NAMES) == 0 and numbers.str.contains(r"\.\d{3}").any()
+    if name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) <= 1:
+        return bool(numbers.str.contains(r"\.").any()) or name_rank(column, (r"area\d*",)) > 0
+    is_vouched = name_rank(column, (*_ID_NAMES, *_PARENT_NAMES)) < len(_ID_NAMES) + len(_PARENT_NAMES)
+    return bool(numbers.str.contains(r"\.\d{3}|-").any() or not (is_vouched or numbers.is_unique))
+
+
+def possible_parents(layer: Layer, id_column: str) -> list[str]:
+    """Columns that sort the areas into a few groups."""
+    most = layer.text(id_column).nunique() / 2
+    return [
+        column
+        for column in layer.columns
+        if 1 < layer.text(column).nunique() <= most
+        and name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) > 1
+        and not layer.text(column).str.fullmatch(r"-?\d*\.\d+|").any()
+    ]

@@ -1,7 +1,7 @@
 """Layers of areas: the polygons of a file, mended and in degrees."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 import geopandas as gpd
@@ -21,6 +21,7 @@ from nhdp.wording import counted, listed
 
 # Degrees by which a layer may lie beyond the region that its coordinate system is meant for.
 _CRS_MARGIN = 3
+ROW_NUMBER = "row number"  # the id of a layer that has none
 
 
 class UnknownCrsError(InputError):
@@ -41,10 +42,22 @@ class Layer:
     def columns(self) -> list[str]:
         return [column for column in self.shapes.columns if column != "geometry"]
 
+    @property
+    def id_choices(self) -> list[str]:
+        return list(dict.fromkeys([*self.columns, ROW_NUMBER]))
+
+    def with_text(self, column: str, values: pd.Series, note: str) -> "Layer":
+        return replace(self, shapes=self.shapes.assign(**{column: values}), notes=(*self.notes, note))
+
     def text(self, column: str) -> pd.Series:
         """A column as ids: 12 and 12.0 are both ``12``, and a missing value is blank."""
         if column not in self._texts:
-            values = [cell_text(value) for value in self.shapes[column].tolist()]
+            cells = (
+                self.shapes[column].tolist()
+                if column in self.shapes or column != ROW_NUMBER
+                else range(1, len(self.shapes) + 1)
+            )
+            values = [cell_text(value) for value in cells]
             self._texts[column] = pd.Series(values, self.shapes.index, "str", column)
         return self._texts[column]
 

@@ -74,7 +74,13 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
     cells, notes = as_plain_table(table.whole()), [*geography.notes, *table.notes]
     if cells.empty:
         raise InputError(f"{table.name} has a header but no rows. Export it again.")
-    id_column = id_column or guess_id_column(cells, geography) or cells.columns[0]
+    if not (id_column := id_column or guess_id_column(cells, geography)):
+        raise InputError(
+            f"{table.name}: no column holds the ids of the map, which look like "
+            f"{geography.fine['id'].iloc[0]}. Check that both are of the same place and census, or choose "
+            f"one of: {listed(cells, 30)}.",
+            about=("join_id",),
+        )
     ids = cells[require_column(id_column, list(cells), table.name)]
     unit = units_of(ids, geography, table.name)
     on_map = unit >= 0
@@ -106,7 +112,9 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
         )
     rows = rows.rename(columns=lambda c: f"{c} ({table.name})" if c in geography.measures else c)
     measures = pd.concat([part.reindex(known.index) for part in (geography.measures, rows)], axis=1)
-    return replace(geography, measures=measures, notes=tuple(notes))
+    return replace(geography, measures=measures, notes=tuple(notes)).with_unmatched(
+        table.name, unknown, absent
+    )
 
 
 def _numbers(cells: pd.Series, delimiter: str, source: str, notes: list[str]) -> NDArray[np.float64] | None:

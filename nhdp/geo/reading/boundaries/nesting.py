@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from nhdp.errors import InputError
-from nhdp.geo.geography import DEGREES, NO_PARENT, Geography, coarse_shapes
+from nhdp.errors import InputError, Note
+from nhdp.geo.geography import DEGREES, NO_PARENT, WHOLE_MAP, Geography, coarse_shapes
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames
 from nhdp.geo.places.gazetteer import Places
@@ -18,9 +18,11 @@ from nhdp.geo.reading.boundaries.guesses import (
     guess_boundary_columns,
     guess_id,
     guess_names,
+    possible_parents,
 )
 from nhdp.geo.reading.boundaries.layers import Layer
 from nhdp.geo.reading.boundaries.measures import layer_measures
+from nhdp.geo.reading.boundaries.namesakes import kept_apart, with_counties
 from nhdp.geo.reading.columns.places import guess_name_column
 from nhdp.wording import counted, listed
 
@@ -30,10 +32,6 @@ _NESTED_SHARE = 0.9
 # Less overlap than this share is a sliver between two layers' outlines.
 _SLIVER_SHARE = 0.01
 _CLEARLY_SMALLER = 1.2
-
-
-class NoParentsError(InputError):
-    """The large areas are still to be given."""
 
 
 def build_geography(
@@ -48,10 +46,16 @@ def build_geography(
         )
     columns = columns or guess_boundary_columns(fine, coarse)
     names = names or guess_names(fine, coarse, columns)
-    notes = [*fine.notes, *(coarse.notes if coarse else ())]
+    given = None
+    notes: list[str] = []
+    if coarse:
+        coarse_id = columns.coarse_id or guess_id(coarse)
+        coarse = with_counties(coarse, coarse_id)
+        given = _units(coarse, coarse_id, notes)
+    fine = _without_namesakes(fine, given, columns)
+    notes[:0] = [*fine.notes, *(coarse.notes if coarse else ())]
     units = _units(fine, columns.id, notes)
     units["area_km2"] = _land_km2(units, fine, columns)
-    given = _units(coarse, columns.coarse_id or guess_id(coarse), notes) if coarse else None
     units["parent"] = _parents(units, fine, given, columns, names, notes)
     if (units["parent"] == NO_PARENT).all():
         source = f"Column {columns.parent} is blank" if columns.parent else "The two layers don't overlap"
@@ -87,9 +91,26 @@ def are_swapped(fine: Layer, coarse: Layer) -> bool:
     return len(inside) > len(around) and _typical_area(inside) < _typical_area(around) / _CLEARLY_SMALLER
 
 
+def _without_namesakes(fine: Layer, coarse: gpd.GeoDataFrame | None, columns: BoundaryColumns) -> Layer:
+    fine = with_counties(with_counties(fine, columns.id), columns.parent)
+    repeats = fine.text(columns.id).duplicated(keep=False) & (fine.text(columns.id) != "")
+    if not repeats.any():
+        return fine
+    if columns.parent:
+        return kept_apart(fine, columns.id, fine.text(columns.parent)[repeats])
+    if coarse is None or geoids(fine, columns.id) is not None:
+        return fine
+    shapes = fine.shapes[repeats]
+    return kept_apart(
+        fine, columns.id, _largest_overlap(shapes.reset_index(drop=True), coarse)[0].set_axis(shapes.index)
+    )
+
+
 def _units(layer: Layer, id_column: str, notes: list[str]) -> gpd.GeoDataFrame:
     """[id, geometry], with one row for each id."""
     ids = layer.text(id_column)
+    if id_column not in layer.columns:
+        notes.append(f"{layer.name}: no column is used as the id, so the areas are numbered by their rows.")
     if (ids == "").any():
         raise InputError(
             f"{layer.name}: column {id_column} is blank for {counted(int((ids == '').sum()), 'shape')}. "
@@ -145,12 +166,14 @@ def _parents(
         if (find_ids(parents, coarse["id"]) >= 0).all():
             return _matched(parents, units, coarse, columns.id, names, notes)
     if coarse is None:
-        raise NoParentsError(
-            f"{fine.name} doesn't say which larger area each of its areas is in, and {columns.id} holds no "
-            "census block group GEOIDs. Add the boundaries of the larger areas, or choose the column "
-            "that names them.",
-            about=("coarse", "parent"),
+        offered = possible_parents(fine, columns.id)
+        text = (
+            f"{fine.name} doesn't say which larger area each of its areas is in, so there is only one "
+            "level. For two, add the larger "
+            f"areas{f', or choose a column that could name them: {listed(offered)}' * bool(offered)}."
         )
+        notes.append(Note.on("parent" if offered else "coarse", text))
+        return pd.Series(WHOLE_MAP, units.index, "str")
     parents, share = _largest_overlap(units, coarse)
     straddling = units["id"][(parents != NO_PARENT) & (share < _NESTED_SHARE)]
     if len(straddling):

@@ -9,9 +9,11 @@ from nhdp.geo.geography import Geography
 from nhdp.geo.headers import best_named
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import guess_level_name
+from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, UNKNOWN_ID
 from nhdp.wording import listed
 
-_ID_NAMES = (r".*(id|fips|code|cd)\d*",)
+_ID_NAMES = (r".*(id|fips|code|cd|gisjoin)\d*",)
+_MOSTLY = 0.7
 _ROUNDED = r"\d[.,]\d+[eE]\+\d+"
 
 
@@ -20,7 +22,11 @@ def guess_id_column(cells: pd.DataFrame, geography: Geography) -> str | None:
     matching = sorted((c for c in found if found[c].any()), key=lambda c: (-found[c].mean(), -found[c].sum()))
     # Small counts can look like small ids, so the name decides between columns that both match.
     named_for_level = [c for c in matching if guess_level_name([c]) == geography.names.fine]
-    return next(filter(None, [*named_for_level, best_named(matching, _ID_NAMES), *matching]), None) or (
+    # A figure can equal an id by chance, but hardly in most rows.
+    unnamed = [
+        c for c in matching if found[c].mean() > _MOSTLY or found[c].sum() > _MOSTLY * len(geography.fine)
+    ]
+    return next(filter(None, [*named_for_level, best_named(matching, _ID_NAMES), *unnamed]), None) or (
         best_named(found, _ID_NAMES)
     )
 
@@ -47,3 +53,9 @@ def units_of(ids: pd.Series, geography: Geography, file_name: str) -> NDArray[np
             )
         )
     return np.asarray(unit[codes], dtype=np.int32)
+
+
+def places_of(ids: pd.Series, unit: NDArray[np.int32]) -> NDArray[np.int32]:
+    return np.asarray(
+        np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID)), np.int32
+    )

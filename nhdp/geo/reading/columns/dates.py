@@ -7,6 +7,7 @@ from nhdp.geo.headers import bare, best_named, name_rank
 from nhdp.geo.reading.values.dates import (
     RESOLUTIONS,
     date_texts,
+    order_evidence,
     parse_date,
     without_time,
 )
@@ -19,17 +20,87 @@ _DATE_NAMES = (
     r"|(an|ano|anio|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
 )
 _LATER_DATE_NAMES = (
-    r".*(updat|modif|edit|creat|load|clos|clear|birth|actualiz|atualiz|miseajour|aktualis|geandert|nacim|nascim"
+    r".*(updat|modif|edit|creat|load|clos|clear|birth|dob|actualiz|atualiz|miseajour|aktualis|geandert|nacim|nascim"
     r"|naissance|geburt).*|end.*|.*end(date|time)?|.*(fin|fim|ende)",
+)
+_REPORT_NAMES = (
+    r".*(report|rpt|rprt|record|enter|filed|regist|denuncia|apertura|comunica|elabora|declar|plainte|meld|angelegt"
+    r"|anzeige|arrest|approv|publi).*",
+)
+_OCCURRENCE_NAMES = (
+    r".*(occ|hecho|ocorr|ocurr|fato|fait|tat(zeit|tag|datum)|offen[cs]e|incident|crime|commi[st]).*",
 )
 _IN_UTC = r"(?::\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|\+00(?::?00)?)|^1\d{9}(?:\d{3})?(?:\.0*)?)$"
 _AT_MIDNIGHT = r"[T ]00:00:00"
 _DATES_TRIED = 200
+_FEW_OLD = (0.002, 0.1)  # of the rows
+_A_MONTH, _LONGEST_DELAY, _OFTEN = 31, 366, 0.2
 
 
 def guess_date_column(sample: pd.DataFrame) -> str | None:
-    """The most finely dated column, preferring when it happened to when it was edited, and local to UTC."""
-    ranks = {}
+    return next(iter(likely_date_columns(sample)), None)
+
+
+def likely_date_columns(sample: pd.DataFrame) -> list[str]:
+    """When it happened, and not when it was reported or edited. There are several if nothing decides."""
+    ranks = _date_ranks(sample)
+    best = [column for column in ranks if ranks[column] == min(ranks.values())]
+    if best and (report := _cut_by_report(sample, best[0], ranks)):
+        return [report]
+    if len(best) < 2:
+        return best
+    days = pd.DataFrame({column: sample_days(sample[column]) for column in best})
+    chosen, rivals = best[0], []
+    for other in best[1:]:
+        gaps = (days[other] - days[chosen]).dropna().dt.days
+        if gaps.empty or gaps.abs().median() > _LONGEST_DELAY:
+            is_open = not gaps.empty
+        else:
+            is_open = min((gaps > _A_MONTH).mean(), (gaps < -_A_MONTH).mean()) > _OFTEN
+            chosen = other if not is_open and (gaps < 0).sum() > 2 * (gaps > 0).sum() else chosen
+        rivals += [other] * bool(is_open)
+    return [chosen, *rivals]
+
+
+def sample_days(cells: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(without_time(pa.array(cells)).to_pandas())
+    texts = list(distinct)
+    day_first, month_first, _ = order_evidence(texts)
+    dates = (parse_date(text, len(day_first) > len(month_first)) for text in texts)
+    return (
+        pd.to_datetime(pd.Series([dated and dated[0] for dated in dates], dtype=object))
+        .take(codes)
+        .reset_index(drop=True)
+    )
+
+
+def describe_sample_days(cells: pd.Series) -> str:
+    days = sample_days(cells)
+    return f"the first rows run from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"
+
+
+def is_report_date(column: str) -> bool:
+    return name_rank(column, _REPORT_NAMES) == 0
+
+
+def _cut_by_report(sample: pd.DataFrame, earlier: str, ranks: dict[str, tuple[int, ...]]) -> str | None:
+    """The report's column, if the file is of a period's reports and no column is named as the offence's.
+
+    Counting by it loses no row, and the old incidents at its start stand in for those not yet reported.
+    """
+    reports = [
+        column for column in ranks if is_report_date(column) and ranks[column][:3] == ranks[earlier][:3]
+    ]
+    if not reports or earlier in reports or name_rank(earlier, _OCCURRENCE_NAMES) == 0:
+        return None
+    long_before = sample_days(sample[earlier]) < sample_days(sample[reports[0]]).min() - pd.Timedelta(
+        days=_A_MONTH
+    )
+    return reports[0] if _FEW_OLD[0] < long_before.mean() < _FEW_OLD[1] else None
+
+
+def _date_ranks(sample: pd.DataFrame) -> dict[str, tuple[int, ...]]:
+    ranks: dict[str, tuple[int, ...]] = {}
     for column in sample:
         blank = is_blank(sample[column])
         cells = sample[column][~blank].head(_DATES_TRIED)
@@ -44,10 +115,12 @@ def guess_date_column(sample: pd.DataFrame) -> str | None:
                 name_rank(column, _LATER_DATE_NAMES) == 0,
                 blank.mean() > 0.5,
                 min(RESOLUTIONS.index(dated.resolution) for dated in dates),
+                is_report_date(column) or blank.mean() > 0.25,
                 is_utc(sample[column]),
+                name_rank(column, _OCCURRENCE_NAMES),
                 not is_named,
             )
-    return min(ranks, key=ranks.__getitem__, default=None)
+    return ranks
 
 
 def is_utc(cells: pd.Series) -> bool:

@@ -6,26 +6,26 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import pyarrow as pa
 
-from nhdp.geo.geography import DEGREES
-from nhdp.geo.headers import best_named, find_column, name_rank, require_column
+from nhdp.geo.geography import DEGREES, Geography
+from nhdp.geo.headers import find_column, name_rank, require_column
+from nhdp.geo.ids import find_ids
 from nhdp.geo.periods import Period
+from nhdp.geo.reading.columns.area_ids import guess_id_column
 from nhdp.geo.reading.columns.dates import guess_date_column
-from nhdp.geo.reading.columns.locations import find_locators, named_coordinates
+from nhdp.geo.reading.columns.locations import find_locators, named_coordinates, sample_points
+from nhdp.geo.reading.columns.offences import guess_offence_column
 from nhdp.geo.reading.columns.places import guess_address_column
-from nhdp.geo.reading.formats.table import TextTable
+from nhdp.geo.reading.formats.table import SAMPLE_ROWS, TextTable
 from nhdp.geo.reading.values.case_numbers import NO_ID, id_hashes
-from nhdp.geo.reading.values.labels import MOST_LABELS
+from nhdp.geo.reading.values.numbers import is_blank
 from nhdp.geo.reading.values.points import Locator
 from nhdp.geo.reading.values.systems import parse_crs
 
-_CRIME_ABROAD = r"(delito|crimen?|delit|infraction|infracao|infraccion|straftat|delikt|tatbestand)s?"
-_OFFENCE_NAMES = (
-    r"offen[cs]e|crime|(offen[cs]e|crime|primary|incident)(type|category|group|name)|textgeneralcode"
-    rf"|(tipo|type|categoria|categorie|nature)?(de|do|d)?{_CRIME_ABROAD}(art)?",
-    r".*(offen[cs]e|crime|ofns|crmcd).*(desc|type|categ).*|category|type|natureza.*|rubrica|[ck]ategori[ae]|tipo",
-    rf".*(offen[cs]e|ucr|nibrs|categ|desc|{_CRIME_ABROAD}).*|nature|faits?",
+_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident", "address", "count", "area")
+_COUNT_NAMES = (
+    r"(offen[cs]e|crime|incident|victimi[sz]ation)?s?(count|cnt)|(number|num|no|n|total)(of)?(offen[cs]e|crime|incident)s"
+    r"|victimi[sz]ations|cantidad(registrada|de(delitos|hechos|casos))?|quantidade|qtde?|anzahl|fallzahl",
 )
-_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident", "address")
 _NUMBER = r"(number|num|nbr|no|nr|key)"
 _CASE = r"(incident|inc|case|report|rpt|complaint|cmplnt|occurrence|event|crime|offen[cs]e|dr)"
 _CASE_ABROAD = (
@@ -47,7 +47,8 @@ class IncidentColumns:
 
     ``day_first`` settles 01/02/2024; with ``None`` the other dates must settle it. ``period`` is the time
     covered by files with no ``date``. ``incident`` holds the id that the rows of one incident share.
-    The streets in ``address`` give the areas their names.
+    The streets in ``address`` give the areas their names. ``count`` says how many incidents a row stands
+    for. With ``area``, rows are placed by the small area's id in that column, and not by coordinates.
     """
 
     x: str | None = None
@@ -60,9 +61,13 @@ class IncidentColumns:
     incident: str | None = None
     period: Period | None = None
     address: str | None = None
+    count: str | None = None
+    area: str | None = None
 
     @property
     def locator(self) -> Locator:
+        if self.area:
+            return ()
         return (self.x, self.y) if self.x and self.y else (self.location,) if self.location else ()
 
 
@@ -80,13 +85,29 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
         location=locator[0] if len(locator) == 1 else None,
         incident=guess_incident_column(table.sample, locator),
         address=guess_address_column(sample),
+        count=guess_count_column(sample),
     )
 
 
-def guess_offence_column(sample: pd.DataFrame) -> str | None:
-    return best_named(
-        (column for column in sample if sample[column].nunique() <= MOST_LABELS), _OFFENCE_NAMES
-    )
+def guess_count_column(sample: pd.DataFrame) -> str | None:
+    """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
+    for column in (column for column in sample if name_rank(column, _COUNT_NAMES) == 0):
+        cells = sample[column][~is_blank(sample[column])]
+        if len(cells) and cells.str.fullmatch(r"-?\d{1,4}(\.0*)?").all():
+            numbers = cells.astype(float)
+            if (numbers.abs() == 1).any() and not (len(numbers) > 2 and numbers.is_unique):
+                return str(column)
+    return None
+
+
+def with_area(columns: IncidentColumns, table: TextTable, geography: Geography) -> IncidentColumns:
+    """Rows with no coordinates are placed by a column of the areas' ids, if there is one."""
+    if columns.area or (columns.locator and sample_points(table, columns.locator).size):
+        return columns
+    found = guess_id_column(table.searched, geography)
+    is_on_map = found and (find_ids(table.sample[found], geography.fine["id"]) >= 0).mean() > 0.5
+    is_wanted = not columns.locator or len(table.sample) < SAMPLE_ROWS  # or later rows may have coordinates
+    return replace(columns, area=found) if is_on_map and is_wanted else columns
 
 
 def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> list[IncidentColumns]:
@@ -110,6 +131,8 @@ def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> lis
                 offence=own.offence or guess.offence,
                 incident=own.incident or (guess.incident if chosen.incident else None),
                 address=own.address or guess.address,
+                count=own.count
+                or (guess.count if chosen.count or table.columns != tables[0].columns else None),
             )
         each.append(own)
     return each

@@ -13,14 +13,15 @@ from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import bare, best_named, name_rank, require_column
 from nhdp.geo.reading.boundaries.census import SENTINELS, as_plain_table
-from nhdp.geo.reading.columns.area_ids import guess_id_column, units_of
+from nhdp.geo.reading.columns.area_ids import guess_id_column, places_of, units_of
 from nhdp.geo.reading.columns.dates import guess_date_column
-from nhdp.geo.reading.columns.incidents import guess_offence_column
+from nhdp.geo.reading.columns.offences import guess_offence_column
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.values.dates import parse_days, without_time
 from nhdp.geo.reading.values.labels import MOST_LABELS, category_of
 from nhdp.geo.reading.values.numbers import coordinates, is_blank, table_numbers
-from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, NO_LOCATION, UNKNOWN_ID, Rows
+from nhdp.geo.rows import COUNT_COLUMNS, Rows
+from nhdp.geo.strays import recorded_period
 from nhdp.wording import counted, listed
 
 _YEAR_NAMES = (r"year|yr|ano|annee|jahr",)
@@ -94,7 +95,7 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
         raise InputError(f"{table.name}: the ids and years can't also be counts. Choose other count columns.")
 
     notes = [*table.notes]
-    place = _places(cells[id_column], geography, table.name, notes)
+    place, geography = _places(cells[id_column], geography, table.name, notes)
     codes, texts = category_of(without_time(pa.array(cells[year])))
     days, resolution = parse_days(texts, None, f"{table.name}: column {year}")
     counts = {column: _counts(cells[column], table, notes) for column in values}
@@ -106,7 +107,11 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
         )
     rows = Rows(days[codes], place, None, resolution, categories, counts).sorted_by_day()
     offence = COUNT_COLUMNS if len(values) > 1 else guess_offence_column(cells[list(categories)])
-    return Dataset(geography, rows, offence, (table.name,), tuple(notes))
+    facts = {
+        "A row is": f"the counts of one {geography.names.fine}, by the id in {id_column}",
+        "Date": f"the column {year}" if columns.year else "the year in each column's name",
+    }
+    return Dataset(geography, rows, offence, (table.name,), tuple(notes), recorded_period(rows), facts)
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
@@ -148,7 +153,9 @@ def _lengthened(
     return pd.concat(parts), year_column, kinds
 
 
-def _places(ids: pd.Series, geography: Geography, file_name: str, notes: list[str]) -> NDArray[np.int32]:
+def _places(
+    ids: pd.Series, geography: Geography, file_name: str, notes: list[str]
+) -> tuple[NDArray[np.int32], Geography]:
     known, names = geography.fine["id"], geography.names
     unit = units_of(ids, geography, file_name)
     if unknown := [name for name in ids[unit < 0].unique() if name]:
@@ -161,8 +168,7 @@ def _places(ids: pd.Series, geography: Geography, file_name: str, notes: list[st
             f"{file_name} has no row for {counted(len(absent), names.fine)}, taken to have had no "
             f"incidents: {listed(absent)}."
         )
-    place = np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID))
-    return np.asarray(place, dtype=np.int32)
+    return places_of(ids, unit), geography.with_unmatched(file_name, unknown, absent)
 
 
 def _counts(cells: pd.Series, table: TextTable, notes: list[str]) -> NDArray[np.float64]:

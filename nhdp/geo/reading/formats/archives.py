@@ -14,7 +14,7 @@ from nhdp.errors import InputError
 from nhdp.geo.limits import FILE_SIZE, IN_MEMORY_SIZE, UNPACKED_SIZE, ZIP_MEMBERS
 from nhdp.geo.reading.formats.text import open_text, readable
 
-Kind = Literal["text", "gzip", "zip", "workbook", "parquet", "geojson", "gpkg", "shp"]
+Kind = Literal["text", "gzip", "zip", "workbook", "parquet", "geojson", "gpkg", "shp", "fgb", "kml", "stata"]
 
 _KIND_OF_MARK: dict[bytes, Kind] = {
     b"PK\x03\x04": "zip",
@@ -24,6 +24,24 @@ _KIND_OF_MARK: dict[bytes, Kind] = {
     b"SQLite format 3\x00": "gpkg",
     b"\x00\x00\x27\x0a": "shp",
     b"\x1f\x8b": "gzip",
+    b"fgb\x03": "fgb",
+    b"<stata_dta>": "stata",
+}
+_OLD_STATA = re.compile(rb"[n-s][\x01\x02]\x01\x00")
+_UNREAD_FORMATS = {
+    rb"7z\xbc\xaf": "a 7-Zip archive",
+    rb"Rar!\x1a": "a RAR archive",
+    rb"BZh\d1AY": "a bzip2 archive",
+    rb"\xfd7zXZ": "an xz archive",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    rb"%PDF-": "a PDF",
+    rb"\$FL[23]@": "an SPSS file",
+    rb"\x00{12}\xc2\xea\x81\x60": "a SAS file",
+    rb"\x00\x01\x00\x00Standard (Jet|ACE)": "an Access database",
+    rb"RD[AX][23]\n|X\n\x00\x00\x00[\x02\x03]": "an R data file",
+    rb"ARROW1\x00": "an Arrow or Feather file",
+    rb"\x89HDF|CDF[\x01\x02]": "an HDF or NetCDF file",
+    rb"II\*\x00|MM\x00\*|\x89PNG|\xff\xd8\xff": "a picture",
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
@@ -41,10 +59,10 @@ def kind_of(path: Path) -> Kind:
     """Gzipped text is ``text``, since it is read as it unpacks."""
     with readable(path), path.open("rb") as file:
         FILE_SIZE.check(path.stat().st_size, path.name)
-        kind = _marked_kind(file.read(16))
+        kind = _marked_kind(file.read(32), path.name)
         if kind == "gzip":
             with gzip.open(path) as content:
-                kind = "gzip" if _marked_kind(content.read(16)) else None
+                kind = "gzip" if _marked_kind(content.read(32), path.name) else None
     if kind == "zip":
         with _opened_zip(path) as archive:
             if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
@@ -54,7 +72,9 @@ def kind_of(path: Path) -> Kind:
     if kind:
         return kind
     with open_text(path) as (text, _):
-        return "geojson" if re.match(r'\s*\{\s*"', text.read(1000)) else "text"
+        start = text.read(1000)
+    is_kml = re.match(r"\s*<", start) and re.search(r"<(\w+:)?kml\b", start)
+    return "geojson" if re.match(r'\s*(\[\s*)?\x1e?\{\s*"', start) else "kml" if is_kml else "text"
 
 
 class Scratch:
@@ -117,7 +137,27 @@ class Scratch:
                 file.write(block)
 
 
-def _marked_kind(start: bytes) -> Kind | None:
+def holds_geodatabase(path: Path) -> bool:
+    with _opened_zip(path) as archive:
+        return any(name.endswith(".gdbtable") for name in archive.namelist())
+
+
+def refuse_unread_format(path: Path) -> None:
+    with path.open("rb") as file:
+        _marked_kind(file.read(32), path.name)
+
+
+def _marked_kind(start: bytes, name: str) -> Kind | None:
+    for mark, what in _UNREAD_FORMATS.items():
+        if re.match(mark, start):
+            way_out = (
+                "Unpack it, and give the files inside"
+                if "archive" in what
+                else "Export it as CSV or a GeoPackage"
+            )
+            raise InputError(f"{name} is {what}, which nhdp doesn't read. {way_out}.")
+    if _OLD_STATA.match(start):
+        return "stata"
     return next((kind for mark, kind in _KIND_OF_MARK.items() if start.startswith(mark)), None)
 
 

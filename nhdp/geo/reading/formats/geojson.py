@@ -1,7 +1,9 @@
-"""GeoJSON and TopoJSON, parsed here because GDAL would fetch a linked coordinate system."""
+"""JSON of every kind, parsed here because GDAL would fetch a linked coordinate system."""
 
 import json
 import re
+from collections.abc import Iterator
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +21,25 @@ from nhdp.geo.reading.formats.text import open_text
 
 _BLOCK_CHARACTERS = 1 << 24
 _CRS_CODE = re.compile(r"(EPSG|ESRI)(?:[:/][\d.]*)?[:/](\d+)$", re.IGNORECASE)
+_NEXT_DOCUMENT = re.compile(r"[^\s\x1e]")
+_RECORD_KEYS, _DEEPEST_KEY = ("records", "data", "rows", "results", "items", "value", "features"), 3
+_FIRST_ESRI_CODE = 37_000
 _Json = dict[str, Any]
 
 
 def json_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
     """The layers by name: none if the file is some other JSON."""
     content = _parse(path, name)
+    if (
+        isinstance(content, list)
+        and content
+        and isinstance(content[0], dict)
+        and content[0].get("type") == "Feature"
+    ):
+        content = {"type": "FeatureCollection", "features": content}
     kind = content.get("type") if isinstance(content, dict) else None
+    if not kind and isinstance(content, dict) and "attributes" in (content.get("features") or [{}])[0]:
+        content, kind = _from_esri(content, name), "FeatureCollection"
     if kind == "Topology":
         layers = _Topology(content, name).layers(most)
     elif kind in ("FeatureCollection", "Feature"):
@@ -35,6 +49,54 @@ def json_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoD
     for features in layers.values():
         most.check(len(features), name)
     return {layer: _frame(features, content.get("crs")) for layer, features in layers.items()}
+
+
+def json_records(path: Path, name: str) -> pd.DataFrame | None:
+    """A list of records, at the top or under a key or two. Nested values get names such as ``place.lat``."""
+    lists = list(_lists_of_records(_parse(path, name), "", _DEEPEST_KEY))
+    if not lists:
+        return None
+    _, records = max(lists, key=lambda found: (found[0].lower() in _RECORD_KEYS, len(found[1])))
+    if "attributes" in records[0] or {"geometry", "properties"} <= records[0].keys():
+        return None
+    limits.ROWS.check(len(records), name)
+    limits.COLUMNS.check(len({key for record in records for key in record}), name)
+    return pd.json_normalize(records, max_level=1)
+
+
+def _lists_of_records(content: Any, key: str, depth: int) -> Iterator[tuple[str, list[_Json]]]:
+    if isinstance(content, list) and content and all(isinstance(each, dict) for each in content):
+        yield key, content
+    elif isinstance(content, dict) and depth and content.get("type") not in ("Topology", "Feature"):
+        for inner, value in content.items():
+            yield from _lists_of_records(value, inner, depth - 1)
+
+
+def _from_esri(content: _Json, name: str) -> _Json:
+    if content.get("exceededTransferLimit"):
+        raise InputError(
+            f"{name} is only the first page of a query: the server says that it has more rows. Download "
+            "them all."
+        )
+    system = content.get("spatialReference") or {}
+    code = system.get("latestWkid") or system.get("wkid")
+    features = [
+        {"properties": each.get("attributes"), "geometry": _esri_shape(each.get("geometry") or {})}
+        for each in content["features"]
+    ]
+    return {"features": features, "crs": code and f"{'ESRI' if code >= _FIRST_ESRI_CODE else 'EPSG'}:{code}"}
+
+
+def _esri_shape(shape: _Json) -> _Json | None:
+    if rings := [
+        shapely.Polygon([vertex[:2] for vertex in ring]) for ring in shape.get("rings", ()) if len(ring) > 3
+    ]:
+        # Outer rings run clockwise, and holes the other way, though not every writer keeps to that.
+        return dict(reduce(shapely.symmetric_difference, shapely.make_valid(rings)).__geo_interface__)
+    if paths := shape.get("paths"):
+        return {"type": "MultiLineString", "coordinates": paths}
+    is_point = isinstance(shape.get("x"), int | float) and isinstance(shape.get("y"), int | float)
+    return {"type": "Point", "coordinates": [shape["x"], shape["y"]]} if is_point else None
 
 
 def within_degrees(frame: gpd.GeoDataFrame) -> bool:
@@ -52,12 +114,19 @@ def _parse(path: Path, name: str) -> Any:
     except InputError as error:
         raise damaged(name) from error
     limits.IN_MEMORY_SIZE.check(size, name)  # It may have been gzipped.
+    whole, decoder = "".join(blocks), json.JSONDecoder()
+    documents, position = [], 0
     try:
-        return json.loads("".join(blocks))
+        while start := _NEXT_DOCUMENT.search(whole, position):  # JSON Lines has one on each line
+            document, position = decoder.raw_decode(whole, start.start())
+            documents.append(document)
+    except RecursionError as error:
+        raise damaged(name) from error
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{name} is not valid GeoJSON, at line {error.lineno} ({error.msg}). Export it again as UTF-8."
+            f"{name} is not valid JSON, at line {error.lineno} ({error.msg}). Export it again."
         ) from error
+    return documents[0] if len(documents) == 1 else documents
 
 
 def _frame(features: list[_Json], crs_member: Any) -> gpd.GeoDataFrame:

@@ -1,6 +1,9 @@
 """Opening any file of incidents or counts, by what it holds rather than by what it is called."""
 
+import re
 import shutil
+import struct
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,13 +11,16 @@ import pandas as pd
 from geopandas.array import GeometryDtype
 
 from nhdp.errors import InputError
+from nhdp.geo import limits
 from nhdp.geo.headers import bare
-from nhdp.geo.reading.formats.archives import Scratch, kind_of, safe_name
+from nhdp.geo.reading.formats.archives import Scratch, holds_geodatabase, kind_of, safe_name
 from nhdp.geo.reading.formats.delimited import open_delimited
+from nhdp.geo.reading.formats.geojson import json_records
 from nhdp.geo.reading.formats.parquet import ParquetTable
+from nhdp.geo.reading.formats.shape_checks import damaged
 from nhdp.geo.reading.formats.shapes import read_frames
 from nhdp.geo.reading.formats.table import TextTable, cell_text
-from nhdp.geo.reading.formats.text import readable
+from nhdp.geo.reading.formats.text import open_text, readable
 from nhdp.geo.reading.formats.workbooks import open_sheets
 from nhdp.wording import listed
 
@@ -32,6 +38,9 @@ _TABLE_SUFFIXES = (
     ".geojson",
     ".gpkg",
     ".shp",
+    ".jsonl",
+    ".dta",
+    ".fgb",
 )
 _DEEPEST_ARCHIVE = 3
 # A date, a coordinate or a long id: what a page of remarks has no column of.
@@ -89,10 +98,33 @@ def _open(path: Path, name: str, scratch: Scratch, depth: int) -> list[TextTable
             return _open(scratch.gunzip(path), name, scratch, depth + 1)
         case "workbook":
             return _of_data(name, *open_sheets(path, name, scratch.new_folder()))
+        case "stata":
+            return [table_from(_stata(path, name), name, scratch.new_folder() / "0.parquet")]
+        case "geojson" if (records := _records(path, name)) is not None:
+            return [table_from(records, name, scratch.new_folder() / "0.parquet")]
+        case "zip" if holds_geodatabase(path):
+            return _of_data(name, _open_point_layers(path, name, kind, scratch.new_folder()), [])
         case "zip":
             return _of_data(name, *_open_members(path, name, scratch, depth))
         case _:
             return _of_data(name, _open_point_layers(path, name, kind, scratch.new_folder()), [])
+
+
+def _records(path: Path, name: str) -> pd.DataFrame | None:
+    with open_text(path) as (text, _):
+        is_layer = re.search(
+            r'"(FeatureCollection|Topology)"', text.read(1000)
+        )  # which saves parsing it twice
+    return None if is_layer else json_records(path, name)
+
+
+def _stata(path: Path, name: str) -> pd.DataFrame:
+    limits.IN_MEMORY_SIZE.check(path.stat().st_size, name)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return pd.read_stata(path)
+    except (ValueError, LookupError, TypeError, ArithmeticError, MemoryError, struct.error) as error:
+        raise damaged(name) from error
 
 
 def _open_members(path: Path, name: str, scratch: Scratch, depth: int) -> tuple[list[TextTable], list[str]]:
@@ -144,7 +176,9 @@ def _open_point_layers(path: Path, name: str, kind: str, folder: Path) -> list[T
         path = shutil.copyfile(path, folder / f"{safe_name(path.stem)}.{kind}")
     layers = read_frames(path)
     if not layers:
-        raise InputError(f"{name} is JSON or a database with no map layer. Export it as CSV or GeoJSON.")
+        raise InputError(
+            f"{name} is JSON or a database with no map layer or list of records. Export it as CSV or GeoJSON."
+        )
     return [
         table_from(frame, name + label.removeprefix(path.name), folder / f"{position}.parquet")
         for position, (label, frame) in enumerate(layers)

@@ -22,6 +22,9 @@ _NAMES_A_FILE = re.compile(
     r"\b(init|file|model|\w*grids)\s*=\s*(?!@null\b(?!,))|parameterfile|proj4_grids|://(?!proj\.org/schemas/)",
     re.IGNORECASE,
 )
+_BINARY_NAMES_A_FILE = re.compile(
+    rb"\+(init|file|model|[a-z_]{0,9}grids) *= *(?!@null\b(?!,))[!-~]|parameterfile|proj4_grids"
+)
 
 
 def damaged(name: str) -> InputError:
@@ -35,6 +38,14 @@ def check_crs_text(text: str, name: str) -> None:
             f"The coordinate system of {name} refers to another file or an address, which is never opened. "
             "Export it again in WGS 84."
         )
+
+
+def check_binary_start(path: Path, name: str) -> None:
+    """For formats whose coordinate system lies among other metadata, in UTF-8 or UTF-16."""
+    with path.open("rb") as file:
+        start = file.read(_SNIFFED_BYTES).replace(b"\0", b"").lower()
+    if found := _BINARY_NAMES_A_FILE.search(start):
+        check_crs_text(found[0].decode(), name)
 
 
 def prepare_shapefile(path: Path, name: str, most: limits.Limit) -> None:

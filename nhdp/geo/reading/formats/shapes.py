@@ -1,10 +1,11 @@
 """Opening a file of shapes of any kind, so that it can't lead to another file or an address.
 
-GDAL picks a driver by content and follows references. So it sees only checked copies of shapefiles and
-GeoPackages, under fixed names. GeoJSON, TopoJSON and GeoParquet are parsed without it.
+GDAL picks a driver by content and follows references. So it sees only checked copies of shapefiles,
+GeoPackages, FlatGeobuf and File Geodatabases, under fixed names. The other formats are parsed without it.
 """
 
 import json
+import re
 import shutil
 import sqlite3
 import struct
@@ -22,16 +23,31 @@ import shapely
 
 from nhdp.errors import InputError
 from nhdp.geo import limits
-from nhdp.geo.reading.formats.archives import Scratch
-from nhdp.geo.reading.formats.geojson import json_frames
-from nhdp.geo.reading.formats.shape_checks import check_crs_text, copy_geopackage, damaged, prepare_shapefile
+from nhdp.geo.geography import DEGREES
+from nhdp.geo.reading.formats.archives import Scratch, kind_of, refuse_unread_format
+from nhdp.geo.reading.formats.delimited import open_delimited
+from nhdp.geo.reading.formats.geojson import json_frames, within_degrees
+from nhdp.geo.reading.formats.kml import kml_frames
+from nhdp.geo.reading.formats.shape_checks import (
+    check_binary_start,
+    check_crs_text,
+    copy_geopackage,
+    damaged,
+    prepare_shapefile,
+)
 from nhdp.geo.reading.formats.text import readable
 from nhdp.wording import listed
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _PARQUET_SUFFIXES = (".parquet", ".geoparquet")
-LAYER_SUFFIXES = (".shp", ".geojson", ".json", ".topojson", ".gpkg", *_PARQUET_SUFFIXES)
-FORMATS = "a shapefile, GeoJSON, TopoJSON, a GeoPackage or GeoParquet"
+LAYER_SUFFIXES = (".shp", ".geojson", ".json", ".topojson", ".gpkg", ".kml", ".fgb", *_PARQUET_SUFFIXES)
+ARCHIVE_SUFFIXES, _TEXT_SUFFIXES = (".zip", ".kmz"), (".csv", ".tsv", ".txt")
+GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
+_DEEPEST_ARCHIVE = 3
+FORMATS = (
+    "a shapefile, GeoJSON, TopoJSON, Esri JSON, a GeoPackage, GeoParquet, KML, FlatGeobuf, a zipped File "
+    "Geodatabase or CSV with WKT"
+)
 _UNREADABLE = (
     pyogrio.errors.DataSourceError,
     pyogrio.errors.DataLayerError,
@@ -68,24 +84,47 @@ def read_frames(path: Path, most: limits.Limit = limits.ROWS) -> list[tuple[str,
     return frames
 
 
-def _frames(path: Path, scratch: Scratch, most: limits.Limit) -> Frames:
-    suffixes = (*SHAPEFILE_PARTS, *LAYER_SUFFIXES)
+def _frames(path: Path, scratch: Scratch, most: limits.Limit, depth: int = 0) -> Frames:
+    suffixes = (*SHAPEFILE_PARTS, *LAYER_SUFFIXES, *_TEXT_SUFFIXES)
     if path.suffix.lower() in suffixes:
         yield from _read_file(path, path.name, scratch.new_folder(), most)
-    elif path.suffix.lower() == ".zip":
-        members = {file: PurePosixPath(inner) for file, inner in scratch.unzip(path, suffixes).items()}
-        names = [inner.name for inner in members.values()]
-        for file in [file for file in members if file.suffix.lower() in LAYER_SUFFIXES] or list(members)[:1]:
-            label = str(members[file]) if names.count(members[file].name) > 1 else members[file].name
-            yield from _read_file(file, label, scratch.new_folder(), most)
-    else:
+        return
+    if path.suffix.lower() not in ARCHIVE_SUFFIXES:
+        refuse_unread_format(path)
         raise InputError(f"{path.name} is not a boundary file. Use {FORMATS}, zipped or not.")
+    if depth > _DEEPEST_ARCHIVE:
+        raise InputError(f"{path.name} is an archive inside archives. Unpack it, and give the files inside.")
+    unpacked = scratch.unzip(path, (*suffixes, *ARCHIVE_SUFFIXES, ".gdbtable", ".gdbtablx"))
+    members = {file: PurePosixPath(inner) for file, inner in unpacked.items()}
+    names = [inner.name for inner in members.values()]
+    databases: dict[PurePosixPath, list[Path]] = {}
+    for file in (file for file in members if GEODATABASE_PART.fullmatch(file.name)):
+        databases.setdefault(members[file].parent, []).append(file)
+    for folder, parts in databases.items():
+        yield from _geodatabase(parts, folder.name or path.name, scratch.new_folder(), most)
+    # The first of these kinds that the zip has. The others are then notes, tables or spare copies.
+    kinds = (
+        [LAYER_SUFFIXES]
+        if databases
+        else [LAYER_SUFFIXES, ARCHIVE_SUFFIXES, SHAPEFILE_PARTS, (".csv", ".tsv")]
+    )
+    found = ([file for file in members if file.suffix.lower() in kind] for kind in kinds)
+    for file in next(filter(None, found), []):
+        label = str(members[file]) if names.count(members[file].name) > 1 else members[file].name
+        if file.suffix.lower() in ARCHIVE_SUFFIXES:
+            yield from _frames(file, scratch, most, depth + 1)
+        else:
+            yield from _read_file(
+                file, path.name if label == "doc.kml" else label, scratch.new_folder(), most
+            )
 
 
 def _read_file(path: Path, label: str, folder: Path, most: limits.Limit) -> Frames:
     suffix = ".shp" if path.suffix.lower() in SHAPEFILE_PARTS else path.suffix.lower()
     for part in _shapefile_parts(path) if suffix == ".shp" else [path]:
-        limit = limits.IN_MEMORY_SIZE if suffix.endswith("json") else limits.FILE_SIZE
+        limit = (
+            limits.IN_MEMORY_SIZE if suffix.endswith(("json", "kml", *_TEXT_SUFFIXES)) else limits.FILE_SIZE
+        )
         limit.check(part.stat().st_size, label)
         shutil.copyfile(part, folder / f"layer{part.suffix.lower()}")
     copy = folder / f"layer{suffix}"
@@ -93,6 +132,15 @@ def _read_file(path: Path, label: str, folder: Path, most: limits.Limit) -> Fram
         frames = json_frames(copy, label, most)
     elif suffix in _PARQUET_SUFFIXES:
         frames = _geoparquet(copy, label, most)
+    elif suffix == ".kml":
+        frames = kml_frames(copy, label, most)
+    elif suffix in _TEXT_SUFFIXES:
+        frames = _written_shapes(copy, label, most)
+    elif suffix == ".fgb":
+        if kind_of(copy) != "fgb":
+            raise damaged(label)
+        check_binary_start(copy, label)
+        frames = _counted_layers(copy, label, most)
     elif suffix == ".shp":
         prepare_shapefile(copy, label, most)
         frames = {"": _with_gdal(str(copy), None)}
@@ -102,6 +150,40 @@ def _read_file(path: Path, label: str, folder: Path, most: limits.Limit) -> Fram
         frames = {table: _with_gdal(_geopackage_source(plain), table) for table in tables}
     for name, frame in frames.items():
         yield f"{label} ({name})" if len(frames) > 1 else label, frame
+
+
+def _geodatabase(parts: list[Path], label: str, folder: Path, most: limits.Limit) -> Frames:
+    (copy := folder / "layer.gdb").mkdir()
+    for part in parts:
+        check_binary_start(part, label)
+        shutil.copyfile(part, copy / part.name)
+    frames = _counted_layers(copy, label, most)
+    for name, frame in frames.items():
+        yield f"{label} ({name})" if len(frames) > 1 else label, frame
+
+
+def _counted_layers(path: Path, label: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
+    names = [name for name, shape in pyogrio.list_layers(path) if shape]
+    for name in names:
+        most.check(pyogrio.read_info(path, layer=name)["features"], label)
+    return {name: _with_gdal(str(path), name) for name in names}
+
+
+def _written_shapes(path: Path, label: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
+    """A table with a column of WKT."""
+    table = open_delimited(path, label)
+    written = r"(?i)(?:SRID=\d+;)?(?:MULTI)?(?:POLYGON|LINESTRING|POINT) ?Z?M? ?\("
+    shares = {column: table.sample[column].str.match(written).mean() for column in table.searched}
+    if not shares[column := max(shares, key=shares.__getitem__)] > 0:
+        return {}
+    cells = table.whole().reset_index(drop=True)
+    most.check(len(cells), label)
+    parts = cells.pop(column).str.extract(r"(?is)^(?:SRID=(\d+);)?(.*)")
+    shapes = shapely.from_wkt(parts[1].to_numpy(object), on_invalid="ignore")
+    frame = gpd.GeoDataFrame(cells.rename(columns={"geometry": "geometry (column)"}), geometry=shapes)
+    if len(codes := parts[0].dropna().unique()) == 1:
+        return {"": frame.set_crs(epsg=int(codes[0]))}
+    return {"": frame.set_crs(DEGREES) if within_degrees(frame) else frame}
 
 
 def _shapefile_parts(path: Path) -> list[Path]:

@@ -5,31 +5,34 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.dataset import Dataset
-from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
 from nhdp.geo.periods import Period, Resolution, day_number
 from nhdp.geo.places.from_addresses import address_words
+from nhdp.geo.reading.columns.dates import is_report_date
+from nhdp.geo.reading.columns.incidents import IncidentColumns
 from nhdp.geo.reading.incidents.filter_columns import FilterColumns
 from nhdp.geo.reading.incidents.parse import ParsedFile
 from nhdp.geo.reading.incidents.parse_dates import read_days
-from nhdp.geo.reading.incidents.place import Locations
+from nhdp.geo.reading.incidents.place import AreaIds, Locations
 from nhdp.geo.reading.incidents.plan import Plan
 from nhdp.geo.reading.incidents.repeats import repeats_among
+from nhdp.geo.reading.incidents.weights import with_withdrawals
 from nhdp.geo.reading.values.case_numbers import incident_codes, with_days
 from nhdp.geo.reading.values.labels import Codebook
 from nhdp.geo.rows import NO_HOUR, Rows
 from nhdp.geo.selection import DEFAULT_EDGE
+from nhdp.geo.strays import recorded_period
 from nhdp.wording import listed
 
 
 def account_for(
     plan: Plan,
     files: list[ParsedFile],
-    locations: Locations,
+    locations: Locations | AreaIds,
     filters: FilterColumns,
     addresses: Codebook,
-    geography: Geography,
 ) -> Dataset:
+    geography = locations.geography
     tables, first = [file.plan.table for file in files], files[0].plan.columns
     names = tuple(table.name for table in tables)
     if not locations.any_on_map:
@@ -43,17 +46,58 @@ def account_for(
     place, points = locations.finish()
     malformed = sum(len(file.malformed) for file in files)
     rows = Rows(
-        day, place, points, resolution, filters.finish(), {}, malformed, incident, period, _hours(files)
+        day,
+        place,
+        points,
+        resolution,
+        filters.finish(),
+        {},
+        malformed,
+        incident,
+        period,
+        _hours(files),
+        _weights(files),
     )
     repeats = repeats_among(tables, rows, [file.rows for file in files])
     notes = (*repeats, *(note for file in files for note in file.notes), *date_notes, *plan.notes)
     offences = (find_column(file.plan.columns.offence or "", rows.categories) for file in files)
-    dataset = Dataset(geography, rows.sorted_by_day(), next(filter(None, offences), None), names, notes)
+    offence, in_order = next(filter(None, offences), None), rows.sorted_by_day()
+    count = next(filter(None, (file.plan.columns.count for file in files)), "")
+    in_order, weighing = with_withdrawals(in_order, in_order.categories.get(offence or ""), count)
+    facts = _facts([file.plan.columns for file in files], count * bool(weighing), incident is not None)
+    dataset = Dataset(
+        geography, in_order, offence, names, (*notes, *weighing), recorded_period(in_order), facts
+    )
     if not addresses.rows:
         return dataset
     addresses.pad_to(len(day))
     words = address_words(addresses.finish(), rows, dataset.shares_within(DEFAULT_EDGE), geography.fine["id"])
     return dataset.with_places(geography.places.with_words("address", words))
+
+
+def _facts(each: list[IncidentColumns], count: str, has_repeats: bool) -> dict[str, str]:
+    row = (
+        f"as many incidents as its {count} says"
+        if count
+        else "an offence or a victim, and some incidents have several"
+        if has_repeats
+        else "one incident"
+    )
+    places = dict.fromkeys(
+        f"the area's id in {own.area}" if own.area else " and ".join(own.locator) for own in each
+    )
+    dates = dict.fromkeys(
+        own.date + ", the day of the report" * is_report_date(own.date) for own in each if own.date
+    )
+    return {
+        "A row is": f"{row}, placed by {' or '.join(places)}",
+        "Date": f"the column {' or '.join(dates)}" if dates else "none, so you gave the period",
+    }
+
+
+def _weights(files: list[ParsedFile]) -> NDArray[np.float32] | None:
+    blocks = (block for file in files for block in file.counts or [np.ones(file.rows, np.float32)])
+    return np.concatenate(list(blocks)) if any(file.counts for file in files) else None
 
 
 def _hours(files: list[ParsedFile]) -> NDArray[np.uint8] | None:

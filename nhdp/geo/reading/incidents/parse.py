@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from nhdp.geo import limits
@@ -15,6 +16,7 @@ from nhdp.geo.reading.values.case_numbers import id_hashes
 from nhdp.geo.reading.values.dates import date_texts
 from nhdp.geo.reading.values.hours import hours_of
 from nhdp.geo.reading.values.labels import Codebook, without_house_numbers
+from nhdp.geo.reading.values.numbers import coordinates
 from nhdp.geo.reading.values.points import locate
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION
 from nhdp.wording import listed
@@ -31,26 +33,35 @@ class ParsedFile:
         self.dates: FileDates | None = None
         self.case_numbers: list[NDArray[np.uint64]] = []  # hashes, a block at a time
         self.hours: list[NDArray[np.uint8]] = []
+        self.counts: list[NDArray[np.float32]] = []
+        self.areas = Codebook()
         self.malformed: list[int] = []  # line numbers
         self.notes: list[str] = []
 
     def parse(self, filters: FilterColumns, addresses: Codebook) -> Iterator[float]:
         """Read the file, yielding the share of it that is done."""
         table, columns, parts, required, time = self.plan
-        needed = [*columns.locator, *parts, *filter(None, [columns.incident, columns.address, time])]
-        kept, dates = filters.of_file(table, required, (*columns.locator, *parts[:1])), Codebook()
+        needed = [
+            *columns.locator,
+            *parts,
+            *filter(None, [columns.incident, columns.address, columns.count, columns.area, time]),
+        ]
+        kept, dates = (
+            filters.of_file(table, required, (*columns.locator, *parts[:1], columns.count or "")),
+            Codebook(),
+        )
         with ThreadPoolExecutor(1) as locator:  # locations take as long as all the other columns
             for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
-                located = locator.submit(
-                    lambda cells: self.places.add_rows(locate(cells, columns.locator)), chunk.cells
-                )
+                located = locator.submit(self._locate, chunk.cells)
+                if columns.count:
+                    self.counts.append(coordinates(chunk.cells[columns.count]).astype(np.float32))
                 if parts:
                     dates.add(date_texts(chunk.cells, parts))
                 if columns.incident:
                     self.case_numbers.append(id_hashes(chunk.cells[columns.incident]))
                 if time:
                     self.hours.append(hours_of(chunk.cells[time], alone=time not in parts))
-                if columns.address:
+                if columns.address and not columns.area:
                     addresses.pad_to(filters.rows)
                     addresses.add(without_house_numbers(chunk.cells[columns.address]))
                 filters.add(chunk.cells, kept)
@@ -69,6 +80,12 @@ class ParsedFile:
         if parts:
             layout = tuple(table.columns)
             self.dates = FileDates(table.name, parts[0], layout, dates.finish(), columns.day_first)
+
+    def _locate(self, cells: pa.Table) -> None:
+        if area := self.plan.columns.area:
+            self.areas.add(cells[area])
+        else:
+            self.places.add_rows(locate(cells, self.plan.columns.locator))
 
 
 class Places:

@@ -11,7 +11,7 @@ from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.incidents.account import account_for
 from nhdp.geo.reading.incidents.filter_columns import FilterColumns
 from nhdp.geo.reading.incidents.parse import ParsedFile
-from nhdp.geo.reading.incidents.place import Locations
+from nhdp.geo.reading.incidents.place import AreaIds, Locations
 from nhdp.geo.reading.incidents.plan import plan_reading
 from nhdp.geo.reading.values.labels import Codebook
 
@@ -30,9 +30,10 @@ def read_incidents(
 
     Keep ``filter_columns`` to filter on: by default the offence, and every column with few values.
     """
-    plan = plan_reading(tables, columns, filter_columns)
+    plan = plan_reading(tables, columns, filter_columns, geography)
     filters = FilterColumns(plan.filter_names, keeps_others=filter_columns is None)
-    locations, addresses, files = Locations(geography), Codebook(), []
+    locations = AreaIds(geography) if plan.files[0].columns.area else Locations(geography)
+    addresses, files = Codebook(), []
     sizes = np.array([table.path.stat().st_size for table in tables], dtype=float)
     for i, file_plan in enumerate(plan.files):
         file = ParsedFile(file_plan)
@@ -41,4 +42,4 @@ def read_incidents(
                 progress(float((sizes[:i].sum() + done * sizes[i]) / sizes.sum()), file_plan.table.name)
         file.notes += locations.add_file(file)  # now, so that a wrong system is met before the next file
         files.append(file)
-    return account_for(plan, files, locations, filters, addresses, geography)
+    return account_for(plan, files, locations, filters, addresses)

@@ -1,17 +1,19 @@
 """Stage 4, place: each file's points are checked against the map, and put in degrees."""
 
 import numpy as np
+import pandas as pd
 import pyproj
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES, Geography
+from nhdp.geo.reading.columns.area_ids import places_of, units_of
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.incidents.parse import ParsedFile, Places
 from nhdp.geo.reading.values.points import Locator, could_be_degrees, locate
 from nhdp.geo.reading.values.systems import parse_crs, propose_systems
 from nhdp.geo.rows import FIRST_PLACE, OTHER_UNITS
-from nhdp.wording import counted
+from nhdp.wording import counted, listed
 
 # About a kilometre, so that points just off the edge still count as being on the right map.
 _MARGIN_DEGREES = 0.01
@@ -19,11 +21,37 @@ _MARGIN_DEGREES = 0.01
 _FAR_DEGREES = 2
 
 
+class AreaIds:
+    """The places of files that give each row's area, and no point."""
+
+    any_on_map = True  # a file with none is refused
+
+    def __init__(self, geography: Geography) -> None:
+        self.geography = geography
+        self._places: list[NDArray[np.int32]] = []
+
+    def add_file(self, file: ParsedFile) -> list[str]:
+        (codes, labels), name = file.areas.finish(), file.plan.table.name
+        ids = pd.Series(labels, dtype="str", name=file.plan.columns.area)
+        unit = units_of(ids, self.geography, name)
+        self._places.append(places_of(ids, unit)[codes])
+        unknown = ids[(unit < 0) & (ids != "")]
+        self.geography = self.geography.with_unmatched(name, unknown)
+        note = (
+            f"{name} has {counted(len(unknown), 'id')} that no {self.geography.names.fine} has, accounted "
+            f"for as outside the map: {listed(unknown)}."
+        )
+        return [note] * bool(len(unknown))
+
+    def finish(self) -> tuple[NDArray[np.int32], None]:
+        return np.concatenate(self._places), None
+
+
 class Locations:
     """The places of all the files so far."""
 
     def __init__(self, geography: Geography) -> None:
-        self._geography = geography
+        self.geography = geography
         self._bounds = geography.fine.total_bounds
         self._places = Places()
         self.any_on_map = False
@@ -124,7 +152,7 @@ class Locations:
         return np.hstack(found), known - points.shape[1]
 
     def _ask_for_system(self, source: str, points: NDArray[np.float64], crs: pyproj.CRS, must: bool) -> None:
-        proposals = propose_systems(points, self._geography) if points.size else []
+        proposals = propose_systems(points, self.geography) if points.size else []
         if not points.size:
             cause = f"seem to be in degrees, not {crs.name}, and are off the map"
         elif crs.is_geographic:
@@ -141,7 +169,7 @@ class Locations:
         if must:
             raise InputError(
                 f"{source} {cause}, and no known system puts them on the map. Give their coordinate system "
-                "as an EPSG code, or choose other columns.",
+                "as an EPSG or ESRI code, or choose other columns.",
                 about=("crs",),
             )
 

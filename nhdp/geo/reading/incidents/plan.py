@@ -4,10 +4,16 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from nhdp.errors import InputError
+from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column, require_column
 from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.geo.reading.columns.dates import date_parts, is_utc
-from nhdp.geo.reading.columns.incidents import IncidentColumns, columns_of_each, guess_incident_columns
+from nhdp.geo.reading.columns.incidents import (
+    IncidentColumns,
+    columns_of_each,
+    guess_incident_columns,
+    with_area,
+)
 from nhdp.geo.reading.columns.locations import find_locators
 from nhdp.geo.reading.columns.times import time_column
 from nhdp.geo.reading.formats.table import TextTable
@@ -38,8 +44,9 @@ def plan_reading(
     tables: Sequence[TextTable],
     columns: IncidentColumns | Sequence[IncidentColumns] | None,
     filter_columns: Collection[str] | None,
+    geography: Geography,
 ) -> Plan:
-    each = _settled_columns(tables, columns)
+    each = _settled_columns(tables, columns, geography)
     offences = [own.offence for own in each if own.offence]
     names = [*(filter_columns or ())]
     if not any(find_column(name, offences) for name in names):  # zones are described by their offences
@@ -68,7 +75,9 @@ def check_has_rows(table: TextTable, rows: int, malformed: list[int]) -> None:
 
 
 def _settled_columns(
-    tables: Sequence[TextTable], columns: IncidentColumns | Sequence[IncidentColumns] | None
+    tables: Sequence[TextTable],
+    columns: IncidentColumns | Sequence[IncidentColumns] | None,
+    geography: Geography,
 ) -> list[IncidentColumns]:
     for table in tables:
         if table.sample.empty:
@@ -77,15 +86,24 @@ def _settled_columns(
         each = [columns_of_each([table], own)[0] for table, own in zip(tables, columns, strict=True)]
     else:
         each = columns_of_each(tables, columns or guess_incident_columns(tables[0]))
+    each = [with_area(own, table, geography) for table, own in zip(tables, each, strict=True)]
+    if len({not own.area for own in each}) > 1 and all(own.area or own.locator for own in each):
+        by_id = next(table.name for table, own in zip(tables, each, strict=True) if own.area)
+        raise InputError(
+            f"{by_id} gives areas' ids, and another file coordinates. Place them all by id, or load them "
+            "separately.",
+            about=("area",),
+        )
     dated = next((table.name for table, own in zip(tables, each, strict=True) if own.date), None)
     for table, own in zip(tables, each, strict=True):
         choose = f"Choose one of: {listed(table.columns, 30)}."
         parse_crs(own.crs)
-        if not own.locator:
+        if not (own.locator or own.area):
             axis, meaning = ("y", "latitude") if own.x else ("x", "longitude")
             raise InputError(
-                f"{table.name}: can't tell which column holds the {meaning}, or whole points. {choose}",
-                about=(axis, "location"),
+                f"{table.name}: can't tell which column holds the {meaning}, or whole points, or the areas' "
+                f"ids. {choose}",
+                about=(axis, "location", "area"),
             )
         if own.x and own.x == own.y:
             raise InputError(f"{table.name}: {own.x} is chosen as both x and y. Choose a column for each.")

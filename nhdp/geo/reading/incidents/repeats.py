@@ -23,7 +23,7 @@ _FEWEST_ROWS = 3
 
 def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[IncidentColumns]) -> list[str]:
     """Warnings from the files' bytes and first rows, before anything is loaded."""
-    if len(tables) < 2:
+    if len(tables) < 2 or not all(own.locator for own in columns):
         return []
     glances = [_glance(table, own) for table, own in zip(tables, columns, strict=True)]
     warnings, repeating = [], set()

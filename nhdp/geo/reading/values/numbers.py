@@ -10,6 +10,11 @@ from nhdp.errors import InputError
 
 _WITH_POINT = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?)([eE][-+]?[0-9]+)?"
 _WITH_COMMA = r"[-+]?([0-9]+,?[0-9]*|,[0-9]+|[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?)([eE][-+]?[0-9]+)?"
+_PART = r"\d{1,3}(?:[.,]\d+)?"
+_ANGLE = (
+    rf"^(?P<before>[-−+NSEWO]?) ?(?P<d>{_PART})(?:[°º˚d: ] ?(?:(?P<m>{_PART})(?:['′’m: ] ?"
+    rf"(?:(?P<s>{_PART})(?:[\"″”s]|''|′′)?)?)?)?)? ?(?P<after>[NSEWO]?)$"
+)
 _BLANKS = r"(?i)|n/?a|#n/a|nan|[(<]?null[)>]?|<na>|\\N|none|-|\."
 # What exports write for a missing value. "None" and "-" can be real labels, as of a weapon.
 NULL_WORDS = (
@@ -43,7 +48,29 @@ def coordinates(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
         text = _tidy(pd.Series(distinct, dtype="str")).str.rstrip("°")
         mark = _evident_mark(text)
         numbers = _parse(text, ~text.str.contains(".", regex=False) if mark is None else mark == ",")
+        if (unread := np.isnan(numbers)).any():
+            numbers = np.where(unread, angles(distinct), numbers)
         return numbers[np.asarray(pc.index_in(cells, distinct))]
+
+
+def angles(cells: pa.Array) -> NDArray[np.float64]:
+    """Degrees with minutes and seconds, or with a letter for the side. O is oeste or ouest."""
+    parts = pc.extract_regex(pc.utf8_trim_whitespace(cells), _ANGLE)
+    field = {
+        name: pc.fill_null(pc.struct_field(parts, name), "") for name in ("before", "d", "m", "s", "after")
+    }
+    degrees, minutes, seconds = (
+        np.asarray(pc.utf8_lpad(pc.replace_substring(field[name], ",", "."), 1, "0").cast(pa.float64()))
+        for name in "dms"
+    )
+    side = pc.binary_join_element_wise(field["before"], field["after"], "")
+    # 12N is more likely a beat than a latitude.
+    is_angle = np.asarray(
+        pc.match_substring_regex(cells, r"[°º˚]|[.,: ]\d.*[NSEWO]\s*$|^\s*[NSEWO].*\d[.,: ]\d")
+    )
+    is_angle = is_angle & np.asarray(parts.is_valid()) & (degrees <= 180) & (minutes < 60) & (seconds <= 60)
+    sign = np.where(np.asarray(pc.match_substring_regex(side, "[-−SWO]")), -1, 1)
+    return np.where(is_angle, sign * (degrees + minutes / 60 + seconds / 3600), np.nan)
 
 
 def table_numbers(cells: pd.Series, delimiter: str, file_name: str) -> NDArray[np.float64]:

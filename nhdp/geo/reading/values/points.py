@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from nhdp.geo.geography import DEGREES
-from nhdp.geo.reading.values.numbers import coordinates
+from nhdp.geo.reading.values.numbers import angles, coordinates
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _DECIMAL = r"[-+]?\d+[.,]\d+"
@@ -25,6 +25,7 @@ _PAIRS = (
     rf"[(\[] *(?P<y>{_DECIMAL})°?[,; ] *(?P<x>{_DECIMAL})°? *[)\]]$",
     r"^[(\[] *(?P<y>[-+]?\d+(?:\.\d+)?)[,;] +(?P<x>[-+]?\d+(?:\.\d+)?) *[)\]]$",
 )
+_TWO_ANGLES = r"^\(?(?P<y>\d[^NS]*[NS])[,; ]*(?P<x>\d[^EWO]*[EWO])\)?$"
 # The names of the x and y columns, or of one column of points.
 Locator = tuple[str, ...]
 
@@ -49,6 +50,8 @@ def points_in(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
             srid[found] = pc.utf8_lpad(parts.field("srid"), 1, "0").cast(pa.int64())
         # Only degrees are written with the northern coordinate first.
         points[:, found] = np.where((form in _PAIRS) & (np.abs(xy) > 180).any(axis=0), xy[::-1], xy)
+    pairs = pc.extract_regex(text.take(unread), _TWO_ANGLES)
+    points[:, unread] = [angles(pc.fill_null(pc.struct_field(pairs, axis), "")) for axis in "xy"]
     for code in pd.unique(srid[srid > 0]):
         _put_in_degrees(points, (srid == code) & ~is_placeholder(*points), int(code))
     return points[:, np.asarray(pc.index_in(cells, distinct))]

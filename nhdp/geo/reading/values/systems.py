@@ -16,10 +16,10 @@ from nhdp.geo.geography import DEGREES, Geography
 
 _POINTS_TRIED = 300
 _MOST_PROPOSED = 5
-_LEAST_SHARE = 0.05
+_LEAST_SHARE, _GOOD_SHARE = 0.05, 0.9
 # Systems that agree within about 3 m are one proposal.
 _SAME_DEGREES = 3e-5
-_IN_COMMON_USE = re.compile(r"(NAD83|ETRS89|OSGB|SIRGAS 2000|RGF93|GDA|WGS 84)[^(]*/")
+_IN_COMMON_USE = re.compile(r"(NAD83|ETRS89|OSGB|SIRGAS 2000|RGF93|GDA|WGS 84)[^(]*/|NAD_1983_State")
 
 
 class Proposal(NamedTuple):
@@ -47,21 +47,15 @@ def parse_crs(text: str) -> pyproj.CRS:
 def propose_systems(points: NDArray[np.float64], geography: Geography) -> list[Proposal]:
     """The projected systems that put these x and y (or y and x) on the map, the likeliest first."""
     points = points[:, :: max(1, points.shape[1] // _POINTS_TRIED)]
-    west, south, east, north = geography.fine.total_bounds
-    areas = shapely.STRtree(geography.fine.geometry.to_numpy())
-    fitting = []
-    for system in query_crs_info("EPSG", PJType.PROJECTED_CRS, AreaOfInterest(west, south, east, north)):
-        for xy in (points, points[::-1]):
-            if (degrees := _near_the_map(xy, system.code, (west, south, east, north))) is not None:
-                inside = np.unique(areas.query(shapely.points(*degrees), "intersects")[0])
-                proposal = Proposal(f"EPSG:{system.code}", system.name, len(inside) / xy.shape[1])
-                fitting.append((proposal, degrees))
+    fitting = _fitting("EPSG", points, geography)
+    if not any(proposal.share >= _GOOD_SHARE for proposal, _ in fitting):
+        fitting += _fitting("ESRI", points, geography)  # some State Plane systems in feet have no other code
     best = max((proposal.share for proposal, _ in fitting), default=0)
 
     def rank(proposal: Proposal) -> tuple[float, bool, int]:
         # An old datum moves points by a street or two, which can gain it a few of them by chance.
         shortfall = 0 if proposal.share >= 0.97 * best else best - proposal.share
-        return shortfall, not _IN_COMMON_USE.match(proposal.name), int(proposal.code.removeprefix("EPSG:"))
+        return shortfall, not _IN_COMMON_USE.match(proposal.name), int(proposal.code.partition(":")[2])
 
     kept: dict[Proposal, NDArray[np.float64]] = {}
     for proposal, degrees in sorted(fitting, key=lambda pair: rank(pair[0])):
@@ -71,12 +65,27 @@ def propose_systems(points: NDArray[np.float64], geography: Geography) -> list[P
     return list(kept)[:_MOST_PROPOSED]
 
 
+def _fitting(
+    authority: str, points: NDArray[np.float64], geography: Geography
+) -> list[tuple[Proposal, NDArray[np.float64]]]:
+    west, south, east, north = geography.fine.total_bounds
+    areas = shapely.STRtree(geography.fine.geometry.to_numpy())
+    fitting = []
+    for system in query_crs_info(authority, PJType.PROJECTED_CRS, AreaOfInterest(west, south, east, north)):
+        code = f"{authority}:{system.code}"
+        for xy in (points, points[::-1]):
+            if (degrees := _near_the_map(xy, code, (west, south, east, north))) is not None:
+                inside = np.unique(areas.query(shapely.points(*degrees), "intersects")[0])
+                fitting.append((Proposal(code, system.name, len(inside) / xy.shape[1]), degrees))
+    return fitting
+
+
 def _near_the_map(
     xy: NDArray[np.float64], code: str, bounds: tuple[float, ...]
 ) -> NDArray[np.float64] | None:
     west, south, east, north = bounds
     try:
-        crs = pyproj.CRS.from_epsg(code)
+        crs = pyproj.CRS.from_user_input(code)
         # Looking up a change of datum is slow, so most systems are ruled out without one.
         x, y = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(*xy)
         near = (west - 0.05 < x) & (x < east + 0.05) & (south - 0.05 < y) & (y < north + 0.05)

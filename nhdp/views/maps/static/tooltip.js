@@ -13,7 +13,7 @@
       const [units, { name, ids }] = [levels[level], levels.coarse];
       const id = element("span", "id", units.ids[index] || "None");
       const called = units.places[index] !== units.ids[index] && units.places[index];
-      const place = parent !== null && (ids[parent] ? `in ${name} ${ids[parent]}` : `in no ${name}`);
+      const place = parent !== null && ids.length > 1 && (ids[parent] ? `in ${name} ${ids[parent]}` : `in no ${name}`);
       const swatch = element("span", `swatch${colour ? "" : " nhdp-swatch-left-out"}`);
       if (colour) swatch.style.background = colour;
       const rows = units.facts.flatMap(([label, column]) =>

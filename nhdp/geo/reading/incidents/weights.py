@@ -1,0 +1,40 @@
+"""Rows that stand for several incidents, or that withdraw an earlier report."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from nhdp.geo.rows import Category, Rows
+from nhdp.wording import counted
+
+
+def with_withdrawals(rows: Rows, offence: Category | None, column: str) -> tuple[Rows, list[str]]:
+    """A negative row cancels the latest earlier report of its offence at its place. ``rows`` are sorted."""
+    if rows.weight is None or (rows.weight == 1).all():
+        return replace(rows, weight=None), []
+    weight, withdrawing = (
+        np.where(np.isfinite(rows.weight), rows.weight, np.nan),
+        np.flatnonzero(rows.weight < 0),
+    )
+    kind = rows.place.astype(np.int64) * (len(offence.labels) if offence else 1) + (
+        offence.codes if offence else 0
+    )
+    reports = np.flatnonzero(np.isin(kind, kind[withdrawing]) & (weight > 0))
+    alike, unmet = pd.Series(reports).groupby(kind[reports]).indices, 0
+    for row in withdrawing:
+        owed, weight[row] = -weight[row], 0
+        others = reports[alike.get(kind[row], [])]
+        for other in others[rows.day[others] <= rows.day[row]][::-1]:
+            taken = min(owed, weight[other])
+            owed, weight[other] = owed - taken, weight[other] - taken
+            if not owed > 0:
+                break
+        unmet += bool(owed > 0)
+    note = (
+        f"The column {column} says how many incidents a row stands for, so {counted(len(weight), 'row')} "
+        f"hold {counted(round(np.nansum(weight, dtype=float)), 'incident')}."
+        + f" Rows that withdraw a report: {len(withdrawing):,}." * bool(len(withdrawing))
+        + f" Of those, {unmet:,} match no earlier report at their place, and change nothing." * bool(unmet)
+    )
+    return replace(rows, weight=weight), [note]
