@@ -196,7 +196,7 @@ class Dataset:
         ids = self.geography.fine["id"].iloc[self.shares_within(edge)[[place]].indices]
         by_id, name = (
             f"{self.geography.names.fine} {' or '.join(ids)}",
-            self.geography.place_names("fine", ids)[0],
+            self.geography.place_name(ids.iloc[0]),
         )
         return f"{name} ({by_id})" if name else by_id
 

@@ -69,6 +69,14 @@ class Geography:
         """What locals would call these units. A name is blank where nothing is known."""
         return np.asarray(self._place_names[level].reindex(ids).fillna(""), object)
 
+    def place_name(self, fine_id: str) -> str:
+        """Quicker than naming every unit."""
+        if not self.has_place_names:
+            return ""
+        around = self.parent_of[self.parent_of == self.parent_of[fine_id]]
+        words = self.places.words[self.places.words["id"].isin([*around.index, *around])]
+        return str(fine_names(replace(self.places, words=words), around)[fine_id])
+
     @cached_property
     def _place_names(self) -> dict[Level, pd.Series]:
         land = self.fine.set_index("id")["area_km2"]

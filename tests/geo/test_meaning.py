@@ -96,7 +96,7 @@ def test_a_month_with_only_late_reports_is_noted(tmp_path):
 def test_a_count_column_is_honoured_with_its_withdrawals(tmp_path):
     rows = [
         ["2021-12-30", "Theft", *town.at(0.5), 3],
-        ["2022-01-05", "Theft", *town.at(0.5), -1],
+        ["2022-01-05", "THEFT", *town.at(0.5), "−1"],
         ["2022-01-06", "Arson", *town.at(1.5), 1],
         ["2022-01-07", "Theft", *town.at(1.5), -1],
         ["2022-01-08", "Theft", *town.at(2.5), ""],

@@ -90,7 +90,8 @@ STREET_WORDS = re.compile(
 
 def streets_in(address: str) -> list[str]:
     """One for a house or a block, and several for a junction."""
-    text = _FRACTION.sub("-", unicodedata.normalize("NFC", address).lower())
+    text = unicodedata.normalize("NFC", address).lower()
+    text = _FRACTION.sub("-", text) if "/" in text else text
     # After the street come the town and the postcode.
     first = next(
         (
@@ -103,10 +104,14 @@ def streets_in(address: str) -> list[str]:
     return list(dict.fromkeys(filter(None, map(street_name, _JUNCTION.split(first.strip())))))
 
 
-@lru_cache(maxsize=1 << 16)
 def street_name(text: str) -> str:
     """Blank if it is no street's."""
-    text = _FLAT.sub("", _LEADING.sub("", text.lower().strip()))
+    return _spelled(_LEADING.sub("", text.lower().strip()))
+
+
+@lru_cache(maxsize=1 << 16)
+def _spelled(text: str) -> str:
+    text = _FLAT.sub("", text)
     words = re.sub(r"[^\w'’-]+", " ", re.sub(r"^(i|us|sr)- (?=\d)", r"\1-", text)).split()
     numbered = next((words[start:] for start in (0, 1) if _NUMBERED.fullmatch(" ".join(words[start:]))), None)
     if numbered:
@@ -167,6 +172,9 @@ def _without_numbers(words: list[str]) -> list[str]:
     """All that keep a digit are ordinals. A house number ends the name, unless it comes first."""
     kept: list[str] = []
     for position, word in enumerate(words):
+        if word.isalpha() and word[0] != "x":
+            kept.append(word)
+            continue
         rest = [each for each in words[position + 1 :] if each not in _DIRECTIONS]
         if ordinal := _ORDINAL.fullmatch(word):
             kept.append("".join(ordinal.groups()))

@@ -118,8 +118,8 @@ def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
             -values.nunique(),
         )
 
-    return min(
-        (name for name in layer.columns if not is_measurement(layer, name)), key=rank, default=ROW_NUMBER
+    return next(
+        (name for name in sorted(layer.columns, key=rank) if not is_measurement(layer, name)), ROW_NUMBER
     )
 
 

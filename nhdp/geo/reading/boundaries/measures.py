@@ -26,6 +26,7 @@ _CODE_NAMES = (
 )
 # The census's marks for no value, and its medians that are only known to be past a bound: 250,000+.
 _NO_VALUE = r"\*+|\(X\)|N|\.\.+|#[A-Z/0]+[!?]"
+_PLAIN_NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?"
 _BOUND = r"^([\d,.]*\d)\+$"
 _DESCRIPTION = r"(?i)metadata|notes|readme"
 # With fewer numbers than this among its filled cells, a column is text.
@@ -119,6 +120,10 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
 
 def _numbers(cells: pd.Series, delimiter: str, source: str, notes: list[str]) -> NDArray[np.float64] | None:
     """``None`` for a column of text, or of codes such as 007."""
+    if (
+        delimiter == "," and len(cells) and cells.str.fullmatch(_PLAIN_NUMBER).all()
+    ):  # as most are, and far quicker
+        return _without_sentinels(cells.to_numpy(float))
     filled = ~(is_blank(cells) | cells.str.fullmatch(_NO_VALUE)).to_numpy()
     if not filled.any() or cells.str.fullmatch(r"0\d+").any():
         return None

@@ -17,7 +17,7 @@ from nhdp.geo.reading.columns.offences import guess_offence_column
 from nhdp.geo.reading.columns.places import guess_address_column
 from nhdp.geo.reading.formats.table import SAMPLE_ROWS, TextTable
 from nhdp.geo.reading.values.case_numbers import NO_ID, id_hashes
-from nhdp.geo.reading.values.numbers import is_blank
+from nhdp.geo.reading.values.numbers import coordinates, is_blank
 from nhdp.geo.reading.values.points import Locator
 from nhdp.geo.reading.values.systems import parse_crs
 
@@ -93,16 +93,16 @@ def guess_count_column(sample: pd.DataFrame) -> str | None:
     """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
     for column in (column for column in sample if name_rank(column, _COUNT_NAMES) == 0):
         cells = sample[column][~is_blank(sample[column])]
-        if len(cells) and cells.str.fullmatch(r"-?\d{1,4}(\.0*)?").all():
-            numbers = cells.astype(float)
-            if (numbers.abs() == 1).any() and not (len(numbers) > 2 and numbers.is_unique):
-                return str(column)
+        numbers = pd.Series(coordinates(pa.array(cells, pa.string())))
+        are_whole = len(numbers) and (numbers % 1 == 0).mean() >= 0.9
+        if are_whole and (numbers.abs() == 1).any() and not (len(numbers) > 2 and numbers.is_unique):
+            return str(column)
     return None
 
 
 def with_area(columns: IncidentColumns, table: TextTable, geography: Geography) -> IncidentColumns:
     """Rows with no coordinates are placed by a column of the areas' ids, if there is one."""
-    if columns.area or (columns.locator and sample_points(table, columns.locator).size):
+    if columns.area or table.sample.empty or (columns.locator and sample_points(table, columns.locator).size):
         return columns
     found = guess_id_column(table.searched, geography)
     is_on_map = found and (find_ids(table.sample[found], geography.fine["id"]) >= 0).mean() > 0.5

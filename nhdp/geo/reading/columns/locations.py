@@ -24,6 +24,7 @@ _Y_NAMES = (
     rf"y{_SYSTEM}|.*[ck]oord.*y|.*northing.*|(utm|coord.*)?(north|norte|nord)|(hoch|nord)wert",
 )
 _POINT_NAMES = (r".*(geom|wk[tb]|shape|point|[ck]oord|loca|ubica|posi|standort|lat).*",)
+_LIKE_A_POINT = r"[.,]\d+°?[,; ]+[-+−]?\d|[(\[]|[0-9a-fA-F]{40}|\d.*[NS][,; ]*\d.*[EWO]"
 _POINTS_TRIED = 30
 
 
@@ -71,7 +72,7 @@ def _named_coordinates(sample: pd.DataFrame, names: tuple[str, ...]) -> dict[str
 
 def _holds_points(cells: pd.Series) -> bool:
     tried = cells[~is_blank(cells)].head(_POINTS_TRIED)
-    if not (tried.str.len() >= len("1.5,2.5")).any():
+    if not tried.str.contains(_LIKE_A_POINT).any():
         return False
     share = np.isfinite(points_in(pa.array(tried, pa.string()))[0]).mean()
     return bool(share >= (0.2 if name_rank(str(cells.name), _POINT_NAMES) == 0 else 0.8))

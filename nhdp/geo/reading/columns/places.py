@@ -40,12 +40,12 @@ def guess_name_column(columns: Iterable[pd.Series], of_areas: bool = True) -> st
     """Areas' names are words that mostly differ. "Block Group 2" is a code, though "5th Ave" is a street."""
     ranks = {}
     for cells in columns:
+        if (rank := name_rank(str(cells.name), _NAME_NAMES)) == len(_NAME_NAMES):
+            continue
         filled = cells[cells != ""].head(20 * _TRIED)
         if len(filled) <= len(cells.head(20 * _TRIED)) / 2 or filled.str.contains(r"[^\W\d]{2}").mean() < 0.8:
             continue
         is_code = filled.str.contains(r"\d").mean() > 0.3 or filled.nunique() < 0.6 * len(filled)
-        if not (of_areas and is_code) and (rank := name_rank(str(cells.name), _NAME_NAMES)) < len(
-            _NAME_NAMES
-        ):
+        if not (of_areas and is_code):
             ranks[str(cells.name)] = (filled.str.contains(r"[_\n]").any(), rank, filled.str.isupper().all())
     return min(ranks, key=ranks.__getitem__, default=None)

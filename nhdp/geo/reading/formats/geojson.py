@@ -95,8 +95,10 @@ def _esri_shape(shape: _Json) -> _Json | None:
         return dict(reduce(shapely.symmetric_difference, shapely.make_valid(rings)).__geo_interface__)
     if paths := shape.get("paths"):
         return {"type": "MultiLineString", "coordinates": paths}
-    is_point = isinstance(shape.get("x"), int | float) and isinstance(shape.get("y"), int | float)
-    return {"type": "Point", "coordinates": [shape["x"], shape["y"]]} if is_point else None
+    try:
+        return {"type": "Point", "coordinates": [float(shape["x"]), float(shape["y"])]}
+    except (KeyError, TypeError, ValueError):
+        return None
 
 
 def within_degrees(frame: gpd.GeoDataFrame) -> bool:

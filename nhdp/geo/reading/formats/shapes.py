@@ -173,12 +173,15 @@ def _written_shapes(path: Path, label: str, most: limits.Limit) -> dict[str, gpd
     """A table with a column of WKT."""
     table = open_delimited(path, label)
     written = r"(?i)(?:SRID=\d+;)?(?:MULTI)?(?:POLYGON|LINESTRING|POINT) ?Z?M? ?\("
-    shares = {column: table.sample[column].str.match(written).mean() for column in table.searched}
+    shares = {
+        column: table.sample[column].str.normalize("NFKC").str.match(written).mean()
+        for column in table.searched
+    }
     if not shares[column := max(shares, key=shares.__getitem__)] > 0:
         return {}
     cells = table.whole().reset_index(drop=True)
     most.check(len(cells), label)
-    parts = cells.pop(column).str.extract(r"(?is)^(?:SRID=(\d+);)?(.*)")
+    parts = cells.pop(column).str.normalize("NFKC").str.extract(r"(?is)^(?:SRID=(\d+);)?(.*)")
     shapes = shapely.from_wkt(parts[1].to_numpy(object), on_invalid="ignore")
     frame = gpd.GeoDataFrame(cells.rename(columns={"geometry": "geometry (column)"}), geometry=shapes)
     if len(codes := parts[0].dropna().unique()) == 1:

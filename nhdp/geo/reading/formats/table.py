@@ -100,6 +100,8 @@ def distinct_names(header: Iterable[str]) -> list[str]:
 
 def cell_text(value: object) -> str:
     """12 and 12.0 are both ``12``, and a missing value is blank."""
+    if isinstance(value, str):
+        return value.strip()
     if pd.isna(value) is True:
         return ""
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()

@@ -47,13 +47,15 @@ def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str]) -> list[
 
 def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable]) -> tuple[str, ...]:
     others = [table for table in tables if table not in kept]
-    text = (
-        f"Not read, as another kind of record or not chosen: {listed((table.name for table in others), 10)}."
-    )
+    text = f"Not read, as another kind of record or not chosen: {listed(map(_own_name, others), 10)}."
     return (Note.on("table", text), *(note for table in others for note in table.notes)) if others else ()
+
+
+def _own_name(table: TextTable) -> str:
+    """Without the zips and folders that it is in."""
+    return table.name.rpartition(" (")[2].rpartition("/")[2].rstrip(")")
 
 
 def _likeness(table: TextTable) -> tuple[bool, bool]:
     column = guess_offence_column(table.searched)
-    own_name = table.name.rpartition("(")[2].rpartition("/")[2]
-    return not _OTHER_RECORDS.search(own_name), column is not None
+    return not _OTHER_RECORDS.search(_own_name(table)), column is not None

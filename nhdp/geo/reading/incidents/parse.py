@@ -50,15 +50,13 @@ class ParsedFile:
             filters.of_file(table, required, (*columns.locator, *parts[:1], columns.count or "")),
             Codebook(),
         )
-        with ThreadPoolExecutor(1) as locator:  # locations take as long as all the other columns
+        with ThreadPoolExecutor(1) as locator:  # locations and ids take as long as all the other columns
             for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
-                located = locator.submit(self._locate, chunk.cells)
+                located = locator.submit(self._locate_and_identify, chunk.cells)
                 if columns.count:
                     self.counts.append(coordinates(chunk.cells[columns.count]).astype(np.float32))
                 if parts:
                     dates.add(date_texts(chunk.cells, parts))
-                if columns.incident:
-                    self.case_numbers.append(id_hashes(chunk.cells[columns.incident]))
                 if time:
                     self.hours.append(hours_of(chunk.cells[time], alone=time not in parts))
                 if columns.address and not columns.area:
@@ -81,7 +79,9 @@ class ParsedFile:
             layout = tuple(table.columns)
             self.dates = FileDates(table.name, parts[0], layout, dates.finish(), columns.day_first)
 
-    def _locate(self, cells: pa.Table) -> None:
+    def _locate_and_identify(self, cells: pa.Table) -> None:
+        if incident := self.plan.columns.incident:
+            self.case_numbers.append(id_hashes(cells[incident]))
         if area := self.plan.columns.area:
             self.areas.add(cells[area])
         else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from nhdp.geo.headers import bare
 from nhdp.geo.rows import Category, Rows
 from nhdp.wording import counted
 
@@ -17,9 +18,11 @@ def with_withdrawals(rows: Rows, offence: Category | None, column: str) -> tuple
         np.where(np.isfinite(rows.weight), rows.weight, np.nan),
         np.flatnonzero(rows.weight < 0),
     )
-    kind = rows.place.astype(np.int64) * (len(offence.labels) if offence else 1) + (
-        offence.codes if offence else 0
-    )
+    kind = rows.place.astype(np.int64)
+    if offence:
+        kind = (
+            kind * len(offence.labels) + pd.factorize(pd.Series(map(bare, offence.labels)))[0][offence.codes]
+        )
     reports = np.flatnonzero(np.isin(kind, kind[withdrawing]) & (weight > 0))
     alike, unmet = pd.Series(reports).groupby(kind[reports]).indices, 0
     for row in withdrawing:

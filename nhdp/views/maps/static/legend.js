@@ -58,7 +58,7 @@
       any(({ groups }) => groups) && keyRow("group", "Cluster border"),
       any(({ zones }) => zones) && keyRow("zone", "Zone, by rank"),
       hasStreets && keyRow("street", "Major street"),
-      any(({ level }) => level === "fine") && keyRow("coarse", `${units.coarse.name} border`),
+      any(({ level }) => level === "fine") && units.coarse.ids.length > 1 && keyRow("coarse", `${units.coarse.name} border`),
       any(({ steps }) => steps.includes(-1)) && keyRow("left-out", "Left out"),
     );
   }
