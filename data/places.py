@@ -79,6 +79,6 @@ def with_addresses(
     along = np.asarray(shapely.line_locate_point(streets.geometry.to_numpy()[street], points[row]))
     numbers = pd.Series(100 + along // _METRES_A_NUMBER, incidents.index[row]).astype(int).astype(str)
     middle, spread = np.array([_HOURS.get(offence, _NIGHT) for offence in incidents["offence"]]).T
-    minutes = (rng.normal(middle, spread) * 6).astype(int) * 10 % (24 * 60)
+    minutes = np.asarray(rng.normal(middle, spread) * 6).astype(int) * 10 % (24 * 60)
     times = [f"{minute // 60:02}:{minute % 60:02}" for minute in minutes]
     return incidents.assign(time=times, address=numbers + " " + streets["FULLNAME"].to_numpy()[street])
