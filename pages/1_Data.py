@@ -3,11 +3,11 @@
 import streamlit as st
 
 from nhdp.ui.choice import choose
-from nhdp.ui.data.adding import is_adding, show_new_dataset_form
+from nhdp.ui.data.adding import JUST_ADDED, is_adding, show_new_dataset_form
 from nhdp.ui.data.filters import pick_selection
 from nhdp.ui.data.overview import show_next_step, show_overview
 from nhdp.ui.data.picker import pick_dataset
-from nhdp.ui.page import start_page
+from nhdp.ui.page import scroll_to_top, start_page
 from nhdp.ui.stored import cached_dataset, cached_densities
 from nhdp.ui.text import explained
 from nhdp.ui.visitor import visitor
@@ -35,3 +35,5 @@ with explained():
             with side:
                 show_next_step(record, densities)
             show_overview(record, dataset, densities)
+if st.session_state.pop(JUST_ADDED, False):  # or the page would open where the long form ended
+    scroll_to_top()

@@ -31,7 +31,7 @@ def sample_city(page: Page) -> Pictures:
     maps = _drawn_maps(page, panels=4)
     yield "maps", _picture(page)
     page.get_by_text("Where it is high").evaluate("heading => heading.scrollIntoView()")
-    yield "zones", _picture(page, height=480)
+    yield "zones", _picture(page, height=440, top=30)
     page.locator(".st-key-navigation").scroll_into_view_if_needed()
     maps.get_by_role("button", name="Hidden hot spots", exact=True).click()
     _drawn_maps(page, panels=2)
@@ -47,6 +47,7 @@ def sample_city(page: Page) -> Pictures:
     page.get_by_placeholder("Find a place").fill(NEW_HOT_SPOT)
     page.get_by_role("option", name=NEW_HOT_SPOT).click()
     expect(page.locator(".st-key-unit-panel")).to_contain_text("New hot spot")
+    _drawn_maps(page, panels=2).get_by_role("button", name="Reset view").click()
     yield "trends", _picture(page)
 
 
@@ -117,10 +118,10 @@ def _settle(page: Page) -> None:
     expect(page.locator('[data-test-script-state="running"]')).to_have_count(0)
 
 
-def _picture(page: Page, height: int = _HEIGHT) -> bytes:
+def _picture(page: Page, height: int = _HEIGHT, top: int = 0) -> bytes:
     page.mouse.move(0, 0)  # or a tooltip would cover the map
     _settle(page)
-    return page.screenshot(clip=FloatRect(x=0, y=0, width=_WIDTH, height=height))
+    return page.screenshot(clip=FloatRect(x=0, y=top, width=_WIDTH, height=height))
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 
 def analyze(
-    areas: Data,
+    areas: Data | None = None,
     incidents: Data | Sequence[Data] | None = None,
     *,
     coarse: Data | None = None,
@@ -57,7 +57,8 @@ def analyze(
     Columns that you don't name are guessed. Your frames are not changed.
 
     Args:
-        areas: The small areas, as a GeoDataFrame or a file.
+        areas: The small areas, as a GeoDataFrame or a file. Without them, hexagons are laid over the
+            incidents. With `hexagons`, a resolution or `"auto"`, they are only the outline.
         incidents: A row for each incident, as a GeoDataFrame of points, a DataFrame with coordinates, a
             file, or a list of these. Leave it out if you give `counts` or `column`.
         coarse: The large areas, if neither census GEOIDs nor a column of `areas` names them.

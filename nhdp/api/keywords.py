@@ -64,7 +64,9 @@ def request_of(areas: object, incidents: object, keywords: dict[str, Any]) -> tu
         incidents if isinstance(incidents, list | tuple | Iterator) else [incidents] * (incidents is not None)
     )
     return Request(
-        fine=_source(areas, "fine"), points=[_source(each, "points") for each in several], **chosen
+        fine=None if areas is None else _source(areas, "fine"),
+        points=[_source(each, "points") for each in several],
+        **chosen,
     ), given
 
 

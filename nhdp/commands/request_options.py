@@ -18,9 +18,15 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class RequestOptions:
     fine: Annotated[
-        Path,
-        option("--fine", "FILE", "The small areas: a shapefile, GeoJSON, a GeoPackage, KML and more."),
-    ]
+        Path | None,
+        option("--fine", "FILE", "The small areas, in any map format. Without them, hexagons are laid."),
+    ] = None
+    hexagons: Annotated[
+        str | None,
+        option(
+            "--hexagons", "RES", "Lay H3 cells of this resolution, or auto. --fine is then only an outline."
+        ),
+    ] = None
     coarse: Annotated[
         Path | None, option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
     ] = None

@@ -13,11 +13,12 @@ from nhdp.errors import InputError, Note
 from nhdp.geo.card import reading_card
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.densities import Densities
-from nhdp.geo.geography import Geography
+from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.headers import find_column, require_column
 from nhdp.geo.names import Level
 from nhdp.geo.offences import Saved, find_group
 from nhdp.geo.periods import Period
+from nhdp.geo.places.hexagons import RESOLUTIONS
 from nhdp.geo.reading.boundaries.census import as_plain_table
 from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
 from nhdp.geo.reading.boundaries.guesses import census_level, guess_boundary_columns
@@ -38,6 +39,7 @@ from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.formats.text import read_text
 from nhdp.geo.reading.incidents.kinds import incident_tables, picked_tables, unread_notes
 from nhdp.geo.reading.incidents.pipeline import Progress, read_incidents
+from nhdp.geo.reading.incidents.survey import hexagons_for
 from nhdp.geo.reading.sources import Source, layer_of, table_of, tables_of, with_surroundings
 from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Selection
 
@@ -69,7 +71,8 @@ class Request:
     The fields are the flags of ``nhdp densities``, which describes each. A source is a path or a frame.
     """
 
-    fine: Source
+    fine: Source | None = None
+    hexagons: int | str | None = None
     coarse: Source | None = None
     id: str | None = None
     parent: str | None = None
@@ -117,6 +120,8 @@ class Request:
     column: str | None = None
 
     def __post_init__(self) -> None:
+        if self.has("hexagons") or not self.has("fine"):
+            self._check_hexagons()
         """Refuse settings that don't go together, before any file is read."""
         if self.column:
             self._refuse(
@@ -137,6 +142,19 @@ class Request:
             raise InputError(f"The level is {self.only_level}. Choose fine or coarse.", about=("only_level",))
 
     @property
+    def resolution(self) -> int | None:
+        """Of the hexagons, unless it is left to the data."""
+        if self.hexagons is None or self.hexagons is True or self.hexagons == "auto":
+            return None
+        if str(self.hexagons) not in map(str, RESOLUTIONS):
+            raise InputError(
+                f"The hexagons' resolution is {self.hexagons}. Give auto, or {RESOLUTIONS[0]} to "
+                f"{RESOLUTIONS[-1]}.",
+                about=("hexagons",),
+            )
+        return int(self.hexagons)
+
+    @property
     def files(self) -> list[Path]:
         """The incidents' first."""
         given = (
@@ -151,6 +169,16 @@ class Request:
             self.water,
         )
         return [source for source in given if isinstance(source, Path)]
+
+    def _check_hexagons(self) -> None:
+        if not self.has("points"):
+            raise InputError(
+                "Give boundaries, or incidents with coordinates to lay hexagons over.",
+                about=("fine", "points"),
+            )
+        unsuited = ["coarse", "id", "parent", "land", "join", "name_column", "area", "per"]
+        unsuited += [] if self.has("fine") else ["fine_layer", "fine_crs", "county"]
+        self._refuse(unsuited, "This setting is for boundaries, and the areas are hexagons. Leave it out.")
 
     def _check_rows(self) -> None:
         if self.has("points") == self.has("counts"):
@@ -188,10 +216,18 @@ def read_request(
 ) -> Reading:
     """``tell`` is given each guess as it is made, so that it is known even if reading then fails."""
     start, end = _day(request.start, "start"), _day(request.end, "end")
-    fine = cut_to_counties(
-        layer_of(request.fine, "areas", request.fine_layer, request.fine_crs), request.county
-    )
-    geography = _geography(request, fine, tell)
+    period, fine = Period(start, end) if start and end else None, None
+    if request.fine is not None:
+        fine = cut_to_counties(
+            layer_of(request.fine, "areas", request.fine_layer, request.fine_crs), request.county
+        )
+    geography = _geography(request, fine, tell) if fine and not request.has("hexagons") else None
+    given = tables_of(request.points, "incidents")
+    tables = picked_tables(given, request.table) if request.table else incident_tables(given)
+    each = _incident_columns(request, tables, geography, period, tell) if tables else []
+    if geography is None:
+        outline = fine.shapes.union_all() if fine else None
+        geography = _with_layers(request, hexagons_for(tables, each, request.resolution, outline))
     selection = Selection(
         **{
             name: getattr(request, name)
@@ -210,18 +246,11 @@ def read_request(
         end=end,
         only=_region(request.only, geography),
     )
-    unread: tuple[str, ...] = ()
     if request.column:
         dataset = Dataset.of_boundaries(geography)
     elif request.counts is not None:
         dataset = _from_counts(request, table_of(request.counts, "counts"), geography, tell)
     else:
-        given = tables_of(request.points, "incidents")
-        tables = picked_tables(given, request.table) if request.table else incident_tables(given)
-        unread = unread_notes(given, tables)
-        each = _incident_columns(
-            request, tables, geography, Period(start, end) if start and end else None, tell
-        )
         dataset = read_incidents(
             tables, geography, each, None if request.group else list(selection.where), progress
         )
@@ -232,8 +261,10 @@ def read_request(
         tell(group.describe(dataset.offence_sizes))
         selection = selection.model_copy(update={"where": selection.where | {group.column: group.labels}})
     densities = dataset.densities(selection)
-    notes = (*unread, *dataset.notes, *densities.notes, *densities.describe_left_out())
-    return Reading(densities, dataset.has_points, notes, fine.crs, reading_card(dataset, densities))
+    notes = (*unread_notes(given, tables), *dataset.notes, *densities.notes, *densities.describe_left_out())
+    return Reading(
+        densities, dataset.has_points, notes, fine.crs if fine else DEGREES, reading_card(dataset, densities)
+    )
 
 
 def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> Geography:
@@ -270,8 +301,7 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
     )
     if coarse:
         tell(_guess(coarse.name, id=columns.coarse_id, name=columns.coarse_name))
-    layers = {name: [getattr(request, name)] for name in ("names", "streets", "water") if request.has(name)}
-    geography = with_surroundings(build_geography(fine, coarse, columns), layers)
+    geography = _with_layers(request, build_geography(fine, coarse, columns))
     if request.join is None:
         return geography
     table = (
@@ -281,10 +311,15 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
     return join_table(geography, table, request.join_id)
 
 
+def _with_layers(request: Request, geography: Geography) -> Geography:
+    layers = {name: [getattr(request, name)] for name in ("names", "streets", "water") if request.has(name)}
+    return with_surroundings(geography, layers)
+
+
 def _incident_columns(
     request: Request,
     tables: list[TextTable],
-    geography: Geography,
+    geography: Geography | None,
     period: Period | None,
     tell: Callable[[str], object],
 ) -> list[IncidentColumns]:

@@ -1,5 +1,6 @@
 """What every page starts with. A link can open any page first, so none relies on the home page."""
 
+import time
 from contextlib import suppress
 
 import streamlit as st
@@ -86,6 +87,12 @@ def _show_links(names: list[str], current: str) -> None:
     more = st.container(key="more", width="content").popover(label, type="tertiary", key=f"more-{current}")
     for name in names:
         (more if name in EXPERTS_PAGES else steps).page_link(PAGES[name][0], label=name, icon=PAGES[name][1])
+
+
+def scroll_to_top() -> None:
+    # The time makes each script a new one, which the browser runs.
+    script = f'document.querySelector("[data-testid=stMain]").scrollTo(0, 0); // {time.time()}'
+    st.container(key="script-scroll").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def set_in_address(parameter: str, value: str | None) -> None:

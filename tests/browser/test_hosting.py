@@ -57,7 +57,8 @@ def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
         assert maps.state(frame) == {"layer": "Likely range", "hovered": None, "selected": ["fine", unit]}
         maps.choose_layer(frame, "How sure")
         expect(page).to_have_url(re.compile("layer=certainty"))
-        expect(page.locator(".st-key-navigation a")).to_have_count(4)
+        expect(page.locator(".st-key-navigation a")).to_contain_text(["nhdp", "Maps", "Trends"])
+        expect(page.locator(".st-key-navigation a")).to_have_count(3)
         expect(page.get_by_role("button", name="publish")).to_have_count(0)
         page.get_by_role("button", name="Export").click()
         with page.expect_download() as download:

@@ -57,4 +57,4 @@ def test_the_wheel_serves_every_page_on_loopback_and_fits(site, page, tmp_path):
     subprocess.run([*command, "fit", "in.csv", "--out", "out.csv"], check=True, **place)
     assert pd.read_csv(tmp_path / "out.csv").fine_cluster.tolist() == [1] * 8 + [2] * 8
     subprocess.run([*command, "export", list_runs()[0].id, "--out", "report.html"], check=True, **place)
-    assert "What was found" in (tmp_path / "report.html").read_text()
+    assert "The top zones" in (tmp_path / "report.html").read_text()

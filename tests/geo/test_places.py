@@ -159,3 +159,13 @@ def test_philadelphias_addresses_name_its_block_groups(shared):
     assert sum(bool(name) and not name.startswith("Near") for name in found) >= 1325
     assert "Kensington Ave & E Allegheny Ave" in found
     assert [name for name in found if re.search(r"(?<![-\d])\d+\b", name)] == []
+
+
+def test_a_groups_second_street_lies_along_its_first(tmp_path):
+    rows = [
+        *along("1 MAIN ST", (0.1, 0.5), (0.9, 0.5), 20),
+        *along("1 CROSS ST", (0.5, 0.1), (0.5, 0.9), 3),
+        *along("1 FAR ST", (1.5, 0.1), (1.5, 0.9), 10),
+    ]
+    geography = town.read(town.write_csv(tmp_path / "rows.csv", rows, HEADER)).geography
+    assert names(geography, "coarse")[0] == "Main St & Cross St"

@@ -176,3 +176,11 @@ def test_a_group_is_saved_on_the_page_and_used_by_the_command(stored, tmp_path):
     ]
     cli(["densities", *map(str, files), "--group", "My group"], standalone_mode=False)
     assert pd.read_csv(tmp_path / "out.csv")["count"].sum() == 3
+
+
+def test_incidents_alone_get_hexagons_but_not_beside_boundaries_that_failed(tmp_path):
+    app = upload(open_page(), "Incident files", town.write_csv(tmp_path / "rows.csv"))
+    assert "at H3 resolution" in words(app)
+    assert not labelled(app.button, "Show the map").disabled
+    (broken := tmp_path / "areas.geojson").write_text("{")
+    assert labelled(upload(app, "Small areas", broken).button, "Show the map").disabled

@@ -66,8 +66,14 @@ class Places:
         return streets.sort_values(["group", "weight", "text"], ascending=[True, False, True])
 
     def corners(self, group_of: pd.Series) -> pd.Series:
-        """Each group's commonest street, with the commonest that crosses it."""
-        streets = self.streets(group_of)
+        """Each group's commonest street, with the commonest that crosses it in the same areas."""
+        streets, words = self.streets(group_of), self.of_kind("address", "street")
+        leaders = streets.drop_duplicates("group")
+        if len(group_of) > group_of.nunique():
+            is_along = words["text"] == words["id"].map(group_of).map(leaders.set_index("group")["text"])
+            streets = pd.concat(
+                [leaders, self.streets(group_of[words["id"][is_along].unique()])], ignore_index=True
+            )
         streets["stem"] = streets["text"].map({text: stem(text) for text in streets["text"].unique()})
         first = streets.drop_duplicates("group").set_index("group")
         leader = first.reindex(streets["group"]).set_index(streets.index)

@@ -5,9 +5,10 @@ import streamlit as st
 from nhdp.errors import InputError
 from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.ui.choice import choose
-from nhdp.ui.data.boundaries_form import ask_for_boundaries
+from nhdp.ui.data.boundaries_form import ask_for_boundaries, ask_for_more
 from nhdp.ui.data.card import show_card
 from nhdp.ui.data.download_form import ask_for_download, forget_county
+from nhdp.ui.data.hexagons_form import ask_for_hexagons
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
 from nhdp.ui.data.uploads import forget_uploads, remembered
 from nhdp.ui.data.widgets import DATASET_KEY, show_notes
@@ -17,7 +18,7 @@ from nhdp.ui.visitor import visitor
 from nhdp.wording import sentence_case
 from nhdp.workspace.datasets import DatasetRecord, name_from_files, sample_dataset, save_dataset
 
-_KEY = "adding-dataset"
+_KEY, JUST_ADDED = "adding-dataset", "just-added"
 _READ_AT_ONCE = 200_000_000  # bytes. Larger files wait, so that a correction doesn't read them again.
 
 
@@ -38,7 +39,7 @@ def show_new_dataset_form(can_cancel: bool) -> None:
     if wants_sample:
         with explained(), st.spinner("Loading the sample city…"):
             _open(sample_dataset())
-    st.markdown("A dataset is a map of small areas inside large ones, and the incidents that happened there.")
+    st.markdown("Add a file of incidents, and any boundaries that you want them counted in.")
 
     with (
         st.expander("No files yet? Download Philadelphia's from the city", icon=":material/cloud_download:"),
@@ -49,9 +50,15 @@ def show_new_dataset_form(can_cancel: bool) -> None:
 
     left, right = st.columns(2, border=True)
     with left:
-        geography = ask_for_boundaries()
+        boundaries, are_given = ask_for_boundaries()
     with right:
-        source = ask_for_incidents(geography)
+        source = ask_for_incidents(boundaries)
+    geography = None
+    with left, explained():
+        areas = (
+            ask_for_hexagons(source, boundaries) if source and (boundaries or not are_given) else boundaries
+        )
+        geography = ask_for_more(areas) if areas else None
     if geography or source:
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
     dataset = None
@@ -70,7 +77,7 @@ def show_new_dataset_form(can_cancel: bool) -> None:
             help="To choose offences, dates or a region before the fit.",
         )
         if not (geography and source):
-            st.caption("Needs boundaries and incidents.", width="content")
+            st.caption("Needs incidents, or boundaries and a table of counts.", width="content")
         can_go_alone = geography is not None and not source and not geography.measures.empty
         wants_alone = can_go_alone and st.button(
             "Load the boundaries alone",
@@ -123,6 +130,7 @@ def _read(geography: Geography, source: Source) -> tuple[Dataset, Densities] | I
 def _open(record: DatasetRecord, wants_map: bool = False) -> None:
     choose(record.id, Selection())
     st.session_state.pop(DATASET_KEY, None)
+    st.session_state[JUST_ADDED] = True
     _stop_adding()
     if wants_map:
         show_first_map(record)

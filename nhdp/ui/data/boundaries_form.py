@@ -30,12 +30,14 @@ from nhdp.ui.text import explained, plain
 from nhdp.wording import counted, listed
 
 
-def ask_for_boundaries() -> Geography | None:
+def ask_for_boundaries() -> tuple[Geography | None, bool]:
+    """The areas, and whether any were given, which they can be without being usable."""
     st.subheader("1. Boundaries")
     st.caption(
-        "A shapefile (zipped, or its parts together), GeoJSON, a GeoPackage, KML or most other map files."
+        "A shapefile (zipped, or its parts together), GeoJSON, a GeoPackage, KML or most other map files. "
+        "With none, hexagons are laid over the incidents."
     )
-    fine, _ = _ask_for_layer("fine", "Small areas, such as block groups")
+    fine, fine_failed = _ask_for_layer("fine", "Small areas, such as block groups")
     coarse, coarse_failed = _ask_for_layer(
         "coarse",
         "Large areas, such as tracts (optional)",
@@ -43,14 +45,13 @@ def ask_for_boundaries() -> Geography | None:
         "small areas names the large one.",
     )
     if fine is None or coarse_failed:
-        return None
+        return None, bool(fine_failed or coarse_failed or coarse)
     with explained():
-        geography = _ask_for_nesting(fine, coarse)
-        return _ask_for_more(geography) if geography else None
-    return None
+        return _ask_for_nesting(fine, coarse), True
+    return None, True
 
 
-def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography | None:
+def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography:
     if coarse and remembered("swapped", (fine, coarse), partial(are_swapped, fine, coarse)):
         fine, coarse = coarse, fine
         st.info(
@@ -76,7 +77,7 @@ def _ask_for_nesting(fine: Layer, coarse: Layer | None) -> Geography | None:
     return geography
 
 
-def _ask_for_more(geography: Geography) -> Geography:
+def ask_for_more(geography: Geography) -> Geography:
     """What came with a downloaded county is used, unless the user gives their own."""
     came = {setting: (path,) for setting, path in county_layers().items()}
     with st.expander("Add neighbourhoods, streets or population", icon=":material/signpost:"):

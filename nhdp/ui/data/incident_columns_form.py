@@ -63,10 +63,7 @@ def show_first_rows(table: geo.TextTable, chosen: Sequence[str | None]) -> None:
 
 def _guesses(tables: Sequence[geo.TextTable], geography: geo.Geography | None) -> list[geo.IncidentColumns]:
     each = columns_of_each(tables, geo.guess_incident_columns(tables[0]))
-    return [
-        with_area(own, table, geography) if geography else own
-        for table, own in zip(tables, each, strict=True)
-    ]
+    return [with_area(own, table, geography) for table, own in zip(tables, each, strict=True)]
 
 
 def _ask_for_date(table: geo.TextTable, guess: str | None, key: str) -> str | None:
@@ -197,8 +194,10 @@ def _ask_for_system(
         with form:
             return _type_system(DEGREES, key) or DEGREES
     if geography is None:
-        st.info("The coordinates are in feet or metres. Add the boundaries, to see which systems fit them.")
-        return None
+        st.info(
+            "The coordinates are in feet or metres. Give their system, or add boundaries to see which fit."
+        )
+        return _type_system("", key)
     with st.spinner("Finding the coordinate systems that fit…"):
         proposals = remembered(
             f"{key}-systems", (*files, locator, geography), lambda: propose_systems(projected, geography)

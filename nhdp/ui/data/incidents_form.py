@@ -26,6 +26,7 @@ class Source(NamedTuple):
     read: Callable[[geo.Geography, Progress], geo.Dataset]
     choices: Hashable  # all that ``read`` depends on
     size: int
+    located: tuple[list[geo.TextTable], list[geo.IncidentColumns]] | None = None
 
 
 def ask_for_incidents(geography: geo.Geography | None) -> Source | None:
@@ -59,7 +60,7 @@ def _ask_for_points(geography: geo.Geography | None) -> Source | None:
         dataset = geo.read_incidents(tables, geography, each, progress=progress)
         return replace(dataset, row_notes=(*unread_notes(given, tables), *dataset.row_notes))
 
-    return Source([table.name for table in tables], read, choices, size)
+    return Source([table.name for table in tables], read, choices, size, (tables, each))
 
 
 def _ask_for_tables(given: list[geo.TextTable], likely: list[geo.TextTable]) -> list[geo.TextTable]:

@@ -1,6 +1,5 @@
 """A run's maps, with the chosen unit beside them."""
 
-import time
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -13,7 +12,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.geo.places.naming import other_streets
 from nhdp.ui.maps import show_maps
-from nhdp.ui.page import set_in_address
+from nhdp.ui.page import scroll_to_top, set_in_address
 from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
 from nhdp.views.maps import MapSheet, UnitKey
@@ -24,7 +23,6 @@ from nhdp.workspace.runs import Run
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
 _WARNING_HEIGHT = 90
 _GO_TO = "unit-to-show"
-_TO_THE_TOP = """<script>document.querySelector(".st-key-navigation").scrollIntoView()</script>"""
 
 
 def pick_threshold(run: Run, analysis: Analysis) -> float:
@@ -99,10 +97,8 @@ def show_explorer(
         if unit:
             with st.container(border=True, width=330, height=height, key="unit-panel"):
                 show_unit(unit)
-    if asked:  # the comment makes each script a new one, which the browser runs
-        st.container(key="script-scroll").html(
-            f"{_TO_THE_TOP}<!-- {time.time()} -->", unsafe_allow_javascript=True
-        )
+    if asked:
+        scroll_to_top()
     _show_search(search, keys, unit)
     set_in_address("unit", unit[1] if unit else None)
     set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)

@@ -66,7 +66,9 @@ def placed_labels(
     for number, zone in enumerate(numbered, 1):
         for gap in (1.15, 2):
             ring = shapely.get_coordinates(
-                shapely.segmentize(zone.convex_hull.buffer(gap * letter).exterior, letter)
+                shapely.segmentize(
+                    shapely.get_exterior_ring(shapely.get_parts(zone.buffer(gap * letter))), letter
+                )
             )
             spots = shapely.points(ring[np.argsort(-ring[:, 0])])
             free = spots[~shapely.dwithin(shapely.GeometryCollection(taken), spots, letter)]

@@ -100,9 +100,14 @@ def guess_count_column(sample: pd.DataFrame) -> str | None:
     return None
 
 
-def with_area(columns: IncidentColumns, table: TextTable, geography: Geography) -> IncidentColumns:
+def with_area(columns: IncidentColumns, table: TextTable, geography: Geography | None) -> IncidentColumns:
     """Rows with no coordinates are placed by a column of the areas' ids, if there is one."""
-    if columns.area or table.sample.empty or (columns.locator and sample_points(table, columns.locator).size):
+    if (
+        not geography
+        or columns.area
+        or table.sample.empty
+        or (columns.locator and sample_points(table, columns.locator).size)
+    ):
         return columns
     found = guess_id_column(table.searched, geography)
     is_on_map = found and (find_ids(table.sample[found], geography.fine["id"]) >= 0).mean() > 0.5

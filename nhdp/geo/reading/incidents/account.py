@@ -79,7 +79,7 @@ def _facts(each: list[IncidentColumns], count: str, has_repeats: bool) -> dict[s
     row = (
         f"as many incidents as its {count} says"
         if count
-        else "an offence or a victim, and some incidents have several"
+        else "one report (some incidents have several)"
         if has_repeats
         else "one incident"
     )

@@ -1,0 +1,153 @@
+"""H3 cells at two nested sizes, for incidents that come without boundaries."""
+
+import geopandas as gpd
+import h3
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError, Note
+from nhdp.geo.geography import DEGREES, Geography, coarse_shapes
+from nhdp.geo.names import LevelNames
+from nhdp.wording import counted, rounded
+
+RESOLUTIONS = range(4, 12)
+NAMES = LevelNames(fine="hexagon", coarse="large hexagon")
+_FINEST_CHOSEN = 10
+_MOST_CHOSEN, _FEWEST_IN_A_CELL = 4000, 5  # cells with incidents, so that a default fit converges
+_MOST_CELLS = 200_000
+_GAP_CELLS = 1.5  # half the widest gap that is closed, in cells' widths
+_STRAY = 0.01  # of the incidents, below which a piece that lies apart is dropped
+_SLIVER = 0.25  # of a cell
+
+
+def lay_hexagons(
+    points: NDArray[np.float64],
+    sizes: NDArray[np.intp],
+    resolution: int | None = None,
+    outline: shapely.Geometry | None = None,
+) -> Geography:
+    """``points`` are distinct longitudes and latitudes, with ``sizes`` incidents each."""
+    if outline is not None:
+        shapely.prepare(outline)
+        inside = shapely.intersects_xy(outline, *points.T)
+        if not inside.any():
+            raise InputError(
+                "No incident lies inside the outline. Check that both are of the same place, and the "
+                "coordinate system."
+            )
+        points, sizes = points[inside], sizes[inside]
+    resolution = resolution or _chosen_resolution(_by_cell(points, sizes, _FINEST_CHOSEN))
+    if outline is None:
+        shapes = _shapes(_around(_by_cell(points, sizes, resolution), resolution))
+        edge = (
+            "There is no outline, so the study area is the cells with incidents and the gaps among them, "
+            "less any small piece that lies apart. It can take in water, and miss a quiet edge."
+        )
+    else:
+        shapes = _cut_to(outline, resolution)
+        edge = "They are cut to the outline, and a sliver joins its neighbour."
+    fine = gpd.GeoDataFrame(
+        {"id": pd.array(shapes.index, "str")}, geometry=shapes.to_numpy(), crs=DEGREES
+    ).sort_values("id", ignore_index=True)
+    fine.insert(1, "parent", fine["id"].map(h3.cell_to_parent))
+    fine.insert(2, "area_km2", fine.to_crs("EPSG:6933").area / 1e6)
+    size = rounded(float(fine["area_km2"].median()))
+    note = (
+        f"The areas are {counted(len(fine), 'hexagon')} of {size} km², at H3 resolution {resolution}. {edge}"
+    )
+    return Geography(fine, coarse_shapes(fine, None), NAMES, (Note.on("hexagons", note),))
+
+
+def width_in_words(resolution: int) -> str:
+    km = 2 * h3.average_hexagon_edge_length(resolution)
+    return f"{km:.2g} km" if km >= 1 else f"{round(1000 * km, -1):.0f} m"
+
+
+def _by_cell(points: NDArray[np.float64], sizes: NDArray[np.intp], resolution: int) -> pd.Series:
+    return (
+        pd.Series(sizes)
+        .groupby(np.array([h3.latlng_to_cell(y, x, resolution) for x, y in points.tolist()]))
+        .sum()
+    )
+
+
+def _chosen_resolution(cells: pd.Series) -> int:
+    """The finest at which the cells with incidents are not too many, and hold a few each."""
+    for resolution in range(_FINEST_CHOSEN, RESOLUTIONS[0], -1):
+        if len(cells) <= min(_MOST_CHOSEN, cells.sum() / _FEWEST_IN_A_CELL):
+            return resolution
+        cells = cells.groupby(cells.index.map(h3.cell_to_parent)).sum()
+    return RESOLUTIONS[0]
+
+
+def _around(cells: pd.Series, resolution: int) -> list[str]:
+    """The cells with incidents, and those in the gaps and holes among them."""
+    middle = np.median([h3.cell_to_latlng(cell) for cell in cells.index], axis=0)
+    flat = f"+proj=laea +lat_0={middle[0]} +lon_0={middle[1]}"
+    # A stray across the date line, or the globe, has no sensible shape here.
+    near = cells[
+        [h3.great_circle_distance(tuple(middle), h3.cell_to_latlng(cell)) < 3000 for cell in cells.index]
+    ]
+    cells = near if len(near) else cells
+    shapes, gap = (
+        _shapes(cells.index.tolist()).to_crs(flat),
+        _GAP_CELLS * 2e3 * h3.average_hexagon_edge_length(resolution),
+    )
+    closed = shapely.union_all(shapes.buffer(gap, 2).to_numpy()).buffer(-0.99 * gap, 2)
+    pieces = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(closed)))
+    cell, piece = shapely.STRtree(pieces).query(shapes.centroid.to_numpy(), "intersects")
+    held = np.bincount(piece, cells.to_numpy()[cell], len(pieces))
+    is_kept = held >= min(max(_STRAY * cells.sum(), 2), held.max())
+    area = gpd.GeoSeries(pieces[is_kept], crs=flat).to_crs(DEGREES).make_valid().union_all()
+    return sorted({*_cells_in(area, resolution), *cells.index[cell[is_kept[piece]]]})
+
+
+def _cut_to(outline: shapely.Geometry, resolution: int) -> gpd.GeoSeries:
+    # The cells that the edge crosses have their centres within one width of it.
+    width = (
+        2
+        * h3.average_hexagon_edge_length(resolution)
+        / 111
+        / np.cos(np.radians(min(abs(outline.centroid.y), 80)))
+    )
+    whole = _shapes(_cells_in(outline.simplify(width / 4).buffer(1.5 * width, 2), resolution))
+    shapes = whole.copy()
+    crossed = ~shapely.contains(outline, whole.to_numpy())
+    shapes[crossed] = (
+        whole[crossed].intersection(outline).make_valid(method="structure", keep_collapsed=False).buffer(0)
+    )
+    share = shapely.area(shapes.to_numpy()) / shapely.area(whole.to_numpy())
+    shapes, share = shapes[share > 0], share[share > 0]
+    is_sliver = share < min(_SLIVER, share.max())
+    owner = shapes.index.to_numpy().copy()
+    nearest = shapely.STRtree(shapes[~is_sliver].to_numpy()).nearest(
+        shapes[is_sliver].representative_point().to_numpy()
+    )
+    owner[is_sliver] = owner[~is_sliver][nearest]
+    return gpd.GeoDataFrame({"id": owner}, geometry=shapes.to_numpy(), crs=DEGREES).dissolve("id").geometry
+
+
+def _cells_in(area: shapely.Geometry, resolution: int) -> list[str]:
+    expected = (
+        gpd.GeoSeries([area], crs=DEGREES).to_crs("EPSG:6933").area.sum()
+        / 1e6
+        / h3.average_hexagon_area(resolution)
+    )
+    if expected > _MOST_CELLS:
+        raise InputError(
+            f"Resolution {resolution} would take about {expected:,.0f} hexagons, and the most is "
+            f"{_MOST_CELLS:,}. Choose larger ones.",
+            about=("hexagons",),
+        )
+    parts = shapely.get_parts(shapely.get_parts(area))
+    return list(
+        {cell for part in parts if part.geom_type == "Polygon" for cell in h3.geo_to_cells(part, resolution)}
+    )
+
+
+def _shapes(cells: list[str]) -> gpd.GeoSeries:
+    # Rounding makes neighbours share their corners exactly.
+    rings = (np.round(h3.cell_to_boundary(cell), 9)[:, ::-1] for cell in cells)
+    return gpd.GeoSeries(list(map(shapely.Polygon, rings)), cells, crs=DEGREES)
