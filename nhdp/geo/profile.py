@@ -11,6 +11,7 @@ from nhdp.geo.rows import NO_HOUR, Category, Rows
 
 _MOST_OFFENCES, _POINTS_KEPT = 24, 3
 _FEWEST = 5  # an area with fewer incidents gets no profile, which would describe them one by one
+_BLOCK_ROWS = 200_000  # at a time, since sharing makes several numbers of each
 _THURSDAY = 3  # the first day of 1970
 
 
@@ -29,42 +30,42 @@ def profile_of(
     rows: Rows, counted: NDArray[np.intp], shares: sparse.csr_array, offence: Category | None
 ) -> Profile:
     """Of the ``counted`` rows, which ``shares`` shares out among the units."""
-    place, units = rows.place[counted], shares.shape[1]
-    by_row = shares[place]
-    row = np.repeat(counted, np.diff(by_row.indptr))
-    unit, share = by_row.indices.astype(np.intp), by_row.data
-    weights = None if rows.weight is None else np.nan_to_num(rows.weight[counted])
-    share = share if weights is None else share * np.repeat(weights, np.diff(by_row.indptr))
-    is_told = (np.bincount(unit, share, units) >= _FEWEST)[:, None]
-
-    def by_code(codes: NDArray[np.integer] | None, kinds: int) -> NDArray[np.float64]:
-        """A code of ``kinds`` is none of them."""
-        if codes is None:
-            return np.empty((units, 0))
-        sums = np.bincount(unit * (kinds + 1) + codes, share, units * (kinds + 1)).astype(float)
-        return sums.reshape(units, -1)[:, :-1] * is_told
-
-    names, codes = np.empty(0, str), None
-    if offence:
-        sizes = np.bincount(offence.codes[counted], minlength=len(offence.labels)) * (
-            np.array(offence.labels) != ""
-        )
-        commonest = np.argsort(-sizes, kind="stable")[: min(_MOST_OFFENCES, np.count_nonzero(sizes))]
-        numbers = np.full(len(sizes), len(commonest))
-        numbers[commonest] = np.arange(len(commonest))
-        names, codes = np.array(offence.labels)[commonest], numbers[offence.codes[row]]
+    places, units = shares.shape
+    labels = np.array(offence.labels if offence else (), str)
     has_days = rows.resolution == "day" and not rows.stated_period
+    widths = (len(labels), 7 * has_days, 0 if rows.hour is None else NO_HOUR + 1)
+    offences, weekdays, hours = (np.zeros((units, width)) for width in widths)
+    rows_at = np.zeros(places)
+    for block in np.array_split(counted, len(counted) // _BLOCK_ROWS + 1):
+        place, weights = (
+            rows.place[block],
+            np.ones(len(block)) if rows.weight is None else np.nan_to_num(rows.weight[block]),
+        )
+        np.add.at(rows_at, place, weights)
+        by_row = shares[place]
+        row = np.repeat(np.arange(len(block)), np.diff(by_row.indptr))
+        unit, share = by_row.indices.astype(np.intp), by_row.data * weights[row]
+        for sums, codes in (
+            (offences, offence.codes[block] if offence else None),
+            (weekdays, (rows.day[block] + _THURSDAY) % 7 if has_days else None),
+            (hours, None if rows.hour is None else rows.hour[block]),
+        ):
+            if codes is not None:
+                sums += np.bincount(unit * sums.shape[1] + codes[row], share, sums.size).reshape(sums.shape)
+    is_told = (rows_at @ shares >= _FEWEST)[:, None]
+    sizes = offences.sum(axis=0) * (labels != "")
+    commonest = np.argsort(-sizes, kind="stable")[: min(_MOST_OFFENCES, np.count_nonzero(sizes))]
     return Profile(
-        names,
-        by_code(codes, len(names)),
-        by_code((rows.day[row] + _THURSDAY) % 7 if has_days else None, 7),
-        by_code(None if rows.hour is None else rows.hour[row], NO_HOUR),
-        *_busiest_points(np.bincount(place, weights, shares.shape[0]), shares, is_told),
+        labels[commonest],
+        offences[:, commonest] * is_told,
+        weekdays * is_told,
+        hours[:, :NO_HOUR] * is_told,
+        *_busiest_points(rows_at, shares, is_told),
     )
 
 
 def _busiest_points(
-    rows_at: NDArray[np.intp], shares: sparse.csr_array, is_told: NDArray[np.bool_]
+    rows_at: NDArray[np.float64], shares: sparse.csr_array, is_told: NDArray[np.bool_]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     cells = shares[repeated := np.flatnonzero(rows_at >= _FEWEST)].tocoo()
     found = pd.DataFrame(
