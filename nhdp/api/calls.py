@@ -20,7 +20,7 @@ from nhdp.errors import worded
 from nhdp.exports.export import Export
 from nhdp.exports.formats import check_export
 from nhdp.folders import SAMPLE_CITY
-from nhdp.geo.card import TITLE
+from nhdp.geo.card import card_lines
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.request import read_request
 from nhdp.model.fitting import run_with_bar
@@ -102,7 +102,7 @@ def analyze(
                 )
         finally:
             say(guesses)
-        say([f"{TITLE}:", *(f"  {name}: {text}" for name, text in reading.card.items())])
+        say(card_lines(reading.card))
         notes = [worded(note, as_keyword) for note in reading.notes]
         say(f"Note: {note}" for note in notes)
         frames = [each for each in (areas, *request.points) if isinstance(each, pd.DataFrame)]

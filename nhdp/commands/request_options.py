@@ -160,7 +160,7 @@ class RequestOptions:
 
 def read_aloud(request: "Request", unmatched: Path | None = None) -> "Reading":
     """With the guesses, the progress and the notes on stderr."""
-    from nhdp.geo.card import TITLE
+    from nhdp.geo.card import card_lines
     from nhdp.geo.request import read_request
     from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.workspace.offence_groups import saved_groups
@@ -178,9 +178,7 @@ def read_aloud(request: "Request", unmatched: Path | None = None) -> "Reading":
     reading = read_request(
         request, partial(typer.echo, err=True), progress, saved_groups() if request.group else None
     )
-    typer.echo(
-        "\n  ".join([f"{TITLE}:", *(f"{name}: {text}" for name, text in reading.card.items())]), err=True
-    )
+    typer.echo("\n".join(card_lines(reading.card)), err=True)
     if unmatched:
         write_unit_table(reading.densities.geography.unmatched_table(), unmatched)
     for note in reading.notes:

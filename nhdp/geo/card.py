@@ -33,6 +33,11 @@ def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
     }
 
 
+def card_lines(card: dict[str, str]) -> list[str]:
+    """For a terminal."""
+    return [f"{TITLE}:", *(f"  {name}: {text}" for name, text in card.items())]
+
+
 def uncounted_rows(ledger: Ledger) -> str:
     causes = [
         f"{OUTCOMES[name][0].lower()}: {rows:,}"

@@ -307,8 +307,9 @@ def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> 
     table = (
         open_joined_table(request.join) if isinstance(request.join, Path) else table_of(request.join, "join")
     )
-    tell(_guess(table.name, id=request.join_id or guess_id_column(as_plain_table(table.whole()), geography)))
-    return join_table(geography, table, request.join_id)
+    join_id = request.join_id or guess_id_column(as_plain_table(table.whole()), geography)
+    tell(_guess(table.name, id=join_id))
+    return join_table(geography, table, join_id)
 
 
 def _with_layers(request: Request, geography: Geography) -> Geography:

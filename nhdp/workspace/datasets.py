@@ -128,6 +128,11 @@ def list_datasets(include_damaged: bool = False, user: User = LOCAL_USER) -> lis
     return [record for record in records if user.may_change(None if record.problem else record.owner)]
 
 
+def find_dataset(dataset_id: str, user: User = LOCAL_USER) -> DatasetRecord | None:
+    """None if it is gone, or is not this user's to use."""
+    return next((each for each in list_datasets(user=user) if each.id == dataset_id), None)
+
+
 def dataset_record(dataset_id: str) -> DatasetRecord:
     record = storage.read_record(dataset_folder(dataset_id) / "dataset.json", DatasetRecord)
     # A folder that was copied or restored under another name goes by that name.

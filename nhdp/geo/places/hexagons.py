@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError, Note
-from nhdp.geo.geography import DEGREES, Geography, coarse_shapes
+from nhdp.geo.geography import DEGREES, EQUAL_AREA, Geography, coarse_shapes
 from nhdp.geo.names import LevelNames
 from nhdp.wording import counted, rounded
 
@@ -52,7 +52,7 @@ def lay_hexagons(
         {"id": pd.array(shapes.index, "str")}, geometry=shapes.to_numpy(), crs=DEGREES
     ).sort_values("id", ignore_index=True)
     fine.insert(1, "parent", fine["id"].map(h3.cell_to_parent))
-    fine.insert(2, "area_km2", fine.to_crs("EPSG:6933").area / 1e6)
+    fine.insert(2, "area_km2", fine.to_crs(EQUAL_AREA).area / 1e6)
     size = rounded(float(fine["area_km2"].median()))
     note = (
         f"The areas are {counted(len(fine), 'hexagon')} of {size} km², at H3 resolution {resolution}. {edge}"
@@ -131,7 +131,7 @@ def _cut_to(outline: shapely.Geometry, resolution: int) -> gpd.GeoSeries:
 
 def _cells_in(area: shapely.Geometry, resolution: int) -> list[str]:
     expected = (
-        gpd.GeoSeries([area], crs=DEGREES).to_crs("EPSG:6933").area.sum()
+        gpd.GeoSeries([area], crs=DEGREES).to_crs(EQUAL_AREA).area.sum()
         / 1e6
         / h3.average_hexagon_area(resolution)
     )

@@ -10,7 +10,7 @@ from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text import places
 from nhdp.wording import rounded
-from nhdp.workspace.datasets import list_datasets
+from nhdp.workspace.datasets import find_dataset
 from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.runs import Run
 
@@ -67,7 +67,7 @@ def offer_fit_without(run: Run, unit_id: str, key: str) -> None:
     user, record = visitor(), run.record()
     if not user.is_analyst:
         return
-    dataset = next((each for each in list_datasets(user=user) if each.id == record.dataset_id), None)
+    dataset = find_dataset(record.dataset_id, user)
     why_not = f"This needs the run's dataset. Or give nhdp analyze --without-busiest {plain(unit_id)}."
     if (
         st.button(

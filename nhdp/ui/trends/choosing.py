@@ -15,7 +15,7 @@ from nhdp.ui.runs.settings_form import pick_every
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
-from nhdp.workspace.datasets import list_datasets
+from nhdp.workspace.datasets import find_dataset
 from nhdp.workspace.launching import find_run, repeat_run, start_run
 from nhdp.workspace.runs import Run, kept_runs
 
@@ -83,7 +83,7 @@ def pick_other_step(run: Run, analysis: Analysis) -> None:
 
 def _offer(run: Run) -> None:
     record, densities = run.record(), run.densities()
-    dataset = next((each for each in list_datasets(user=visitor()) if each.id == record.dataset_id), None)
+    dataset = find_dataset(record.dataset_id, visitor())
     if densities.by_step is None and dataset:  # the first release kept no counts by month
         densities = cached_densities(dataset.id, record.selection)
     calendar_of(densities)  # says why not, if there are too few periods or incidents

@@ -18,7 +18,7 @@ from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.capture import capture_chart
 from nhdp.views.text.holdout import verdict
-from nhdp.workspace.datasets import DatasetRecord, list_datasets
+from nhdp.workspace.datasets import DatasetRecord, find_dataset
 from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.run_records import RunRecord
 from nhdp.workspace.runs import Run
@@ -58,7 +58,7 @@ def show_check(run: Run) -> None:
 
 
 def _dataset_of(record: RunRecord) -> DatasetRecord:
-    dataset = next((each for each in list_datasets(user=visitor()) if each.id == record.dataset_id), None)
+    dataset = find_dataset(record.dataset_id, visitor())
     if dataset is None:
         raise InputError(
             "This check needs the run's dataset, which is deleted or is not yours. Choose another run."

@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from nhdp.errors import InputError, Note
-from nhdp.geo.geography import DEGREES, NO_PARENT, WHOLE_MAP, Geography, coarse_shapes
+from nhdp.geo.geography import DEGREES, EQUAL_AREA, NO_PARENT, WHOLE_MAP, Geography, coarse_shapes
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames
 from nhdp.geo.places.gazetteer import Places
@@ -26,7 +26,6 @@ from nhdp.geo.reading.boundaries.namesakes import kept_apart, with_counties
 from nhdp.geo.reading.columns.places import guess_name_column
 from nhdp.wording import counted, listed
 
-EQUAL_AREA = "EPSG:6933"
 # A unit with less than this share of its area inside its parent is reported.
 _NESTED_SHARE = 0.9
 # Less overlap than this share is a sliver between two layers' outlines.

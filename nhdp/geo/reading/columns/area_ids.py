@@ -1,5 +1,7 @@
 """Matching the rows of a table to the small areas."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -10,7 +12,7 @@ from nhdp.geo.headers import best_named
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import guess_level_name
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, UNKNOWN_ID
-from nhdp.wording import listed
+from nhdp.wording import counted, listed
 
 _ID_NAMES = (r".*(id|fips|code|cd|gisjoin)\d*",)
 _MOSTLY = 0.7
@@ -59,3 +61,12 @@ def places_of(ids: pd.Series, unit: NDArray[np.int32]) -> NDArray[np.int32]:
     return np.asarray(
         np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID)), np.int32
     )
+
+
+def unknown_id_notes(unknown: Collection[str], geography: Geography, file_name: str) -> list[str]:
+    if not len(unknown):
+        return []
+    return [
+        f"{file_name} has {counted(len(unknown), 'id')} that no {geography.names.fine} has, accounted for as "
+        f"outside the map: {listed(unknown)}."
+    ]

@@ -13,7 +13,7 @@ from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import bare, best_named, name_rank, require_column
 from nhdp.geo.reading.boundaries.census import SENTINELS, as_plain_table
-from nhdp.geo.reading.columns.area_ids import guess_id_column, places_of, units_of
+from nhdp.geo.reading.columns.area_ids import guess_id_column, places_of, units_of, unknown_id_notes
 from nhdp.geo.reading.columns.dates import guess_date_column
 from nhdp.geo.reading.columns.offences import guess_offence_column
 from nhdp.geo.reading.formats.table import TextTable
@@ -158,11 +158,8 @@ def _places(
 ) -> tuple[NDArray[np.int32], Geography]:
     known, names = geography.fine["id"], geography.names
     unit = units_of(ids, geography, file_name)
-    if unknown := [name for name in ids[unit < 0].unique() if name]:
-        notes.append(
-            f"{file_name} has {counted(len(unknown), 'id')} that no {names.fine} has, accounted for as "
-            f"outside the map: {listed(unknown)}."
-        )
+    unknown = [name for name in ids[unit < 0].unique() if name]
+    notes += unknown_id_notes(unknown, geography, file_name)
     if len(absent := known[~np.isin(np.arange(len(known)), unit)]):
         notes.append(
             f"{file_name} has no row for {counted(len(absent), names.fine)}, taken to have had no "

@@ -47,6 +47,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
 _LONGEST_NAME = 60
 _COPIED_BYTES = 1 << 22
+_DEEPEST_ARCHIVE = 3
 
 
 def safe_name(name: str) -> str:
@@ -135,6 +136,11 @@ class Scratch:
                 self._bytes += len(block)
                 UNPACKED_SIZE.check(self._bytes, name)
                 file.write(block)
+
+
+def check_depth(depth: int, name: str) -> None:
+    if depth > _DEEPEST_ARCHIVE:
+        raise InputError(f"{name} is an archive inside archives. Unpack it, and give the files inside.")
 
 
 def holds_geodatabase(path: Path) -> bool:

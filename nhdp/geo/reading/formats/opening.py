@@ -13,7 +13,7 @@ from geopandas.array import GeometryDtype
 from nhdp.errors import InputError
 from nhdp.geo import limits
 from nhdp.geo.headers import bare
-from nhdp.geo.reading.formats.archives import Scratch, holds_geodatabase, kind_of, safe_name
+from nhdp.geo.reading.formats.archives import Scratch, check_depth, holds_geodatabase, kind_of, safe_name
 from nhdp.geo.reading.formats.delimited import open_delimited
 from nhdp.geo.reading.formats.geojson import json_records
 from nhdp.geo.reading.formats.parquet import ParquetTable
@@ -42,7 +42,6 @@ _TABLE_SUFFIXES = (
     ".dta",
     ".fgb",
 )
-_DEEPEST_ARCHIVE = 3
 # A date, a coordinate or a long id: what a page of remarks has no column of.
 _DATUM = r"\d[.,]\d{3}|\d{4}|\d[-/.]\d\d?[-/.]\d"
 
@@ -82,8 +81,7 @@ def _main_files(paths: list[Path]) -> list[Path]:
 
 
 def _open(path: Path, name: str, scratch: Scratch, depth: int) -> list[TextTable]:
-    if depth > _DEEPEST_ARCHIVE:
-        raise InputError(f"{name} is an archive inside archives. Unpack it, and give the files inside.")
+    check_depth(depth, name)
     if path.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg"):
         raise InputError(
             f"{name} is only part of a shapefile. Give its .shp, .shx, .dbf and .prj files together, or a "

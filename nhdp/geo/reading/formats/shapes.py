@@ -24,7 +24,7 @@ import shapely
 from nhdp.errors import InputError
 from nhdp.geo import limits
 from nhdp.geo.geography import DEGREES
-from nhdp.geo.reading.formats.archives import Scratch, kind_of, refuse_unread_format
+from nhdp.geo.reading.formats.archives import Scratch, check_depth, kind_of, refuse_unread_format
 from nhdp.geo.reading.formats.delimited import open_delimited
 from nhdp.geo.reading.formats.geojson import json_frames, within_degrees
 from nhdp.geo.reading.formats.kml import kml_frames
@@ -43,7 +43,6 @@ _PARQUET_SUFFIXES = (".parquet", ".geoparquet")
 LAYER_SUFFIXES = (".shp", ".geojson", ".json", ".topojson", ".gpkg", ".kml", ".fgb", *_PARQUET_SUFFIXES)
 ARCHIVE_SUFFIXES, _TEXT_SUFFIXES = (".zip", ".kmz"), (".csv", ".tsv", ".txt")
 GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
-_DEEPEST_ARCHIVE = 3
 FORMATS = (
     "a shapefile, GeoJSON, TopoJSON, Esri JSON, a GeoPackage, GeoParquet, KML, FlatGeobuf, a zipped File "
     "Geodatabase or CSV with WKT"
@@ -92,8 +91,7 @@ def _frames(path: Path, scratch: Scratch, most: limits.Limit, depth: int = 0) ->
     if path.suffix.lower() not in ARCHIVE_SUFFIXES:
         refuse_unread_format(path)
         raise InputError(f"{path.name} is not a boundary file. Use {FORMATS}, zipped or not.")
-    if depth > _DEEPEST_ARCHIVE:
-        raise InputError(f"{path.name} is an archive inside archives. Unpack it, and give the files inside.")
+    check_depth(depth, path.name)
     unpacked = scratch.unzip(path, (*suffixes, *ARCHIVE_SUFFIXES, ".gdbtable", ".gdbtablx"))
     members = {file: PurePosixPath(inner) for file, inner in unpacked.items()}
     names = [inner.name for inner in members.values()]

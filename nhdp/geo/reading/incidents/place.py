@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES, Geography
-from nhdp.geo.reading.columns.area_ids import places_of, units_of
+from nhdp.geo.reading.columns.area_ids import places_of, units_of, unknown_id_notes
 from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.incidents.parse import ParsedFile, Places
 from nhdp.geo.reading.values.points import Locator, could_be_degrees, locate
 from nhdp.geo.reading.values.systems import parse_crs, propose_systems
 from nhdp.geo.rows import FIRST_PLACE, OTHER_UNITS
-from nhdp.wording import counted, listed
+from nhdp.wording import counted
 
 # About a kilometre, so that points just off the edge still count as being on the right map.
 _MARGIN_DEGREES = 0.01
@@ -37,11 +37,7 @@ class AreaIds:
         self._places.append(places_of(ids, unit)[codes])
         unknown = ids[(unit < 0) & (ids != "")]
         self.geography = self.geography.with_unmatched(name, unknown)
-        note = (
-            f"{name} has {counted(len(unknown), 'id')} that no {self.geography.names.fine} has, accounted "
-            f"for as outside the map: {listed(unknown)}."
-        )
-        return [note] * bool(len(unknown))
+        return unknown_id_notes(unknown, self.geography, name)
 
     def finish(self) -> tuple[NDArray[np.int32], None]:
         return np.concatenate(self._places), None
