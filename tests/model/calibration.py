@@ -4,6 +4,8 @@ Drawing new data from the state after every sweep leaves the prior invariant if 
 chain's statistics are compared with those of a plain simulation of the prior, written apart from the sampler.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from arviz_stats.base import array_stats
 from scipy import stats
@@ -65,6 +67,9 @@ def z_scores(chain, prior, steps, redraw, has_sigma2=True):
     for _ in range(steps):
         state = chain.state
         redraw(state.dish_of_unit, state.parameters, rng)
+        chain.problem = replace(chain.problem)  # which lays the new data out afresh
+        if chain.pace.steps:
+            chain.pace = chain.pace._replace(kinds=chain.problem.kinds)
         chain.draw(1, thin=1)
         state = chain.state
         walked.append(statistics(state.dish_of_unit, state.restaurant_of_group, state.parameters, parent))

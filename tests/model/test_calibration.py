@@ -6,7 +6,7 @@ import pytest
 import nhdp
 from nhdp.model.families import FAMILIES
 from nhdp.model.families.normal import observe
-from nhdp.model.samplers.chain import Chain
+from nhdp.model.samplers.chain import Chain, pace_of, usual_schedule
 from nhdp.model.samplers.problem import pose
 from tests.model import calibration
 
@@ -17,7 +17,14 @@ PRIOR = nhdp.Prior(*(nhdp.TruncatedNormal(*normal) for normal in ((6, 3), (2, 1)
 pytestmark = pytest.mark.slow
 
 
-def geweke_scores(kind=Chain, steps=12_000):
+def with_every_move(problem, seed, number):
+    """As in a city, though the problem is small."""
+    chain = Chain(problem, seed, number, usual_schedule(problem)._replace(handful_tries=20))
+    chain.pace = pace_of(problem, 5, 0.7)
+    return chain
+
+
+def geweke_scores(kind=with_every_move, steps=12_000):
     problem = pose(
         FAMILIES["normal"],
         observe(np.random.default_rng(0).normal(size=len(PARENT)), PARENT, standardize=False),

@@ -10,10 +10,9 @@ from scipy import integrate, special, stats
 import nhdp
 from nhdp.model.families import FAMILIES
 from nhdp.model.families.counts import observe_counts
-from nhdp.model.samplers.chain import Chain
 from nhdp.model.samplers.problem import pose
 from tests.model import calibration, exact, test_calibration
-from tests.model.test_moves import CHAINS, NO_MOVES
+from tests.model.test_moves import CHAINS, draws_with
 
 COUNTS = np.array([0.0, 1.0, 7.0, 0.5, 4.0, 11.5])
 EXPOSURE = np.array([1.0, 2.5, 1.2, 0.4, 0.6, 1.5])
@@ -69,18 +68,12 @@ def test_the_sampler_matches_an_enumeration(prior):
 
 
 @pytest.mark.parametrize(
-    "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block"]
+    "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block", "glide"]
 )
 @pytest.mark.slow
 def test_a_move_keeps_the_exact_posterior(name):
     parent, prior, moves = CHAINS[name]
-    chain = Chain(
-        pose(FAMILIES["counts"], observe_counts(COUNTS, EXPOSURE, parent), prior),
-        0,
-        0,
-        NO_MOVES._replace(**moves),
-    )
-    draws = chain.draw(50_000, thin=4)
+    draws = draws_with(pose(FAMILIES["counts"], observe_counts(COUNTS, EXPOSURE, parent), prior), moves)
     assert (
         exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), enumerated(parent, prior)) < 0.01
     )
@@ -100,7 +93,9 @@ def test_the_sampler_passes_gewekes_test_on_96_units():
         levels = rng.beta(*problem.prior.count_shapes, fine.max() + 1)
         problem.data.y[:] = rng.negative_binomial(problem.data.sizes, 1 - levels[fine])
 
-    scores = calibration.z_scores(Chain(problem, 0, 0), prior, 12_000, redraw, has_sigma2=False)
+    scores = calibration.z_scores(
+        test_calibration.with_every_move(problem, 0, 0), prior, 12_000, redraw, has_sigma2=False
+    )
     assert np.abs(scores).max() < calibration.LARGEST_Z
 
 

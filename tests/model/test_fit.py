@@ -49,12 +49,12 @@ def test_a_fit_that_hits_its_cap_says_so():
     assert "NOT converged" in repr(fit)
 
 
-def test_a_long_run_is_thinned_and_drops_its_first_fifth(monkeypatch):
+def test_a_long_run_is_thinned_and_drops_its_first_tenth(monkeypatch):
     monkeypatch.setattr("nhdp.model.summaries.convergence.LEAST_ESS", 10**9)
     fit = nhdp.fit([0.0, 1, 2, 5], [0, 0, 1, 1], chains=2, max_sweeps=60_000)
     kept = fit.sigma2.shape[1]
     assert kept <= 2000
-    assert kept * fit.thin == pytest.approx(48_000, rel=0.01)
+    assert kept * fit.thin == pytest.approx(54_000, rel=0.01)
 
 
 def test_progress_is_reported_and_can_stop_the_fit():

@@ -12,10 +12,9 @@ from nhdp.model.history.drift import Smoother, Variances
 from nhdp.model.history.gaussian import NestedPaths
 from nhdp.model.history.panel import checked_panel
 from nhdp.model.history.paths import basis_of, knots_for
-from nhdp.model.samplers.chain import Chain
 from nhdp.model.samplers.problem import pose
 from tests.model import exact
-from tests.model.test_moves import CHAINS, NO_MOVES
+from tests.model.test_moves import CHAINS, draws_with
 
 COUNTS = np.array([[1, 0, 2], [3, 6, 9], [14, 9, 11], [0, 0, 1], [25, 30, 52], [4, 2, 2]])
 EXPOSURE = np.array([1.0, 2.5, 1.2, 0.4, 0.6, 1.5])
@@ -105,13 +104,12 @@ def test_the_clusters_match_an_enumeration():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block"]
+    "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block", "glide"]
 )
 def test_a_move_keeps_the_exact_posterior(name):
     parent, prior, moves = CHAINS[name]
     fit = nhdp.fit_history(COUNTS, EXPOSURE, parent, prior, draws=1)
-    chain = Chain(pose(fit.settings.family, fit.observations, prior), 0, 0, NO_MOVES._replace(**moves))
-    draws = chain.draw(50_000, thin=4)
+    draws = draws_with(pose(fit.settings.family, fit.observations, prior), moves)
     assert (
         exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), enumerated(fit, parent, prior))
         < 0.01

@@ -1,11 +1,12 @@
 import numba
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_rows, exp, log
-from nhdp.model.kernels.lanes import WIDTH, load, store
-from nhdp.model.kernels.randomness import log_gamma_draws
+from nhdp.model.kernels.lane_math import exp, log
+from nhdp.model.kernels.lanes import WIDTH, exponent, load, mantissa, store
+from nhdp.model.kernels.randomness import log_gamma_draws, uniform_rows
+from nhdp.model.kernels.special import log_gamma
 
 
 @numba.njit
@@ -16,9 +17,20 @@ def exp_and_log(powers, numbers):
 
 
 @numba.njit
-def drawn_rows(log_weights, uniforms):
-    store(uniforms, 0, draw_rows(log_weights, len(log_weights), load(uniforms, 0)))
-    return uniforms
+def take_apart(numbers, powers):
+    for row in range(len(numbers) // WIDTH):
+        store(powers, row, exponent(load(numbers, row)))
+        store(numbers, row, mantissa(load(numbers, row)))
+
+
+@numba.njit
+def own_log_gammas(numbers):
+    return [log_gamma(number) for number in numbers]
+
+
+@numba.njit
+def uniforms(rows, rng):
+    return uniform_rows(rows, rng)
 
 
 def test_exp_and_log_agree_with_numpy():
@@ -30,10 +42,23 @@ def test_exp_and_log_agree_with_numpy():
     assert numbers == pytest.approx(expected[1], rel=3e-7, abs=2e-7)
 
 
-def test_rows_are_drawn_by_their_weights_and_never_with_none():
-    log_weights = np.float32([IMPOSSIBLE, -500, IMPOSSIBLE, -500 + np.log(3), IMPOSSIBLE])
-    uniforms = np.float32([0, 0.1, 0.24, 0.26, *[0.7] * 11, 1 - 2**-24])
-    assert drawn_rows(np.repeat(log_weights[:, None], WIDTH, axis=1), uniforms).tolist() == [1] * 3 + [3] * 13
+def test_a_number_is_its_mantissa_times_a_power_of_two():
+    numbers, powers = np.geomspace(1e-37, 1e37, 4000, dtype=np.float32), np.zeros(4000, np.float32)
+    halves, doubled = np.frexp(numbers)
+    take_apart(numbers, powers)
+    assert np.array_equal(numbers, 2 * halves) and np.array_equal(powers, doubled - 1)
+
+
+def test_log_gamma_agrees_with_scipy():
+    numbers = np.geomspace(1e-200, 1e15, 5000)
+    assert own_log_gammas(numbers) == pytest.approx(special.gammaln(numbers), rel=1e-13, abs=1e-9)
+
+
+def test_uniforms_are_even_unrelated_and_never_at_an_end():
+    drawn = uniforms(20_000, np.random.default_rng(0)).astype(float)
+    assert drawn.min() > 0 and drawn.max() < 1
+    assert stats.kstest(drawn, "uniform").pvalue > 0.001
+    assert abs(np.corrcoef(drawn[::2], drawn[1::2])[0, 1]) < 0.01
 
 
 @numba.njit

@@ -37,8 +37,16 @@ def update_concentrations(
     parameters[ALPHA0] = update_concentration(
         parameters[ALPHA0], prior.alpha0, label_count(dish_of_table), crowds[:1], rng
     )
-    crowds[0] = len(starts) - 1
-    parameters[ALPHA2] = update_concentration(parameters[ALPHA2], prior.alpha2, restaurants, crowds[:1], rng)
+    update_alpha2(prior, state, rng)
+
+
+@helper
+def update_alpha2(prior: Hyperparameters, state: State, rng: Random) -> None:
+    groups, restaurants = np.zeros(1), label_count(state.restaurant_of_group)
+    groups[0] = len(state.restaurant_of_group)
+    state.parameters[ALPHA2] = update_concentration(
+        state.parameters[ALPHA2], prior.alpha2, restaurants, groups, rng
+    )
 
 
 @helper

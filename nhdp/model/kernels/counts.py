@@ -9,14 +9,15 @@ import math
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.jit import helper
 from nhdp.model.kernels.randomness import log_gamma_draw
+from nhdp.model.kernels.special import log_gamma
 from nhdp.model.kernels.state import Data, Floats, Random, State
 
 
-@inlined
+@helper
 def log_beta(first: float, second: float) -> float:
-    return math.lgamma(first) + math.lgamma(second) - math.lgamma(first + second)
+    return log_gamma(first) + log_gamma(second) - log_gamma(first + second)
 
 
 @helper

@@ -5,9 +5,23 @@ Given β, a restaurant's dishes are Dirichlet-multinomial, so the conditional ha
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, log, rows_for, unlog
-from nhdp.model.kernels.lanes import WIDTH, Lanes, if_less, lane_numbers, larger, largest, load, spread, store
+from nhdp.model.kernels.jit import helper, widened
+from nhdp.model.kernels.lane_math import IMPOSSIBLE, lane_rows, rows_for
+from nhdp.model.kernels.lanes import (
+    WIDTH,
+    exponent,
+    if_equal,
+    if_less,
+    lane_numbers,
+    larger,
+    largest,
+    load,
+    mantissa,
+    spread,
+    store,
+    times_power_of_two,
+    total,
+)
 from nhdp.model.kernels.randomness import below, uniforms
 from nhdp.model.kernels.state import (
     ALPHA1,
@@ -21,7 +35,7 @@ from nhdp.model.kernels.state import (
     refuse_too_many,
 )
 
-_SMALLEST_PRODUCT = 1e-30  # of probabilities, before it has to be kept as a log
+_SLIGHTEST_POWER = -60  # of two. A weight is kept as a mantissa and a power, so a group can be of any size
 
 
 @helper
@@ -46,68 +60,70 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
     slots = rows * WIDTH
     refuse_too_many(slots - WIDTH)
     cells, crowds, members = lane_rows(len(dish_weights) * rows), lane_rows(rows), lane_rows(rows)
-    weights, logs, seen = lane_rows(rows), lane_rows(rows), np.zeros(len(dish_weights))
+    weights, powers, seen = lane_rows(rows), lane_rows(rows), np.zeros(len(dish_weights), np.float32)
+    pulls, repeats = np.zeros(len(dish_weights), np.float32), np.zeros(starts[1], np.float32)
+    for column in range(len(dish_weights)):
+        pulls[column] = alpha1 * dish_weights[column]
     for each, restaurant in enumerate(restaurant_of_group):
         members[restaurant] += 1
         crowds[restaurant] += starts[each + 1] - starts[each]
-        for unit in range(starts[each], starts[each + 1]):
-            cells[dish_of_unit[unit] * slots + restaurant] += 1
+        for unit in range(np.uint32(starts[each]), np.uint32(starts[each + 1])):
+            cells[np.uint32(dish_of_unit[unit] * slots + restaurant)] += 1
 
-    done, spare, shrink = 0, _first_empty(members), 1 / (len(dish_of_unit) + alpha1)
+    done, spare = 0, _first_empty(members)
     while done < len(random) and spare < slots:
-        start, end, own = starts[group], starts[group + 1], restaurant_of_group[group]
-        new = own if members[own] == 1 else spare
+        start, end, own = (
+            np.uint32(starts[group]),
+            np.uint32(starts[group + 1]),
+            int(restaurant_of_group[group]),
+        )
+        for unit in range(start, end):
+            dish = np.uint32(dish_of_unit[unit])
+            repeats[unit - start] = seen[dish]
+            seen[dish] += np.float32(1)
+        new, top = own if members[own] == 1 else spare, spread(IMPOSSIBLE)
         for row in range(rows):
-            others = load(members, row) - _only(row, own, 1, 0)
-            store(weights, row, _only(row, new, alpha2, others))
-        least, logged = min(alpha2, 1.0), False
+            # The group is still counted in its own restaurant, where its units leave one by one instead.
+            is_own = if_equal(lane_numbers(), own - row * WIDTH, 1, 0)
+            weight = if_equal(lane_numbers(), new - row * WIDTH, alpha2, load(members, row) - is_own)
+            power, sign, crowd = if_less(0, weight, 0, IMPOSSIBLE), 1 - 2 * is_own, load(crowds, row) - is_own
+            for unit in range(start, end):
+                dish = np.uint32(dish_of_unit[unit])
+                eaten = load(cells, dish * rows + row) - is_own + sign * repeats[unit - start]
+                weight *= (eaten + pulls[dish]) / (crowd + alpha1)
+                weight, power, crowd = mantissa(weight), power + exponent(weight), crowd + sign
+            store(weights, row, weight)
+            store(powers, row, power)
+            top = larger(top, power)
+        top, summed = spread(largest(top)), spread(0)
+        for row in range(rows):
+            gap = load(powers, row) - top
+            store(
+                weights, row, if_less(gap, _SLIGHTEST_POWER, 0, times_power_of_two(load(weights, row), gap))
+            )
+            summed += load(weights, row)
         for unit in range(start, end):
-            dish, earlier = dish_of_unit[unit], unit - start
-            repeats, pull = seen[dish], alpha1 * dish_weights[dish]
-            seen[dish] += 1
-            if least * pull * shrink < _SMALLEST_PRODUCT:
-                _move_to_logs(weights, logs, rows, logged)
-                least, logged = 1.0, True
-            least *= pull * shrink
-            for row in range(rows):
-                # The group is still counted in its own restaurant, where its units leave one by one instead.
-                eaten = load(cells, dish * rows + row) + _only(row, own, -1 - repeats, repeats) + pull
-                crowd = load(crowds, row) + _only(row, own, -1 - earlier, earlier) + alpha1
-                store(weights, row, load(weights, row) * (eaten / crowd))
-        if logged:
-            _move_to_logs(weights, logs, rows, logged)
-            unlog(logs, rows)
-            for row in range(rows):
-                store(weights, row, load(logs, row))
-        chosen = draw_lane(weights, rows, random[done], own)
+            seen[np.uint32(dish_of_unit[unit])] = 0
 
-        restaurant_of_group[group] = chosen
-        for unit in range(start, end):
-            dish = dish_of_unit[unit]
-            seen[dish] = 0
-            _shift(cells, dish * rows, own, chosen, 1)
-        _shift(crowds, 0, own, chosen, end - start)
-        _shift(members, 0, own, chosen, 1)
-        if chosen == spare:
-            spare = _first_empty(members)
+        left = random[done] * total(summed) - weights[own]
+        if left > 0:  # most groups stay
+            chosen = own
+            for restaurant in range(slots):
+                if restaurant != own and weights[restaurant] > 0:
+                    chosen, left = restaurant, left - weights[restaurant]
+                    if left < 0:
+                        break
+            restaurant_of_group[group] = chosen
+            for restaurant, change in ((widened(own), widened(-1)), (widened(chosen), widened(1))):
+                members[restaurant] += change
+                crowds[restaurant] += change * (starts[group + 1] - starts[group])
+                for unit in range(start, end):
+                    cells[np.uint32(dish_of_unit[unit] * slots + restaurant)] += change
+            if chosen == spare:
+                spare = _first_empty(members)
         done, group = done + 1, group + 1 if group + 2 < len(starts) else 0
     close_gaps(restaurant_of_group, slots)
     return done
-
-
-@inlined
-def _only(row: int, slot: int, there: Lanes, elsewhere: Lanes) -> Lanes:
-    away = lane_numbers() - (slot - row * WIDTH)
-    return if_less(0, away * away, elsewhere, there)
-
-
-@inlined
-def _shift(counts: Floats, first_row: int, source: int, target: int, amount: int) -> None:
-    """By whole rows, since a row can't be loaded quickly just after one of its lanes was stored."""
-    row = first_row + source // WIDTH
-    store(counts, row, load(counts, row) - _only(source // WIDTH, source, amount, 0))
-    row = first_row + target // WIDTH
-    store(counts, row, load(counts, row) + _only(target // WIDTH, target, amount, 0))
 
 
 @helper
@@ -116,17 +132,3 @@ def _first_empty(members: Floats) -> int:
     while slot < len(members) and members[slot]:
         slot += 1
     return slot
-
-
-@helper
-def _move_to_logs(weights: Floats, logs: Floats, rows: int, add: bool) -> None:
-    """The logs stay near zero, where float32 is precise, however large the group."""
-    peak = spread(IMPOSSIBLE)
-    for row in range(rows):
-        weight = load(weights, row)
-        summed = if_less(0, weight, log(weight), IMPOSSIBLE) + (load(logs, row) if add else spread(0))
-        peak = larger(peak, summed)
-        store(logs, row, summed)
-        store(weights, row, spread(1))
-    for row in range(rows):
-        store(logs, row, load(logs, row) - largest(peak))

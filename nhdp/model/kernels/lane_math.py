@@ -25,7 +25,7 @@ from nhdp.model.kernels.state import Floats
 
 IMPOSSIBLE = -1e30  # a log-probability of zero that still allows arithmetic
 _LN2 = math.log(2)
-_FLUSH_BELOW = -41.0  # e⁻⁴¹ is 10⁻¹⁸, so a product of two results is never a slow denormal
+FLUSH_BELOW = -41.0  # e⁻⁴¹ is 10⁻¹⁸, so a product of two results is never a slow denormal
 
 
 @inlined
@@ -49,7 +49,7 @@ def exp(x: Lanes) -> Lanes:
     series = 1 + rest * (
         1 + rest * (1 / 2 + rest * (1 / 6 + rest * (1 / 24 + rest * (1 / 120 + rest * (1 / 720)))))
     )
-    return if_less(x, _FLUSH_BELOW, 0, times_power_of_two(series, power))
+    return if_less(x, FLUSH_BELOW, 0, times_power_of_two(series, power))
 
 
 @inlined
@@ -60,34 +60,6 @@ def log(x: Lanes) -> Lanes:
     ratio = (near_one - 1) / (near_one + 1)
     square = ratio * ratio
     return power * _LN2 + ratio * (2 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7))))
-
-
-@inlined
-def exponentiate(log_weights: Floats, count: int) -> tuple[Lanes, Lanes]:
-    """Replace each row by its weight relative to the lane's largest. Returns that peak and the sum."""
-    peak = load(log_weights, 0)
-    for row in range(1, count):
-        peak = larger(peak, load(log_weights, row))
-    summed = spread(0)
-    for row in range(count):
-        weight = exp(load(log_weights, row) - peak)
-        store(log_weights, row, weight)
-        summed += weight
-    return peak, summed
-
-
-@inlined
-def draw_rows(log_weights: Floats, count: int, uniforms: Lanes) -> Lanes:
-    """Draw a row in each lane, in proportion to its weight. Overwrites ``log_weights``."""
-    _, summed = exponentiate(log_weights, count)
-    threshold = summed * uniforms
-    passed, drawn = spread(0), spread(0)
-    for row in range(count):
-        weight = load(log_weights, row)
-        # Rounding can never land on a row of weight zero.
-        drawn = if_less(threshold, passed, drawn, if_less(0, weight, row, drawn))
-        passed += weight
-    return drawn
 
 
 @inlined

@@ -116,6 +116,14 @@ def if_less(_context: Any, left: Any, right: Any, then: Any, otherwise: Any) -> 
 
 
 @intrinsic
+def if_equal(_context: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", left, right), then, otherwise)
+
+    return _lanes(left, right, then, otherwise), _lowering(emit)
+
+
+@intrinsic
 def larger(_context: Any, left: Any, right: Any) -> Any:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", left, right), left, right)
@@ -146,15 +154,22 @@ def largest(_context: Any, values: Any) -> Any:
     return types.float32(_lanes), _fold(combine)
 
 
-@intrinsic
-def rounded(_context: Any, values: Any) -> Any:
+def _builtin(name: str) -> Callable[..., Any]:
     def emit(builder: Any, vector: Any) -> Any:
         kind = ir.FunctionType(_FLOATS, [_FLOATS])
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, "llvm.rint.v16f32"), [vector]
-        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [vector])
 
-    return _lanes(_lanes), _lowering(emit)
+    return _lowering(emit)
+
+
+@intrinsic
+def rounded(_context: Any, values: Any) -> Any:
+    return _lanes(_lanes), _builtin("llvm.rint.v16f32")
+
+
+@intrinsic
+def root(_context: Any, values: Any) -> Any:
+    return _lanes(_lanes), _builtin("llvm.sqrt.v16f32")
 
 
 @intrinsic
@@ -175,6 +190,28 @@ def nearest_power_of_two(_context: Any, values: Any) -> Any:
     def emit(builder: Any, vector: Any) -> Any:
         above = builder.sub(builder.bitcast(vector, _INTEGERS), _INTEGERS([_ROOT_HALF_BITS] * WIDTH))
         return builder.sitofp(builder.ashr(above, _INTEGERS([_MANTISSA_BITS] * WIDTH)), _FLOATS)
+
+    return _lanes(_lanes), _lowering(emit)
+
+
+@intrinsic
+def exponent(_context: Any, values: Any) -> Any:
+    """The whole power p for which positive ``values / 2**p`` lie between 1 and 2."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        biased = builder.lshr(builder.bitcast(vector, _INTEGERS), _INTEGERS([_MANTISSA_BITS] * WIDTH))
+        return builder.sitofp(builder.sub(biased, _INTEGERS([127] * WIDTH)), _FLOATS)
+
+    return _lanes(_lanes), _lowering(emit)
+
+
+@intrinsic
+def mantissa(_context: Any, values: Any) -> Any:
+    """``values / 2**exponent(values)``, and 1 for zero."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        bits = builder.and_(builder.bitcast(vector, _INTEGERS), _INTEGERS([2**_MANTISSA_BITS - 1] * WIDTH))
+        return builder.bitcast(builder.or_(bits, _INTEGERS([127 << _MANTISSA_BITS] * WIDTH)), _FLOATS)
 
     return _lanes(_lanes), _lowering(emit)
 

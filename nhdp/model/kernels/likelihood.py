@@ -3,6 +3,7 @@
 A set of units enters a move only through its ``size`` and the ``summed`` y.
 """
 
+import math
 from typing import NamedTuple
 
 from nhdp.model.kernels import counts, measured, normal
@@ -27,6 +28,7 @@ class DishTotals(NamedTuple):
     sizes: Floats
     lane_sums: Floats
     lane_sizes: Floats
+    log_evidence: Floats  # for counts
 
 
 @inlined
@@ -56,9 +58,7 @@ def score_dishes(
             scores[dish] = 0.0
             if dishes.sizes[dish] > 0:
                 joined = log_evidence(dishes.sums[dish] + summed, dishes.sizes[dish] + size, likelihood)
-                scores[dish] = (
-                    joined - log_evidence(dishes.sums[dish], dishes.sizes[dish], likelihood) - alone
-                )
+                scores[dish] = joined - dishes.log_evidence[dish] - alone
         return
     for row in range(rows_for(count)):
         sums, sizes = load(dishes.lane_sums, row), load(dishes.lane_sizes, row)
@@ -87,3 +87,45 @@ def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -
     if prior.is_measured:
         return measured.draw_levels(data, prior.k0, state, rng)
     return normal.draw_levels(data, prior, state, rng)
+
+
+@inlined
+def level_from(numbers: Floats, likelihood: Likelihood) -> float:
+    """A level as one unbounded number, which for counts is a log-odds."""
+    return float(numbers[0] - numbers[1] if likelihood.of_counts else numbers[0])
+
+
+@inlined
+def unit_information(typical: float, likelihood: Likelihood) -> float:
+    return typical if likelihood.of_counts else typical / likelihood.sigma2
+
+
+@inlined
+def prior_information(summed: float, size: float, likelihood: Likelihood) -> float:
+    """The precision of such a level, given units with these totals."""
+    if likelihood.of_counts:
+        return 1 + 1 / (1 / (summed + likelihood.shapes[0]) + 1 / (size + likelihood.shapes[1]))
+    return (size + likelihood.k0) / likelihood.sigma2
+
+
+@helper
+def describe_level(
+    level: float, summed: float, size: float, likelihood: Likelihood, sized: bool, numbers: Floats
+) -> tuple[float, float]:
+    """The log posterior of a level given these totals, and its slope.
+
+    ``numbers`` gets the level's two numbers, and the slopes of the log-density in y and in size.
+    """
+    if likelihood.of_counts:
+        spill = math.log1p(math.exp(-abs(level)))
+        by_y, by_size = min(level, 0.0) - spill, min(-level, 0.0) - spill
+        slopes = math.exp(by_size), -math.exp(by_y)
+        summed, size = summed + likelihood.shapes[0], size + likelihood.shapes[1]
+    else:
+        precision = 1 / likelihood.sigma2
+        by_y, by_size = level * precision, -level * level * precision / 2
+        slopes = precision, -by_y
+        size += likelihood.k0
+    numbers[0], numbers[1] = (by_y, by_size) if sized else (level, slopes[0])
+    numbers[2], numbers[3] = slopes
+    return summed * by_y + size * by_size, summed * slopes[0] + size * slopes[1]

@@ -1,20 +1,25 @@
-"""The model as a finite mixture, in which the units' dishes can be summed out.
+"""The model as a finite mixture, in which the labels can be summed out.
 
-Put the units in a random order, and call the first unit of each dish its *anchor*. Given the anchors,
-the levels and each restaurant's weights, the other units are independent: each may eat any dish whose
-anchor comes before it. No dish can be born or die, so nothing is truncated. (This is the ordered
-allocation of De Blasi and Gil-Leyva, 2023.)
+Draw one unit of each dish as its *anchor*, which stays, so that no dish is born or dies and nothing is
+truncated. That draw's chance, 1/n for a dish of n units, is the integral of exp(−t·n). So given a *tilt*
+t ~ Exponential(n), the levels and each restaurant's weights, the other units are independent, with each
+dish's weight scaled by exp(−t).
+
+Restaurants are anchored by groups in the same way. The sixteen of least tilt, which tend to be the largest,
+are *open*. The groups of any others are *held*, and stay where they are.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, lane_rows, rows_for
-from nhdp.model.kernels.lanes import WIDTH, Lanes, if_less, load
-from nhdp.model.kernels.likelihood import draw_levels, has_sizes, log_density
-from nhdp.model.kernels.randomness import below, log_gamma_draws
+from nhdp.model.kernels.lane_math import exp, lane_rows, rows_for
+from nhdp.model.kernels.lanes import WIDTH, larger, load, spread, store
+from nhdp.model.kernels.layout import Layout
+from nhdp.model.kernels.likelihood import draw_levels, has_sizes
+from nhdp.model.kernels.randomness import below, gamma, log_gamma_draws
 from nhdp.model.kernels.state import (
     ALPHA1,
     Data,
@@ -27,108 +32,107 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-_LARGE_PRIME = 2_654_435_761  # steps of it visit every index once, in a scattered order
+LEAST_SHARE = 1e-18  # so that its product with a fit is never a slow denormal
+
+
+class Anchors(NamedTuple):
+    item: Integers  # of each label
+    scales: Floats  # exp(−tilt), falling
 
 
 class Mixture(NamedTuple):
     sized: bool
-    levels: Floats  # (dish, 2)
-    log_weights: Floats  # (restaurant, dish), not normalized; the last column is all unused dishes
-    lowest: Floats  # each unit may eat the dishes from lowest to highest
-    highest: Floats
-
-
-class UnitLanes(NamedTuple):
-    """Units copied into rows of lanes. A lane with no unit has ``present`` 0."""
-
-    y: Floats
-    sizes: Floats
-    lowest: Floats
-    highest: Floats
-    present: Floats
+    open: int  # how many restaurants are
+    popularity: Floats  # of the open ones: Gamma(groups), in place of the Chinese restaurant process
+    weights: Floats  # for each sixteen restaurants, a row for each dish and one for all unused dishes
+    levels: Floats  # a row for each dish, which starts with its two numbers
+    dishes: Anchors
+    restaurants: Anchors
+    kept: Floats  # in the lane of each anchor unit, 1 + its dish
 
 
 @helper
-def anchor(labels: Integers, count: int, rng: Random) -> tuple[Floats, Floats, Integers]:
-    """Renumber labels by first appearance in a random order.
+def draw_mixture(
+    data: Data, layout: Layout, prior: Hyperparameters, state: State, may_open: bool, rng: Random
+) -> Mixture:
+    """Anchor the labels, which renumbers them, and draw σ², the levels and the weights given them."""
+    dish_weights, restaurants = state.dish_weights, label_count(state.restaurant_of_group)
+    columns = len(dish_weights)
+    dish_anchors = _anchor(state.dish_of_unit, dish_weights[:-1], rng)
+    # With none open they need no order, which would be slow to find for the HDP's many.
+    anchors = _anchor(state.restaurant_of_group, np.zeros(restaurants), rng) if may_open else dish_anchors
 
-    Returns the lowest and highest label that each item may take, and each new label's old one.
-    """
-    items = len(labels)
-    lowest, highest = np.zeros(items, np.float32), np.zeros(items, np.float32)
-    renumbered, old_label = np.zeros(count, np.int32), np.zeros(count, np.int32)
-    item, stride, found = below(items, rng), _LARGE_PRIME % items, 0
-    for _ in range(items):
-        if renumbered[labels[item]] == 0:
-            lowest[item], old_label[found] = found, labels[item]
-            found += 1
-            renumbered[labels[item]] = found
-        labels[item], highest[item] = renumbered[labels[item]] - 1, found - 1
-        item += stride - items if item + stride >= items else stride
-    return lowest, highest, old_label
-
-
-@helper
-def draw_mixture(data: Data, prior: Hyperparameters, state: State, rng: Random) -> Mixture:
-    """Anchor the dishes, and draw σ², the levels and the weights given the labels."""
-    dish_weights = state.dish_weights
-    dishes = len(dish_weights) - 1
-    lowest, highest, old_dish = anchor(state.dish_of_unit, dishes, rng)
-    reordered = np.zeros(dishes)
-    for dish in range(dishes):
-        reordered[dish] = dish_weights[old_dish[dish]]
-    for dish in range(dishes):
-        dish_weights[dish] = reordered[dish]
-
-    cells = count_cells(data, state, label_count(state.restaurant_of_group))
-    shapes = np.zeros(len(cells) * (dishes + 1))
-    for restaurant in range(len(cells)):
-        for dish in range(dishes + 1):
-            eaten = cells[restaurant, dish] if dish < dishes else 0
-            shapes[restaurant * (dishes + 1) + dish] = eaten + state.parameters[ALPHA1] * dish_weights[dish]
-    log_weights = log_gamma_draws(shapes, rng).reshape(len(cells), dishes + 1)
-    return Mixture(has_sizes(prior), draw_levels(data, prior, state, rng), log_weights, lowest, highest)
-
-
-@helper
-def copy_to_lanes(data: Data, mixture: Mixture, lane_of_unit: Integers, rows: int) -> UnitLanes:
-    y, lowest, highest, present = lane_rows(rows), lane_rows(rows), lane_rows(rows), lane_rows(rows)
-    for unit, lane in enumerate(lane_of_unit):
-        y[lane], present[lane] = data.y[unit], 1
-        lowest[lane], highest[lane] = mixture.lowest[unit], mixture.highest[unit]
-    sizes = present  # in the normal model
-    if mixture.sized:
-        sizes = lane_rows(rows)
-        for unit, lane in enumerate(lane_of_unit):
-            sizes[lane] = data.sizes[unit]
-    return UnitLanes(y, sizes, lowest, highest, present)
-
-
-@helper
-def lanes_by_restaurant(data: Data, state: State, restaurants: int) -> tuple[Integers, Integers]:
-    """Give each restaurant whole rows. Returns each unit's lane, and where each restaurant's rows start."""
-    starts = data.group_starts
-    next_lane, row_starts = np.zeros(restaurants, np.int32), np.zeros(restaurants + 1, np.int32)
-    for group, restaurant in enumerate(state.restaurant_of_group):
-        next_lane[restaurant] += starts[group + 1] - starts[group]
+    cells, shapes = count_cells(data, state, restaurants), np.zeros(restaurants * columns)
     for restaurant in range(restaurants):
-        row_starts[restaurant + 1] = row_starts[restaurant] + rows_for(int(next_lane[restaurant]))
-        next_lane[restaurant] = row_starts[restaurant] * WIDTH
-    lane_of_unit = np.zeros(len(data.y), np.int32)
-    for group, restaurant in enumerate(state.restaurant_of_group):
-        for unit in range(starts[group], starts[group + 1]):
-            lane_of_unit[unit] = next_lane[restaurant]
-            next_lane[restaurant] += 1
-    return lane_of_unit, row_starts
+        for dish in range(columns):
+            eaten = cells[restaurant, dish] if dish < columns - 1 else 0
+            shapes[restaurant * columns + dish] = eaten + state.parameters[ALPHA1] * dish_weights[dish]
+    logs, weights = log_gamma_draws(shapes, rng), lane_rows(rows_for(restaurants) * columns)
+    for restaurant in range(restaurants):
+        for dish in range(columns):
+            weights[cell_at(restaurant, dish, columns)] = logs[restaurant * columns + dish]
+    for row in range(len(weights) // WIDTH):
+        store(weights, row, exp(load(weights, row)))
+
+    popularity = lane_rows(rows_for(restaurants))
+    for restaurant in state.restaurant_of_group:
+        popularity[restaurant] += 1
+    for restaurant in range(WIDTH):
+        popularity[restaurant] = gamma(float(popularity[restaurant]), rng) if restaurant < restaurants else 1
+    levels, opened = draw_levels(data, prior, state, rng), min(restaurants, WIDTH) if may_open else 0
+    kept = lane_rows(len(layout.y) // WIDTH)
+    for dish, unit in enumerate(dish_anchors.item):
+        kept[layout.lane_of_unit[unit]] = 1 + dish
+    return Mixture(has_sizes(prior), opened, popularity, weights, levels, dish_anchors, anchors, kept)
+
+
+@helper
+def tilted_shares(weights: Floats, scales: Floats, dishes: int) -> Floats:
+    """Each restaurant's weights over their total, times each dish's scale."""
+    shares = lane_rows(len(weights) // WIDTH)
+    for first in range(0, len(weights) // WIDTH, dishes + 1):
+        summed = spread(0)
+        for row in range(first, first + dishes + 1):
+            summed += load(weights, row)
+        for dish in range(dishes):
+            store(
+                shares,
+                first + dish,
+                larger(load(weights, first + dish) * (1 / summed) * scales[dish], LEAST_SHARE),
+            )
+    return shares
 
 
 @inlined
-def where_allowed(label: int, lowest: Lanes, highest: Lanes, log_weight: Lanes) -> Lanes:
-    return if_less(label, lowest, IMPOSSIBLE, if_less(highest, label, IMPOSSIBLE, log_weight))
+def cell_at(restaurant: int, dish: int, columns: int) -> int:
+    return (restaurant // WIDTH * columns + dish) * WIDTH + restaurant % WIDTH
 
 
-@inlined
-def log_fit(units: UnitLanes, row: int, dish: int, levels: Floats, sized: bool) -> Lanes:
-    """How well a dish fits a row of units, where their anchors allow it."""
-    density = log_density(units.y, units.sizes, row, levels[dish, 0], levels[dish, 1], sized)
-    return where_allowed(dish, load(units.lowest, row), load(units.highest, row), density)
+@helper
+def _anchor(labels: Integers, of_label: Floats, rng: Random) -> Anchors:
+    """Renumber the labels by rising tilt. ``of_label`` follows them."""
+    count = len(of_label)
+    countdown, renumbered, anchors = (
+        np.zeros(count, np.int32),
+        np.zeros(count, np.int32),
+        np.zeros(count, np.int32),
+    )
+    tilts, moved, scales = np.zeros(count), np.zeros(count), lane_rows(rows_for(count))
+    for label in labels:
+        countdown[np.uint32(label)] += 1
+    for label in range(count):
+        tilt, place = rng.standard_exponential() / countdown[label], label
+        while place and tilts[place - 1] > tilt:
+            tilts[place], anchors[place], place = tilts[place - 1], anchors[place - 1], place - 1
+        tilts[place], anchors[place], countdown[label] = tilt, label, below(int(countdown[label]), rng)
+    for place, label in enumerate(anchors):
+        renumbered[label], moved[place], scales[place] = place, of_label[label], math.exp(-tilts[place])
+    for place in range(count):
+        of_label[place] = moved[place]
+    for item in range(len(labels)):
+        old = np.uint32(labels[item])
+        labels[item] = renumbered[old]
+        if not countdown[old]:
+            anchors[renumbered[old]] = item
+        countdown[old] -= 1
+    return Anchors(anchors, scales)

@@ -9,7 +9,7 @@ import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import log
-from nhdp.model.kernels.lanes import Lanes
+from nhdp.model.kernels.lanes import Lanes, spread
 from nhdp.model.kernels.randomness import gamma
 from nhdp.model.kernels.state import SIGMA2, Data, Floats, Hyperparameters, Random, State
 
@@ -35,7 +35,7 @@ def log_predictive(
 def log_density(y: Lanes, level: float, precision: float) -> Lanes:
     """The log-density of units at a level, less terms that are the same for all levels."""
     gap = y - level
-    return gap * gap * (-0.5 * precision)
+    return gap * gap * (spread(precision) * -0.5)
 
 
 @helper

@@ -6,7 +6,7 @@ import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import exp, lane_rows, log, rows_for
-from nhdp.model.kernels.lanes import WIDTH, first_positive, if_less, larger, load, spread, store
+from nhdp.model.kernels.lanes import WIDTH, first_positive, if_less, larger, load, mantissa, spread, store
 from nhdp.model.kernels.state import Floats, Integers, Random
 
 _LARGEST_LANE_SHAPE = 50.0  # float32 would blur the rejection test of a larger one
@@ -57,24 +57,32 @@ def log_gamma_draw(shape: float, rng: Random) -> float:
     return math.log(gamma(shape + 1, rng)) - rng.standard_exponential() / max(shape, 1e-20)
 
 
+@inlined
+def _split_mix(seed: np.uint64, index: int) -> np.uint64:
+    """SplitMix64 (Steele, Lea and Flood 2014), which gives many numbers at once from one draw."""
+    bits = seed + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
 @helper
 def uniforms(count: int, rng: Random) -> Floats:
-    """Many at once, by SplitMix64 (Steele, Lea and Flood 2014) from one draw, which vectorizes."""
     drawn, seed = np.empty(count), np.uint64(rng.random() * 2.0**64)
     for index in range(count):
-        bits = seed + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
-        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        drawn[index] = np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+        drawn[index] = np.int64(_split_mix(seed, index) >> np.uint64(11)) * 2.0**-53
     return drawn
 
 
 @helper
 def uniform_rows(rows: int, rng: Random) -> Floats:
     """Rows of uniforms that are neither 0 nor 1 in float32."""
-    drawn = lane_rows(rows)
-    for index, uniform in enumerate(uniforms(len(drawn), rng)):
-        drawn[index] = (np.floor(uniform * 2.0**23) + 0.5) * 2.0**-23
+    drawn, seed = lane_rows(rows), np.uint64(rng.random() * 2.0**64)
+    pairs = drawn.view(np.uint64)
+    for index in range(len(pairs)):
+        pairs[index] = _split_mix(seed, index)
+    for row in range(rows):
+        store(drawn, row, mantissa(load(drawn, row)) - (1 - 2.0**-24))
     return drawn
 
 

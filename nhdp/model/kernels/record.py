@@ -19,8 +19,8 @@ TRACE_NAMES = (
     "alpha2",
 )
 # Each is named after what it shares out between two clusters.
-SPLIT_MERGE_MOVES = ("tables", "units", "groups", "seats")
-BY_TABLES, BY_UNITS, BY_GROUPS, BY_SEATS = range(4)
+SPLIT_MERGE_MOVES = ("tables", "units", "groups", "seats", "handfuls")
+BY_TABLES, BY_UNITS, BY_GROUPS, BY_SEATS, BY_HANDFULS = range(5)
 TRIED, TAKEN = range(2)
 
 

@@ -12,6 +12,7 @@ from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.randomness import shuffle, two_below
 from nhdp.model.kernels.record import BY_GROUPS, TAKEN, TRIED, count_try
 from nhdp.model.kernels.sides import choose_side
+from nhdp.model.kernels.special import log_apart
 from nhdp.model.kernels.state import (
     ALPHA1,
     ALPHA2,
@@ -109,15 +110,8 @@ def _log_split_odds(halves: Floats, dish_weights: Floats, parameters: Floats) ->
     """The log posterior of two restaurants over that of their union."""
     odds = math.log(parameters[ALPHA2]) - math.lgamma(halves[0, _GROUPS] + halves[1, _GROUPS])
     odds += math.lgamma(halves[0, _GROUPS]) + math.lgamma(halves[1, _GROUPS])
-    odds -= _log_apart(parameters[ALPHA1], halves[0, _CROWD], halves[1, _CROWD])
+    odds -= log_apart(parameters[ALPHA1], halves[0, _CROWD], halves[1, _CROWD])
     for dish in range(len(dish_weights) - 1):
         if halves[0, dish] and halves[1, dish]:
-            odds += _log_apart(parameters[ALPHA1] * dish_weights[dish], halves[0, dish], halves[1, dish])
+            odds += log_apart(parameters[ALPHA1] * dish_weights[dish], halves[0, dish], halves[1, dish])
     return odds
-
-
-@helper
-def _log_apart(base: float, first: float, second: float) -> float:
-    """Two rising factorials from ``base``, over the one of their joint length."""
-    apart = math.lgamma(base + first) + math.lgamma(base + second)
-    return apart - math.lgamma(base) - math.lgamma(base + first + second)

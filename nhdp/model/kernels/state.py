@@ -92,6 +92,6 @@ def count_cells(data: Data, state: State, restaurants: int) -> Integers:
     starts, dish_of_unit = data.group_starts, state.dish_of_unit
     cells = np.zeros((restaurants, len(state.dish_weights) - 1), np.int32)
     for group, restaurant in enumerate(state.restaurant_of_group):
-        for unit in range(starts[group], starts[group + 1]):
-            cells[restaurant, dish_of_unit[unit]] += 1
+        for unit in range(np.uint32(starts[group]), np.uint32(starts[group + 1])):
+            cells[np.uint32(restaurant), np.uint32(dish_of_unit[unit])] += 1
     return cells

@@ -5,8 +5,8 @@ import numpy as np
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, rows_for, unlog
 from nhdp.model.kernels.lanes import if_less, load, store
-from nhdp.model.kernels.likelihood import DishTotals, likelihood_of, score_dishes
-from nhdp.model.kernels.randomness import uniforms
+from nhdp.model.kernels.likelihood import DishTotals, Likelihood, likelihood_of, log_evidence, score_dishes
+from nhdp.model.kernels.randomness import shuffle, uniforms
 from nhdp.model.kernels.state import (
     ALPHA0,
     Floats,
@@ -25,18 +25,30 @@ def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng:
     likelihood, alpha0 = likelihood_of(prior, parameters), parameters[ALPHA0]
     room = rows_for(len(dish_of_table) + 1)
     tables_per_dish, weights = lane_rows(room), lane_rows(room)
-    dishes = DishTotals(np.zeros(len(weights)), np.zeros(len(weights)), lane_rows(room), lane_rows(room))
+    dishes = DishTotals(
+        np.zeros(len(weights)),
+        np.zeros(len(weights)),
+        lane_rows(room),
+        lane_rows(room),
+        np.zeros(len(weights)),
+    )
+    # The tables come sorted by dish, and a scan is exact only in an order that the dishes don't decide.
+    order = np.zeros(len(dish_of_table), np.int32)
     for table, dish in enumerate(dish_of_table):
+        order[table] = table
         tables_per_dish[dish] += 1
-        _add(dishes, dish, sums[table], sizes[table])
+        _add(dishes, dish, sums[table], sizes[table], likelihood)
 
     slots, random = label_count(dish_of_table), uniforms(len(dish_of_table), rng)
-    for table, dish in enumerate(dish_of_table):
+    shuffle(order, len(order), rng)
+    for turn in range(len(order)):
+        table = int(order[turn])
+        dish = dish_of_table[table]
         tables_per_dish[dish] -= 1
         if tables_per_dish[dish]:
-            _add(dishes, dish, -sums[table], -sizes[table])
+            _add(dishes, dish, -sums[table], -sizes[table], likelihood)
         else:
-            _add(dishes, dish, -dishes.sums[dish], -dishes.sizes[dish])  # to exactly zero
+            _add(dishes, dish, -dishes.sums[dish], -dishes.sizes[dish], likelihood)  # to exactly zero
         new = 0
         while tables_per_dish[new]:
             new += 1
@@ -56,12 +68,14 @@ def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng:
         tables_per_dish[new] = 0
         dish_of_table[table] = chosen
         tables_per_dish[chosen] += 1
-        _add(dishes, chosen, sums[table], sizes[table])
+        _add(dishes, chosen, sums[table], sizes[table], likelihood)
     close_gaps(dish_of_table, slots)
 
 
 @inlined
-def _add(dishes: DishTotals, dish: int, summed: float, size: float) -> None:
+def _add(dishes: DishTotals, dish: int, summed: float, size: float, likelihood: Likelihood) -> None:
     dishes.sums[dish] += summed
     dishes.sizes[dish] += size
     dishes.lane_sums[dish], dishes.lane_sizes[dish] = dishes.sums[dish], dishes.sizes[dish]
+    if likelihood.of_counts:
+        dishes.log_evidence[dish] = log_evidence(dishes.sums[dish], dishes.sizes[dish], likelihood)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.randomness import gamma, uniforms
+from nhdp.model.kernels.jit import helper, inlined
+from nhdp.model.kernels.randomness import below, gamma
 from nhdp.model.kernels.state import (
     ALPHA0,
     ALPHA1,
@@ -32,34 +32,60 @@ class Tables(NamedTuple):
 
 @helper
 def seat_units(data: Data, state: State, rng: Random) -> Tables:
+    """In each cell, the tables' sizes are drawn first (Feller's coupling), and then who sits at them."""
     y, starts, dish_of_unit, dish_weights = data.y, data.group_starts, state.dish_of_unit, state.dish_weights
-    alpha1 = state.parameters[ALPHA1]
-    cell_starts = count_cells(data, state, label_count(state.restaurant_of_group))
-    position = 0
-    for restaurant in range(len(cell_starts)):
-        for dish in range(cell_starts.shape[1]):
-            position += cell_starts[restaurant, dish]
-            cell_starts[restaurant, dish] = position - cell_starts[restaurant, dish]
-
-    seated = np.zeros(cell_starts.shape, np.int32)
-    table_at_seat, table_of_unit = np.zeros(len(y), np.int32), np.zeros(len(y), np.int32)
-    dish_of_table, sums, sizes = np.zeros(len(y), np.int32), np.zeros(len(y)), np.zeros(len(y))
-    count, random = 0, uniforms(len(y), rng)
+    ends, seat = count_cells(data, state, label_count(state.restaurant_of_group)), 0
+    for restaurant in range(len(ends)):
+        for dish in range(ends.shape[1]):
+            ends[restaurant, dish], seat = seat, seat + ends[restaurant, dish]
+    seated = np.empty(len(y), np.uint32)
     for group, restaurant in enumerate(state.restaurant_of_group):
-        for unit in range(starts[group], starts[group + 1]):
-            dish = dish_of_unit[unit]
-            first, before = cell_starts[restaurant, dish], seated[restaurant, dish]
-            # Joining a table in proportion to its size is sitting down beside a random earlier unit.
-            table_at_seat[first + before] = count
-            beside = min(int(random[unit] * (before + alpha1 * dish_weights[dish])), before)
-            table = table_at_seat[first + beside]
-            count += beside == before
-            table_at_seat[first + before] = table_of_unit[unit] = table
-            seated[restaurant, dish] += 1
-            dish_of_table[table] = dish
-            sums[table] += y[unit]
-            sizes[table] += data.sizes[unit]
+        for unit in range(np.uint32(starts[group]), np.uint32(starts[group + 1])):
+            cell = np.uint32(restaurant), np.uint32(dish_of_unit[unit])
+            seated[np.uint32(ends[cell])] = unit
+            ends[cell] += 1
+
+    table_of_unit, dish_of_table, heads = (
+        np.empty(len(y), np.int32),
+        np.empty(len(y), np.int32),
+        np.empty(len(y), np.int32),
+    )
+    sums, sizes, count, end = np.empty(len(y)), np.empty(len(y)), 0, 0
+    for restaurant in range(len(ends)):
+        for dish in range(ends.shape[1]):
+            start, end = end, ends[restaurant, dish]
+            pull, first, seat = state.parameters[ALPHA1] * dish_weights[dish], count, start
+            while seat < end:
+                heads[count], count = _table_size(seat - start, end - start, pull, rng), count + 1
+                seat += heads[count - 1]
+            for table in range(first, count - 1):  # the largest is seated last, which takes no draws
+                if heads[table] > heads[table + 1]:
+                    heads[table], heads[table + 1] = heads[table + 1], heads[table]
+            for table in range(first, count):
+                summed, size = 0.0, 0.0
+                for place in range(np.uint32(start), np.uint32(start + heads[table])):
+                    if table < count - 1:
+                        other = np.uint32(place + below(end - place, rng))
+                        seated[place], seated[other] = seated[other], seated[place]
+                    table_of_unit[seated[place]] = table
+                    summed, size = summed + y[seated[place]], size + data.sizes[seated[place]]
+                dish_of_table[table], sums[table], sizes[table] = dish, summed, size
+                start += heads[table]
     return Tables(table_of_unit, dish_of_table[:count], sums[:count], sizes[:count])
+
+
+@inlined
+def _table_size(before: int, units: int, pull: float, rng: Random) -> int:
+    """Unit i, from 0, ends the table with the chance pull / (pull + i)."""
+    unit, kept, whole = before + 1, 1.0, rng.random()
+    while unit < units:
+        kept, whole = kept * unit, whole * (pull + unit)
+        if kept <= whole:
+            break
+        if kept > 1e200:
+            kept, whole = kept * 1e-200, whole * 1e-200
+        unit += 1
+    return unit - before
 
 
 @helper
@@ -67,7 +93,7 @@ def leave_tables(state: State, tables: Tables, rng: Random) -> State:
     """Give each unit its table's dish, and draw β ~ Dirichlet(tables per dish, α0)."""
     dish_of_unit, dish_of_table = state.dish_of_unit, tables.dish
     for unit, table in enumerate(tables.table_of_unit):
-        dish_of_unit[unit] = dish_of_table[table]
+        dish_of_unit[unit] = dish_of_table[np.uint32(table)]
     weights = np.zeros(label_count(dish_of_table) + 1)
     for dish in dish_of_table:
         weights[dish] += 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nhdp.model.kernels.glide.move import Pace
 from nhdp.model.kernels.record import SPLIT_MERGE_MOVES, TRACE_NAMES, Draws
 from nhdp.model.kernels.state import Integers, Random, State
 from nhdp.model.kernels.sweep import Schedule, advance
@@ -15,12 +16,23 @@ _SIGMA2 = TRACE_NAMES.index("sigma2")
 
 class Chain:
     cost = 1.0  # roughly the time of a sweep, relative to the fast sampler's
+    glides = True
 
     def __init__(self, problem: Problem, seed: int, number: int, schedule: Schedule | None = None) -> None:
         self.problem = problem
         self.schedule = schedule or usual_schedule(problem)
+        self.pace = usual_pace(problem) if self.glides else pace_of(problem, 0)
         self.rng = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(number,))))
         self.state = dispersed_start(problem, number, self.rng)
+
+    @property
+    def thin(self) -> int:
+        """The sweeps between kept draws, to begin with. A sweep with a glide goes further."""
+        return 5 if self.pace.steps else 10
+
+    @property
+    def warm_up(self) -> int:
+        return 150 if self.pace.steps else 500
 
     def draw(self, count: int, thin: int) -> Draws:
         """The next draws, in the input's order of units and on the scale that the model sees."""
@@ -42,21 +54,42 @@ class Chain:
 
     def _fill(self, draws: Draws, thin: int) -> None:
         problem = self.problem
-        self.state = advance(problem.data, problem.prior, self.state, self.schedule, thin, draws, self.rng)
+        self.state = advance(
+            problem.data,
+            problem.layout,
+            problem.prior,
+            self.state,
+            self.schedule,
+            self.pace,
+            thin,
+            draws,
+            self.rng,
+        )
 
 
 def usual_schedule(problem: Problem) -> Schedule:
     """σ² is the slowest to mix in a district, and the coarse partition in a city."""
-    passes, blocks = (1, 2) if len(problem.data.y) < _DISTRICT_UNITS else (2, 1)
+    is_district, groups = len(problem.data.y) < _DISTRICT_UNITS, problem.groups
     return Schedule(
         table_passes=1,
         dish_tries=1,
         unit_try_chance=0.2,
-        group_visits=passes * problem.groups,
+        group_visits=min(groups, groups // 2 + 1000),
         restaurant_tries=2,
-        group_blocks=blocks,
-        unit_blocks=blocks,
+        handful_tries=0 if is_district else int(np.clip(groups // 25, 20, 50)),
+        label_blocks=2 if is_district else 1,
+        group_blocks=2 if is_district else 1,
     )
+
+
+def usual_pace(problem: Problem) -> Pace:
+    """A district needs no glide. Larger clusters have further to go, and more need shorter strides."""
+    size = len(problem.data.y) / _DISTRICT_UNITS
+    return pace_of(problem, round(6.3 * size**0.2), 0.9 * size**-0.08) if size >= 1 else pace_of(problem, 0)
+
+
+def pace_of(problem: Problem, steps: int, stride: float = 0.0) -> Pace:
+    return Pace(problem.kinds, steps, stride, np.zeros(1, np.int64))
 
 
 def dispersed_start(problem: Problem, number: int, rng: Random) -> State:

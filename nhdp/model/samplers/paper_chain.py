@@ -17,7 +17,7 @@ _RUNGS = 3
 
 
 class PaperChain(Chain):
-    cost = 35.0
+    cost, glides = 35.0, False
 
     def __init__(
         self,

@@ -1,13 +1,16 @@
 """The observations and the prior, laid out for the kernels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from nhdp.model.families.family import Family
+from nhdp.model.kernels.layout import Kinds, Layout
 from nhdp.model.kernels.state import Concentration, Data, Hyperparameters, Integers
 from nhdp.model.observations import Observations
 from nhdp.model.prior import Prior, TruncatedNormal
+from nhdp.model.samplers.laying_out import lay_out, sort_into_kinds
 
 
 @dataclass(frozen=True)
@@ -25,14 +28,23 @@ class Problem:
     def groups(self) -> int:
         return len(self.position_of_group)
 
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.data)
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        return sort_into_kinds(self.data, of_counts=self.prior.count_shapes[0] > 0)
+
 
 def pose(family: Family, observations: Observations, prior: Prior) -> Problem:
     sizes = np.bincount(observations.group)
     weights, magnitude, shapes, fixed_sigma2, measured, pull = family.terms(observations, prior)
     seen, k0 = (observations.seen, prior.k0) if measured is None else (measured * weights, pull)
-    by_size = np.argsort(-sizes, kind="stable")
+    # Alike units lie side by side, so that a row of lanes can leave out the dishes that fit none of them.
+    by_size = np.lexsort((np.bincount(observations.group, seen / weights) / sizes, -sizes))
     position_of_group = np.argsort(by_size)
-    order = np.argsort(position_of_group[observations.group], kind="stable")
+    order = np.lexsort((seen / weights, position_of_group[observations.group]))
     data = Data(
         y=seen[order] / magnitude,
         group_starts=np.concatenate([[0], np.cumsum(sizes[by_size])]).astype(np.int32),

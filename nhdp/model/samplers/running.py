@@ -20,8 +20,7 @@ from nhdp.model.settings import Settings
 from nhdp.model.summaries.convergence import LEAST_ESS, RHAT_BELOW, Check, Tries, diagnose, worst
 
 PREPARING = "following each area through time"
-THIN = 10  # sweeps between kept draws, to begin with
-WARM_UP = 500  # sweeps; a run that goes on drops its first fifth if that is more
+_KEPT_SHARE = 0.9  # of a run that goes on, where that drops more than the warm-up
 _PREPARING_SHARE = 0.1  # of a progress bar
 _FIRST_CHECK = 250  # draws a chain
 _GROWTH = 1.25  # each round lengthens the run by this factor
@@ -39,7 +38,7 @@ class Progress:
     sweeps: int
     expected_sweeps: int
     traces: dict[str, Floats] = field(default_factory=dict)  # (chain, draw), of the draws so far
-    thin: int = THIN
+    thin: int = 10
     checks: dict[str, Check] = field(default_factory=dict)  # at the last check
     provisional: Callable[[], Fit] | None = None  # a rough fit from the latest draws, during this report only
     prepared: float = 0.0  # the share of a family's work before the sampling
@@ -77,8 +76,8 @@ def sample(
         if settings.draws is None:
             _until_converged(run, settings.max_sweeps or default_max_sweeps(run.units, chains[0].cost))
         else:
-            run.expected_sweeps = WARM_UP + settings.draws * THIN
-            run.warm_up(WARM_UP)
+            run.expected_sweeps = chains[0].warm_up + settings.draws * run.thin
+            run.warm_up(chains[0].warm_up)
             run.extend(settings.draws)
         run.report("summarizing")
         return run.conclusion()
@@ -90,13 +89,13 @@ def usable_cores() -> int:
 
 def _until_converged(run: "_Run", max_sweeps: int) -> None:
     most_kept = int(np.clip(_MOST_LABELS // (run.units * len(run.chains)), 250, _MOST_KEPT))
-    warm_up = min(WARM_UP, max_sweeps // 5)
-    target = min(warm_up + _FIRST_CHECK * THIN, max_sweeps)
+    warm_up = min(run.chains[0].warm_up, max_sweeps // 5)
+    target = min(warm_up + _FIRST_CHECK * run.thin, max_sweeps)
     run.expected_sweeps = min(2 * target, max_sweeps)  # the first check seldom passes
     run.warm_up(warm_up)
     while True:
         run.extend((target - run.sweeps) // run.thin)
-        run.keep(slice(-int(0.8 * run.sweeps / run.thin), None))
+        run.keep(slice(-int(_KEPT_SHARE * run.sweeps / run.thin), None))
         run.checks = diagnose(run.traces())
         if target == max_sweeps or all(check.passed for check in run.checks.values()):
             return
@@ -105,7 +104,7 @@ def _until_converged(run: "_Run", max_sweeps: int) -> None:
         least = worst(run.checks)
         shortfall = max(LEAST_ESS / max(least.ess, 1), (least.rhat - 1) / (RHAT_BELOW - 1))
         run.expected_sweeps = int(np.clip(run.sweeps * min(shortfall, 100), target, max_sweeps))
-        if 0.8 * target / run.thin > most_kept:
+        if _KEPT_SHARE * target / run.thin > most_kept:
             run.keep(slice((run.kept - 1) % 2, None, 2))
             run.thin *= 2
 
@@ -120,7 +119,7 @@ class _Run:
         self.units = len(chains[0].problem.data.y)
         self.batches: list[list[Draws]] = [[] for _ in chains]
         self.checks: dict[str, Check] = {}
-        self.sweeps, self.expected_sweeps, self.thin = 0, 0, THIN
+        self.sweeps, self.expected_sweeps, self.thin = 0, 0, chains[0].thin
 
     @property
     def kept(self) -> int:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhdp.model.kernels.state import Floats, Integers
-from nhdp.model.summaries.partitions import best_partition
+from nhdp.model.summaries.partitions import best_partition, refined
 
-_MOST_DRAWS = 1000  # that a best partition is searched on
+_MOST_DRAWS = 1000  # that a best partition is refined on
+_SEARCHED_DRAWS = 200
 _MOST_LABELS = 15_000_000  # fewer draws are used where there are very many units or clusters
 _MOST_OVERLAPS = 2_000_000
 _FEWEST_DRAWS = 20
@@ -31,7 +32,7 @@ class Clustering:
 def summarize(draws: Integers, values: Floats, owner: Integers) -> Clustering:
     """Cluster one level. ``owner`` is the unit of that level that each fine value belongs to."""
     drawn = summary_draws(draws, len(values))
-    labels = best_partition(drawn, starts=_SEARCH_STARTS)
+    labels = refined(best_partition(evenly_spaced(drawn, _SEARCHED_DRAWS), starts=_SEARCH_STARTS), drawn)
     return ranked(labels, membership(labels, drawn), values, owner)
 
 

@@ -33,18 +33,7 @@ def best_partition(
     most = int(min(max_clusters or units + 1, units + 1))
 
     def settle(start: Integers) -> tuple[float, Integers]:
-        labels = _capped(start, most, rng)
-        order = rng.permutation(units).astype(np.int32)
-        while True:
-            slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
-            if slots * blocks.total > _MOST_OVERLAPS:
-                raise InputError(
-                    "The draws have too many clusters to search in 2 GB of memory. Give fewer draws."
-                )
-            loss = descend(blocks, labels, order, int(slots), most)
-            labels = renumbered(labels)
-            if labels.max() + 1 < slots:
-                return loss, labels
+        return _settled(blocks, _capped(start, most, rng), most, rng)
 
     points: list[Integers] = [np.zeros(units, np.int32)]
     for start in range(starts):
@@ -58,6 +47,12 @@ def best_partition(
         if loss < least - 1e-6:
             least, best, starts_left = loss, labels, _rebuilds(labels, drawn, rng)
     return best.astype(np.int64)
+
+
+def refined(labels: Integers, draws: ArrayLike) -> Integers:
+    """The partition that moving single units leads to, while that lowers the expected VI."""
+    blocks, rng = _blocks(as_draws(draws)), np.random.default_rng(0)
+    return _settled(blocks, labels.astype(np.int32), len(labels) + 1, rng)[1].astype(np.int64)
 
 
 def variation_of_information(labels: ArrayLike, draws: ArrayLike) -> Floats:
@@ -104,6 +99,20 @@ def _blocks(drawn: np.ndarray) -> Blocks:
         total = int(row.max()) + 1
     sizes = np.arange(drawn.shape[1] + 2)
     return Blocks(np.ascontiguousarray(of_unit.T), total, sizes * np.log2(np.maximum(sizes, 1)))
+
+
+def _settled(blocks: Blocks, labels: Integers, most: int, rng: np.random.Generator) -> tuple[float, Integers]:
+    order = rng.permutation(len(labels)).astype(np.int32)
+    while True:
+        slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
+        if slots * blocks.total > _MOST_OVERLAPS:
+            raise InputError(
+                "The draws have too many clusters to search in 2 GB of memory. Give fewer draws."
+            )
+        loss = descend(blocks, labels, order, int(slots), most)
+        labels = renumbered(labels)
+        if labels.max() + 1 < slots:
+            return loss, labels
 
 
 def _capped(start: Integers, most: int, rng: np.random.Generator) -> Integers:

@@ -66,6 +66,7 @@ def moves_table(moves: Mapping[str, Tries], names: LevelNames) -> pd.DataFrame:
         "tables": f"{names.fine} clusters, in batches",
         "units": f"{names.fine} clusters, area by area",
         "groups": f"{names.coarse} clusters",
+        "handfuls": f"{names.coarse} clusters, by a handful",
         "seats": f"batches within a {names.coarse} cluster",
     }
     rows = [
