@@ -30,6 +30,7 @@ nav:
       - how-to/places.md
       - how-to/trends.md
       - how-to/check.md
+      - how-to/scales.md
       - how-to/tune.md
       - how-to/export.md
       - how-to/python.md

@@ -30,7 +30,7 @@ with explained():
         if selection is None:
             st.info("Finish choosing the region to see its densities.", icon=":material/arrow_back:")
         else:
-            densities = cached_densities(record.id, selection)
+            densities = cached_densities(record.id, selection, to_fit=False)
             choose(record.id, selection)
             with side:
                 show_next_step(record, densities)

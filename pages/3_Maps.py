@@ -12,6 +12,7 @@ from nhdp.ui.results.unit_panel import show_unit
 from nhdp.ui.results.zones import show_zone_links, show_zones
 from nhdp.ui.runs.picker import pick_analysis, run_bar
 from nhdp.ui.stored import cached_sheet
+from nhdp.ui.whatif.scales import offer_other_pairs
 
 start_page("Maps")
 bar = run_bar()
@@ -27,6 +28,7 @@ show_explorer(
     analysis, cached_sheet(analysis, threshold), partial(show_unit, run, analysis, threshold), bar, spare
 )
 show_zones(run, analysis)
+offer_other_pairs(run, analysis)
 show_summary(run, analysis, threshold)
 if analysis.method.bayesian:
     st.page_link(

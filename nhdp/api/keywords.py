@@ -53,6 +53,8 @@ def request_of(areas: object, incidents: object, keywords: dict[str, Any]) -> tu
     chosen = {name: given.pop(name) for name in of_request & given.keys()}
     chosen |= {name: _source(chosen[name], name) for name in _SOURCES if name in chosen}
     chosen |= {name: _texts(chosen[name], name) for name in _LISTS if name in chosen}
+    if not isinstance(chosen.get("levels", ""), str):
+        chosen["levels"] = _texts(chosen["levels"], "levels")
     if not isinstance(where := chosen.get("where", {}), Mapping):
         raise InputError("A filter maps columns to values, as in {'offence': ['Robbery']}.", about=("where",))
     chosen["where"] = {str(column): _texts(values, "where") for column, values in where.items()}

@@ -11,11 +11,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
+import pandas as pd
 import pyproj
 
 from nhdp.analysis.detail import checked_detail
+from nhdp.analysis.scales import Scales
 from nhdp.analysis.tables import zones_with_shapes
 from nhdp.api.keywords import with_keywords
+from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.exports.formats import check_export, write_export
 from nhdp.geo.names import Level
@@ -91,6 +94,20 @@ class Result:
         Its `fine_labels` are the model's own clusters, whatever the detail. With `every`, it is a `History`.
         """
         return self._export.analysis.fit
+
+    def zones_against(self, other: "Result") -> pd.DataFrame:
+        """Whether each zone holds in a result of the same census map with other `levels`.
+
+        `share_in_other` is the share of the zone's incidents that lie in the other's zones, and `other_zone`
+        has the most of them. The `verdict` is "Holds" from a half, "Partly" from 15%, or "Only here".
+        """
+        own = self._export.analysis
+        if not (scales := Scales.between(own, other._export.analysis)):
+            raise InputError(
+                "The two results need small areas of different sizes on one US census map. Analyze the same "
+                'files with other levels, such as levels=("block group", "tract").'
+            )
+        return scales.zones(own)
 
     def with_detail(self, detail: int | str) -> "Result":
         """The same fit, drawn again with at most so many clusters at each level, or with `"all"` of them."""

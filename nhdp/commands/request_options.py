@@ -52,6 +52,10 @@ class RequestOptions:
         list[str] | None,
         option("--county", "CODE", "Cut --fine to a county, such as 42101. Can be repeated."),
     ] = None
+    levels: Annotated[
+        str | None,
+        option("--levels", "FINE,COARSE", "Two US census levels, of block, block-group, tract and county."),
+    ] = None
     join: Annotated[
         Path | None, option("--join", "FILE", "A table of figures, such as population, by small area.")
     ] = None

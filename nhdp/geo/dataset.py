@@ -14,16 +14,17 @@ from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
 from nhdp.geo.ids import find_ids, loose_form
+from nhdp.geo.levels import own_pair, regrouped
 from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import EARLIEST, LATEST, Period, Resolution
 from nhdp.geo.places.gazetteer import Places
 from nhdp.geo.places.streets import titled
 from nhdp.geo.profile import profile_of
-from nhdp.geo.rows import COUNT_COLUMNS, Rows
-from nhdp.geo.selection import Selection, are_codes, describe_dates, describe_values
-from nhdp.geo.sharing import shares_of_points, shares_of_units
+from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, Rows
+from nhdp.geo.selection import Pair, Selection, are_codes, describe_dates, describe_values
+from nhdp.geo.sharing import off_slivers, shares_of_points, shares_of_units, sliver_notes
 from nhdp.geo.tally import Sieve, tally
-from nhdp.wording import listed
+from nhdp.wording import listed, plural
 
 _EDGES_KEPT = 3
 _NEARLY_ALL = 1.02
@@ -45,6 +46,9 @@ class Dataset:
     recorded: Period | None = None
     facts: dict[str, str] = field(default_factory=dict)
     _shares: dict[float, sparse.csr_array] = field(default_factory=dict, init=False, repr=False)
+    _pairs: dict[Pair, tuple["Dataset", NDArray[np.intp]]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -89,9 +93,44 @@ class Dataset:
     def piles(self) -> NDArray[np.intp]:
         return hazards.find_piles(self.rows)
 
-    def densities(self, selection: Selection) -> Densities:
-        region = self.geography.in_region(selection.only, selection.only_level)
-        doubts = self.geography.region_notes(selection.only, selection.only_level)
+    def densities(self, selection: Selection, with_profile: bool = True) -> Densities:
+        """The region's ids are of the dataset's own levels, or else of the chosen ones.
+
+        The profile is most of the work, and only a fit's zones need it.
+        """
+        only, level, pair = selection.only, selection.only_level, selection.levels
+        if pair is None or pair == own_pair(self.geography):
+            region = self.geography.in_region(only, level)
+            return self._densities(selection, region, self.geography.region_notes(only, level), with_profile)
+        other, position = self._at_levels(pair)
+        if selection.column and len(other.geography.fine) < len(position):
+            raise InputError(
+                f"A column is clustered as it stands, so it can't be added up to {plural(pair[0])}. Choose a "
+                f"pair that starts with {self.geography.names.fine}.",
+                about=("levels", "column"),
+            )
+        if only and not self.geography.levels_with(only):
+            return other._densities(selection, other.geography.in_region(only, level), [], with_profile)
+        chosen = self.geography.in_region(only, level)
+        region = np.bincount(position, chosen) > 0
+        widened = f"The region is widened to whole {plural(pair[0])}."
+        return other._densities(
+            selection, region, [widened] * bool((region[position] != chosen).any()), with_profile
+        )
+
+    def _at_levels(self, pair: Pair) -> tuple["Dataset", NDArray[np.intp]]:
+        if pair not in self._pairs:
+            geography, position = regrouped(self.geography, pair)
+            rows = self.rows
+            if not self.has_points:
+                places = np.append(np.arange(FIRST_PLACE), FIRST_PLACE + position).astype(rows.place.dtype)
+                rows = replace(rows, place=places[rows.place])
+            self._pairs[pair] = replace(self, geography=geography, rows=rows), position
+        return self._pairs[pair]
+
+    def _densities(
+        self, selection: Selection, region: NDArray[np.bool_], doubts: list[str], with_profile: bool
+    ) -> Densities:
         if selection.column:
             return replace(values_of(self.geography.cut(region), selection), notes=tuple(doubts))
         if not self.has_rows:
@@ -126,10 +165,11 @@ class Dataset:
         notes += hazards.pile_notes(
             rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
         )
+        notes += sliver_notes(self.geography, region) if self.has_points and selection.edge > 0 else []
         notes += hazards.ledger_notes(counts.ledger, counts.repeats)
         result = densities_of(counts, geography, selection, period, step, tuple(notes))
         result = replace(result, subject=self._subject(where))
-        if self.has_points:
+        if self.has_points and with_profile:
             fitted = np.flatnonzero(self.geography.fine["id"].isin(result.fine["id"]))
             offence = rows.categories.get(self.offence_column or "")
             result = replace(
@@ -207,6 +247,7 @@ class Dataset:
             shares = self._shares.pop(edge, None)
             if shares is None:
                 shares = shares_of_points(self.rows.points, self.geography.fine.geometry, edge)
+                shares = off_slivers(shares, self.geography) if edge > 0 else shares
             self._shares[edge] = shares
             if len(self._shares) > _EDGES_KEPT:
                 del self._shares[next(iter(self._shares))]

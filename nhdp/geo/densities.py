@@ -219,7 +219,9 @@ def values_of(geography: Geography, selection: Selection) -> Densities:
     fitted, left_out = _set_aside(units, geography, ~np.isfinite(units["density"]), f"{name} is missing")
     fine = units[fitted].reset_index(drop=True)
     coarse = fine.groupby("parent").agg({"count": "first", "area_km2": "sum", "density": "mean"})
-    chosen = Selection(only=selection.only, only_level=selection.only_level, column=name)
+    chosen = Selection(
+        only=selection.only, only_level=selection.only_level, column=name, levels=selection.levels
+    )
     return Densities(
         geography, fine, coarse.rename_axis("id").reset_index(), left_out, selection=chosen, unit=name
     )

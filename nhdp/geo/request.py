@@ -1,5 +1,6 @@
 """From files to densities in one step, for the command and for ``nhdp.analyze``."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date as Day
@@ -15,6 +16,7 @@ from nhdp.geo.dataset import Dataset
 from nhdp.geo.densities import Densities
 from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.headers import find_column, require_column
+from nhdp.geo.ids import split_ids
 from nhdp.geo.names import Level
 from nhdp.geo.offences import Saved, find_group
 from nhdp.geo.periods import Period
@@ -41,7 +43,7 @@ from nhdp.geo.reading.incidents.kinds import incident_tables, picked_tables, unr
 from nhdp.geo.reading.incidents.pipeline import Progress, read_incidents
 from nhdp.geo.reading.incidents.survey import hexagons_for
 from nhdp.geo.reading.sources import Source, layer_of, table_of, tables_of, with_surroundings
-from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Selection
+from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Pair, Selection
 
 _OF_POINTS = (
     "x",
@@ -83,6 +85,7 @@ class Request:
     fine_crs: str | None = None
     coarse_crs: str | None = None
     county: Sequence[str] = ()
+    levels: str | Sequence[str] = ()
     join: Source | None = None
     join_id: str | None = None
     name_column: str | None = None
@@ -120,9 +123,13 @@ class Request:
     column: str | None = None
 
     def __post_init__(self) -> None:
+        """Refuse settings that don't go together, before any file is read."""
         if self.has("hexagons") or not self.has("fine"):
             self._check_hexagons()
-        """Refuse settings that don't go together, before any file is read."""
+        if self.has("levels") and self.pair is None:
+            raise InputError(
+                "Give two census levels, the smaller first, such as block,tract.", about=("levels",)
+            )
         if self.column:
             self._refuse(
                 _OF_ROWS,
@@ -155,6 +162,14 @@ class Request:
         return int(self.hexagons)
 
     @property
+    def pair(self) -> Pair | None:
+        """The levels, however they were spelled: ``block-groups`` is ``block group``."""
+        words = self.levels.split(",") if isinstance(self.levels, str) else self.levels
+        names = [re.sub(r"block[-_ ]?group", "block group", word.strip().lower()) for word in words]
+        names = [re.sub(r"s$", "", name.replace("counties", "county")) for name in names]
+        return (names[0], names[1]) if len(names) == 2 else None
+
+    @property
     def files(self) -> list[Path]:
         """The incidents' first."""
         given = (
@@ -176,7 +191,7 @@ class Request:
                 "Give boundaries, or incidents with coordinates to lay hexagons over.",
                 about=("fine", "points"),
             )
-        unsuited = ["coarse", "id", "parent", "land", "join", "name_column", "area", "per"]
+        unsuited = ["coarse", "id", "parent", "land", "join", "name_column", "area", "per", "levels"]
         unsuited += [] if self.has("fine") else ["fine_layer", "fine_crs", "county"]
         self._refuse(unsuited, "This setting is for boundaries, and the areas are hexagons. Leave it out.")
 
@@ -244,7 +259,8 @@ def read_request(
         },
         start=start,
         end=end,
-        only=_region(request.only, geography),
+        levels=request.pair,
+        only=_region(request.only, geography, request.pair),
     )
     if request.column:
         dataset = Dataset.of_boundaries(geography)
@@ -368,12 +384,12 @@ def _guess(source: str, **columns: str | None) -> str:
     return f"{source}: {found or 'no column was recognized'}"
 
 
-def _region(only: Path | Sequence[str], geography: Geography) -> tuple[str, ...]:
+def _region(only: Path | Sequence[str], geography: Geography, pair: Pair | None) -> tuple[str, ...]:
     if not isinstance(only, Path):
         return tuple(only)
     text = read_text(only)
     try:
-        ids = geography.ids_in(text)
+        ids = split_ids(text, geography.fine["id"]) if pair else geography.ids_in(text)
     except InputError as error:
         raise InputError(f"{only.name}: {error}") from error
     if not ids:

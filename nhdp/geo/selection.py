@@ -10,6 +10,7 @@ from nhdp.wording import counted, listed
 
 DEFAULT_EDGE = 5.0
 LARGEST_EDGE = 100.0
+Pair = tuple[str, str]  # of census levels, such as ("block", "tract")
 
 
 class Selection(pydantic.BaseModel, frozen=True):
@@ -21,6 +22,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     several rows once, and ``no_piles`` leaves out points with implausibly many. ``per`` names one of the
     geography's measures to divide by instead of land, and ``column`` one to cluster as it stands.
     ``without_busiest`` leaves out the busiest point of each fine unit listed, and the next if it is repeated.
+    ``levels`` regroups a US census map, and None keeps the dataset's own.
     """
 
     start: date | None = None
@@ -34,6 +36,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     column: str | None = None
     only_level: Level | None = None
     without_busiest: tuple[str, ...] = ()
+    levels: Pair | None = None
 
     # One spelling for one selection, so that it serves as a cache key.
     @pydantic.field_validator("where")
@@ -59,6 +62,8 @@ class Selection(pydantic.BaseModel, frozen=True):
             parts.append(counted(len(self.only), "chosen area"))
         if not parts:
             parts.append("all incidents")
+        if self.levels:
+            parts.append(f"by {' and '.join(self.levels)}")
         if self.edge != DEFAULT_EDGE:
             parts.append(f"shared within {self.edge:g} m")
         parts += (

@@ -1,7 +1,8 @@
 """Which units a location belongs to.
 
 Census borders are streets, and incidents are geocoded onto streets, so the side that a point falls on is
-an accident. Each is shared equally among the units within a few metres.
+an accident. Each is shared equally among the units within a few metres. A *sliver*, such as a traffic
+island, would get a whole corner's share on almost no land, so it passes most of that on.
 """
 
 import os
@@ -14,12 +15,15 @@ import shapely
 from numpy.typing import NDArray
 from scipy import sparse
 
-from nhdp.geo.geography import DEGREES
+from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.rows import FIRST_PLACE
+from nhdp.wording import counted
 
 # Shapely's points take some 200 bytes each.
 _POINTS_AT_ONCE = 250_000
 _GROUPS_OF_UNITS = 8
+# An incident is placed to within some 60 m, so less land than this has no density of its own.
+_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN = 0.004, 0.5
 
 
 def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: float) -> sparse.csr_array:
@@ -46,9 +50,40 @@ def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: fl
     return sparse.csr_array((share, (place, unit)), shape=(FIRST_PLACE + len(points), len(units)))
 
 
+def off_slivers(shares: sparse.csr_array, geography: Geography) -> sparse.csr_array:
+    """A sliver keeps a part that falls faster than its land does. Its larger neighbours get the rest."""
+    land, shapes = geography.fine["area_km2"].to_numpy(), geography.fine.geometry.to_numpy()
+    least = _least_land(land)
+    slivers, whole = np.flatnonzero((land > 0) & (land < least)), np.flatnonzero(land >= least)
+    if not len(slivers):
+        return shares
+    giver, taker = shapely.STRtree(shapes[whole]).query_nearest(shapes[slivers], all_matches=True)
+    giver, taker, kept = slivers[giver], whole[taker], np.ones(len(land))
+    kept[slivers] = (land[slivers] / least) ** 2
+    passed = (1 - kept[giver]) / np.bincount(giver)[giver]
+    moves = sparse.csr_array((passed, (giver, taker)), shape=(len(land),) * 2) + sparse.diags_array(kept)
+    return sparse.csr_array(shares @ moves)
+
+
+def sliver_notes(geography: Geography, region: NDArray[np.bool_]) -> list[str]:
+    land = geography.fine["area_km2"].to_numpy()
+    least = _least_land(land)
+    slivers = int((region & (land > 0) & (land < least)).sum())
+    note = (
+        f"Under {least * 1e6:,.0f} m² of land, which is too little for a density of its own: "
+        f"{counted(slivers, geography.names.fine)}. Each passes part of its incidents to its larger "
+        "neighbours."
+    )
+    return [note] * bool(slivers)
+
+
 def shares_of_units(units: int) -> sparse.csr_array:
     """The same matrix for a table of counts, whose places are the units themselves."""
     return sparse.eye_array(FIRST_PLACE + units, units, k=-FIRST_PLACE, format="csr")
+
+
+def _least_land(land: NDArray[np.float64]) -> float:
+    return min(_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN * float(np.median(land[land > 0]))) if land.any() else 0.0
 
 
 def _local_metres(units: gpd.GeoSeries) -> pyproj.CRS:

@@ -9,12 +9,13 @@ import streamlit as st
 
 from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
-from nhdp.geo import Dataset, Densities, Selection
+from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.views.maps import MapSheet
 from nhdp.views.maps.run import badge, run_sheet
 from nhdp.views.maps.trends import trend_sheet
-from nhdp.workspace.datasets import dataset_folder, load_dataset
+from nhdp.workspace.datasets import dataset_folder, load_dataset, read_geography
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.places import places_version
 from nhdp.workspace.runs import Run
@@ -24,8 +25,13 @@ def cached_dataset(dataset_id: str) -> Dataset:
     return _dataset(_state_of(dataset_folder(dataset_id)), dataset_id)
 
 
-def cached_densities(dataset_id: str, selection: Selection) -> Densities:
-    return _densities(_state_of(dataset_folder(dataset_id)), dataset_id, selection.model_dump_json())
+def cached_geography(dataset_id: str) -> Geography:
+    """Without reading the incidents."""
+    return _geography(_state_of(dataset_folder(dataset_id)), dataset_id)
+
+
+def cached_densities(dataset_id: str, selection: Selection, to_fit: bool = True) -> Densities:
+    return _densities(_state_of(dataset_folder(dataset_id)), dataset_id, selection.model_dump_json(), to_fit)
 
 
 def current_detail() -> int | None:
@@ -55,6 +61,11 @@ def cached_sheet(analysis: Analysis, threshold: float) -> MapSheet:
     return run_sheet(analysis, threshold)
 
 
+@lru_cache(maxsize=2)
+def cached_scales(first: Analysis, second: Analysis) -> Scales | None:
+    return Scales.between(first, second)
+
+
 def provisional_analysis(run: Run) -> Analysis | None:
     """From the latest rough fit of a run that is being made."""
     with suppress(InputError):  # it has just been replaced by the result
@@ -80,6 +91,13 @@ def _dataset(state: str, dataset_id: str) -> Dataset:
     return load_dataset(dataset_id)
 
 
+@st.cache_resource(max_entries=3, show_spinner=False)
+def _geography(state: str, dataset_id: str) -> Geography:
+    return read_geography(dataset_folder(dataset_id))
+
+
 @st.cache_resource(max_entries=32, show_spinner="Counting incidents…")
-def _densities(state: str, dataset_id: str, selection_json: str) -> Densities:
-    return cached_dataset(dataset_id).densities(Selection.model_validate_json(selection_json))
+def _densities(state: str, dataset_id: str, selection_json: str, to_fit: bool) -> Densities:
+    return cached_dataset(dataset_id).densities(
+        Selection.model_validate_json(selection_json), with_profile=to_fit
+    )

@@ -172,7 +172,7 @@ def load_dataset(dataset_id: str) -> Dataset:
             weight=arrays.get("weight"),
         )
         return Dataset(
-            _read_geography(folder),
+            read_geography(folder),
             rows,
             record.offence_column,
             record.files,
@@ -248,7 +248,7 @@ def read_densities(folder: Path) -> Densities:
             soundness.check_arrays(folder / _PROFILE, _PROFILE_AXES, {"fine": len(tables["fine"])})
             with np.load(folder / _PROFILE, allow_pickle=False) as arrays:
                 facts["profile"] = Profile(*(arrays[name] for name in Profile._fields))
-        return Densities(geography=_read_geography(folder), **tables, **facts)
+        return Densities(geography=read_geography(folder), **tables, **facts)
 
 
 def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
@@ -292,7 +292,7 @@ def _write_geography(folder: Path, geography: Geography) -> None:
     storage.write_record(folder / "geography.json", record)
 
 
-def _read_geography(folder: Path) -> Geography:
+def read_geography(folder: Path) -> Geography:
     record = storage.read_record(folder / "geography.json", _GeographyRecord)
     fine, coarse = (gpd.read_parquet(folder / f"shapes_{level}.parquet") for level in ("fine", "coarse"))
     measures = folder / "measures.parquet"

@@ -13,7 +13,7 @@ def fine_names(places: Places, parent_of: pd.Series) -> pd.Series:
     corners = places.corners(ids).reindex(ids.index)
     # An area with too few addresses of its own is at least near those of its coarse unit.
     near = ("Near " + places.corners(parent_of)).reindex(parent_of).set_axis(ids.index)
-    neighbourhoods = _neighbourhoods(places, parent_of)
+    neighbourhoods = neighbourhoods_of(places, parent_of)
     made = _joined(corners.fillna(near.where(neighbourhoods.isna())), neighbourhoods)
     return places.own_names("fine").reindex(ids.index).fillna(made)
 
@@ -24,7 +24,7 @@ def group_names(
     """By group. Areas with names of their own lend those, and ``most`` neighbourhoods can be named."""
     groups = pd.Index(group_of.unique())
     own = leading_texts(places.own_names("fine"), group_of, weights, most).reindex(groups)
-    around = leading_texts(_neighbourhoods(places, parent_of), group_of, weights, most).reindex(groups)
+    around = leading_texts(neighbourhoods_of(places, parent_of), group_of, weights, most).reindex(groups)
     return own.fillna(_joined(places.corners(group_of).reindex(groups), around))
 
 
@@ -41,7 +41,7 @@ def other_streets(places: Places, names: pd.Series) -> pd.Series:
     return kept.groupby("group")["text"].agg(", ".join).reindex(names.index).fillna("")
 
 
-def _neighbourhoods(places: Places, parent_of: pd.Series) -> pd.Series:
+def neighbourhoods_of(places: Places, parent_of: pd.Series) -> pd.Series:
     """From their own layer, or else from coarse units that have names."""
     of_parent = places.own_names("coarse").reindex(parent_of).set_axis(parent_of.index)
     return places.own_names("neighbourhood").reindex(parent_of.index).fillna(of_parent)

@@ -5,11 +5,12 @@ from datetime import date
 import streamlit as st
 
 from nhdp.geo import Dataset, Geography, Selection
+from nhdp.geo.levels import census_pairs, describe_pair, own_pair
 from nhdp.geo.names import Level
 from nhdp.geo.offences import describe_choice, offence_groups
 from nhdp.geo.periods import Period
 from nhdp.geo.reading.formats.text import read_text
-from nhdp.geo.selection import LARGEST_EDGE
+from nhdp.geo.selection import LARGEST_EDGE, Pair
 from nhdp.ui.choice import current_choice
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.text import explained, plain
@@ -24,10 +25,11 @@ def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
     before = choice.selection if choice and choice.dataset_id == dataset_id else Selection()
     key = f"filter-{dataset_id}"
     st.subheader("Filters")
+    levels = _pick_levels(dataset.geography, before, key)
     column = _pick_column_to_cluster(dataset, before, key)
     if column:
         only, level = _pick_region(dataset.geography, before, key)
-        return None if only is None else Selection(only=only, only_level=level, column=column)
+        return None if only is None else Selection(only=only, only_level=level, column=column, levels=levels)
 
     start, end = (None, None) if dataset.rows.stated_period else _pick_dates(dataset, before, key)
     where = {}
@@ -70,7 +72,24 @@ def pick_selection(dataset_id: str, dataset: Dataset) -> Selection | None:
         once=once,
         no_piles=no_piles,
         per=per,
+        levels=levels,
     )
+
+
+def _pick_levels(geography: Geography, before: Selection, key: str) -> Pair | None:
+    own, names = own_pair(geography), geography.names
+    options = [None, *(pair for pair in census_pairs(geography) if pair != own)]
+    if len(options) == 1:
+        return None
+    position = st.selectbox(
+        "Levels",
+        range(len(options)),
+        options.index(before.levels) if before.levels in options else 0,
+        lambda position: sentence_case(describe_pair(options[position] or (names.fine, names.coarse))),
+        key=f"{key}-levels",
+        help="Census areas nest, so the same map can be seen at any two of their levels.",
+    )
+    return options[position]
 
 
 def _pick_column_to_cluster(dataset: Dataset, before: Selection, key: str) -> str | None:

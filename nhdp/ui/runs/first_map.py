@@ -12,6 +12,7 @@ from nhdp.ui.text import explained
 from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import DatasetRecord, sample_dataset
 from nhdp.workspace.launching import find_run, start_run
+from nhdp.workspace.sample_run import add_sample_run
 
 
 def sample_button() -> None:
@@ -32,5 +33,7 @@ def show_first_map(dataset: DatasetRecord) -> None:
         densities = cached_densities(dataset.id, everything)
         # The Data page is skipped, so what it would say of the files goes with the run.
         notes = (*densities.notes, *cached_dataset(dataset.id).notes)
-        run = start_run(dataset, replace(densities, notes=notes), settings, user=visitor())
+        densities = replace(densities, notes=notes)
+        run = add_sample_run(dataset, densities, settings, visitor())
+        run = run or start_run(dataset, densities, settings, user=visitor())
     st.switch_page("pages/3_Maps.py", query_params={"run": run.id})

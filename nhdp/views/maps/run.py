@@ -36,7 +36,7 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
         ]
     else:
         further = [_hidden_layer(analysis, raw)]
-    fine, coarse = _units(analysis, "fine", threshold), _units(analysis, "coarse", threshold)
+    fine, coarse = run_units(analysis, "fine", threshold), run_units(analysis, "coarse", threshold)
     layers = [layer for layer in further if not (analysis.has_one_level and layer.key == "hidden-hot-spots")]
     layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
     if can_compare(analysis.densities):
@@ -182,7 +182,7 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
     ]
 
 
-def _units(analysis: Analysis, level: Level, threshold: float) -> Units:
+def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     table = analysis.units(level)
     clusters = table["cluster"].max()
     facts, own = density_facts(analysis.densities, table), analysis.family.estimates_areas

@@ -1,5 +1,6 @@
 """The US Census Bureau's ids and tables. Other countries have ids of the same lengths."""
 
+import geopandas as gpd
 import pandas as pd
 import shapely
 
@@ -39,17 +40,23 @@ _LABELS_OF_ID = ("geography", "id")
 
 def geoids(layer: Layer, column: str) -> pd.Series | None:
     """The column in its standard form, if it holds GEOIDs of tracts, block groups or blocks."""
-    ids = layer.text(column).str.replace(rf"^{GEOID_PREFIX}|\.0$", "", regex=True)
+    return standard_geoids(layer.text(column), layer.shapes.geometry, bare(column).startswith("geoid"))
+
+
+def standard_geoids(
+    given: pd.Series, shapes: gpd.GeoSeries, may_be_synthetic: bool = True
+) -> pd.Series | None:
+    ids = given.str.replace(rf"^{GEOID_PREFIX}|\.0$", "", regex=True)
     ids = ids.str.replace(GISJOIN, r"\1\2\3", regex=True)
     if not ids.str.fullmatch(r"[0-9]{10,15}").all():
         return None
-    middle = shapely.Point(layer.shapes.bounds[["minx", "miny"]].median())
+    middle = shapely.Point(shapes.bounds[["minx", "miny"]].median())
     for start, (west, east) in _LONGITUDES_OF_LOST_ZERO.items():
         if west <= middle.x <= east:
             ids = ids.mask(ids.str.match(start) & (ids.str.len() + 1).isin(_DIGITS), "0" + ids)
     lengths, states = set(ids.str.len()), set(ids.str[:2])
     is_real = states <= _STATES and (ids.str[2:5] != "000").all() and _UNITED_STATES.intersects(middle)
-    is_synthetic = states == {_SYNTHETIC_STATE} and bare(column).startswith("geoid")
+    is_synthetic = states == {_SYNTHETIC_STATE} and may_be_synthetic
     return ids if len(lengths) == 1 and lengths <= set(_DIGITS) and (is_real or is_synthetic) else None
 
 

@@ -1,0 +1,73 @@
+"""The offer to fit another pair of census levels, and what the two fits say together."""
+
+import streamlit as st
+
+from nhdp.analysis.results import Analysis
+from nhdp.analysis.scales import GONE, HOLDS, PARTLY, Scales
+from nhdp.geo.levels import census_pairs, describe_pair, geoids_of, own_pair
+from nhdp.ui.maps import show_sheet
+from nhdp.ui.stored import cached_densities, cached_geography
+from nhdp.ui.text import explained, plain
+from nhdp.ui.visitor import visitor
+from nhdp.views.maps.two_scales import two_scales_sheet
+from nhdp.views.text.scales import scale_findings
+from nhdp.workspace.datasets import find_dataset
+from nhdp.workspace.launching import find_run, start_run
+from nhdp.workspace.runs import Run
+
+
+def offer_other_pairs(run: Run, analysis: Analysis) -> None:
+    user, record = visitor(), run.record()
+    if not (
+        user.is_analyst
+        and analysis.densities.has_counts
+        and geoids_of(analysis.densities.geography) is not None
+    ):
+        return
+    if not (dataset := find_dataset(record.dataset_id, user)):
+        return
+    with explained():
+        geography = cached_geography(dataset.id)
+        own = own_pair(geography)
+        others = [pair for pair in census_pairs(geography) if pair != (record.selection.levels or own)]
+        if not others:
+            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("**Is it real, or is it where the lines were drawn?** Compare with", width="content")
+            # Other small areas say the most, so those come first.
+            others.sort(key=lambda pair: pair[0] == analysis.names.fine)
+            pressed = [pair for pair in others if st.button(describe_pair(pair), icon=":material/compare:")]
+        for pair in pressed:
+            changes = {"levels": None if pair == own else pair}
+            selection = record.selection.model_copy(
+                update=changes if pair[0] == analysis.names.fine else changes | {"without_busiest": ()}
+            )
+            other = find_run(dataset.id, selection, record.settings, user) or start_run(
+                dataset, cached_densities(dataset.id, selection), record.settings, user=user
+            )
+            st.switch_page("pages/6_Compare.py", query_params={"run": run.id, "other": other.id})
+
+
+def show_scales(scales: Scales) -> None:
+    show_sheet(two_scales_sheet(scales), "compare-maps", 700)
+    st.header("Do the zones hold?")
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in scale_findings(scales)))
+    st.caption(
+        f"**{HOLDS}**: half or more of a zone's incidents lie in zones of the other map. **{PARTLY}**: 15% "
+        f"or more do. **{GONE}**: fewer do."
+    )
+    number, text, sides = st.column_config.NumberColumn, st.column_config.TextColumn, scales.sides[::-1]
+    for column, side, other in zip(st.columns(2, gap="large"), sides, sides[::-1], strict=True):
+        if side.zones.empty:
+            continue
+        column.subheader(plain(f"Zones by {side.names.fine}"))
+        zones = scales.zones(side)
+        titles = {
+            "zone": number("Zone"),
+            "name": text("Name"),
+            "verdict": text(f"By {other.names.fine}"),
+            "share_in_other": number("In its zones", format="%.0f%%"),
+            "count": number("Incidents", format="%,.0f"),
+        }
+        table = zones.assign(share_in_other=100 * zones["share_in_other"])[list(titles)]
+        column.dataframe(table, hide_index=True, column_config=titles)

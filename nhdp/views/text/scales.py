@@ -1,0 +1,47 @@
+"""Whether the zones hold at another scale, in sentences."""
+
+from nhdp.analysis.results import Analysis
+from nhdp.analysis.scales import GONE, HOLDS, PARTLY, Scales
+
+_LEADING = 10
+
+
+def scale_findings(scales: Scales) -> list[str]:
+    small, large = scales.sides
+    sentences = [
+        _held(scales, large, small, "Its incidents are spread thinly, or depend on where the lines fall."),
+        _held(scales, small, large, f"It is a small spot, which its {large.names.fine} averages away."),
+    ]
+    both = scales.agreement == 3
+    if both.any() and small.densities.has_counts:
+        land = small.densities.fine["area_km2"]
+        sentences.append(
+            "The places in a zone on both maps hold "
+            f"{scales.weights[both].sum() / scales.weights.sum():.0%} of the incidents, on "
+            f"{land[both].sum() / land.sum():.1%} of the land. They are the surest."
+        )
+    first, second = (
+        side.densities.selection.model_copy(update={"levels": None, "without_busiest": ()})
+        for side in scales.sides
+    )
+    if first != second or small.fit.settings != large.fit.settings:
+        sentences.append("The two runs also differ in their filters or settings, which can move zones too.")
+    return sentences
+
+
+def _held(scales: Scales, side: Analysis, other: Analysis, reason: str) -> str:
+    if side.zones.empty:
+        return f"There is no zone by {side.names.fine}."
+    zones = scales.zones(side).head(_LEADING)
+    held, gone = int((zones["verdict"] == HOLDS).sum()), zones["name"][zones["verdict"] == GONE]
+    if len(zones) == 1:
+        fate = {HOLDS: "holds", PARTLY: "partly holds", GONE: "is gone"}[zones["verdict"].iloc[0]]
+        return f"The one zone by {side.names.fine} {fate} by {other.names.fine}." + f" {reason}" * len(gone)
+    which = f"{len(zones)} {'busiest ' * (len(side.zones) > _LEADING)}zones by {side.names.fine}"
+    sentence = f"Of the {which}, {held or 'none'} {'holds' if held < 2 else 'hold'} by {other.names.fine}"
+    partly = len(zones) - held - len(gone)
+    sentence += f", and {partly} partly." if partly else "."
+    if gone.empty:
+        return sentence
+    example = "The one that is gone" if len(gone) == 1 else f"Of the {len(gone)} that are gone, the busiest"
+    return f"{sentence} {example} is {gone.iloc[0]}. {reason}"

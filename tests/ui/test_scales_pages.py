@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from nhdp.geo import build_geography, read_incidents
+from nhdp.geo.reading.sources import layer_of, table_of
+from nhdp.geo.selection import Selection
+from nhdp.model.settings import Settings
+from nhdp.workspace.datasets import save_dataset
+from nhdp.workspace.execution import execute
+from nhdp.workspace.launching import start_run
+from nhdp.workspace.runs import list_runs
+from tests.geo.test_levels import BLOCKS, SIDE, incidents
+from tests.ui.visiting import press, visit, words
+
+pytestmark = [pytest.mark.usefixtures("no_worker"), pytest.mark.slow]
+
+
+@pytest.fixture
+def stored():
+    rng = np.random.default_rng(0)
+    points = incidents(np.vstack([rng.uniform(0, SIDE, (4000, 2)), rng.uniform(0.1, 2.9, (3000, 2))]))
+    dataset = read_incidents(
+        [table_of(points, "incidents")], build_geography(layer_of(BLOCKS, "areas", None, None))
+    )
+    return save_dataset("Synthetic grid", dataset), dataset
+
+
+def test_the_data_page_offers_the_other_pairs(stored):
+    app = visit("pages/1_Data.py")
+    levels = next(box for box in app.selectbox if box.label == "Levels")
+    assert levels.options == ["Blocks in block groups", "Blocks in tracts", "Block groups in tracts"]
+    assert not levels.set_value(2).run().exception
+    assert app.session_state["current-choice"].selection.levels == ("block group", "tract")
+
+
+def test_the_maps_page_fits_another_pair_and_compares_the_zones(stored):
+    record, dataset = stored
+    run = start_run(record, dataset.densities(Selection()), Settings(model="counts", draws=100))
+    execute(run)
+    press(visit("pages/3_Maps.py", run.id), "block groups in tracts")
+    (other,) = (each for each in list_runs() if each != run)
+    assert (other.record().selection.levels, other.record().settings) == (
+        ("block group", "tract"),
+        run.record().settings,
+    )
+    execute(other)
+    app = visit("pages/6_Compare.py", run.id, link={"other": other.id})
+    assert "The one zone by block holds by block group." in words(app)
