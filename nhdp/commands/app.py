@@ -16,7 +16,14 @@ from nhdp.errors import InputError
 from nhdp.folders import APP_FOLDER
 from nhdp.workspace import hosting
 
-_SLOW_IMPORTS = ("folium", "pandas.io.formats.style", "nhdp.exports.formats", "nhdp.views.charts.clusters")
+# Not streamlit_folium, which registers its frame only if the server is already running.
+_SLOW_IMPORTS = (
+    "folium.plugins",
+    "esda",
+    "pandas.io.formats.style",
+    "nhdp.exports.formats",
+    "nhdp.views.charts.clusters",
+)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 _LONGEST_HEADER = 1 << 16

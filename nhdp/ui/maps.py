@@ -13,7 +13,7 @@ from xyzservices import providers
 from nhdp.geo import Densities
 from nhdp.ui.page import set_in_address
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
-from nhdp.views.maps.encoding import script_literal, sheet_literal
+from nhdp.views.maps.encoding import script_literal, sheet_packed
 from nhdp.workspace import hosting
 
 _DENSITY_MAPS_HEIGHT = 420
@@ -72,7 +72,7 @@ def _show_frame(sheet: MapSheet, key: str, height: int, options: dict[str, Any])
     # A changed map remounts the frame, but a changed feature group is only run again, so it carries the data.
     message = script_literal({"tiles": _tiles(), **options})
     update = folium.FeatureGroup()
-    update.add_child(_Script(f"nhdp.showInFrame({sheet_literal(sheet)}, {message});"))
+    update.add_child(_Script(f'nhdp.showInFrame("{sheet_packed(sheet)}", {message});'))
     st_folium(
         host,
         key=key,

@@ -1,5 +1,6 @@
 """Stored things kept in memory between reruns. They are shared by all visitors: never change them."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -14,6 +15,7 @@ from nhdp.errors import InputError
 from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.views.maps import MapSheet
 from nhdp.views.maps.run import badge, run_sheet
+from nhdp.views.maps.shapes import pack_shapes
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.workspace.datasets import dataset_folder, load_dataset, read_geography
 from nhdp.workspace.fits import read_fit
@@ -58,7 +60,9 @@ def cached_trend_sheet(analysis: Analysis) -> MapSheet:
 
 @lru_cache(maxsize=8)  # every visitor and every click asks again
 def cached_sheet(analysis: Analysis, threshold: float) -> MapSheet:
-    return run_sheet(analysis, threshold)
+    with ThreadPoolExecutor(1) as beside:  # Shapely lets go of the interpreter, and the result is cached
+        beside.submit(pack_shapes, analysis.densities.geography)
+        return run_sheet(analysis, threshold)
 
 
 @lru_cache(maxsize=2)

@@ -140,6 +140,12 @@ def one_spelling(streets: Sequence[str], rows: Sequence[float]) -> dict[str, str
     }
 
 
+def search_words(text: str) -> set[str]:
+    """In one spelling, so that "North Broad Street and Erie" finds N Broad St & W Erie Ave."""
+    words = re.findall(r"\w+", text.casefold())
+    return {_TYPES.get(word) or _DIRECTIONS.get(word, word) for word in words if word != "and"}
+
+
 def stem(street: str) -> str:
     """``N Broad St`` and ``S Broad St`` are both ``Broad``."""
     words = [

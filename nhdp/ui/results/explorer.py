@@ -1,7 +1,6 @@
 """A run's maps, with the chosen unit beside them."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import pandas as pd
 import streamlit as st
@@ -9,14 +8,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.analysis.detail import ALL, MOST_DETAIL, USUAL_DETAIL
 from nhdp.analysis.results import Analysis
-from nhdp.geo.names import Level
-from nhdp.geo.places.naming import other_streets
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import scroll_to_top, set_in_address
+from nhdp.ui.results.search import searched_unit, show_search
 from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
 from nhdp.views.maps import MapSheet, UnitKey
-from nhdp.views.maps.density import LEVELS
 from nhdp.views.text.findings import describe_threshold, doubts
 from nhdp.workspace.runs import Run
 
@@ -79,15 +76,7 @@ def show_explorer(
 ) -> None:
     """``spare`` is the height of anything else above the maps."""
     height = _WINDOW_HEIGHT - spare - _WARNING_HEIGHT * bool(doubts(analysis) or not analysis.fit.converged)
-    keys = _search_labels(analysis)
-    if "unit-search" in st.session_state:
-        wanted = keys.get(st.session_state["unit-search"])
-    else:
-        linked_level: Level = "coarse" if st.query_params.get("level") == "coarse" else "fine"
-        linked = st.query_params.get("unit", "")
-        wanted = next(
-            (key for key in ((linked_level, linked), ("coarse", linked)) if key in keys.values()), None
-        )
+    wanted = searched_unit(analysis)
     if asked := st.session_state.pop(_GO_TO, None):
         wanted = asked
     search = bar.empty()
@@ -99,7 +88,7 @@ def show_explorer(
                 show_unit(unit)
     if asked:
         scroll_to_top()
-    _show_search(search, keys, unit)
+    show_search(search, analysis, unit)
     set_in_address("unit", unit[1] if unit else None)
     set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)
 
@@ -107,32 +96,3 @@ def show_explorer(
 def go_to(unit: UnitKey) -> None:
     """A callback, for buttons beside the maps."""
     st.session_state[_GO_TO] = unit
-
-
-@lru_cache(maxsize=8)
-def _search_labels(analysis: Analysis) -> dict[str, UnitKey]:
-    fine = analysis.fine.set_index("id")["name"]
-    streets = {"fine": other_streets(analysis.densities.geography.places, fine).to_dict(), "coarse": {}}
-    return {
-        " · ".join(filter(None, (name, f"{id} ({analysis.level_name(level)})", streets[level].get(id)))): (
-            level,
-            id,
-        )
-        for level in LEVELS[::-1][: 1 if analysis.has_one_level else 2]
-        for name, id in analysis.units(level).sort_values("value", ascending=False)[["name", "id"]].to_numpy()
-    }
-
-
-def _show_search(place: DeltaGenerator, keys: dict[str, UnitKey], unit: UnitKey | None) -> None:
-    """It follows clicks on the maps, and clearing it closes the unit."""
-    st.session_state["unit-search"] = next((label for label, key in keys.items() if key == unit), None)
-    place.selectbox(
-        "Area",
-        list(keys),
-        index=None,
-        key="unit-search",
-        placeholder="Find a place, a street or an id",
-        label_visibility="collapsed",
-        width=250,
-        filter_mode="contains",
-    )

@@ -10,6 +10,7 @@ _MODULES = (
     "dom",
     "shapes",
     "labels",
+    "raster",
     "paint",
     "panel",
     "camera",

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+import zlib
 from functools import lru_cache
 from typing import Any
 
@@ -27,9 +28,15 @@ def script_literal(data: object) -> str:
     return _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
-@lru_cache(maxsize=8)
 def sheet_literal(sheet: MapSheet) -> str:
     return script_literal(encode_sheet(sheet))
+
+
+@lru_cache(maxsize=8)
+def sheet_packed(sheet: MapSheet) -> str:
+    """A fifth of the size. Streamlit copies and parses what it sends several times over."""
+    text = json.dumps(encode_sheet(sheet), separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode(), 4)).decode()
 
 
 def encode_sheet(sheet: MapSheet) -> dict[str, Any]:

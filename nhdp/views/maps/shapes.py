@@ -77,13 +77,7 @@ def _pack(keyed: _Keyed) -> Shapes:
         step,
         _rings_in_steps(polygons, origin, step),
         [ring for pool in _rings_in_steps(around.water, origin, step) for ring in pool],
-        [
-            [
-                np.diff(line, axis=0, prepend=0).ravel().tolist()
-                for line in _on_grid(around.streets[around.is_main == main], origin, step)
-            ]
-            for main in (False, True)
-        ],
+        [_in_steps(around.streets[around.is_main == main], origin, step) for main in (False, True)],
         [
             (text, round((x - west) / step), round((north - y) / step), round(-angle, 3), round(room / step))
             for text, x, y, angle, room in around.labels
@@ -91,9 +85,13 @@ def _pack(keyed: _Keyed) -> Shapes:
     )
 
 
-def _on_grid(lines: NDArray[np.object_], origin: tuple[float, float], step: float) -> list[NDArray[np.int64]]:
+def _in_steps(lines: NDArray[np.object_], origin: tuple[float, float], step: float) -> list[list[int]]:
     grid = np.rint((shapely.get_coordinates(lines) - origin) / (step, -step)).astype(np.int64)
-    return np.split(grid, np.cumsum(shapely.get_num_coordinates(lines)))[:-1]
+    ends = np.cumsum(shapely.get_num_coordinates(lines))
+    starts, steps = np.append(0, ends)[:-1], np.diff(grid, axis=0, prepend=0)
+    steps[starts[starts < ends]] = grid[starts[starts < ends]]
+    flat = steps.ravel().tolist()
+    return [flat[2 * start : 2 * end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 
 def _rings_in_steps(
@@ -102,6 +100,6 @@ def _rings_in_steps(
     parts, unit_of_part = shapely.get_parts(polygons, return_index=True)
     rings, part_of_ring = shapely.get_rings(parts, return_index=True)
     packed: list[list[list[int]]] = [[] for _ in polygons]
-    for unit, ring in zip(unit_of_part[part_of_ring], _on_grid(rings, origin, step), strict=True):
-        packed[unit].append(np.diff(ring[:-1], axis=0, prepend=0).ravel().tolist())
+    for unit, ring in zip(unit_of_part[part_of_ring], _in_steps(rings, origin, step), strict=True):
+        packed[unit].append(ring[:-2])
     return packed

@@ -39,9 +39,22 @@
     return new nhdp.Sheet(container, { tiles, layer, onLayer, onSelect: selectable ? report : null });
   }
 
-  nhdp.showInFrame = function (sheet, { tiles, selectable, selected, linked }) {
+  function unpack(packed) {
+    const text = atob(packed);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+  }
+
+  let latest = {};
+
+  /** `packed` is from sheet_packed. Each rerun sends it again, and only the latest message counts. */
+  nhdp.showInFrame = async function (packed, { tiles, selectable, selected, linked }) {
+    const message = (latest = { packed, data: packed === latest.packed ? latest.data : unpack(packed) });
+    const data = await message.data;
+    if (message !== latest) return;
     nhdp.sheet ??= mount(tiles, selectable, linked);
-    nhdp.sheet.show(sheet);
+    nhdp.sheet.show(data);
     nhdp.sheet.select(selected);
   };
 })((window.nhdp ??= {}));

@@ -9,6 +9,9 @@
   // Units narrower than these, in pixels, get a ring: as well as an outline if highlighted, instead if selected.
   const HIGHLIGHT_RING_BELOW = 26;
   const SELECTION_RING_BELOW = 12;
+  // A map of so many units, each of fewer pixels across than this, is painted in quicker ways.
+  const MANY_UNITS = 3000;
+  const CROWDED_BELOW = 10;
   // Blues, which neither ramp uses. Each style is a colour, a width and a casing.
   const MARK_STYLES = {
     parent: ["#0b5cf0", 0.9, "#fff"],
@@ -86,7 +89,10 @@
       };
       // Adding up neighbours' shares of a pixel leaves no seam for the page to show through.
       context.globalCompositeOperation = "lighter";
-      units.forEach((_, unit) => fill(unit));
+      const across = shapes.usualWidth.fine * scale;
+      const isCrowded = across < CROWDED_BELOW && shapes.parents.length > MANY_UNITS;
+      if (isCrowded) nhdp.fillAtOnce(context, shapes, shapes.parents.map((_, fine) => palette[steps[shapes.holder(level, fine)]]));
+      units.forEach((_, unit) => !(isCrowded && palette[steps[unit]]) && fill(unit));
       context.globalCompositeOperation = "source-atop";
       if (lit) {
         context.fillStyle = WASH;
@@ -98,8 +104,10 @@
       // Lines thin out as units shrink, or a whole city would be all borders.
       const weight = Math.min(1.3, ((shapes.usualWidth[level] * scale) / 28) ** 0.65);
       const line = (...style) => stroke(context, scale, ...style);
-      if (level === "fine") line(shapes.inner.fine, "#fff", 0.7 * weight, 0.5);
-      line(shapes.inner.coarse, "#fff", (level === "fine" ? 1.7 : 1) * weight, 0.95);
+      // A line of under one of the screen's pixels is drawn twenty times as fast as a wider one.
+      const widest = isCrowded ? 0.99 / window.devicePixelRatio : Infinity;
+      if (level === "fine" && !(isCrowded && across < CROWDED_BELOW / 2)) line(shapes.inner("fine"), "#fff", 0.7 * weight, 0.5);
+      line(shapes.inner("coarse"), "#fff", Math.min((level === "fine" ? 1.7 : 1) * weight, widest), 0.95);
       line(shapes.outer, "#8b8793", 0.8, 0.8);
       if (shapes.water && !hasBaseMap) {
         context.fillStyle = WATER;
@@ -107,7 +115,7 @@
       }
       if (!hasBaseMap) shapes.streets.forEach((path, main) => line(path, STREET, (0.5 + 0.4 * main) * (0.6 + weight), 0.3 + 0.12 * main));
       if (zones) casedStroke(context, scale, zoneBorders, INK, Math.max(1, 1.5 * weight), "#fff");
-      if (groups) line(groupBorders, INK, 1.2 * weight, lit ? 0.3 : 0.85);
+      if (groups) line(groupBorders, INK, Math.min(1.2 * weight, widest), lit ? 0.3 : 0.85);
       if (lit) {
         line(litBorders, INK, 1.3 * weight);
         const isSmall = (unit) => pixelsAcross(unit, scale) < HIGHLIGHT_RING_BELOW;

@@ -20,18 +20,30 @@
 
   /** Each stretch of border once, with the units on its sides. Neighbours walk it in opposite directions. */
   function findBorders(ringsByUnit) {
-    const edgeName = (from, to) => `${from.x},${from.y},${to.x},${to.y}`;
-    const owners = new Map();
+    // The edges that leave each point. Keys that are small whole numbers are much quicker than text.
+    const leaving = new Map();
+    const keyOf = ({ x, y }) => (Math.imul(x, 40503) + y) & 0x3fffffff;
     ringsByUnit.forEach((rings, unit) => {
-      for (const ring of rings) ring.forEach((to, i) => owners.set(edgeName(ring.at(i - 1), to), unit));
+      for (const ring of rings) {
+        ring.forEach((to, i) => {
+          const from = ring.at(i - 1);
+          leaving.set(keyOf(from), { from, to, unit, next: leaving.get(keyOf(from)) });
+        });
+      }
     });
+    const isAt = (one, other) => one.x === other.x && one.y === other.y;
+    const ownerOf = (from, to) => {
+      let edge = leaving.get(keyOf(from));
+      while (edge && !(isAt(edge.from, from) && isAt(edge.to, to))) edge = edge.next;
+      return edge?.unit ?? OUTSIDE;
+    };
     const borders = [];
     ringsByUnit.forEach((rings, left) => {
       for (const ring of rings) {
         let border = null;
         ring.forEach((to, i) => {
           const from = ring.at(i - 1);
-          const right = owners.get(edgeName(to, from)) ?? OUTSIDE;
+          const right = ownerOf(to, from);
           if (border?.right !== right) {
             border = { left, right, points: [from] };
             if (right < left) borders.push(border);
@@ -43,11 +55,26 @@
     return borders;
   }
 
-  function makeUnit(rings) {
-    const path = new Path2D();
-    for (const ring of rings) trace(path, ring).closePath();
-    return { path, box: rings.length ? L.bounds(rings.flat()) : null };
+  /** Its path is made when first needed, which on a large map is seldom. */
+  class Unit {
+    #rings;
+    #path;
+
+    constructor(rings) {
+      this.#rings = rings;
+      this.box = rings.length ? L.bounds(rings.length > 1 ? rings.flat() : rings[0]) : null;
+    }
+
+    get path() {
+      if (!this.#path) {
+        this.#path = new Path2D();
+        for (const ring of this.#rings) trace(this.#path, ring).closePath();
+      }
+      return this.#path;
+    }
   }
+
+  const makeUnit = (rings) => new Unit(rings);
 
   function medianWidth(units) {
     return units.map(({ box }) => box?.getSize().x ?? 0).sort((a, b) => a - b)[units.length >> 1];
@@ -56,7 +83,7 @@
   nhdp.OUTSIDE = OUTSIDE;
 
   nhdp.Shapes = class {
-    #borders;
+    #inner = {};
     #probe = document.createElement("canvas").getContext("2d");
 
     constructor({ digest, origin, step, rings, parents, water, streets, labels }) {
@@ -68,12 +95,16 @@
       const coarse = [];
       parents.forEach((parent, unit) => (coarse[parent] ??= []).push(...fine[unit]));
       this.units = { fine: fine.map(makeUnit), coarse: coarse.map(makeUnit) };
-      this.size = L.bounds(fine.flat(2)).max.distanceTo([0, 0]) / Math.SQRT2;
+      this.corner = this.box(this.units.coarse).max;
+      this.size = this.corner.distanceTo([0, 0]) / Math.SQRT2;
       this.usualWidth = { fine: medianWidth(this.units.fine), coarse: medianWidth(this.units.coarse) };
-      this.#borders = findBorders(fine);
-      const differ = (a, b) => a !== b && a !== OUTSIDE && b !== OUTSIDE;
-      this.inner = { fine: this.borders("fine", differ), coarse: this.borders("coarse", differ) };
+      this.stretches = findBorders(fine);
       this.outer = this.borders("fine", (_, b) => b === OUTSIDE);
+    }
+
+    /** The borders between the units of a level. */
+    inner(level) {
+      return (this.#inner[level] ??= this.borders(level, (a, b) => a !== b && a !== OUTSIDE && b !== OUTSIDE));
     }
 
     /** The unit of a level that holds a fine unit. */
@@ -84,7 +115,7 @@
     /** One path of all the borders whose two sides, as units of a level, pass a test. */
     borders(level, test) {
       const path = new Path2D();
-      for (const { left, right, points } of this.#borders) {
+      for (const { left, right, points } of this.stretches) {
         if (test(this.holder(level, left), this.holder(level, right))) trace(path, points);
       }
       return path;
@@ -93,9 +124,10 @@
     /** Each zone's number, its box, and the points of its outline that reach furthest in eight directions. */
     zoneBoxes(level, zones) {
       const outlines = [];
-      for (const { left, right, points } of this.#borders) {
-        const [one, other] = [left, right].map((fine) => zones[this.holder(level, fine)] ?? 0);
-        for (const zone of one === other ? [] : [one, other]) if (zone) (outlines[zone] ??= []).push(...points.map((each) => L.point(each)));
+      for (const { left, right, points } of this.stretches) {
+        const one = zones[this.holder(level, left)] ?? 0;
+        const other = zones[this.holder(level, right)] ?? 0;
+        if (one !== other) for (const zone of [one, other]) if (zone) (outlines[zone] ??= []).push(...points);
       }
       return outlines.flatMap((points, number) => {
         const ends = [0, 4, 6, 2, 7, 3, 5, 1].map((eighth) => {
