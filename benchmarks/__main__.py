@@ -20,7 +20,8 @@ PARTS = {
     "scaling": "time a sweep and memory at 1,336, 13,000 and 130,000 units",
 }
 SLOW_PARTS = {
-    "browsing": "the maps in Chromium, for the table on --fine and for 13,000 units",
+    "browsing": "the maps in Chromium, for --run or for the table on --fine",
+    "starting": "from the sample button to its maps, with nothing compiled",
     "naming": "the maps of --run with its names and streets, against the same without",
     "viewers": "20 viewers during a sweep",
     "converging": "default fits of ever larger cities, which takes many minutes",

@@ -10,11 +10,11 @@ from playwright.sync_api import Browser, Frame, Page, sync_playwright
 
 from benchmarks.inputs import Inputs
 from benchmarks.serving import QUIET_FLAGS, find_chromium, free_port, listening
-from benchmarks.stored_runs import grid_city, stored_run
+from benchmarks.stored_runs import stored_run
 from nhdp.model.settings import Settings
+from nhdp.workspace.run_file import import_run
 
 VISITS = 5
-LARGE = 13_000
 _DRAWN = '.nhdp-panel[data-drawn="true"]'
 _TIME_LAYERS = """async () => {
   const times = [];
@@ -30,10 +30,7 @@ _VIEW = "(({ map }) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng]
 
 
 def run(inputs: Inputs) -> None:
-    runs = [
-        stored_run(inputs.densities, Settings()),
-        stored_run(grid_city(*inputs.enlarged(LARGE)), Settings(draws=50)),
-    ]
+    shown = import_run(inputs.run_file) if inputs.run_file else stored_run(inputs.densities, Settings())
     port = free_port()
     address, headless = f"http://127.0.0.1:{port}", os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
     with (
@@ -44,11 +41,10 @@ def run(inputs: Inputs) -> None:
         home = browser.new_page()
         home.goto(f"{address}/Fit")
         home.get_by_text("Open maps").first.wait_for()
-        time.sleep(5)  # for the worker to start
+        time.sleep(8)  # for the worker to start
         home.close()
-        for each in runs:
-            print(f"  {each.record().fine_units:,} units")
-            _measure(browser, f"{address}/Maps?run={each.id}")
+        print(f"  {shown.record().fine_units:,} units")
+        _measure(browser, f"{address}/Maps?run={shown.id}")
 
 
 def _measure(browser: Browser, link: str) -> None:
@@ -64,7 +60,7 @@ def _measure(browser: Browser, link: str) -> None:
         time.sleep(1)
         began = time.perf_counter()
         page.get_by_role("link", name="Maps").first.click()
-        frame = _drawn_frame(page)
+        frame = drawn_frame(page)
         clicks.append(time.perf_counter() - began)
     print(f"    from a click in the app: {statistics.median(clicks):.2f} s")
     time.sleep(2)
@@ -89,11 +85,11 @@ def draw_seconds(page: Page, link: str) -> float:
     time.sleep(0.5)
     began = time.perf_counter()
     page.goto(link, wait_until="commit")
-    _drawn_frame(page)
+    drawn_frame(page)
     return time.perf_counter() - began
 
 
-def _drawn_frame(page: Page) -> Frame:
+def drawn_frame(page: Page) -> Frame:
     # Playwright's own waits look ever less often, which would round the time up.
     found = page.wait_for_function(
         "() => document.querySelector('iframe')", polling=20, timeout=120_000

@@ -63,7 +63,7 @@ class Selection(pydantic.BaseModel, frozen=True):
         if not parts:
             parts.append("all incidents")
         if self.levels:
-            parts.append(f"by {' and '.join(self.levels)}")
+            parts.insert(0, f"by {' and '.join(self.levels)}")  # first, since long names are cut short
         if self.edge != DEFAULT_EDGE:
             parts.append(f"shared within {self.edge:g} m")
         parts += (

@@ -9,7 +9,7 @@ from shapely import LineString, Point, box
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo.places.streets import streets_in
+from nhdp.geo.places.streets import search_words, streets_in
 from nhdp.geo.reading.sources import with_surroundings
 from nhdp.geo.reading.values.hours import hours_of
 from nhdp.geo.rows import NO_HOUR
@@ -169,3 +169,10 @@ def test_a_groups_second_street_lies_along_its_first(tmp_path):
     ]
     geography = town.read(town.write_csv(tmp_path / "rows.csv", rows, HEADER)).geography
     assert names(geography, "coarse")[0] == "Main St & Cross St"
+
+
+def test_a_search_ignores_how_streets_are_spelled():
+    assert search_words("North Broad Street and erie AVENUE") < search_words(
+        "N Broad St & W Erie Ave, Nicetown"
+    )
+    assert not search_words("South Broad") < search_words("N Broad St & W Erie Ave")

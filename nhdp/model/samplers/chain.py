@@ -11,6 +11,7 @@ from nhdp.model.summaries.partitions import renumbered
 
 _STARTING_CLUSTERS = ((3, 2), (24, 20), (6, 12), (12, 5))  # fine and coarse, for each chain in turn
 _DISTRICT_UNITS = 600
+_FEWEST_STEPS, _STRIDE = 7, 0.85  # of a glide, which is then accepted half the time or more
 _SIGMA2 = TRACE_NAMES.index("sigma2")
 
 
@@ -83,12 +84,12 @@ def usual_schedule(problem: Problem) -> Schedule:
 
 
 def usual_pace(problem: Problem) -> Pace:
-    """A district needs no glide. Larger clusters have further to go, and more need shorter strides."""
-    size = len(problem.data.y) / _DISTRICT_UNITS
-    return pace_of(problem, round(6.3 * size**0.2), 0.9 * size**-0.08) if size >= 1 else pace_of(problem, 0)
+    """A district needs no glide. More groups make larger restaurants, which have further to go."""
+    is_district = len(problem.data.y) < _DISTRICT_UNITS
+    return pace_of(problem, 0 if is_district else max(round(0.87 * problem.groups**0.35), _FEWEST_STEPS))
 
 
-def pace_of(problem: Problem, steps: int, stride: float = 0.0) -> Pace:
+def pace_of(problem: Problem, steps: int, stride: float = _STRIDE) -> Pace:
     return Pace(problem.kinds, steps, stride, np.zeros(1, np.int64))
 
 

@@ -61,10 +61,10 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         geography = ask_for_more(areas) if areas else None
     if geography or source:
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
-    dataset = None
+    dataset, actions = None, st.container(horizontal=True, vertical_alignment="bottom")  # above the long card
     with st.container(), explained():
         dataset = _preview(geography, source) if geography and source else None
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with actions:
         suggested = name_from_files(source.files) if source else ""
         name = st.text_input(
             "Dataset name", placeholder=suggested, max_chars=80, width=380, key="dataset-name"
@@ -112,6 +112,8 @@ def _preview(geography: Geography, source: Source) -> Dataset | None:
     dataset, densities = found
     show_card(dataset, densities, is_open=True)
     show_notes((*dataset.row_notes, *densities.notes))
+    if len(dataset.piles) or dataset.rows.incident is not None:
+        st.caption("To leave out piles or repeated rows, press **Load dataset**, and use the filters there.")
     return dataset
 
 
@@ -120,7 +122,7 @@ def _read(geography: Geography, source: Source) -> tuple[Dataset, Densities] | I
     bar = st.progress(0.0, "Reading…")
     try:
         dataset = source.read(geography, lambda done, file: bar.progress(done, f"Reading {plain(file)}…"))
-        return dataset, dataset.densities(Selection())
+        return dataset, dataset.densities(Selection(), with_profile=False)
     except InputError as error:
         return error
     finally:

@@ -64,7 +64,7 @@ def show_scales(scales: Scales) -> None:
         zones = scales.zones(side)
         titles = {
             "zone": number("Zone"),
-            "name": text("Name"),
+            "name": text("Name", width=290),
             "verdict": text(f"By {other.names.fine}"),
             "share_in_other": number("In its zones", format="%.0f%%"),
             "count": number("Incidents", format="%,.0f"),

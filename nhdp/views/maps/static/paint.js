@@ -72,8 +72,8 @@
     const units = shapes.units[level];
     const lit = highlight && new Set(highlight);
     const hasGroup = (unit) => groups[unit] >= 0;
-    const groupBorders =
-      groups && shapes.borders(level, (a, b) => hasGroup(a) && hasGroup(b) && groups[a] !== groups[b]);
+    const parts = (a, b) => hasGroup(a) && hasGroup(b) && groups[a] !== groups[b];
+    let groupBorders;
     const litBorders = lit && shapes.borders(level, (a, b) => lit.has(a) !== lit.has(b));
     const zoneOf = (unit) => zones[unit] ?? 0;
     const zoneBorders = zones && shapes.borders(level, (a, b) => zoneOf(a) !== zoneOf(b));
@@ -91,7 +91,7 @@
       context.globalCompositeOperation = "lighter";
       const across = shapes.usualWidth.fine * scale;
       const isCrowded = across < CROWDED_BELOW && shapes.parents.length > MANY_UNITS;
-      if (isCrowded) nhdp.fillAtOnce(context, shapes, shapes.parents.map((_, fine) => palette[steps[shapes.holder(level, fine)]]));
+      if (isCrowded) nhdp.fillAtOnce(context, shapes, level, steps, palette);
       units.forEach((_, unit) => !(isCrowded && palette[steps[unit]]) && fill(unit));
       context.globalCompositeOperation = "source-atop";
       if (lit) {
@@ -106,7 +106,8 @@
       const line = (...style) => stroke(context, scale, ...style);
       // A line of under one of the screen's pixels is drawn twenty times as fast as a wider one.
       const widest = isCrowded ? 0.99 / window.devicePixelRatio : Infinity;
-      if (level === "fine" && !(isCrowded && across < CROWDED_BELOW / 2)) line(shapes.inner("fine"), "#fff", 0.7 * weight, 0.5);
+      const hasBorders = level === "coarse" || !isCrowded || across >= CROWDED_BELOW / 2;
+      if (level === "fine" && hasBorders) line(shapes.inner("fine"), "#fff", 0.7 * weight, 0.5);
       line(shapes.inner("coarse"), "#fff", Math.min((level === "fine" ? 1.7 : 1) * weight, widest), 0.95);
       line(shapes.outer, "#8b8793", 0.8, 0.8);
       if (shapes.water && !hasBaseMap) {
@@ -115,7 +116,7 @@
       }
       if (!hasBaseMap) shapes.streets.forEach((path, main) => line(path, STREET, (0.5 + 0.4 * main) * (0.6 + weight), 0.3 + 0.12 * main));
       if (zones) casedStroke(context, scale, zoneBorders, INK, Math.max(1, 1.5 * weight), "#fff");
-      if (groups) line(groupBorders, INK, Math.min(1.2 * weight, widest), lit ? 0.3 : 0.85);
+      if (groups && hasBorders) line((groupBorders ??= shapes.borders(level, parts)), INK, Math.min(1.2 * weight, widest), lit ? 0.3 : 0.85);
       if (lit) {
         line(litBorders, INK, 1.3 * weight);
         const isSmall = (unit) => pixelsAcross(unit, scale) < HIGHLIGHT_RING_BELOW;

@@ -4,21 +4,11 @@
 (function (nhdp) {
   "use strict";
 
-  const CHANNELS = 4;
+  const CHANNELS = 4; // blue, green, red and cover
+  const OPAQUE = 1 << 24;
 
-  /** Red, green, blue and 1 for each unit, and zeros for one with no colour. The first is for outside. */
-  function channelsOf(colours) {
-    const channels = new Float32Array(CHANNELS * (colours.length + 1));
-    colours.forEach((colour, unit) => {
-      const bits = colour && parseInt(colour.slice(1), 16);
-      if (colour) channels.set([bits >> 16, (bits >> 8) & 255, bits & 255, 1], CHANNELS * (unit + 1));
-    });
-    return channels;
-  }
-
+  /** For an edge that runs downwards. */
   function addEdge(sums, width, height, x0, y0, x1, y1, step) {
-    const sign = y1 > y0 ? 1 : -1;
-    if (sign < 0) [x0, y0, x1, y1] = [x1, y1, x0, y0];
     const slope = (x1 - x0) / (y1 - y0);
     for (let row = Math.max(Math.floor(y0), 0); row < Math.min(y1, height); row++) {
       const top = Math.max(row, y0);
@@ -29,37 +19,47 @@
       for (let x = left; x < Math.min(left + run, width); ) {
         // All that lies left of the picture counts in its first column.
         const next = Math.min(x < 0 ? 0 : Math.floor(x) + 1, left + run);
-        const share = (sign * rise * (next - x)) / run;
-        const beyond = x < 0 ? 0 : (x + next) / 2 - Math.floor(x);
+        const share = (rise * (next - x)) / run;
+        const beyond = x < 0 ? 0 : share * ((x + next) / 2 - Math.floor(x));
         const at = CHANNELS * (row * (width + 1) + Math.max(Math.floor(x), 0));
         for (let channel = 0; channel < CHANNELS; channel++) {
-          sums[at + channel] += step[channel] * share * (1 - beyond);
-          sums[at + CHANNELS + channel] += step[channel] * share * beyond;
+          sums[at + channel] += step[channel] * (share - beyond);
+          sums[at + CHANNELS + channel] += step[channel] * beyond;
         }
         x = next;
       }
     }
   }
 
-  /** Paint an empty canvas. `colours` has "#rrggbb", or nothing, for each fine unit. */
-  nhdp.fillAtOnce = function (context, shapes, colours) {
+  /** Paint an empty canvas. A unit whose step is not in the palette of "#rrggbb" is left clear. */
+  nhdp.fillAtOnce = function (context, shapes, level, steps, palette) {
+    const codes = palette.map((colour) => OPAQUE + parseInt(colour.slice(1), 16));
+    const colours = new Int32Array(shapes.parents.length + 1); // the first is for outside
+    shapes.parents.forEach((parent, fine) => {
+      const step = steps[level === "fine" ? fine : parent];
+      if (step >= 0) colours[fine + 1] = codes[step];
+    });
     const { a: scale, e: offsetX, f: offsetY } = context.getTransform();
     const [west, north] = [offsetX, offsetY].map((offset) => Math.max(Math.floor(offset), 0));
     const width = Math.min(Math.ceil(offsetX + scale * shapes.corner.x), context.canvas.width) - west;
     const height = Math.min(Math.ceil(offsetY + scale * shapes.corner.y), context.canvas.height) - north;
     if (width <= 0 || height <= 0) return;
     const sums = new Float32Array(CHANNELS * (width + 1) * height);
-    const [channels, step, dx, dy] = [channelsOf(colours), new Float32Array(CHANNELS), offsetX - west, offsetY - north];
+    const [down, up, dx, dy] = [new Float32Array(CHANNELS), new Float32Array(CHANNELS), offsetX - west, offsetY - north];
     for (const { left, right, points } of shapes.stretches) {
-      if (colours[left] === colours[right]) continue;
+      const one = colours[left + 1];
+      const other = colours[right + 1];
+      if (one === other) continue;
       for (let channel = 0; channel < CHANNELS; channel++) {
-        step[channel] = channels[CHANNELS * (left + 1) + channel] - channels[CHANNELS * (right + 1) + channel];
+        down[channel] = ((one >> (8 * channel)) & 255) - ((other >> (8 * channel)) & 255);
+        up[channel] = -down[channel];
       }
       for (let i = 1; i < points.length; i++) {
-        const from = points[i - 1];
-        const to = points[i];
+        const isDown = points[i].y > points[i - 1].y;
+        const from = points[isDown ? i - 1 : i];
+        const to = points[isDown ? i : i - 1];
         if (from.y === to.y) continue;
-        addEdge(sums, width, height, dx + scale * from.x, dy + scale * from.y, dx + scale * to.x, dy + scale * to.y, step);
+        addEdge(sums, width, height, dx + scale * from.x, dy + scale * from.y, dx + scale * to.x, dy + scale * to.y, isDown ? down : up);
       }
     }
     const image = context.createImageData(width, height);
@@ -68,9 +68,9 @@
       let [red, green, blue, cover] = [0, 0, 0, 0];
       let at = CHANNELS * row * (width + 1);
       for (let pixel = CHANNELS * row * width; pixel < CHANNELS * (row + 1) * width; pixel += CHANNELS) {
-        red += sums[at++];
-        green += sums[at++];
         blue += sums[at++];
+        green += sums[at++];
+        red += sums[at++];
         cover += sums[at++];
         if (Math.abs(cover) < 0.004) continue;
         data[pixel] = red / cover;
