@@ -27,7 +27,7 @@ def searched_unit(analysis: Analysis) -> UnitKey | None:
         return _linked(analysis)
     unit, text = state.get(_SHOWN, (None, ""))
     if state[_TYPED] == text:
-        return unit  # type: ignore[no-any-return]
+        return unit
     if not (found := best_match(analysis, state[_TYPED])) and state[_TYPED].strip():
         st.toast(f"No area matches “{plain(state[_TYPED])}”.", icon=":material/search_off:")
     return found
