@@ -21,12 +21,13 @@ bar.space("stretch")
 with bar:
     pick_detail()
     threshold = pick_threshold(run, analysis)
+with st.spinner("Drawing the maps…"):  # only a large run's first view takes long enough to show it
+    sheet = cached_sheet(analysis, threshold)
+with bar:
     show_actions(run, analysis, threshold)
 show_doubts(run, analysis)
 spare = show_zone_links(analysis)
-show_explorer(
-    analysis, cached_sheet(analysis, threshold), partial(show_unit, run, analysis, threshold), bar, spare
-)
+show_explorer(analysis, sheet, partial(show_unit, run, analysis, threshold), bar, spare)
 show_zones(run, analysis)
 offer_other_pairs(run, analysis)
 show_summary(run, analysis, threshold)

@@ -26,7 +26,10 @@ class Comparison:
     def __post_init__(self) -> None:
         old, new = self.tables("fine")
         if old.empty or not np.isclose(old["area_km2"], new["area_km2"], rtol=0.25).mean() > 0.5:
-            raise InputError("These two runs are of different areas. Choose runs on the same boundaries.")
+            raise InputError(
+                "These two runs are of different areas. Choose runs on the same boundaries, or on two "
+                "levels of one US census map."
+            )
 
     @property
     def sides(self) -> tuple[Analysis, Analysis]:

@@ -9,7 +9,7 @@ import pandas as pd
 from nhdp.analysis.results import Analysis
 from nhdp.geo.levels import geoids_of
 
-VERDICTS = HOLDS, PARTLY, GONE = "Holds", "Partly", "Only here"
+HOLDS, CORE, PARTLY, GONE = "Holds", "Its core holds", "Partly", "Only here"
 _HOLDS_FROM, _PARTLY_FROM = 0.5, 0.15  # of a zone's incidents
 
 
@@ -57,11 +57,15 @@ class Scales:
         shared = np.zeros((len(side.zones) + 1, other.max() + 1))
         np.add.at(shared, (own, other), self.weights)
         share = shared[1:, 1:].sum(axis=1) / np.maximum(shared[1:].sum(axis=1), 1e-300)
+        # A zone that is drawn wider on this map can still have a whole zone of the other inside it.
+        has_core = (shared[1:, 1:] >= _HOLDS_FROM * np.maximum(shared[:, 1:].sum(axis=0), 1e-300)).any(axis=1)
         shared[:, 0] = 0
         return side.zones[["zone", "name", "count", "incident_share", "ratio"]].assign(
             share_in_other=share,
             other_zone=shared[1:].argmax(axis=1),
-            verdict=np.select([share >= _HOLDS_FROM, share >= _PARTLY_FROM], [HOLDS, PARTLY], GONE),
+            verdict=np.select(
+                [share >= _HOLDS_FROM, has_core, share >= _PARTLY_FROM], [HOLDS, CORE, PARTLY], GONE
+            ),
         )
 
     @cached_property

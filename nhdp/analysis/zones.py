@@ -37,6 +37,8 @@ COLUMNS = (
     "point_share",
     "one_address",
 )
+_FOR_PAGES = ("point_id", "peak", "one_address_areas")
+_WIDE = 10  # areas, from which one corner can't name all of a zone
 MOSTLY = 0.5  # of the incidents at one point
 _FEWEST_AT_A_POINT, _FEWEST_TO_DESCRIBE = 10, 30
 _OFFENCES_NAMED, _HOURS_TOGETHER = 3, 6
@@ -59,7 +61,7 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
     """A row for each zone. Counts and shares are as reported over the whole period."""
     densities, numbers = analysis.densities, analysis.zone_of
     if not numbers.any():
-        return pd.DataFrame(columns=[*COLUMNS, "point_id"])
+        return pd.DataFrame(columns=[*COLUMNS, *_FOR_PAGES])
     members = [np.flatnonzero(numbers == zone) for zone in range(1, numbers.max() + 1)]
     fine, exposure = densities.fine, densities.exposure.to_numpy()
     weights = np.column_stack(
@@ -73,6 +75,7 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
         .drop(0, errors="ignore")
         .reset_index(names="zone")
     )
+    units = analysis.fine
     zone_of = pd.Series(numbers, ids)[numbers > 0]
     names = group_names(
         densities.geography.places, densities.geography.parent_of, zone_of, pd.Series(expected, ids), most=2
@@ -82,6 +85,8 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
         name=[names[zone] or f"Around {analysis.names.fine} {id}" for zone, id in enumerate(busiest, 1)],
         areas=list(map(len, members)),
         busiest_id=busiest,
+        peak=[units["name"][units["value"][each].idxmax()] * (len(each) >= _WIDE) for each in members],
+        one_address_areas=[int((units["point_share"][each] >= MOSTLY).sum()) for each in members],
         incident_share=table["count"] / (fine["count"].sum() or 1),
         land_share=table["area_km2"] / fine["area_km2"].sum(),
         density=analysis.fine["value"].to_numpy() @ weights,
@@ -94,7 +99,7 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
     described = [
         _describe(densities, each, count) for each, count in zip(members, table["count"], strict=True)
     ]
-    return pd.concat([table, pd.DataFrame(described)], axis=1)[[*COLUMNS, "point_id"]]
+    return pd.concat([table, pd.DataFrame(described)], axis=1)[[*COLUMNS, *_FOR_PAGES]]
 
 
 def point_shares(profile: Profile | None, counts: np.ndarray) -> np.ndarray:
@@ -144,9 +149,9 @@ def _describe(densities: Densities, members: np.ndarray, count: float) -> dict[s
     leading = profile.at_points[members, 0] * (profile.points[members, 0] == at_points.argmax())
     return {
         "offences": ", ".join(
-            f"{titled(str(profile.offence_names[each]))} ({offences[each] / count:.0%})"
+            f"{titled(str(profile.offence_names[each]))} ({offences[each] / offences.sum():.0%})"
             for each in commonest
-            if offences[each] >= 0.05 * count
+            if offences[each] >= 0.05 * offences.sum()
         ),
         "days": busiest_days(weekdays, densities.period),
         "hours": _hours(hours),

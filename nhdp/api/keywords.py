@@ -21,8 +21,14 @@ _SOURCES, _LISTS = (
     ("coarse", "join", "counts", "names", "streets", "water"),
     ("county", "value", "without_busiest", "table"),
 )
-# The flags --from and --to, and the two arguments that come first.
-_ALIASES = {"from_": "start", "from": "start", "to": "end"}
+# The flags --from and --to, what people call the layer of names, and the two arguments that come first.
+_ALIASES = {
+    "from_": "start",
+    "from": "start",
+    "to": "end",
+    "neighbourhoods": "names",
+    "neighborhoods": "names",
+}
 _KEYWORDS = {"fine": "areas", "points": "incidents"}
 
 
@@ -60,6 +66,8 @@ def request_of(areas: object, incidents: object, keywords: dict[str, Any]) -> tu
     chosen["where"] = {str(column): _texts(values, "where") for column, values in where.items()}
     if "only" in chosen:
         only = chosen["only"]
+        if isinstance(only, pd.DataFrame):
+            raise InputError("A region is a list of ids. Give the frame's column of ids.", about=("only",))
         is_file = isinstance(only, os.PathLike) or (isinstance(only, str) and Path(only).is_file())
         chosen["only"] = Path(only) if is_file else _texts(only, "only")
     several = (

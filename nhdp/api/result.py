@@ -99,7 +99,7 @@ class Result:
         """Whether each zone holds in a result of the same census map with other `levels`.
 
         `share_in_other` is the share of the zone's incidents that lie in the other's zones, and `other_zone`
-        has the most of them. The `verdict` is "Holds" from a half, "Partly" from 15%, or "Only here".
+        has the most of them. The `verdict` is "Holds", "Its core holds", "Partly" or "Only here".
         """
         own = self._export.analysis
         if not (scales := Scales.between(own, other._export.analysis)):

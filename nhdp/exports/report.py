@@ -83,6 +83,7 @@ def report_html(export: Export) -> str:
         sure=SURE,
         mostly=MOSTLY,
         hidden=hidden[:_MOST_ROWS].to_dict("records"),
+        estimates_areas=analysis.family.estimates_areas,
         hidden_count=len(hidden),
         figure=_picture(sheet, _answer_layer(run_sheet(analysis, export.threshold))),
         layers_figure=_picture(sheet, layer),

@@ -209,6 +209,9 @@ class Dataset:
         parts, offence = [], self.rows.categories.get(self.offence_column or "")
         for column, positions in where.items():
             labels = tuple(self.choices[column][position] for position in positions)
+            if title := self._group_title(column, labels):
+                parts.append(title)
+                continue
             if (
                 offence
                 and self.offence_column
@@ -220,17 +223,19 @@ class Dataset:
                 taken = np.unique(offence.codes[is_chosen])
                 if np.isin(offence.codes, taken).sum() <= _NEARLY_ALL * is_chosen.sum():
                     column, labels = self.offence_column, tuple(offence.labels[code] for code in taken)
-            groups = offence_groups(column, self.choices[column]).values()
-            title = next(
-                (group.title.partition(",")[0] for group in groups if set(group.labels) == set(labels)), ""
-            )
             parts.append(
-                title
+                self._group_title(column, labels)
                 or describe_values(
                     column, tuple(titled(label) if len(label) > 4 else label for label in labels)
                 )
             )
         return "; ".join(parts)
+
+    def _group_title(self, column: str, labels: tuple[str, ...]) -> str:
+        groups = offence_groups(column, self.choices[column]).values()
+        return next(
+            (group.title.partition(",")[0] for group in groups if set(group.labels) == set(labels)), ""
+        )
 
     def _units_at(self, edge: float, place: int) -> str:
         ids = self.geography.fine["id"].iloc[self.shares_within(edge)[[place]].indices]

@@ -78,6 +78,8 @@ def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
     if ledger.outside > ledger.counted + ledger.filtered_out:
         notes.append(
             f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "
-            "if the files cover a wider area. If not, check the boundaries and the coordinate system."
+            "if the files cover a wider area. If not, check the boundaries and the coordinate system. If "
+            "you cut the boundaries out of a larger map, the areas at the edge come out too high: give the "
+            "whole map, and choose a region."
         )
     return notes

@@ -196,7 +196,13 @@ class Request:
         self._refuse(unsuited, "This setting is for boundaries, and the areas are hexagons. Leave it out.")
 
     def _check_rows(self) -> None:
-        if self.has("points") == self.has("counts"):
+        if not (self.has("points") or self.has("counts")):
+            raise InputError(
+                "There are only boundaries. Give incidents or a table of counts too. If that one source "
+                "holds the incidents, give it as incidents, and hexagons are laid over them.",
+                about=("points", "counts"),
+            )
+        if self.has("points") and self.has("counts"):
             raise InputError("Give either incidents, or a table of counts.", about=("points", "counts"))
         if self.has("counts") != self.has("value"):
             raise InputError(
@@ -240,6 +246,9 @@ def read_request(
     given = tables_of(request.points, "incidents")
     tables = picked_tables(given, request.table) if request.table else incident_tables(given)
     each = _incident_columns(request, tables, geography, period, tell) if tables else []
+    if each and each[0].offence and not find_column("offence", tables[0].columns):
+        where = {each[0].offence if name == "offence" else name: kept for name, kept in request.where.items()}
+        request = replace(request, where=where)
     if geography is None:
         outline = fine.shapes.union_all() if fine else None
         geography = _with_layers(request, hexagons_for(tables, each, request.resolution, outline))

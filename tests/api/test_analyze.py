@@ -127,7 +127,7 @@ def test_the_fits_settings_are_keywords_too():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"incidents": None}, r"either incidents, or a table of counts \(incidents=\.\.\., counts="),
+        ({"incidents": None}, r"only boundaries.*hexagons are laid over them \(incidents=\.\.\., counts="),
         ({"incidents": ROWS.drop(columns="date")}, r"period that it covers \(date=\.\.\., start="),
         ({"incidents": ROWS[:0]}, "no rows"),
         ({"incidents": POINTS[:4].to_crs(2227).set_crs(None, allow_override=True)}, r"\(crs='EPSG:\d+'\)"),

@@ -143,3 +143,19 @@ def test_philadelphias_blocks_join_into_its_block_groups_and_no_sliver_leads(sha
     assert gaps.abs().sum(skipna=False) < 0.005 * expected.sum()
     assert blocks.fine["count"].sum() == pytest.approx(groups.fine["count"].sum())
     assert blocks.fine.nlargest(20, "density")["area_km2"].min() > 0.002
+
+
+@pytest.mark.slow
+def test_a_large_zone_around_a_small_one_holds_at_its_core():
+    rng = np.random.default_rng(0)
+    wide, core = rng.uniform(0.1, 2.9, (900, 2)), rng.uniform(1.2, 1.8, (700, 2))
+    points = incidents(np.vstack([rng.uniform(0, SIDE, (14_000, 2)), wide, core]))
+    blocks = nhdp.analyze(BLOCKS, points).with_detail(2)
+    groups = nhdp.analyze(BLOCKS, points, levels="block-group,tract")
+    assert blocks.zones["areas"].tolist() == [1]
+    assert groups.zones_against(blocks)["verdict"].tolist() == ["Its core holds"]
+
+
+def test_a_filter_on_offence_means_the_column_of_offences():
+    rows = ON_STREETS.assign(crime_type=np.tile(["Robbery", "Theft", "Theft"], 1000))
+    assert read(points=rows, where={"offence": ["Robbery"]}).fine["count"].sum() == pytest.approx(1000)

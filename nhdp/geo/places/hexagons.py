@@ -55,7 +55,8 @@ def lay_hexagons(
     fine.insert(2, "area_km2", fine.to_crs(EQUAL_AREA).area / 1e6)
     size = rounded(float(fine["area_km2"].median()))
     note = (
-        f"The areas are {counted(len(fine), 'hexagon')} of {size} km², at H3 resolution {resolution}. {edge}"
+        f"The areas are {counted(len(fine), 'hexagon')} of {size} km², at H3 resolution {resolution}. "
+        f"Another size can change which zone leads. {edge}"
     )
     return Geography(fine, coarse_shapes(fine, None), NAMES, (Note.on("hexagons", note),))
 

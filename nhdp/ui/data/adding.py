@@ -74,10 +74,13 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         wants_load = st.button(
             "Load dataset",
             disabled=not is_ready,
-            help="To choose offences, dates or a region before the fit.",
         )
-        if not (geography and source):
-            st.caption("Needs incidents, or boundaries and a table of counts.", width="content")
+        st.caption(
+            "To choose offences or dates, or to act on a warning, load the dataset first."
+            if geography and source
+            else "Needs incidents, or boundaries and a table of counts.",
+            width="content",
+        )
         can_go_alone = geography is not None and not source and not geography.measures.empty
         wants_alone = can_go_alone and st.button(
             "Load the boundaries alone",
@@ -112,8 +115,6 @@ def _preview(geography: Geography, source: Source) -> Dataset | None:
     dataset, densities = found
     show_card(dataset, densities, is_open=True)
     show_notes((*dataset.row_notes, *densities.notes))
-    if len(dataset.piles) or dataset.rows.incident is not None:
-        st.caption("To leave out piles or repeated rows, press **Load dataset**, and use the filters there.")
     return dataset
 
 

@@ -108,7 +108,11 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
                 help=plain(f"Its lowest and highest {name} density."),
             ),
             "land": column.NumberColumn("Land", format="%.2f%%"),
-            "incidents": column.NumberColumn("Incidents", format="%.2f%%"),
+            "incidents": column.NumberColumn(
+                "Expected" if analysis.family.estimates_areas else "Incidents",
+                format="%.2f%%",
+                help="Its share of the incidents.",
+            ),
             "certainty": column.NumberColumn(
                 "Certainty", format="%.0f%%", help="The average chance that its members belong to it."
             ),

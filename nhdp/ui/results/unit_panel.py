@@ -51,7 +51,7 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
             f"Its {plain(names.coarse)}, {plain(parent['name'] or parent['id'])}, is at "
-            f"**{rounded(parent['density'])}**"
+            f"{'an estimated ' * analysis.family.estimates_areas}**{rounded(parent['value'])}**"
             + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
         )
     elif level == "coarse":

@@ -44,11 +44,13 @@ def show_zones(run: Run, analysis: Analysis) -> None:
         return
     st.header("Where it is high")
     lowest = rounded(analysis.fine["value"][analysis.zone_of > 0].min())
-    order = "incidents" if analysis.densities.has_counts else "size and level"
+    order = (
+        "the incidents that the model expects in them" if analysis.densities.has_counts else "size and level"
+    )
     st.caption(
         plain(
             f"A zone joins touching {analysis.names.fine_plural} of the top clusters, here from {lowest} "
-            f"{analysis.densities.unit} up. They are ranked by their {order}."
+            f"{analysis.densities.unit} up. They are ranked by {order}."
         )
     )
     for first in range(0, min(len(zones), _CARDS), _IN_A_ROW):
@@ -113,6 +115,7 @@ def _show_card(run: Run, analysis: Analysis, zone: pd.Series) -> None:
 def _show_table(analysis: Analysis) -> None:
     zones, number = analysis.zones, st.column_config.NumberColumn
     table = zones.assign(
+        count=zones["count"].round(),  # as the cards round halves
         **zones[["incident_share", "land_share"]].mul(100),
         interval=zones.apply(places.ratio_range, axis=1).where(zones["ratio_lower"].notna()),
         trend=zones.apply(places.zone_trend, axis=1),

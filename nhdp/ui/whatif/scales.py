@@ -3,7 +3,7 @@
 import streamlit as st
 
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.scales import GONE, HOLDS, PARTLY, Scales
+from nhdp.analysis.scales import CORE, GONE, HOLDS, PARTLY, Scales
 from nhdp.geo.levels import census_pairs, describe_pair, geoids_of, own_pair
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.stored import cached_densities, cached_geography
@@ -31,6 +31,11 @@ def offer_other_pairs(run: Run, analysis: Analysis) -> None:
         own = own_pair(geography)
         others = [pair for pair in census_pairs(geography) if pair != (record.selection.levels or own)]
         if not others:
+            if analysis.names.fine == "block group":
+                st.caption(
+                    "To see whether the zones come from where the lines were drawn, fit the city's blocks "
+                    "too, and open both runs on the Compare page."
+                )
             return
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("**Is it real, or is it where the lines were drawn?** Compare with", width="content")
@@ -53,8 +58,10 @@ def show_scales(scales: Scales) -> None:
     st.header("Do the zones hold?")
     st.markdown("\n".join(f"- {plain(sentence)}" for sentence in scale_findings(scales)))
     st.caption(
-        f"**{HOLDS}**: half or more of a zone's incidents lie in zones of the other map. **{PARTLY}**: 15% "
-        f"or more do. **{GONE}**: fewer do."
+        "**Shared** is how much of a zone's incidents lie in zones of the other map. It "
+        f"**{HOLDS.lower()}** from a half. Below that, **{CORE.lower()}** if one of the other map's zones "
+        f"lies mostly inside it, and it holds **{PARTLY.lower()}** from 15%. The rest are "
+        f"**{GONE.lower()}**."
     )
     number, text, sides = st.column_config.NumberColumn, st.column_config.TextColumn, scales.sides[::-1]
     for column, side, other in zip(st.columns(2, gap="large"), sides, sides[::-1], strict=True):
@@ -66,7 +73,7 @@ def show_scales(scales: Scales) -> None:
             "zone": number("Zone"),
             "name": text("Name", width=290),
             "verdict": text(f"By {other.names.fine}"),
-            "share_in_other": number("In its zones", format="%.0f%%"),
+            "share_in_other": number("Shared", format="%.0f%%"),
             "count": number("Incidents", format="%,.0f"),
         }
         table = zones.assign(share_in_other=100 * zones["share_in_other"])[list(titles)]

@@ -119,7 +119,8 @@ def _certainty_layer(analysis: Analysis) -> MapLayer:
         for level in levels
     ]
     clusters = [cluster_panel(analysis, level) for level in levels]
-    caption = "Areas that are pale for certainty could as well belong to another cluster."
+    certainty[-1] = replace(certainty[-1], zones=analysis.zone_of)
+    caption = "The clusters, and then how sure each area is of its own. A pale one could be in another."
     return MapLayer("How sure", clusters + certainty, caption, address="certainty")
 
 

@@ -16,6 +16,7 @@ from nhdp.views.text.trends import trend_findings
 from nhdp.wording import counted, rounded
 
 NOT_CONVERGED = "Stopped before converging"
+_FEW_INCIDENTS = 30
 
 
 def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
@@ -144,12 +145,18 @@ def _hidden(analysis: Analysis) -> str:
             f"from an ordinary {names.coarse}."
         )
     starkest = starkest_hidden(analysis)
+    about, basis = "", ""
+    if analysis.family.estimates_areas:
+        about = "an estimated "
+        basis = f"That rests on {counted(round(starkest['count']), 'incident')}. " * (
+            starkest["count"] < _FEW_INCIDENTS and not analysis.trends
+        )
     which = "It is" if len(hidden) == 1 else "The starkest is"
     return (
         f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} "
-        f"{called(starkest, names.fine)}, at {rounded(starkest['value'])} {analysis.densities.unit}, while "
-        f"its {names.coarse} is at {rounded(starkest['parent_value'])}. "
-        f"{at_one_point(starkest['point_share'])}"
+        f"{called(starkest, names.fine)}, at {about}{rounded(starkest['value'])} {analysis.densities.unit}, "
+        f"while its {names.coarse} is at {rounded(starkest['parent_value'])}. "
+        f"{basis}{at_one_point(starkest['point_share'])}"
     ).strip()
 
 

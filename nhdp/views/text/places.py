@@ -72,11 +72,14 @@ def zone_size(analysis: Analysis, zone: pd.Series) -> str:
 
 
 def zone_level(analysis: Analysis, zone: pd.Series) -> str:
-    opening = f"Its {analysis.densities.quantity}{' today' * bool(analysis.trends)} is"
+    its = "With chance taken out, its" if analysis.family.estimates_areas else "Its"
+    opening = f"{its} {analysis.densities.quantity}{' today' * bool(analysis.trends)} is"
     if pd.isna(zone["ratio"]):
         return f"{opening} {rounded(zone['density'])}."
     interval = f", with a 90% interval of {ratio_range(zone)}" if pd.notna(zone["ratio_lower"]) else ""
-    return f"{opening} {times(zone['ratio'])} times the average{interval}."
+    is_elsewhere = zone["peak"] and not zone["name"].startswith(zone["peak"].partition(",")[0])
+    peak = f" Its peak is at {zone['peak']}." if is_elsewhere else ""
+    return f"{opening} {times(zone['ratio'])} times the average{interval}.{peak}"
 
 
 def zone_trend(zone: pd.Series) -> str:
@@ -92,6 +95,8 @@ def zone_details(zone: pd.Series) -> dict[str, str]:
         "Main offences": zone["offences"],
         "Busiest days": zone["days"],
         "Busiest hours": zone["hours"],
+        ONE_ADDRESS: f"{zone['one_address_areas']:,} of its areas"
+        * bool(zone["one_address_areas"] and not zone["one_address"]),
     }
     return {label: text for label, text in details.items() if text}
 

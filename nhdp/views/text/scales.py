@@ -1,7 +1,7 @@
 """Whether the zones hold at another scale, in sentences."""
 
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.scales import GONE, HOLDS, PARTLY, Scales
+from nhdp.analysis.scales import CORE, GONE, HOLDS, PARTLY, Scales
 
 _LEADING = 10
 
@@ -12,6 +12,11 @@ def scale_findings(scales: Scales) -> list[str]:
         _held(scales, large, small, "Its incidents are spread thinly, or depend on where the lines fall."),
         _held(scales, small, large, f"It is a small spot, which its {large.names.fine} averages away."),
     ]
+    if len(small.zones) and len(large.zones) and scales.zones(small)["other_zone"].iloc[0] != 1:
+        sentences.append(
+            f"Which comes first depends on the lines: {large.zones['name'].iloc[0]} by {large.names.fine}, "
+            f"and {small.zones['name'].iloc[0]} by {small.names.fine}."
+        )
     both = scales.agreement == 3
     if both.any() and small.densities.has_counts:
         land = small.densities.fine["area_km2"]
@@ -33,13 +38,17 @@ def _held(scales: Scales, side: Analysis, other: Analysis, reason: str) -> str:
     if side.zones.empty:
         return f"There is no zone by {side.names.fine}."
     zones = scales.zones(side).head(_LEADING)
-    held, gone = int((zones["verdict"] == HOLDS).sum()), zones["name"][zones["verdict"] == GONE]
+    held, gone = int(zones["verdict"].isin([HOLDS, CORE]).sum()), zones["name"][zones["verdict"] == GONE]
     if len(zones) == 1:
-        fate = {HOLDS: "holds", PARTLY: "partly holds", GONE: "is gone"}[zones["verdict"].iloc[0]]
+        fate = {HOLDS: "holds", CORE: "holds at its core", PARTLY: "partly holds", GONE: "is gone"}[
+            zones["verdict"].iloc[0]
+        ]
         return f"The one zone by {side.names.fine} {fate} by {other.names.fine}." + f" {reason}" * len(gone)
     which = f"{len(zones)} {'busiest ' * (len(side.zones) > _LEADING)}zones by {side.names.fine}"
     sentence = f"Of the {which}, {held or 'none'} {'holds' if held < 2 else 'hold'} by {other.names.fine}"
     partly = len(zones) - held - len(gone)
+    cores = int((zones["verdict"] == CORE).sum())
+    sentence += f" ({cores} only at the core)" * bool(cores)
     sentence += f", and {partly} partly." if partly else "."
     if gone.empty:
         return sentence
