@@ -145,12 +145,9 @@ def _hidden(analysis: Analysis) -> str:
             f"from an ordinary {names.coarse}."
         )
     starkest = starkest_hidden(analysis)
-    about, basis = "", ""
-    if analysis.family.estimates_areas:
-        about = "an estimated "
-        basis = f"That rests on {counted(round(starkest['count']), 'incident')}. " * (
-            starkest["count"] < _FEW_INCIDENTS and not analysis.trends
-        )
+    about, basis = "an estimated " * analysis.family.estimates_areas, ""
+    if starkest["count"] < _FEW_INCIDENTS and not analysis.trends:
+        basis = f"That rests on {counted(round(starkest['count']), 'incident')}. "
     which = "It is" if len(hidden) == 1 else "The starkest is"
     return (
         f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} "
