@@ -1,5 +1,7 @@
 """Census levels and slivers, on a synthetic grid of blocks."""
 
+from types import SimpleNamespace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 import shapely
 
 import nhdp
+from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
 from nhdp.geo.levels import census_pairs, own_pair
 from nhdp.geo.request import Request, read_request
@@ -145,15 +148,22 @@ def test_philadelphias_blocks_join_into_its_block_groups_and_no_sliver_leads(sha
     assert blocks.fine.nlargest(20, "density")["area_km2"].min() > 0.002
 
 
-@pytest.mark.slow
-def test_a_large_zone_around_a_small_one_holds_at_its_core():
-    rng = np.random.default_rng(0)
-    wide, core = rng.uniform(0.1, 2.9, (900, 2)), rng.uniform(1.2, 1.8, (700, 2))
-    points = incidents(np.vstack([rng.uniform(0, SIDE, (14_000, 2)), wide, core]))
-    blocks = nhdp.analyze(BLOCKS, points).with_detail(2)
-    groups = nhdp.analyze(BLOCKS, points, levels="block-group,tract")
-    assert blocks.zones["areas"].tolist() == [1]
-    assert groups.zones_against(blocks)["verdict"].tolist() == ["Its core holds"]
+@pytest.mark.parametrize(
+    ("small_zones", "share", "verdict"),
+    [
+        ([1, 1, 1, 0, 0, 0, 0, 0], 0.75, "Holds"),
+        ([1, 0, 0, 0, 0, 0, 0, 0], 0.25, "Its core holds"),
+        ([0, 0, 0, 1, 1, 1, 0, 0], 0.25, "Partly"),
+        ([0, 0, 0, 0, 1, 0, 0, 0], 0, "Only here"),
+    ],
+)
+def test_the_verdict_on_a_zone_of_four_small_areas(small_zones, share, verdict):
+    zones = pd.DataFrame(1, [0], ["zone", "name", "count", "incident_share", "ratio"])
+    densities = SimpleNamespace(has_counts=True, fine=pd.DataFrame({"count": np.ones(8)}))
+    small = SimpleNamespace(zone_of=np.array(small_zones), zones=zones, densities=densities)
+    large = SimpleNamespace(zone_of=np.array([1, 0]), zones=zones)
+    found = Scales(small, large, np.repeat([0, 1], 4)).zones(large)
+    assert found[["share_in_other", "verdict"]].to_numpy().tolist() == [[share, verdict]]
 
 
 def test_a_filter_on_offence_means_the_column_of_offences():
