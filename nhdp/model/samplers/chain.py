@@ -12,6 +12,7 @@ from nhdp.model.summaries.partitions import renumbered
 _STARTING_CLUSTERS = ((3, 2), (24, 20), (6, 12), (12, 5))  # fine and coarse, for each chain in turn
 _DISTRICT_UNITS = 600
 _FEWEST_STEPS, _STRIDE = 7, 0.85  # of a glide, which is then accepted half the time or more
+_LARGE_GROUP = 8  # units
 _SIGMA2 = TRACE_NAMES.index("sigma2")
 
 
@@ -71,11 +72,13 @@ class Chain:
 def usual_schedule(problem: Problem) -> Schedule:
     """σ² is the slowest to mix in a district, and the coarse partition in a city."""
     is_district, groups = len(problem.data.y) < _DISTRICT_UNITS, problem.groups
+    # Large groups make many small restaurants, whose number only the groups' own visits change quickly.
+    passes = 2 if not is_district and len(problem.data.y) >= _LARGE_GROUP * groups else 1
     return Schedule(
         table_passes=1,
         dish_tries=1,
         unit_try_chance=0.2,
-        group_visits=min(groups, groups // 2 + 1000),
+        group_visits=passes * min(groups, groups // 2 + 1000),
         restaurant_tries=2,
         handful_tries=0 if is_district else int(np.clip(groups // 25, 20, 50)),
         label_blocks=2 if is_district else 1,
