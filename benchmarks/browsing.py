@@ -11,8 +11,8 @@ from playwright.sync_api import Browser, Frame, Page, sync_playwright
 from benchmarks.inputs import Inputs
 from benchmarks.serving import QUIET_FLAGS, find_chromium, free_port, listening
 from benchmarks.stored_runs import stored_run
+from nhdp.exports.first_look import import_to_view
 from nhdp.model.settings import Settings
-from nhdp.workspace.run_file import import_run
 
 VISITS = 5
 _DRAWN = '.nhdp-panel[data-drawn="true"]'
@@ -26,11 +26,17 @@ _TIME_LAYERS = """async () => {
   }
   return times;
 }"""
+_PAN_STEPS = 80
+_COUNT_FRAMES = """() => {
+  window.frameTimes = [];
+  const note = (time) => frameTimes.push(time) < 300 && requestAnimationFrame(note);
+  requestAnimationFrame(note);
+}"""
 _VIEW = "(({ map }) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(nhdp.sheet.panels[0])"
 
 
 def run(inputs: Inputs) -> None:
-    shown = import_run(inputs.run_file) if inputs.run_file else stored_run(inputs.densities, Settings())
+    shown = import_to_view(inputs.run_file) if inputs.run_file else stored_run(inputs.densities, Settings())
     port = free_port()
     address, headless = f"http://127.0.0.1:{port}", os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
     with (
@@ -50,9 +56,21 @@ def run(inputs: Inputs) -> None:
 def _measure(browser: Browser, link: str) -> None:
     page, sent = browser.new_page(viewport={"width": 1440, "height": 900}), []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
-    first, *again = (draw_seconds(page, link) for _ in range(1 + VISITS))
+    page.goto(link.partition("Maps")[0])  # so that the browser has Streamlit's own files
+    page.get_by_text("3. Read").wait_for()
+    first = draw_seconds(page, link)
+    began = time.perf_counter()
+    page.get_by_text("What was found").wait_for()
+    rest = time.perf_counter() - began
+    again = [draw_seconds(page, link) for _ in range(VISITS)]
+    stranger = browser.new_page(viewport=page.viewport_size)
+    unknown = draw_seconds(stranger, link)
+    stranger.close()
     print(f"    from the link to four maps: {statistics.median(again):.2f} s, the median of {VISITS}")
-    print(f"    the first time that anyone opens the run, in a new browser: {first:.2f} s")
+    print(
+        f"    the first time that anyone opens the run: {first:.2f} s, and {rest:.1f} s more to its findings"
+    )
+    print(f"    in a browser that has never opened the app: {unknown:.2f} s")
     clicks = []
     for _ in range(VISITS):
         page.get_by_role("link", name="nhdp").first.click()
@@ -67,7 +85,11 @@ def _measure(browser: Browser, link: str) -> None:
     messages, still = len(sent), frame.evaluate(_VIEW)
     page.mouse.move(300, 350)
     page.mouse.down()
-    page.mouse.move(380, 390, steps=8)
+    frame.evaluate(_COUNT_FRAMES)
+    for step in range(_PAN_STEPS):
+        page.mouse.move(300 + 80 * step / _PAN_STEPS, 350 + 40 * step / _PAN_STEPS)
+    gaps = np.diff(frame.evaluate("frameTimes"))
+    print(f"    a frame of a pan: {np.median(gaps):.0f} ms as the median, and {gaps.max():.0f} ms at most")
     time.sleep(0.3)
     page.mouse.up()
     time.sleep(1)

@@ -15,7 +15,7 @@ from nhdp.commands.fit import fit
 from nhdp.commands.options import as_command
 from nhdp.commands.simulate import simulate
 from nhdp.commands.status import status
-from nhdp.commands.stored_runs import export, import_, runs
+from nhdp.commands.stored_runs import export, import_, runs, scales
 from nhdp.commands.sweep import sweep
 from nhdp.errors import InputError
 
@@ -41,6 +41,7 @@ for command in (
     simulate,
     runs,
     export,
+    scales,
     import_,
     status,
 ):

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from nhdp.exports.first_look import opening_threshold
 from nhdp.ui.page import start_page
 from nhdp.ui.results.actions import show_actions
 from nhdp.ui.results.explorer import show_explorer
@@ -17,6 +18,6 @@ analysis = finished_analysis(run)
 with bar:
     pick_other_step(run, analysis)
     bar.space("stretch")
-    show_actions(run, analysis, analysis.usual_threshold, layer="trends")
+    show_actions(run, analysis, opening_threshold(analysis), layer="trends")
 show_explorer(analysis, cached_trend_sheet(analysis), partial(show_unit_trend, analysis), bar)
 show_changes(analysis)

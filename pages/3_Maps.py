@@ -11,7 +11,7 @@ from nhdp.ui.results.summary import show_doubts, show_summary
 from nhdp.ui.results.unit_panel import show_unit
 from nhdp.ui.results.zones import show_zone_links, show_zones
 from nhdp.ui.runs.picker import pick_analysis, run_bar
-from nhdp.ui.stored import cached_sheet
+from nhdp.ui.stored import cached_look
 from nhdp.ui.whatif.scales import offer_other_pairs
 
 start_page("Maps")
@@ -21,13 +21,16 @@ bar.space("stretch")
 with bar:
     pick_detail()
     threshold = pick_threshold(run, analysis)
-with st.spinner("Drawing the maps…"):  # only a large run's first view takes long enough to show it
-    sheet = cached_sheet(analysis, threshold)
+with st.spinner("Drawing the maps…"):  # it shows only if there is a wait
+    look = cached_look(run, analysis, threshold)
 with bar:
     show_actions(run, analysis, threshold)
-show_doubts(run, analysis)
-spare = show_zone_links(analysis)
-show_explorer(analysis, sheet, partial(show_unit, run, analysis, threshold), bar, spare)
+# Nothing above the maps may ask for more than the look, or a large run's maps would wait for it.
+show_doubts(run, analysis, look.doubts)
+spare = show_zone_links(look.zones, analysis.densities.has_counts)
+show_explorer(
+    analysis, look.packed, partial(show_unit, run, analysis, threshold), bar, spare, bool(look.doubts)
+)
 show_zones(run, analysis)
 offer_other_pairs(run, analysis)
 show_summary(run, analysis, threshold)

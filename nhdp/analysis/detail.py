@@ -9,6 +9,7 @@ from nhdp.model.kernels.state import Integers
 
 USUAL_DETAIL, MOST_DETAIL = 7, 12
 ALL = "all"  # every cluster of the least-VI partition
+TYPICAL = "Typical"
 
 _ABOVE = (
     (),
@@ -49,4 +50,4 @@ def cluster_names(labels: Integers) -> list[str]:
     upper = (
         _ABOVE[above] if above < len(_ABOVE) else [*(f"High {step}" for step in range(1, above)), "Highest"]
     )
-    return [*lower, "Typical" if above else "High", *upper]
+    return [*lower, TYPICAL if above else "High", *upper]

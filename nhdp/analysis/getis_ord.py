@@ -1,7 +1,6 @@
 """Getis and Ord's Gi*, the hot spot statistic of most GIS tools, to compare the clusters with."""
 
 import warnings
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ from scipy import sparse, special, stats
 
 from nhdp.analysis.holdout import Score, ranking_score
 from nhdp.geo import Densities
+from nhdp.remembering import while_alive
 
 VERDICTS = ("Cold spot", "Not significant", "Hot spot, 95%", "Hot spot, 99%")
 FEWEST_UNITS = 30  # below which its normal approximation fails
@@ -19,7 +19,7 @@ def can_compare(densities: Densities) -> bool:
     return densities.geography.has_shapes and len(values) >= FEWEST_UNITS and values.nunique() > 1
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def getis_ord(densities: Densities) -> pd.DataFrame:
     """[z, verdict] for each fine unit, pooled with those that touch it. The false discovery rate is held."""
     from esda import G_Local  # these take a second or two to import

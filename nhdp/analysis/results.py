@@ -150,10 +150,10 @@ class Analysis:
         hidden = table["cluster"].isin(self.high_clusters) & (not self.has_one_level)
         hidden &= parent_value < np.minimum(self.coarse_threshold, table["value"])
         if self.family.estimates_areas:
-            over_parent = self.fit.density_draws > OVER_PARENT * self._coarse_draws[:, group]
-            hidden &= (over_parent.mean(axis=0) >= SURE) & (
-                table["value"] >= table["value"].quantile(1 - STANDS_OUT)
-            )
+            hidden &= table["value"] >= table["value"].quantile(1 - STANDS_OUT)
+            rows = np.flatnonzero(hidden)
+            over_parent = self.fit.density_draws[:, rows] > OVER_PARENT * self._coarse_draws[:, group[rows]]
+            hidden.iloc[rows] = over_parent.mean(axis=0) >= SURE
         at_one_point = point_shares(self.densities.profile, self.densities.fine["count"].to_numpy())
         return table.assign(parent_value=parent_value, hidden=hidden, point_share=at_one_point)
 

@@ -68,6 +68,12 @@ class Scales:
             ),
         )
 
+    def table(self) -> pd.DataFrame:
+        """The zones of both sides, the larger areas' first. ``by`` says whose each is."""
+        parts = [self.zones(side).assign(by=side.names.fine) for side in self.sides[::-1]]
+        table = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+        return table[["by", *table.columns[:-1]]]
+
     @cached_property
     def agreement(self) -> np.ndarray:
         """For each small unit: 0 in no zone, 1 in the large run's only, 2 in its own only, 3 in both."""

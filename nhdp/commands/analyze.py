@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -20,9 +20,6 @@ from nhdp.commands.options import (
 )
 from nhdp.commands.request_options import RequestOptions, read_aloud
 from nhdp.model.settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 EveryOption = Annotated[
     str | None,

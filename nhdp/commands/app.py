@@ -20,7 +20,6 @@ from nhdp.workspace import hosting
 _SLOW_IMPORTS = (
     "folium.plugins",
     "esda",
-    "pandas.io.formats.style",
     "nhdp.exports.formats",
     "nhdp.views.charts.clusters",
 )

@@ -13,7 +13,7 @@ from nhdp.analysis.tables import result_tables
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.names import Level
 from nhdp.views.maps import MapLayer, MapSheet
-from nhdp.views.maps.run import run_sheet
+from nhdp.views.maps.run import ONE_MAP_KEY, one_map, run_sheet
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.settings import setting_title
 from nhdp.workspace.datasets import labelled
@@ -53,6 +53,8 @@ class Export:
     def sheet_and_layer(self) -> tuple[MapSheet, MapLayer]:
         """The run's sheet, or that of its trends if only that has the layer."""
         sheet = run_sheet(self.analysis, self.threshold)
+        if self.layer == ONE_MAP_KEY:
+            sheet = replace(sheet, layers=[one_map(sheet), *sheet.layers])
         if self.analysis.trends and self.layer not in ("", *(layer.key for layer in sheet.layers)):
             of_trends = trend_sheet(self.analysis.trends, sheet.note)
             sheet = of_trends if self.layer in (layer.key for layer in of_trends.layers) else sheet

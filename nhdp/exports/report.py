@@ -21,15 +21,16 @@ from nhdp.views.maps import MapLayer, MapSheet
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.maps.figure import figure_bytes, sheet_figure
 from nhdp.views.maps.page import POLICY, inline_script, inline_styles
-from nhdp.views.maps.run import badge, run_sheet
+from nhdp.views.maps.run import badge, one_map, run_sheet
 from nhdp.views.maps.trends import TREND_COLOURS, trend_sheet
-from nhdp.views.text.findings import answer, doubts, findings
+from nhdp.views.text.findings import answer, doubts, findings, typical_in_words
 from nhdp.views.text.places import (
     at_one_point,
     ratio_range,
     share_in_words,
     times,
     zone_details,
+    zone_key,
     zone_level,
     zone_size,
 )
@@ -67,6 +68,7 @@ def report_html(export: Export) -> str:
         analysis=analysis,
         coloured_clusters=coloured_clusters,
         caveat=CAVEAT,
+        typical=typical_in_words(analysis, "fine"),
         answer=answer(analysis),
         zones=[_zone(analysis, zone) for _, zone in analysis.zones[:_MOST_ZONES].iterrows()],
         first_zones=_FIRST_ZONES,
@@ -85,7 +87,7 @@ def report_html(export: Export) -> str:
         hidden=hidden[:_MOST_ROWS].to_dict("records"),
         estimates_areas=analysis.family.estimates_areas,
         hidden_count=len(hidden),
-        figure=_picture(sheet, _answer_layer(run_sheet(analysis, export.threshold))),
+        figure=_picture(sheet, one_map(run_sheet(analysis, export.threshold))),
         layers_figure=_picture(sheet, layer),
         policy=Markup(POLICY),
         styles=Markup(inline_styles()),
@@ -95,19 +97,18 @@ def report_html(export: Export) -> str:
 
 def print_figure(export: Export, new_figure: Callable[..., Figure] = Figure) -> Figure:
     sheet, layer = export.sheet_and_layer()
-    notes = [layer.caption, f"Based on {export.analysis.densities.describe()}. {CAVEAT}"]
-    return sheet_figure(sheet, layer, export.record.label, notes, new_figure)
+    has_ratios = (
+        any(np.any(panel.zones) for panel in layer.panels) and export.analysis.zones["ratio"].notna().any()
+    )
+    notes = [
+        layer.caption + " A zone marked 5× is five times the average." * bool(has_ratios),
+        f"Based on {export.analysis.densities.describe()}. {CAVEAT}",
+    ]
+    return sheet_figure(sheet, layer, export.record.label, notes, new_figure, zone_key(export.analysis))
 
 
 def figure_of(export: Export, suffix: str) -> bytes:
     return figure_bytes(print_figure(export), suffix)
-
-
-def _answer_layer(sheet: MapSheet) -> MapLayer:
-    """The one map of the first page: the small areas' clusters, or their estimates if there is only one."""
-    first = sheet.layer()
-    caption = "Zones are outlined, and numbered by rank." if np.any(first.panels[-1].zones) else ""
-    return MapLayer(first.name, first.panels[-1:], caption)
 
 
 def _zone(analysis: Analysis, zone: pd.Series) -> dict[str, Any]:

@@ -143,6 +143,15 @@ class Densities:
         incidents = counted(round(self.fine["count"].sum()), "incident")
         return f"{incidents}, {describe_dates(self.start, self.end)}" if self.has_period else incidents
 
+    def describe_basis(self) -> str:
+        """``describe``, with the filters but not their dates over again."""
+        undated = self.selection.model_copy(update={"start": None, "end": None})
+        if undated == Selection() and not self.source:
+            return self.describe()
+        return (
+            f"{self.describe()} ({f'from {self.source}' if self.source else undated.describe(self.subject)})"
+        )
+
     def describe_left_out(self) -> list[str]:
         return [
             f"Left out ({reason}){f', with {sum(counts):,.6g} of the counted incidents' * self.has_counts}: "

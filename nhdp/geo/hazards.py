@@ -13,6 +13,11 @@ from nhdp.wording import counted
 
 TOO_FEW, OF_NO_CONSEQUENCE = 0.002, "which is too few to change the map."
 _MANY_UNLOCATED = 1 / 3
+_MANY_OUTSIDE = 0.1  # of those counted
+_CUT = (
+    "If you cut the boundaries out of a larger map, the areas at the edge come out too high: give the whole "
+    "map, and choose a region."
+)
 _SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
 
 
@@ -78,8 +83,8 @@ def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
     if ledger.outside > ledger.counted + ledger.filtered_out:
         notes.append(
             f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "
-            "if the files cover a wider area. If not, check the boundaries and the coordinate system. If "
-            "you cut the boundaries out of a larger map, the areas at the edge come out too high: give the "
-            "whole map, and choose a region."
+            f"if the files cover a wider area. If not, check the boundaries and the coordinate system. {_CUT}"
         )
+    elif ledger.shared and ledger.outside >= _MANY_OUTSIDE * ledger.counted:
+        notes.append(f"Of the {ledger.rows:,} rows, {ledger.outside:,} are outside the map. {_CUT}")
     return notes

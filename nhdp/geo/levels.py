@@ -1,7 +1,6 @@
 """The same US census map at another pair of levels, which its GEOIDs spell out."""
 
 from dataclasses import replace
-from functools import lru_cache
 from itertools import combinations
 
 import geopandas as gpd
@@ -15,18 +14,19 @@ from nhdp.geo.places.gazetteer import Places, leading_texts
 from nhdp.geo.places.naming import neighbourhoods_of
 from nhdp.geo.reading.boundaries.census import standard_geoids
 from nhdp.geo.selection import Pair
+from nhdp.remembering import while_alive
 from nhdp.wording import plural
 
 _DIGITS = {"block": 15, "block group": 12, "tract": 11, "county": 5}
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def geoids_of(geography: Geography) -> pd.Series | None:
     """Each fine unit's GEOID in its standard form, if it has one."""
     return standard_geoids(geography.fine["id"], geography.fine.geometry) if geography.has_shapes else None
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def census_pairs(geography: Geography) -> list[Pair]:
     """Those that the map can be seen at, the finest first. A level needs more than one area."""
     if (ids := geoids_of(geography)) is None:
@@ -35,7 +35,7 @@ def census_pairs(geography: Geography) -> list[Pair]:
     return [(fine, coarse) for fine, coarse in combinations(sizes, 2) if sizes[fine] > sizes[coarse] > 1]
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def own_pair(geography: Geography) -> Pair | None:
     """The census pair that the map is already, if any."""
     ids, parents = geoids_of(geography), pd.factorize(geography.fine["parent"])[0]

@@ -53,8 +53,8 @@ def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: fl
 def off_slivers(shares: sparse.csr_array, geography: Geography) -> sparse.csr_array:
     """A sliver keeps a part that falls faster than its land does. Its larger neighbours get the rest."""
     land, shapes = geography.fine["area_km2"].to_numpy(), geography.fine.geometry.to_numpy()
-    least = _least_land(land)
-    slivers, whole = np.flatnonzero((land > 0) & (land < least)), np.flatnonzero(land >= least)
+    is_sliver, least = _slivers(land)
+    slivers, whole = np.flatnonzero(is_sliver), np.flatnonzero(land >= least)
     if not len(slivers):
         return shares
     giver, taker = shapely.STRtree(shapes[whole]).query_nearest(shapes[slivers], all_matches=True)
@@ -66,9 +66,8 @@ def off_slivers(shares: sparse.csr_array, geography: Geography) -> sparse.csr_ar
 
 
 def sliver_notes(geography: Geography, region: NDArray[np.bool_]) -> list[str]:
-    land = geography.fine["area_km2"].to_numpy()
-    least = _least_land(land)
-    slivers = int((region & (land > 0) & (land < least)).sum())
+    is_sliver, least = _slivers(geography.fine["area_km2"].to_numpy())
+    slivers = int((region & is_sliver).sum())
     note = (
         f"Under {least * 1e6:,.0f} m² of land, which is too little for a density of its own: "
         f"{counted(slivers, geography.names.fine)}. Each passes part of its incidents to its larger "
@@ -82,8 +81,12 @@ def shares_of_units(units: int) -> sparse.csr_array:
     return sparse.eye_array(FIRST_PLACE + units, units, k=-FIRST_PLACE, format="csr")
 
 
-def _least_land(land: NDArray[np.float64]) -> float:
-    return min(_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN * float(np.median(land[land > 0]))) if land.any() else 0.0
+def _slivers(land: NDArray[np.float64]) -> tuple[NDArray[np.bool_], float]:
+    """Which units are, and the least land that isn't."""
+    least = (
+        min(_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN * float(np.median(land[land > 0]))) if land.any() else 0.0
+    )
+    return (land > 0) & (land < least), least
 
 
 def _local_metres(units: gpd.GeoSeries) -> pyproj.CRS:

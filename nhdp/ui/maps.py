@@ -21,9 +21,9 @@ _COPYRIGHT = "https://www.openstreetmap.org/copyright"
 
 
 def show_maps(
-    sheet: MapSheet, key: str, height: int = 700, selected: UnitKey | None = None
+    sheet: MapSheet | str, key: str, height: int = 700, selected: UnitKey | None = None
 ) -> UnitKey | None:
-    """Draw the sheet, and return its selected unit.
+    """Draw the sheet, which may be packed already, and return its selected unit.
 
     That is ``selected``, unless the user has just clicked: the page keeps it, and passes it back. A click
     beside the shapes gives None. Under one key the view and layer are kept, until the region changes.
@@ -34,8 +34,6 @@ def show_maps(
         st.session_state[f"{key}:last-click"] = click
         unit = tuple(click["unit"]) if click["unit"] else None
         set_in_address("layer", click.get("layer"))
-    if unit is not None and unit[1] not in set(sheet.units(unit[0]).ids):
-        unit = None
     _show_frame(sheet, key, height, {"selectable": True, "selected": unit, "linked": True})
     return unit
 
@@ -63,7 +61,7 @@ class _Script(folium.MacroElement):
         return ""
 
 
-def _show_frame(sheet: MapSheet, key: str, height: int, options: dict[str, Any]) -> None:
+def _show_frame(sheet: MapSheet | str, key: str, height: int, options: dict[str, Any]) -> None:
     # This map stays hidden. It brings Leaflet and the script, which builds one more map for each panel.
     host = folium.Map(tiles=None, zoom_control=False)
     host.default_js = [_link(assets.LEAFLET_SCRIPT)]
@@ -72,7 +70,8 @@ def _show_frame(sheet: MapSheet, key: str, height: int, options: dict[str, Any])
     # A changed map remounts the frame, but a changed feature group is only run again, so it carries the data.
     message = script_literal({"tiles": _tiles(), **options})
     update = folium.FeatureGroup()
-    update.add_child(_Script(f'nhdp.showInFrame("{sheet_packed(sheet)}", {message});'))
+    packed = sheet if isinstance(sheet, str) else sheet_packed(sheet)
+    update.add_child(_Script(f'nhdp.showInFrame("{packed}", {message});'))
     st_folium(
         host,
         key=key,

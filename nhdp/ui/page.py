@@ -1,7 +1,9 @@
 """What every page starts with. A link can open any page first, so none relies on the home page."""
 
+import gc
 import time
 from contextlib import suppress
+from functools import cache
 
 import streamlit as st
 
@@ -64,6 +66,7 @@ def start_page(title: str) -> None:
     """Set the page up and draw the navigation bar. Ends the page if the visitor may not see it."""
     st.set_page_config(page_title=f"{title} · nhdp", page_icon="🗺️", layout="wide")
     st.html(_STYLE)
+    _freeze_libraries()
     user = visitor()
     allowed = tuple(PAGES) if user.is_analyst else VIEWERS_PAGES
     if title == "Home" and not user.is_analyst:
@@ -78,6 +81,12 @@ def start_page(title: str) -> None:
         st.session_state["worker-started"] = True
         with suppress(OSError):  # the page that needs the workspace explains what is wrong with it
             ensure_worker()  # so that the sampler compiles while the user looks around
+
+
+@cache
+def _freeze_libraries() -> None:
+    """Streamlit collects garbage after every page, and would go through all the libraries' objects."""
+    gc.freeze()
 
 
 def _show_links(names: list[str], current: str) -> None:

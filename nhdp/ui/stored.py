@@ -12,10 +12,11 @@ from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
+from nhdp.exports.first_look import Look, look_at
 from nhdp.geo import Dataset, Densities, Geography, Selection
+from nhdp.remembering import while_alive
 from nhdp.views.maps import MapSheet
-from nhdp.views.maps.run import badge, run_sheet
-from nhdp.views.maps.shapes import pack_shapes
+from nhdp.views.maps.run import badge
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.workspace.datasets import dataset_folder, load_dataset, read_geography
 from nhdp.workspace.fits import read_fit
@@ -52,17 +53,15 @@ def with_detail(analysis: Analysis, detail: int | None) -> Analysis:
     return replace(analysis, detail=detail)
 
 
-@lru_cache(maxsize=4)
+@while_alive
 def cached_trend_sheet(analysis: Analysis) -> MapSheet:
     assert analysis.trends
     return trend_sheet(analysis.trends, badge(analysis))
 
 
 @lru_cache(maxsize=8)  # every visitor and every click asks again
-def cached_sheet(analysis: Analysis, threshold: float) -> MapSheet:
-    with ThreadPoolExecutor(1) as beside:  # Shapely lets go of the interpreter, and the result is cached
-        beside.submit(pack_shapes, analysis.densities.geography)
-        return run_sheet(analysis, threshold)
+def cached_look(run: Run, analysis: Analysis, threshold: float) -> Look:
+    return look_at(run, analysis, threshold)
 
 
 @lru_cache(maxsize=2)
@@ -87,7 +86,9 @@ def _state_of(folder: Path) -> str:
 
 @st.cache_resource(max_entries=16, show_spinner=False)
 def _analysis(folder: Path, state: str, _run: Run) -> Analysis:
-    return Analysis(_run.densities(), read_fit(folder), _run.record().synthetic, folder != _run.result_folder)
+    with ThreadPoolExecutor(1) as beside:  # both are mostly unpacking, which lets go of the interpreter
+        fit = beside.submit(read_fit, folder)
+        return Analysis(_run.densities(), fit.result(), _run.record().synthetic, folder != _run.result_folder)
 
 
 @st.cache_resource(max_entries=3, show_spinner="Opening the dataset…")

@@ -1,9 +1,21 @@
 """Tables of areas."""
 
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 import streamlit as st
+
+SWATCH_COLUMN = st.column_config.ImageColumn("", width=36, pinned=True)
+
+
+def swatch(colour: str) -> str:
+    """As a picture, which is far quicker to send than a styled table."""
+    square = (
+        "<svg xmlns='http://www.w3.org/2000/svg' width='20' height='20'><rect width='20' height='20' "
+        f"fill='{colour}'/></svg>"
+    )
+    return f"data:image/svg+xml,{quote(square)}"
 
 
 def show_areas(table: pd.DataFrame, titles: dict[str, Any], **options: Any) -> None:

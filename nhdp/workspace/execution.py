@@ -2,18 +2,20 @@
 
 import logging
 import time
+from collections.abc import Callable
 from concurrent.futures import wait
 
 import numpy as np
 
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
+from nhdp.geo import Densities
 from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.result import Fit
 from nhdp.model.samplers.running import PREPARING, Progress
 from nhdp.workspace import disk, storage
 from nhdp.workspace.executors import executor_at
-from nhdp.workspace.run_records import RunProgress, RunRecord
+from nhdp.workspace.run_records import DRAWING, RunProgress, RunRecord
 from nhdp.workspace.runs import INTERRUPTED, Run
 
 _REPORT_SECONDS = 0.3
@@ -77,8 +79,13 @@ class _Reporter:
         )
 
 
-def execute(run: Run, scheduler: str | None = None) -> None:
-    """Fit a run, and leave it with a result or with the reason why it has none."""
+def execute(
+    run: Run, scheduler: str | None = None, draw: Callable[[Run, Densities, Fit], None] | None = None
+) -> None:
+    """Fit a run, and leave it with a result or with the reason why it has none.
+
+    ``draw`` gets a large run's maps ready, so that they show as soon as it is done.
+    """
     try:
         record = run.record()
         attempt = run.progress().attempt + 1 if run.has_started() else 1  # started by a worker that died
@@ -89,13 +96,20 @@ def execute(run: Run, scheduler: str | None = None) -> None:
         with storage.writable():
             run.report(RunProgress(attempt=attempt))
             disk.check_quota()
-            job = job_of(run.densities(), record.settings)
+            job = job_of(densities := run.densities(), record.settings)
             if not scheduler:
                 compile_kernels(record.settings.method, record.settings.sampler)
             reporter = _Reporter(run, record, attempt)
             fit = _fit_on_cluster(run, job, scheduler) if scheduler else run_job(job, reporter)
+            seconds = time.monotonic() - reporter.began
+            if draw and record.is_slow_to_draw and not run.has_ended():
+                run.report(RunProgress(stage=DRAWING, share_done=0.99, attempt=attempt))
+                try:
+                    draw(run, densities, fit)
+                except Exception:  # the fit is worth keeping, and the page will try again
+                    _log.exception("The maps of run %s could not be drawn", run.id)
             if not run.has_ended():
-                run.finish(fit, time.monotonic() - reporter.began)
+                run.finish(fit, seconds)
     except _Stopped:
         pass
     except InputError as error:

@@ -17,6 +17,8 @@ from nhdp.workspace.fits import FitRecord
 RunState = Literal["queued", "running", "done", "cancelled", "failed"]
 Purpose = Literal["kept", "trial", "sweep"]  # only kept runs are listed
 LONGEST_NAME = 200
+DRAWING = "drawing"  # the stage after a large fit
+_SLOW_TO_DRAW = 3000  # fine units
 
 
 class RunRecord(storage.Record):
@@ -38,6 +40,11 @@ class RunRecord(storage.Record):
     @property
     def label(self) -> str:
         return labelled(self.name, self.synthetic)
+
+    @property
+    def is_slow_to_draw(self) -> bool:
+        """Whether its maps are worth making before anyone asks."""
+        return self.purpose == "kept" and self.fine_units >= _SLOW_TO_DRAW
 
 
 class RunProgress(storage.Record):

@@ -16,11 +16,13 @@ import filelock
 import psutil
 
 from nhdp.folders import workspace_folder
+from nhdp.geo import Densities
 from nhdp.model.fitting import compile_kernels
+from nhdp.model.result import Fit
 from nhdp.workspace import disk, hosting, queue
 from nhdp.workspace.execution import execute
 from nhdp.workspace.queue import Ticket
-from nhdp.workspace.runs import run_at
+from nhdp.workspace.runs import Run, run_at
 
 _POLL_SECONDS = 0.1
 _CLUSTER_FITS = 32  # of grids, sent to a cluster at once
@@ -44,7 +46,7 @@ def work(is_orphaned: Callable[[], bool]) -> None:
 
     def make(ticket: Ticket) -> None:
         with suppress(OSError):  # not even its failure can be written
-            execute(run_at(ticket.run_id), hosting.scheduler() if ticket.grid_id else None)
+            execute(run_at(ticket.run_id), hosting.scheduler() if ticket.grid_id else None, _draw)
         with suppress(OSError):
             ticket.path.unlink(missing_ok=True)
             running.discard(ticket)
@@ -63,6 +65,12 @@ def work(is_orphaned: Callable[[], bool]) -> None:
             compile_kernels("nhdp", "fast")
         freed.wait(_POLL_SECONDS)
         freed.clear()
+
+
+def _draw(run: Run, densities: Densities, fit: Fit) -> None:
+    from nhdp.exports.first_look import prepare  # slow to import, and most runs don't need it
+
+    prepare(run, densities, fit)
 
 
 def watch(pid: int) -> Callable[[], bool]:

@@ -1,6 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from nhdp.cli import cli
+from nhdp.errors import InputError
 from nhdp.geo import build_geography, read_incidents
 from nhdp.geo.reading.sources import layer_of, table_of
 from nhdp.geo.selection import Selection
@@ -46,3 +49,22 @@ def test_the_maps_page_fits_another_pair_and_compares_the_zones(stored):
     execute(other)
     app = visit("pages/6_Compare.py", run.id, link={"other": other.id})
     assert "The one zone by block holds by block group." in words(app)
+    assert "Download the verdicts (CSV)" in [button.label for button in app.get("download_button")]
+
+
+def test_the_command_gives_the_same_verdicts(stored, tmp_path, capsys):
+    record, dataset = stored
+    runs = [
+        start_run(record, dataset.densities(Selection(levels=levels)), Settings(model="counts", draws=100))
+        for levels in (None, ("block group", "tract"))
+    ]
+    for run in runs:
+        execute(run)
+    cli(["scales", runs[0].id, runs[1].id, "--out", str(out := tmp_path / "v.csv")], standalone_mode=False)
+    assert "The one zone by block holds by block group." in capsys.readouterr().out
+    assert pd.read_csv(out)[["by", "zone", "verdict"]].to_numpy().tolist() == [
+        ["block group", 1, "Holds"],
+        ["block", 1, "Holds"],
+    ]
+    with pytest.raises(InputError, match="different sizes"):
+        cli(["scales", runs[0].id, runs[0].id], standalone_mode=False)

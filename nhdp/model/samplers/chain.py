@@ -71,7 +71,7 @@ class Chain:
 
 def usual_schedule(problem: Problem) -> Schedule:
     """σ² is the slowest to mix in a district, and the coarse partition in a city."""
-    is_district, groups = len(problem.data.y) < _DISTRICT_UNITS, problem.groups
+    is_district, groups = _is_district(problem), problem.groups
     # Large groups make many small restaurants, whose number only the groups' own visits change quickly.
     passes = 2 if not is_district and len(problem.data.y) >= _LARGE_GROUP * groups else 1
     return Schedule(
@@ -88,8 +88,9 @@ def usual_schedule(problem: Problem) -> Schedule:
 
 def usual_pace(problem: Problem) -> Pace:
     """A district needs no glide. More groups make larger restaurants, which have further to go."""
-    is_district = len(problem.data.y) < _DISTRICT_UNITS
-    return pace_of(problem, 0 if is_district else max(round(0.87 * problem.groups**0.35), _FEWEST_STEPS))
+    return pace_of(
+        problem, 0 if _is_district(problem) else max(round(0.87 * problem.groups**0.35), _FEWEST_STEPS)
+    )
 
 
 def pace_of(problem: Problem, steps: int, stride: float = _STRIDE) -> Pace:
@@ -113,6 +114,10 @@ def dispersed_start(problem: Problem, number: int, rng: Random) -> State:
     return State(
         dish_of_unit, _random_bands(group_means, restaurants, rng), dish_weights, np.array([sigma2, *alphas])
     )
+
+
+def _is_district(problem: Problem) -> bool:
+    return len(problem.data.y) < _DISTRICT_UNITS
 
 
 def _random_bands(values: np.ndarray, bands: int, rng: Random) -> Integers:

@@ -9,10 +9,11 @@ from nhdp.analysis.results import Analysis
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.geo.writing import BOTH_LEVELS
-from nhdp.ui.stored import cached_sheet, cached_trend_sheet
+from nhdp.ui.stored import cached_look, cached_trend_sheet
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.maps.density import LEVELS
+from nhdp.views.maps.run import ONE_MAP, ONE_MAP_KEY
 from nhdp.wording import sentence_case
 from nhdp.workspace import journal
 from nhdp.workspace.runs import Run, open_run
@@ -56,14 +57,16 @@ def _show_exports(run: Run, export: Export) -> None:
     analysis, button = export.analysis, partial(_button, run, visitor())
     if not run.is_for(visitor()):
         st.rerun()  # the whole page, which says why
+    look = cached_look(run, analysis, export.threshold)
     st.markdown("**Report**: the maps and findings in one file, which opens offline")
     button("HTML report", export, ".html")
     st.markdown("**Figure**, for print")
     with st.container(horizontal=True):
-        sheets = [cached_sheet(analysis, export.threshold)]
+        opening = next(iter(look.layers))
+        layers = {opening: "", ONE_MAP_KEY: ONE_MAP} | look.layers  # that one comes second
         if analysis.trends:
-            sheets.insert(0 if export.layer else 1, cached_trend_sheet(analysis))
-        layers = {layer.key: layer.name for sheet in sheets for layer in sheet.layers}
+            of_trends = {layer.key: layer.name for layer in cached_trend_sheet(analysis).layers}
+            layers = of_trends | layers if export.layer else layers | of_trends
         layer = st.selectbox(
             "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
         )
@@ -75,7 +78,7 @@ def _show_exports(run: Run, export: Export) -> None:
             if suffix in BOTH_LEVELS:
                 button(title, export, suffix)
     tables = {str(level): f"{analysis.level_name(level)} only" for level in LEVELS[::-1]}
-    for level, name in (tables | ({"zones": "zones only"} if len(analysis.zones) else {})).items():
+    for level, name in (tables | ({"zones": "zones only"} if look.zones else {})).items():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(plain(sentence_case(name)), width=130)
             for title, suffix in _RESULT_FORMATS.items():

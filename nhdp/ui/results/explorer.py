@@ -8,13 +8,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.analysis.detail import ALL, MOST_DETAIL, USUAL_DETAIL
 from nhdp.analysis.results import Analysis
+from nhdp.exports.first_look import opening_threshold
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import scroll_to_top, set_in_address
-from nhdp.ui.results.search import searched_unit, show_search
+from nhdp.ui.results.search import has_unit, searched_unit, show_search
 from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
 from nhdp.views.maps import MapSheet, UnitKey
-from nhdp.views.text.findings import describe_threshold, doubts
+from nhdp.views.text.findings import describe_threshold
 from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
@@ -23,7 +24,7 @@ _GO_TO = "unit-to-show"
 
 
 def pick_threshold(run: Run, analysis: Analysis) -> float:
-    usual = float(f"{analysis.usual_threshold:.4g}")
+    usual = opening_threshold(analysis)
     if not analysis.method.bayesian:
         return usual
     key = f"threshold-{run.id}"
@@ -69,13 +70,14 @@ def pick_detail() -> None:
 
 def show_explorer(
     analysis: Analysis,
-    sheet: MapSheet,
+    sheet: MapSheet | str,
     show_unit: Callable[[UnitKey], None],
     bar: DeltaGenerator,
     spare: int = 0,
+    has_doubts: bool = False,
 ) -> None:
     """``spare`` is the height of anything else above the maps."""
-    height = _WINDOW_HEIGHT - spare - _WARNING_HEIGHT * bool(doubts(analysis) or not analysis.fit.converged)
+    height = _WINDOW_HEIGHT - spare - _WARNING_HEIGHT * (has_doubts or not analysis.fit.converged)
     wanted = searched_unit(analysis)
     if asked := st.session_state.pop(_GO_TO, None):
         wanted = asked
@@ -83,6 +85,8 @@ def show_explorer(
     with st.container(horizontal=True, key="explorer"):
         with st.container():
             unit = show_maps(sheet, "run-maps", height, wanted)
+        if unit and not has_unit(analysis, unit):  # it was clicked on another run's maps
+            unit = None
         if unit:
             with st.container(border=True, width=330, height=height, key="unit-panel"):
                 show_unit(unit)

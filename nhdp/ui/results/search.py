@@ -1,7 +1,5 @@
 """Finding an area by its name, its streets or its id."""
 
-from functools import lru_cache
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -9,6 +7,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.geo.places.naming import other_streets
 from nhdp.geo.places.streets import search_words
+from nhdp.remembering import while_alive
 from nhdp.ui.text import plain
 from nhdp.views.maps import UnitKey
 from nhdp.views.maps.density import LEVELS
@@ -61,6 +60,10 @@ def best_match(analysis: Analysis, text: str) -> UnitKey | None:
     return _with_id(analysis, text.strip(), "fine") or next(matches, None)
 
 
+def has_unit(analysis: Analysis, unit: UnitKey) -> bool:
+    return bool((getattr(analysis.densities, unit[0])["id"] == unit[1]).any())
+
+
 def _is_listed(analysis: Analysis) -> bool:
     return len(analysis.densities.fine) <= _MOST_LISTED
 
@@ -72,15 +75,15 @@ def _linked(analysis: Analysis) -> UnitKey | None:
 
 def _with_id(analysis: Analysis, id: str, first: Level) -> UnitKey | None:
     levels: list[Level] = ["fine"] if analysis.has_one_level else [first, "coarse"]
-    return next(((level, id) for level in levels if (analysis.units(level)["id"] == id).any()), None)
+    return next(((level, id) for level in levels if has_unit(analysis, (level, id))), None)
 
 
-@lru_cache(maxsize=2)
+@while_alive
 def _words(analysis: Analysis) -> list[tuple[set[str], UnitKey]]:
     return [(search_words(label), key) for label, key in _labels(analysis).items()]
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def _labels(analysis: Analysis) -> dict[str, UnitKey]:
     fine = analysis.fine.set_index("id")["name"]
     streets = {"fine": other_streets(analysis.densities.geography.places, fine).to_dict(), "coarse": {}}

@@ -8,16 +8,18 @@ import streamlit as st
 from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import MOSTLY
+from nhdp.geo import Densities
 from nhdp.geo.card import uncounted_rows
 from nhdp.geo.history import calendars
 from nhdp.geo.names import Level
+from nhdp.remembering import while_alive
 from nhdp.ui.data.widgets import show_notes
-from nhdp.ui.tables import show_areas
+from nhdp.ui.tables import SWATCH_COLUMN, show_areas, swatch
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.clusters import mix_chart
 from nhdp.views.maps.density import coloured_clusters
-from nhdp.views.text.findings import doubts, findings
+from nhdp.views.text.findings import findings, typical_in_words
 from nhdp.views.text.places import ONE_ADDRESS
 from nhdp.wording import listed, plural, rounded, sentence_case
 from nhdp.workspace.launching import find_run, repeat_run
@@ -29,15 +31,15 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.header("What was found")
-        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in findings(analysis, threshold)))
+        st.markdown(_findings_list(analysis, threshold))
         st.caption(
             "A cluster is a level of density, not a neighbourhood: its areas need not touch. "
-            + plain(f"Based on {densities.describe()} ({densities.describe_selection()}).")
+            + plain(f"Based on {densities.describe_basis()}.")
         )
         if uncounted := uncounted_rows(densities.ledger):
             st.caption(f"Not counted: {uncounted}.")
         show_notes(densities.notes)
-        if analysis.trends or (visitor().is_analyst and calendars(densities)):
+        if analysis.trends or (visitor().is_analyst and _has_periods(densities)):
             st.page_link(
                 "pages/10_Trends.py",
                 label="See what is changing",
@@ -53,13 +55,15 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
         with column:
             st.header(plain(sentence_case(f"{analysis.level_name(level)} clusters")))
             _show_clusters(analysis, level)
+            if note := typical_in_words(analysis, level):
+                st.caption(plain(note))
     if analysis.fine["hidden"].any():
         _show_hidden(analysis)
 
 
-def show_doubts(run: Run, analysis: Analysis) -> None:
+def show_doubts(run: Run, analysis: Analysis, reasons: list[str]) -> None:
     """Above the maps, with the other fits that would show more."""
-    if not (reasons := doubts(analysis)):
+    if not reasons:
         return
     titles = {"model": "Use the count model", "transform": "Use the log scale"}
     with st.container(horizontal=True, vertical_alignment="center"), explained():
@@ -73,11 +77,25 @@ def show_doubts(run: Run, analysis: Analysis) -> None:
                 st.rerun()
 
 
-def _show_clusters(analysis: Analysis, level: Level) -> None:
-    clusters, name = coloured_clusters(analysis, level).iloc[::-1], analysis.level_name(level)
+# Every visitor and every click draws the page again, so its parts are made once.
+
+
+@while_alive
+def _findings_list(analysis: Analysis, threshold: float) -> str:
+    return "\n".join(f"- {plain(sentence)}" for sentence in findings(analysis, threshold))
+
+
+@while_alive
+def _has_periods(densities: Densities) -> bool:
+    return bool(calendars(densities))
+
+
+@while_alive
+def _cluster_table(analysis: Analysis, level: Level) -> pd.DataFrame:
+    clusters = coloured_clusters(analysis, level).iloc[::-1]
     table = pd.DataFrame(
         {
-            "colour": "",
+            "colour": clusters["colour"].map(swatch),
             "cluster": clusters["name"] if analysis.detail else clusters.index,
             "units": clusters["units"],
             "mean": clusters["mean"].map(rounded),
@@ -86,15 +104,17 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
         }
     )
     table = _as_far_as_known(table, analysis)
-    table = table if analysis.densities.has_counts else table.drop(columns="incidents")
-    swatches = [f"background-color: {colour}" for colour in clusters["colour"]]
-    column = st.column_config
+    return table if analysis.densities.has_counts else table.drop(columns="incidents")
+
+
+def _show_clusters(analysis: Analysis, level: Level) -> None:
+    column, name = st.column_config, analysis.level_name(level)
     st.dataframe(
-        table.style.apply(lambda _: swatches, subset="colour"),
+        _cluster_table(analysis, level),
         hide_index=True,
         height="content",
         column_config={
-            "colour": column.TextColumn("", width=24, pinned=True),
+            "colour": SWATCH_COLUMN,
             "cluster": "Cluster",
             "units": sentence_case(plural(name)),
             "mean": column.TextColumn(

@@ -4,14 +4,15 @@ import pandas as pd
 import streamlit as st
 
 from nhdp.analysis.results import Analysis
+from nhdp.exports.first_look import ZoneLink
+from nhdp.remembering import while_alive
 from nhdp.ui.results.explorer import go_to
-from nhdp.ui.stored import cached_densities
+from nhdp.ui.runs.starting import run_of
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text import places
 from nhdp.wording import rounded
 from nhdp.workspace.datasets import find_dataset
-from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.runs import Run
 
 _IN_A_ROW, _CARDS, _LINKS_HEIGHT = 3, 6, 56
@@ -25,22 +26,25 @@ _TEXT_TITLES = {
 }
 
 
-def show_zone_links(analysis: Analysis) -> int:
+def show_zone_links(zones: list[ZoneLink], has_counts: bool) -> int:
     """The answer in one line above the maps. Returns the height that it takes."""
     # The container is always there, so that the maps keep their place and their view.
     with st.container(horizontal=True, vertical_alignment="center", key="zone-links"):
-        if analysis.zones.empty:
+        if not zones:
             return 0
-        kind = "Busiest" if analysis.densities.has_counts else "High"
-        st.markdown(f"**{kind} zone{'s' * (len(analysis.zones) > 1)}**", width="content")
-        for _, zone in analysis.zones.head(_IN_A_ROW).iterrows():
-            label = f"**{zone['zone']}** {plain(zone['name'])}"
-            st.button(label, f"zone-link-{zone['zone']}", on_click=go_to, args=[("fine", zone["busiest_id"])])
+        st.markdown(
+            f"**{'Busiest' if has_counts else 'High'} zone{'s' * (len(zones) > 1)}**", width="content"
+        )
+        for number, name, busiest_id in zones:
+            label = f"**{number}** {plain(name)}"
+            st.button(label, f"zone-link-{number}", on_click=go_to, args=[("fine", busiest_id)])
     return _LINKS_HEIGHT
 
 
 def show_zones(run: Run, analysis: Analysis) -> None:
-    if (zones := analysis.zones).empty:
+    with st.spinner("Working out the findings…"):
+        zones = analysis.zones
+    if zones.empty:
         return
     st.header("Where it is high")
     lowest = rounded(analysis.fine["value"][analysis.zone_of > 0].min())
@@ -85,11 +89,7 @@ def offer_fit_without(run: Run, unit_id: str, key: str) -> None:
             update={"without_busiest": (*record.selection.without_busiest, unit_id)}
         )
         with explained():
-            found = find_run(dataset.id, selection, record.settings, user)
-            made = found or start_run(
-                dataset, cached_densities(dataset.id, selection), record.settings, user=user
-            )
-            st.query_params["run"] = made.id
+            st.query_params["run"] = run_of(dataset, selection, record.settings).id
             st.rerun()
 
 
@@ -112,8 +112,10 @@ def _show_card(run: Run, analysis: Analysis, zone: pd.Series) -> None:
             offer_fit_without(run, zone["point_id"], f"without-zone-{zone['zone']}")
 
 
-def _show_table(analysis: Analysis) -> None:
-    zones, number = analysis.zones, st.column_config.NumberColumn
+@while_alive
+def _table(analysis: Analysis) -> pd.DataFrame:
+    """Without the columns of which nothing is known."""
+    zones = analysis.zones
     table = zones.assign(
         count=zones["count"].round(),  # as the cards round halves
         **zones[["incident_share", "land_share"]].mul(100),
@@ -121,6 +123,11 @@ def _show_table(analysis: Analysis) -> None:
         trend=zones.apply(places.zone_trend, axis=1),
         one_address=zones["one_address"].map({0: "", 1: "Yes"}),
     )
+    return table.loc[:, (table.notna() & (table != "")).any()]
+
+
+def _show_table(analysis: Analysis) -> None:
+    table, number = _table(analysis), st.column_config.NumberColumn
     titles = {
         "zone": number("Zone", pinned=True),
         "name": st.column_config.TextColumn("Name", pinned=True),
@@ -131,5 +138,5 @@ def _show_table(analysis: Analysis) -> None:
         "ratio": number("× the average", format="%,.1f"),
         **{name: st.column_config.TextColumn(title) for name, title in _TEXT_TITLES.items()},
     }
-    known = [name for name in titles if (table[name].notna() & (table[name] != "")).any()]
+    known = [name for name in titles if name in table]
     st.dataframe(table[known], hide_index=True, column_config=titles)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from nhdp.exports.first_look import import_to_view
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.runs.progress import run_heading, show_progress
@@ -10,7 +11,7 @@ from nhdp.ui.visitor import visitor
 from nhdp.views.text.findings import NOT_CONVERGED
 from nhdp.wording import counted, duration
 from nhdp.workspace.launching import repeat_run
-from nhdp.workspace.run_file import IMPORTED, import_run
+from nhdp.workspace.run_file import IMPORTED
 from nhdp.workspace.run_records import RunRecord, Status
 from nhdp.workspace.runs import Run, kept_runs
 
@@ -37,7 +38,8 @@ def show_import() -> None:
     with st.popover("Import a run", icon=":material/upload:"), explained():
         turn = st.session_state.get("imports", 0)
         if file := st.file_uploader("A .nhdp file, exported from nhdp", key=f"import-{turn}"):
-            import_run(saved("import", [file])[0], visitor())
+            with st.spinner("Importing…"):
+                import_to_view(saved("import", [file])[0], visitor())
             st.session_state["imports"] = turn + 1  # which empties the uploader
             st.rerun()
 

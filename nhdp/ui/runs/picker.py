@@ -19,6 +19,10 @@ from nhdp.ui.visitor import refuse, visitor
 from nhdp.workspace.runs import Run, kept_runs, list_runs, open_run, run_at
 
 _KEY, _KEPT_KEY = "current-run", "current-kept-run"
+_CONVERGING = (
+    "A fit makes several separate searches. It has converged when they agree, and then a longer fit would "
+    "show much the same maps."
+)
 
 
 def run_bar() -> DeltaGenerator:
@@ -32,7 +36,12 @@ def has_runs() -> bool:
 def pick_analysis(bar: DeltaGenerator, as_baseline: bool = False) -> tuple[Run, Analysis]:
     """Put the choice of run in ``bar``. Stops the page, saying why, unless that run has a result."""
     run = current_run(bar, as_baseline)
-    bar.markdown(status_badge(run.status()), width="content")
+    status = run.status()
+    bar.markdown(
+        status_badge(status),
+        width="content",
+        help=_CONVERGING if status.outcome and status.outcome.checks else None,
+    )
     return run, finished_analysis(run)
 
 

@@ -10,7 +10,7 @@ from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.diagnostics import trace_chart, trace_titles
 from nhdp.wording import duration
-from nhdp.workspace.run_records import RunProgress, RunRecord, Status
+from nhdp.workspace.run_records import DRAWING, RunProgress, RunRecord, Status
 from nhdp.workspace.runs import Run
 
 _REFRESH_SECONDS = 0.7
@@ -21,6 +21,7 @@ _STAGES = {
     "warming up": "Warming up",
     "sampling": "Drawing plausible clusterings",
     "summarizing": "Choosing the best clusters",
+    DRAWING: "Drawing the maps",
 }
 
 

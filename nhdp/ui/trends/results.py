@@ -10,6 +10,7 @@ from nhdp.analysis.trends import NONE, Trends
 from nhdp.geo.names import Level
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.results.unit_panel import show_heading, show_story
+from nhdp.ui.tables import SWATCH_COLUMN, swatch
 from nhdp.ui.text import plain
 from nhdp.views.maps import UnitKey
 from nhdp.views.maps.trends import TREND_COLOURS
@@ -44,7 +45,7 @@ def show_changes(analysis: Analysis) -> None:
     with left:
         st.header("What is changing")
         st.markdown("\n".join(f"- {plain(sentence)}" for sentence in trend_findings(trends)))
-        st.caption(plain(f"Based on {densities.describe()} ({densities.describe_selection()})."))
+        st.caption(plain(f"Based on {densities.describe_basis()}."))
         show_notes([*trends.calendar.notes(), *densities.notes])
     with right:
         st.header("What the trends mean")
@@ -103,10 +104,9 @@ def _show_ranked(trends: Trends, level: Level) -> None:
 def _show_with_swatches(
     table: pd.DataFrame, titles: dict[str, Any], height: Literal["auto", "content"]
 ) -> None:
-    swatches = [f"background-color: {TREND_COLOURS[trend]}" for trend in table["trend"]]
     st.dataframe(
-        table.style.apply(lambda _: swatches, subset="colour"),
+        table.assign(colour=table["trend"].map(TREND_COLOURS).map(swatch)),
         hide_index=True,
         height=height,
-        column_config={"colour": st.column_config.TextColumn("", width=24, pinned=True), **titles},
+        column_config={"colour": SWATCH_COLUMN, **titles},
     )

@@ -4,15 +4,17 @@ import streamlit as st
 
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import CORE, GONE, HOLDS, PARTLY, Scales
+from nhdp.exports.formats import file_name
 from nhdp.geo.levels import census_pairs, describe_pair, geoids_of, own_pair
+from nhdp.geo.writing import table_bytes
 from nhdp.ui.maps import show_sheet
-from nhdp.ui.stored import cached_densities, cached_geography
+from nhdp.ui.runs.starting import run_of
+from nhdp.ui.stored import cached_geography
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.maps.two_scales import two_scales_sheet
 from nhdp.views.text.scales import scale_findings
 from nhdp.workspace.datasets import find_dataset
-from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.runs import Run
 
 
@@ -47,9 +49,7 @@ def offer_other_pairs(run: Run, analysis: Analysis) -> None:
             selection = record.selection.model_copy(
                 update=changes if pair[0] == analysis.names.fine else changes | {"without_busiest": ()}
             )
-            other = find_run(dataset.id, selection, record.settings, user) or start_run(
-                dataset, cached_densities(dataset.id, selection), record.settings, user=user
-            )
+            other = run_of(dataset, selection, record.settings)
             st.switch_page("pages/6_Compare.py", query_params={"run": run.id, "other": other.id})
 
 
@@ -78,3 +78,11 @@ def show_scales(scales: Scales) -> None:
         }
         table = zones.assign(share_in_other=100 * zones["share_in_other"])[list(titles)]
         column.dataframe(table, hide_index=True, column_config=titles)
+    st.download_button(
+        "Download the verdicts (CSV)",
+        table_bytes(scales.table(), ".csv"),
+        file_name("synthetic" * scales.small.synthetic, ".csv", "zones-at-two-scales"),
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )

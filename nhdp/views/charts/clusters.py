@@ -5,6 +5,7 @@ import pandas as pd
 
 from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
+from nhdp.remembering import while_alive
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.wording import chance, sentence_case
 
@@ -14,6 +15,7 @@ _ROW_HEIGHT = 26
 _LEAST_CHANCE = 0.005
 
 
+@while_alive
 def mix_chart(analysis: Analysis) -> alt.Chart:
     """For each coarse cluster, the share of its fine units in each fine cluster."""
     mix, fine = analysis.mix, coloured_clusters(analysis, "fine")

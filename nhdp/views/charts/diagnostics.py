@@ -45,7 +45,9 @@ def trace_chart(trace: ArrayLike, sweeps: ArrayLike, height: int = 170) -> alt.C
             x=alt.X(
                 "sweep:Q", title="Sweep", scale=alt.Scale(zero=False, nice=False), axis=alt.Axis(tickCount=4)
             ),
-            y=alt.Y("value:Q", title=None, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=4)),
+            y=alt.Y(
+                "value:Q", title=None, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=4, format=".4~g")
+            ),
             color=alt.Color("chain:N", scale=alt.Scale(range=_CHAIN_COLOURS), legend=None),
         )
     )

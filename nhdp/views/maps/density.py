@@ -1,7 +1,5 @@
 """The raw densities of both levels, side by side."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from nhdp.analysis.detail import typical_cluster
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
+from nhdp.remembering import while_alive
 from nhdp.views.maps.scales import Scale, density_scale, level_colours
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
 from nhdp.wording import rounded
@@ -32,7 +31,7 @@ def density_sheet(densities: Densities, note: str = "") -> MapSheet:
     return MapSheet(densities.geography, units[0], units[1], layers, note)
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def shared_scale(densities: Densities) -> Scale:
     """The one colour scale of every density and cluster, at both levels."""
     both = np.concatenate([densities.fine["density"], densities.coarse["density"]])
@@ -52,6 +51,7 @@ def density_facts(densities: Densities, table: pd.DataFrame) -> dict[str, list[s
     return facts | {densities.quantity.capitalize(): values}
 
 
+@while_alive
 def coloured_clusters(analysis: Analysis, level: Level) -> pd.DataFrame:
     """``Analysis.clusters``, with the ``colour`` that the maps give each, and its ``range`` in words."""
     clusters = analysis.clusters(level)

@@ -5,7 +5,6 @@ import hashlib
 import json
 import re
 import zlib
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from nhdp.geo.names import Level
+from nhdp.remembering import while_alive
 from nhdp.views.maps.scales import NO_VALUE, Scale
 from nhdp.views.maps.shapes import pack_shapes
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel
@@ -32,7 +32,7 @@ def sheet_literal(sheet: MapSheet) -> str:
     return script_literal(encode_sheet(sheet))
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def sheet_packed(sheet: MapSheet) -> str:
     """A fifth of the size. Streamlit copies and parses what it sends several times over."""
     text = json.dumps(encode_sheet(sheet), separators=(",", ":"), allow_nan=False)

@@ -1,22 +1,25 @@
 """The layers of a run's maps."""
 
 from dataclasses import replace
-from functools import lru_cache
+
+import numpy as np
 
 from nhdp.analysis.draws import plausible_bounds
 from nhdp.analysis.getis_ord import VERDICTS, can_compare, getis_ord
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import MOSTLY
 from nhdp.geo.names import Level
+from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
 from nhdp.views.maps.density import LEVELS, coloured_clusters, density_facts, shared_scale
-from nhdp.views.maps.scales import NEUTRAL, class_scale, density_scale
+from nhdp.views.maps.scales import NEUTRAL, certainty_scale, class_scale, density_scale
 from nhdp.views.maps.trends import through_time_layer, trend_facts, trend_layer
 from nhdp.views.text.findings import NOT_CONVERGED, describe_threshold
 from nhdp.wording import chance, rounded, sentence_case
 
 SYNTHETIC = "Synthetic data"
 PROVISIONAL = "Provisional"
+ONE_MAP, ONE_MAP_KEY = "One map", "one-map"
 _SHRUNKEN = 1 / 3
 _VERDICT_COLOURS = ("#5aa5dc", NEUTRAL, "#f0a488", "#a8103c")
 
@@ -46,13 +49,21 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
 
 
+def one_map(sheet: MapSheet) -> MapLayer:
+    """The answer alone: the small areas' clusters, or their estimates if there is only one."""
+    panels = sheet.layer().panels
+    zones = " The leading zones are outlined and numbered." if np.any(panels[-1].zones) else ""
+    return MapLayer(ONE_MAP, panels[-1:], f"Figures are {panels[0].scale.unit}.{zones}")
+
+
 def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
     marks = {} if analysis.detail else {str(n): mean for n, mean in enumerate(analysis.fit.fine.means, 1)}
     clusters[-1] = replace(clusters[-1], zones=analysis.zone_of)
+    quantity = analysis.densities.quantity
     caption = (
-        "What was reported, and then areas of like "
-        f"{analysis.densities.quantity}{' today' * bool(analysis.trends)}."
+        f"The {quantity} maps show what was reported. The cluster maps sort the areas into a few levels of "
+        f"{quantity}{' today' * bool(analysis.trends)}."
     )
     if "coarse" in analysis.clustered_levels:
         return MapLayer("Clusters", raw + clusters, caption, marks, last_leads=True)
@@ -63,10 +74,10 @@ def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
 def _estimate_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     title, quantity = _estimate_title(analysis), analysis.densities.quantity
     caption = (
-        f"What was reported, and then each area's {quantity}{' today' * bool(analysis.trends)} with chance "
-        "taken out."
+        f"The estimates are each area's {quantity}{' today' * bool(analysis.trends)} with chance taken out, "
+        "beside what was reported."
         if analysis.family.estimates_areas
-        else f"Each area's own {quantity}, and then its cluster's level."
+        else f"Each area's own {quantity} is shown beside the level of its cluster."
     )
     return MapLayer(
         title, raw + _row(analysis, f"{title} by {{}}", "estimate"), caption, address="posterior-mean"
@@ -108,19 +119,19 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
         )
         for level in LEVELS
     ]
-    caption = f"What was reported, and then the chance that {_subject(analysis)} is above "
+    caption = f"The green maps give the chance that {_subject(analysis)} is above "
     return MapLayer("Above threshold", raw + chances, f"{caption}{describe_threshold(analysis, threshold)}.")
 
 
 def _certainty_layer(analysis: Analysis) -> MapLayer:
-    levels, sure = analysis.clustered_levels, share_scale("Chance of being in its cluster")
+    levels, sure = analysis.clustered_levels, certainty_scale("Chance of being in its cluster")
     certainty = [
         Panel(f"Certainty by {analysis.level_name(level)}", level, analysis.units(level)["certainty"], sure)
         for level in levels
     ]
     clusters = [cluster_panel(analysis, level) for level in levels]
     certainty[-1] = replace(certainty[-1], zones=analysis.zone_of)
-    caption = "The clusters, and then how sure each area is of its own. A pale one could be in another."
+    caption = "The green maps show how sure each area's cluster is. A pale area could as well be in another."
     return MapLayer("How sure", clusters + certainty, caption, address="certainty")
 
 
@@ -140,8 +151,8 @@ def _getis_ord_layer(analysis: Analysis) -> MapLayer:
     verdicts = getis_ord(analysis.densities)["verdict"].map(VERDICTS.index)
     panels = [cluster_panel(analysis, "fine"), Panel("Getis-Ord Gi*", "fine", verdicts, scale)]
     caption = (
-        "Gi* pools each area with those that touch it. So it finds broad districts, and can miss a lone "
-        "hot spot."
+        "Gi* is the hot spot test of most GIS tools. It pools each area with its neighbours, so it can "
+        "miss a lone hot spot."
     )
     return MapLayer(
         "Gi*", [replace(panel, zones=analysis.zone_of) for panel in panels], caption, address="getis-ord"
@@ -210,7 +221,7 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     return Units(analysis.level_name(level), table["id"].tolist(), facts)
 
 
-@lru_cache(maxsize=4)  # every click on the maps asks again
+@while_alive
 def plausible_layer(analysis: Analysis) -> MapLayer:
     rows = zip(*(_bounds(analysis, level) for level in analysis.clustered_levels), strict=True)
     caption = "The fewest and the most clusters among the 95% of draws nearest the model's own best."

@@ -38,7 +38,7 @@ class Scale:
     knee: float | None = None
     ticks: tuple[tuple[float, str], ...] = ()
     classes: tuple[str, ...] = ()
-    bottom: float = 0.0  # below zero only on a linear scale
+    bottom: float = 0.0  # it differs from zero only on a linear scale
     remarks: tuple[str, ...] = ()  # beside each class, such as its range
 
     def positions(self, values: ArrayLike) -> NDArray[np.float64]:
@@ -82,6 +82,11 @@ def share_scale(title: str) -> Scale:
     """A scale for shares and probabilities, from 0 to 1, labelled in per cent."""
     ticks = tuple((share, f"{share:.0%}") for share in (0, 0.25, 0.5, 0.75, 1))
     return Scale(title, _blend(_SHARE_RAMP, _STEPS), top=1, ticks=ticks)
+
+
+def certainty_scale(title: str) -> Scale:
+    """A toss-up is as pale as it gets, since the chance of the likeliest answer is seldom much lower."""
+    return replace(share_scale(title), bottom=0.5, ticks=((0.5, "≤50%"), (0.75, "75%"), (1, "100%")))
 
 
 def category_scale(title: str, names: Sequence[str]) -> Scale:

@@ -12,7 +12,7 @@ _MARGIN = 0.1  # of the map's size
 _ANCHORS_ACROSS = 30  # on a straight street as long as the map
 _MOST_LABELS = 4000
 LABEL_POINTS = 6  # the size of the letters in print
-_MOST_ZONES = 12
+MOST_ZONES = 12  # that are numbered in print
 
 
 class Label(NamedTuple):
@@ -57,10 +57,10 @@ def surroundings_of(geography: Geography, crs: object, shapes: np.ndarray, detai
 
 
 def placed_labels(
-    labels: list[Label], zones: np.ndarray, points_a_metre: float
+    labels: list[Label], zones: np.ndarray, peaks: np.ndarray, points_a_metre: float
 ) -> tuple[list[Label], list[Label]]:
-    """For print: the zones' numbers, and the names that have room. None touches another, or a zone."""
-    letter, numbered = LABEL_POINTS / points_a_metre, zones[:_MOST_ZONES]
+    """For print: the zones' numbers, and the names that have room. None touches another, or a peak."""
+    letter, numbered = LABEL_POINTS / points_a_metre, zones[:MOST_ZONES]
     taken, numbers = list(numbered), []
     names: dict[str, Label] = {}
     for number, zone in enumerate(numbered, 1):
@@ -76,6 +76,7 @@ def placed_labels(
                 numbers.append(Label(str(number), free[0].x, free[0].y, 0.0, 0.0))
                 taken.append(free[0].buffer(letter))
                 break
+    taken += list(peaks[:MOST_ZONES])
     for label in labels:
         half = 0.31 * letter * len(label.text)
         if label.text in names or 0 < label.room < 1.6 * half:

@@ -1,11 +1,11 @@
 """The maps of two runs whose small areas differ in size. The larger ones stand in as the coarse level."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 from nhdp.analysis.scales import Scales
 from nhdp.geo import LevelNames
 from nhdp.geo.geography import NO_PARENT
+from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel
 from nhdp.views.maps.run import badge, cluster_panel, run_units
 from nhdp.views.maps.scales import NEUTRAL, class_scale
@@ -14,7 +14,7 @@ from nhdp.wording import sentence_case
 _COLOURS = (NEUTRAL, "#5aa5dc", "#f0a13c", "#a8103c")
 
 
-@lru_cache(maxsize=2)
+@while_alive
 def two_scales_sheet(scales: Scales) -> MapSheet:
     small, large = scales.sides
     geography, around = small.densities.geography, large.densities.geography

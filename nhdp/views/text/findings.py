@@ -1,5 +1,6 @@
 """What a run found, in plain sentences."""
 
+from nhdp.analysis.detail import TYPICAL
 from nhdp.analysis.findings import (
     SURE,
     highest_clusters,
@@ -11,12 +12,14 @@ from nhdp.analysis.findings import (
 )
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
+from nhdp.geo.names import Level
 from nhdp.views.text.places import at_one_point, called, zone_findings
 from nhdp.views.text.trends import trend_findings
 from nhdp.wording import counted, rounded
 
 NOT_CONVERGED = "Stopped before converging"
 _FEW_INCIDENTS = 30
+_THIN = 0.5  # of the variance is chance
 
 
 def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
@@ -25,6 +28,7 @@ def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
         *answer(analysis),
         *_levels(analysis)[bool(analysis.zones.empty) :],
         _coarse_kinds(analysis),
+        _thin(analysis),
         _certainty(analysis),
     ]
     if analysis.method.bayesian:
@@ -59,6 +63,17 @@ def too_few_incidents(densities: Densities) -> str:
         f"There are few incidents here: {rounded(counts.mean())} in the average {names.fine}. Chance alone "
         f"explains about {round(share, 1):.0%} of the differences between {names.fine_plural}, and the "
         "paper's model would cluster that noise as if it were real. The count model allows for it."
+    )
+
+
+def typical_in_words(analysis: Analysis, level: Level) -> str:
+    """The middle area can be far from the average, where the quiet areas are also the large ones."""
+    units, name = analysis.units(level), analysis.level_name(level)
+    if not (units["cluster_name"] == TYPICAL).any():
+        return ""
+    return (
+        f"{TYPICAL} is the cluster of the middle {name}, which is at {rounded(units['value'].median())}. "
+        f"The average of the whole map is {rounded(analysis.average)}."
     )
 
 
@@ -155,6 +170,19 @@ def _hidden(analysis: Analysis) -> str:
         f"while its {names.coarse} is at {rounded(starkest['parent_value'])}. "
         f"{basis}{at_one_point(starkest['point_share'])}"
     ).strip()
+
+
+def _thin(analysis: Analysis) -> str:
+    """The paper's model has a doubt of its own for this."""
+    densities, names = analysis.densities, analysis.names
+    if not (analysis.family.estimates_areas and (share := noise_share(densities)) >= _THIN):
+        return ""
+    return (
+        f"The incidents are few for areas this small: {rounded(densities.fine['count'].mean())} in the "
+        f"average {names.fine}. Chance alone explains about {round(share, 1):.0%} of the differences on the "
+        "reported map, so trust the estimates over it. A longer period or larger areas would give a surer "
+        "answer."
+    )
 
 
 def _certainty(analysis: Analysis) -> str:

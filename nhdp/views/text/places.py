@@ -1,5 +1,7 @@
 """Areas and zones, by name."""
 
+import textwrap
+
 import pandas as pd
 
 from nhdp.analysis.results import Analysis
@@ -10,6 +12,7 @@ from nhdp.wording import chance, counted, listed, rounded
 ONE_ADDRESS = "Mostly one address"
 WHY_ONE_POINT = "That can be a shop or a station, or a stand-in for unknown addresses."
 _NAMED_AFTER_THE_FIRST = 2
+_LONGEST_IN_KEY = 58
 
 
 def called(unit: pd.Series, kind: str) -> str:
@@ -56,6 +59,15 @@ def zone_findings(analysis: Analysis) -> list[str]:
             f"zones together {together}."
         )
     return sentences
+
+
+def zone_key(analysis: Analysis) -> list[str]:
+    """A short line for each zone."""
+    return [
+        textwrap.shorten(name, _LONGEST_IN_KEY, placeholder="…").replace(" and…", "…")
+        + f" ({times(ratio)}×)" * pd.notna(ratio)
+        for name, ratio in analysis.zones[["name", "ratio"]].to_numpy()
+    ]
 
 
 def zone_size(analysis: Analysis, zone: pd.Series) -> str:

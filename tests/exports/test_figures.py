@@ -1,0 +1,59 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+import shapely
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+from nhdp.exports.export import Export
+from nhdp.exports.report import print_figure
+from nhdp.model.settings import Settings
+from nhdp.views.maps.figure_keys import ticks_with_room
+from nhdp.views.maps.scales import density_scale
+from nhdp.views.maps.surroundings import Label, placed_labels
+from nhdp.workspace.launching import new_record
+from tests.sample import sample_analysis
+from tests.workspace.starting import DATASET
+
+
+def figure_of(layer):
+    analysis = replace(sample_analysis(Settings(model="counts")), detail=7)
+    record = new_record(DATASET, analysis.densities, analysis.fit.settings)
+    figure = print_figure(Export(record, analysis, analysis.usual_threshold, layer=layer))
+    FigureCanvasAgg(figure).draw()
+    return figure, analysis
+
+
+@pytest.mark.parametrize(("layer", "maps"), [("", 4), ("one-map", 1)])
+def test_a_figure_names_the_zones_that_it_numbers_and_fits_a_page(layer, maps):
+    figure, analysis = figure_of(layer)
+    assert sum(" by " in axes.get_title() for axes in figure.axes) == maps
+    key = [text for text in figure.findobj(Text) if text.get_text().endswith("×)")]
+    zones = analysis.zones[["name", "ratio"]].to_numpy()
+    assert [text.get_text() for text in key] == [f"{name} ({ratio:.1f}×)" for name, ratio in zones]
+    boxes = [text.get_window_extent() for text in key]
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+    assert max(box.x1 for box in boxes) < figure.bbox.x1
+    assert figure.get_figheight() < 10.5
+
+
+def test_a_layer_without_zones_has_no_key_to_them():
+    assert not any("×" in text.get_text() for text in figure_of("interval")[0].findobj(Text))
+
+
+def test_a_name_gives_way_to_a_peak_on_a_map_that_outlines_none():
+    labels = [Label("Over", 0, 0, 0, 0), Label("Away", 500, 0, 0, 0)]
+    numbers, names = placed_labels(labels, np.array([]), np.array([shapely.box(-5, -5, 5, 5)]), 1.0)
+    assert (numbers, names) == ([], labels[1:])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_narrow_ramp_keeps_its_ends_and_no_labels_that_touch(seed):
+    rng = np.random.default_rng(seed)
+    scale = density_scale(rng.lognormal(rng.uniform(-4, 8), rng.uniform(0.3, 2), 300), "")
+    values, labels = zip(*ticks_with_room(scale, inches := 1.5), strict=True)
+    assert (values[0], values[-1]) == (0, scale.top)
+    halves = np.array([len(label) for label in labels]) * 0.03  # inches, at 6.5 points
+    assert (np.diff(scale.positions(values)) * inches > halves[1:] + halves[:-1]).all()
