@@ -46,6 +46,12 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.parts) - set(everything):
         parser.error(f"there is no part called {unknown.pop()}")
+    if (
+        options.table
+        and not (options.fine or options.run)
+        and {"browsing", "naming", "viewers"} & set(options.parts)
+    ):
+        parser.error("a table has no shapes to draw: give --fine too, or --run")
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["NHDP_HOME"] = folder

@@ -4,6 +4,8 @@ import os
 import statistics
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from playwright.sync_api import Browser, Frame, Page, sync_playwright
@@ -37,13 +39,7 @@ _VIEW = "(({ map }) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng]
 
 def run(inputs: Inputs) -> None:
     shown = import_to_view(inputs.run_file) if inputs.run_file else stored_run(inputs.densities, Settings())
-    port = free_port()
-    address, headless = f"http://127.0.0.1:{port}", os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
-    with (
-        listening([sys.executable, "-m", "nhdp", "app", "--port", port], port, env=headless),
-        sync_playwright() as playwright,
-    ):
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+    with app_in_browser() as (browser, address):
         home = browser.new_page()
         home.goto(f"{address}/Fit")
         home.get_by_text("Open maps").first.wait_for()
@@ -51,6 +47,20 @@ def run(inputs: Inputs) -> None:
         home.close()
         print(f"  {shown.record().fine_units:,} units")
         _measure(browser, f"{address}/Maps?run={shown.id}")
+
+
+@contextmanager
+def app_in_browser(**variables: str) -> Iterator[tuple[Browser, str]]:
+    """Chromium, and the address of a new app."""
+    port, environment = free_port(), os.environ | variables | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    with (
+        listening([sys.executable, "-m", "nhdp", "app", "--port", port], port, env=environment),
+        sync_playwright() as playwright,
+    ):
+        yield (
+            playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS),
+            f"http://127.0.0.1:{port}",
+        )
 
 
 def _measure(browser: Browser, link: str) -> None:

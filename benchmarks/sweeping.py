@@ -2,36 +2,24 @@
 
 import subprocess
 import sys
-import time
 
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
 from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.grid import grid_of
-from nhdp.model.samplers.running import usable_cores
 from nhdp.model.settings import Settings
 
 VARIED = {"k0": ["0.05", "0.1", "0.2"], "sigma2_scale": ["0.5", "1", "1.8125", "4"]}
-ALLOWANCE = 5.0
 
 
 def run(inputs: Inputs) -> None:
     compile_kernels()
     jobs = [Job.of_table(point.settings, inputs.table) for point in grid_of(Settings(), VARIED)]
-    began = time.process_time()
     warm = sum(timed(run_job, job)[1] for job in jobs)
-    spread = (time.process_time() - began) / usable_cores()
     table = inputs.scratch / "sweep_table.csv"
     inputs.table.to_csv(table, index=False)
     command = [sys.executable, "-m", "nhdp", "sweep", str(table), "--out", str(inputs.scratch / "sweep.csv")]
     command += [f"--vary={name}={','.join(values)}" for name, values in VARIED.items()]
     _, seconds = timed(subprocess.run, command, check=True, capture_output=True)
-    limit = spread + ALLOWANCE
-    print(
-        f"  {len(jobs)} warm fits, one after another: {warm:.1f} s; their processor time over the cores: "
-        f"{spread:.1f} s"
-    )
-    print(
-        f"  nhdp sweep, from its start to its exit: {seconds:.1f} s, {seconds / limit:.2f} of the limit "
-        f"(those fits over the cores, plus {ALLOWANCE:g} s)"
-    )
+    print(f"  {len(jobs)} warm fits, one after another: {warm:.1f} s")
+    print(f"  nhdp sweep, from its start to its exit: {seconds:.1f} s, {seconds / warm:.2f}×")

@@ -1,7 +1,9 @@
-"""Keeping what was worked out from an object, for as long as the object itself is kept."""
+"""Keeping what was worked out, for as long as it holds."""
 
+import hashlib
 from collections.abc import Callable
-from functools import lru_cache, wraps
+from functools import cache, lru_cache, wraps
+from pathlib import Path
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary, ref
 
@@ -14,10 +16,20 @@ def while_alive(function: Function) -> Function:
     known: WeakKeyDictionary[Any, Callable[..., Any]] = WeakKeyDictionary()
 
     @wraps(function)
-    def remembered(owner: Any, *others: Any) -> Any:
+    def remembered(owner: Any, *others: Any, **named: Any) -> Any:
         if owner not in known:
             reach = ref(owner)
-            known[owner] = lru_cache(_MOST_KEPT)(lambda *others: function(reach(), *others))
-        return known[owner](*others)
+            known[owner] = lru_cache(_MOST_KEPT)(lambda *others, **named: function(reach(), *others, **named))
+        return known[owner](*others, **named)
 
     return cast(Function, remembered)
+
+
+@cache
+def code_digest() -> str:
+    """Of nhdp's own source, since the version number would miss a change between two installs from git.
+
+    A program that outlives an upgrade must call this as it starts.
+    """
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

@@ -26,7 +26,7 @@ with st.spinner("Drawing the maps…"):  # it shows only if there is a wait
 with bar:
     show_actions(run, analysis, threshold)
 # Nothing above the maps may ask for more than the look, or a large run's maps would wait for it.
-show_doubts(run, analysis, look.doubts)
+show_doubts(run, look)
 spare = show_zone_links(look.zones, analysis.densities.has_counts)
 show_explorer(
     analysis, look.packed, partial(show_unit, run, analysis, threshold), bar, spare, bool(look.doubts)

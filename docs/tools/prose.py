@@ -4,7 +4,6 @@ import re
 import textwrap
 
 WIDTH = 120
-_HEADINGS = {"Args:": "Arguments:", "Attributes:": "Attributes:", "Raises:": "Raises:"}
 _ENTRY = re.compile(r"\s*(\*{0,2}\w+(?:, \w+)*): (.*)")
 
 
@@ -35,6 +34,6 @@ def docstring(text: str | None) -> list[str]:
             elif entries:
                 entries[-1][1] += f" {line}"
             else:
-                opening.append(_HEADINGS.get(line, line))
+                opening.append("Arguments:" if line == "Args:" else line)
         blocks += [paragraph(" ".join(opening)), "\n".join(bullet(*entry) for entry in entries)]
     return list(filter(None, blocks))

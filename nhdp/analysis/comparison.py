@@ -84,7 +84,10 @@ class Comparison:
         ):
             return None
         first, second = (side.densities.selection for side in self.sides)
-        if (first.where, first.per) != (second.where, second.per):  # then more than time has changed
+        counting = ("where", "per", "edge", "once", "no_piles", "without_busiest")
+        if any(
+            getattr(first, name) != getattr(second, name) for name in counting
+        ):  # more than time has changed
             return None
         return (0, 1) if periods[0] < periods[1] else (1, 0)
 

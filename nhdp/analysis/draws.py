@@ -13,11 +13,7 @@ from nhdp.model.summaries.partitions import together
 
 def plausible_bounds(analysis: Analysis, level: Level) -> list[tuple[Integers, Floats]]:
     """The coarsest and the finest clustering in the 95% credible ball: each unit's label and cluster mean."""
-    fit = analysis.fit
-    values = analysis.family.cluster_values(fit.observations, fit.estimate)
-    draws, owner = (
-        (fit.fine_draws, np.arange(len(values))) if level == "fine" else (fit.coarse_draws, fit.group)
-    )
+    fit, (draws, values, owner) = analysis.fit, analysis.drawn(level)
     ball = credible_ball(
         (fit.fine if level == "fine" else fit.coarse).labels, summary_draws(draws, len(values))
     )

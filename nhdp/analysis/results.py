@@ -106,14 +106,18 @@ class Analysis:
             own |= {level: self._readable(level, self.detail) for level in self.clustered_levels}
         return own
 
-    def _readable(self, level: Level, most: int) -> Clustering:
-        fit, estimate = self.fit, self.estimate(level)
+    def drawn(self, level: Level) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The drawn labels, the fine units' values that rank clusters, and the unit that holds each value."""
+        fit = self.fit
         values = self.family.cluster_values(fit.observations, fit.estimate)
-        draws, owner = (
-            (fit.fine_draws, np.arange(len(values))) if level == "fine" else (fit.coarse_draws, fit.group)
-        )
+        if level == "fine":
+            return fit.fine_draws, values, np.arange(len(values))
+        return fit.coarse_draws, values, fit.group
+
+    def _readable(self, level: Level, most: int) -> Clustering:
+        estimate = self.estimate(level)
         densities = self.density_draws(level) if self.method.bayesian else estimate[None]
-        labels, chances = readable_partition(estimate, densities, drawn_levels(draws, values, owner), most)
+        labels, chances = readable_partition(estimate, densities, drawn_levels(*self.drawn(level)), most)
         means = cluster_means(labels, self._values(level), np.arange(len(labels)))
         return Clustering(labels, means, chances if self.method.bayesian else chances * np.nan)
 
@@ -220,9 +224,8 @@ class Analysis:
 
     def _cluster_table(self, level: Level) -> pd.DataFrame:
         units = self.units(level)
-        if (
-            self.family.estimates_areas
-        ):  # the very counts that put areas in a cluster would overstate its share
+        # The very counts that put areas in a cluster would overstate its share.
+        if self.family.estimates_areas:
             exposure, group = self.densities.exposure, self.fit.group
             units = units.assign(
                 count=units["value"] * (exposure if level == "fine" else np.bincount(group, exposure))

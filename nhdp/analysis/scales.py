@@ -39,9 +39,9 @@ class Scales:
     def sides(self) -> tuple[Analysis, Analysis]:
         return self.small, self.large
 
-    def on_small(self, values: np.ndarray, missing: float = 0) -> np.ndarray:
+    def on_small(self, values: np.ndarray) -> np.ndarray:
         """Of the large run's fine units, for each of the small ones."""
-        return np.asarray(np.append(values, missing)[self.holder])
+        return np.asarray(np.append(values, 0)[self.holder])
 
     @cached_property
     def weights(self) -> np.ndarray:

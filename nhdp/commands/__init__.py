@@ -1,1 +1,1 @@
-"""One module for each command of the CLI."""
+"""The commands of the CLI, and the options that they share."""

@@ -51,10 +51,11 @@ class ExportOptions:
 
     def check(self) -> None:
         from nhdp.analysis.detail import checked_detail
-        from nhdp.exports.formats import check_export
+        from nhdp.exports.formats import check_export, check_layer
 
         checked_detail(self.detail)
         check_export(self.out, self.level, self.above)
+        check_layer(self.layer)
 
     def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> "Export":
         from nhdp.analysis.detail import checked_detail

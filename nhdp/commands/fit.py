@@ -102,7 +102,10 @@ def give_hints(analysis: "Analysis") -> None:
     for note in analysis.trends.calendar.notes() if analysis.trends else ():
         typer.echo(f"Note: {note}", err=True)
     if reasons := doubts(analysis):
-        flags = " or ".join(f"--set {name}={value}" for name, value in better_settings(analysis).items())
+        plain = "--set transform=none " * (analysis.fit.settings.transform != "none")
+        flags = " or ".join(
+            f"{plain}--set {name}={value}" for name, value in better_settings(analysis).items()
+        )
         typer.echo(f"Hint: {' '.join(reasons)}{f' Try {flags}.' * bool(flags)}", err=True)
 
 

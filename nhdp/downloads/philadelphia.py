@@ -22,10 +22,6 @@ class Philadelphia:
     incidents: tuple[Path, ...]
     notes: tuple[str, ...]
 
-    @property
-    def boundaries(self) -> Path:
-        return self.county.boundaries
-
     def read(self, progress: Progress = silent) -> Dataset:
         dataset = read_incidents(
             [open_table(path) for path in self.incidents],

@@ -55,9 +55,12 @@ def _shapes(body: bytes) -> gpd.GeoDataFrame:
         (archive := Path(scratch) / "shapes.zip").write_bytes(body)
         try:
             ((_, shapes),) = read_frames(archive)
-            return shapes[["FULLNAME", "MTFCC", "geometry"]]
+            shapes = shapes[["FULLNAME", "MTFCC", "geometry"]]
         except (InputError, ValueError, KeyError) as error:
             raise SetbackError("sent something other than a whole shapefile") from error
+    if shapes.empty:
+        raise DownloadError("The Census Bureau's file of them is empty.")
+    return shapes
 
 
 def _population(county: str, body: bytes) -> pd.DataFrame:

@@ -10,10 +10,11 @@ import pandas as pd
 from nhdp import __version__
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.tables import result_tables
+from nhdp.errors import InputError
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.names import Level
 from nhdp.views.maps import MapLayer, MapSheet
-from nhdp.views.maps.run import ONE_MAP_KEY, one_map, run_sheet
+from nhdp.views.maps.run import one_map, run_sheet
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.settings import setting_title
 from nhdp.workspace.datasets import labelled
@@ -50,15 +51,20 @@ class Export:
     def tables(self) -> dict[Level, pd.DataFrame]:
         return result_tables(self.analysis, self.threshold, self.given)
 
+    @cached_property
+    def sheet(self) -> MapSheet:
+        return run_sheet(self.analysis, self.threshold)
+
     def sheet_and_layer(self) -> tuple[MapSheet, MapLayer]:
         """The run's sheet, or that of its trends if only that has the layer."""
-        sheet = run_sheet(self.analysis, self.threshold)
-        if self.layer == ONE_MAP_KEY:
-            sheet = replace(sheet, layers=[one_map(sheet), *sheet.layers])
-        if self.analysis.trends and self.layer not in ("", *(layer.key for layer in sheet.layers)):
-            of_trends = trend_sheet(self.analysis.trends, sheet.note)
-            sheet = of_trends if self.layer in (layer.key for layer in of_trends.layers) else sheet
-        return sheet, sheet.layer(self.layer)
+        if not self.layer:
+            return self.sheet, self.sheet.layer()
+        sheets = [self.sheet, replace(self.sheet, layers=[one_map(self.sheet), *self.sheet.layers])]
+        sheets += [trend_sheet(self.analysis.trends, self.sheet.note)] if self.analysis.trends else []
+        holders = {layer.key: sheet for sheet in sheets[::-1] for layer in sheet.layers}
+        if self.layer not in holders:
+            raise InputError(f"This run has no layer {self.layer}. Choose from {', '.join(sorted(holders))}.")
+        return holders[self.layer], holders[self.layer].layer(self.layer)
 
     def rows(self) -> list[tuple[str, int, str]]:
         """What became of the files' rows. Empty if that isn't known."""

@@ -3,27 +3,28 @@
 The file is only a cache. If it is missing, damaged or out of date, it is made again.
 """
 
-import hashlib
+import logging
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 from pydantic import Field
 
-import nhdp
 from nhdp.analysis.detail import USUAL_DETAIL
+from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
-from nhdp.geo import Densities
+from nhdp.geo.places.gazetteer import Places
 from nhdp.model.result import Fit
+from nhdp.remembering import code_digest
 from nhdp.views.maps.encoding import sheet_packed
 from nhdp.views.maps.run import run_sheet
 from nhdp.views.maps.shapes import pack_shapes
+from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.findings import doubts
 from nhdp.workspace import storage
-from nhdp.workspace.places import places_version
 from nhdp.workspace.run_file import import_run
 from nhdp.workspace.runs import Run
 from nhdp.workspace.users import LOCAL_USER, User
@@ -42,8 +43,10 @@ class Look(storage.Record):
     basis: str = ""  # all that it was made from and that can change
     packed: str = Field(pattern="^[A-Za-z0-9+/=]+$")  # the sheet, which goes into a script
     layers: dict[str, str]  # each one's name, by its key
+    trend_layers: dict[str, str]
     zones: list[ZoneLink]
     doubts: list[str]
+    remedies: dict[str, str]  # settings, any one of which answers the doubts
 
 
 def opening_threshold(analysis: Analysis) -> float:
@@ -59,7 +62,7 @@ def look_at(run: Run, analysis: Analysis, threshold: float) -> Look:
         "kept",
     ):
         return _made(analysis, threshold)
-    basis = f"{_code_digest()} {places_version(run.folder)}"
+    basis = f"{code_digest()} {_places_digest(analysis.densities.geography.places)}"
     with suppress(InputError):
         if (stored := storage.read_record(run.folder / _FILE, Look)).basis == basis:
             return stored
@@ -69,17 +72,20 @@ def look_at(run: Run, analysis: Analysis, threshold: float) -> Look:
     return look
 
 
-def prepare(run: Run, densities: Densities, fit: Fit) -> None:
+def prepare(run: Run, fit: Fit) -> None:
     """Store the look before anyone asks for it."""
-    analysis = Analysis(densities, fit, run.record().synthetic, detail=USUAL_DETAIL)
-    look_at(run, analysis, opening_threshold(analysis))
+    try:
+        analysis = Analysis(run.densities(), fit, run.record().synthetic, detail=USUAL_DETAIL)
+        look_at(run, analysis, opening_threshold(analysis))
+    except Exception:  # the run is worth keeping, and its page will try again
+        logging.getLogger("nhdp").exception("The maps of run %s could not be drawn", run.id)
 
 
 def import_to_view(path: Path, user: User = LOCAL_USER) -> Run:
     """Import a run file, with its maps ready if they are slow to draw."""
     run = import_run(path, user)
     if run.record().is_slow_to_draw and run.result_folder.exists():
-        prepare(run, run.densities(), run.fit())
+        prepare(run, run.fit())
     return run
 
 
@@ -88,17 +94,18 @@ def _made(analysis: Analysis, threshold: float) -> Look:
         beside.submit(getattr, analysis.densities, "neighbours")
         beside.submit(pack_shapes, analysis.densities.geography)
         sheet = run_sheet(analysis, threshold)
+    of_trends = trend_sheet(analysis.trends, "").layers if analysis.trends else ()
     leading = analysis.zones[list(ZoneLink._fields)].head(_ZONES_LINKED)
     return Look(
         packed=sheet_packed(sheet),
         layers={layer.key: layer.name for layer in sheet.layers},
+        trend_layers={layer.key: layer.name for layer in of_trends},
         zones=[ZoneLink(*row) for row in leading.to_numpy().tolist()],
         doubts=doubts(analysis),
+        remedies=better_settings(analysis),
     )
 
 
-@cache
-def _code_digest() -> str:
-    """The version number would miss a change between two installs from git."""
-    sources = sorted(Path(nhdp.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+def _places_digest(places: Places) -> str:
+    tables = (places.words[["kind", "text", "weight"]], places.features.to_wkb())
+    return " ".join(str(pd.util.hash_pandas_object(table).sum()) for table in tables)

@@ -19,6 +19,18 @@ from nhdp.workspace import run_file
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 NEED_SHAPES = (*writing.MAP_SUFFIXES, *FIGURE_SUFFIXES, ".html", run_file.SUFFIX)
 SUFFIXES = (*writing.TABLE_SUFFIXES, *NEED_SHAPES, ".nc")
+LAYERS = (
+    *(
+        "clusters",
+        "one-map",
+        "posterior-mean",
+        "interval",
+        "above-threshold",
+        "certainty",
+        "hidden-hot-spots",
+    ),
+    *("plausible-range", "getis-ord", "trends", "how-sure", "chance-of-rising", "through-time", "forecast"),
+)
 _LONGEST_STEM = 60
 
 
@@ -32,13 +44,19 @@ def check_export(path: Path | None, level: str = "fine", above: float | None = N
         raise InputError(f"The threshold is {above}. Give a density.", about=("above",))
 
 
+def check_layer(layer: str) -> None:
+    """Refuse what no run has, before any long work."""
+    if layer not in ("", *LAYERS):
+        raise InputError(f"There is no layer {layer}. Choose from {', '.join(LAYERS)}.", about=("layer",))
+
+
 def write_export(export: Export, path: Path) -> None:
     writing.write_file(export_bytes(export, path.suffix.lower()), path)
 
 
 def export_bytes(export: Export, suffix: str) -> bytes:
-    # Each of these three takes a while to import.
     analysis = export.analysis
+    # Each of these three takes a while to import.
     if suffix == ".html":
         from nhdp.exports.report import report_html
 

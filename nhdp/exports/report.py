@@ -21,7 +21,8 @@ from nhdp.views.maps import MapLayer, MapSheet
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.maps.figure import figure_bytes, sheet_figure
 from nhdp.views.maps.page import POLICY, inline_script, inline_styles
-from nhdp.views.maps.run import badge, one_map, run_sheet
+from nhdp.views.maps.run import badge, one_map
+from nhdp.views.maps.surroundings import MOST_ZONES
 from nhdp.views.maps.trends import TREND_COLOURS, trend_sheet
 from nhdp.views.text.findings import answer, doubts, findings, typical_in_words
 from nhdp.views.text.places import (
@@ -43,7 +44,7 @@ from nhdp.views.text.trends import (
 )
 from nhdp.wording import chance, rounded, sentence_case
 
-_MOST_ROWS, _MOST_ZONES, _FIRST_ZONES = 25, 12, 5
+_MOST_ROWS, _FIRST_ZONES = 25, 5
 _REPORT_DPI = 150
 
 
@@ -70,7 +71,7 @@ def report_html(export: Export) -> str:
         caveat=CAVEAT,
         typical=typical_in_words(analysis, "fine"),
         answer=answer(analysis),
-        zones=[_zone(analysis, zone) for _, zone in analysis.zones[:_MOST_ZONES].iterrows()],
+        zones=[_zone(analysis, zone) for _, zone in analysis.zones[:MOST_ZONES].iterrows()],
         first_zones=_FIRST_ZONES,
         notes=[*analysis.densities.notes, *changes.get("notes", ())],
         findings=[
@@ -87,7 +88,7 @@ def report_html(export: Export) -> str:
         hidden=hidden[:_MOST_ROWS].to_dict("records"),
         estimates_areas=analysis.family.estimates_areas,
         hidden_count=len(hidden),
-        figure=_picture(sheet, one_map(run_sheet(analysis, export.threshold))),
+        figure=_picture(sheet, one_map(export.sheet)),
         layers_figure=_picture(sheet, layer),
         policy=Markup(POLICY),
         styles=Markup(inline_styles()),

@@ -145,16 +145,15 @@ class Dataset:
             counts = tally(rows, self.shares_within(selection.edge), region, period, step, sieve)
         if Period(selection.start or period.start, selection.end or period.end) != period:
             notes.append(
-                f"The rows are dated by {rows.resolution}, so the period is widened to "
+                f"The rows are dated by {rows.dated_by}, so the period is widened to "
                 f"{describe_dates(*period)}."
             )
         if not rows.stated_period:
             notes += strays.stray_notes(rows, self.period, period) + gaps.gap_notes(rows, period, step)
         geography, skipped = self.geography.cut(region), gaps.skipped_cells(rows, region, period, step)
         silent = gaps.silent_cells(counts.by_step, geography) & ~skipped
-        if silent.any() and (
-            where or len(sieve.piles)
-        ):  # an offence can cease somewhere, but not every kind at once
+        # An offence can cease somewhere, but not every kind at once.
+        if silent.any() and (where or len(sieve.piles)):
             every_row = Sieve({}, False, self.piles[:0])
             silent &= (
                 tally(rows, self.shares_within(selection.edge), region, period, step, every_row).by_step == 0
@@ -276,7 +275,7 @@ class Dataset:
                 f"The rows run from {covered.start} to {covered.end}, and the chosen period is "
                 f"{describe_dates(selection.start, selection.end)}. Choose dates within the rows'."
             )
-        return Period(start, end).widened(self.rows.resolution)
+        return self.rows.widened(Period(start, end))
 
     def _positions(self, where: dict[str, tuple[str, ...]]) -> tuple[dict[str, list[int]], list[str]]:
         """Each filter as positions among its column's labels, and notes on values that no row has."""

@@ -41,13 +41,16 @@ def recorded_shares(rows: Rows, period: Period, step: Resolution) -> NDArray[np.
 
 def gap_notes(rows: Rows, period: Period, step: Resolution) -> list[str]:
     advice = "which lowers every density. If a file is missing, add it; otherwise narrow the dates."
-    empty = period.first_days(step)[np.diff(np.searchsorted(rows.day, _limits(period, step))) == 0]
+    due = slice(None, None, rows.months_a_row)
+    empty = period.first_days(step)[due][np.diff(np.searchsorted(rows.day, _limits(period, step)))[due] == 0]
     if len(empty):
-        names = listed(_step_names(empty, step), 3)
+        names, each = listed(_step_names(empty, step), 3), rows.dated_by if rows.months_a_row > 1 else step
         return [
-            f"The files have no rows at all for {counted(len(empty), step)} of this period ({names}), "
+            f"The files have no rows at all for {counted(len(empty), each)} of this period ({names}), "
             f"{advice}"
         ]
+    if rows.months_a_row > 1:
+        return []
     if len(thin := period.first_days(step)[_is_thin(rows, period, step)]):
         return [
             f"The files have almost no rows for {counted(len(thin), step)} of this period "

@@ -29,6 +29,8 @@ class Geography:
 
     ``notes`` are sentences on what was odd about the boundary files. ``measures`` is empty, or has a row
     for each fine unit: the numeric columns of the layer and of a joined table, NaN where there is no value.
+    ``places`` holds names, streets and water. ``unmatched`` is (file, id, fault) for each id that a table and
+    the map don't share.
     """
 
     fine: gpd.GeoDataFrame

@@ -76,6 +76,8 @@ def regrouped(geography: Geography, pair: Pair) -> tuple[Geography, np.ndarray]:
             fine.astype({"parent": "str"}),
             _joined(geography, parents),
             LevelNames(fine=pair[0], coarse=pair[1]),
+            notes=geography.notes,
+            unmatched=geography.unmatched,
             measures=measures,
             places=_places(geography, new_ids.set_axis(old["id"]), is_kept),
         ),

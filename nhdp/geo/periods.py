@@ -37,6 +37,14 @@ class Period(NamedTuple):
             return Period(self.start.replace(day=1), self.end.replace(day=last_day))
         return self
 
+    def in_steps_of(self, months: int, origin: date) -> "Period":
+        """Widened to whole stretches of so many months, of which one begins in the month of ``origin``."""
+        first, last, zero = np.array([*self, origin], dtype="datetime64[M]")
+        first, last = (zero + (each - zero).astype(int) // months * months for each in (first, last))
+        return Period(
+            first.astype("datetime64[D]").item(), ((last + months).astype("datetime64[D]") - 1).item()
+        )
+
     def year_lengths(self) -> dict[int, float]:
         """How much of each calendar year is covered. A whole year is exactly 1, leap year or not."""
         lengths = {}
@@ -74,3 +82,28 @@ def earlier_and_later(chosen: Period, covered: Period) -> tuple[Period, Period]:
 
 def _years_on(day: date, years: int) -> date:
     return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
+
+
+def months_apart(days: NDArray[np.int32]) -> int:
+    """3, 6 or 12 if these dates come only so many months apart, as in a table by quarter. Otherwise 1."""
+    months = np.unique(_months(days).astype(int))
+    spacing = int(np.gcd.reduce(np.diff(months))) if len(months) > 2 else 1
+    return spacing if spacing in (3, 6, 12) else 1
+
+
+def as_whole_months(days: NDArray[np.int32]) -> tuple[NDArray[np.int32], Resolution]:
+    """Of a table with one date for each month, quarter or year: the day on which each of those begins.
+
+    Spreadsheets save 2024-03 as 1 March, and other tables give a period's last day. Daily dates stay.
+    """
+    months, distinct = _months(days), len(np.unique(days))
+    are_firsts, are_lasts = (_months(days - 1) != months).all(), (_months(days + 1) != months).all()
+    if distinct > len(np.unique(months)) or not (are_firsts or are_lasts or distinct > 2):
+        return days, "day"
+    are_years = distinct > 1 and (months.astype(int) % 12 == (11 if are_lasts else 0)).all()
+    firsts = months - ((12 if are_years else months_apart(days)) - 1) * are_lasts
+    return firsts.astype("datetime64[D]").astype(np.int32), "year" if are_years else "month"
+
+
+def _months(days: NDArray[np.int32]) -> NDArray[np.datetime64]:
+    return days.astype("datetime64[D]").astype("datetime64[M]")

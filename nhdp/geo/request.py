@@ -132,7 +132,7 @@ class Request:
             )
         if self.column:
             self._refuse(
-                _OF_ROWS,
+                (*_OF_ROWS, "without_busiest"),
                 "A column is clustered as it stands. Leave out the incidents, their filters and divisor.",
             )
         else:
@@ -276,9 +276,7 @@ def read_request(
     elif request.counts is not None:
         dataset = _from_counts(request, table_of(request.counts, "counts"), geography, tell)
     else:
-        dataset = read_incidents(
-            tables, geography, each, None if request.group else list(selection.where), progress
-        )
+        dataset = read_incidents(tables, geography, each, list(selection.where), progress)
     if request.group:
         group = find_group(request.group, dataset.offence_column, dataset.choices, saved)
         if find_column(group.column, selection.where):

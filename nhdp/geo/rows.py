@@ -1,13 +1,14 @@
 """The rows of the files, kept as small codes so that a selection is a mask and a count."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nhdp.geo.periods import Period, Resolution, day_of_number
+from nhdp.geo.periods import Period, Resolution, day_of_number, months_apart
 
 # The first place codes stand for rows that have no place.
 NO_LOCATION, OTHER_UNITS, UNKNOWN_ID = range(3)
@@ -59,13 +60,27 @@ class Rows:
         if self.stated_period:
             return self.stated_period
         first, last = self.day[self.undated], self.day[-1]
-        return Period(day_of_number(first), day_of_number(last)).widened(self.resolution)
+        return self.widened(Period(day_of_number(first), day_of_number(last)))
+
+    @cached_property
+    def months_a_row(self) -> int:
+        """How many months a row stands for, if the rows are dated by month."""
+        return months_apart(np.unique(self.day[self.undated :])) if self.resolution == "month" else 1
+
+    @property
+    def dated_by(self) -> str:
+        return {3: "quarter", 6: "half year", 12: "year"}.get(self.months_a_row, self.resolution)
+
+    def widened(self, period: Period) -> Period:
+        """So that it cuts through no row's month, quarter or year."""
+        if self.months_a_row == 1:
+            return period.widened(self.resolution)
+        return period.in_steps_of(self.months_a_row, day_of_number(self.day[-1]))
 
     def sorted_by_day(self) -> "Rows":
         rank, days = pd.factorize(self.day, sort=True)
-        order = np.argsort(
-            rank.astype(np.min_scalar_type(len(days))), kind="stable"
-        )  # a radix sort, at 16 bits
+        # At 16 bits this is a radix sort.
+        order = np.argsort(rank.astype(np.min_scalar_type(len(days))), kind="stable")
         del rank
         return replace(
             self,

@@ -20,6 +20,8 @@ def recorded_period(rows: Rows) -> Period | None:
     """``main_period``, less any end in which rows are far rarer than in the middle."""
     if rows.stated_period or rows.undated == len(rows.day):
         return None
+    if rows.months_a_row > 1:
+        return rows.period
     main = main_period(rows)
     days = rows.day[slice(*positions(rows.day, main))]
     unit = f"datetime64[{rows.resolution[0].upper()}]"

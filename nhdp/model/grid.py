@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from nhdp.errors import InputError
 from nhdp.model.observations import Observations
 from nhdp.model.prior import preset
@@ -67,8 +69,8 @@ def _applied(base: Settings, values: dict[str, str], observe: Observe | None) ->
         raise InputError(f"spread sets {family.spread_knob}. Give only one of the two.")
     present, sign = family.spread(observations, settings.prior)
     if not (found := re.fullmatch(rf"±? *(\d+\.?\d*|\.\d+) *{sign}", values[SPREAD].strip())):
+        example = np.format_float_positional(present, 3, fractional=False, trim="-")
         raise InputError(
-            f"The spread is {values[SPREAD]!r}. For {family.title.lower()}, give one such as "
-            f"{present:.3g}{sign}."
+            f"The spread is {values[SPREAD]!r}. For {family.title.lower()}, give one such as {example}{sign}."
         )
     return replace(settings, prior=family.with_spread(observations, settings.prior, float(found[1])))

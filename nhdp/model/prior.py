@@ -16,6 +16,9 @@ def _store_number(holder: object, name: str, least: float = SMALLEST, most: floa
     object.__setattr__(holder, name, float(value))
 
 
+SPREAD_RANGE, PULL_RANGE = (0.01, 10.0), (0.001, 1000.0)
+
+
 @dataclass(frozen=True)
 class TruncatedNormal:
     """Normal(mean, sd²) cut at zero: the prior of a concentration that is learned from the data."""
@@ -41,7 +44,7 @@ class Prior:
     k0: a fine cluster's mean θ has the prior Normal(0, σ²/k0).
     sigma2_shape, sigma2_scale: the inverse-gamma prior of σ², the variance within a fine cluster.
 
-    The count model reads these two in place of the last three:
+    The count and history models read these two in place of the last three:
     count_spread: how far true densities vary within a fine cluster, as a share of its level (a coefficient
         of variation), for units of the median exposure. Near 0 the model is Poisson–Gamma.
     count_pull: how firmly the clusters' levels are held near the overall density.
@@ -63,8 +66,8 @@ class Prior:
         _store_number(self, "k0")
         _store_number(self, "sigma2_shape")
         _store_number(self, "sigma2_scale", 1e-100, 1e100)  # it carries the units of y
-        _store_number(self, "count_spread", 0.01, 10)
-        _store_number(self, "count_pull", 0.001, 1000)
+        _store_number(self, "count_spread", *SPREAD_RANGE)
+        _store_number(self, "count_pull", *PULL_RANGE)
 
 
 PRESETS = {

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -49,7 +50,10 @@ class Fit:
 
     @property
     def sigma2(self) -> Floats:
-        """(chain, draw), on the scale that the model saw. For counts it is the squared ``count_spread``."""
+        """(chain, draw), on the scale that the model saw. For counts it is the squared ``count_spread``.
+
+        For a history it is 1.
+        """
         return self.traces["sigma2"]
 
     @property
@@ -101,8 +105,17 @@ class Fit:
                 stacklevel=2,
             )
         rng = self._random(1)
-        bases = np.broadcast_to(np.asarray(1.0 if exposure is None else exposure, float), self.estimate.shape)
+        bases = self._exposures(1.0 if exposure is None else exposure)
         return np.array([self.posterior.draw_observed(*draw, bases, rng) for draw in self._spaced_draws()])
+
+    def _exposures(self, exposure: ArrayLike) -> Floats:
+        with suppress(ValueError, TypeError):
+            each = np.broadcast_to(np.asarray(exposure, float), self.estimate.shape)
+            if (np.isfinite(each) & (each > 0)).all():
+                return each
+        raise InputError(
+            f"exposure must be above zero, as one number or one for each of {len(self.estimate):,} units."
+        )
 
     def _spaced_draws(self) -> Iterator[tuple[Integers, float]]:
         if not self.settings.traits.bayesian:

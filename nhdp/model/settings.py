@@ -26,7 +26,7 @@ _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, 
 
 @dataclass(frozen=True)
 class Settings:
-    """The keyword arguments of ``nhdp.fit``."""
+    """Everything that decides a fit, besides its data."""
 
     prior: Prior = field(default_factory=Prior)
     standardize: bool = True
@@ -81,10 +81,6 @@ class Settings:
     @property
     def family(self) -> Family:
         return FAMILIES[self.model]
-
-    @property
-    def of_counts(self) -> bool:
-        return self.family.needs_counts
 
     def watches(self, trace: str) -> bool:
         """Whether the fit has this trace, and it can move."""

@@ -7,6 +7,7 @@ from functools import cache
 
 import streamlit as st
 
+from nhdp.remembering import code_digest
 from nhdp.ui.visitor import refuse, show_account, visitor
 from nhdp.workspace.queue import ensure_worker
 
@@ -67,6 +68,7 @@ def start_page(title: str) -> None:
     st.set_page_config(page_title=f"{title} · nhdp", page_icon="🗺️", layout="wide")
     st.html(_STYLE)
     _freeze_libraries()
+    code_digest()
     user = visitor()
     allowed = tuple(PAGES) if user.is_analyst else VIEWERS_PAGES
     if title == "Home" and not user.is_analyst:

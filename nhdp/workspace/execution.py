@@ -9,7 +9,6 @@ import numpy as np
 
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
-from nhdp.geo import Densities
 from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.result import Fit
 from nhdp.model.samplers.running import PREPARING, Progress
@@ -46,12 +45,9 @@ class _Reporter:
         if self.run.has_ended():
             raise _Stopped
         if not progress.traces:
+            self.share_done = progress.share_done if progress.stage == PREPARING else 0.5
             self.run.report(
-                RunProgress(
-                    stage=progress.stage,
-                    share_done=progress.share_done or 0.5 * (progress.stage != PREPARING),
-                    attempt=self.attempt,
-                )
+                RunProgress(stage=progress.stage, share_done=self.share_done, attempt=self.attempt)
             )
             return
         now, summarizing = time.monotonic(), progress.stage == "summarizing"
@@ -79,9 +75,7 @@ class _Reporter:
         )
 
 
-def execute(
-    run: Run, scheduler: str | None = None, draw: Callable[[Run, Densities, Fit], None] | None = None
-) -> None:
+def execute(run: Run, scheduler: str | None = None, draw: Callable[[Run, Fit], None] | None = None) -> None:
     """Fit a run, and leave it with a result or with the reason why it has none.
 
     ``draw`` gets a large run's maps ready, so that they show as soon as it is done.
@@ -96,7 +90,7 @@ def execute(
         with storage.writable():
             run.report(RunProgress(attempt=attempt))
             disk.check_quota()
-            job = job_of(densities := run.densities(), record.settings)
+            job = job_of(run.densities(), record.settings)
             if not scheduler:
                 compile_kernels(record.settings.method, record.settings.sampler)
             reporter = _Reporter(run, record, attempt)
@@ -104,10 +98,7 @@ def execute(
             seconds = time.monotonic() - reporter.began
             if draw and record.is_slow_to_draw and not run.has_ended():
                 run.report(RunProgress(stage=DRAWING, share_done=0.99, attempt=attempt))
-                try:
-                    draw(run, densities, fit)
-                except Exception:  # the fit is worth keeping, and the page will try again
-                    _log.exception("The maps of run %s could not be drawn", run.id)
+                draw(run, fit)
             if not run.has_ended():
                 run.finish(fit, seconds)
     except _Stopped:

@@ -9,6 +9,7 @@ from nhdp import __version__
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
 from nhdp.geo import Densities, Selection
+from nhdp.geo.levels import regrouped
 from nhdp.geo.places.gazetteer import Places
 from nhdp.model.settings import Settings
 from nhdp.wording import sentence_case
@@ -19,6 +20,7 @@ from nhdp.workspace.datasets import (
     DatasetRecord,
     dataset_folder,
     density_files,
+    read_geography,
     write_densities,
 )
 from nhdp.workspace.places import write_places
@@ -118,8 +120,11 @@ def give_places(dataset_id: str, places: Places, user: User = LOCAL_USER) -> Non
         if (record := run.readable_record()) and record.dataset_id == dataset_id and run.belongs_to(user)
     ]
     with storage.writable():
-        for folder in (dataset_folder(dataset_id), *(run.folder for run in runs)):
-            write_places(folder, places)
+        write_places(folder := dataset_folder(dataset_id), places)
+        named = read_geography(folder)
+        for run in runs:
+            levels = run.record().selection.levels
+            write_places(run.folder, regrouped(named, levels)[0].places if levels else places)
     journal.note("names added", dataset=dataset_id, user=user.name)
 
 

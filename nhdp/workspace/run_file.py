@@ -40,8 +40,8 @@ from nhdp.workspace.users import LOCAL_USER, User
 SUFFIX = ".nhdp"
 IMPORTED = "imported-"  # how the dataset id of an imported run begins
 _RESULT = ("result/fit.json", "result/fit.npz")
-# What a file may unpack to. No real run comes near that growth.
 _WORDS_A_UNIT = 20
+# What a file may unpack to. No real run comes near that growth.
 _MOST_GROWTH, _LEAST_ROOM, _MOST_ROOM = 300, 2 * 10**8, 4 * 10**9
 
 

@@ -16,9 +16,9 @@ import filelock
 import psutil
 
 from nhdp.folders import workspace_folder
-from nhdp.geo import Densities
 from nhdp.model.fitting import compile_kernels
 from nhdp.model.result import Fit
+from nhdp.remembering import code_digest
 from nhdp.workspace import disk, hosting, queue
 from nhdp.workspace.execution import execute
 from nhdp.workspace.queue import Ticket
@@ -67,10 +67,10 @@ def work(is_orphaned: Callable[[], bool]) -> None:
         freed.clear()
 
 
-def _draw(run: Run, densities: Densities, fit: Fit) -> None:
+def _draw(run: Run, fit: Fit) -> None:
     from nhdp.exports.first_look import prepare  # slow to import, and most runs don't need it
 
-    prepare(run, densities, fit)
+    prepare(run, fit)
 
 
 def watch(pid: int) -> Callable[[], bool]:
@@ -93,6 +93,7 @@ def watch(pid: int) -> Callable[[], bool]:
 
 def main(home: str, starter: str = "") -> None:
     os.environ["NHDP_HOME"] = home
+    code_digest()
     logging.basicConfig(format="%(asctime)s %(message)s")
     # Pages come first: for the processor, and when Linux must kill something for lack of memory.
     if hasattr(os, "nice"):

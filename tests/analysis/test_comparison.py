@@ -64,3 +64,5 @@ def test_a_dense_district_is_not_faded_beside_its_own_city_and_other_offences_ar
     assert set(Comparison(city, district).hot_spots(2)["fate"]) == {""}
     arson = replace(district.densities, selection=Selection(where={"offence": ["Arson"]}))
     assert Comparison(city, replace(district, densities=arson)).in_time is None
+    unpiled = replace(district.densities, selection=Selection(no_piles=True))
+    assert Comparison(city, replace(district, densities=unpiled)).in_time is None

@@ -90,7 +90,7 @@ def test_the_figure_has_a_title_a_legend_and_a_scale_bar(export):
     assert not any(node.tag.endswith(("script", "img")) for node in drawing.iter())
     assert export("out.png", "--layer", "hidden-hot-spots").read_bytes().startswith(b"\x89PNG")
     assert export("out.pdf", "--layer", "certainty").read_bytes().startswith(b"%PDF")
-    with pytest.raises(nhdp.InputError, match="Choose from clusters, posterior-mean"):
+    with pytest.raises(nhdp.InputError, match="Choose from clusters, one-map"):
         export("out.png", "--layer", "none")
 
 

@@ -7,12 +7,17 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+from nhdp.errors import InputError
 from nhdp.exports.export import Export
+from nhdp.exports.formats import LAYERS, check_layer
 from nhdp.exports.report import print_figure
 from nhdp.model.settings import Settings
 from nhdp.views.maps.figure_keys import ticks_with_room
+from nhdp.views.maps.run import one_map, run_sheet
 from nhdp.views.maps.scales import density_scale
 from nhdp.views.maps.surroundings import Label, placed_labels
+from nhdp.views.maps.trends import trend_sheet
+from nhdp.views.text.places import zone_level
 from nhdp.workspace.launching import new_record
 from tests.sample import sample_analysis
 from tests.workspace.starting import DATASET
@@ -57,3 +62,20 @@ def test_a_narrow_ramp_keeps_its_ends_and_no_labels_that_touch(seed):
     assert (values[0], values[-1]) == (0, scale.top)
     halves = np.array([len(label) for label in labels]) * 0.03  # inches, at 6.5 points
     assert (np.diff(scale.positions(values)) * inches > halves[1:] + halves[:-1]).all()
+
+
+def test_every_layer_has_a_name_of_its_own_and_passes_the_early_check():
+    analysis = sample_analysis(Settings(model="history", draws=50))
+    sheet = run_sheet(analysis)
+    layers = [*sheet.layers, one_map(sheet), *trend_sheet(analysis.trends, "").layers]
+    names = {layer.key: layer.name for layer in layers}
+    assert (sorted(names), len(set(names.values()))) == (sorted(LAYERS), len(LAYERS))
+    with pytest.raises(InputError, match=r"no layer one_map\. Choose from clusters, one-map"):
+        check_layer("one_map")
+
+
+def test_a_zones_peak_is_not_its_own_corner_over_again():
+    analysis = sample_analysis(Settings(model="counts"))
+    zone = analysis.zones.iloc[0].to_dict() | {"name": "Elm St & 2nd Ave, Old Town"}
+    assert "peak" not in zone_level(analysis, zone | {"peak": "2nd Ave & Elm St, Docks"})
+    assert zone_level(analysis, zone | {"peak": "Elm St & 3rd Ave"}).endswith("peak is at Elm St & 3rd Ave.")

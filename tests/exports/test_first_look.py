@@ -46,17 +46,18 @@ def test_what_the_worker_stores_is_what_the_page_would_make_and_needs_no_analysi
     assert [zone.name for zone in stored.zones] == analysis.zones["name"][:3].tolist()
 
 
-def test_the_worker_keeps_no_fit_in_memory_and_loses_none_to_a_failed_drawing(all_are_large):
+def test_the_worker_keeps_no_fit_in_memory_and_loses_none_to_a_failed_drawing(all_are_large, monkeypatch):
     fits = []
 
-    def draw(run, densities, fit):
+    def draw(run, fit):
         fits.append(weakref.ref(fit))
-        prepare(run, densities, fit)
+        prepare(run, fit)
 
     execute(start(COUNTS), draw=draw)
     gc.collect()
     assert [fit() for fit in fits] == [None]
-    execute(run := start(COUNTS), draw=lambda *_: 1 / 0)
+    monkeypatch.setattr(first_look, "run_sheet", lambda *_: 1 / 0)
+    execute(run := start(COUNTS), draw=prepare)
     assert run.status().state == "done"
 
 
@@ -69,14 +70,15 @@ def test_only_the_opening_view_is_stored():
 
 
 def test_new_names_or_new_code_make_it_again(monkeypatch):
-    before = look(run := finished(COUNTS))
+    before = look(run := finished(COUNTS), unnamed := opened(run))
     geography = run.densities().geography
     names = pd.DataFrame({"id": geography.fine["id"], "text": "Renamed"})
     write_places(run.folder, geography.places.with_words("fine", names))
+    look(run, unnamed)  # as a page that was opened earlier would
     assert (look(run).zones[0].name, before.zones[0].name == "Renamed") == ("Renamed", False)
     storage.write_record(run.folder / FILE, look(run).model_copy(update={"doubts": ["Old"]}))
     assert look(run).doubts == ["Old"]
-    monkeypatch.setattr(first_look, "_code_digest", lambda: "another")
+    monkeypatch.setattr(first_look, "code_digest", lambda: "another")
     assert look(run).doubts == []
 
 

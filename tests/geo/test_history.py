@@ -1,5 +1,7 @@
 """Counting by year, quarter and month, where the records are whole and where they are not."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import nhdp
 from nhdp import geo
 from nhdp.geo.history import calendar_of, calendars
+from nhdp.geo.periods import Period
 from tests.geo import town
 
 
@@ -141,3 +144,24 @@ def test_a_table_by_quarter_is_not_cut_into_months(table):
 def test_too_few_periods_or_incidents_get_a_plain_message(densities, options, every, message):
     with pytest.raises(nhdp.InputError, match=message):
         calendar_of(densities(incidents(**options)), every)
+
+
+@pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "QE", "YS", "YE", "6MS"])
+def test_a_table_dated_by_the_first_or_last_day_covers_its_whole_periods(table, frequency):
+    days = pd.date_range("2020-01-01", "2022-12-31", freq=frequency).strftime("%Y-%m-%d")
+    densities = table([(id, day, 10) for id in town.IDS for day in days], "date")
+    assert (str(densities.start), str(densities.end), densities.years) == ("2020-01-01", "2022-12-31", 3)
+    assert densities.notes == ()
+
+
+def test_a_missing_quarter_is_named_as_one(table):
+    starts = pd.date_range("2020-01-01", "2022-12-31", freq="QS").strftime("%Y-%m").delete(5)
+    (note,) = table([(id, start, 10) for id in town.IDS for start in starts], "month").notes
+    assert "no rows at all for 1 quarter of this period (2021-04)" in note
+
+
+def test_a_period_is_widened_to_whole_quarters_and_daily_tables_stay_daily(table):
+    cut = Period(date(2021, 2, 10), date(2021, 7, 1))
+    assert cut.in_steps_of(3, date(2022, 10, 1)) == (date(2021, 1, 1), date(2021, 9, 30))
+    days = pd.date_range("2021-01-01", "2021-03-10").strftime("%Y-%m-%d")
+    assert table([(id, day, 10) for id in town.IDS for day in days], "date").end == date(2021, 3, 10)

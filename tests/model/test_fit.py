@@ -161,3 +161,15 @@ def test_chains_that_disagree_or_crawl_fail_the_check():
 def test_importing_the_library_loads_neither_streamlit_nor_geopandas():
     script = "import nhdp, sys; print({'streamlit', 'geopandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("exposure", [[1, 0, 1, 1], [1, 1], [1, np.nan, 1, 1], "wide"])
+def test_a_prediction_needs_an_exposure_above_zero_for_each_unit(exposure):
+    fit = nhdp.fit_counts([1, 9, 3, 20], [1, 1, 1, 1], [0, 0, 1, 1], draws=5)
+    with pytest.raises(nhdp.InputError, match="one for each of 4 units"):
+        fit.predict(exposure)
+
+
+def test_a_credible_ball_needs_a_label_for_each_unit():
+    with pytest.raises(nhdp.InputError, match="each of 3 units"):
+        nhdp.credible_ball([0], [[0, 1, 1], [0, 0, 1]])

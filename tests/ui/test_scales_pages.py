@@ -10,7 +10,7 @@ from nhdp.geo.selection import Selection
 from nhdp.model.settings import Settings
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute
-from nhdp.workspace.launching import start_run
+from nhdp.workspace.launching import give_places, start_run
 from nhdp.workspace.runs import list_runs
 from tests.geo.test_levels import BLOCKS, SIDE, incidents
 from tests.ui.visiting import press, visit, words
@@ -68,3 +68,11 @@ def test_the_command_gives_the_same_verdicts(stored, tmp_path, capsys):
     ]
     with pytest.raises(InputError, match="different sizes"):
         cli(["scales", runs[0].id, runs[0].id], standalone_mode=False)
+
+
+def test_names_reach_a_run_at_other_levels(stored):
+    record, dataset = stored
+    run = start_run(record, dataset.densities(Selection(levels=("block group", "tract"))), Settings())
+    words = pd.DataFrame({"id": dataset.geography.fine["id"], "text": "Old Town"})
+    give_places(record.id, dataset.geography.places.with_words("neighbourhood", words))
+    assert set(run.densities().named("fine")["name"]) == {"Old Town"}

@@ -13,7 +13,7 @@ from nhdp.model.families.family import TAILS, Dial, Family, Knob, Posterior, Spa
 from nhdp.model.history.panel import LARGEST_COUNT
 from nhdp.model.kernels.state import Floats, Integers, Random
 from nhdp.model.observations import LARGEST_VALUE, Observations, checked_groups, checked_numbers
-from nhdp.model.prior import Prior
+from nhdp.model.prior import PULL_RANGE, SPREAD_RANGE, Prior
 
 _SPREADS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _PULLS = (10, 3, 1, 0.3, 0.1, 0.03)
@@ -22,13 +22,12 @@ _KNOBS = {
         "Spread in a cluster",
         "How far true densities vary within a cluster, as a share of its level. Lower values give more, "
         "tighter clusters.",
-        least=0.01,
-        most=10.0,
+        *SPREAD_RANGE,
         step=0.05,
         factors=(0.5, 1, 2),
     ),
     "count_pull": Knob(
-        "Pull to the average", "Lower values let the clusters' levels range further.", 0.001, 1000.0
+        "Pull to the average", "Lower values let the clusters' levels range further.", *PULL_RANGE
     ),
 }
 

@@ -22,9 +22,8 @@ class Terms(NamedTuple):
     magnitude: float = 1.0  # that the values are divided by, since the kernels use float32
     count_shapes: tuple[float, float] = (0.0, 0.0)
     fixed_sigma2: float | None = None
-    measured: Floats | None = (
-        None  # normal values to cluster in place of the data, with the weights as precisions
-    )
+    # Normal values to cluster in place of the data, with the weights as precisions.
+    measured: Floats | None = None
     measured_pull: float = 0.0  # their k0
 
 
@@ -87,13 +86,12 @@ class Family(ABC):
     knobs: Mapping[str, Knob]
     spread_knob: str  # the one that ``with_spread`` sets
     usual_grid: tuple[str, ...]  # the settings that the Sweep page starts with
-    stored_axes: Mapping[
-        str, tuple[str, str]
-    ] = {}  # the kinds of number and axes of further arrays it stores
+    # The kinds of number and the axes of any further arrays that it stores.
+    stored_axes: Mapping[str, tuple[str, str]] = {}
 
     @abstractmethod
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
-        """From ``parent``, and ``density`` or else ``count`` and ``exposure``. It refuses bad data."""
+        """From the columns that the family reads. It refuses bad data."""
 
     def prepare(self, observations: Observations, report: Callable[[float], None]) -> Observations:
         """Any long work that comes before the sampling. ``report`` gets the share that is done."""

@@ -41,7 +41,7 @@ class Variances:
     group_walk: float = 0.01
 
 
-def learn_paths(panel: Panel, group: Integers, report: Callable[[float], None] = lambda _: None) -> Paths:
+def learn_paths(panel: Panel, group: Integers, report: Callable[[float], None]) -> Paths:
     """``report`` gets the share that is done."""
     smoother = Smoother(panel, group)
     for done in range(_ROUNDS):

@@ -17,7 +17,7 @@ SIGMA2, ALPHA0, ALPHA1, ALPHA2 = range(4)  # positions in State.parameters
 MOST_CLUSTERS = 2000  # at a level: time and memory grow with the product of the two counts
 _TOO_MANY = (
     f"These settings make more than {MOST_CLUSTERS:,} clusters, which is too many to fit or to read. "
-    "Lower the concentrations (alpha0, alpha1, alpha2), or raise sigma2_scale."
+    "Lower the concentrations (alpha0, alpha1, alpha2), or raise the spread (sigma2_scale or count_spread)."
 )
 
 

@@ -70,9 +70,8 @@ def worst(checks: Mapping[str, Check]) -> Check:
 
 def against_aims(checks: Mapping[str, Check]) -> str:
     least = worst(checks)
-    rhat = (
-        min(least.rhat, RHAT_BELOW - 0.001) if least.rhat < RHAT_BELOW else least.rhat
-    )  # never rounded up to it
+    # One that passes is never rounded up to the limit.
+    rhat = min(least.rhat, RHAT_BELOW - 0.001) if least.rhat < RHAT_BELOW else least.rhat
     return f"R-hat {rhat:.3f} (aim below {RHAT_BELOW}), {least.ess:,.0f} effective draws (aim {LEAST_ESS})"
 
 

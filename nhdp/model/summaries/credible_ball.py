@@ -24,6 +24,10 @@ def credible_ball(labels: ArrayLike, draws: ArrayLike, share: float = 0.95) -> C
     if not 0 < share <= 1:
         raise InputError(f"share is {share!r}. Give a number above 0 and at most 1, such as 0.95.")
     drawn = as_draws(draws)
+    if np.shape(labels) != drawn.shape[1:]:
+        raise InputError(
+            f"labels has {np.size(labels):,} values. Give one for each of {drawn.shape[1]:,} units."
+        )
     distances = variation_of_information(labels, drawn)
     radius = float(np.quantile(distances, share, method="inverted_cdf"))
     inside = np.flatnonzero(distances <= radius + 1e-12)

@@ -12,6 +12,7 @@ from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.maps import show_density_maps
 from nhdp.ui.text import plain
 from nhdp.views.charts.timeline import timeline_chart
+from nhdp.views.maps.run import SYNTHETIC
 from nhdp.wording import counted, listed, rounded, sentence_case
 from nhdp.workspace.datasets import DatasetRecord
 
@@ -51,7 +52,7 @@ def show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities)
         if _is_empty(densities):
             show_notes(["No incidents match these filters, so there is nothing to cluster. Widen them."])
         show_notes((*densities.notes, *dataset.notes))
-    show_density_maps(densities, key="raw-densities", note="Synthetic data" if record.synthetic else "")
+    show_density_maps(densities, key="raw-densities", note=SYNTHETIC * record.synthetic)
     left, right = st.columns([3, 2], gap="large")
     with left:
         if not densities.timeline.empty:

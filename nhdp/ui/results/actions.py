@@ -9,7 +9,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.geo.writing import BOTH_LEVELS
-from nhdp.ui.stored import cached_look, cached_trend_sheet
+from nhdp.ui.stored import cached_look
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.maps.density import LEVELS
@@ -64,9 +64,7 @@ def _show_exports(run: Run, export: Export) -> None:
     with st.container(horizontal=True):
         opening = next(iter(look.layers))
         layers = {opening: "", ONE_MAP_KEY: ONE_MAP} | look.layers  # that one comes second
-        if analysis.trends:
-            of_trends = {layer.key: layer.name for layer in cached_trend_sheet(analysis).layers}
-            layers = of_trends | layers if export.layer else layers | of_trends
+        layers = look.trend_layers | layers if export.layer else layers | look.trend_layers
         layer = st.selectbox(
             "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
         )

@@ -21,7 +21,7 @@ def searched_unit(analysis: Analysis) -> UnitKey | None:
     """The one in the box, or on arrival the one that the link names."""
     state = st.session_state
     if _is_listed(analysis) and _BOX in state:
-        return _labels(analysis).get(state[_BOX])
+        return _labels(analysis).get(state[_BOX]) if state[_BOX] else None
     if _is_listed(analysis) or _TYPED not in state:
         return _linked(analysis)
     unit, text = state.get(_SHOWN, (None, ""))

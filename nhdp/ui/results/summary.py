@@ -5,15 +5,16 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import MOSTLY
+from nhdp.exports.first_look import Look
 from nhdp.geo import Densities
 from nhdp.geo.card import uncounted_rows
 from nhdp.geo.history import calendars
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.ui.data.widgets import show_notes
+from nhdp.ui.runs.starting import varied_run
 from nhdp.ui.tables import SWATCH_COLUMN, show_areas, swatch
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -22,7 +23,6 @@ from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.text.findings import findings, typical_in_words
 from nhdp.views.text.places import ONE_ADDRESS
 from nhdp.wording import listed, plural, rounded, sentence_case
-from nhdp.workspace.launching import find_run, repeat_run
 from nhdp.workspace.runs import Run
 
 
@@ -61,19 +61,17 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
         _show_hidden(analysis)
 
 
-def show_doubts(run: Run, analysis: Analysis, reasons: list[str]) -> None:
+def show_doubts(run: Run, look: Look) -> None:
     """Above the maps, with the other fits that would show more."""
-    if not reasons:
+    if not look.doubts:
         return
     titles = {"model": "Use the count model", "transform": "Use the log scale"}
     with st.container(horizontal=True, vertical_alignment="center"), explained():
-        st.warning(plain(reasons[-1]), icon=":material/warning:")
-        for name, value in better_settings(analysis).items() if visitor().is_analyst else ():
+        st.warning(plain(look.doubts[-1]), icon=":material/warning:")
+        for name, value in look.remedies.items() if visitor().is_analyst else ():
             if st.button(titles[name], icon=":material/swap_horiz:"):
-                record = run.record()
-                settings = replace(record.settings, transform="none").with_value(name, value)
-                found = find_run(record.dataset_id, record.selection, settings, visitor())
-                st.query_params["run"] = (found or repeat_run(run, visitor(), settings)).id
+                settings = replace(run.record().settings, transform="none").with_value(name, value)
+                st.query_params["run"] = varied_run(run, settings).id
                 st.rerun()
 
 

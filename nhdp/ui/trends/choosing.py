@@ -12,6 +12,7 @@ from nhdp.geo.history import calendar_of, calendars
 from nhdp.model.settings import Settings
 from nhdp.ui.runs.picker import current_run
 from nhdp.ui.runs.settings_form import pick_every
+from nhdp.ui.runs.starting import varied_run
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -68,7 +69,7 @@ def pick_other_step(run: Run, analysis: Analysis) -> None:
     def follow() -> None:
         settings = steps[st.session_state["trend-step"]]
         with explained():
-            st.query_params["run"] = (_made(run, settings) or repeat_run(run, visitor(), settings)).id
+            st.query_params["run"] = varied_run(run, settings).id
 
     st.segmented_control(
         "Follow it by",

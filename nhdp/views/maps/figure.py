@@ -101,14 +101,14 @@ def sheet_figure(
     grid = maps.subplots(rows, columns, squeeze=False)
     borders, outline = _joined(shapes, units["parent"]), _joined(shapes, np.zeros(len(shapes)))
     zoned = [panel for each in sheet.layers for panel in each.panels if panel.zones is not None]
-    peaks = _zone_shapes(zoned[0], shapes, _positions(sheet, zoned[0])) if zoned else shapes[:0]
+    kept_clear = _zone_shapes(zoned[0], shapes, _positions(sheet, zoned[0])) if zoned else shapes[:0]
     for axes, panel in zip(grid.flat, layer.panels, strict=True):
         positions = _positions(sheet, panel)
         _draw_panel(axes, panel, shapes, positions, borders, outline)
         points_a_metre = (
             72 * 0.94 * min(map_width / columns / (east - west), (map_height - 0.25) / (north - south))
         )
-        _draw_surroundings(axes, around, _zone_shapes(panel, shapes, positions), peaks, points_a_metre)
+        _draw_surroundings(axes, around, _zone_shapes(panel, shapes, positions), kept_clear, points_a_metre)
         margin = 0.01 * (east - west)
         axes.set(
             xlim=(west - margin, east + margin),
@@ -172,7 +172,7 @@ def _zone_shapes(panel: Panel, shapes: np.ndarray, rows: np.ndarray) -> np.ndarr
 
 
 def _draw_surroundings(
-    axes: Axes, around: Surroundings, zones: np.ndarray, peaks: np.ndarray, points_a_metre: float
+    axes: Axes, around: Surroundings, zones: np.ndarray, kept_clear: np.ndarray, points_a_metre: float
 ) -> None:
     _draw(axes, around.water, facecolors=_WATER, edgecolors="none")
     lines = [shapely.get_coordinates(line) for line in around.streets]
@@ -182,7 +182,7 @@ def _draw_surroundings(
     )
     _draw(axes, zones, facecolors="none", edgecolors="white", linewidths=1.7)
     _draw(axes, zones, facecolors="none", edgecolors=INK, linewidths=0.8)
-    numbers, names = placed_labels(around.labels, zones, peaks, points_a_metre)
+    numbers, names = placed_labels(around.labels, zones, kept_clear, points_a_metre)
     disc = {"boxstyle": "circle,pad=0.22", "facecolor": INK, "edgecolor": "white", "linewidth": 0.6}
     centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": LABEL_POINTS, "in_layout": False}
     for number in numbers:

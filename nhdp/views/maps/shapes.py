@@ -4,8 +4,8 @@ Coarse shapes are never sent. The browser joins them from their fine units, so b
 """
 
 import hashlib
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
+from weakref import WeakValueDictionary
 
 import geopandas as gpd
 import numpy as np
@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from nhdp.geo import Geography
+from nhdp.remembering import while_alive
 from nhdp.views.maps.surroundings import surroundings_of
 
 _WEB_MERCATOR = 3857
@@ -37,19 +38,16 @@ class Shapes:
     labels: list[tuple[str, int, int, float, int]]  # as in ``surroundings.Label``
 
 
-@dataclass(frozen=True)
-class _Keyed:
-    """Boundaries that compare by content, because each rerun may read them afresh."""
-
-    digest: str
-    geography: Geography = field(compare=False)
+_packed: WeakValueDictionary[str, Shapes] = WeakValueDictionary()
 
 
+@while_alive
 def pack_shapes(geography: Geography) -> Shapes:
+    """Boundaries that are alike share the result, since each run reads its own."""
     features = geography.places.features
     shapes = shapely.to_wkb([*geography.fine.geometry, *features.geometry])
     digest = hashlib.sha256(b"".join(shapes) + repr(features["name"].tolist()).encode()).hexdigest()
-    return _pack(_Keyed(digest, geography))
+    return _packed.get(digest) or _packed.setdefault(digest, _pack(geography, digest))
 
 
 def simplified(boundaries: gpd.GeoSeries) -> tuple[NDArray[np.object_], float]:
@@ -65,14 +63,13 @@ def simplified(boundaries: gpd.GeoSeries) -> tuple[NDArray[np.object_], float]:
     return shapely.orient_polygons(shapely.coverage_simplify(cleaned, detail)), detail
 
 
-@lru_cache(maxsize=8)
-def _pack(keyed: _Keyed) -> Shapes:
-    polygons, detail = simplified(keyed.geography.fine.geometry.to_crs(_WEB_MERCATOR))
+def _pack(geography: Geography, digest: str) -> Shapes:
+    polygons, detail = simplified(geography.fine.geometry.to_crs(_WEB_MERCATOR))
     west, _, _, north = shapely.total_bounds(polygons).tolist()
     step = detail / _GRID_STEPS_PER_DETAIL
-    origin, around = (west, north), surroundings_of(keyed.geography, _WEB_MERCATOR, polygons, detail)
+    origin, around = (west, north), surroundings_of(geography, _WEB_MERCATOR, polygons, detail)
     return Shapes(
-        keyed.digest,
+        digest,
         origin,
         step,
         _rings_in_steps(polygons, origin, step),

@@ -57,9 +57,9 @@ def surroundings_of(geography: Geography, crs: object, shapes: np.ndarray, detai
 
 
 def placed_labels(
-    labels: list[Label], zones: np.ndarray, peaks: np.ndarray, points_a_metre: float
+    labels: list[Label], zones: np.ndarray, kept_clear: np.ndarray, points_a_metre: float
 ) -> tuple[list[Label], list[Label]]:
-    """For print: the zones' numbers, and the names that have room. None touches another, or a peak."""
+    """For print: the zones' numbers, and the names with room. None touches another, or a leading zone."""
     letter, numbered = LABEL_POINTS / points_a_metre, zones[:MOST_ZONES]
     taken, numbers = list(numbered), []
     names: dict[str, Label] = {}
@@ -76,7 +76,7 @@ def placed_labels(
                 numbers.append(Label(str(number), free[0].x, free[0].y, 0.0, 0.0))
                 taken.append(free[0].buffer(letter))
                 break
-    taken += list(peaks[:MOST_ZONES])
+    taken += list(kept_clear[:MOST_ZONES])
     for label in labels:
         half = 0.31 * letter * len(label.text)
         if label.text in names or 0 < label.room < 1.6 * half:

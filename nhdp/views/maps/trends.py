@@ -23,9 +23,10 @@ def trend_sheet(trends: Trends, note: str = "") -> MapSheet:
     layers = [
         kinds,
         MapLayer(
-            "How sure",
+            "Chance of the trend",
             [*kinds.panels, *_row(trends, "Chance by {}", "trend_chance", sure)],
-            "The trends, and then the chance that each is right.",
+            "The green maps give the chance that each trend is right.",
+            address="how-sure",
         ),
         MapLayer(
             "Chance of rising",

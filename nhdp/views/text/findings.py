@@ -173,9 +173,9 @@ def _hidden(analysis: Analysis) -> str:
 
 
 def _thin(analysis: Analysis) -> str:
-    """The paper's model has a doubt of its own for this."""
+    """The paper's model has a doubt of its own for this. A history maps only its latest counts."""
     densities, names = analysis.densities, analysis.names
-    if not (analysis.family.estimates_areas and (share := noise_share(densities)) >= _THIN):
+    if not analysis.family.estimates_areas or analysis.trends or (share := noise_share(densities)) < _THIN:
         return ""
     return (
         f"The incidents are few for areas this small: {rounded(densities.fine['count'].mean())} in the "

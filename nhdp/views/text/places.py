@@ -64,10 +64,14 @@ def zone_findings(analysis: Analysis) -> list[str]:
 def zone_key(analysis: Analysis) -> list[str]:
     """A short line for each zone."""
     return [
-        textwrap.shorten(name, _LONGEST_IN_KEY, placeholder="…").replace(" and…", "…")
-        + f" ({times(ratio)}×)" * pd.notna(ratio)
+        _cut_short(name) + f" ({times(ratio)}×)" * pd.notna(ratio)
         for name, ratio in analysis.zones[["name", "ratio"]].to_numpy()
     ]
+
+
+def _cut_short(name: str) -> str:
+    first, *rest = textwrap.wrap(name, _LONGEST_IN_KEY) or [""]
+    return f"{first.removesuffix(' and')}…" if rest else first
 
 
 def zone_size(analysis: Analysis, zone: pd.Series) -> str:
@@ -89,9 +93,13 @@ def zone_level(analysis: Analysis, zone: pd.Series) -> str:
     if pd.isna(zone["ratio"]):
         return f"{opening} {rounded(zone['density'])}."
     interval = f", with a 90% interval of {ratio_range(zone)}" if pd.notna(zone["ratio_lower"]) else ""
-    is_elsewhere = zone["peak"] and not zone["name"].startswith(zone["peak"].partition(",")[0])
+    is_elsewhere = zone["peak"] and _streets(zone["peak"]) != _streets(zone["name"])
     peak = f" Its peak is at {zone['peak']}." if is_elsewhere else ""
     return f"{opening} {times(zone['ratio'])} times the average{interval}.{peak}"
+
+
+def _streets(name: str) -> set[str]:
+    return set(name.partition(",")[0].split(" & "))
 
 
 def zone_trend(zone: pd.Series) -> str:

@@ -13,7 +13,6 @@ from nhdp.analysis.trends import (
     SURE_CHANGE,
     Trends,
 )
-from nhdp.geo.names import Level
 from nhdp.views.text.places import called
 from nhdp.wording import chance, counted, rounded
 
@@ -32,11 +31,11 @@ def trend_findings(trends: Trends) -> list[str]:
     return list(filter(None, sentences))
 
 
-def how_trends_are_found(trends: Trends, level: Level = "fine") -> str:
-    densities, line = trends.densities, trends.hot_line(level)
+def how_trends_are_found(trends: Trends) -> str:
+    densities, line = trends.densities, trends.hot_line("fine")
     return (
         f"Each area is compared with the whole map, today and in {trends.before_name}, so the city's own "
-        f"rise, fall and seasons don't count. A {densities.geography.names.of(level)} is hot from "
+        f"rise, fall and seasons don't count. A {densities.geography.names.fine} is hot from "
         f"{line:.2g} times the average, which today is from {rounded(line * trends.today)} "
         f"{densities.unit}. A share has risen or fallen if it has changed by a factor of {LEAST_CHANGE:g}, "
         f"with a chance of {SURE_CHANGE:.0%} or more."

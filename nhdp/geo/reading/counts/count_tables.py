@@ -12,6 +12,7 @@ from nhdp.errors import InputError
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import bare, best_named, name_rank, require_column
+from nhdp.geo.periods import as_whole_months
 from nhdp.geo.reading.boundaries.census import SENTINELS, as_plain_table
 from nhdp.geo.reading.columns.area_ids import guess_id_column, places_of, units_of, unknown_id_notes
 from nhdp.geo.reading.columns.dates import guess_date_column
@@ -20,7 +21,7 @@ from nhdp.geo.reading.formats.table import TextTable
 from nhdp.geo.reading.values.dates import parse_days, without_time
 from nhdp.geo.reading.values.labels import MOST_LABELS, category_of
 from nhdp.geo.reading.values.numbers import coordinates, is_blank, table_numbers
-from nhdp.geo.rows import COUNT_COLUMNS, Rows
+from nhdp.geo.rows import COUNT_COLUMNS, NO_DATE, Rows
 from nhdp.geo.strays import recorded_period
 from nhdp.wording import counted, listed
 
@@ -98,6 +99,8 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
     place, geography = _places(cells[id_column], geography, table.name, notes)
     codes, texts = category_of(without_time(pa.array(cells[year])))
     days, resolution = parse_days(texts, None, f"{table.name}: column {year}")
+    if resolution == "day" and (is_dated_row := days != NO_DATE).any():
+        days[is_dated_row], resolution = as_whole_months(days[is_dated_row])
     counts = {column: _counts(cells[column], table, notes) for column in values}
     others = [c for c in cells if c not in (id_column, year, *values)]
     categories = {c: category_of(pa.array(cells[c])) for c in others if cells[c].nunique() <= MOST_LABELS}
@@ -109,7 +112,9 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
     offence = COUNT_COLUMNS if len(values) > 1 else guess_offence_column(cells[list(categories)])
     facts = {
         "A row is": f"the counts of one {geography.names.fine}, by the id in {id_column}",
-        "Date": f"the column {year}" if columns.year else "the year in each column's name",
+        "Date": f"the column {year}, by {rows.dated_by}"
+        if columns.year
+        else "the year in each column's name",
     }
     return Dataset(geography, rows, offence, (table.name,), tuple(notes), recorded_period(rows), facts)
 

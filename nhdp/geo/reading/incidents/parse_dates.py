@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.headers import name_rank
-from nhdp.geo.periods import Resolution, day_of_number
+from nhdp.geo.periods import Resolution, day_of_number, months_apart
 from nhdp.geo.reading.columns.dates import MONTH_NAMES
 from nhdp.geo.reading.values.dates import order_evidence, parse_days
 from nhdp.geo.rows import NO_DATE, Category
@@ -36,9 +36,11 @@ def read_days(files: Sequence[FileDates]) -> tuple[list[NDArray[np.int32]], Reso
     kinds = {kind: file.file for file, (_, kind) in zip(files, parsed, strict=True)}
     if "day" in kinds and "year" not in kinds and all(firsts):
         # Spreadsheets save 2024-03 as 1 March.
-        several = len(set(np.concatenate([days for days, _ in parsed])) - {NO_DATE}) > 2
-        if several or "month" in kinds or name_rank(files[0].column, MONTH_NAMES) == 0:
-            notes.append(f"{kinds['day']}: every date is the first of a month, so each stands for its month.")
+        dates = set(np.concatenate([days for days, _ in parsed])) - {NO_DATE}
+        if len(dates) > 2 or "month" in kinds or name_rank(files[0].column, MONTH_NAMES) == 0:
+            months = months_apart(np.array(sorted(dates), np.int32))
+            span = "its month" if months == 1 else f"{months} months"
+            notes.append(f"{kinds['day']}: every date is the first of a month, so each stands for {span}.")
             kinds = {"month": kinds["day"]}
     if len(kinds) > 1:
         told = " and ".join(f"{name} by {kind}" for kind, name in kinds.items())

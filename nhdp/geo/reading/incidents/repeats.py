@@ -86,7 +86,8 @@ def _same_file(one: TextTable, other: TextTable) -> bool:
 
 def _fingerprint(rows: Rows, span: slice) -> int:
     """Of the days and places, whatever the order of the rows."""
-    assert rows.points is not None
+    if rows.points is None:
+        return int(mixed(mixed(rows.place[span].astype(np.uint64)) + rows.day[span].astype(np.uint64)).sum())
     # Saving again can round coordinates, so places are compared by their square kilometre.
     squares = np.floor(rows.points * 100 + 0.123456).astype(np.int64) @ np.array([100_000, 1])
     of_place: NDArray[np.uint64] = mixed(

@@ -4,7 +4,7 @@
 
   const INK = "#21152e";
   const DISC = 8;
-  const MOST_ZONES = 12;
+  const MOST_ZONES = (nhdp.MOST_ZONES = 12);
   const SAME_STREET_GAP = 240;
   const SMALLEST_LABELLED_MAP = 300;
   const STYLES = {

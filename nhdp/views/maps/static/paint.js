@@ -75,8 +75,9 @@
     const parts = (a, b) => hasGroup(a) && hasGroup(b) && groups[a] !== groups[b];
     let groupBorders;
     const litBorders = lit && shapes.borders(level, (a, b) => lit.has(a) !== lit.has(b));
-    const zoneOf = (unit) => zones[unit] ?? 0;
-    const zoneBorders = zones && shapes.borders(level, (a, b) => zoneOf(a) !== zoneOf(b));
+    const zoneOf = (unit, last) => (zones[unit] <= last ? zones[unit] : 0);
+    const outlines = {};
+    const zoneBorders = (last) => (outlines[last] ??= shapes.borders(level, (a, b) => zoneOf(a, last) !== zoneOf(b, last)));
     const zoneBoxes = zones ? shapes.zoneBoxes(level, zones) : [];
 
     // `inSight` has a margin that `seen` lacks. A base map brings its own streets and names.
@@ -115,7 +116,9 @@
         context.fill(shapes.water, "evenodd");
       }
       if (!hasBaseMap) shapes.streets.forEach((path, main) => line(path, STREET, (0.5 + 0.4 * main) * (0.6 + weight), 0.3 + 0.12 * main));
-      if (zones) casedStroke(context, scale, zoneBorders, INK, Math.max(1, 1.5 * weight), "#fff");
+      // Hundreds of tiny outlines would blot the map out, so from afar only the numbered zones have any.
+      const lastZone = isCrowded && across < CROWDED_BELOW / 2 ? nhdp.MOST_ZONES : Infinity;
+      if (zones) casedStroke(context, scale, zoneBorders(lastZone), INK, Math.max(1, 1.5 * weight), "#fff");
       if (groups && hasBorders) line((groupBorders ??= shapes.borders(level, parts)), INK, Math.min(1.2 * weight, widest), lit ? 0.3 : 0.85);
       if (lit) {
         line(litBorders, INK, 1.3 * weight);

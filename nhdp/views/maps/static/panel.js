@@ -66,7 +66,6 @@
       this.#heading.replaceChildren(this.#title, ...(resizing ? [iconButton(label, icon, resizing.toggle)] : []));
       const keys = "Arrow keys move it, plus and minus zoom, and Enter opens the area at its centre.";
       Object.assign(this.map.getContainer(), { role: "application", ariaLabel: `Map: ${spec.title}. ${keys}` });
-      this.node.dataset.level = spec.level;
     }
 
     /** Lay tiles from this address under the shapes, or none. */
