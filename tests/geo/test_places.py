@@ -92,6 +92,18 @@ def test_a_namesake_far_away_does_not_turn_a_street(tmp_path):
     )
 
 
+def test_stray_points_in_one_area_do_not_turn_a_street_in_its_whole_tract(tmp_path):
+    rows = [
+        *along("1 OAK ST", (0.1, 0.1), (0.9, 0.8), 12),
+        *along("1 MAIN ST", (0.1, 0.5), (0.9, 0.5), 9),
+        *along("1 MAIN ST", (1.1, 0.5), (1.9, 0.5), 20),
+        *along("1 OAK ST", (1.1, 0.2), (1.9, 0.2), 11),
+        *along("1 CROSS ST", (1.5, 0.1), (1.5, 0.9), 4),
+    ]
+    geography = town.read(town.write_csv(tmp_path / "rows.csv", rows, HEADER)).geography
+    assert names(geography, "coarse")[0] == "Main St & Cross St"
+
+
 def test_the_rows_of_one_incident_and_a_victims_home_give_no_name(tmp_path):
     rows = [[*row, "20-000123"] for row in along("1 MAIN ST", (0.5, 0.5), (0.5, 0.5), 5)]
     path = town.write_csv(tmp_path / "rows.csv", rows, [*HEADER, "case"])

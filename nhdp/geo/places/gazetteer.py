@@ -61,8 +61,14 @@ class Places:
     def streets(self, group_of: pd.Series) -> pd.DataFrame:
         """[group, text, weight, angle], with each group's commonest first. ``group_of`` is by fine id."""
         words = self.of_kind("address", "street")
-        by_group = words.assign(group=words["id"].map(group_of)).groupby(["group", "text"], as_index=False)
-        streets = by_group.agg(weight=("weight", "sum"), angle=("angle", "first"))
+        # A stray point can turn a street in one area, so average. Doubled, opposite directions are the same.
+        pulls = words.assign(
+            group=words["id"].map(group_of),
+            x=words["weight"] * np.cos(2 * words["angle"]),
+            y=words["weight"] * np.sin(2 * words["angle"]),
+        )
+        streets = pulls.groupby(["group", "text"], as_index=False)[["weight", "x", "y"]].sum(min_count=1)
+        streets["angle"] = np.arctan2(streets.pop("y"), streets.pop("x")) / 2
         return streets.sort_values(["group", "weight", "text"], ascending=[True, False, True])
 
     def corners(self, group_of: pd.Series) -> pd.Series:
