@@ -12,7 +12,7 @@ from nhdp.commands.check import check
 from nhdp.commands.densities import densities
 from nhdp.commands.download import download
 from nhdp.commands.fit import fit
-from nhdp.commands.options import as_command
+from nhdp.commands.options import Command, as_command
 from nhdp.commands.simulate import simulate
 from nhdp.commands.status import status
 from nhdp.commands.stored_runs import export, import_, runs, scales
@@ -45,7 +45,7 @@ for command in (
     import_,
     status,
 ):
-    cli.command(command.__name__.rstrip("_"))(as_command(command))
+    cli.command(command.__name__.rstrip("_"), cls=Command)(as_command(command))
 
 
 def main() -> None:

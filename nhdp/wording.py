@@ -29,11 +29,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
-def rounded(value: float) -> str:
-    """Three significant figures, or a whole number where it is larger."""
-    if value == 0 or abs(value) >= 99.95:
+def rounded(value: float, figures: int = 3) -> str:
+    """So many significant figures, or a whole number where it is larger. Never ``2e+04``."""
+    if not 0 < abs(value) < 10 ** (figures - 1) - 0.05:
         return f"{value:,.0f}"
-    return f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"
+    return f"{value:.{figures - 1 - math.floor(math.log10(abs(value)))}f}"
 
 
 def chance(share: float) -> str:

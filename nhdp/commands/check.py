@@ -37,7 +37,7 @@ def check(
     from nhdp.geo.reading.counts.unit_tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.views.text.holdout import verdict
-    from nhdp.wording import listed
+    from nhdp.wording import listed, rounded
 
     chosen = settings_from(preset, seed, changes)
     if out:
@@ -60,9 +60,8 @@ def check(
     typer.echo(f"{'':<24}{'RMSE':>10}{'90% covers':>12}{f'In top {AREA_SHARE:.0%}':>12}{'PAI':>7}")
     for row in table.to_dict("records"):
         covers = f"{row['coverage']:.1%}".replace("nan%", "-")
-        typer.echo(
-            f"{row['estimate']:<24}{row['rmse']:>10,.4g}{covers:>12}{row['captured']:>12.1%}{row['pai']:>7.2f}"
-        )
+        rmse = rounded(row["rmse"], figures=4)
+        typer.echo(f"{row['estimate']:<24}{rmse:>10}{covers:>12}{row['captured']:>12.1%}{row['pai']:>7.2f}")
     typer.echo(verdict(scores, fits[0].group))
     if out:
         write_unit_table(table, out)

@@ -25,6 +25,7 @@ from nhdp.model.fitting import run_job
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.convergence import convergence_warning
+from nhdp.wording import rounded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,7 +161,7 @@ def describe_fit(analysis: "Analysis", out: Path) -> str:
         lines.append(f"{level.capitalize() + ' cluster':<15}{'Units':>7}{'Mean':>12}")
         for number, row in analysis.clusters(level).to_dict("index").items():
             name = f"  {row['name']}" * bool(analysis.detail)
-            lines.append(f"{number:<15}{row['units']:>7,}{row['mean']:>12,.4g}{name}")
+            lines.append(f"{number:<15}{row['units']:>7,}{rounded(row['mean']):>12}{name}")
     if not traits.clusters_coarse:
         lines.append("This method doesn't cluster coarse units, so their columns are empty.")
     verdict = f"{'Converged' if result.converged else 'NOT converged'} after {result.sweeps:,} sweeps."

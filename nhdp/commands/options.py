@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from nhdp.errors import InputError, worded
 from nhdp.model.prior import preset
@@ -115,6 +116,17 @@ class Printer:
     def sweeps(self, now: Progress) -> None:
         sweeps = f"{now.sweeps:,} of about {now.expected_sweeps:,} sweeps"
         self.say(f"{now.stage.capitalize()}: {sweeps if now.expected_sweeps else f'{now.prepared:.0%}'}")
+
+
+class Command(TyperCommand):
+    """Takes several files after one ``--points``, which is how a shell passes ``--points *.csv``."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for word in args:
+            is_further_file = words[-2:-1] == ["--points"] and not word.startswith("-")
+            words += ["--points", word] if is_further_file else [word]
+        return super().parse_args(ctx, words)
 
 
 def as_command(command: Callable[..., None]) -> Callable[..., None]:

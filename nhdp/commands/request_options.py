@@ -72,7 +72,7 @@ class RequestOptions:
     water: Annotated[Path | None, option("--water", "FILE", "Rivers and lakes to draw, as polygons.")] = None
 
     points: Annotated[
-        list[Path] | None, option("--points", "FILE", "A table or point layer of incidents. Can be repeated.")
+        list[Path] | None, option("--points", "FILE", "One or more tables or point layers of incidents.")
     ] = None
     counts: Annotated[Path | None, option("--counts", "FILE", "Counts by small area and year.")] = None
     value: Annotated[

@@ -24,6 +24,7 @@ from nhdp.model.fitting import Job
 from nhdp.model.grid import grid_of, split_values
 from nhdp.model.prior import Prior
 from nhdp.model.settings import Settings
+from nhdp.wording import rounded
 
 
 def sweep(
@@ -116,5 +117,5 @@ def _describe(values: dict[str, str], figures: dict[str, Any]) -> str:
     setting = " ".join(f"{name}={value}" for name, value in values.items())
     return (
         f"{setting}: {figures['fine_clusters']} fine{coarse} "
-        f"clusters, RMSE {figures['rmse']:,.4g}{', NOT converged' * (figures['converged'] is False)}"
+        f"clusters, RMSE {rounded(figures['rmse'], 4)}{', NOT converged' * (figures['converged'] is False)}"
     )

@@ -154,8 +154,9 @@ class Densities:
 
     def describe_left_out(self) -> list[str]:
         return [
-            f"Left out ({reason}){f', with {sum(counts):,.6g} of the counted incidents' * self.has_counts}: "
-            f"{listed(ids, len(ids))}."
+            f"Left out ({reason})"
+            + f", with {round(sum(counts), 2):,.15g} of the counted incidents" * self.has_counts
+            + f": {listed(ids, len(ids))}."
             for reason, ids, counts in self.left_out.groupby("reason")[["id", "count"]].agg(list).itertuples()
         ]
 

@@ -77,6 +77,7 @@ def test_numbers_keep_three_figures_and_chances_never_claim_certainty():
         "1,234",
         "-2.50",
     ]
+    assert [rounded(value, 4) for value in (12.3456, 999.96, 20_160)] == ["12.35", "1,000", "20,160"]
     assert [chance(share) for share in (0, 0.5, 1)] == ["<1%", "50%", ">99%"]
 
 

@@ -41,7 +41,7 @@ def by_id(path):
 def test_real_cities_match_their_expected_counts(nhdp, shared, city, edge, rows, no_location, counted):
     folder, (fine, coarse, points) = shared / "data" / city, CITIES[city]
     files = ["--fine", folder / fine, *(["--coarse", folder / coarse] if coarse else [])]
-    files += [word for path in folder.glob(points) for word in ("--points", path)]
+    files += ["--points", *folder.glob(points)]  # as a shell passes a pattern
     code, out, _ = nhdp(*files, "--edge", edge, "--json")
     assert code == 0
     outside = rows - no_location - counted

@@ -42,6 +42,13 @@ def test_it_adds_the_librarys_results_to_the_table(nhdp_fit):
     assert "sweeps" in err
 
 
+def test_large_means_are_written_out_in_full(nhdp_fit):
+    table = pd.read_csv("in.csv")
+    table.assign(density=1000 * table.density).to_csv("in.csv", index=False)
+    _, out, _ = nhdp_fit("in.csv", "--out", "out.csv")
+    assert "      90,500\n" in out
+
+
 def test_a_short_run_warns(nhdp_fit):
     code, out, err = nhdp_fit("in.csv", "--set", "max_sweeps=100", "--out", "out.csv")
     assert code == 0

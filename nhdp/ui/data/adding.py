@@ -75,7 +75,8 @@ def show_new_dataset_form(can_cancel: bool) -> None:
             "Load dataset",
             disabled=not is_ready,
         )
-        st.caption(
+        # As tall as a button, so that its text lines up with theirs.
+        st.container(height=40, width="content", border=False, vertical_alignment="center").caption(
             "To choose offences or dates, or to act on a warning, load the dataset first."
             if geography and source
             else "Needs incidents, or boundaries and a table of counts.",

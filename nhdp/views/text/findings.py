@@ -80,7 +80,7 @@ def typical_in_words(analysis: Analysis, level: Level) -> str:
 def describe_threshold(analysis: Analysis, threshold: float) -> str:
     if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
         return rounded(threshold)
-    times = f"{threshold / analysis.average:,.3g} times"
+    times = f"{float(f'{threshold / analysis.average:.3g}'):,.12g} times"
     return f"{rounded(threshold)}, which is {'twice' if times == '2 times' else times} the average"
 
 

@@ -93,7 +93,7 @@ def _largest_changes(trends: Trends) -> list[str]:
 
 def _one_change(trends: Trends, opening: str, unit: pd.Series) -> str:
     extra = abs(unit["extra"])
-    incidents = counted(round(extra), "incident") if extra >= 1.5 else f"{extra:.1g} incidents"
+    incidents = counted(round(extra), "incident") if extra >= 0.95 else f"{extra:.1g} incidents"
     return (
         f"{opening} {called(unit, trends.densities.geography.names.fine)}, with about {incidents} "
         f"a year {'more' if unit['extra'] > 0 else 'fewer'} than its earlier share would give. Its trend is "

@@ -31,7 +31,7 @@
     context.fill();
     context.stroke();
     Object.assign(context, { fillStyle: "#fff", font: "700 10px system-ui, sans-serif" });
-    context.fillText(number, x, y + 0.5);
+    context.fillText(number, x, y + 0.5, 1.4 * DISC); // some fonts have wide digits
   }
 
   function drawName(context, text, x, y, angle, colour) {
