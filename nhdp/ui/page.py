@@ -42,6 +42,9 @@ _STYLE = """<style>
 .st-key-run-bar [data-testid="stMarkdown"] { position: relative; top: -0.2rem; }
 .st-key-navigation { column-gap: 0.3rem; }
 .st-key-account { margin-right: 1rem; }
+/* The two boxes give way before the bar wraps. */
+.st-key-run-bar > :first-child { flex: 100 1 260px; max-width: min(400px, 100%); }
+.st-key-run-bar > [class*="st-key-unit-"] { flex: 100 1 200px; max-width: 250px; }
 .st-key-run-bar input { text-overflow: ellipsis; }
 div:has(> .st-key-script, > .st-key-script-scroll) { display: none; }
 h1 { font-size: 1.9rem !important; padding: 0.3rem 0 0.4rem !important; }
