@@ -117,12 +117,16 @@ def directions(points: NDArray[np.float64], pairs: pd.DataFrame, wanted: pd.Data
 
 def _angles(flat: NDArray[np.float64], keys: pd.DataFrame) -> pd.Series:
     """NaN unless a group's points lie nearly in a line, and further apart than a street is wide."""
-    by = [keys[name].reset_index(drop=True) for name in keys]
-    points = pd.DataFrame(flat)
-    x, y = (points - points.groupby(by).transform("mean")).to_numpy().T
-    moments = pd.DataFrame({"across": x * x, "up": y * y, "both": x * y}).groupby(by).mean()
-    across, up, both = moments.to_numpy().T
+    groups = keys.groupby(list(keys))
+    group, sizes = groups.ngroup().to_numpy(), groups.size()
+    del groups  # There can be millions of points, so only one column of products is held at a time.
+
+    def means(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(np.bincount(group, values) / sizes.to_numpy())
+
+    x, y = (values - means(values)[group] for values in flat.T)
+    across, up, both = means(x * x), means(y * y), means(x * y)
     is_straight = (np.hypot(across - up, 2 * both) > 0.8 * (across + up)) & (across + up > _SHORTEST**2)
     return pd.Series(
-        np.where(is_straight, np.arctan2(2 * both, across - up) / 2, np.nan), moments.index, name="angle"
+        np.where(is_straight, np.arctan2(2 * both, across - up) / 2, np.nan), sizes.index, name="angle"
     )
