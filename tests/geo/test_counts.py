@@ -22,6 +22,11 @@ def test_count_columns_are_picked_like_offences_over_whole_years(tmp_path):
     assert "widened to 2020" in result.notes[0]
 
 
+def test_a_column_of_remarks_is_not_a_count(tmp_path):
+    dataset = read(tmp_path, f"id,year,n,Remarks\n{A},2020,5,checked\n{B},2020,7,late\n")
+    assert town.counts(dataset) == [5, 7, 0, 0]
+
+
 def test_what_spreadsheets_do_to_ids_and_numbers_is_undone(tmp_path):
     text = f'id,year,n\n{A[1:]},2020.0,"1,200"\n{B[1:]}.0,2020,２\n1500000US{C},2020,1 000\n'
     assert town.counts(read(tmp_path, text)) == [1200, 2, 1000, 0]

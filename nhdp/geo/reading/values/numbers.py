@@ -55,7 +55,7 @@ def coordinates(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
 
 def angles(cells: pa.Array) -> NDArray[np.float64]:
     """Degrees with minutes and seconds, or with a letter for the side. O is oeste or ouest."""
-    parts = pc.extract_regex(pc.utf8_trim_whitespace(cells), _ANGLE)
+    parts = pc.extract_regex(pc.utf8_trim_whitespace(cells.cast(pa.string())), _ANGLE)
     field = {
         name: pc.fill_null(pc.struct_field(parts, name), "") for name in ("before", "d", "m", "s", "after")
     }
