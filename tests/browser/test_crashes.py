@@ -42,5 +42,5 @@ def test_a_server_killed_during_a_save_and_during_a_fit_loses_nothing(page, home
         page.goto(f"http://127.0.0.1:{port}/")
         page.get_by_role("button", name="See the sample city").click()
         assert all(maps.drawn(maps.find_maps(page)))
-        page.get_by_role("link", name="Fit", exact=False).first.click()
+        page.locator(".st-key-navigation").get_by_role("link", name="Fit").click()
         expect(page.get_by_role("button", name="Open maps")).to_have_count(3)

@@ -81,7 +81,7 @@ def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
         other.goto(f"{address}/Maps?run={private.id}")
         sign_in(other, OTHER_ANALYST)
         expect(other.get_by_text("is not published")).to_be_visible()
-        other.get_by_role("link", name="Fit", exact=False).first.click()
+        other.locator(".st-key-navigation").get_by_role("link", name="Fit").click()
         expect(other.get_by_role("button", name="Open maps")).to_have_count(1)
         expect(other.get_by_role("button", name="Delete")).to_have_count(0)
 
