@@ -14,7 +14,7 @@ from nhdp.model.summaries.partitions import best_partition
 if TYPE_CHECKING:
     from nhdp.api import Result, analyze, load, sample_city
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Fit",

@@ -3,9 +3,11 @@
 import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from nhdp import __version__
 from nhdp.commands.analyze import analyze, trends
 from nhdp.commands.app import app
 from nhdp.commands.check import check
@@ -24,8 +26,18 @@ cli = typer.Typer(
 )
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"nhdp {__version__}")
+        raise typer.Exit
+
+
 @cli.callback()
-def describe() -> None:
+def describe(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
     """See how crime clusters in a city at two scales at once."""
 
 

@@ -11,7 +11,7 @@ from nhdp.cli import cli
 
 _INTRODUCTION = """Every command prints its results on stdout, and its progress on stderr. On bad input it
 prints one message and exits with 2. `nhdp COMMAND --help` prints the same flags as this page, and
-`python -m nhdp` works wherever `nhdp` does."""
+`python -m nhdp` works wherever `nhdp` does. `nhdp --version` prints the version."""
 
 
 def commands_page() -> Iterator[str]:
