@@ -2,7 +2,7 @@
 
 import html
 import os
-import tempfile
+import warnings
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
@@ -26,6 +26,7 @@ from nhdp.geo.writing import check_target, write_file
 from nhdp.model.result import Fit
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.progress import in_notebook
+from nhdp.space import temporary_folder
 from nhdp.views.maps.page import sheet_page
 from nhdp.views.text.findings import doubts, findings
 from nhdp.wording import counted
@@ -146,13 +147,15 @@ class Result:
             import arviz
         except ImportError:
             raise ImportError("to_arviz needs ArviZ. Install it with: pip install arviz") from None
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            self.save(path := Path(folder, "draws.nc"))
+        with temporary_folder() as folder:
+            self.save(path := folder / "draws.nc")
             with closing(arviz.from_netcdf(str(path))) as opened:
                 return opened.load()
 
     def save(self, path: str | os.PathLike[str], *, level: str = "fine", layer: str = "") -> None:
         """Write the result in the format that the suffix names.
+
+        A warning tells of any column name or text that the format can't hold as it is.
 
         Args:
             path: `.html` is the report, and `.nhdp` the whole run, for the app or `nhdp.load`. Tables, map
@@ -162,7 +165,8 @@ class Result:
         """
         with with_keywords():
             check_export(path := Path(path).expanduser(), level)
-        write_export(replace(self._export, level=level, layer=layer), path)
+        for note in write_export(replace(self._export, level=level, layer=layer), path):
+            warnings.warn(note, stacklevel=2)
 
     def _with_shapes(self, level: Level) -> gpd.GeoDataFrame:
         shapes = getattr(self._export.analysis.densities.geography, level)[["id", "geometry"]]

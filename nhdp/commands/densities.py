@@ -40,15 +40,22 @@ def densities(
     check_target(out, (*TABLE_SUFFIXES, *MAP_SUFFIXES, run_file.SUFFIX))
     check_not_an_input(out, request.files)
     reading = read_aloud(request, options.unmatched)
-    result, names = reading.densities, reading.densities.geography.names
+    result = reading.densities
+    names = result.geography.names
+    notes: list[str] = []
     if (suffix := out.suffix.lower()) == run_file.SUFFIX:
-        write_file(run_file.run_file_bytes(run_file.unfitted(result, request.files)), out)
+        content = run_file.run_file_bytes(run_file.unfitted(result, request.files))
     else:
         shapes = result.geography if suffix in MAP_SUFFIXES else None
-        write_file(
-            levels_bytes({"fine": result.named("fine"), "coarse": result.named("coarse")}, shapes, suffix),
-            out,
+        content = levels_bytes(
+            {"fine": result.named("fine"), "coarse": result.named("coarse")},
+            shapes,
+            suffix,
+            tell=notes.append,
         )
+    write_file(content, out)
+    for note in dict.fromkeys(notes):
+        typer.echo(f"Note: {note}", err=True)
 
     if as_json:
         typer.echo(json.dumps(result.ledger.with_total()))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from nhdp.commands.options import option
 
 if TYPE_CHECKING:
@@ -63,5 +65,6 @@ class ExportOptions:
         from nhdp.exports.formats import write_export
 
         export = Export.of(run, self.above, self.level, self.layer, given, checked_detail(self.detail))
-        write_export(export, self.out)
+        for note in write_export(export, self.out):
+            typer.echo(f"Note: {note}", err=True)
         return export

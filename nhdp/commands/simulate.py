@@ -1,5 +1,6 @@
 """``nhdp simulate``: the paper's simulation studies, as a table and box plots."""
 
+import io
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -59,13 +60,14 @@ def simulate(
     import pandas as pd
 
     from nhdp.experiments.scores import compare, read_summary, replicate_table, summary_table
-    from nhdp.geo.writing import check_target, write_unit_table
+    from nhdp.geo.writing import check_target, write_file, write_unit_table
     from nhdp.views.charts.simulation_boxes import box_figure
 
     settings = choose_settings(listed_values(study), listed_values(sizes))
     work = plan(settings, listed_values(methods) or PAPER_METHODS, replicates, seed or 0, draws)
     check_target(out)
-    each, plots = out.with_stem(f"{out.stem}_replicates"), out.with_suffix(".png")
+    each = out.with_stem(f"{out.stem}_replicates")
+    plots = out.with_suffix(".png")
     theirs = None
     if against:
         theirs = read_summary(against)
@@ -88,12 +90,12 @@ def simulate(
         typer.echo(_describe_comparison(compare(summary, theirs), len(summary)))
     write_unit_table(summary, out)
     write_unit_table(scores, each)
+    picture = io.BytesIO()
+    box_figure(scores).savefig(picture, format="png", dpi=150)
     try:
-        box_figure(scores).savefig(plots, dpi=150)
-    except OSError as error:
-        raise InputError(
-            f"Wrote {out} and {each}, but can't write {plots} ({error.strerror}). Close it if it is open."
-        ) from error
+        write_file(picture.getvalue(), plots)
+    except InputError as error:
+        raise InputError(f"Wrote {out} and {each}, but not the plots. {error}") from error
     typer.echo(f"\nWrote {out}, {each} and {plots}.")
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
@@ -13,6 +14,7 @@ from nhdp.analysis.zones import COLUMNS
 from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.geo import Geography, writing
+from nhdp.geo.format_limits import Tell, unused_name
 from nhdp.geo.names import Level
 from nhdp.workspace import run_file
 
@@ -32,6 +34,7 @@ LAYERS = (
     *("plausible-range", "getis-ord", "trends", "how-sure", "chance-of-rising", "through-time", "forecast"),
 )
 _LONGEST_STEM = 60
+_CLUSTER_COLUMNS = {"fine_cluster", "f_cluster"}  # the second is its name in a shapefile
 
 
 def check_export(path: Path | None, level: str = "fine", above: float | None = None) -> None:
@@ -50,11 +53,14 @@ def check_layer(layer: str) -> None:
         raise InputError(f"There is no layer {layer}. Choose from {', '.join(LAYERS)}.", about=("layer",))
 
 
-def write_export(export: Export, path: Path) -> None:
-    writing.write_file(export_bytes(export, path.suffix.lower()), path)
+def write_export(export: Export, path: Path) -> list[str]:
+    """Write the file, and return notes on the names and texts that had to change."""
+    notes: list[str] = []
+    writing.write_file(export_bytes(export, path.suffix.lower(), notes.append), path)
+    return list(dict.fromkeys(notes))  # two layers can give the same note
 
 
-def export_bytes(export: Export, suffix: str) -> bytes:
+def export_bytes(export: Export, suffix: str, tell: Tell = warnings.warn) -> bytes:
     analysis = export.analysis
     # Each of these three takes a while to import.
     if suffix == ".html":
@@ -72,28 +78,47 @@ def export_bytes(export: Export, suffix: str) -> bytes:
     if suffix == run_file.SUFFIX:
         return run_file.run_file_bytes(run_file.RunFile(export.record, analysis.densities, analysis.fit))
     if suffix == ".xlsx":
-        facts = {"Run": export.record.label, "Note": CAVEAT, **export.about_data()}
-        about = [*facts.items(), *(row[:2] for row in export.rows()), *export.about_fit().items()]
-        sheets = {str(level): table for level, table in export.tables.items()}
-        sheets |= {"zones": analysis.zones[list(COLUMNS)]} if len(analysis.zones) else {}
-        return writing.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "value"])})
+        return writing.workbook_bytes(_sheets(export, tell), tell)
     geography = analysis.densities.geography
     is_map = suffix in writing.MAP_SUFFIXES or (suffix == ".parquet" and geography.has_shapes)
-    if export.level == "zones" and suffix not in writing.BOTH_LEVELS:
-        if not geography.has_shapes:
-            raise InputError("Zones are made from the areas' shapes, and this run has none.", about=("fine",))
-        zones = zones_with_shapes(analysis)
-        return (
-            writing.layer_bytes({"zones": zones}, suffix)
-            if is_map
-            else writing.table_bytes(zones.drop(columns="geometry"), suffix)
-        )
-    more = (
-        {"zones": zones_with_shapes(analysis)}
-        if suffix in writing.BOTH_LEVELS and len(analysis.zones)
-        else {}
-    )
-    return levels_bytes(export.tables, geography if is_map else None, suffix, export.level, more)
+    shapes = geography if is_map else None
+    if suffix in writing.BOTH_LEVELS:
+        more = {"zones": zones_with_shapes(analysis)} if len(analysis.zones) else {}
+        return levels_bytes(_tables(export, tell), shapes, suffix, more_layers=more, tell=tell)
+    if export.level != "zones":
+        tables = _tables(export, tell) if export.level == "fine" else export.tables
+        return levels_bytes(tables, shapes, suffix, export.level, tell=tell)
+    if not geography.has_shapes:
+        raise InputError("Zones are made from the areas' shapes, and this run has none.", about=("fine",))
+    zones = zones_with_shapes(analysis)
+    if is_map:
+        return writing.layer_bytes({"zones": zones}, suffix, tell)
+    return writing.table_bytes(zones.drop(columns="geometry"), suffix, tell)
+
+
+def _sheets(export: Export, tell: Tell) -> dict[str, pd.DataFrame]:
+    sheets = {str(level): table for level, table in _tables(export, tell).items()}
+    if len(zones := export.analysis.zones):
+        sheets["zones"] = zones[list(COLUMNS)]
+    facts = {"Run": export.record.label, "Note": CAVEAT, **export.about_data()}
+    about = [*facts.items(), *(row[:2] for row in export.rows()), *export.about_fit().items()]
+    return sheets | {"about": pd.DataFrame(about, columns=["item", "value"])}
+
+
+def _tables(export: Export, tell: Tell) -> dict[Level, pd.DataFrame]:
+    """Both levels' results. A user's column that has the name of a result follows them, under another."""
+    given = export.given
+    is_earlier_result = given is not None and not _CLUSTER_COLUMNS.isdisjoint(given.columns)
+    if given is None or is_earlier_result:
+        return export.tables
+    fine = export.tables["fine"]
+    # The results' names are made from the table's own.
+    for column in given.columns.drop("name", errors="ignore"):
+        if not given[column].equals(fine[column].head(len(given))):
+            name = unused_name(column, {each.lower() for each in fine.columns})
+            fine = fine.assign(**{name: given[column]})
+            tell(f"The results have a column {column}, so the table's own is written as {name}.")
+    return export.tables | {"fine": fine}
 
 
 def levels_bytes(
@@ -102,28 +127,24 @@ def levels_bytes(
     suffix: str,
     level: str = "fine",
     more_layers: Mapping[str, pd.DataFrame] | None = None,
+    tell: Tell = warnings.warn,
 ) -> bytes:
     """Both levels where the format holds both, and with their shapes if a geography is given."""
     chosen = {
         str(name): table for name, table in tables.items() if suffix in writing.BOTH_LEVELS or name == level
     }
     if geography is None:
-        return (
-            writing.workbook_bytes(chosen)
-            if suffix == ".xlsx"
-            else writing.table_bytes(chosen[level], suffix)
-        )
+        if suffix == ".xlsx":
+            return writing.workbook_bytes(chosen, tell)
+        return writing.table_bytes(chosen[level], suffix, tell)
     shapes = {name: getattr(geography, name)[["id", "geometry"]] for name in chosen}
-    return writing.layer_bytes(
-        {name: table.merge(shapes[name], "left", "id") for name, table in chosen.items()}
-        | dict(more_layers or {}),
-        suffix,
-    )
+    layers = {name: table.merge(shapes[name], "left", "id") for name, table in chosen.items()}
+    return writing.layer_bytes(layers | dict(more_layers or {}), suffix, tell)
 
 
 def file_name(label: str, suffix: str, part: str = "") -> str:
     """Of letters, digits and hyphens only, whatever the label holds."""
     words = re.findall(r"[^\W_]+", label.lower())
-    synthetic = ["synthetic"] * ("synthetic" in words)
+    synthetic = ["synthetic"] if "synthetic" in words else []
     stem = "-".join(word for word in words if word != "synthetic")[:_LONGEST_STEM].strip("-")
     return "-".join(filter(None, ["nhdp", *synthetic, stem, part])) + suffix

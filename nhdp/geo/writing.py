@@ -1,24 +1,27 @@
-"""Writing tables and layers of units, in the format that a suffix names. Text stays text in each."""
+"""Writing tables and layers of units, in the format that a suffix names. Text stays text in each.
+
+Where a format can't hold a name or a text as it is, ``tell`` is given a note. By default that is a warning.
+"""
 
 import io
 import json
 import os
 import re
 import secrets
-import tempfile
 import warnings
-import zipfile
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import pyogrio
 import shapely
 import xlsxwriter
 
 from nhdp.errors import InputError
+from nhdp.geo.format_limits import Tell, for_sheet
 from nhdp.geo.geography import DEGREES
+from nhdp.geo.gis_files import geopackage_bytes, shapefiles_bytes
+from nhdp.space import lacks_space, no_space
 from nhdp.syncing import sync
 from nhdp.wording import listed
 
@@ -29,30 +32,7 @@ BOTH_LEVELS = (".xlsx", ".gpkg", ".zip")  # the others hold one table
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 PLAIN_NUMBER = r"-?(0|[1-9]\d{0,9})(\.\d+)?([eE][-+]?\d+)?"
 
-_LONGEST_SHAPEFILE_TEXT = 254
-_SHAPEFILE_NAMES = {  # at most ten letters
-    "fine_cluster": "f_cluster",
-    "coarse_cluster": "c_cluster",
-    "fine_certainty": "f_certain",
-    "coarse_certainty": "c_certain",
-    "estimate_sd": "est_sd",
-    "estimate_lower": "est_lower",
-    "estimate_upper": "est_upper",
-    "chance_above": "p_above",
-    "hidden_hot_spot": "hidden",
-    "denominator": "denom",
-    "fine_cluster_name": "f_name",
-    "coarse_cluster_name": "c_name",
-    "forecast_lower": "fc_lower",
-    "forecast_upper": "fc_upper",
-    "chance_rising": "p_rising",
-    "trend_chance": "p_trend",
-    "incident_share": "inc_share",
-    "ratio_lower": "ratio_low",
-    "ratio_upper": "ratio_high",
-    "point_share": "pt_share",
-    "one_address": "one_addr",
-}
+_SHEET_WHOLE_BOUND = 10**15  # a spreadsheet keeps 15 digits of a number
 
 
 def check_target(path: Path | str, suffixes: Collection[str] = TABLE_SUFFIXES) -> None:
@@ -64,6 +44,8 @@ def check_target(path: Path | str, suffixes: Collection[str] = TABLE_SUFFIXES) -
         raise InputError(f"Can't write {path.name}: there is no folder {path.parent}. Make it first.")
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"Can't write {path.name}: {path.parent} is read-only. Choose another folder.")
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"Can't write {path.name}: it is a folder. Choose another name.")
 
 
 def write_unit_table(frame: pd.DataFrame, path: Path | str) -> None:
@@ -72,7 +54,7 @@ def write_unit_table(frame: pd.DataFrame, path: Path | str) -> None:
 
 
 def write_file(content: bytes, path: Path) -> None:
-    """A failure leaves any older file as it was."""
+    """Write the whole file, or fail and leave any older one as it was."""
     draft = path.with_name(f".{secrets.token_hex(4)}.draft")
     try:
         try:
@@ -83,14 +65,17 @@ def write_file(content: bytes, path: Path) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
+        if lacks_space(error):
+            folder = path.absolute().parent
+            raise no_space(folder, error.errno, f"write {path.name} to another disk") from error
         raise InputError(
             f"Can't write {path} ({error.strerror}). Close it if it is open, or choose another name."
         ) from error
 
 
-def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
+def table_bytes(frame: pd.DataFrame, suffix: str, tell: Tell = warnings.warn) -> bytes:
     if suffix == ".xlsx":
-        return workbook_bytes({"table": frame})
+        return workbook_bytes({"table": frame}, tell)
     if suffix == ".parquet":
         return bytes(frame.to_parquet(index=False))
     if suffix == ".json":
@@ -104,11 +89,13 @@ def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
     return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame], tell: Tell = warnings.warn) -> bytes:
+    fitted = {name: for_sheet(frame, tell) for name, frame in sheets.items()}
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
-        heading, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        for name, frame in sheets.items():
+        heading = book.add_format({"bold": True})
+        text = book.add_format({"num_format": "@"})
+        for name, frame in fitted.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for column, (title, cells) in enumerate(frame.items()):
@@ -116,7 +103,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 for row, cell in enumerate(cells.tolist(), 1):
                     if pd.isna(cell):
                         continue
-                    if isinstance(cell, int | float):
+                    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < _SHEET_WHOLE_BOUND):
                         sheet.write(row, column, cell)
                     else:  # the general call would make formulas and links of some text
                         sheet.write_string(row, column, str(cell), text)
@@ -124,47 +111,18 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return content.getvalue()
 
 
-def layer_bytes(layers: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
+def layer_bytes(layers: Mapping[str, pd.DataFrame], suffix: str, tell: Tell = warnings.warn) -> bytes:
     """Of tables with a ``geometry`` in degrees. GeoJSON and GeoParquet hold only the first."""
     frames = {name: gpd.GeoDataFrame(table, crs=DEGREES) for name, table in layers.items()}
-    first, content = next(iter(frames.values())), io.BytesIO()
+    first = next(iter(frames.values()))
     if suffix in (".geoparquet", ".parquet"):
+        content = io.BytesIO()
         first.to_parquet(content, index=False)
         return content.getvalue()
     if suffix == ".geojson":
         wound = first.set_geometry(shapely.orient_polygons(first.geometry.array), crs=DEGREES)
         return str(wound.to_json(drop_id=True, ensure_ascii=False, default=str)).encode()
-    try:
-        with tempfile.TemporaryDirectory(prefix="nhdp-export-") as scratch, warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # of names that a shapefile shortens
-            return _gdal_bytes(frames, suffix, Path(scratch))
-    except (OSError, pyogrio.errors.DataLayerError, pyogrio.errors.DataSourceError) as error:
-        raise InputError(f"Can't make a {suffix} file of this ({error}). Choose another format.") from error
-
-
-def _gdal_bytes(frames: Mapping[str, gpd.GeoDataFrame], suffix: str, scratch: Path) -> bytes:
-    if suffix == ".gpkg":
-        for name, frame in frames.items():
-            # Older GIS tools warn of a later version.
-            options = {"dataset_options": {"VERSION": "1.2"}, "promote_to_multi": True}
-            own = {"FID": _unused("fid", frame.columns), "GEOMETRY_NAME": _unused("geom", frame.columns)}
-            pyogrio.write_dataframe(frame, scratch / "units.gpkg", name, layer_options=own, **options)
-        return (scratch / "units.gpkg").read_bytes()
-    content = io.BytesIO()
-    for name, frame in frames.items():
-        if any(len(text.encode()) > _LONGEST_SHAPEFILE_TEXT for text in frame.get("id", ())):
-            raise InputError("An id is too long for a shapefile, which would cut it. Choose a GeoPackage.")
-        short = {long: _unused(brief, frame.columns) for long, brief in _SHAPEFILE_NAMES.items()}
-        pyogrio.write_dataframe(frame.rename(columns=short), scratch / f"{name}.shp", encoding="UTF-8")
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for part in sorted(scratch.iterdir()):
-            archive.write(part, part.name)
-    return content.getvalue()
-
-
-def _unused(name: str, columns: pd.Index) -> str:
-    taken = {str(column).lower() for column in columns}
-    return next(each for each in (name, *(f"{name[:7]}_{n}" for n in range(1, 100))) if each not in taken)
+    return geopackage_bytes(frames, tell) if suffix == ".gpkg" else shapefiles_bytes(frames, tell)
 
 
 def _as_text(cell: object) -> object:

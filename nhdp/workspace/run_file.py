@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import tempfile
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.geo.reading.formats.text import readable
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
+from nhdp.space import NoSpaceError, temporary_folder, temporary_space
 from nhdp.workspace import disk, journal, launching, soundness, storage
 from nhdp.workspace.datasets import (
     OPTIONAL_FILES,
@@ -42,7 +42,9 @@ IMPORTED = "imported-"  # how the dataset id of an imported run begins
 _RESULT = ("result/fit.json", "result/fit.npz")
 _WORDS_A_UNIT = 20
 # What a file may unpack to. No real run comes near that growth.
-_MOST_GROWTH, _LEAST_ROOM, _MOST_ROOM = 300, 2 * 10**8, 4 * 10**9
+_MOST_GROWTH = 300  # times its own size
+_LEAST_ROOM = 2 * 10**8  # bytes
+_MOST_ROOM = 4 * 10**9  # bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +80,7 @@ def unfitted(densities: Densities, files: Sequence[Path], name: str = "", synthe
 def run_file_bytes(content: RunFile) -> bytes:
     """Who made the run, and whether it is published, stay behind."""
     packed = io.BytesIO()
-    with storage.writable(), tempfile.TemporaryDirectory(prefix="nhdp-export-") as scratch:
-        folder = Path(scratch)
+    with temporary_folder() as folder:
         _fill(content, folder)
         record = content.record.model_copy(update={"owner": "", "published": False, "purpose": "kept"})
         storage.write_record(folder / "run.json", record)
@@ -92,15 +93,10 @@ def run_file_bytes(content: RunFile) -> bytes:
 def read_run_file(path: Path) -> RunFile:
     """Only the parts that a run has are unpacked, under names that are ours."""
     needed = ["run.json", *(file.name for file in density_files(Path()))]
-    with (
-        readable(path),
-        path.open("rb") as file,
-        tempfile.TemporaryDirectory(prefix="nhdp-import-") as scratch,
-    ):
-        folder = Path(scratch)
+    with readable(path), path.open("rb") as file, temporary_folder() as folder:
         room = min(max(_MOST_GROWTH * path.stat().st_size, _LEAST_ROOM), _MOST_ROOM)
         try:
-            with storage.intact(folder), zipfile.ZipFile(file) as archive:
+            with storage.intact(folder), temporary_space(), zipfile.ZipFile(file) as archive:
                 has_result = any(name in archive.namelist() for name in _RESULT)
                 _check_size(archive, room)
                 optional = set(OPTIONAL_FILES) & set(archive.namelist())
@@ -114,6 +110,8 @@ def read_run_file(path: Path) -> RunFile:
                 content = RunFile(record, read_densities(folder), fit)
                 _check_parts_agree(content)
                 return content
+        except NoSpaceError:
+            raise
         except storage.NewerFormatError:
             raise InputError(
                 f"{path.name} was saved by a newer version of nhdp. Upgrade to open it."

@@ -19,6 +19,7 @@ import pydantic
 
 from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
+from nhdp.space import lacks_space, no_space
 from nhdp.syncing import sync
 
 FORMAT_VERSION = 1
@@ -135,9 +136,12 @@ def writable() -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if lacks_space(error):
+            way_out = "set NHDP_HOME to a folder that has more"
+            raise no_space(workspace_folder(), error.errno, way_out) from error
         raise InputError(
-            f"Can't write to {workspace_folder()} ({error.strerror}). Free some space, or set NHDP_HOME to "
-            "a folder that you can write to."
+            f"Can't write to {workspace_folder()} ({error.strerror}). Set NHDP_HOME to a folder that you "
+            "can write to."
         ) from error
 
 

@@ -13,6 +13,7 @@ from nhdp import __version__
 from nhdp.analysis.robustness import Outcome, outcome_of
 from nhdp.errors import InputError
 from nhdp.model.fitting import Job, run_job
+from nhdp.space import lacks_space, no_space
 from nhdp.workspace import storage
 from nhdp.workspace.executors import executor_at
 
@@ -51,7 +52,11 @@ def run_jobs(
                 folder.mkdir(exist_ok=True)
                 storage.write_record(_file_of(jobs[number], folder), _Saved(outcome=outcome))
             except OSError as error:
-                raise InputError(f"Can't write in {folder} ({error.strerror}). Free some space.") from error
+                if lacks_space(error):
+                    raise no_space(folder.absolute(), error.errno, "write to another disk") from error
+                raise InputError(
+                    f"Can't write in {folder} ({error.strerror}). Choose another folder."
+                ) from error
             report(number, outcome)
 
 

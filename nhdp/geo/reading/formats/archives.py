@@ -13,6 +13,7 @@ from typing import IO, Any, Literal
 from nhdp.errors import InputError
 from nhdp.geo.limits import FILE_SIZE, IN_MEMORY_SIZE, UNPACKED_SIZE, ZIP_MEMBERS
 from nhdp.geo.reading.formats.text import open_text, readable
+from nhdp.space import temporary_space
 
 Kind = Literal["text", "gzip", "zip", "workbook", "parquet", "geojson", "gpkg", "shp", "fgb", "kml", "stata"]
 
@@ -87,8 +88,10 @@ class Scratch:
         self._members = 0
 
     def new_folder(self) -> Path:
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="nhdp-", ignore_cleanup_errors=True)
-        return Path(tempfile.mkdtemp(dir=self._folder.name))
+        with temporary_space():
+            if self._folder is None:
+                self._folder = tempfile.TemporaryDirectory(prefix="nhdp-", ignore_cleanup_errors=True)
+            return Path(tempfile.mkdtemp(dir=self._folder.name))
 
     def close(self) -> None:
         """Delete it now, and not when nothing refers to it."""

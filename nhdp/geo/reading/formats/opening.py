@@ -22,6 +22,7 @@ from nhdp.geo.reading.formats.shapes import read_frames
 from nhdp.geo.reading.formats.table import TextTable, cell_text
 from nhdp.geo.reading.formats.text import open_text, readable
 from nhdp.geo.reading.formats.workbooks import open_sheets
+from nhdp.space import NoSpaceError, temporary_space
 from nhdp.wording import listed
 
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
@@ -131,8 +132,8 @@ def _open_members(path: Path, name: str, scratch: Scratch, depth: int) -> tuple[
     for member in _main_files(list(members)):
         try:
             tables += _open(member, f"{name} ({members[member]})", scratch, depth + 1)
-        except InputError:
-            if member.suffix.lower() in _TABLE_SUFFIXES:
+        except InputError as error:
+            if isinstance(error, NoSpaceError) or member.suffix.lower() in _TABLE_SUFFIXES:
                 raise
             others.append(members[member])
     return tables, others
@@ -189,5 +190,6 @@ def table_from(frame: pd.DataFrame, name: str, file: Path) -> TextTable:
         # A cell can be a number in one row, and text or a list in the next.
         if cells.dtype.kind in "Oc" and not isinstance(cells.dtype, pd.StringDtype | GeometryDtype):
             frame[column] = pd.array([cell_text(value) for value in cells.tolist()], "str")
-    frame.to_parquet(file, index=False)
+    with temporary_space():
+        frame.to_parquet(file, index=False)
     return ParquetTable(file, name)

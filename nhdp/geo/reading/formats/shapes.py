@@ -36,6 +36,7 @@ from nhdp.geo.reading.formats.shape_checks import (
     prepare_shapefile,
 )
 from nhdp.geo.reading.formats.text import readable
+from nhdp.space import no_temporary_space
 from nhdp.wording import listed
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -62,6 +63,8 @@ _UNREADABLE = (
     TypeError,
     ValueError,
 )
+# SQLite reports a full quota, or a limit on a file's size, only as a failed write.
+_SQLITE_NO_SPACE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE)
 
 Frames = Iterator[tuple[str, gpd.GeoDataFrame]]
 
@@ -77,6 +80,8 @@ def read_frames(path: Path, most: limits.Limit = limits.ROWS) -> list[tuple[str,
         except InputError:
             raise
         except _UNREADABLE as error:
+            if getattr(error, "sqlite_errorcode", None) in _SQLITE_NO_SPACE:
+                raise no_temporary_space() from error
             raise damaged(path.name) from error
     for name, frame in frames:
         limits.VERTICES.check(int(shapely.get_num_coordinates(frame.geometry.array).sum()), name)

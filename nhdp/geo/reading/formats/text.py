@@ -13,6 +13,7 @@ import charset_normalizer
 
 from nhdp.errors import InputError
 from nhdp.geo.limits import FILE_SIZE, IN_MEMORY_SIZE, UNPACKED_SIZE
+from nhdp.space import lacks_space, no_temporary_space
 
 _SNIFFED_BYTES = 1 << 16
 _READ_CHARACTERS = 1 << 23
@@ -46,7 +47,7 @@ codecs.register_error(_WINDOWS_FALLBACK, _as_windows_text)
 
 @contextmanager
 def readable(path: Path) -> Iterator[None]:
-    """Explain a file that is missing, locked or cut short."""
+    """Explain a file that is missing, locked or cut short, or a temporary folder too full to unpack it."""
     try:
         yield
     except FileNotFoundError as error:
@@ -54,6 +55,8 @@ def readable(path: Path) -> Iterator[None]:
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path.name} is damaged or cut short. Download or export it again.") from error
     except OSError as error:
+        if lacks_space(error):
+            raise no_temporary_space(error.errno) from error
         raise InputError(
             f"Can't read {path.name} ({error.strerror or 'damaged'}). Check that it is a file, and that no "
             "other program has locked it."

@@ -13,6 +13,7 @@ from nhdp.errors import InputError
 from nhdp.geo.limits import IN_MEMORY_SIZE
 from nhdp.geo.reading.formats.delimited import open_delimited
 from nhdp.geo.reading.formats.table import TextTable
+from nhdp.space import NO_SPACE, no_temporary_space
 from nhdp.wording import listed
 
 _SCRIPT = Path(__file__).with_name("sheets_to_csv.py")
@@ -26,6 +27,9 @@ def open_sheets(path: Path, name: str, folder: Path) -> tuple[list[TextTable], l
     command = [sys.executable, "-P", str(_SCRIPT), str(path), str(folder)]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     if done.returncode:
+        failure = re.search(rb"^OSError: \[Errno (\d+)\]", done.stderr, re.MULTILINE)
+        if failure and (code := int(failure[1])) in NO_SPACE:
+            raise no_temporary_space(code)
         raise InputError(f"{name} {_trouble(path, done.stderr)}")
     sheets = json.loads(done.stdout)
     tables: list[TextTable] = []
@@ -47,9 +51,10 @@ def _trouble(path: Path, errors: bytes) -> str:
         return "has a password. Save a copy without one."
     if re.search(rb"memory allocation|MemoryError|Cell limit|capacity overflow", errors):
         cells = listed(_farthest_cells(path))
+        reach = f", which reaches out to cell {cells}" if cells else ""
         return (
-            f"has a sheet too large to read{f', which reaches out to cell {cells}' * bool(cells)}. Delete "
-            "any stray cells far from the table, or copy the table to a new workbook."
+            f"has a sheet too large to read{reach}. Delete any stray cells far from the table, or copy the "
+            "table to a new workbook."
         )
     return "is damaged, or is not a workbook. Open it in a spreadsheet, and save it again or as CSV."
 
