@@ -1,6 +1,5 @@
 """A county's block groups, from the Census Bureau's TIGER/Line shapefiles."""
 
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from nhdp.errors import InputError
 from nhdp.geo import Geography, build_geography, join_table, open_table
 from nhdp.geo.reading.boundaries.layers import read_layer
 from nhdp.geo.reading.sources import with_surroundings
-from nhdp.workspace.storage import writable
+from nhdp.space import NoSpaceError, temporary_folder
 
 # The county's own file is small. The whole state's is the fallback.
 _FILES = {
@@ -46,7 +45,7 @@ def block_groups_of(county: str, census: int, refresh: bool = False, progress: P
     path = cache.cached_path(f"block_groups_{code}_{census}.gpkg")
     if refresh or not cache.fetched_at(path, BUREAU.address):
         shapes = _shapes(code, census, part_of(progress, 0.1, 0.9))
-        cache.store(path, BUREAU.address, lambda draft: shapes.to_file(draft, layer=path.stem, index=False))
+        cache.store_layer(path, BUREAU.address, path.stem, shapes)
     return path
 
 
@@ -74,11 +73,13 @@ def _shapes(code: str, census: int, progress: Progress) -> gpd.GeoDataFrame:
 
 
 def _parse(body: bytes) -> gpd.GeoDataFrame:
-    with writable(), tempfile.TemporaryDirectory() as scratch:
-        archive = Path(scratch) / "block_groups.zip"
+    with temporary_folder() as folder:
+        archive = folder / "block_groups.zip"
         archive.write_bytes(body)
         try:
             shapes = read_layer(archive).shapes
+        except NoSpaceError:
+            raise
         except InputError as error:
             raise SetbackError("sent something other than a whole shapefile") from error
     if shapes.filter(regex=r"^GEOID\d*$").empty:

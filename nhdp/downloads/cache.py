@@ -1,14 +1,17 @@
 """Downloaded files in the workspace. A file counts only with a receipt that matches it."""
 
 import hashlib
+import warnings
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
+import geopandas as gpd
 import pydantic
 
 from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
+from nhdp.geo.gis_files import geopackage_bytes
 from nhdp.workspace.storage import Record, atomic, read_record, writable, write_record
 
 
@@ -42,6 +45,12 @@ def store(path: Path, source: str, write: Callable[[Path], object]) -> None:
             write(draft)
             receipt = _Receipt(fetched=now(), source=source, sha256=_digest(draft))
         write_record(_receipt_of(path), receipt)
+
+
+def store_layer(path: Path, source: str, name: str, shapes: gpd.GeoDataFrame) -> None:
+    """Store the shapes as a GeoPackage of one layer."""
+    content = geopackage_bytes({name: shapes}, warnings.warn)
+    store(path, source, lambda draft: draft.write_bytes(content))
 
 
 def _receipt_of(path: Path) -> Path:

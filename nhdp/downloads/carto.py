@@ -11,8 +11,17 @@ from typing import Any
 import pandas as pd
 
 from nhdp.downloads import cache
-from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, part_of, silent
-from nhdp.wording import counted
+from nhdp.downloads.fetching import (
+    DownloadError,
+    Progress,
+    QueryError,
+    Service,
+    SetbackError,
+    part_of,
+    silent,
+    stated_reason,
+)
+from nhdp.downloads.gaps import gap_notes
 
 CITY = Service("Philadelphia's open data service", "https://phl.carto.com", "NHDP_PHILADELPHIA_URL")
 FIRST_YEAR = 2006
@@ -57,14 +66,7 @@ def incidents_of(year: int, refresh: bool = False, progress: Progress = silent) 
 
 
 def _gaps(path: Path, year: int) -> list[str]:
-    """A note if the file is only part of its year. The city has incidents every day."""
-    days = pd.read_csv(path, usecols=["dispatch_date"])["dispatch_date"].drop_duplicates()
-    if days.max() == f"{year}-12-31" and days.str[:7].nunique() == 12:
-        return []
-    return [
-        f"The city has published only part of {year}: {counted(len(days), 'day')}, from {days.min()} to "
-        f"{days.max()}."
-    ]
+    return gap_notes(pd.read_csv(path, usecols=["dispatch_date"])["dispatch_date"], year)
 
 
 def _rows_of(year: int, progress: Progress) -> list[list[object]]:
@@ -104,9 +106,11 @@ def _select(
 def _parse(columns: set[str], body: bytes) -> list[_Row]:
     try:
         answer = json.loads(body)
-        rows = answer["rows"]
         # A query that fails midway still has status 200, well-formed JSON and a matching total.
-        if "error" in answer or len(rows) != answer["total_rows"]:
+        if "error" in answer:
+            raise QueryError(f"could not finish the query (HTTP 200{stated_reason(answer)})")
+        rows = answer["rows"]
+        if len(rows) != answer["total_rows"]:
             raise SetbackError("broke off its answer")
         if all(columns <= row.keys() for row in rows):
             return list(rows)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from http import HTTPStatus
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import requests
 from urllib3.exceptions import ProtocolError, ReadTimeoutError
@@ -19,8 +19,11 @@ Answer = TypeVar("Answer")
 
 WAITS = (1.0, 2.0, 4.0, 8.0)
 LONGEST_WAIT = 60.0
-CONNECT_SECONDS, SILENT_SECONDS = 10.0, 60.0
+CONNECT_SECONDS = 10.0
+SILENT_SECONDS = 60.0
 _TRIES_OFFLINE = 2
+_TRIES_OF_FAILED_QUERY = 2
+_LONGEST_REASON = 200  # characters
 _BLOCK = 1 << 16
 _ANSWER_SIZE = Limit(10**9, "GB for a download", "Check the service's address.")
 
@@ -39,6 +42,10 @@ class SetbackError(Exception):
     def __init__(self, what_happened: str, wait: float = 0.0) -> None:
         super().__init__(what_happened)
         self.wait = wait
+
+
+class QueryError(SetbackError):
+    """The service ran the query and gave up. Each try costs it as much again, so few are made."""
 
 
 class _OfflineError(SetbackError):
@@ -73,10 +80,8 @@ class Service:
         query: dict[str, str] | None = None,
     ) -> Answer:
         """``parse`` raises ``SetbackError`` for an answer that isn't whole, which is then asked for again."""
-        tries, by_hand = (
-            0,
-            "" if query else f" To get the file by hand, open {self.address}{path} in a browser.",
-        )
+        tries = 0
+        by_hand = "" if query else f" To get the file by hand, open {self.address}{path} in a browser."
         while True:
             tries += 1
             progress(0.0, doing)
@@ -90,7 +95,8 @@ class Service:
                         f"Can't reach {self.name} at {self.address}. This computer seems to be offline, or "
                         f"the service is down. Check the connection and try again.{by_hand}"
                     ) from setback
-                if tries > len(WAITS) or setback.wait > LONGEST_WAIT:
+                most_tries = _TRIES_OF_FAILED_QUERY if isinstance(setback, QueryError) else len(WAITS) + 1
+                if tries >= most_tries or setback.wait > LONGEST_WAIT:
                     raise DownloadError(
                         f"{doing} failed: {self.name} {setback}. Try again later; finished files are kept."
                         + by_hand
@@ -120,15 +126,21 @@ class Service:
 
     def _check_status(self, response: requests.Response) -> None:
         status = response.status_code
+        if status == HTTPStatus.OK:
+            return
+        answer = _json_of(response)
+        reason = f"HTTP {status}{stated_reason(answer)}"
+        wait = _number(response, "Retry-After")
         if status == HTTPStatus.TOO_MANY_REQUESTS:
-            raise SetbackError("is too busy (HTTP 429)", _number(response, "Retry-After"))
+            if answer.get("detail") == "datasource":  # how Carto marks a query that ran too long
+                raise QueryError(f"could not finish the query ({reason})", wait)
+            raise SetbackError(f"is too busy ({reason})", wait)
         if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
-            raise SetbackError(f"is out of order (HTTP {status})", _number(response, "Retry-After"))
-        if status != HTTPStatus.OK:
-            raise (NotFoundError if status == HTTPStatus.NOT_FOUND else DownloadError)(
-                f"The request was refused by {self.name} (HTTP {status}{_stated_reason(response)}). The "
-                f"service may have changed. If it has moved, set {self.variable} to its new address."
-            )
+            raise SetbackError(f"is out of order ({reason})", wait)
+        raise (NotFoundError if status == HTTPStatus.NOT_FOUND else DownloadError)(
+            f"The request was refused by {self.name} ({reason}). The service may have changed. If it has "
+            f"moved, set {self.variable} to its new address."
+        )
 
     def _explained(self, error: requests.RequestException) -> Exception:
         cause = error.args[0] if error.args else None
@@ -153,8 +165,16 @@ def _number(response: requests.Response, header: str) -> int:
     return int(text) if text.isdecimal() else 0
 
 
-def _stated_reason(response: requests.Response) -> str:
+def stated_reason(answer: dict[str, Any]) -> str:
+    """The reason in a service's JSON answer, after a colon, or nothing if it gives none."""
+    error = answer.get("error")
+    reason = error[0] if isinstance(error, list) and error else error
+    return f": {str(reason)[:_LONGEST_REASON].rstrip('.')}" if reason else ""
+
+
+def _json_of(response: requests.Response) -> dict[str, Any]:
     try:
-        return f": {str(response.json()['error'][0])[:200]}"
-    except (ValueError, LookupError, TypeError):
-        return ""
+        answer = response.json()
+    except (ValueError, requests.RequestException):  # the status says enough without it
+        return {}
+    return answer if isinstance(answer, dict) else {}

@@ -1,7 +1,6 @@
 """A county's roads, water and population, from the Census Bureau. The boundaries are of use without them."""
 
 import io
-import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from nhdp.downloads.counties import BUREAU
 from nhdp.downloads.fetching import DownloadError, Progress, SetbackError, part_of, silent
 from nhdp.errors import InputError
 from nhdp.geo.reading.formats.shapes import read_frames
-from nhdp.workspace.storage import writable
+from nhdp.space import NoSpaceError, temporary_folder
 
 # Each is named after the setting that takes it.
 _FILES = {
@@ -28,7 +27,8 @@ def surroundings_of(
     county: str, census: int, refresh: bool = False, progress: Progress = silent
 ) -> tuple[dict[str, Path], list[str]]:
     """The files that could be had for a county's five-digit code, and a note on each that couldn't."""
-    files, notes = {}, []
+    files = {}
+    notes = []
     for number, (setting, (what, pattern)) in enumerate(_FILES.items()):
         path = cache.cached_path(f"{what}_{county}_{census}{'.csv' if setting == 'join' else '.gpkg'}")
         fetch = partial(
@@ -40,10 +40,10 @@ def surroundings_of(
         try:
             if refresh or not cache.fetched_at(path, BUREAU.address):
                 if setting == "join":
-                    write = partial(fetch(partial(_population, county)).to_csv, index=False)
+                    people = fetch(partial(_population, county))
+                    cache.store(path, BUREAU.address, partial(people.to_csv, index=False))
                 else:
-                    write = partial(fetch(_shapes).to_file, layer=what, index=False)
-                cache.store(path, BUREAU.address, write)
+                    cache.store_layer(path, BUREAU.address, what, fetch(_shapes))
             files[setting] = path
         except DownloadError as error:
             notes.append(f"The county's {what} could not be fetched, and the rest works without. {error}")
@@ -51,11 +51,14 @@ def surroundings_of(
 
 
 def _shapes(body: bytes) -> gpd.GeoDataFrame:
-    with writable(), tempfile.TemporaryDirectory() as scratch:
-        (archive := Path(scratch) / "shapes.zip").write_bytes(body)
+    with temporary_folder() as folder:
+        archive = folder / "shapes.zip"
+        archive.write_bytes(body)
         try:
             ((_, shapes),) = read_frames(archive)
             shapes = shapes[["FULLNAME", "MTFCC", "geometry"]]
+        except NoSpaceError:
+            raise
         except (InputError, ValueError, KeyError) as error:
             raise SetbackError("sent something other than a whole shapefile") from error
     if shapes.empty:

@@ -141,11 +141,15 @@ class Handler(BaseHTTPRequestHandler):
         status = fault if isinstance(fault, int) else 404 if body is None else 200
         if status != 200:
             body = b'{"error": ["column psa does not exist"]}' if status == 400 else b"<html>No</html>"
+        if fault == "slow query":
+            status = 429
+            body = b'{"error": ["SQL query timeout error."], "context": "limit", "detail": "datasource"}'
         if fault == "web page":
             body = b"<html>Down for maintenance</html>"
         with suppress(ConnectionError):
             self.send_response(status)
-            self.send_header("Retry-After", "7" if status == 429 else "-1")
+            if fault != "slow query":
+                self.send_header("Retry-After", "7" if status == 429 else "-1")
             if fault != "cut unseen":
                 self.send_header("Content-Length", str(len(body)))
             self.end_headers()

@@ -1,5 +1,6 @@
 import shlex
 import socket
+import tempfile
 from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
@@ -14,6 +15,7 @@ from nhdp.downloads.carto import incidents_of
 from nhdp.downloads.counties import county_code
 from nhdp.errors import InputError
 from nhdp.geo import read_layer
+from tests.little_space import files_limited_to
 
 
 def days_in(path):
@@ -58,7 +60,7 @@ def test_bad_flags_are_refused_before_any_request(services, flags, message):
 
 
 @pytest.mark.parametrize(
-    "fault", [500, "hang up", "silence", "stall", "cut", "cut unseen", "web page", "midway"]
+    "fault", [500, "hang up", "silence", "stall", "cut", "cut unseen", "web page", "midway", "slow query"]
 )
 def test_a_failed_page_is_asked_for_again(services, monkeypatch, fault):
     if fault in ("silence", "stall"):
@@ -145,6 +147,63 @@ def test_a_finished_year_published_in_part_is_noted_and_fetched_again(services):
     services.incidents, services.now = everything, services.now + timedelta(days=2)
     path, notes = incidents_of(2024)
     assert (days_in(path), notes) == (all_days(2024), [])
+
+
+def without(incidents, first, last):
+    return [row for row in incidents if not first <= row["dispatch_date"] <= last]
+
+
+def test_missing_days_are_named_and_asked_for_again_after_a_day(services):
+    everything = services.incidents
+    services.incidents = without(without(everything, "2023-03-02", "2023-04-29"), "2023-07-04", "2023-07-04")
+    notes = ["The city has published no incidents for 60 days of 2023: 2023-03-02 to 2023-04-29, 2023-07-04."]
+    assert incidents_of(2023)[1] == notes
+    services.incidents = everything
+    assert incidents_of(2023)[1] == notes
+    services.now += timedelta(days=1)
+    path, notes = incidents_of(2023)
+    assert (days_in(path), notes) == (all_days(2023), [])
+
+
+def test_a_year_that_starts_late_is_not_whole(services):
+    services.incidents = without(services.incidents, "2023-01-01", "2023-01-09")
+    assert "only part of 2023: 356 days, from 2023-01-10" in incidents_of(2023)[1][0]
+
+
+def test_a_spell_of_thin_days_is_named_but_a_holiday_is_not(services):
+    usual = without(without(services.incidents, "2023-03-09", "2023-03-13"), "2023-12-25", "2023-12-26")
+    services.incidents += usual * 4
+    assert incidents_of(2023)[1] == [
+        "The city has published under a third of the usual incidents for 2023-03-09 to 2023-03-13."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"), [("slow query", "SQL query timeout error"), ("midway", "over platform's limits")]
+)
+def test_a_query_that_fails_twice_gives_the_services_reason(services, fault, reason):
+    services.faults = [fault] * 5
+    with pytest.raises(InputError, match=f"could not finish the query .*{reason}"):
+        incidents_of(2024)
+    assert len(services.asked) == 2
+
+
+@pytest.mark.parametrize("size", [100, 20_000])  # too little for the zip, and for the GeoPackage
+def test_a_lack_of_space_is_not_blamed_on_the_service(services, size):
+    older = block_groups_of("42101", 2020).read_bytes()
+    with pytest.raises(InputError, match="not enough space") as caught, files_limited_to(size):
+        block_groups_of("42101", 2020, refresh=True)
+    assert tempfile.gettempdir() in str(caught.value)
+    assert block_groups_of("42101", 2020).read_bytes() == older
+    assert len(services.asked) == 2
+
+
+def test_an_older_year_stays_when_the_workspace_is_full(home):
+    path, _ = incidents_of(2024)
+    with pytest.raises(InputError, match="not enough space") as caught, files_limited_to(100):
+        incidents_of(2024, refresh=True)
+    assert str(home) in str(caught.value)
+    assert days_in(path) == all_days(2024)
 
 
 def test_a_stale_copy_stands_in_with_a_note_but_never_for_a_whole_year(services):
