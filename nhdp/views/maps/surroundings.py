@@ -37,11 +37,11 @@ def surroundings_of(geography: Geography, crs: object, shapes: np.ndarray, detai
     size = max(east - west, north - south)
     box = shapely.box(west, south, east, north).buffer(_MARGIN * size, join_style="mitre")
     features = features.set_geometry(features.make_valid().intersection(box))
-    water, streets, named = (
-        features[features["kind"] == kind].query("~geometry.is_empty")
-        for kind in ("water", "street", "neighbourhood")
-    )
-    lines = streets.explode().query("geometry.geom_type == 'LineString'")
+    features = features[~features.is_empty]
+    water = features[features["kind"] == "water"]
+    named = features[features["kind"] == "neighbourhood"]
+    pieces = features[features["kind"] == "street"].explode()
+    lines = pieces[pieces.geom_type == "LineString"]
     lines = lines.set_geometry(lines.simplify(detail))
     labels = [*_neighbourhood_labels(named), *_street_labels(lines, detail, size / _ANCHORS_ACROSS)]
     on_map = shapely.STRtree(shapes).query(
