@@ -80,6 +80,7 @@ def read_fit(folder: Path, units: int | None = None) -> Fit:
         traces = {name: ("f", "chain draw") for name in (*arrays, "trace_sigma2") if name.startswith(_TRACE)}
         expected = _KINDS_AND_AXES | traces | ({"exposure": ("f", "fine")} if "exposure" in arrays else {})
         expected |= record.settings.family.stored_axes
+        expected |= {name: axes for name, axes in record.settings.family.later_axes.items() if name in arrays}
         soundness.check_arrays(folder / "fit.npz", expected, lengths | ({"fine": units} if units else {}))
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS

@@ -156,6 +156,7 @@ def check_fit(fit: Fit) -> None:
         require(rising and paths.knots[-1] + 1 == len(paths.city), "the paths are of other periods")
         sizes = (panel.counts, panel.covered, panel.exposure, paths.drift, paths.flutter)
         known = all(np.isfinite(each).all() for each in (*sizes, paths.mean, paths.own, paths.shared))
+        known &= paths.common is None or bool(np.isfinite(paths.common).all())
         require(known and min(each.min() for each in sizes) >= 0, "a path is missing")
         require(
             np.count_nonzero(paths.city > 0) >= 2 and not np.isinf(paths.city).any(), "there is no history"

@@ -33,6 +33,43 @@ def test_nested_paths_equal_one_large_normal(seed):
     assert nested.covariance == pytest.approx(np.array(blocks), abs=1e-7)
 
 
+@given(st.integers(0, 10**6))
+def test_the_doubt_about_coefficients_equals_that_of_one_large_normal(seed):
+    rng, group, knots = np.random.default_rng(seed), np.array([0, 1, 0, 2, 1]), 3
+    own, precision, shared = (root @ root.mT for root in rng.normal(size=(3, 5, knots, knots)))
+    covariates = rng.normal(size=(5, knots, 2))
+    nested = NestedPaths(own, shared[0], precision, group)
+
+    def posterior(prior):
+        return np.linalg.solve(np.eye(15) + prior @ linalg.block_diag(*precision), prior)
+
+    known = linalg.block_diag(*own) + np.kron(group[:, None] == group, shared[0])
+    unknown = known + covariates.reshape(15, 2) @ covariates.reshape(15, 2).T
+    moves = nested.sensitivity(covariates).reshape(15, 2)
+    added = moves @ np.linalg.solve(nested.information(covariates) + np.eye(2), moves.T)
+    assert added == pytest.approx(posterior(unknown) - posterior(known), abs=1e-6)
+
+
+@pytest.mark.slow
+def test_the_neighbours_coefficient_scatters_as_much_as_its_doubt_says():
+    """Every unit drifts on its own, so the coefficient is zero, and its estimates are all error."""
+    units, rng = 150, np.random.default_rng(0)
+    pairs = [(unit, unit + 1) for unit in range(units - 1)]
+    errors = []
+    for _ in range(120):
+        logs = rng.normal(4, 0.3, (units, 1)) + np.cumsum(rng.normal(0, 0.2, (units, 4)), axis=1)
+        panel = checked_panel(rng.poisson(np.exp(logs)), np.ones(units), None, pairs)
+        smoother = Smoother(panel, np.arange(units))
+        for done in range(24):
+            if done == 12:
+                smoother.listen_to_neighbours()
+            smoother.weigh_counts()
+            smoother.smooth()
+            smoother.learn(each_unit=False)
+        errors.append(smoother.coefficients[-1] / np.sqrt(smoother.coefficient_covariance()[-1, -1]))
+    assert np.std(errors) == pytest.approx(1, abs=0.17)
+
+
 @pytest.mark.slow
 def test_the_normal_approximation_agrees_with_sampling_the_poisson_model():
     group, variances = np.array([0, 0, 1, 1, 2, 2]), Variances(0.4, 0.3, 0.05, 0.5, 0.2)

@@ -88,6 +88,7 @@ class Family(ABC):
     usual_grid: tuple[str, ...]  # the settings that the Sweep page starts with
     # The kinds of number and the axes of any further arrays that it stores.
     stored_axes: Mapping[str, tuple[str, str]] = {}
+    later_axes: Mapping[str, tuple[str, str]] = {}  # the same, of arrays that an older fit can lack
 
     @abstractmethod
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:

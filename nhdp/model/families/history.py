@@ -36,6 +36,7 @@ class HistoryFamily(CountFamily):
         "paths_flutter": ("f", "fine"),
         "paths_city": ("f", "period"),
     }
+    later_axes = {"paths_common": ("f", "fine knot coefficient")}  # noqa: RUF012
 
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         if "covered" not in table:
@@ -55,16 +56,16 @@ class HistoryFamily(CountFamily):
         return replace(observations, paths=learn_paths(observations.panel, observations.group, report))
 
     def stored(self, observations: Observations) -> dict[str, Any]:
-        parts = (name.split("_") for name in self.stored_axes)
+        parts = (name.split("_") for name in (*self.stored_axes, *self.later_axes))
         own = {f"{holder}_{name}": getattr(getattr(observations, holder), name) for holder, name in parts}
-        return super().stored(observations) | own
+        return super().stored(observations) | {name: array for name, array in own.items() if array is not None}
 
     def restore(self, arrays: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         no_pairs = np.empty((0, 2), np.int64)  # they have had their say in the paths
         return replace(
             super().restore(arrays, standardize, transform),
             panel=Panel(arrays["panel_counts"], arrays["panel_covered"], arrays["panel_exposure"], no_pairs),
-            paths=Paths(*(arrays[f"paths_{each.name}"] for each in fields(Paths))),
+            paths=Paths(*(arrays.get(f"paths_{each.name}") for each in fields(Paths))),
         )
 
     def terms(self, observations: Observations, prior: Prior) -> Terms:

@@ -27,6 +27,7 @@ _ROUNDS_ALONE = 15  # before a unit hears of its neighbours
 _STEP = 0.7  # towards the new evidence; a whole step can overshoot where there are no incidents
 _WEAKLY, _RESTLESS_PRIOR = 2.0, 4.0  # what the priors of the variances weigh, in degrees of freedom
 _LARGEST_VARIANCE = 4.0  # units with no incidents at all would drive it up without end
+_OWN_COVARIATES = 2  # a constant and the unit's size; any others are its neighbours'
 _LARGEST_RISE = 2.0  # of a log in one round: from far below a count, the first step would leap far above it
 
 
@@ -72,7 +73,7 @@ class Smoother:
         # Areas drawn to hold like numbers of people are denser where they are small.
         size = np.log(panel.exposure) - np.log(panel.exposure).mean()
         self.covariates = np.stack([np.ones(units), size], axis=1)[:, None].repeat(len(self.knots), axis=1)
-        self.coefficients = np.zeros(2)
+        self.coefficients = np.zeros(_OWN_COVARIATES)
 
         usual = self.exposure.sum(axis=1) * panel.counts.sum() / self.exposure.sum()
         self.logs = np.log((panel.counts.sum(axis=1) + 1) / (usual + 1))[:, None].repeat(periods, axis=1)
@@ -139,9 +140,17 @@ class Smoother:
         if each_unit:
             self.restlessness = _multiple(restless, old.walk, walk)
             self.flightiness = _multiple(self.flightiness, old.flutter, flutter)
-        information = nested.information(self.covariates) + np.eye(len(self.coefficients))
         slope = np.einsum("nkc,nk->c", self.covariates, self.on_units) - self.coefficients
-        self.coefficients = self.coefficients + _STEP * np.linalg.solve(information, slope)
+        self.coefficients = self.coefficients + _STEP * np.linalg.solve(self._information(), slope)
+
+    def _information(self) -> Floats:
+        """On the coefficients, whose prior is standard normal."""
+        return self.nested.information(self.covariates) + np.eye(len(self.coefficients))
+
+    def coefficient_covariance(self) -> Floats:
+        """Each pair of neighbours is heard twice, once from each side, so their evidence counts by half."""
+        widening = np.where(np.arange(len(self.coefficients)) < _OWN_COVARIATES, 1, np.sqrt(2))
+        return np.linalg.inv(self._information()) * np.outer(widening, widening)
 
     def listen_to_neighbours(self) -> None:
         """Add the level and the drift of the touching units as covariates.
@@ -169,6 +178,9 @@ class Smoother:
         # Where only some units were recorded, the others are filled in from their paths.
         shares = np.exp((mean + halves) @ self.basis.T)
         recorded = (shares * self.exposure).sum(axis=0) / np.average(shares, axis=0, weights=panel.exposure)
+        common = self.nested.sensitivity(self.covariates) @ _root(self.coefficient_covariance()[None])[0]
+        # What moves all units alike leaves their shares as they are.
+        common -= np.average(common, axis=0, weights=shares[:, -1] * panel.exposure)
         return Paths(
             knots=self.knots,
             mean=mean,
@@ -177,6 +189,7 @@ class Smoother:
             drift=(variances.walk * self.restlessness + variances.group_walk) / len(self.basis),
             flutter=flutter,
             city=panel.counts.sum(axis=0) / np.where(recorded > 0, recorded, np.nan),
+            common=common,
         )
 
 

@@ -51,6 +51,14 @@ class NestedPaths:
         gathered = self._by_group(passed)
         return (covariates.mT @ passed).sum(0) - (gathered.mT @ self.group_covariance @ gathered).sum(0)
 
+    def sensitivity(self, covariates: Floats) -> Floats:
+        """How far the posterior mean moves with each coefficient, as (unit, knot, covariate).
+
+        A unit's own evidence, and then its group's, take back part of what the covariate adds.
+        """
+        taken_by_group = self.group_covariance @ self._by_group(self._passed @ covariates)
+        return self.following @ (covariates - taken_by_group[self.group])
+
     def _by_group(self, values: Floats) -> Floats:
         return (self._members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 

@@ -15,7 +15,7 @@ class Paths:
     """A path is the log of a unit's density over the city's. It is normal, and straight between knots.
 
     Its deviation from ``mean`` is ``own`` times the unit's standard normals, plus ``shared`` times its
-    coarse unit's.
+    coarse unit's, plus ``common`` times the whole map's. The last is the doubt about the coefficients.
     """
 
     knots: Integers  # periods, from the first to the last
@@ -25,6 +25,7 @@ class Paths:
     drift: Floats  # each unit's variance of a lasting step, from one period to the next
     flutter: Floats  # and of what a period adds that doesn't last
     city: Floats  # the density of the whole map in each period; NaN where nothing was recorded
+    common: Floats | None = None  # (unit, knot, coefficient); fits of version 0.1 have none
 
     @cached_property
     def basis(self) -> Floats:

@@ -26,6 +26,7 @@ class Views(NamedTuple):
     following: Floats
     own: Floats  # (unit, sum + 1, knot)
     shared: Floats
+    common: Floats  # (unit, sum, coefficient)
 
 
 class HistoryPosterior:
@@ -45,6 +46,9 @@ class HistoryPosterior:
         self.pull, self.weights = prior.count_pull, 1 / (1 / precision + prior.count_spread**2)
         self.drawn_in = self.weights / precision  # the share of the way to its cluster's level
         self.within = self.drawn_in * prior.count_spread**2
+        # The clusters say little about the coefficients, so that doubt is added after them, and whole.
+        no_doubt = np.zeros((*self.paths.mean.shape, 0))
+        self.common = no_doubt if self.paths.common is None else self.paths.common
         self._outlooks: dict[int, Outlook] = {}
 
     @property
@@ -66,7 +70,7 @@ class HistoryPosterior:
         logs, doubts = self.log_moments(labels)
         means = np.exp(logs + doubts / 2)
         means *= self.today / np.average(means, weights=self.panel.exposure)
-        return means, means**2 * np.expm1(doubts)
+        return means, means**2 * np.expm1(doubts + self._common_doubt)
 
     def draw(self, labels: Integers, sigma2: float, rng: Random) -> Floats:
         return self.today * self.draw_ratios(labels, self._last_knot, rng)[:, 0]
@@ -95,6 +99,7 @@ class HistoryPosterior:
             self.following[units] @ weights.T,
             both @ paths.own[units],
             both @ paths.shared[units],
+            weights @ self.common[units],
         )
 
     def draw_ratios(self, labels: Integers, views: Views, rng: Random) -> Floats:
@@ -108,7 +113,13 @@ class HistoryPosterior:
         centres -= np.log(np.average(np.exp(centres + self.within / 2), weights=self.panel.exposure))
         today = centres[units] + noise[:, -1] * np.sqrt(self.within / self.doubt)[units]
         moved = today - self.latest[units] - noise[:, -1]
-        return np.exp(views.mean + noise[:, :-1] + views.following * moved[:, None])
+        common = views.common @ rng.standard_normal(views.common.shape[2])
+        common -= np.einsum("nsc,nsc->ns", views.common, views.common) / 2  # which keeps the mean
+        return np.exp(views.mean + noise[:, :-1] + views.following * moved[:, None] + common)
+
+    @cached_property
+    def _common_doubt(self) -> Floats:
+        return (self.common[:, -1] ** 2).sum(axis=1)
 
     @cached_property
     def _last_knot(self) -> Views:
