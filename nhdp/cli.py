@@ -15,9 +15,10 @@ from nhdp.commands.densities import densities
 from nhdp.commands.download import download
 from nhdp.commands.fit import fit
 from nhdp.commands.options import Command, as_command
+from nhdp.commands.runs import runs, withdraw
 from nhdp.commands.simulate import simulate
 from nhdp.commands.status import status
-from nhdp.commands.stored_runs import export, import_, runs, scales
+from nhdp.commands.stored_runs import export, import_, scales
 from nhdp.commands.sweep import sweep
 from nhdp.errors import InputError
 
@@ -52,6 +53,7 @@ for command in (
     check,
     simulate,
     runs,
+    withdraw,
     export,
     scales,
     import_,

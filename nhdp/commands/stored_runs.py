@@ -1,4 +1,4 @@
-"""``nhdp runs``, ``export``, ``scales`` and ``import``: the runs of the workspace, and run files."""
+"""``nhdp export``, ``scales`` and ``import``: the runs of the workspace, and run files."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -14,21 +14,6 @@ if TYPE_CHECKING:
     from nhdp.workspace.run_file import RunFile
 
 RunArgument = Annotated[str, typer.Argument(help="The id of a stored run, or a .nhdp file.")]
-
-
-def runs() -> None:
-    """List the stored runs, the newest first."""
-    from nhdp.workspace.disk import check_is_workspace
-    from nhdp.workspace.runs import kept_runs
-
-    try:
-        check_is_workspace()
-    except InputError as error:
-        typer.echo(f"Note: {error}", err=True)
-    for run in kept_runs():
-        record = run.readable_record()
-        name = "".join(filter(str.isprintable, record.label)) if record else "(damaged)"
-        typer.echo(f"{run.id}  {run.status().state:<9}  {name}")
 
 
 def export(

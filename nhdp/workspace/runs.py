@@ -114,6 +114,16 @@ class Run:
             raise InputError("Only a run with a result can be published. Wait for it, or fit it again.")
         self._update(published=published, **({"purpose": "kept"} if published else {}))
 
+    def withdraw(self, user: User) -> None:
+        """Unpublish it, on the record. Any analyst may, since its owner may have left."""
+        if not user.is_analyst:
+            raise InputError("Only analysts can withdraw a run. Ask one to do it.")
+        record = self.record()
+        if not record.published:
+            raise InputError("That run is not published, so there is nothing to withdraw.")
+        self._update(published=False)
+        journal.note("run withdrawn", run=self.id, user=user.name, owner=record.owner)
+
     def cancel(self) -> None:
         with storage.writable():
             self.end("cancelled")
