@@ -9,6 +9,8 @@ from nhdp.model.samplers.running import usable_cores
 _THREADS_A_FIT = 4
 _HOSTED_JOBS_PER_USER = 10
 _SHORTEST_SECRET = 16
+_SIGN_IN_HOURS = 10  # a working day, with its breaks
+_FEWEST_SIGN_IN_HOURS = 0.1  # with less, nobody could finish anything
 
 
 def text(name: str) -> str:
@@ -58,6 +60,14 @@ def sign_in_mode(has_provider: bool) -> str:
     return mode
 
 
+def sign_in_hours() -> float:
+    return _number("NHDP_SIGN_IN_HOURS", _SIGN_IN_HOURS, least=_FEWEST_SIGN_IN_HOURS)
+
+
+def user_claim() -> str:
+    return text("NHDP_USER_CLAIM") or "email"
+
+
 def user_header() -> str:
     return text("NHDP_USER_HEADER") or "X-Forwarded-User"
 
@@ -67,6 +77,7 @@ def check_numbers() -> None:
     fits_at_once()
     jobs_per_user(signed_in=False)
     quota_bytes()
+    sign_in_hours()
 
 
 def _number(name: str, default: float, least: float) -> float:

@@ -31,7 +31,7 @@ def new_page(browser):
     def opened(**options):
         contexts.append(context := browser.new_context(viewport={"width": 1440, "height": 900}, **options))
         context.set_default_timeout(PATIENCE_MS)
-        context.route(re.compile(r"^(?!file:|http://(127\.0\.0\.1|localhost)[:/])"), block)
+        context.route(re.compile(r"^(?!file:|https?://(127\.0\.0\.1|localhost)[:/])"), block)
         return context.new_page()
 
     yield opened

@@ -43,7 +43,7 @@ def assert_refused_everywhere(page, address, run):
 
 def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
     published, private = runs
-    with behind_nginx(tmp_path, "oidc") as (address, _):
+    with behind_nginx(tmp_path, "oidc") as (address, _, _):
         assert requests.get(f"{address}/_stcore/health").text == "ok"
         page = new_page()
         assert_refused_everywhere(page, address, published)
@@ -105,12 +105,12 @@ def test_an_analyst_in_many_groups_publishes_philadelphia_and_a_viewer_takes_the
     new_page, shared, tmp_path
 ):
     folder = shared / "data" / "philadelphia"
-    with behind_nginx(tmp_path, "oidc") as (address, _):
+    with behind_nginx(tmp_path, "oidc") as (address, _, _):
         join_groups(tmp_path, ANALYST, 200)
         analyst = new_page()
         analyst.goto(f"{address}/Data")
         sign_in(analyst, ANALYST)
-        press(analyst, "Load your own data")
+        expect(analyst.get_by_role("heading", name="Add a dataset")).to_be_visible()
         assert sum(len(cookie["value"]) for cookie in analyst.context.cookies()) > 15_000
         upload(analyst, "Small areas", folder / "Census_Block_Groups_2010.zip")
         expect(analyst.get_by_text("1,336 block groups in 384 tracts")).to_be_visible()
@@ -148,7 +148,7 @@ def test_an_analyst_in_many_groups_publishes_philadelphia_and_a_viewer_takes_the
 
 def test_a_header_counts_only_from_the_proxy(new_page, runs, tmp_path):
     published, _ = runs
-    with behind_nginx(tmp_path, "proxy") as (address, direct):
+    with behind_nginx(tmp_path, "proxy") as (address, direct, _):
         forged = {"X-Forwarded-User": ANALYST, "X-Nhdp-Proxy-Secret": "a-guess-at-the-secret"}
         assert_refused_everywhere(new_page(extra_http_headers=forged), direct, published)
         assert requests.get(f"{address}/", headers=forged).status_code == 401

@@ -1,4 +1,4 @@
-"""Keeping, publishing and exporting the run on show."""
+"""Keeping, publishing, withdrawing and exporting the run on show."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,17 +6,19 @@ from functools import partial
 import streamlit as st
 
 from nhdp.analysis.results import Analysis
+from nhdp.errors import InputError
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.geo.writing import BOTH_LEVELS
 from nhdp.ui.stored import cached_look
 from nhdp.ui.text import explained, plain
-from nhdp.ui.visitor import visitor
+from nhdp.ui.visitor import current_sign_in, visitor
 from nhdp.views.maps.density import LEVELS
 from nhdp.views.maps.run import ONE_MAP, ONE_MAP_KEY
 from nhdp.wording import sentence_case
 from nhdp.workspace import journal
 from nhdp.workspace.runs import Run, open_run
+from nhdp.workspace.sign_ins import SignIn
 from nhdp.workspace.users import User
 
 _RESULT_FORMATS = {
@@ -35,6 +37,8 @@ def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = ""
     with st.popover("Export", icon=":material/download:"):
         _show_exports(run, Export(record, analysis, threshold, layer=layer))
     if not run.belongs_to(user):
+        if user.is_analyst and st.button("Withdraw", icon=":material/visibility_off:"):
+            _confirm_withdrawal(run, record.label, record.owner)
         return
     with explained():
         if record.purpose != "kept":
@@ -52,9 +56,28 @@ def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = ""
             st.rerun()
 
 
+@st.dialog("Withdraw the run?")
+def _confirm_withdrawal(run: Run, label: str, owner: str) -> None:
+    user = visitor()
+    st.markdown(
+        f"**{plain(label)}** belongs to {plain(owner)}. Nothing is deleted, but only they will be able to "
+        "open it or publish it again. The log will say that you withdrew it."
+    )
+    with st.container(horizontal=True):
+        confirmed = st.button("Withdraw it", type="primary")
+        if st.button("Leave it published"):
+            st.rerun()
+    if confirmed:
+        with explained():
+            run.withdraw(user)
+            st.toast(f"**{plain(label)}** is withdrawn.", icon=":material/visibility_off:")
+            st.switch_page("pages/3_Maps.py")  # without this run in the address
+
+
 @st.fragment
 def _show_exports(run: Run, export: Export) -> None:
-    analysis, button = export.analysis, partial(_button, run, visitor())
+    analysis = export.analysis
+    button = partial(_button, run, visitor(), current_sign_in())
     if not run.is_for(visitor()):
         st.rerun()  # the whole page, which says why
     look = cached_look(run, analysis, export.threshold)
@@ -90,9 +113,14 @@ def _show_exports(run: Run, export: Export) -> None:
     st.caption("No export holds single incidents.")
 
 
-def _button(run: Run, user: User, title: str, export: Export, suffix: str, part: str = "") -> None:
+def _button(
+    run: Run, user: User, sign_in: SignIn | None, title: str, export: Export, suffix: str, part: str = ""
+) -> None:
     def make() -> bytes:
-        open_run(run.id, user)  # the click can come long after the page was drawn
+        # The click can come long after the page was drawn.
+        if sign_in and sign_in.ending():
+            raise InputError("Your sign-in has ended. Sign in again.")
+        open_run(run.id, user)
         return export_bytes(export, suffix)
 
     name = file_name(export.record.label, suffix, part)
