@@ -1,68 +1,31 @@
-"""The ``nhdp`` command. Results go to stdout and progress to stderr; bad input exits with 2."""
+"""The ``nhdp`` command. Results go to stdout and progress to stderr; bad input exits with 2.
+
+Nothing slow is imported before ``main`` can answer Ctrl-C.
+"""
 
 import io
 import os
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from nhdp import __version__
-from nhdp.commands.analyze import analyze, trends
-from nhdp.commands.app import app
-from nhdp.commands.check import check
-from nhdp.commands.densities import densities
-from nhdp.commands.download import download
-from nhdp.commands.fit import fit
-from nhdp.commands.options import Command, as_command
-from nhdp.commands.runs import runs, withdraw
-from nhdp.commands.simulate import simulate
-from nhdp.commands.status import status
-from nhdp.commands.stored_runs import export, import_, scales
-from nhdp.commands.sweep import sweep
-from nhdp.errors import InputError
-
-cli = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-
-
-def _print_version(is_asked: bool) -> None:
-    if is_asked:
-        typer.echo(f"nhdp {__version__}")
-        raise typer.Exit
-
-
-@cli.callback()
-def describe(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """See how crime clusters in a city at two scales at once."""
-
-
-for command in (
-    app,
-    analyze,
-    trends,
-    download,
-    densities,
-    fit,
-    sweep,
-    check,
-    simulate,
-    runs,
-    withdraw,
-    export,
-    scales,
-    import_,
-    status,
-):
-    cli.command(command.__name__.rstrip("_"), cls=Command)(as_command(command))
+if TYPE_CHECKING:
+    from nhdp.commands.program import cli as cli
 
 
 def main() -> None:
+    try:
+        from nhdp.commands.stopping import stopping_on_ctrl_c
+
+        with stopping_on_ctrl_c():
+            _run()
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _run() -> None:
+    from nhdp.commands.program import cli
+    from nhdp.errors import InputError
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Windows redirects in a code page that lacks most letters
             stream.reconfigure(errors="backslashreplace")
@@ -77,3 +40,11 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "cli":
+        from nhdp.commands.program import cli
+
+        return cli
+    raise AttributeError(f"module 'nhdp.cli' has no attribute {name!r}")

@@ -72,10 +72,10 @@ def app(
         typer.echo("Note: NHDP_ANALYSTS lists nobody, so everyone who signs in is a viewer.", err=True)
     # The other settings are in .streamlit/config.toml, which Streamlit finds beside the script.
     flags = [f"--server.address={host}", *([f"--server.port={port}"] if port else [])]
-    flags += [f"--server.baseUrlPath={base_path.strip('/')}"] * bool(base_path)
+    flags += [f"--server.baseUrlPath={base_path.strip('/')}"] if base_path else []
     flags += [f"--secrets.files={file.resolve()}" for file in files]
-    flags += ["--server.headless=true"] * bool(mode)
-    flags += [f"--browser.serverAddress={host}"] * (host not in _EVERY_ADDRESS)
+    flags += ["--server.headless=true"] if mode else []
+    flags += [f"--browser.serverAddress={host}"] if host not in _EVERY_ADDRESS else []
     names = [*listed_values(allow_host), *hosting.names("NHDP_ALLOWED_HOSTS")]
     names += [str(provider["redirect_uri"]) for provider in providers]
     if not names and (mode or no_sign_in):  # the proxy's secret keeps others out, or nothing is meant to

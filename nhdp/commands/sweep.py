@@ -19,6 +19,7 @@ from nhdp.commands.options import (
     read_units,
     settings_from,
 )
+from nhdp.commands.stopping import saying_if_stopped
 from nhdp.errors import InputError
 from nhdp.model.fitting import Job
 from nhdp.model.grid import grid_of, split_values
@@ -70,28 +71,29 @@ def sweep(
     jobs = [job_for(point.settings) for point in points]
     saved = out.with_name(f".{out.name}.unfinished")
     outcomes, tally = saved_outcomes(jobs, saved), partial(Printer().tally, "settings")
-    resuming = f" Resuming: {len(outcomes)} are done already." * bool(outcomes)
-    typer.echo(f"Fitting {len(units):,} units under {len(points)} settings.{resuming}", err=True)
+    resuming = f" Resuming: {len(outcomes)} are done already." if outcomes else ""
 
     def report(number: int, outcome: Outcome) -> None:
         outcomes[number] = outcome
         typer.echo(_describe(points[number].values, outcome.figures))
         tally(len(outcomes), len(points))
 
-    for number, outcome in outcomes.items():
-        typer.echo(_describe(points[number].values, outcome.figures))
-    try:
+    with saying_if_stopped(
+        lambda: f"Stopped after {len(outcomes)} of {len(points)}. The same command resumes."
+    ):
+        typer.echo(f"Fitting {len(units):,} units under {len(points)} settings.{resuming}", err=True)
+        for number, outcome in outcomes.items():
+            typer.echo(_describe(points[number].values, outcome.figures))
         run_jobs({n: job for n, job in enumerate(jobs) if n not in outcomes}, saved, scheduler, report)
-    except KeyboardInterrupt:
-        typer.echo(f"Stopped after {len(outcomes)} of {len(points)}. The same command resumes.", err=True)
-        raise typer.Exit(130) from None
-    rows = pd.DataFrame(point.values | outcomes[number].figures for number, point in enumerate(points))
-    for name in points[0].values:
-        numbers = pd.to_numeric(rows[name], errors="coerce")
-        rows[name] = numbers if numbers.notna().all() else rows[name]
-    write_unit_table(rows.astype({"coarse_clusters": "Int64"}), out)
-    if robustness:
-        write_unit_table(units.assign(top_share=top_shares(list(outcomes.values()), len(units))), robustness)
+        rows = pd.DataFrame(point.values | outcomes[number].figures for number, point in enumerate(points))
+        for name in points[0].values:
+            numbers = pd.to_numeric(rows[name], errors="coerce")
+            rows[name] = numbers if numbers.notna().all() else rows[name]
+        write_unit_table(rows.astype({"coarse_clusters": "Int64"}), out)
+        if robustness:
+            write_unit_table(
+                units.assign(top_share=top_shares(list(outcomes.values()), len(units))), robustness
+            )
     shutil.rmtree(saved, ignore_errors=True)
     typer.echo(f"Wrote {out}{f' and {robustness}' if robustness else ''}.")
 
@@ -115,7 +117,8 @@ def _prior_changes(changes: list[str] | None) -> dict[str, str]:
 def _describe(values: dict[str, str], figures: dict[str, Any]) -> str:
     coarse = f" and {figures['coarse_clusters']} coarse" if figures["coarse_clusters"] else ""
     setting = " ".join(f"{name}={value}" for name, value in values.items())
+    doubt = ", NOT converged" if figures["converged"] is False else ""
     return (
         f"{setting}: {figures['fine_clusters']} fine{coarse} "
-        f"clusters, RMSE {rounded(figures['rmse'], 4)}{', NOT converged' * (figures['converged'] is False)}"
+        f"clusters, RMSE {rounded(figures['rmse'], 4)}{doubt}"
     )

@@ -71,7 +71,8 @@ def default_max_sweeps(units: int, cost: float = 1.0) -> int:
 def sample(
     chains: Sequence[Chain], settings: Settings, watch: Watcher, conclude: Callable[[Sample], Fit]
 ) -> Fit:
-    with ThreadPoolExecutor(min(len(chains), usable_cores())) as threads:
+    threads = ThreadPoolExecutor(min(len(chains), usable_cores()))
+    try:
         run = _Run(chains, threads, watch, conclude)
         if settings.draws is None:
             _until_converged(run, settings.max_sweeps or default_max_sweeps(run.units, chains[0].cost))
@@ -81,6 +82,9 @@ def sample(
             run.extend(settings.draws)
         run.report("summarizing")
         return run.conclusion()
+    finally:
+        # After Ctrl-C, a chain can be compiling for a minute more. Otherwise the threads are idle by now.
+        threads.shutdown(wait=False, cancel_futures=True)
 
 
 def usable_cores() -> int:
