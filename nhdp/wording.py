@@ -36,6 +36,16 @@ def rounded(value: float, figures: int = 3) -> str:
     return f"{value:.{figures - 1 - math.floor(math.log10(abs(value)))}f}"
 
 
+def to_three_figures(value: float) -> str:
+    """As a whole number: ``48``, ``3,160``."""
+    return f"{float(f'{value:.3g}'):,.0f}"
+
+
+def count_range(low: float, high: float) -> str:
+    """In place of a count that is withheld: ``under 5``, or ``47 to 51``."""
+    return f"{low:,.0f} to {high:,.0f}" if low else f"under {high + 1:,.0f}"
+
+
 def chance(share: float) -> str:
     """A finite number of draws can't show certainty."""
     return ">99%" if share > 0.99 else "<1%" if share < 0.01 else f"{share:.0%}"

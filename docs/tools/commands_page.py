@@ -10,7 +10,8 @@ from docs.tools.prose import bullet, docstring, paragraph
 from nhdp.cli import cli
 
 _INTRODUCTION = """Every command prints its results on stdout, and its progress on stderr. On bad input it
-prints one message and exits with 2. `nhdp COMMAND --help` prints the same flags as this page, and
+prints one message and exits with 2. Ctrl-C stops it with 130, and leaves no file half-written.
+`nhdp COMMAND --help` prints the same flags as this page, and
 `python -m nhdp` works wherever `nhdp` does. `nhdp --version` prints the version."""
 
 

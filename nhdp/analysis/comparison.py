@@ -72,8 +72,18 @@ class Comparison:
 
     @cached_property
     def same_values(self) -> bool:
+        """Whether both runs show the same reported densities. A history shows only its latest."""
         old, new = self.tables("fine")
-        return bool(old["density"].equals(new["density"]))
+        return _are_equal(old["density"].to_numpy(), new["density"].to_numpy())
+
+    @cached_property
+    def same_data(self) -> bool:
+        """Whether both runs were made from the same densities."""
+        old, new = (
+            side.counted.fine["density"].to_numpy()[rows]
+            for side, rows in zip(self.sides, self.rows("fine"), strict=True)
+        )
+        return _are_equal(old, new)
 
     @property
     def in_time(self) -> tuple[int, int] | None:
@@ -107,13 +117,12 @@ class Comparison:
             id=tables[0]["id"],
             fate=chances.idxmax(axis=1).where(chances.max(axis=1) > LIKELY, ""),
             chance=chances.max(axis=1),
-            earlier=tables[self.in_time[0]]["density"],
-            later=tables[self.in_time[1]]["density"],
+            later=tables[self.in_time[1]]["value"],
         )
 
     def _shared_average(self, side: int) -> float:
-        exposure = self.sides[side].densities.exposure.iloc[self.rows("fine")[side]]
-        return float(np.average(self.tables("fine")[side]["density"], weights=exposure))
+        densities, rows = self.sides[side].counted, self.rows("fine")[side]
+        return float(np.average(densities.fine["density"].iloc[rows], weights=densities.exposure.iloc[rows]))
 
     def exceeds(self, noise: "Comparison", level: Level) -> bool:
         """Whether the change is more than that between two seeds."""
@@ -130,14 +139,10 @@ class Comparison:
     def moved(self, level: Level) -> pd.DataFrame:
         old, new = self.tables(level)
         moves = self.agreements[level].moves
-        table = pd.DataFrame(
-            {
-                "name": old["name"],
-                "id": old["id"],
-                "move": np.where(moves > 0, "Up", "Down"),
-                "old": old["cluster"],
-                "new": new["cluster"],
-                "density": new["density"],
-            }
-        )
-        return table[moves != 0].sort_values("density", ascending=False)
+        table = new.assign(move=np.where(moves > 0, "Up", "Down"), old=old["cluster"], new=new["cluster"])
+        return table[moves != 0].sort_values("value", ascending=False)
+
+
+def _are_equal(first: np.ndarray, second: np.ndarray) -> bool:
+    """But for the error of adding the same numbers in another order."""
+    return bool(np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True))

@@ -13,16 +13,14 @@ from nhdp.model.summaries.partitions import together
 
 def plausible_bounds(analysis: Analysis, level: Level) -> list[tuple[Integers, Floats]]:
     """The coarsest and the finest clustering in the 95% credible ball: each unit's label and cluster mean."""
-    fit, (draws, values, owner) = analysis.fit, analysis.drawn(level)
-    ball = credible_ball(
-        (fit.fine if level == "fine" else fit.coarse).labels, summary_draws(draws, len(values))
-    )
+    draws, values, owner = analysis.drawn(level)
+    ball = credible_ball(analysis.own_labels(level), summary_draws(draws, len(values)))
     return [(labels, cluster_means(labels, values, owner)[labels]) for labels in (ball.coarsest, ball.finest)]
 
 
 def co_clustering(analysis: Analysis, level: Level, most: int) -> tuple[pd.DataFrame, Floats]:
     """Evenly spaced units by rising cluster and density, and how often each pair is drawn in one cluster."""
-    ordered = analysis.units(level).sort_values(["cluster", "density"])
+    ordered = analysis.units(level).sort_values(["cluster", "value"])
     shown = ordered.iloc[np.linspace(0, len(ordered) - 1, min(len(ordered), most)).astype(int)]
-    draws = analysis.fit.fine_draws if level == "fine" else analysis.fit.coarse_draws
+    draws, _, _ = analysis.drawn(level)
     return shown, together(evenly_spaced(draws[..., shown.index], 1000))

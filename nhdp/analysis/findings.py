@@ -1,14 +1,31 @@
 """What a run found, as plain values."""
 
+from dataclasses import replace
+from enum import Enum, auto
+
 import pandas as pd
 
+from nhdp.analysis.detail import USUAL_DETAIL
 from nhdp.analysis.holdout import Counted, chance_share
 from nhdp.analysis.results import SURE, Analysis
 from nhdp.geo.densities import Densities
+from nhdp.geo.names import Level
 from nhdp.model.families import families_for
 
 _MOST_CHANCE = 0.25  # of the variance, from which a model that weighs counts is offered
 _LOPSIDED = 0.8  # of the fine units in the lowest cluster
+_FEW_AN_AREA = 10  # incidents, below which chance moves a count more than areas differ within a cluster
+_ALL_CHANCE = 0.75  # of the variance, from which the areas may well not differ at all
+
+
+class OneCluster(Enum):
+    """Why a level has only one cluster."""
+
+    DETAIL = auto()  # no more were asked for
+    OWN_PARTITION = auto()  # the model's own has one, though its draws bear out ranges
+    FEW_INCIDENTS = auto()
+    EVEN_COUNTS = auto()
+    NO_STEPS = auto()  # the areas differ, but in no distinct levels
 
 
 def highest_clusters(analysis: Analysis) -> pd.DataFrame:
@@ -38,6 +55,30 @@ def noise_share(densities: Densities) -> float:
     """How much of the densities' variance is chance, if that is enough to mislead. Otherwise 0."""
     share = chance_share(Counted(densities.fine["count"].to_numpy(), densities.exposure.to_numpy()))
     return share if share >= _MOST_CHANCE else 0.0
+
+
+def has_few_incidents(densities: Densities) -> bool:
+    return bool(densities.fine["count"].mean() < _FEW_AN_AREA)
+
+
+def why_one_cluster(analysis: Analysis, level: Level) -> OneCluster:
+    if analysis.detail == 1:
+        return OneCluster.DETAIL
+    if analysis.detail is None and clusters_at_usual_detail(analysis, level) > 1:
+        return OneCluster.OWN_PARTITION
+    counted = analysis.counted
+    if not counted.has_counts:
+        return OneCluster.NO_STEPS
+    counts = getattr(counted, level)["count"].to_numpy()
+    if counts.mean() < _FEW_AN_AREA:
+        return OneCluster.FEW_INCIDENTS
+    exposure = analysis.whole_period(level)["exposure"].to_numpy()
+    is_even = chance_share(Counted(counts, exposure)) >= _ALL_CHANCE
+    return OneCluster.EVEN_COUNTS if is_even else OneCluster.NO_STEPS
+
+
+def clusters_at_usual_detail(analysis: Analysis, level: Level) -> int:
+    return len(replace(analysis, detail=USUAL_DETAIL).clustering(level).means)
 
 
 def lopsided_share(analysis: Analysis) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.errors import InputError
+from nhdp.geo import Densities
 from nhdp.model.families.family import Family
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.result import Fit, central_interval
@@ -17,6 +18,7 @@ _DRAWS = 2000
 _MOST_VALUES = 15_000_000
 AREA_SHARE = 0.05
 FEWEST_INCIDENTS = 30  # in each period, for a verdict
+_LEAST_GAP = 0.015  # of a period; rows that stand for quarters of unequal length can miss it by less
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,10 @@ class Score:
 def chance_share(period: Counted) -> float:
     """Roughly how much of the variance of the densities is Poisson noise."""
     variance = period.density.var()
-    return float(min(np.mean(period.density / period.exposure) / variance, 1)) if variance else 0.0
+    noise = np.mean(period.density / period.exposure)
+    if not noise > 0:  # there are no incidents, or these are no counts
+        return 0.0
+    return 1.0 if variance <= noise else float(noise / variance)
 
 
 def empirical_bayes(period: Counted) -> tuple[Floats, Floats]:
@@ -146,6 +151,28 @@ def settings_to_check(settings: Settings, families: Sequence[Family]) -> list[Se
     """These, if their family is offered, and then each other family with its defaults."""
     others = [Settings(seed=settings.seed, model=each.name) for each in families if each != settings.family]
     return [settings] * (settings.family in families) + others
+
+
+def recorded_units(densities: Densities) -> pd.DataFrame:
+    """The units with the counts and exposures of only those months that have records."""
+    units = densities.units_to_fit
+    if densities.by_step is None or not unrecorded_share(densities):
+        return units
+    has_records = (densities.timeline["recorded"] > 0).to_numpy()
+    counts = np.nansum(densities.by_step[:, has_records], axis=1)
+    exposure = units["exposure"] * (1 - unrecorded_share(densities))
+    return units.assign(count=counts, exposure=exposure, density=counts / exposure)
+
+
+def unrecorded_share(densities: Densities) -> float:
+    """The share of the period's days for which the files have no records."""
+    if densities.by_step is None:
+        return 0.0
+    starts = pd.DatetimeIndex(densities.timeline["period"])
+    lengths = ((starts + pd.DateOffset(months=12 if densities.step == "year" else 1)) - starts).days
+    recorded_days = float(densities.timeline["recorded"].to_numpy() @ lengths)
+    share = 1 - recorded_days / ((densities.period.end - densities.period.start).days + 1)
+    return share if share >= _LEAST_GAP else 0.0
 
 
 def scores_of(

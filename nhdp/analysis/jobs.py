@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from nhdp.errors import InputError
 from nhdp.geo.densities import Densities
 from nhdp.geo.history import calendar_of, calendars
+from nhdp.geo.ledger import Ledger
 from nhdp.model.families import FAMILIES, families_for
 from nhdp.model.families.family import Family
 from nhdp.model.fitting import Job
 from nhdp.model.settings import Settings
+
+_USUAL_PART = 0.45  # of a shared incident that one area gets: a half on a street, and a quarter at a corner
 
 
 def job_of(densities: Densities, settings: Settings) -> Job:
@@ -27,8 +30,15 @@ def job_of(densities: Densities, settings: Settings) -> Job:
         "exposure": densities.base / calendar.per_year,
         "parent": units["parent"],
         "neighbours": densities.neighbours,
+        "dispersion": _dispersion(densities.ledger),
     }
     return Job.of_table(settings, table)
+
+
+def _dispersion(ledger: Ledger) -> float:
+    """A count's variance over its mean. Half an incident adds a half to the mean, but a quarter to that."""
+    shared = ledger.shared / max(ledger.counted, 1)
+    return 1 - shared * (1 - _USUAL_PART)
 
 
 def families_of(densities: Densities) -> list[Family]:

@@ -67,7 +67,7 @@ class Analysis:
 
     @property
     def average(self) -> float:
-        return self.trends.today if self.trends else self.densities.average
+        return self.trends.today if self.trends else self.counted.average
 
     @property
     def usual_threshold(self) -> float:
@@ -75,12 +75,50 @@ class Analysis:
         values = self.densities.fine["density"]
         return HOT_MULTIPLE * self.average if values.min() >= 0 else float(values.quantile(1 - STANDS_OUT))
 
+    # What is shared differs from the fit in these, so nothing that is shown may go round them.
+
+    @property
+    def counts(self) -> np.ndarray:
+        """Each fine unit's incidents in the whole period."""
+        return np.asarray(self.densities.fine["count"], float)
+
+    @property
+    def counted(self) -> Densities:
+        """The densities as they were counted, for figures of the whole map."""
+        return self.densities
+
+    def whole_period(self, level: Level) -> pd.DataFrame:
+        """What was reported in it, with the columns of ``reported.reported``."""
+        table = self.densities.fine if level == "fine" else self.densities.coarse
+        exposure = self.densities.exposure.to_numpy()
+        return table[["count", "density"]].assign(
+            exposure=exposure if level == "fine" else np.bincount(self.fit.group, exposure),
+            count_low=np.nan,
+            count_high=np.nan,
+        )
+
+    @property
+    def fine_estimate(self) -> np.ndarray:
+        return self.fit.estimate
+
+    @property
+    def fine_estimate_sd(self) -> np.ndarray:
+        return self.fit.estimate_sd
+
+    @property
+    def fine_draws(self) -> np.ndarray:
+        return self.fit.density_draws
+
+    def own_labels(self, level: Level) -> np.ndarray:
+        """The model's own best clusters, whatever the detail."""
+        return (self.fit.fine if level == "fine" else self.fit.coarse).labels
+
     def estimate(self, level: Level) -> np.ndarray:
-        return self.fit.estimate if level == "fine" else self.densities.by_coarse(self.fit.estimate)
+        return self.fine_estimate if level == "fine" else self.densities.by_coarse(self.fine_estimate)
 
     def density_draws(self, level: Level) -> np.ndarray:
         """Each unit's true density, as (draw, unit)."""
-        return self.fit.density_draws if level == "fine" else self._coarse_draws
+        return self.fine_draws if level == "fine" else self._coarse_draws
 
     def interval(self, level: Level) -> tuple[np.ndarray, np.ndarray]:
         return self._intervals[level]
@@ -90,11 +128,11 @@ class Analysis:
 
     @cached_property
     def _coarse_draws(self) -> np.ndarray:
-        return self.densities.by_coarse(self.fit.density_draws)
+        return self.densities.by_coarse(self.fine_draws)
 
     @cached_property
     def _intervals(self) -> dict[Level, tuple[np.ndarray, np.ndarray]]:
-        return {"fine": self.fit.interval(), "coarse": central_interval(self._coarse_draws)}
+        return {"fine": central_interval(self.fine_draws), "coarse": central_interval(self._coarse_draws)}
 
     def clustering(self, level: Level) -> Clustering:
         return self._clusterings[level]
@@ -136,7 +174,7 @@ class Analysis:
             cluster_names(labels) if self.detail else [f"Cluster {n + 1}" for n in range(labels.max() + 1)]
         )
         return table.assign(
-            **(self.trends.latest(level) if self.trends else {}),
+            **(self.trends.latest(level) if self.trends else self.whole_period(level)),
             name=self.densities.geography.place_names(level, table["id"]),
             value=self._values(level),
             estimate=self.estimate(level),
@@ -149,17 +187,26 @@ class Analysis:
     @cached_property
     def fine(self) -> pd.DataFrame:
         """The densities, with ``value``, ``estimate``, the cluster's columns and ``hidden``."""
-        table, group = self._units("fine"), self.fit.group
-        parent_value = self._values("coarse")[group]
-        hidden = table["cluster"].isin(self.high_clusters) & (not self.has_one_level)
-        hidden &= parent_value < np.minimum(self.coarse_threshold, table["value"])
+        return self._units("fine").assign(
+            parent_value=self._values("coarse")[self.fit.group],
+            hidden=self.is_hidden_hot_spot,
+            point_share=point_shares(self.densities),
+        )
+
+    @cached_property
+    def is_hidden_hot_spot(self) -> np.ndarray:
+        """For each fine unit, whether it is in a high cluster while its coarse unit is ordinary."""
+        value, group = self._values("fine"), self.fit.group
+        if self.has_one_level:
+            return np.zeros(len(value), bool)
+        hidden = np.isin(self.clustering("fine").labels + 1, self.high_clusters)
+        hidden &= self._values("coarse")[group] < np.minimum(self.coarse_threshold, value)
         if self.family.estimates_areas:
-            hidden &= table["value"] >= table["value"].quantile(1 - STANDS_OUT)
+            hidden &= value >= np.quantile(value, 1 - STANDS_OUT)
             rows = np.flatnonzero(hidden)
-            over_parent = self.fit.density_draws[:, rows] > OVER_PARENT * self._coarse_draws[:, group[rows]]
-            hidden.iloc[rows] = over_parent.mean(axis=0) >= SURE
-        at_one_point = point_shares(self.densities.profile, self.densities.fine["count"].to_numpy())
-        return table.assign(parent_value=parent_value, hidden=hidden, point_share=at_one_point)
+            over_parent = self.fine_draws[:, rows] > OVER_PARENT * self._coarse_draws[:, group[rows]]
+            hidden[rows] = over_parent.mean(axis=0) >= SURE
+        return hidden
 
     @cached_property
     def coarse(self) -> pd.DataFrame:
@@ -224,12 +271,8 @@ class Analysis:
 
     def _cluster_table(self, level: Level) -> pd.DataFrame:
         units = self.units(level)
-        # The very counts that put areas in a cluster would overstate its share.
-        if self.family.estimates_areas:
-            exposure, group = self.densities.exposure, self.fit.group
-            units = units.assign(
-                count=units["value"] * (exposure if level == "fine" else np.bincount(group, exposure))
-            )
+        # The very counts that put areas in a cluster would overstate its share, so its values stand in.
+        units = units.assign(count=units["value"] * self._cluster_exposure(level))
         table = units.groupby("cluster").agg(
             name=("cluster_name", "first"),
             units=("id", "size"),
@@ -237,8 +280,13 @@ class Analysis:
             lowest=("value", "min"),
             highest=("value", "max"),
             land=("area_km2", "sum"),
-            incidents=("count", "sum"),
+            count=("count", "sum"),
             certainty=("certainty", "mean"),
         )
-        shares = table[["land", "incidents"]] / table[["land", "incidents"]].sum()
-        return table.assign(**shares.fillna(0))
+        amounts = pd.DataFrame({"land": table["land"], "incidents": table["count"]})
+        return table.assign(**(amounts / amounts.sum()).fillna(0))
+
+    def _cluster_exposure(self, level: Level) -> np.ndarray:
+        """Of the period that the clusters' counts are for: the whole one, or a year at today's densities."""
+        exposure = (self.densities.base if self.trends else self.densities.exposure).to_numpy()
+        return exposure if level == "fine" else np.bincount(self.fit.group, exposure)

@@ -51,7 +51,7 @@ def robustness_table(densities: Densities, outcomes: Sequence[Outcome]) -> pd.Da
     """The units that any setting puts in the top cluster, the steadiest first."""
     table = (
         densities.named("fine")
-        .filter(["name", "id", "density"])
+        .filter(["name", "id", "count", "density"])
         .assign(top_share=top_shares(outcomes, len(densities.fine)))
     )
     return table[table["top_share"] > 0].sort_values(["top_share", "density"], ascending=False)

@@ -9,6 +9,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import COLUMNS
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.names import Level
+from nhdp.wording import count_range
 
 _OF_TRENDS = (
     "forecast",
@@ -19,28 +20,33 @@ _OF_TRENDS = (
     "forecast_lower",
     "forecast_upper",
 )
+_OF_TRENDS_LATER = ("forecast_count", "forecast_count_lower", "forecast_count_upper", "trend_evidence")
 
 
 def result_tables(
     analysis: Analysis, threshold: float, given: pd.DataFrame | None = None
 ) -> dict[Level, pd.DataFrame]:
     """Units that were left out follow, with the reason. All columns of a ``given`` fine table are kept."""
-    fit, densities = analysis.fit, analysis.densities
-    clusters, group = analysis.method.clusters_coarse, fit.group
-    unknown = np.full(len(densities.coarse), np.nan)
-    coarse_cluster = analysis.coarse["cluster"].to_numpy() if clusters else unknown
+    densities, group = analysis.densities, analysis.fit.group
+    coarse_cluster = analysis.coarse["cluster"].to_numpy()
+    if not analysis.method.clusters_coarse:
+        coarse_cluster = np.full(len(coarse_cluster), np.nan)
     coarse_certainty = analysis.clustering("coarse").certainty
-    shown = {
-        "fine_cluster": analysis.fine["cluster"].to_numpy(),
-        "coarse_cluster": coarse_cluster[group],
-        "fine_certainty": analysis.clustering("fine").certainty,
-        "coarse_certainty": coarse_certainty[group],
-    }
-    fine = densities.fine if given is None else given
-    fine = fine.assign(**fit.columns() | shown, **_further(analysis, "fine", threshold))
-    lower, upper = analysis.interval("coarse") if analysis.method.bayesian else (unknown, unknown)
-    coarse = densities.coarse.assign(
-        estimate=analysis.coarse["estimate"],
+    lower, upper = _interval(analysis, "fine")
+    fine = (_reported(analysis, "fine") if given is None else given).assign(
+        estimate=analysis.estimate("fine"),
+        fine_cluster=analysis.fine["cluster"].to_numpy(),
+        coarse_cluster=coarse_cluster[group],
+        estimate_sd=analysis.fine_estimate_sd,
+        estimate_lower=lower,
+        estimate_upper=upper,
+        fine_certainty=analysis.clustering("fine").certainty,
+        coarse_certainty=coarse_certainty[group],
+        **_further(analysis, "fine", threshold),
+    )
+    lower, upper = _interval(analysis, "coarse")
+    coarse = _reported(analysis, "coarse").assign(
+        estimate=analysis.estimate("coarse"),
         coarse_cluster=coarse_cluster,
         estimate_lower=lower,
         estimate_upper=upper,
@@ -53,7 +59,49 @@ def result_tables(
         if "name" in fine:
             left_out["name"] = densities.geography.place_names("fine", left_out["id"])
         fine = pd.concat([fine.astype(whole), left_out], ignore_index=True)
-    return {"fine": fine, "coarse": coarse}
+    return {
+        "fine": fine.assign(**_added_later(analysis, "fine")),
+        "coarse": coarse.assign(**_added_later(analysis, "coarse")),
+    }
+
+
+def _reported(analysis: Analysis, level: Level) -> pd.DataFrame:
+    """The table of densities, blank where a count is withheld."""
+    table = analysis.densities.fine if level == "fine" else analysis.densities.coarse
+    is_withheld = analysis.whole_period(level)["count_low"].notna()
+    if not is_withheld.any():
+        return table
+    return table.assign(
+        count=table["count"].round().mask(is_withheld), density=table["density"].mask(is_withheld)
+    )
+
+
+def _interval(analysis: Analysis, level: Level) -> tuple[np.ndarray, np.ndarray]:
+    if analysis.method.bayesian:
+        return analysis.interval(level)
+    unknown = np.full(len(analysis.units(level)), np.nan)
+    return unknown, unknown
+
+
+def _added_later(analysis: Analysis, level: Level) -> dict[str, pd.Series]:
+    """Columns that follow all those of version 0.1, since scripts can count on their order."""
+    columns: dict[str, pd.Series] = {}
+    if analysis.trends:
+        columns |= {name: analysis.trends.units(level)[name] for name in _OF_TRENDS_LATER}
+    if analysis.densities.smallest:
+        columns["count_note"] = count_notes(analysis.whole_period(level))
+    return columns
+
+
+def count_notes(table: pd.DataFrame) -> pd.Series:
+    """For each withheld count its range in words, and otherwise nothing."""
+    ends = table[["count_low", "count_high"]].to_numpy(float)
+    return pd.Series(["" if np.isnan(low) else count_range(low, high) for low, high in ends], dtype="str")
+
+
+def zones_table(analysis: Analysis) -> pd.DataFrame:
+    table = analysis.zones[list(COLUMNS)]
+    return table.assign(count_note=count_notes(analysis.zones)) if analysis.densities.smallest else table
 
 
 def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, object]:
@@ -80,4 +128,4 @@ def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, ob
 def zones_with_shapes(analysis: Analysis) -> gpd.GeoDataFrame:
     shapes = analysis.densities.geography.fine.set_index("id").geometry[analysis.fine["id"]].to_numpy()
     outlines = [shapely.union_all(shapes[analysis.zone_of == zone]) for zone in analysis.zones["zone"]]
-    return gpd.GeoDataFrame(analysis.zones[list(COLUMNS)], geometry=outlines, crs=DEGREES)
+    return gpd.GeoDataFrame(zones_table(analysis), geometry=outlines, crs=DEGREES)

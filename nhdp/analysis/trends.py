@@ -7,23 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.reported import reported
+from nhdp.analysis.trend_classes import NONE, PERSISTENT, OwnCounts, classify
 from nhdp.geo import Densities
 from nhdp.geo.history import PER_YEAR, Calendar
 from nhdp.geo.names import Level
 from nhdp.model.forecasts import History
 from nhdp.model.result import central_interval
 
-NONE, FADING, RISING, NEW, GROWING, PERSISTENT = TRENDS = (
-    "No pattern",
-    "Fading hot spot",
-    "Rising, not hot",
-    "New hot spot",
-    "Growing hot spot",
-    "Persistent hot spot",
-)
-LEAST_CHANGE = 1.2  # a share that moves by a smaller factor has not risen or fallen
-HOT_SHARE, LEAST_HOT = 0.1, 1.5  # hot is the busiest tenth, if that is so many times the average
-SURE_CHANGE, LIKELY = 0.8, 0.5
+HOT_SHARE = 0.1  # hot is as dense as this share of the areas,
+LEAST_HOT = 1.5  # and at least so many times the average
 
 
 class CityChange(NamedTuple):
@@ -44,9 +37,18 @@ class Trends:
         return Calendar(self.densities, next(step for step, many in PER_YEAR.items() if many == per_year))
 
     @property
+    def counts(self) -> np.ndarray:
+        """What was reported, as (fine unit, period)."""
+        return self.history.posterior.panel.counts
+
+    @property
     def today(self) -> float:
         """The density of the whole map, without its season."""
         return self.history.posterior.today
+
+    @property
+    def second_half(self) -> slice:
+        return slice(self.history.first_half.stop, None)
 
     @property
     def before_name(self) -> str:
@@ -57,56 +59,88 @@ class Trends:
         labels = self.calendar.labels[self._latest]
         return labels[0] if len(labels) == 1 else self.calendar.describe(self._latest)
 
-    def latest(self, level: Level) -> dict[str, np.ndarray]:
-        """The ``count`` and ``density`` reported in the last year, or in the last half if that is shorter."""
-        counts, exposure = (each[:, self._latest].sum(axis=1) for each in self._reported(level))
-        return {"count": counts, "density": counts / np.maximum(exposure, 1e-300)}
+    def reported(self, level: Level, periods: slice) -> pd.DataFrame:
+        """Over these periods, with the columns of ``reported.reported``."""
+        counts = self.counts[:, periods].sum(axis=1)
+        exposure = self.history.posterior.panel.recorded_exposure[:, periods].sum(axis=1)
+        return reported(counts, exposure, self.history.group, level, self.densities.smallest)
+
+    def latest(self, level: Level) -> pd.DataFrame:
+        """What was reported in the last year, or in the last half if that is shorter."""
+        return self.reported(level, self._latest)
 
     def past(self, level: Level) -> np.ndarray:
         """The estimated densities as (period, unit). A period with no records is NaN."""
         return self._at(level, self.history.past.T) * self.history.city[:, None]
+
+    def past_interval(self, level: Level, position: int) -> tuple[np.ndarray, np.ndarray]:
+        """The 90% interval of one unit's density in each period."""
+        members = [position] if level == "fine" else np.flatnonzero(self.history.group == position)
+        weights = self.densities.base.to_numpy()[members]
+        lower, upper = central_interval(np.average(self.history.past_draws(members), axis=1, weights=weights))
+        return lower * self.history.city, upper * self.history.city
 
     def hot_line(self, level: Level) -> float:
         """How many times the whole map's density a hot spot has."""
         return max(float(np.quantile(self._before_and_now[level][1][::10], 1 - HOT_SHARE)), LEAST_HOT)
 
     def units(self, level: Level) -> pd.DataFrame:
-        """``before`` is what a unit would have today, had it kept its share of the incidents."""
+        """Each unit's class, with its densities, and its counts in a year and in the next period.
+
+        ``before`` is the density that it would have today, had it kept its share of the incidents.
+        """
         return self._tables[level]
 
-    def of_groups(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The trends of groups of fine units, and their chances. ``weights`` is (unit, group)."""
+    def of_groups(self, weights: np.ndarray) -> pd.DataFrame:
+        """The classes of groups of fine units. ``weights`` is (unit, group), and averages each group."""
         before, now = self._before_and_now["fine"] @ weights
-        return classify(before, now, self.hot_line("fine"))
+        own = OwnCounts(*(each @ (weights > 0) for each in self._own_counts))
+        return classify(before, now, self.hot_line("fine"), own)
 
     def ranked(self, level: Level) -> pd.DataFrame:
         """The units that have a trend: first the changes, by the incidents at stake, and then the rest."""
-        table = self.units(level)
-        changes = table[~table["trend"].isin([NONE, PERSISTENT])].sort_values(
-            "extra", key=abs, ascending=False
+        table = self.units(level).join(self.latest(level))
+        changes = table[~table["trend"].isin([NONE, PERSISTENT])]
+        persistent = table[table["trend"] == PERSISTENT]
+        return pd.concat(
+            [
+                changes.sort_values("extra", key=abs, ascending=False),
+                persistent.sort_values("now_a_year", ascending=False),
+            ]
         )
-        return pd.concat([changes, table[table["trend"] == PERSISTENT].sort_values("now", ascending=False)])
 
     def story(self, level: Level, position: int) -> pd.DataFrame:
-        """One unit by period: what was reported, the estimate with its band, and last the forecast."""
-        members = np.flatnonzero(
-            (np.arange(len(self.history.group)) if level == "fine" else self.history.group) == position
-        )
-        weights, city = self.densities.base.to_numpy()[members], self.history.city
-        lower, upper = central_interval(np.average(self.history.past_draws(members), axis=1, weights=weights))
-        counts, exposure = (each[position] for each in self._reported(level))
+        """One unit's incidents by period: those reported, the estimate with its band, and last the forecast.
+
+        ``at_full_length`` is the reported count, or for a part period what a whole one would have had.
+        """
         unit = self.units(level).iloc[position]
+        periods = [slice(period, period + 1) for period in range(len(self.history.city))]
+        seen = pd.DataFrame([self.reported(level, period).iloc[position] for period in periods])
+        seen = seen.reset_index(drop=True)
+        seen = seen.where(seen["exposure"] > 0)
+        usual_exposure = self._yearly_exposure(level)[position] / self.calendar.per_year
+        exposure = usual_exposure * self.calendar.lengths
+        density = seen["count"] / seen["exposure"]
+        lower, upper = self.past_interval(level, position)
         past = {
             "period": self.calendar.labels,
-            "reported": counts / np.where(exposure > 0, exposure, np.nan),
-            "estimate": self.past(level)[:, position],
-            "lower": lower * city,
-            "upper": upper * city,
-            "with_city": unit["before"] / self.today * city,
+            "reported": seen["count"],
+            "at_full_length": seen["count"].where(self.calendar.is_whole, density * exposure),
+            "density": density,
+            "estimate": self.past(level)[:, position] * exposure,
+            "lower": lower * exposure,
+            "upper": upper * exposure,
+            "with_city": unit["before"] / self.today * self.history.city * exposure,
         }
-        coming = {"period": [self.calendar.next_name], "forecast": unit["forecast"]}
-        ends = {end: unit[end] for end in ("forecast_lower", "forecast_upper")}
-        return pd.concat([pd.DataFrame(past), pd.DataFrame(coming | ends)], ignore_index=True)
+        coming = {
+            "period": [self.calendar.next_name],
+            "density": unit["forecast"],
+            "forecast": unit["forecast_count"],
+            "forecast_lower": unit["forecast_count_lower"],
+            "forecast_upper": unit["forecast_count_upper"],
+        }
+        return pd.concat([pd.DataFrame(past), pd.DataFrame(coming)], ignore_index=True)
 
     def city_change(self) -> CityChange | None:
         """The last year against the first, season for season. None if the records are shorter than two."""
@@ -127,7 +161,7 @@ class Trends:
 
     def city_forecast(self) -> tuple[float, float, float]:
         """The incidents to expect in the next period, and their 90% interval."""
-        exposure = self.history.posterior.panel.exposure
+        exposure = self._next_exposure("fine")
         lower, upper = central_interval((self._predicted @ exposure)[:, None])
         return float(self.history.forecast @ exposure), float(lower[0]), float(upper[0])
 
@@ -135,21 +169,21 @@ class Trends:
     def _latest(self) -> slice:
         return slice(max(len(self.history.city) - self.calendar.per_year, self.history.first_half.stop), None)
 
-    def _reported(self, level: Level) -> tuple[np.ndarray, np.ndarray]:
-        """Counts and exposures, as (unit, period)."""
-        panel = self.history.posterior.panel
-        counts, exposure = (
-            each if level == "fine" else pd.DataFrame(each).groupby(self.history.group).sum().to_numpy()
-            for each in (panel.counts, panel.recorded_exposure)
-        )
-        return counts, exposure
-
     def _at(self, level: Level, densities: np.ndarray) -> np.ndarray:
         return densities if level == "fine" else self.densities.by_coarse(densities)
 
+    def _summed(self, level: Level, values: np.ndarray) -> np.ndarray:
+        return values if level == "fine" else np.bincount(self.history.group, values)
+
+    def _yearly_exposure(self, level: Level) -> np.ndarray:
+        return self._summed(level, self.densities.base.to_numpy())
+
+    def _next_exposure(self, level: Level) -> np.ndarray:
+        return self._yearly_exposure(level) / self.calendar.per_year * self.calendar.next_length
+
     @cached_property
     def _predicted(self) -> np.ndarray:
-        return self.history.predict()
+        return self.history.predict(self._next_exposure("fine"))
 
     @cached_property
     def _before_and_now(self) -> dict[Level, np.ndarray]:
@@ -157,57 +191,42 @@ class Trends:
         return {"fine": drawn, "coarse": self._at("coarse", drawn)}
 
     @cached_property
+    def _own_counts(self) -> OwnCounts:
+        panel = self.history.posterior.panel
+        at_average = panel.recorded_exposure * np.nan_to_num(self.history.city)
+        stretches = (self.history.first_half, self.second_half, self._latest)
+        return OwnCounts(
+            np.array([panel.counts[:, stretch].sum(axis=1) for stretch in stretches]),
+            np.array([at_average[:, stretch].sum(axis=1) for stretch in stretches]),
+        )
+
+    @cached_property
     def _tables(self) -> dict[Level, pd.DataFrame]:
         return {"fine": self._table("fine"), "coarse": self._table("coarse")}
 
     def _table(self, level: Level) -> pd.DataFrame:
         ids = (self.densities.fine if level == "fine" else self.densities.coarse)["id"]
+        own = OwnCounts(*(np.array([self._summed(level, row) for row in part]) for part in self._own_counts))
         before, now = self._before_and_now[level]
-        trend, chance = classify(before, now, self.hot_line(level))
+        classes = classify(before, now, self.hot_line(level), own)
+        today = self._at(level, self.history.estimate)
+        with_old_share = today / (1 + classes["change"])
+        forecast = self._at(level, self.history.forecast)
         lower, upper = central_interval(self._at(level, self._predicted))
-        estimate, change = (
-            self._at(level, self.history.estimate),
-            now.mean(axis=0, dtype=float) / before.mean(axis=0, dtype=float),
+        a_year = self._yearly_exposure(level)
+        next_period = self._next_exposure(level)
+        return classes.assign(
+            id=ids,
+            name=self.densities.geography.place_names(level, ids),
+            now=today,
+            now_a_year=today * a_year,
+            before=with_old_share,
+            before_a_year=with_old_share * a_year,
+            extra=(today - with_old_share) * a_year,
+            forecast=forecast,
+            forecast_lower=lower,
+            forecast_upper=upper,
+            forecast_count=forecast * next_period,
+            forecast_count_lower=np.rint(lower * next_period),
+            forecast_count_upper=np.rint(upper * next_period),
         )
-        base = self.densities.base.to_numpy()
-        return pd.DataFrame(
-            {
-                "id": ids,
-                "name": self.densities.geography.place_names(level, ids),
-                "forecast": self._at(level, self.history.forecast),
-                "chance_rising": (now > before).mean(axis=0),
-                "trend": trend,
-                "trend_chance": chance,
-                "change": change - 1,
-                "forecast_lower": lower,
-                "forecast_upper": upper,
-                "before": estimate / change,
-                "now": estimate,
-                "extra": estimate
-                * (1 - 1 / change)
-                * (base if level == "fine" else np.bincount(self.history.group, base)),
-            }
-        )
-
-
-def classify(before: np.ndarray, now: np.ndarray, hot: float) -> tuple[np.ndarray, np.ndarray]:
-    """From (draw, unit) arrays, each unit's trend, and the chance that what its name says is true."""
-    rose, fell, was_hot, is_hot = (
-        now > LEAST_CHANGE * before,
-        before > LEAST_CHANGE * now,
-        before >= hot,
-        now >= hot,
-    )
-    claims = {  # the first that holds is the unit's
-        NEW: (rose & is_hot & ~was_hot, rose),
-        GROWING: (rose & is_hot, rose),
-        RISING: (rose, rose),
-        FADING: (fell & was_hot, fell),
-        PERSISTENT: (was_hot & is_hot, np.ones_like(rose)),
-    }
-    chances = [claim.mean(axis=0) for claim, _ in claims.values()]
-    holds = [
-        (chance >= LIKELY) & (change.mean(axis=0) >= SURE_CHANGE)
-        for chance, (_, change) in zip(chances, claims.values(), strict=True)
-    ]
-    return np.select(holds, list(claims), NONE), np.select(holds, chances, np.nan)

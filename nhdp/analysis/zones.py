@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
+from nhdp.analysis.reported import group_ranges
 from nhdp.geo import Densities
 from nhdp.geo.periods import Period
 from nhdp.geo.places.naming import group_names
 from nhdp.geo.places.streets import titled
-from nhdp.geo.profile import Profile
 from nhdp.model.result import INTERVAL, central_interval
 
 if TYPE_CHECKING:
@@ -37,10 +37,12 @@ COLUMNS = (
     "point_share",
     "one_address",
 )
-_FOR_PAGES = ("point_id", "peak", "one_address_areas")
+_FOR_PAGES = ("point_id", "peak", "one_address_areas", "count_low", "count_high", "change", "trend_evidence")
 _WIDE = 10  # areas, from which one corner can't name all of a zone
 MOSTLY = 0.5  # of the incidents at one point
-_FEWEST_AT_A_POINT, _FEWEST_TO_DESCRIBE = 10, 30
+_FEWEST_AT_A_POINT = 10
+_FEWEST_TO_DESCRIBE = 30
+FEWEST_FOR_A_SHARE = 5  # incidents of an offence, day or hour; a share of fewer would describe single reports
 _OFFENCES_NAMED, _HOURS_TOGETHER = 3, 6
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FEWEST_WEEKS = 4  # or one odd day would seem a habit
@@ -93,19 +95,23 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
     )
     table["ratio"] = table["density"] / analysis.average if fine["density"].min() >= 0 else np.nan
     table["ratio_lower"], table["ratio_upper"] = _ratio_interval(analysis, table, weights)
-    table["trend"], table["trend_chance"] = (
-        analysis.trends.of_groups(weights) if analysis.trends else ("", np.nan)
-    )
+    no_trend = {"trend": "", "trend_chance": np.nan, "change": np.nan, "trend_evidence": ""}
+    table = table.assign(**(analysis.trends.of_groups(weights) if analysis.trends else no_trend))
     described = [
         _describe(densities, each, count) for each, count in zip(members, table["count"], strict=True)
     ]
+    low, high = group_ranges(analysis.counts, numbers, densities.smallest)
+    table = table.assign(count_low=low[1:], count_high=high[1:])
+    table.loc[table["count_low"].notna(), ["count", "incident_share"]] = np.nan
     return pd.concat([table, pd.DataFrame(described)], axis=1)[[*COLUMNS, *_FOR_PAGES]]
 
 
-def point_shares(profile: Profile | None, counts: np.ndarray) -> np.ndarray:
+def point_shares(densities: Densities) -> np.ndarray:
     """Of each fine unit's incidents, those at its busiest point. It is 0 where they are few."""
+    counts, profile = densities.fine["count"].to_numpy(), densities.profile
     at_point = profile.at_points[:, 0] if profile else np.zeros(len(counts))
-    return np.divide(at_point, counts, out=np.zeros(len(counts)), where=at_point >= _FEWEST_AT_A_POINT)
+    is_many = at_point >= max(_FEWEST_AT_A_POINT, densities.smallest)
+    return np.minimum(np.divide(at_point, counts, out=np.zeros(len(counts)), where=is_many), 1)
 
 
 def peak_stretch(counts: np.ndarray, length: int) -> tuple[int, float] | None:
@@ -122,7 +128,7 @@ def _ratio_interval(
     analysis: "Analysis", table: pd.DataFrame, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     if analysis.family.estimates_areas:
-        draws = analysis.fit.density_draws
+        draws = analysis.density_draws("fine")
         return central_interval(
             draws @ weights / np.average(draws, axis=1, weights=analysis.densities.exposure)[:, None]
         )
@@ -145,23 +151,25 @@ def _describe(densities: Densities, members: np.ndarray, count: float) -> dict[s
         : _OFFENCES_NAMED * int(offences.sum() >= _FEWEST_TO_DESCRIBE)
     ]
     at_points = np.bincount(profile.points[members].ravel(), profile.at_points[members].ravel())
-    share = at_points.max() / count if at_points.max() >= _FEWEST_AT_A_POINT else 0.0
+    is_many = at_points.max() >= max(_FEWEST_AT_A_POINT, densities.smallest)
+    share = min(at_points.max() / count, 1.0) if is_many else 0.0
+    fewest = max(FEWEST_FOR_A_SHARE, densities.smallest)
     leading = profile.at_points[members, 0] * (profile.points[members, 0] == at_points.argmax())
     return {
         "offences": ", ".join(
             f"{titled(str(profile.offence_names[each]))} ({offences[each] / offences.sum():.0%})"
             for each in commonest
-            if offences[each] >= 0.05 * offences.sum()
+            if offences[each] >= max(0.05 * offences.sum(), fewest)
         ),
-        "days": busiest_days(weekdays, densities.period),
-        "hours": _hours(hours),
+        "days": busiest_days(weekdays, densities.period, fewest),
+        "hours": _hours(hours, fewest),
         "point_share": share,
         "one_address": int(share >= MOSTLY),
         "point_id": densities.fine["id"].iloc[members[leading.argmax()]],
     }
 
 
-def busiest_days(counts: np.ndarray, period: Period) -> str:
+def busiest_days(counts: np.ndarray, period: Period, fewest: int = FEWEST_FOR_A_SHARE) -> str:
     """A month has five of some weekdays and four of others, which must not make a peak."""
     occurrences = np.bincount(pd.date_range(*period).day_of_week, minlength=7)
     if counts.sum() < _FEWEST_TO_DESCRIBE or occurrences.min() < _FEWEST_WEEKS:
@@ -169,10 +177,14 @@ def busiest_days(counts: np.ndarray, period: Period) -> str:
     if not (peak := peak_stretch(counts * occurrences.mean() / occurrences, 2)):
         return "no clear peak"
     first, second = peak[0], (peak[0] + 1) % 7
-    return f"{_DAYS[first]} and {_DAYS[second]} ({(counts[first] + counts[second]) / counts.sum():.0%})"
+    busiest = counts[first] + counts[second]
+    return f"{_DAYS[first]} and {_DAYS[second]} ({busiest / counts.sum():.0%})" if busiest >= fewest else ""
 
 
-def _hours(counts: np.ndarray) -> str:
-    if peak := peak_stretch(counts, _HOURS_TOGETHER):
-        return f"{peak[0]:02}:00 to {(peak[0] + _HOURS_TOGETHER) % 24:02}:00 ({peak[1]:.0%})"
-    return "no clear peak" * bool(counts.sum() >= _FEWEST_TO_DESCRIBE)
+def _hours(counts: np.ndarray, fewest: int) -> str:
+    if not (peak := peak_stretch(counts, _HOURS_TOGETHER)):
+        return "no clear peak" if counts.sum() >= _FEWEST_TO_DESCRIBE else ""
+    start, share = peak
+    if share * counts.sum() < fewest:
+        return ""
+    return f"{start:02}:00 to {(start + _HOURS_TOGETHER) % 24:02}:00 ({share:.0%})"

@@ -13,6 +13,7 @@ import geopandas as gpd
 import pandas as pd
 
 from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
+from nhdp.analysis.disclosure import checked_smallest
 from nhdp.analysis.jobs import job_of, usual_settings
 from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords
 from nhdp.api.result import Result
@@ -48,6 +49,7 @@ def analyze(
     detail: int | str = USUAL_DETAIL,
     seed: int = 0,
     above: float | None = None,
+    smallest: int | None = None,
     name: str = "",
     progress: bool = True,
     **more: Any,
@@ -75,6 +77,7 @@ def analyze(
         detail: The most clusters to show at each level, or `"all"` for the model's own.
         seed: One seed always gives one result.
         above: The threshold of the column `chance_above`. It is twice the average unless you give one.
+        smallest: In the report, figures and maps, any count below this is shown as "under" it.
         name: What reports and the app call the data.
         progress: Whether to show progress, guesses and notes on stderr. The result keeps the last two.
         **more: Any other flag of `nhdp densities`, with underscores for hyphens, such as `counts`, `value`,
@@ -92,6 +95,7 @@ def analyze(
         settings = settings_of(model or usual_settings(not request.column, of_fit).model, seed, of_fit)
         most = checked_detail(detail)
         check_export(None, above=above)
+        checked_smallest(smallest)
         try:
             with progress_bar("Reading", progress) as report:
                 reading = read_request(
@@ -114,14 +118,18 @@ def analyze(
         fit = run_with_bar(job_of(reading.densities, settings), progress)
     if not fit.converged:
         warnings.warn(convergence_warning(fit.checks, fit.sweeps), stacklevel=2)
-    export = Export.of(source.with_fit(fit), above, detail=most)
+    export = Export.of(source.with_fit(fit), above, detail=most, smallest=smallest)
     of_periods = export.analysis.trends.calendar.notes() if export.analysis.trends else []
     say(f"Note: {note}" for note in of_periods)
     return Result(export, reading.crs, guesses, notes + of_periods)
 
 
 def load(
-    path: str | os.PathLike[str], *, above: float | None = None, detail: int | str = USUAL_DETAIL
+    path: str | os.PathLike[str],
+    *,
+    above: float | None = None,
+    detail: int | str = USUAL_DETAIL,
+    smallest: int | None = None,
 ) -> Result:
     """Open a run file (`.nhdp`), as `Result.save`, the command and the app's **Export** write it.
 
@@ -131,11 +139,12 @@ def load(
         path: The file.
         above: The threshold of the column `chance_above`. It is twice the average unless you give one.
         detail: The most clusters to show at each level, or `"all"` for the model's own.
+        smallest: In the report, figures and maps, any count below this is shown as "under" it.
     """
     with with_keywords():
         check_export(None, above=above)
         most = checked_detail(detail)
-        export = Export.of(read_run_file(Path(path).expanduser()), above, detail=most)
+        export = Export.of(read_run_file(Path(path).expanduser()), above, detail=most, smallest=smallest)
     densities, trends = export.analysis.densities, export.analysis.trends
     notes = [*densities.geography.notes, *densities.notes, *densities.describe_left_out()]
     return Result(export, DEGREES, [], notes + (trends.calendar.notes() if trends else []))

@@ -117,13 +117,13 @@ class Result:
         return Result(replace(self._export, analysis=analysis), self._crs, self.guesses, self.notes)
 
     def explore(self, layer: str = "", height: int = 640) -> Maps:
-        """The app's linked maps, to pan, zoom and hover over.
+        """The app's linked maps, to pan, zoom and hover over. Their counts are whole, as in the report.
 
         Args:
             layer: The layer to open on, such as `"above-threshold"`. All the others are a click away.
             height: In pixels.
         """
-        sheet, opening = replace(self._export, layer=layer).sheet_and_layer()
+        sheet, opening = replace(self._export, layer=layer).shared().sheet_and_layer()
         return Maps(sheet_page(sheet, opening, self._export.record.label), height)
 
     def plot(self, layer: str = "") -> "Figure":

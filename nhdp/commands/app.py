@@ -49,8 +49,16 @@ def app(
         list[str] | None,
         option("--allow-host", "NAME", "A name that browsers reach the app by. Can be repeated."),
     ] = None,
+    smallest: Annotated[
+        int | None,
+        option(
+            "--smallest", "N", 'For viewers, and in reports and figures, show any count below N as "under N".'
+        ),
+    ] = None,
 ) -> None:
     """Open the dashboard in a browser."""
+    if smallest is not None:
+        os.environ["NHDP_SMALLEST"] = str(smallest)  # where the pages and the worker both find it
     # Read when websockets is imported. Its usual 8 KB is too little for someone in many groups.
     os.environ.setdefault("WEBSOCKETS_MAX_LINE_LENGTH", str(_LONGEST_HEADER))
     from streamlit import net_util

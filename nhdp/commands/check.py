@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from nhdp.commands.options import (
@@ -36,7 +37,7 @@ def check(
     from nhdp.analysis.holdout import AREA_SHARE, score_table, scores_of, settings_to_check
     from nhdp.geo.reading.counts.unit_tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
-    from nhdp.views.text.holdout import verdict
+    from nhdp.views.text.holdout import level_warning, verdict
     from nhdp.wording import listed, rounded
 
     chosen = settings_from(preset, seed, changes)
@@ -48,6 +49,12 @@ def check(
         raise InputError(f"{earlier.name}: area_km2 is not a number in every row. Correct it.")
     if strays := sorted(set(before["id"]) ^ set(after["id"])):
         raise InputError(f"Only one of the two tables has {listed(strays)}. Give the same units in both.")
+    after = after.set_index("id").loc[before["id"]].reset_index()
+    if before["count"].any() and np.allclose(before["count"], after["count"]):
+        raise InputError(
+            f"{earlier.name} and {later.name} have the same counts, so the raw map would win with no error. "
+            "Give the table of a later period."
+        )
     jobs = [
         Job.of_table(settings, before)
         for settings in settings_to_check(chosen, [chosen.family, *families_for(True)])
@@ -55,13 +62,16 @@ def check(
     fits = [run_job(job, Printer().sweeps if job.settings.traits.bayesian else None) for job in jobs]
     for fit in (fit for fit in fits if not fit.converged):
         typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)
-    scores = scores_of(fits, before, after.set_index("id").loc[before["id"]], "coarse")
+    scores = scores_of(fits, before, after, "coarse")
+    if warning := level_warning(before, after):
+        typer.echo(f"Warning: {warning}", err=True)
     table = score_table(scores)
     typer.echo(f"{'':<24}{'RMSE':>10}{'90% covers':>12}{f'In top {AREA_SHARE:.0%}':>12}{'PAI':>7}")
     for row in table.to_dict("records"):
         covers = f"{row['coverage']:.1%}".replace("nan%", "-")
         rmse = rounded(row["rmse"], figures=4)
         typer.echo(f"{row['estimate']:<24}{rmse:>10}{covers:>12}{row['captured']:>12.1%}{row['pai']:>7.2f}")
+    typer.echo(f"RMSE is in the unit of the densities in {later.name}.")
     typer.echo(verdict(scores, fits[0].group))
     if out:
         write_unit_table(table, out)

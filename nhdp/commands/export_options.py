@@ -46,6 +46,10 @@ class ExportOptions:
             "trends, and otherwise all.",
         ),
     ] = None
+    smallest: Annotated[
+        int | None,
+        option("--smallest", "N", 'In a report or a figure, show any count below N as "under N".'),
+    ] = None
 
     @property
     def suffix(self) -> str:
@@ -53,8 +57,10 @@ class ExportOptions:
 
     def check(self) -> None:
         from nhdp.analysis.detail import checked_detail
+        from nhdp.analysis.disclosure import checked_smallest
         from nhdp.exports.formats import check_export, check_layer
 
+        checked_smallest(self.smallest)
         checked_detail(self.detail)
         check_export(self.out, self.level, self.above)
         check_layer(self.layer)
@@ -64,7 +70,8 @@ class ExportOptions:
         from nhdp.exports.export import Export
         from nhdp.exports.formats import write_export
 
-        export = Export.of(run, self.above, self.level, self.layer, given, checked_detail(self.detail))
+        detail = checked_detail(self.detail)
+        export = Export.of(run, self.above, self.level, self.layer, given, detail, self.smallest)
         for note in write_export(export, self.out):
             typer.echo(f"Note: {note}", err=True)
         return export

@@ -162,6 +162,7 @@ def describe_fit(analysis: "Analysis", out: Path) -> str:
         for number, row in analysis.clusters(level).to_dict("index").items():
             name = f"  {row['name']}" * bool(analysis.detail)
             lines.append(f"{number:<15}{row['units']:>7,}{rounded(row['mean']):>12}{name}")
+    lines.append(f"Unit of the means: {analysis.densities.unit}.")
     if not traits.clusters_coarse:
         lines.append("This method doesn't cluster coarse units, so their columns are empty.")
     verdict = f"{'Converged' if result.converged else 'NOT converged'} after {result.sweeps:,} sweeps."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp import __version__
+from nhdp.analysis.disclosure import checked_smallest, for_sharing
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.tables import result_tables
 from nhdp.errors import InputError
@@ -18,6 +19,7 @@ from nhdp.views.maps.run import one_map, run_sheet
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.settings import setting_title
 from nhdp.workspace.datasets import labelled
+from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.run_file import RunFile
 from nhdp.workspace.run_records import RunRecord
 
@@ -32,6 +34,7 @@ class Export:
     level: str = "fine"  # or coarse or zones, for a format that holds one table
     layer: str = ""  # for the figure; the first, unless named
     given: pd.DataFrame | None = None  # the user's own table of fine units, whose columns are all kept
+    smallest: int = 0  # the least count that the report and the figures show
 
     @classmethod
     def of(
@@ -42,10 +45,17 @@ class Export:
         layer: str = "",
         given: pd.DataFrame | None = None,
         detail: int | None = None,
+        smallest: int | None = None,
     ) -> "Export":
+        """Without a ``smallest``, the host's is taken."""
         analysis = replace(run.analysis, detail=detail)
         threshold = analysis.usual_threshold if above is None else above
-        return cls(run.record, analysis, threshold, level, layer, given)
+        least = smallest_shown() if smallest is None else checked_smallest(smallest)
+        return cls(run.record, analysis, threshold, level, layer, given, least)
+
+    def shared(self) -> "Export":
+        """As it may be passed on: with whole counts, and none below the smallest."""
+        return replace(self, analysis=for_sharing(self.analysis, self.smallest), given=None)
 
     @cached_property
     def tables(self) -> dict[Level, pd.DataFrame]:

@@ -13,6 +13,7 @@ import pandas as pd
 from pydantic import Field
 
 from nhdp.analysis.detail import USUAL_DETAIL
+from nhdp.analysis.disclosure import SharedAnalysis, for_sharing
 from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
@@ -25,11 +26,13 @@ from nhdp.views.maps.shapes import pack_shapes
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.findings import doubts
 from nhdp.workspace import storage
+from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.run_file import import_run
 from nhdp.workspace.runs import Run
 from nhdp.workspace.users import LOCAL_USER, User
 
 _FILE = "first_look.json"
+_SHARED_FILE = "first_look_shared.json"  # what viewers see
 _ZONES_LINKED = 3
 
 
@@ -62,13 +65,15 @@ def look_at(run: Run, analysis: Analysis, threshold: float) -> Look:
         "kept",
     ):
         return _made(analysis, threshold)
-    basis = f"{code_digest()} {_places_digest(analysis.densities.geography.places)}"
+    densities = analysis.densities
+    basis = f"{code_digest()} {_places_digest(densities.geography.places)} {densities.smallest}"
+    path = run.folder / (_SHARED_FILE if isinstance(analysis, SharedAnalysis) else _FILE)
     with suppress(InputError):
-        if (stored := storage.read_record(run.folder / _FILE, Look)).basis == basis:
+        if (stored := storage.read_record(path, Look)).basis == basis:
             return stored
     look = _made(analysis, threshold).model_copy(update={"basis": basis})
     with suppress(OSError):  # a full or read-only disk only costs the next visitor some time
-        storage.write_record(run.folder / _FILE, look)
+        storage.write_record(path, look)
     return look
 
 
@@ -77,6 +82,8 @@ def prepare(run: Run, fit: Fit) -> None:
     try:
         analysis = Analysis(run.densities(), fit, run.record().synthetic, detail=USUAL_DETAIL)
         look_at(run, analysis, opening_threshold(analysis))
+        if run.record().owner:  # then there is sign-in, and so there can be viewers
+            look_at(run, for_sharing(analysis, smallest_shown()), opening_threshold(analysis))
     except Exception:  # the run is worth keeping, and its page will try again
         logging.getLogger("nhdp").exception("The maps of run %s could not be drawn", run.id)
 

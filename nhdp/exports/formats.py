@@ -9,17 +9,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from nhdp.analysis.tables import zones_with_shapes
-from nhdp.analysis.zones import COLUMNS
+from nhdp.analysis.tables import zones_table, zones_with_shapes
 from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.geo import Geography, writing
 from nhdp.geo.format_limits import Tell, unused_name
 from nhdp.geo.names import Level
+from nhdp.views.text.disclosure import how_counts_are_shown
 from nhdp.workspace import run_file
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
-NEED_SHAPES = (*writing.MAP_SUFFIXES, *FIGURE_SUFFIXES, ".html", run_file.SUFFIX)
+SHARED_SUFFIXES = (*FIGURE_SUFFIXES, ".html")  # these are made to be passed on, so their counts are whole
+NEED_SHAPES = (*writing.MAP_SUFFIXES, *SHARED_SUFFIXES, run_file.SUFFIX)
 SUFFIXES = (*writing.TABLE_SUFFIXES, *NEED_SHAPES, ".nc")
 LAYERS = (
     *(
@@ -56,6 +57,10 @@ def check_layer(layer: str) -> None:
 def write_export(export: Export, path: Path) -> list[str]:
     """Write the file, and return notes on the names and texts that had to change."""
     notes: list[str] = []
+    if export.smallest and path.suffix.lower() not in SHARED_SUFFIXES:
+        notes.append(
+            f"{path.name} is exact. Only reports and figures withhold counts under {export.smallest:,}."
+        )
     writing.write_file(export_bytes(export, path.suffix.lower(), notes.append), path)
     return list(dict.fromkeys(notes))  # two layers can give the same note
 
@@ -98,9 +103,11 @@ def export_bytes(export: Export, suffix: str, tell: Tell = warnings.warn) -> byt
 
 def _sheets(export: Export, tell: Tell) -> dict[str, pd.DataFrame]:
     sheets = {str(level): table for level, table in _tables(export, tell).items()}
-    if len(zones := export.analysis.zones):
-        sheets["zones"] = zones[list(COLUMNS)]
+    if len(export.analysis.zones):
+        sheets["zones"] = zones_table(export.analysis)
     facts = {"Run": export.record.label, "Note": CAVEAT, **export.about_data()}
+    if how := how_counts_are_shown(export.analysis):
+        facts["Counts"] = how
     about = [*facts.items(), *(row[:2] for row in export.rows()), *export.about_fit().items()]
     return sheets | {"about": pd.DataFrame(about, columns=["item", "value"])}
 

@@ -24,12 +24,17 @@ from nhdp.views.maps.page import POLICY, inline_script, inline_styles
 from nhdp.views.maps.run import badge, one_map
 from nhdp.views.maps.surroundings import MOST_ZONES
 from nhdp.views.maps.trends import TREND_COLOURS, trend_sheet
+from nhdp.views.text.clusters import cluster_count_title, cluster_counts
+from nhdp.views.text.disclosure import how_counts_are_shown
+from nhdp.views.text.figures import reported_counts
 from nhdp.views.text.findings import answer, doubts, findings, typical_in_words
 from nhdp.views.text.places import (
     at_one_point,
+    period_of_counts,
     ratio_range,
     share_in_words,
     times,
+    zone_count,
     zone_details,
     zone_key,
     zone_level,
@@ -37,9 +42,10 @@ from nhdp.views.text.places import (
 )
 from nhdp.views.text.trends import (
     MEANINGS,
-    change_in_words,
+    column_titles,
     hot_spots_in_brief,
     how_trends_are_found,
+    ranked_in_words,
     trend_findings,
 )
 from nhdp.wording import chance, rounded, sentence_case
@@ -49,6 +55,7 @@ _REPORT_DPI = 150
 
 
 def report_html(export: Export) -> str:
+    export = export.shared()
     analysis, fit = export.analysis, export.analysis.fit
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -59,7 +66,6 @@ def report_html(export: Export) -> str:
         "rounded": rounded,
         "chance": chance,
         "sentence": sentence_case,
-        "change": change_in_words,
     }
     sheet, layer = export.sheet_and_layer()
     changes = _changes(analysis.trends, badge(analysis)) if analysis.trends else {}
@@ -85,7 +91,11 @@ def report_html(export: Export) -> str:
         convergence=against_aims(fit.checks) if fit.checks else "",
         sure=SURE,
         mostly=MOSTLY,
-        hidden=hidden[:_MOST_ROWS].to_dict("records"),
+        hidden=hidden.assign(count=reported_counts(hidden))[:_MOST_ROWS].to_dict("records"),
+        period=period_of_counts(analysis),
+        cluster_counts=cluster_counts,
+        cluster_count_title=cluster_count_title(analysis),
+        disclosure=how_counts_are_shown(analysis),
         estimates_areas=analysis.family.estimates_areas,
         hidden_count=len(hidden),
         figure=_picture(sheet, one_map(export.sheet)),
@@ -97,6 +107,7 @@ def report_html(export: Export) -> str:
 
 
 def print_figure(export: Export, new_figure: Callable[..., Figure] = Figure) -> Figure:
+    export = export.shared()
     sheet, layer = export.sheet_and_layer()
     has_ratios = (
         any(np.any(panel.zones) for panel in layer.panels) and export.analysis.zones["ratio"].notna().any()
@@ -115,6 +126,7 @@ def figure_of(export: Export, suffix: str) -> bytes:
 def _zone(analysis: Analysis, zone: pd.Series) -> dict[str, Any]:
     return {
         **zone,
+        "count": zone_count(zone),
         "shares": [share_in_words(zone[share]) for share in ("incident_share", "land_share")],
         "times": "" if pd.isna(zone["ratio"]) else times(zone["ratio"]),
         "range": "" if pd.isna(zone["ratio_lower"]) else ratio_range(zone),
@@ -131,13 +143,14 @@ def _picture(sheet: MapSheet, layer: MapLayer) -> str:
 
 
 def _changes(trends: Trends, note: str) -> dict[str, Any]:
-    sheet, ranked = trend_sheet(trends, note), trends.ranked("fine")
+    sheet, ranked = trend_sheet(trends, note), ranked_in_words(trends, "fine")
     return {
         "findings": trend_findings(trends),
         "headline": hot_spots_in_brief(trends),
         "notes": trends.calendar.notes(),
         "figure": _picture(sheet, sheet.layer()),
         "rows": ranked[:_MOST_ROWS].to_dict("records"),
+        "titles": column_titles(trends),
         "count": len(ranked),
         "method": how_trends_are_found(trends),
         "meanings": MEANINGS,

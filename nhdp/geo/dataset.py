@@ -165,7 +165,7 @@ class Dataset:
             rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
         )
         notes += sliver_notes(self.geography, region) if self.has_points and selection.edge > 0 else []
-        notes += hazards.ledger_notes(counts.ledger, counts.repeats)
+        notes += hazards.ledger_notes(counts.ledger, counts.repeats, counts.elsewhere)
         result = densities_of(counts, geography, selection, period, step, tuple(notes))
         result = replace(result, subject=self._subject(where))
         if self.has_points and with_profile:

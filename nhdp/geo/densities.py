@@ -43,6 +43,7 @@ class Densities:
         notes: sentences on what might mislead in this selection.
         source: the name of the table that the densities were read from, if they weren't counted here. Then
             the period, filters and account of rows are unknown, and ``fine`` can have an ``exposure``.
+        smallest: the least count that may be shown. It is 0 except in what is shared, and is never stored.
     """
 
     geography: Geography
@@ -65,6 +66,7 @@ class Densities:
     by_step: np.ndarray | None = None
     profile: Profile | None = None
     subject: str = ""
+    smallest: int = 0
 
     @property
     def has_period(self) -> bool:
@@ -84,6 +86,11 @@ class Densities:
     def quantity(self) -> str:
         """What ``density`` is called, inside a sentence."""
         return "value" if self.selection.column else "rate" if self.selection.per else "density"
+
+    @property
+    def short_unit(self) -> str:
+        """The unit, for a figure that follows a count of incidents."""
+        return self.unit.removeprefix("incidents ")
 
     @property
     def base(self) -> pd.Series:
@@ -129,19 +136,26 @@ class Densities:
         return np.reshape(sums, (*densities.shape[:-1], -1)) / np.bincount(group, exposure)
 
     def by_year(self, units: pd.DataFrame) -> pd.DataFrame:
-        """[year, density] of some rows of ``fine`` together, less any sliver of a year."""
+        """[year, count, density] of some rows of ``fine`` together, less any sliver of a year."""
         lengths = pd.Series(self.year_lengths)
         lengths = lengths[lengths >= min(0.1, lengths.max())]
         counts = self.history[self.history["id"].isin(units["id"])].groupby("year")["count"].sum()
-        density = counts[lengths.index] / lengths / _base(self.fine)[units.index].sum()
-        return pd.DataFrame({"year": lengths.index, "density": density.to_numpy()})
+        counts = counts[lengths.index].where(counts >= self.smallest)
+        density = counts / lengths / _base(self.fine)[units.index].sum()
+        return pd.DataFrame(
+            {"year": lengths.index, "count": counts.to_numpy(), "density": density.to_numpy()}
+        )
 
     def describe(self) -> str:
         """What the values are based on, in plain text."""
         if not self.has_counts:
             return f"the column {self.selection.column}"
-        incidents = counted(round(self.fine["count"].sum()), "incident")
+        incidents = self.describe_total()
         return f"{incidents}, {describe_dates(self.start, self.end)}" if self.has_period else incidents
+
+    def describe_total(self) -> str:
+        total = round(round(self.fine["count"].sum(), 6))  # sums that differ by 1e-13 must round alike
+        return f"under {self.smallest:,} incidents" if total < self.smallest else counted(total, "incident")
 
     def describe_basis(self) -> str:
         """``describe``, with the filters but not their dates over again."""

@@ -13,7 +13,7 @@ from nhdp.wording import counted
 
 TOO_FEW, OF_NO_CONSEQUENCE = 0.002, "which is too few to change the map."
 _MANY_UNLOCATED = 1 / 3
-_MANY_OUTSIDE = 0.1  # of those counted
+_MANY_OUTSIDE = 0.1  # of those on the map
 _CUT = (
     "If you cut the boundaries out of a larger map, the areas at the edge come out too high: give the whole "
     "map, and choose a region."
@@ -61,7 +61,11 @@ def is_minor(note: str) -> bool:
     return note.endswith(OF_NO_CONSEQUENCE)
 
 
-def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
+def ledger_notes(ledger: Ledger, repeats: int, elsewhere: int = 0) -> list[str]:
+    """``elsewhere`` are the chosen rows outside the region.
+
+    A row with no place could be from anywhere, so it is set against the whole map's rows.
+    """
     notes: list[str] = []
     if 0 < repeats < TOO_FEW * ledger.counted:
         notes.append(f"Rows that repeat an incident are counted too: {repeats:,}, {OF_NO_CONSEQUENCE}")
@@ -71,20 +75,21 @@ def ledger_notes(ledger: Ledger, repeats: int) -> list[str]:
             "all. To avoid that, count each incident once."
         )
         notes.append(Note.on("once", text))
-    chosen = ledger.counted + ledger.no_location + ledger.outside
+    on_the_map = ledger.counted + elsewhere
+    chosen = on_the_map + ledger.no_location + ledger.outside
     if ledger.no_location > _MANY_UNLOCATED * chosen:
         notes.append(
             f"None of the {counted(chosen, 'chosen row')} has a location, so the map is empty. Police often "
             "withhold the places of some offences."
             if ledger.no_location == chosen
-            else f"Of the {chosen:,} chosen rows, {ledger.no_location:,} have no location, so the densities "
-            "are too low."
+            else f"Of the {chosen:,} chosen rows{' on the whole map' if elsewhere else ''}, "
+            f"{ledger.no_location:,} have no location, so the densities are too low."
         )
     if ledger.outside > ledger.counted + ledger.filtered_out:
         notes.append(
             f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "
             f"if the files cover a wider area. If not, check the boundaries and the coordinate system. {_CUT}"
         )
-    elif ledger.shared and ledger.outside >= _MANY_OUTSIDE * ledger.counted:
+    elif ledger.shared and ledger.outside >= _MANY_OUTSIDE * on_the_map:
         notes.append(f"Of the {ledger.rows:,} rows, {ledger.outside:,} are outside the map. {_CUT}")
     return notes

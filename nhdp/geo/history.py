@@ -68,6 +68,25 @@ class Calendar:
     def next_name(self) -> str:
         return self._name(self.recorded.index[-1] + 1)
 
+    @property
+    def lengths(self) -> NDArray[np.float64]:
+        """Of each period, against the average one. February is short."""
+        return self._lengths(pd.PeriodIndex(self.recorded.index))
+
+    @property
+    def next_length(self) -> float:
+        return float(self._lengths(pd.PeriodIndex([self.recorded.index[-1] + 1]))[0])
+
+    def _lengths(self, spans: pd.PeriodIndex) -> NDArray[np.float64]:
+        if self.every == "year" or self._is_coarsely_dated:
+            return np.ones(len(spans))
+        return _days_in(spans) * self.per_year / 365.25
+
+    @property
+    def _is_coarsely_dated(self) -> bool:
+        """Whether a row stands for more than a month."""
+        return self.densities.step == "year" or bool(self._steps["recorded"].max() > 1)
+
     def describe(self, periods: slice) -> str:
         names, spans = self.names[periods], self.recorded.index[periods]
         if (spans[0].start_time.month, spans[-1].end_time.month) == (1, 12):
@@ -137,11 +156,10 @@ class Calendar:
         """What each step adds to its period's usual incidents. Half a year can hold far more than half."""
         steps = self._steps
         weights = np.asarray(steps["share"] * steps["recorded"], float)
-        if self.densities.step == "year" or steps["recorded"].max() > 1:
+        if self._is_coarsely_dated:
             return weights
         days, spans = pd.DatetimeIndex(steps["period"]), pd.PeriodIndex(steps["span"])
-        if self.every != "year":  # February is a short period
-            weights = weights * _days_in(spans) * self.per_year / 365.25
+        weights = weights * self._lengths(spans)
         months, span_of = days.month.to_numpy() - 1, pd.factorize(spans)[0]
         counts, seasons = np.asarray(steps["count"] * (weights > 0)), np.ones(12)
         for _ in range(20):

@@ -28,6 +28,7 @@ class Tally(NamedTuple):
     counted_at: NDArray[np.int64]  # rows at each place
     repeats: int  # rows that were kept though their incident has an earlier one
     counted: NDArray[np.intp]  # the rows
+    elsewhere: int  # chosen rows that are on the map, but not in the region
 
 
 def tally(
@@ -72,13 +73,14 @@ def tally(
     piled, repeated = int(rows_at[sieve.piles].sum()), len(repeats) * sieve.once
     not_chosen = len(rows.day) - rows.undated - no_count - repeated - int(rows_at.sum())
     rows_at[sieve.piles] = 0
+    elsewhere = int(rows_at[(units_near > 0) & ~is_counted].sum())
     ledger = Ledger(
         rows=len(rows.day) + rows.malformed,
         counted=int(rows_at[is_counted].sum()),
         no_location=int(rows_at[NO_LOCATION]),
         other_units=int(rows_at[OTHER_UNITS]),
         outside=int(rows_at[units_near == 0].sum() - rows_at[NO_LOCATION] - rows_at[OTHER_UNITS]),
-        filtered_out=not_chosen + int(rows_at[(units_near > 0) & ~is_counted].sum()),
+        filtered_out=not_chosen + elsewhere,
         no_date=rows.undated,
         no_count=no_count,
         malformed=rows.malformed,
@@ -96,6 +98,7 @@ def tally(
         rows_at * is_counted,
         kept_repeats,
         np.flatnonzero(keep & is_counted[rows.place]),
+        elsewhere,
     )
 
 

@@ -19,6 +19,7 @@ CHOICES = {
     "model": tuple(FAMILIES),
     "every": ("auto", "year", "quarter", "month"),
 }
+UNUSED = "unused"
 _WHOLE_NUMBERS = {"chains": (1, 64), "draws": (1, 10**8), "max_sweeps": (100, 10**9), "seed": (0, 2**63 - 1)}
 _OPTIONAL = ("draws", "max_sweeps")
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -122,9 +123,17 @@ class Settings:
         return {name: _written(value) for name, value in self.in_use().items()}
 
     def differences(self, other: "Settings") -> dict[str, tuple[str, str]]:
-        """Each setting that both use and that differs, with its value here and in the other."""
+        """Each setting that differs, with its value here and in the other.
+
+        One that only one side uses is listed unless it is at its default. The other side is then `unused`.
+        """
         own, others = self.in_words(), other.in_words()
-        return {name: (own[name], others[name]) for name in own if others.get(name, own[name]) != own[name]}
+        defaults = {name: _written(value) for name, value in Settings().by_name().items()}
+        return {
+            name: (own.get(name, UNUSED), others.get(name, UNUSED))
+            for name in own | others
+            if own.get(name, defaults[name]) != others.get(name, defaults[name])
+        }
 
     def by_name(self) -> dict[str, Any]:
         """Every setting under the name that ``changed`` takes."""

@@ -9,17 +9,20 @@ from pathlib import Path
 import streamlit as st
 
 from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
+from nhdp.analysis.disclosure import for_sharing
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
 from nhdp.exports.first_look import Look, look_at
 from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.remembering import while_alive
+from nhdp.ui.visitor import visitor
 from nhdp.views.maps import MapSheet
 from nhdp.views.maps.run import badge
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.workspace.datasets import dataset_folder, load_dataset, read_geography
 from nhdp.workspace.fits import read_fit
+from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.places import places_version
 from nhdp.workspace.runs import Run
 
@@ -45,7 +48,16 @@ def current_detail() -> int | None:
 
 
 def cached_analysis(run: Run) -> Analysis:
-    return with_detail(_analysis(run.result_folder, _state_of(run.folder), run), current_detail())
+    """Every page gets a run's results here, so a viewer never has the exact ones."""
+    return _for_visitor(_analysis(run.result_folder, _state_of(run.folder), run))
+
+
+def _for_visitor(analysis: Analysis) -> Analysis:
+    exact = with_detail(analysis, current_detail())
+    return exact if visitor().is_analyst else _shared(exact, smallest_shown())
+
+
+_shared = lru_cache(maxsize=16)(for_sharing)
 
 
 @lru_cache(maxsize=16)
@@ -73,9 +85,7 @@ def provisional_analysis(run: Run) -> Analysis | None:
     """From the latest rough fit of a run that is being made."""
     with suppress(InputError):  # it has just been replaced by the result
         folder = run.latest_provisional()
-        return (
-            with_detail(_analysis(folder, _state_of(run.folder), run), current_detail()) if folder else None
-        )
+        return _for_visitor(_analysis(folder, _state_of(run.folder), run)) if folder else None
     return None
 
 

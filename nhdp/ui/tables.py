@@ -18,6 +18,11 @@ def swatch(colour: str) -> str:
     return f"data:image/svg+xml,{quote(square)}"
 
 
+def figures_column(title: str, meaning: str | None = None) -> Any:
+    """For figures that are worded already, so that a table and a sentence never round differently."""
+    return st.column_config.TextColumn(title, alignment="right", help=meaning)
+
+
 def show_areas(table: pd.DataFrame, titles: dict[str, Any], **options: Any) -> None:
     """The columns that have titles, after the areas' names if they have any."""
     has_names = "name" in table and (table["name"] != "").any()

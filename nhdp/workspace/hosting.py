@@ -38,6 +38,14 @@ def quota_bytes() -> float:
     return 1e9 * _number("NHDP_QUOTA_GB", math.inf, least=0)
 
 
+def smallest_shown() -> int:
+    """The least count that viewers, reports and figures show. 0 shows all."""
+    given = text("NHDP_SMALLEST") or "0"
+    if not given.isdecimal():
+        raise InputError(f"NHDP_SMALLEST is {given!r}. Set it to a whole number, such as 5, or unset it.")
+    return int(given)
+
+
 def scheduler() -> str | None:
     return text("NHDP_SCHEDULER") or None
 
@@ -77,6 +85,7 @@ def check_numbers() -> None:
     fits_at_once()
     jobs_per_user(signed_in=False)
     quota_bytes()
+    smallest_shown()
     sign_in_hours()
 
 

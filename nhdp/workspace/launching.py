@@ -11,7 +11,7 @@ from nhdp.errors import InputError
 from nhdp.geo import Densities, Selection
 from nhdp.geo.levels import regrouped
 from nhdp.geo.places.gazetteer import Places
-from nhdp.model.settings import Settings
+from nhdp.model.settings import UNUSED, Settings
 from nhdp.wording import sentence_case
 from nhdp.workspace import disk, hosting, journal, queue, storage
 from nhdp.workspace.datasets import (
@@ -129,9 +129,8 @@ def give_places(dataset_id: str, places: Places, user: User = LOCAL_USER) -> Non
 
 
 def varied_name(record: RunRecord, settings: Settings) -> str:
-    changes = ", ".join(
-        f"{name} = {after}" for name, (_, after) in record.settings.differences(settings).items()
-    )
+    differences = record.settings.differences(settings)
+    changes = ", ".join(f"{name} = {after}" for name, (_, after) in differences.items() if after != UNUSED)
     return f"{record.name[: LONGEST_NAME // 2]} · {changes}"[:LONGEST_NAME].removesuffix(" · ")
 
 

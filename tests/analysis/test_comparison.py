@@ -11,7 +11,9 @@ from nhdp.geo import Selection
 from nhdp.model.settings import Settings
 from nhdp.views.maps.comparison import comparison_sheet
 from nhdp.views.text.comparison import changes, differences
+from nhdp.workspace.launching import new_record, varied_name
 from tests.sample import sample_analysis, sample_densities
+from tests.workspace.starting import DATASET
 
 
 def period(counts, year, keep=slice(None)):
@@ -66,3 +68,38 @@ def test_a_dense_district_is_not_faded_beside_its_own_city_and_other_offences_ar
     assert Comparison(city, replace(district, densities=arson)).in_time is None
     unpiled = replace(district.densities, selection=Selection(no_piles=True))
     assert Comparison(city, replace(district, densities=unpiled)).in_time is None
+
+
+def test_a_setting_that_changed_along_with_the_model_is_listed_and_named():
+    counts = Settings(model="counts")
+    logged = Settings(nhdp.Prior(k0=0.5), transform="log")
+    assert counts.differences(logged) == {
+        "model": ("counts", "normal"),
+        "k0": ("unused", "0.5"),
+        "transform": ("unused", "log"),
+    }
+    record = new_record(DATASET, sample_densities(), counts, "Town")
+    assert varied_name(record, logged) == "Town · model = normal, k0 = 0.5, transform = log"
+    monthly = record.model_copy(update={"settings": Settings(model="history", every="month")})
+    assert varied_name(record, monthly.settings) == "Town · model = history, every = month"
+    assert varied_name(monthly, counts) == "Town · model = counts"
+
+
+def test_the_data_is_not_said_to_differ_where_it_is_the_same():
+    counts = sample_analysis(Settings(model="counts"))
+    history = sample_analysis(Settings(model="history", every="year", draws=60))
+
+    def scaled(factor):
+        fine = counts.densities.fine
+        return replace(
+            counts, densities=replace(counts.densities, fine=fine.assign(density=fine["density"] * factor))
+        )
+
+    def is_said_to_differ(other):
+        return "The data differs" in " ".join(changes(Comparison(counts, other), None))
+
+    assert [is_said_to_differ(other) for other in (history, scaled(1 + 1e-13), scaled(1.01))] == [
+        False,
+        False,
+        True,
+    ]

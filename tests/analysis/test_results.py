@@ -64,8 +64,8 @@ def test_one_cluster_is_described_as_no_structure():
     )
     flat = replace(analysis, fit=replace(analysis.fit, fine=fine, coarse=coarse))
     text = " ".join(findings(flat))
-    assert "371 block groups form one cluster" in text
-    assert "no hidden hot spots" in text
+    assert "371 block groups in one cluster, at about 300 incidents per km² a year" in text
+    assert not flat.fine["hidden"].any() and "hides" not in text
 
 
 def test_numbers_keep_three_figures_and_chances_never_claim_certainty():

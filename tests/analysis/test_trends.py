@@ -12,10 +12,11 @@ import pytest
 
 import nhdp
 from nhdp.analysis.jobs import job_of
-from nhdp.analysis.trends import FADING, GROWING, NEW, NONE, PERSISTENT, RISING, classify
+from nhdp.analysis.trend_classes import FADING, GROWING, NEW, NONE, PERSISTENT, RISING
 from nhdp.cli import cli
 from nhdp.folders import SAMPLE_CITY
 from nhdp.model.settings import Settings
+from nhdp.views.text.trends import area_forecast, ranked_in_words, trend_findings
 from tests.sample import sample_analysis
 
 PLANTED = json.loads((SAMPLE_CITY / "planted.json").read_text())
@@ -49,15 +50,6 @@ def test_the_planted_changes_are_found_and_no_others(every):
     assert trends.units("coarse").set_index("id")["trend"][PLANTED["rising_tract"]] == RISING
 
 
-def test_a_trends_chance_is_that_of_its_own_claim():
-    before = np.array([[1, 5, 1, 5, 5, 1, 5]] * 10, float)
-    now = np.array([[5, 9, 2, 1, 5, 0.2, 5]] * 10, float)
-    now[0, 0], now[:7, -1] = 2, 9  # the first is not hot in one draw, and the last has risen in too few
-    trend, chance = classify(before, now, hot=4)
-    assert trend.tolist() == [NEW, GROWING, RISING, FADING, PERSISTENT, NONE, PERSISTENT]
-    assert chance == pytest.approx([0.9, 1, 1, 1, 1, np.nan, 1], nan_ok=True)
-
-
 def test_todays_clusters_hold_the_new_hot_spot_and_not_the_faded_one(result):
     hidden = set(result.fine.query("hidden_hot_spot == 1")["id"])
     assert hidden == {
@@ -77,9 +69,47 @@ def test_a_story_sets_the_estimate_between_its_bands_and_ends_with_the_forecast(
     story = analysis.trends.story("coarse", 7)
     by_year = analysis.densities.by_year(analysis.fine[analysis.fine["parent"] == analysis.coarse["id"][7]])
     assert story["period"].tolist() == [str(year) for year in range(2019, 2026)]
-    assert story["reported"][:-1].tolist() == pytest.approx(by_year["density"].tolist())
+    assert story["reported"][:-1].tolist() == pytest.approx(by_year["count"].tolist())
+    assert story["density"][:-1].tolist() == pytest.approx(by_year["density"].tolist())
     assert story["estimate"][:-1].between(story["lower"][:-1], story["upper"][:-1]).all()
-    assert story["forecast"].iloc[-1] == analysis.trends.units("coarse")["forecast"][7]
+    assert story["forecast"].iloc[-1] == analysis.trends.units("coarse")["forecast_count"][7]
+
+
+def test_an_areas_forecast_is_a_count_for_the_days_of_the_next_month():
+    areas, incidents = nhdp.sample_city()
+    span = {"start": "2022-02-01", "end": "2024-01-31"}
+    result = nhdp.analyze(areas, incidents, **span, every="month", draws=120, progress=False)
+    fine = result.fine.dropna(subset="forecast")
+    assert fine["forecast_count"].tolist() == pytest.approx(fine["forecast"] * fine["area_km2"] * 29 / 365.25)
+    assert (fine[["forecast_count_lower", "forecast_count_upper"]] % 1 == 0).all(axis=None)
+    whole_map = f"{float(f'{fine.forecast_count.sum():.3g}'):,.0f}"
+    assert f"For Feb 2024, expect about {whole_map} incidents on the whole map" in result.findings[-1]
+
+    busiest = int(fine["forecast_count"].argmax())
+    count, density = fine.iloc[busiest][["forecast_count", "forecast"]]
+    sentence = area_forecast(result._export.analysis.trends, "fine", busiest)
+    assert sentence.startswith(f"For Feb 2024, expect about {count:.2g} incidents, with a 90% interval")
+    assert sentence.endswith(f"That is a density of {density:,.0f} per km² a year.")
+
+
+def test_a_chance_reads_the_same_in_its_sentence_and_its_table():
+    trends = sample_analysis(Settings(model="history", every="year", draws=60)).trends
+    table = ranked_in_words(trends, "fine")
+    rise = table[table["trend"].isin([NEW, GROWING, RISING])].iloc[0]
+    (sentence,) = [each for each in trend_findings(trends) if each.startswith("The largest rise")]
+    assert rise["id"] in sentence and f"with a chance of {rise['trend_chance']}." in sentence
+
+
+@pytest.mark.slow
+def test_a_rise_that_is_only_the_neighbours_gets_no_class(shared):
+    folder = shared / "data" / "philadelphia"
+    incidents = sorted(folder.glob("incidents_201?.csv.gz"))
+    areas = folder / "Census_Block_Groups_2010.zip"
+    result = nhdp.analyze(areas, incidents, group="violent", every="quarter", progress=False)
+    fine = result.fine.set_index("id")
+    assert fine.loc["421010283006", ["trend", "trend_evidence"]].tolist() == [NONE, "Neighbours"]
+    is_sure_both_ways = (fine["trend_chance"] > 0.9) & (fine["chance_rising"] > 0.95)
+    assert not (is_sure_both_ways & (fine["trend"] == PERSISTENT)).any()
 
 
 def test_the_command_writes_the_calls_columns_after_the_released_ones(result, tmp_path, capsys):

@@ -5,6 +5,7 @@ import sys
 from contextlib import ExitStack
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client
@@ -151,16 +152,32 @@ def test_the_count_model_needs_counts_that_match_the_densities(table, tmp_path):
             call("fit", table, "--set", "model=counts", "--out", tmp_path / "out.csv")
 
 
+def later_table(table, share=1):
+    """Another period of the same length, with this share of the incidents."""
+    units = pd.read_csv(table, dtype={"id": str, "parent": str})
+    counts = np.random.default_rng(0).poisson(share * units["count"])
+    later = units.assign(count=counts, density=counts / units["area_km2"] / 6)
+    later.to_csv(table.with_name("later.csv"), index=False)
+    return table.with_name("later.csv"), np.sqrt(np.mean((later["density"] - units["density"]) ** 2))
+
+
 def test_check_scores_five_estimates(table, tmp_path, capsys):
-    call("check", table, table, "--set", "draws=20", "--out", tmp_path / "scores.csv")
-    assert "A simple estimate wins. The raw map" in capsys.readouterr().out
-    assert (pd.read_csv(tmp_path / "scores.csv")["rmse"] < 1e-9).tolist() == [
-        False,
-        False,
-        True,
-        False,
-        False,
-    ]
+    later, raw_error = later_table(table)
+    call("check", table, later, "--set", "draws=20", "--out", tmp_path / "scores.csv")
+    out, err = capsys.readouterr()
+    assert "predicts the later period best" in out and "months are missing" not in err
+    scores = pd.read_csv(tmp_path / "scores.csv", index_col="estimate")
+    assert (len(scores), scores["rmse"]["The raw map"]) == (5, pytest.approx(raw_error))
+
+
+def test_check_refuses_one_period_as_both_and_warns_of_one_that_seems_to_lack_months(table, capsys):
+    shuffled = table.with_name("copy.csv")
+    pd.read_csv(table, dtype=str)[::-1].to_csv(shuffled, index=False)
+    for twin in (table, shuffled):
+        with pytest.raises(nhdp.InputError, match="have the same counts"):
+            call("check", table, twin)
+    call("check", table, later_table(table, share=0.5)[0], "--set", "draws=20")
+    assert "the later density is 50% below the earlier one" in capsys.readouterr().err
 
 
 def test_a_varied_preset_keeps_what_was_set(table, tmp_path):

@@ -1,5 +1,6 @@
 """``nhdp.fit_history`` on synthetic cities whose true paths are known."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nhdp
+from nhdp.model.history.drift import learn_paths
+from nhdp.model.history.panel import checked_panel
 
 UNITS, PERIODS = 600, 8
 PARENT = np.arange(UNITS) // 4
@@ -72,6 +75,31 @@ def test_the_chance_of_rising_is_calibrated():
     for low, high in ((0, 0.2), (0.2, 0.8), (0.8, 1.01)):
         inside = (low <= chances) & (chances < high)
         assert rose[inside].mean() == pytest.approx(chances[inside].mean(), abs=0.06)
+
+
+def test_the_change_is_no_surer_for_incidents_that_are_shared_with_neighbours():
+    """The units stand in a row, and most incidents lie on a border. Each unit drifts on its own."""
+    rng, on_border = np.random.default_rng(5), 0.6
+    means = 6 * np.exp(np.cumsum(rng.normal(0, 0.09, (UNITS, PERIODS)), axis=1))
+
+    def shared_out(inside, on_left, on_right):
+        return inside + (on_left + on_right + np.roll(on_left, -1, 0) + np.roll(on_right, 1, 0)) / 2
+
+    parts = (means * (1 - on_border), means * on_border / 2, means * on_border / 2)
+    truth = np.log(shared_out(*parts) / means.sum(axis=0))
+    pairs = [(unit, unit + 1) for unit in range(UNITS - 1)]
+    panel = checked_panel(shared_out(*map(rng.poisson, parts)), np.ones(UNITS), None, pairs)
+    change = np.append(np.full(PERIODS // 2, -2 / PERIODS), np.eye(PERIODS // 2)[-1])
+
+    def coverage(paths):
+        doubt = sum(((change @ root) ** 2).sum(axis=1) for root in (paths.own, paths.shared, paths.common))
+        return np.mean(np.abs((paths.mean - truth) @ change) < 1.645 * np.sqrt(doubt))
+
+    as_poisson = learn_paths(panel, PARENT, lambda done: None)
+    as_shared = learn_paths(replace(panel, dispersion=1 - on_border / 2), PARENT, lambda done: None)
+    assert coverage(as_poisson) < 0.8 < coverage(as_shared) < 0.95
+    assert np.array_equal(as_shared.mean, as_poisson.mean)
+    assert as_shared.covariance_with_latest() == pytest.approx(as_poisson.covariance_with_latest())
 
 
 def test_the_citys_own_rise_is_no_areas_and_one_areas_is_found():

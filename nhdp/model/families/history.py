@@ -46,6 +46,7 @@ class HistoryFamily(CountFamily):
             )
         exposure = checked_numbers("exposure", table["exposure"])
         panel = checked_panel(table["counts"], exposure, table["covered"], table["neighbours"])
+        panel = replace(panel, dispersion=table.get("dispersion", 1.0))
         # A unit that was never recorded has a trace of exposure, so that its density is 0 and not missing.
         recorded = exposure * np.maximum(panel.covered.sum(axis=1), 1e-6)
         totals = observe_counts(panel.counts.mean(axis=1), recorded / panel.counts.shape[1], table["parent"])
@@ -58,14 +59,17 @@ class HistoryFamily(CountFamily):
     def stored(self, observations: Observations) -> dict[str, Any]:
         parts = (name.split("_") for name in (*self.stored_axes, *self.later_axes))
         own = {f"{holder}_{name}": getattr(getattr(observations, holder), name) for holder, name in parts}
-        return super().stored(observations) | {name: array for name, array in own.items() if array is not None}
+        return super().stored(observations) | {
+            name: array for name, array in own.items() if array is not None
+        }
 
     def restore(self, arrays: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         no_pairs = np.empty((0, 2), np.int64)  # they have had their say in the paths
+        paths = {each.name: arrays[key] for each in fields(Paths) if (key := f"paths_{each.name}") in arrays}
         return replace(
             super().restore(arrays, standardize, transform),
             panel=Panel(arrays["panel_counts"], arrays["panel_covered"], arrays["panel_exposure"], no_pairs),
-            paths=Paths(*(arrays.get(f"paths_{each.name}") for each in fields(Paths))),
+            paths=Paths(**paths),
         )
 
     def terms(self, observations: Observations, prior: Prior) -> Terms:

@@ -24,6 +24,7 @@ from nhdp.model.kernels.state import Floats, Integers
 _ROUNDS = 40
 _SETTLING_ROUNDS = 4  # before any unit counts as restless
 _ROUNDS_ALONE = 15  # before a unit hears of its neighbours
+_ROUNDS_FOR_SHARING = 15
 _STEP = 0.7  # towards the new evidence; a whole step can overshoot where there are no incidents
 _WEAKLY, _RESTLESS_PRIOR = 2.0, 4.0  # what the priors of the variances weigh, in degrees of freedom
 _LARGEST_VARIANCE = 4.0  # units with no incidents at all would drive it up without end
@@ -45,15 +46,28 @@ class Variances:
 def learn_paths(panel: Panel, group: Integers, report: Callable[[float], None]) -> Paths:
     """``report`` gets the share that is done."""
     smoother = Smoother(panel, group)
+    rounds = _ROUNDS + (_ROUNDS_FOR_SHARING if panel.dispersion < 1 else 0)
     for done in range(_ROUNDS):
-        report(done / _ROUNDS)
+        report(done / rounds)
         if done == _ROUNDS_ALONE and len(panel.neighbours):
             smoother.listen_to_neighbours()
         smoother.weigh_counts()
         smoother.smooth()
         if done < _ROUNDS - 1:
             smoother.learn(each_unit=done >= _SETTLING_ROUNDS)
-    return smoother.paths()
+    paths = smoother.paths()
+    if panel.dispersion == 1:
+        return paths
+
+    # Shared counts scatter less than Poisson's, so part of the true drift was put down to chance. Learning
+    # again with their real scatter finds how much. It also takes the noise that neighbours share for drift,
+    # so only its doubt is kept, and not its paths.
+    smoother.dispersion = panel.dispersion
+    for done in range(_ROUNDS, rounds):
+        report(done / rounds)
+        smoother.learn(each_unit=False)
+        smoother.smooth()
+    return paths.as_unsure_of_change_as(smoother.paths())
 
 
 class Smoother:
@@ -67,6 +81,7 @@ class Smoother:
         self.walk = centring @ (-abs(self.knots[:, None] - self.knots) / (2 * periods)) @ centring.T
 
         self.variances = Variances()
+        self.dispersion = 1.0  # that the counts are taken to have
         # Each unit's own multiples of those two variances, since a few places change far more than the rest.
         self.restlessness: Floats = np.ones(units)
         self.flightiness: Floats = np.ones(units)
@@ -95,8 +110,10 @@ class Smoother:
     def smooth(self) -> None:
         variances, basis, knots = self.variances, self.basis, len(self.knots)
         flutter = variances.flutter * self.flightiness[:, None]
-        kept = 1 / (1 + self.precision * flutter)  # the share of the evidence that flutter leaves to the path
-        precision, shift = kept * self.precision, kept * self.shift
+        # The share of the evidence that flutter leaves to the path.
+        kept = 1 / (1 + self.precision / self.dispersion * flutter)
+        precision = kept * self.precision / self.dispersion
+        shift = kept * self.shift / self.dispersion
         self.nested = NestedPaths(
             variances.level + variances.walk * self.restlessness[:, None, None] * self.walk,
             variances.group_level + variances.group_walk * self.walk,

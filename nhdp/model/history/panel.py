@@ -19,6 +19,7 @@ class Panel:
     covered: Floats  # (unit, period): how much of the period was recorded, with 1 for a whole one
     exposure: Floats  # of each unit, in one whole period
     neighbours: Integers  # (pair, 2), each pair once
+    dispersion: float = 1.0  # a count's variance over its mean; below 1 where incidents are shared by units
 
     @property
     def recorded_exposure(self) -> Floats:

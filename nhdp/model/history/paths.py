@@ -1,6 +1,6 @@
 """What is known of each unit's path, and the knots that paths are drawn through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +35,35 @@ class Paths:
         """(unit, knot)."""
         own, shared = (np.einsum("nij,nj->ni", root, root[:, -1]) for root in (self.own, self.shared))
         return own + shared
+
+    def as_unsure_of_change_as(self, other: "Paths") -> "Paths":
+        """These paths, with the doubt about their past widened to their error, were the other right.
+
+        Today's doubt is as it was.
+        """
+        gaps = other.mean - self.mean
+        error = other._doubt_about_change() + (gaps @ self._first_half - gaps[:, -1]) ** 2
+        widening = np.sqrt(np.maximum(error / self._doubt_about_change(), 1))
+        own, shared = (
+            root + (widening[:, None, None] - 1) * self._apart_from_latest(root)
+            for root in (self.own, self.shared)
+        )
+        return replace(self, own=own, shared=shared)
+
+    @property
+    def _first_half(self) -> Floats:
+        """The knots' weights in a path's mean over the first half of the periods."""
+        return self.basis[: len(self.basis) // 2].mean(axis=0)
+
+    def _apart_from_latest(self, root: Floats) -> Floats:
+        """The part of a deviation that today's value doesn't predict."""
+        covariances = self.covariance_with_latest()
+        return root - (covariances / covariances[:, -1:])[:, :, None] * root[:, -1:]
+
+    def _doubt_about_change(self) -> Floats:
+        """The variance of each unit's mean over the first half, given today's value."""
+        own, shared = (self._first_half @ self._apart_from_latest(root) for root in (self.own, self.shared))
+        return np.maximum((own**2 + shared**2).sum(axis=1), 1e-300)
 
 
 def knots_for(periods: int) -> Integers:

@@ -15,8 +15,10 @@ from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import current_sign_in, visitor
 from nhdp.views.maps.density import LEVELS
 from nhdp.views.maps.run import ONE_MAP, ONE_MAP_KEY
+from nhdp.views.text.disclosure import WHAT_EXACT_FILES_REVEAL, how_counts_are_shown, what_shared_files_show
 from nhdp.wording import sentence_case
 from nhdp.workspace import journal
+from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.runs import Run, open_run
 from nhdp.workspace.sign_ins import SignIn
 from nhdp.workspace.users import User
@@ -35,7 +37,7 @@ def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = ""
     """``layer`` is the one that a report or figure opens on."""
     user, record = visitor(), run.record()
     with st.popover("Export", icon=":material/download:"):
-        _show_exports(run, Export(record, analysis, threshold, layer=layer))
+        _show_exports(run, Export(record, analysis, threshold, layer=layer, smallest=smallest_shown()))
     if not run.belongs_to(user):
         if user.is_analyst and st.button("Withdraw", icon=":material/visibility_off:"):
             _confirm_withdrawal(run, record.label, record.owner)
@@ -93,6 +95,8 @@ def _show_exports(run: Run, export: Export) -> None:
         )
         for suffix in FIGURE_SUFFIXES:
             button(suffix[1:].upper(), replace(export, layer=layer), suffix, layer)
+    if visitor().is_analyst:
+        st.caption(what_shared_files_show(export.smallest))
     st.markdown("**Results by area**, with both levels and the zones")
     with st.container(horizontal=True):
         for title, suffix in _RESULT_FORMATS.items():
@@ -105,12 +109,15 @@ def _show_exports(run: Run, export: Export) -> None:
             for title, suffix in _RESULT_FORMATS.items():
                 if suffix not in BOTH_LEVELS:
                     button(title, replace(export, level=level), suffix, level)
+    if not visitor().is_analyst:  # a run file and the draws hold the exact counts
+        st.caption(f"No export holds single incidents. {how_counts_are_shown(analysis)}")
+        return
     st.markdown("**For other tools**")
     with st.container(horizontal=True):
         button("The whole run, to import", export, ".nhdp")
         if analysis.method.bayesian:
             button("Draws, for ArviZ", export, ".nc")
-    st.caption("No export holds single incidents.")
+    st.caption(WHAT_EXACT_FILES_REVEAL)
 
 
 def _button(

@@ -15,14 +15,17 @@ from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.runs.starting import varied_run
-from nhdp.ui.tables import SWATCH_COLUMN, show_areas, swatch
+from nhdp.ui.tables import SWATCH_COLUMN, figures_column, show_areas, swatch
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.clusters import mix_chart
 from nhdp.views.maps.density import coloured_clusters
+from nhdp.views.text.clusters import cluster_count_title, cluster_counts
+from nhdp.views.text.disclosure import how_counts_are_shown
+from nhdp.views.text.figures import reported_counts, titled_with_unit
 from nhdp.views.text.findings import findings, typical_in_words
-from nhdp.views.text.places import ONE_ADDRESS
-from nhdp.wording import listed, plural, rounded, sentence_case
+from nhdp.views.text.places import ONE_ADDRESS, period_of_counts, share_in_words
+from nhdp.wording import chance, listed, rounded, sentence_case
 from nhdp.workspace.runs import Run
 
 
@@ -38,6 +41,8 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
         )
         if uncounted := uncounted_rows(densities.ledger):
             st.caption(f"Not counted: {uncounted}.")
+        if how := how_counts_are_shown(analysis):
+            st.caption(how)
         show_notes(densities.notes)
         if analysis.trends or (visitor().is_analyst and _has_periods(densities)):
             st.page_link(
@@ -55,8 +60,6 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
         with column:
             st.header(plain(sentence_case(f"{analysis.level_name(level)} clusters")))
             _show_clusters(analysis, level)
-            if note := typical_in_words(analysis, level):
-                st.caption(plain(note))
     if analysis.fine["hidden"].any():
         _show_hidden(analysis)
 
@@ -96,9 +99,11 @@ def _cluster_table(analysis: Analysis, level: Level) -> pd.DataFrame:
             "colour": clusters["colour"].map(swatch),
             "cluster": clusters["name"] if analysis.detail else clusters.index,
             "units": clusters["units"],
+            "incidents": pd.Series(cluster_counts(analysis, level))[clusters.index],
+            "land": clusters["land"].map(share_in_words),
             "mean": clusters["mean"].map(rounded),
             "range": clusters["range"],
-            **clusters[["land", "incidents", "certainty"]].mul(100),
+            "certainty": clusters["certainty"].map(chance),
         }
     )
     table = _as_far_as_known(table, analysis)
@@ -106,7 +111,8 @@ def _cluster_table(analysis: Analysis, level: Level) -> pd.DataFrame:
 
 
 def _show_clusters(analysis: Analysis, level: Level) -> None:
-    column, name = st.column_config, analysis.level_name(level)
+    name, quantity = analysis.level_name(level), analysis.densities.quantity
+    whose = "its areas" if level == "fine" or analysis.detail else f"its {analysis.names.fine_plural}"
     st.dataframe(
         _cluster_table(analysis, level),
         hide_index=True,
@@ -114,28 +120,18 @@ def _show_clusters(analysis: Analysis, level: Level) -> None:
         column_config={
             "colour": SWATCH_COLUMN,
             "cluster": "Cluster",
-            "units": sentence_case(plural(name)),
-            "mean": column.TextColumn(
-                "Mean" if level == "fine" or analysis.detail else f"Mean of its {analysis.names.fine_plural}",
-                alignment="right",
-                help="It gives the cluster its colour.",
+            "units": "Areas",
+            "incidents": figures_column(
+                cluster_count_title(analysis), "With their share of the whole map's."
             ),
-            "range": column.TextColumn(
-                sentence_case(f"{name} range"),
-                alignment="right",
-                help=plain(f"Its lowest and highest {name} density."),
-            ),
-            "land": column.NumberColumn("Land", format="%.2f%%"),
-            "incidents": column.NumberColumn(
-                "Expected" if analysis.family.estimates_areas else "Incidents",
-                format="%.2f%%",
-                help="Its share of the incidents.",
-            ),
-            "certainty": column.NumberColumn(
-                "Certainty", format="%.0f%%", help="The average chance that its members belong to it."
-            ),
+            "land": figures_column("Land"),
+            "mean": figures_column("Mean", plain(f"The mean {quantity} of {whose}.")),
+            "range": figures_column("Range", plain(f"Its lowest and highest {name} {quantity}.")),
+            "certainty": figures_column("Certainty", "The average chance that its members belong to it."),
         },
     )
+    note = f"The mean and the range are in {analysis.densities.unit}. {typical_in_words(analysis, level)}"
+    st.caption(plain(note))
 
 
 def _as_far_as_known(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
@@ -154,23 +150,26 @@ def _show_hidden(analysis: Analysis) -> None:
             f"of {analysis.names.coarse_plural} begins."
         )
     )
-    number = st.column_config.NumberColumn
+    densities = analysis.densities
+    quantity = f"estimated {densities.quantity}" if analysis.family.estimates_areas else densities.quantity
+    is_one_address = hidden["point_share"] >= MOSTLY
     table = hidden.assign(
-        certainty=hidden["certainty"] * 100,
-        point_share=(hidden["point_share"] * 100).where(hidden["point_share"] >= MOSTLY),
+        count=reported_counts(hidden) if densities.has_counts else None,
+        **hidden[["value", "parent_value"]].map(rounded),
+        certainty=hidden["certainty"].map(chance),
+        point_share=hidden["point_share"].map("{:.0%}".format).where(is_one_address),
     ).dropna(axis="columns", how="all")
     show_areas(
         _as_far_as_known(table, analysis),
         {
             "id": sentence_case(fine),
-            "value": number(sentence_case(analysis.densities.quantity), format="%,.1f"),
+            "count": figures_column(f"Incidents{period_of_counts(analysis)}"),
+            "value": figures_column(titled_with_unit(sentence_case(quantity), densities)),
             "cluster_name": "Cluster",
-            "certainty": number("Certainty", format="%.0f%%"),
-            "point_share": number(
-                ONE_ADDRESS, format="%.0f%%", help="The share of its incidents at one point."
-            ),
+            "certainty": figures_column("Certainty"),
+            "point_share": figures_column(ONE_ADDRESS, "The share of its incidents at one point."),
             "parent": sentence_case(coarse),
-            "parent_value": number(sentence_case(f"{coarse} {analysis.densities.quantity}"), format="%,.1f"),
+            "parent_value": figures_column(titled_with_unit(f"Its {coarse}", densities)),
         },
         placeholder="",
     )

@@ -9,9 +9,10 @@ from nhdp.geo.names import Level
 from nhdp.ui.results.zones import offer_fit_without
 from nhdp.ui.text import plain
 from nhdp.views.charts.clusters import history_chart, membership_chart
-from nhdp.views.charts.trends import LEGEND, story_chart
+from nhdp.views.charts.trends import story_chart, story_legend
 from nhdp.views.maps import UnitKey
-from nhdp.views.text.places import ONE_ADDRESS, at_one_point
+from nhdp.views.text.figures import reported_density, reported_incidents, with_unit
+from nhdp.views.text.places import ONE_ADDRESS, at_one_point, period_of_counts
 from nhdp.wording import chance, counted, rounded, sentence_case
 from nhdp.workspace.runs import Run
 
@@ -26,32 +27,27 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
     if level == "fine":
         _show_place(run, analysis, position)
     densities = analysis.densities
-    source = f"from {counted(round(unit['count']), 'incident')} " if densities.has_counts else ""
-    when = f" in {analysis.trends.latest_name}" if analysis.trends else ""
     clustered = level in analysis.clustered_levels
-    st.markdown(
-        f"**{rounded(unit['density'])}** {plain(densities.unit)}{when}, {source}on "
-        f"{rounded(unit['area_km2'])} km². "
-        + (
-            f"It is in {_cluster_of(analysis, unit)}."
-            if clustered
-            else f"This method doesn't cluster {plain(names.coarse_plural)}."
-        )
-    )
+    cluster = f"This method doesn't cluster {plain(names.coarse_plural)}."
+    if clustered:
+        cluster = f"It is in {_cluster_of(analysis, unit)}."
+    st.markdown(f"{_reported(analysis, unit)} {cluster}")
     if analysis.method.bayesian:
         lower, upper = (rounded(end[position]) for end in analysis.interval(level))
-        own = "its true value" + " today" * bool(analysis.trends)
+        own = f"its true {densities.quantity}{' today' if analysis.trends else ''}"
         what = own if analysis.family.estimates_areas else "the cluster's level"
         above = plain(chance(analysis.chance_above(level, threshold)[position]))
+        estimate, line = (plain(with_unit(value, densities)) for value in (unit["estimate"], threshold))
         st.markdown(
-            f"The model puts {what} at **{rounded(unit['estimate'])}**, with a 90% interval of {lower} to "
-            f"{upper}. The chance of that being above {rounded(threshold)} is **{above}**."
+            f"The model puts {what} at **{estimate}**, with a 90% interval of {lower} to {upper}. The chance "
+            f"of that being above {line} is **{above}**."
         )
     if level == "fine" and not analysis.has_one_level:
         parent = analysis.coarse.loc[analysis.fit.group[position]]
         st.markdown(
             f"Its {plain(names.coarse)}, {plain(parent['name'] or parent['id'])}, is at "
-            f"{'an estimated ' * analysis.family.estimates_areas}**{rounded(parent['value'])}**"
+            f"{'an estimated ' if analysis.family.estimates_areas else ''}"
+            f"**{plain(with_unit(parent['value'], densities))}**"
             + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
         )
     elif level == "coarse":
@@ -67,6 +63,14 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
     elif densities.history["year"].nunique() > 1:
         st.markdown(f"**{densities.quantity.capitalize()} by year**")
         st.altair_chart(history_chart(analysis, level, position), width="stretch")
+
+
+def _reported(analysis: Analysis, unit: pd.Series) -> str:
+    density = plain(reported_density(unit, analysis.densities))
+    land = f"{rounded(unit['area_km2'])} km²"
+    if not analysis.densities.has_counts:
+        return f"**{density}**, on {land}."
+    return f"**{reported_incidents(unit)}**{period_of_counts(analysis)}, on {land}. That is {density}."
 
 
 def show_heading(analysis: Analysis, key: UnitKey) -> int:
@@ -91,9 +95,9 @@ def _show_place(run: Run, analysis: Analysis, position: int) -> None:
 
 
 def show_story(trends: Trends, level: Level, position: int) -> None:
-    st.markdown(f"**{trends.densities.quantity.capitalize()} by {trends.calendar.every}**")
-    st.altair_chart(story_chart(trends.story(level, position)), width="stretch")
-    st.caption(LEGEND)
+    st.markdown(f"**Incidents by {trends.calendar.every}**")
+    st.altair_chart(story_chart(trends, level, position), width="stretch")
+    st.caption(story_legend(trends))
 
 
 def _cluster_of(analysis: Analysis, unit: pd.Series) -> str:

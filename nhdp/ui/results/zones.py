@@ -8,6 +8,7 @@ from nhdp.exports.first_look import ZoneLink
 from nhdp.remembering import while_alive
 from nhdp.ui.results.explorer import go_to
 from nhdp.ui.runs.starting import run_of
+from nhdp.ui.tables import figures_column
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text import places
@@ -117,10 +118,11 @@ def _table(analysis: Analysis) -> pd.DataFrame:
     """Without the columns of which nothing is known."""
     zones = analysis.zones
     table = zones.assign(
-        count=zones["count"].round(),  # as the cards round halves
-        **zones[["incident_share", "land_share"]].mul(100),
+        count=zones.apply(places.zone_count, axis=1) if analysis.densities.has_counts else "",
+        **zones[["incident_share", "land_share"]].map(places.share_in_words),
+        ratio=zones["ratio"].map(places.times, na_action="ignore"),
         interval=zones.apply(places.ratio_range, axis=1).where(zones["ratio_lower"].notna()),
-        trend=zones.apply(places.zone_trend, axis=1),
+        trend=zones.apply(places.trend_in_words, axis=1),
         one_address=zones["one_address"].map({0: "", 1: "Yes"}),
     )
     return table.loc[:, (table.notna() & (table != "")).any()]
@@ -132,10 +134,10 @@ def _show_table(analysis: Analysis) -> None:
         "zone": number("Zone", pinned=True),
         "name": st.column_config.TextColumn("Name", pinned=True),
         "areas": number("Areas"),
-        "count": number("Incidents", format="%,.0f"),
-        "incident_share": number("Of all", format="%.2f%%"),
-        "land_share": number("Land", format="%.2f%%"),
-        "ratio": number("× the average", format="%,.1f"),
+        "count": figures_column("Incidents"),
+        "incident_share": figures_column("Of all"),
+        "land_share": figures_column("Of the land"),
+        "ratio": figures_column("× the average"),
         **{name: st.column_config.TextColumn(title) for name, title in _TEXT_TITLES.items()},
     }
     known = [name for name in titles if name in table]

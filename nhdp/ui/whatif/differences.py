@@ -1,18 +1,21 @@
 """Below the maps of two runs: what differs, and whether it is more than noise."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from nhdp.analysis.comparison import FATES, Comparison
-from nhdp.analysis.results import HOT_MULTIPLE
-from nhdp.ui.tables import show_areas
+from nhdp.analysis.results import HOT_MULTIPLE, Analysis
+from nhdp.ui.tables import figures_column, show_areas
 from nhdp.ui.text import explained, plain
 from nhdp.ui.whatif.trials import seed_noise
 from nhdp.views.charts.flow import flow_chart
 from nhdp.views.text.comparison import changes, differences, periods, telling_labels
+from nhdp.views.text.figures import reported_counts, reported_densities
 from nhdp.views.text.settings import setting_title
-from nhdp.wording import counted, sentence_case
+from nhdp.wording import chance, counted, sentence_case
 from nhdp.workspace.runs import Run
 
 _MULTIPLES = (1.5, HOT_MULTIPLE, 3.0, 5.0, 10.0)
@@ -40,15 +43,24 @@ def show_differences(comparison: Comparison, first: Run) -> None:
         column.altair_chart(flow_chart(comparison, level), width="stretch")
         if len(moved):
             titles = {"id": name, "move": "Moved", "old": "From cluster", "new": "To cluster"}
-            value = st.column_config.NumberColumn(
-                sentence_case(comparison.second.densities.quantity),
-                format="%,.1f",
-                help=f"In “{plain(comparison.labels[1])}”.",
-            )
+            figures, figure_titles = _reported(comparison.second, moved, comparison.labels[1], "second")
             with column.expander(
                 f"The {plain(counted(len(moved), comparison.first.level_name(level)))} that moved"
             ):
-                show_areas(moved, {**titles, "density": value})
+                show_areas(moved.assign(**figures), titles | figure_titles)
+
+
+def _reported(
+    side: Analysis, areas: pd.DataFrame, label: str, key: str
+) -> tuple[dict[str, list[str]], dict[str, Any]]:
+    """Some areas' counts and densities in one run: as columns, and those columns' titles."""
+    columns, titles = {}, {}
+    if side.densities.has_counts:
+        columns[f"{key}_count"] = reported_counts(areas)
+        titles[f"{key}_count"] = figures_column(f"Incidents in {label}")
+    columns[f"{key}_density"] = reported_densities(areas, side.densities)
+    titles[f"{key}_density"] = figures_column(f"{sentence_case(side.densities.quantity)} in {label}")
+    return columns, titles
 
 
 def labels_of(first: Run, second: Run) -> tuple[str, str]:
@@ -89,23 +101,20 @@ def show_hot_spots(comparison: Comparison, multiple: float) -> None:
         f"Hot is above {multiple:g} times the period's own average. Those listed are more likely than not."
         + " The periods overlap, so these chances overstate the change." * (second.start <= first.end)
     )
-    number = st.column_config.NumberColumn
+    titles = {"id": sentence_case(comparison.first.names.fine), "chance_in_words": figures_column("Chance")}
+    spots = spots.assign(chance_in_words=spots["chance"].map(chance))
+    for side, period, key in zip(comparison.in_time, (earlier, later), ("earlier", "later"), strict=True):
+        figures, figure_titles = _reported(
+            comparison.sides[side], comparison.tables("fine")[side], period, key
+        )
+        spots = spots.assign(**figures)
+        titles |= figure_titles
     titled = [f"{fate.capitalize()}: {(spots['fate'] == fate).sum():,}" for fate in FATES[::-1]]
     for column, fate in zip(st.tabs(titled), FATES[::-1], strict=True):
         found = spots[spots["fate"] == fate].sort_values(["chance", "later"], ascending=False)
-        titles = {
-            "id": sentence_case(comparison.first.names.fine),
-            "chance": number("Chance", format="%.0f%%"),
-            "earlier": number("Before", format="%,.1f"),
-            "later": number("After", format="%,.1f"),
-        }
         if len(found):
             with column:
-                show_areas(
-                    found.assign(chance=found["chance"].clip(upper=0.99) * 100),
-                    titles,
-                    height=min(250, 35 * len(found) + 38),
-                )
+                show_areas(found, titles, height=min(250, 35 * len(found) + 38))
 
 
 def _show_agreement(comparison: Comparison, noise: Comparison | None) -> None:

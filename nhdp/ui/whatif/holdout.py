@@ -6,7 +6,15 @@ from pathlib import Path
 import streamlit as st
 
 from nhdp.analysis.getis_ord import gi_star_score
-from nhdp.analysis.holdout import AREA_SHARE, Score, score_table, scores_of, settings_to_check
+from nhdp.analysis.holdout import (
+    AREA_SHARE,
+    Score,
+    recorded_units,
+    score_table,
+    scores_of,
+    settings_to_check,
+    unrecorded_share,
+)
 from nhdp.analysis.jobs import families_of
 from nhdp.errors import InputError
 from nhdp.geo import Selection
@@ -17,7 +25,7 @@ from nhdp.ui.stored import cached_analysis, cached_dataset, cached_densities
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.capture import capture_chart
-from nhdp.views.text.holdout import verdict
+from nhdp.views.text.holdout import gap_warning, verdict
 from nhdp.workspace.datasets import DatasetRecord, find_dataset
 from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.run_records import RunRecord
@@ -36,6 +44,10 @@ def show_check(run: Run) -> None:
     before, after = (cached_densities(dataset.id, selection) for selection in (earlier, later))
     if after.period.start <= before.period.end:
         raise InputError(f"The later period must start after {before.end}, when the earlier one ends.")
+    if unrecorded_share(after) >= 1:
+        raise InputError("The files have no records for the later period. Choose other dates.")
+    for warning in filter(None, (gap_warning("earlier", before), gap_warning("later", after))):
+        st.warning(plain(warning), icon=":material/warning:")
     every = (
         record.settings.every
         if any(each.every == record.settings.every for each in calendars(before))
@@ -54,7 +66,9 @@ def show_check(run: Run) -> None:
     fitted = [each for each in runs if each and each.is_for(visitor())]
     if len(fitted) == len(checked) and _all_done(fitted):
         scores = _scores(tuple(each.folder for each in fitted), later.model_dump_json(), fitted, later)
-        _show_scores(scores, gi_star_score(before, after), fitted, after.unit, record.synthetic)
+        if not unrecorded_share(before):
+            _show_verdict(scores, fitted[0], record.synthetic)
+        _show_scores(scores, gi_star_score(before, after), fitted, after.unit)
 
 
 def _dataset_of(record: RunRecord) -> DatasetRecord:
@@ -112,16 +126,16 @@ def _scores(
     analyses = [cached_analysis(run) for run in _runs]
     earlier, later = analyses[0].densities, cached_densities(_runs[0].record().dataset_id, _later)
     fits = [analysis.fit for analysis in analyses]
-    return scores_of(fits, earlier.units_to_fit, later.units_to_fit, analyses[0].names.coarse)
+    return scores_of(fits, earlier.units_to_fit, recorded_units(later), analyses[0].names.coarse)
 
 
-def _show_scores(
-    scores: dict[str, Score], rankings: dict[str, Score], runs: list[Run], unit: str, synthetic: bool
-) -> None:
+def _show_verdict(scores: dict[str, Score], run: Run, synthetic: bool) -> None:
+    note = " The data is synthetic." if synthetic else ""
+    st.info(plain(verdict(scores, cached_analysis(run).fit.group) + note), icon=":material/gavel:")
+
+
+def _show_scores(scores: dict[str, Score], rankings: dict[str, Score], runs: list[Run], unit: str) -> None:
     fits = [cached_analysis(run).fit for run in runs]
-    st.info(
-        plain(verdict(scores, fits[0].group) + " The data is synthetic." * synthetic), icon=":material/gavel:"
-    )
     if not all(fit.converged for fit in fits):
         st.warning(
             "A fit stopped before it converged, so its score may be a little off.", icon=":material/warning:"

@@ -22,7 +22,8 @@ def show_preview(baseline: Analysis, settings: Settings) -> None:
     left, *right = st.columns([2, 1.2, 1.2], gap="medium")
     left.caption(
         f"Expected: :blue[**one cluster**] spans {rounded(expected.within[0])} to "
-        f"{rounded(expected.within[1])}; :orange[**levels**] reach {rounded(expected.levels[1])}",
+        f"{rounded(expected.within[1])}; :orange[**levels**] reach {rounded(expected.levels[1])} "
+        f"{plain(baseline.densities.unit)}",
         help="The grey bars are the data. Each stretch holds nine tenths of what the prior expects.",
     )
     left.altair_chart(spread_chart(observations.y, expected), width="stretch")

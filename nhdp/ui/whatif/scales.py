@@ -10,9 +10,11 @@ from nhdp.geo.writing import table_bytes
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.runs.starting import run_of
 from nhdp.ui.stored import cached_geography
+from nhdp.ui.tables import figures_column
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.maps.two_scales import two_scales_sheet
+from nhdp.views.text.places import zone_count
 from nhdp.views.text.scales import scale_findings
 from nhdp.workspace.datasets import find_dataset
 from nhdp.workspace.runs import Run
@@ -73,10 +75,13 @@ def show_scales(scales: Scales) -> None:
             "zone": number("Zone"),
             "name": text("Name", width=290),
             "verdict": text(f"By {other.names.fine}"),
-            "share_in_other": number("Shared", format="%.0f%%"),
-            "count": number("Incidents", format="%,.0f"),
+            "count": figures_column("Incidents"),
+            "share_in_other": figures_column("Shared"),
         }
-        table = zones.assign(share_in_other=100 * zones["share_in_other"])[list(titles)]
+        table = zones.assign(
+            count=side.zones.apply(zone_count, axis=1) if side.densities.has_counts else "",
+            share_in_other=zones["share_in_other"].map("{:.0%}".format),
+        )[list(titles)]
         column.dataframe(table, hide_index=True, column_config=titles)
     st.download_button(
         "Download the verdicts (CSV)",

@@ -7,6 +7,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps.density import coloured_clusters
+from nhdp.views.text.figures import titled_with_unit
 from nhdp.wording import chance, sentence_case
 
 # These read well on a light and on a dark page.
@@ -102,6 +103,7 @@ def history_chart(analysis: Analysis, level: Level, position: int) -> alt.Chart:
     points = pd.concat(
         analysis.densities.by_year(fine[members]).assign(line=line) for line, members in lines.items()
     )
+    densities = analysis.densities
     chart: alt.Chart = (
         alt.Chart(points, height=190)
         .mark_line(point=alt.OverlayMarkDef(size=35))
@@ -109,7 +111,7 @@ def history_chart(analysis: Analysis, level: Level, position: int) -> alt.Chart:
             x=alt.X(
                 "year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap="parity", labelSeparation=6)
             ),
-            y=alt.Y("density:Q", title=None, axis=alt.Axis(tickCount=4)),
+            y=alt.Y("density:Q", title=sentence_case(densities.short_unit), axis=alt.Axis(tickCount=4)),
             color=alt.Color(
                 "line:N",
                 scale=alt.Scale(domain=list(lines), range=[ACCENT, MUTED]),
@@ -117,7 +119,12 @@ def history_chart(analysis: Analysis, level: Level, position: int) -> alt.Chart:
             ),
             tooltip=[
                 alt.Tooltip("year:O", title="Year"),
-                alt.Tooltip("density:Q", title="Density", format=",.1f"),
+                alt.Tooltip("count:Q", title="Incidents", format=",.2~f"),
+                alt.Tooltip(
+                    "density:Q",
+                    title=titled_with_unit(densities.quantity.capitalize(), densities),
+                    format=",.3~r",
+                ),
             ],
         )
     )

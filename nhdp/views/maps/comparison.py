@@ -22,10 +22,11 @@ from nhdp.views.maps import (
     share_scale,
 )
 from nhdp.views.maps.density import LEVELS, shared_scale
-from nhdp.views.maps.run import PROVISIONAL, SYNTHETIC, badge
+from nhdp.views.maps.run import PROVISIONAL, SYNTHETIC, badge, withheld_badge
 from nhdp.views.text.comparison import periods
+from nhdp.views.text.figures import reported_counts, reported_densities
 from nhdp.views.text.findings import NOT_CONVERGED
-from nhdp.wording import rounded
+from nhdp.views.text.places import name_of_period
 
 _LIKE_AVERAGES = 2.0  # within this factor, two runs share one colour scale
 
@@ -93,7 +94,7 @@ def baseline_sheet(analysis: Analysis) -> MapSheet:
 
 def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
     first, second = comparison.sides
-    if comparison.same_values:
+    if comparison.same_data:
         return shared_scale(first.densities), shared_scale(first.densities)
     low, high = sorted((first.densities.average, second.densities.average))
     if first.densities.unit == second.densities.unit and high <= _LIKE_AVERAGES * low:
@@ -139,10 +140,11 @@ def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
 def _units(comparison: Comparison, level: Level) -> Units:
     tables, facts = comparison.tables(level), {}
     for side, table, label in zip(comparison.sides, tables, comparison.labels, strict=True):
-        quantity = side.densities.quantity.capitalize()
-        facts[quantity if comparison.same_values else f"{quantity} in {label}"] = list(
-            map(rounded, table["density"])
-        )
+        whose = "" if comparison.same_values else f" in {label}"
+        if side.densities.has_counts:
+            period = name_of_period(side)
+            facts[f"Incidents{whose}, {period}" if period else f"Incidents{whose}"] = reported_counts(table)
+        facts[f"{side.densities.quantity.capitalize()}{whose}"] = reported_densities(table, side.densities)
         if level in comparison.levels:
             count = side.units(level)["cluster"].max()
             facts[f"Cluster in {label}"] = [f"{cluster} of {count}" for cluster in table["cluster"]]
@@ -154,7 +156,8 @@ def _badge(comparison: Comparison) -> str:
     for side, label in zip(comparison.sides, comparison.labels, strict=True):
         if not side.fit.converged or side.provisional:
             notes.append(f"{label}: {(PROVISIONAL if side.provisional else NOT_CONVERGED).lower()}")
-    return " · ".join(notes)
+    notes.append(withheld_badge(comparison.first.densities))
+    return " · ".join(filter(None, notes))
 
 
 def robustness_sheet(densities: Densities, outcomes: Sequence[Outcome], note: str = "") -> MapSheet:

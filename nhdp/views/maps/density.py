@@ -10,9 +10,11 @@ from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps.scales import Scale, density_scale, level_colours
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
-from nhdp.wording import rounded
+from nhdp.views.text.figures import reported_counts, reported_densities
+from nhdp.wording import rounded, sentence_case
 
 LEVELS: tuple[Level, Level] = ("coarse", "fine")  # left to right
+_OF_WITHHELD = ("exposure", "count_low", "count_high")  # columns that only a run's tables have
 
 
 def density_sheet(densities: Densities, note: str = "") -> MapSheet:
@@ -24,8 +26,9 @@ def density_sheet(densities: Densities, note: str = "") -> MapSheet:
         Panel(f"{quantity} by {names.fine}", "fine", fine["density"], scale),
     ]
     layers = [MapLayer(quantity, panels)]
+    period = densities.period.in_brief() if densities.has_period else ""
     units = [
-        Units(name, table["id"].tolist(), density_facts(densities, table))
+        Units(name, table["id"].tolist(), density_facts(densities, table, period))
         for name, table in ((names.fine, fine), (names.coarse, coarse))
     ]
     return MapSheet(densities.geography, units[0], units[1], layers, note)
@@ -38,17 +41,16 @@ def shared_scale(densities: Densities) -> Scale:
     return density_scale(both, densities.unit, densities.quantity.capitalize())
 
 
-def density_facts(densities: Densities, table: pd.DataFrame) -> dict[str, list[str]]:
-    """The tooltip rows that every map starts with."""
+def density_facts(densities: Densities, table: pd.DataFrame, period: str = "") -> dict[str, list[str]]:
+    """The tooltip rows that every map starts with. ``period`` is that of the counts, if it is known."""
+    table = table.assign(**{name: np.nan for name in _OF_WITHHELD if name not in table})
     facts = {}
     if densities.has_counts:
-        # Shared border incidents make counts fractional.
-        facts["Incidents"] = [f"{count:,.1f}".removesuffix(".0") for count in table["count"]]
+        facts[f"Incidents, {period}" if period else "Incidents"] = reported_counts(table)
     facts["Land"] = [f"{area:,.{2 if area >= 0.1 else 3}f} km²" for area in table["area_km2"]]
     if densities.selection.per:
-        facts[f"Per {densities.selection.per}"] = [f"{base:,.10g}" for base in table["denominator"]]
-    values = [f"{value:,.{1 if abs(value) >= 1 else 3}f}" for value in table["density"]]
-    return facts | {densities.quantity.capitalize(): values}
+        facts[sentence_case(densities.selection.per)] = [f"{base:,.10g}" for base in table["denominator"]]
+    return facts | {densities.quantity.capitalize(): reported_densities(table, densities)}
 
 
 @while_alive

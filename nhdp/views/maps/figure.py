@@ -82,7 +82,7 @@ def sheet_figure(
     tallest = (5.6 if named else 4.5) if is_alone else (3.1 if named and rows > 1 else 3.7)  # to fit a page
     map_height = np.clip(map_width / columns * tallness, 1.5, tallest) + 0.25
     words_height = 0.22 * len(heading.splitlines()) + 0.14 * len(footing.splitlines())
-    key_height = max(0.85, 0.3 + 0.145 * max(len(scale.classes) for scale in scales))
+    key_height = max(0.85, 0.44 + 0.145 * max(len(scale.classes) for scale in scales))
     heights = [
         rows * map_height + key_height * (not is_alone),
         _LINE * (math.ceil(len(named) / 2) + 2) * bool(named),

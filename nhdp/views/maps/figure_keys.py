@@ -44,7 +44,7 @@ def draw_key(axes: Axes, scale: Scale) -> None:
     swatches = [Patch(facecolor=colour, edgecolor=MUTED, linewidth=0.3) for colour in scale.palette]
     labels = [": ".join(filter(None, each)) for each in zip_longest(scale.classes, scale.remarks)]
     spacing: dict[str, Any] = {"labelspacing": 0.3, "handlelength": 1, "borderaxespad": 0, "frameon": False}
-    title = textwrap.shorten(scale.title, 40)
+    title = "\n".join(textwrap.shorten(line, 40) for line in (scale.title, scale.unit) if line)
     key = axes.legend(swatches[: len(labels)][::-1], labels[::-1], title=title, loc="upper center", **spacing)
     key.set_in_layout(False)
 

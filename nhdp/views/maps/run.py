@@ -8,14 +8,17 @@ from nhdp.analysis.draws import plausible_bounds
 from nhdp.analysis.getis_ord import VERDICTS, can_compare, getis_ord
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import MOSTLY
+from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
 from nhdp.views.maps.density import LEVELS, coloured_clusters, density_facts, shared_scale
 from nhdp.views.maps.scales import NEUTRAL, certainty_scale, class_scale, density_scale
-from nhdp.views.maps.trends import through_time_layer, trend_facts, trend_layer
+from nhdp.views.maps.trends import through_time_layer, trend_layer, trend_names
+from nhdp.views.text.figures import range_with_unit, with_unit
 from nhdp.views.text.findings import NOT_CONVERGED, describe_threshold
-from nhdp.wording import chance, rounded, sentence_case
+from nhdp.views.text.places import name_of_period
+from nhdp.wording import chance, sentence_case
 
 SYNTHETIC = "Synthetic data"
 PROVISIONAL = "Provisional"
@@ -58,7 +61,11 @@ def one_map(sheet: MapSheet) -> MapLayer:
 
 def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
-    marks = {} if analysis.detail else {str(n): mean for n, mean in enumerate(analysis.fit.fine.means, 1)}
+    marks = (
+        {}
+        if analysis.detail
+        else {str(n): mean for n, mean in enumerate(analysis.clustering("fine").means, 1)}
+    )
     clusters[-1] = replace(clusters[-1], zones=analysis.zone_of)
     quantity = analysis.densities.quantity
     caption = (
@@ -112,7 +119,7 @@ def _interval_layer(analysis: Analysis) -> MapLayer:
 
 
 def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> MapLayer:
-    scale = share_scale(f"Chance above {rounded(threshold)}")
+    scale = share_scale(f"Chance above {with_unit(threshold, analysis.densities)}")
     chances = [
         Panel(
             f"Chance by {analysis.level_name(level)}", level, analysis.chance_above(level, threshold), scale
@@ -169,7 +176,7 @@ def cluster_panel(analysis: Analysis, level: Level) -> Panel:
         sentence_case(f"{analysis.level_name(level)} clusters"),
     )
     scale = class_scale(name, *(clusters[column].tolist() for column in ("name", "colour", "range")))
-    return Panel(title, level, units["cluster"] - 1, scale)
+    return Panel(title, level, units["cluster"] - 1, replace(scale, unit=analysis.densities.unit))
 
 
 def badge(analysis: Analysis) -> str:
@@ -179,12 +186,17 @@ def badge(analysis: Analysis) -> str:
         SYNTHETIC * analysis.synthetic,
         fit.settings.describe(),
         PROVISIONAL if analysis.provisional else NOT_CONVERGED * (not fit.converged),
+        withheld_badge(analysis.densities),
     )
     return " · ".join(filter(None, notes))
 
 
+def withheld_badge(densities: Densities) -> str:
+    return f"Counts under {densities.smallest:,} are withheld" if densities.smallest else ""
+
+
 def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
-    scale, estimate = shared_scale(analysis.densities), analysis.fit.estimate
+    scale, estimate = shared_scale(analysis.densities), analysis.estimate("fine")
     # Estimates from few incidents lie so far below the raw extremes that they need a scale of their own.
     if column == "estimate" and estimate.min() >= 0 and estimate.max() <= _SHRUNKEN * scale.top:
         scale = density_scale(estimate, analysis.densities.unit, _estimate_title(analysis))
@@ -197,15 +209,16 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
 def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     table = analysis.units(level)
     clusters = table["cluster"].max()
-    facts, own = density_facts(analysis.densities, table), analysis.family.estimates_areas
-    if trends := analysis.trends:
-        facts = {name if name == "Land" else f"{name}, {trends.latest_name}": facts[name] for name in facts}
+    densities, own = analysis.densities, analysis.family.estimates_areas
+    facts = density_facts(densities, table, name_of_period(analysis))
     if analysis.method.bayesian:
-        facts[_estimate_title(analysis)] = [rounded(estimate) for estimate in table["estimate"]]
+        title = f"{_estimate_title(analysis)} today" if analysis.trends else _estimate_title(analysis)
+        facts[title] = [with_unit(estimate, densities) for estimate in table["estimate"].tolist()]
         facts["90% interval" if own else "That level's 90% interval"] = [
-            f"{rounded(a)} to {rounded(b)}" for a, b in zip(*analysis.interval(level), strict=True)
+            range_with_unit(lower, upper, densities)
+            for lower, upper in np.column_stack(analysis.interval(level)).tolist()
         ]
-        facts[f"Chance {'' if own else 'of a level '}above {rounded(threshold)}"] = list(
+        facts[f"Chance {'' if own else 'of a level '}above {with_unit(threshold, densities)}"] = list(
             map(chance, analysis.chance_above(level, threshold))
         )
     if level in analysis.clustered_levels:
@@ -216,8 +229,8 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     if level == "fine" and analysis.zone_of.any():
         facts["Zone"] = [str(zone or "") for zone in analysis.zone_of]
         facts["At one point"] = [f"{share:.0%}" * (share >= MOSTLY) for share in table["point_share"]]
-    if trends:
-        facts["Trend"] = trend_facts(trends, level)["Trend"]
+    if trends := analysis.trends:
+        facts["Trend"] = trend_names(trends, level)
     return Units(analysis.level_name(level), table["id"].tolist(), facts)
 
 

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from nhdp.analysis.trends import NONE, TRENDS, Trends
+from nhdp.analysis.trend_classes import NEIGHBOURS, PERSISTENT, TRENDS
+from nhdp.analysis.trends import Trends
 from nhdp.geo.names import Level
 from nhdp.views.maps.density import LEVELS
 from nhdp.views.maps.scales import NEUTRAL, Scale, class_scale, density_scale, direction_scale, share_scale
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
+from nhdp.views.text.figures import expected_count, expected_incidents, reported_counts, with_unit
+from nhdp.views.text.places import trend_in_words
 from nhdp.views.text.trends import change_in_words
-from nhdp.wording import chance, rounded
+from nhdp.wording import chance
 
 # Cool for fading, warm for the three that rise, and dark for what stays. They differ in lightness too.
 TREND_COLOURS = dict(
@@ -38,7 +41,8 @@ def trend_sheet(trends: Trends, note: str = "") -> MapSheet:
         MapLayer(
             "Forecast",
             _row(trends, f"Forecast by {{}}, {trends.calendar.next_name}", "forecast", forecast),
-            f"What to expect in {trends.calendar.next_name}. Point at an area for its interval.",
+            f"The {trends.densities.quantity} to expect in {trends.calendar.next_name}. Point at an area "
+            "for its number of incidents.",
         ),
     ]
     fine, coarse = (
@@ -74,21 +78,30 @@ def through_time_layer(trends: Trends) -> MapLayer:
     return MapLayer("Through time", panels, caption, moments=trends.calendar.labels)
 
 
+def trend_names(trends: Trends, level: Level) -> list[str]:
+    table = trends.units(level)[["trend", "trend_chance", "change", "trend_evidence"]]
+    return list(map(trend_in_words, table.to_dict("records")))
+
+
 def trend_facts(trends: Trends, level: Level) -> dict[str, list[str]]:
-    table = trends.units(level)
+    table, densities = trends.units(level), trends.densities
+    quantity, coming = densities.quantity, trends.calendar.next_name
+    is_persistent = table["trend"] == PERSISTENT
+    sources = table["trend_evidence"].map({NEIGHBOURS: ", mostly on its neighbours' evidence"}).fillna("")
     return {
-        "Trend": [
-            trend if trend == NONE else f"{trend} ({chance(share)})"
-            for trend, share in zip(table["trend"], table["trend_chance"], strict=True)
-        ],
+        "Trend": trend_names(trends, level),
+        "Chance it has stayed hot": table["hot_throughout"].map(chance).where(is_persistent, "").tolist(),
+        f"Incidents, {trends.latest_name}": reported_counts(trends.latest(level)),
+        "Estimate today": [f"{expected_incidents(count)} a year" for count in table["now_a_year"]],
+        f"{quantity.capitalize()} today": [with_unit(density, densities) for density in table["now"]],
         "Change in its share": list(map(change_in_words, table["change"])),
-        "Chance of rising": list(map(chance, table["chance_rising"])),
-        "Today": list(map(rounded, table["now"])),
-        f"Forecast for {trends.calendar.next_name}": list(map(rounded, table["forecast"])),
-        "Its 90% interval": [
-            f"{rounded(lower)} to {rounded(upper)}"
-            for lower, upper in table[["forecast_lower", "forecast_upper"]].to_numpy()
+        "Chance of any rise": (table["chance_rising"].map(chance) + sources).tolist(),
+        f"Incidents expected in {coming}": list(map(expected_count, table["forecast_count"])),
+        "Their 90% interval": [
+            f"{lower:,.0f} to {upper:,.0f} incidents"
+            for lower, upper in table[["forecast_count_lower", "forecast_count_upper"]].to_numpy()
         ],
+        f"Their {quantity}": [with_unit(density, densities) for density in table["forecast"]],
     }
 
 

@@ -38,7 +38,7 @@ def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
         sentences.append(
             f"Only the {counted(shared, comparison.first.names.fine)} in both runs are compared."
         )
-    if not comparison.same_values:
+    if not comparison.same_data:
         sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
     has_tops = all(side.fine["cluster"].max() > 1 for side in comparison.sides)
     return sentences + [_describe_top(comparison)] * has_tops
@@ -95,7 +95,7 @@ def _about_data(analysis: Analysis) -> dict[str, str]:
     return {
         "Period": describe_dates(densities.start, densities.end) if densities.has_period else "unknown",
         "Selection": densities.source or undated.describe(densities.subject),
-        "Incidents": f"{densities.fine['count'].sum():,.0f}",
+        "Incidents": densities.describe_total() if densities.has_counts else "none: it is a column of values",
     }
 
 

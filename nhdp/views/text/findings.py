@@ -1,24 +1,28 @@
 """What a run found, in plain sentences."""
 
-from nhdp.analysis.detail import TYPICAL
+from nhdp.analysis.detail import TYPICAL, USUAL_DETAIL
 from nhdp.analysis.findings import (
     SURE,
+    OneCluster,
+    clusters_at_usual_detail,
+    has_few_incidents,
     highest_clusters,
     lopsided_share,
     noise_share,
     starkest_hidden,
     sure_share,
     units_above,
+    why_one_cluster,
 )
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
-from nhdp.views.text.places import at_one_point, called, zone_findings
+from nhdp.views.text.figures import range_with_unit, reported_incidents, with_unit
+from nhdp.views.text.places import at_one_point, called, period_of_counts, zone_findings
 from nhdp.views.text.trends import trend_findings
 from nhdp.wording import counted, rounded
 
 NOT_CONVERGED = "Stopped before converging"
-_FEW_INCIDENTS = 30
 _THIN = 0.5  # of the variance is chance
 
 
@@ -44,7 +48,7 @@ def answer(analysis: Analysis) -> list[str]:
 def doubts(analysis: Analysis) -> list[str]:
     """Why another model or scale would show more."""
     could_count = analysis.densities.has_counts and not analysis.family.needs_counts
-    sentences = [too_few_incidents(analysis.densities) if could_count else ""]
+    sentences = [too_few_incidents(analysis.counted) if could_count else ""]
     if share := lopsided_share(analysis):
         sentences.append(
             f"A few extreme areas leave {share:.0%} of the {analysis.names.fine_plural} in one cluster, "
@@ -56,32 +60,43 @@ def doubts(analysis: Analysis) -> list[str]:
 
 def too_few_incidents(densities: Densities) -> str:
     """Why the paper's model would cluster noise here, or nothing if it wouldn't."""
-    counts, names = densities.fine["count"].to_numpy(), densities.geography.names
     if not (share := noise_share(densities)):
         return ""
+    areas, average = densities.geography.names.fine_plural, _in_the_average_area(densities)
+    if has_few_incidents(densities):
+        cause = f"There are few incidents here: {average}."
+    else:
+        cause = f"The {areas} differ little, with {average}."
     return (
-        f"There are few incidents here: {rounded(counts.mean())} in the average {names.fine}. Chance alone "
-        f"explains about {round(share, 1):.0%} of the differences between {names.fine_plural}, and the "
-        "paper's model would cluster that noise as if it were real. The count model allows for it."
+        f"{cause} Chance alone explains about {round(share, 1):.0%} of the differences between {areas}, and "
+        "the paper's model would cluster that noise as if it were real. The count model allows for it."
+    )
+
+
+def _in_the_average_area(densities: Densities) -> str:
+    return (
+        f"{rounded(densities.fine['count'].mean())} incidents in the average {densities.geography.names.fine}"
     )
 
 
 def typical_in_words(analysis: Analysis, level: Level) -> str:
     """The middle area can be far from the average, where the quiet areas are also the large ones."""
-    units, name = analysis.units(level), analysis.level_name(level)
+    units, densities = analysis.units(level), analysis.densities
     if not (units["cluster_name"] == TYPICAL).any():
         return ""
     return (
-        f"{TYPICAL} is the cluster of the middle {name}, which is at {rounded(units['value'].median())}. "
-        f"The average of the whole map is {rounded(analysis.average)}."
+        f"{TYPICAL} is the cluster of the middle {analysis.level_name(level)}, which is at "
+        f"{rounded(units['value'].median())} {densities.unit}. The average of the whole map is "
+        f"{with_unit(analysis.average, densities)}."
     )
 
 
 def describe_threshold(analysis: Analysis, threshold: float) -> str:
+    figure = f"{rounded(threshold)} {analysis.densities.unit}"
     if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
-        return rounded(threshold)
+        return figure
     times = f"{float(f'{threshold / analysis.average:.3g}'):,.12g} times"
-    return f"{rounded(threshold)}, which is {'twice' if times == '2 times' else times} the average"
+    return f"{figure}, which is {'twice' if times == '2 times' else times} the average"
 
 
 def _above(analysis: Analysis, threshold: float) -> str:
@@ -97,18 +112,10 @@ def _levels(analysis: Analysis) -> list[str]:
     clusters, unit = analysis.clusters("fine"), analysis.densities.unit
     everyone = counted(len(analysis.fine), analysis.names.fine)
     low, top = clusters.iloc[0], clusters.iloc[-1]
-    if analysis.is_unsorted:
-        return [
-            f"The counts don't sort the {everyone} into distinct levels, so they form one cluster, at about "
-            f"{rounded(top['mean'])} {unit}. The best estimates still show where it is likely to be higher."
-        ]
     if len(clusters) == 1:
-        return [
-            f"The {everyone} form one cluster, at about {rounded(top['mean'])} {unit}: no distinct levels "
-            "stand out."
-        ]
+        return [_one_cluster(analysis, "fine")]
     high = highest_clusters(analysis)
-    start = f", from {rounded(high['lowest'].min())} up," * bool(analysis.detail)
+    start = f", from {with_unit(high['lowest'].min(), analysis.densities)} up," if analysis.detail else ""
     subject = (
         f"The highest cluster{start} holds"
         if len(high) == 1
@@ -129,6 +136,30 @@ def _levels(analysis: Analysis) -> list[str]:
     ]
 
 
+def _one_cluster(analysis: Analysis, level: Level) -> str:
+    everyone = counted(len(analysis.units(level)), analysis.level_name(level))
+    cluster = "one cluster"
+    if level == "fine":
+        cluster += f", at about {rounded(analysis.clusters(level)['mean'].iloc[0])} {analysis.densities.unit}"
+    has_estimates = level == "fine" and analysis.family.estimates_areas
+    estimates = " The best estimates still show where it is likely to be higher." if has_estimates else ""
+    match why_one_cluster(analysis, level):
+        case OneCluster.DETAIL:
+            return f"The detail is set to 1, so the {everyone} are shown as {cluster}."
+        case OneCluster.OWN_PARTITION:
+            ranges = clusters_at_usual_detail(analysis, level)
+            return (
+                f"These are the model's own clusters, and its best grouping has the {everyone} in {cluster}. "
+                f"A detail of {USUAL_DETAIL} cuts them into {ranges} ranges."
+            )
+        case OneCluster.FEW_INCIDENTS:
+            return f"The incidents are too few to sort the {everyone}, so they form {cluster}.{estimates}"
+        case OneCluster.EVEN_COUNTS:
+            return f"The {everyone} differ no more than chance explains, so they form {cluster}."
+        case OneCluster.NO_STEPS:
+            return f"No distinct levels stand out among the {everyone}, so they form {cluster}.{estimates}"
+
+
 def _coarse_kinds(analysis: Analysis) -> str:
     names, kinds = analysis.names, len(analysis.mix)
     if analysis.has_one_level:
@@ -138,19 +169,18 @@ def _coarse_kinds(analysis: Analysis) -> str:
     if len(analysis.coarse) == 1:
         return f"There is only one {names.coarse}, so that level has nothing to compare."
     everyone = counted(len(analysis.coarse), names.coarse)
-    if kinds == 1 and analysis.family.needs_counts:
-        return f"The counts are too few, or too even, to sort the {everyone} into clusters."
     if kinds == 1:
-        return f"The {everyone} form one cluster: each has much the same mix of {names.fine_plural}."
+        return _one_cluster(analysis, "coarse")
     if analysis.detail:
-        low, top = map(rounded, analysis.clusters("coarse")["mean"].iloc[[0, -1]])
-        return f"The {everyone} fall into {kinds} levels, from about {low} to {top}."
+        low, top = analysis.clusters("coarse")["mean"].iloc[[0, -1]]
+        span = range_with_unit(low, top, analysis.densities)
+        return f"The {everyone} fall into {kinds} levels, from about {span}."
     return f"The {everyone} fall into {kinds} clusters, by the mix of {names.fine} levels inside them."
 
 
 def _hidden(analysis: Analysis) -> str:
     names, hidden = analysis.names, analysis.hidden_hot_spots
-    if analysis.is_unsorted or analysis.has_one_level:
+    if len(analysis.clusters("fine")) == 1 or analysis.has_one_level:
         return ""
     if not analysis.high_clusters:
         return "No small group of areas stands above the rest, so there are no hidden hot spots."
@@ -160,28 +190,36 @@ def _hidden(analysis: Analysis) -> str:
             f"from an ordinary {names.coarse}."
         )
     starkest = starkest_hidden(analysis)
-    about, basis = "an estimated " * analysis.family.estimates_areas, ""
-    if starkest["count"] < _FEW_INCIDENTS and not analysis.trends:
-        basis = f"That rests on {counted(round(starkest['count']), 'incident')}. "
+    densities = analysis.densities
     which = "It is" if len(hidden) == 1 else "The starkest is"
+    count = (
+        f", with {reported_incidents(starkest)}{period_of_counts(analysis)}" if densities.has_counts else ""
+    )
+    estimated = "an estimated " if analysis.family.estimates_areas else ""
     return (
         f"The {names.coarse} map hides {counted(len(hidden), 'hot spot')}. {which} "
-        f"{called(starkest, names.fine)}, at {about}{rounded(starkest['value'])} {analysis.densities.unit}, "
-        f"while its {names.coarse} is at {rounded(starkest['parent_value'])}. "
-        f"{basis}{at_one_point(starkest['point_share'])}"
+        f"{called(starkest, names.fine)}{count}. It is at {estimated}{rounded(starkest['value'])} "
+        f"{densities.unit}, while its {names.coarse} is at {with_unit(starkest['parent_value'], densities)}. "
+        f"{at_one_point(starkest['point_share'])}"
     ).strip()
 
 
 def _thin(analysis: Analysis) -> str:
     """The paper's model has a doubt of its own for this. A history maps only its latest counts."""
-    densities, names = analysis.densities, analysis.names
+    densities, areas = analysis.counted, analysis.names.fine_plural
     if not analysis.family.estimates_areas or analysis.trends or (share := noise_share(densities)) < _THIN:
         return ""
+    if analysis.counts.sum() < analysis.densities.smallest:  # the average would give the total away
+        return ""
+    by_chance = (
+        f"Chance alone explains about {round(share, 1):.0%} of the differences on the reported map, so trust "
+        "the estimates over it."
+    )
+    if not has_few_incidents(densities):
+        return f"The {areas} differ little, with {_in_the_average_area(densities)}. {by_chance}"
     return (
-        f"The incidents are few for areas this small: {rounded(densities.fine['count'].mean())} in the "
-        f"average {names.fine}. Chance alone explains about {round(share, 1):.0%} of the differences on the "
-        "reported map, so trust the estimates over it. A longer period or larger areas would give a surer "
-        "answer."
+        f"The incidents are few for areas this small: {_in_the_average_area(densities)}. {by_chance} A "
+        "longer period or larger areas would give a surer answer."
     )
 
 

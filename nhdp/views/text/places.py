@@ -1,13 +1,16 @@
 """Areas and zones, by name."""
 
 import textwrap
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.trends import NONE
+from nhdp.analysis.trend_classes import LIKELY, NEIGHBOURS, NONE, PERSISTENT
 from nhdp.analysis.zones import MOSTLY
-from nhdp.wording import chance, counted, listed, rounded
+from nhdp.views.text.figures import reported_incidents, with_unit
+from nhdp.wording import chance, counted, listed
 
 ONE_ADDRESS = "Mostly one address"
 WHY_ONE_POINT = "That can be a shop or a station, or a stand-in for unknown addresses."
@@ -19,6 +22,18 @@ def called(unit: pd.Series, kind: str) -> str:
     """Inside a sentence. The name leads, with the id beside it."""
     by_id = f"{kind} {listed([unit['id']])}"
     return f"{unit['name']} ({by_id})" if unit["name"] not in ("", unit["id"]) else by_id
+
+
+def name_of_period(analysis: Analysis) -> str:
+    """That of the counts in the areas' tables, which for a history is only the latest. It can be unknown."""
+    if analysis.trends:
+        return analysis.trends.latest_name
+    return analysis.densities.period.in_brief() if analysis.densities.has_period else ""
+
+
+def period_of_counts(analysis: Analysis) -> str:
+    """The same, to follow a count in a sentence."""
+    return f" in {name}" if (name := name_of_period(analysis)) else ""
 
 
 def at_one_point(share: float) -> str:
@@ -51,7 +66,7 @@ def zone_findings(analysis: Analysis) -> list[str]:
         land = f"{zones['land_share'].sum():.1%} of the land"
         together = (
             f"hold {zones['incident_share'].sum():.1%} of the incidents on {land}"
-            if analysis.densities.has_counts
+            if analysis.densities.has_counts and zones["incident_share"].notna().all()
             else f"cover {land}"
         )
         sentences.append(
@@ -81,17 +96,24 @@ def zone_size(analysis: Analysis, zone: pd.Series) -> str:
     )
     if not analysis.densities.has_counts:
         return f"{areas}, on {land}"
-    return (
-        f"{counted(round(zone['count']), 'incident')} in {areas}, which is "
-        f"{share_in_words(zone['incident_share'])} of the incidents on {land}"
-    )
+    densities = analysis.densities
+    when = f" in {densities.period.in_brief()}" if densities.has_period else ""
+    size = f"{areas} and {reported_incidents(zone)}{when}"
+    if pd.isna(zone["incident_share"]):
+        return f"{size}, on {land}"
+    return f"{size}, which is {share_in_words(zone['incident_share'])} of the incidents on {land}"
+
+
+def zone_count(zone: pd.Series) -> str:
+    """As its sentence gives it, for a table."""
+    return reported_incidents(zone).rpartition(" ")[0]
 
 
 def zone_level(analysis: Analysis, zone: pd.Series) -> str:
     its = "With chance taken out, its" if analysis.family.estimates_areas else "Its"
     opening = f"{its} {analysis.densities.quantity}{' today' * bool(analysis.trends)} is"
     if pd.isna(zone["ratio"]):
-        return f"{opening} {rounded(zone['density'])}."
+        return f"{opening} {with_unit(zone['density'], analysis.densities)}."
     interval = f", with a 90% interval of {ratio_range(zone)}" if pd.notna(zone["ratio_lower"]) else ""
     is_elsewhere = zone["peak"] and _streets(zone["peak"]) != _streets(zone["name"])
     peak = f" Its peak is at {zone['peak']}." if is_elsewhere else ""
@@ -102,16 +124,22 @@ def _streets(name: str) -> set[str]:
     return set(name.partition(",")[0].split(" & "))
 
 
-def zone_trend(zone: pd.Series) -> str:
-    return (
-        zone["trend"] if zone["trend"] in ("", NONE) else f"{zone['trend']} ({chance(zone['trend_chance'])})"
-    )
+def trend_in_words(place: pd.Series | Mapping[str, Any]) -> str:
+    """The class of an area or a zone with its chance, and what a reader could otherwise miss."""
+    trend = place["trend"]
+    if trend in ("", NONE):
+        return str(trend)
+    words = f"{trend} ({chance(place['trend_chance'])})"
+    if trend == PERSISTENT:
+        way = "growing" if place["change"] > 0 else "fading"
+        return words if place["trend_chance"] >= LIKELY else f"{words}, perhaps {way}"
+    return f"{words}, mostly on its neighbours' evidence" if place["trend_evidence"] == NEIGHBOURS else words
 
 
 def zone_details(zone: pd.Series) -> dict[str, str]:
     """Those that are known."""
     details = {
-        "Trend": zone_trend(zone),
+        "Trend": trend_in_words(zone),
         "Main offences": zone["offences"],
         "Busiest days": zone["days"],
         "Busiest hours": zone["hours"],
@@ -130,4 +158,6 @@ def times(ratio: float) -> str:
 
 
 def share_in_words(share: float) -> str:
+    if pd.isna(share):
+        return ""
     return f"{share:.1%}" if share >= 0.00095 else f"{share:.2%}" if share >= 0.0001 else "under 0.01%"

@@ -29,7 +29,7 @@ def scale_findings(scales: Scales) -> list[str]:
         side.densities.selection.model_copy(update={"levels": None, "without_busiest": ()})
         for side in scales.sides
     )
-    if first != second or small.fit.settings != large.fit.settings:
+    if first != second or small.fit.settings.differences(large.fit.settings):
         sentences.append("The two runs also differ in their filters or settings, which can move zones too.")
     return sentences
 

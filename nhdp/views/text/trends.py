@@ -2,28 +2,39 @@
 
 import pandas as pd
 
-from nhdp.analysis.trends import (
+from nhdp.analysis.trend_classes import (
     FADING,
     GROWING,
     LEAST_CHANGE,
+    NEIGHBOURS,
     NEW,
     NONE,
     PERSISTENT,
     RISING,
     SURE_CHANGE,
-    Trends,
+)
+from nhdp.analysis.trends import Trends
+from nhdp.geo.names import Level
+from nhdp.views.text.figures import (
+    expected_count,
+    expected_incidents,
+    reported_counts,
+    reported_incidents,
+    titled_with_unit,
+    with_unit,
 )
 from nhdp.views.text.places import called
-from nhdp.wording import chance, counted, rounded
+from nhdp.wording import chance, rounded, to_three_figures
 
 MEANINGS = {
-    PERSISTENT: "It was hot before and is hot now, with no clear change.",
+    PERSISTENT: "It was hot before and is hot now, and its share has held.",
     GROWING: "It is hot, and its share has risen.",
     NEW: "It was not hot before. Its share has risen, and it is hot now.",
     RISING: "Its share has risen, but it is not hot.",
     FADING: "It was hot before, and its share has fallen.",
     NONE: "It is not hot and not clearly rising, or the data can't tell.",
 }
+_WORTH_TELLING = 0.05  # a gap between two chances
 
 
 def trend_findings(trends: Trends) -> list[str]:
@@ -38,11 +49,105 @@ def how_trends_are_found(trends: Trends) -> str:
         f"rise, fall and seasons don't count. A {densities.geography.names.fine} is hot from "
         f"{line:.2g} times the average, which today is from {rounded(line * trends.today)} "
         f"{densities.unit}. A share has risen or fallen if it has changed by a factor of {LEAST_CHANGE:g}, "
-        f"with a chance of {SURE_CHANGE:.0%} or more."
+        f"with a chance of {SURE_CHANGE:.0%} or more. No area gets a trend that its own counts contradict. "
+        "A trend's chance is that of its whole meaning. So an area that is surely hot has a low chance of "
+        "being persistent if it may also be growing or fading."
     )
 
 
+def area_trend(trends: Trends, level: Level, position: int) -> list[str]:
+    """What stands behind one area's class, in paragraphs."""
+    unit = trends.units(level).iloc[position]
+    latest = trends.latest(level).iloc[position]
+    rate = (
+        f"It had {reported_incidents(latest)} in {trends.latest_name}. With chance taken out, it now has "
+        f"{expected_incidents(unit['now_a_year'])} a year, which is "
+        f"{with_unit(unit['now'], trends.densities)}. With the share of the incidents that it had in "
+        f"{trends.before_name}, it would have {expected_incidents(unit['before_a_year'])} a year."
+    )
+    direction = f"The chance that its share has risen by any amount is {chance(unit['chance_rising'])}."
+    if unit["trend_evidence"] == NEIGHBOURS:
+        direction += f" {_borrowed(trends, level, position)}"
+    return list(filter(None, [_where_the_doubt_is(unit), rate, direction]))
+
+
+def _where_the_doubt_is(unit: pd.Series) -> str:
+    """A class's chance is that of its whole meaning, of which the main part can be far surer."""
+    if unit["trend"] == PERSISTENT and unit["hot_throughout"] - unit["trend_chance"] >= _WORTH_TELLING:
+        way = "growing" if unit["change"] > 0 else "fading"
+        return (
+            f"The chance that it was hot before and is hot now is {chance(unit['hot_throughout'])}. The "
+            f"doubt is whether its share has held, since it may be {way}."
+        )
+    has_risen = unit["trend"] in (RISING, NEW, GROWING)
+    if has_risen and unit["clearly_risen"] - unit["trend_chance"] >= _WORTH_TELLING:
+        return (
+            f"The chance that its share has risen by {LEAST_CHANGE - 1:.0%} or more is "
+            f"{chance(unit['clearly_risen'])}. The rest of the doubt is how hot it is, or was."
+        )
+    return ""
+
+
+def _borrowed(trends: Trends, level: Level, position: int) -> str:
+    first, second = (
+        reported_incidents(trends.reported(level, half).iloc[position])
+        for half in (trends.history.first_half, trends.second_half)
+    )
+    return (
+        "That evidence is mostly its neighbours'. Its own counts don't show a change: it had "
+        f"{first} in {trends.before_name}, and {second} in {trends.calendar.describe(trends.second_half)}."
+    )
+
+
+def area_forecast(trends: Trends, level: Level, position: int) -> str:
+    unit = trends.units(level).iloc[position]
+    densities = trends.densities
+    return (
+        f"For {trends.calendar.next_name}, expect {expected_incidents(unit['forecast_count'])}, with a 90% "
+        f"interval of {unit['forecast_count_lower']:,.0f} to {unit['forecast_count_upper']:,.0f}. That is a "
+        f"{densities.quantity} of {with_unit(unit['forecast'], densities)}."
+    )
+
+
+def column_titles(trends: Trends) -> dict[str, str]:
+    """Of the ranked table, on the page and in the report."""
+    densities = trends.densities
+    return {
+        "trend": "Trend",
+        "trend_chance": "Chance",
+        "count": f"Incidents in {trends.latest_name}",
+        "extra": "Change, in incidents a year",
+        "change": "Change in its share",
+        "trend_evidence": "Evidence",
+        "forecast_count": f"Incidents expected in {trends.calendar.next_name}",
+        "now": titled_with_unit(f"{densities.quantity.capitalize()} today", densities),
+    }
+
+
+def ranked_in_words(trends: Trends, level: Level) -> pd.DataFrame:
+    """``Trends.ranked`` as text, with ``name``, ``id`` and the columns that have titles."""
+    ranked = trends.ranked(level)
+    return ranked[["name", "id", "trend"]].assign(
+        trend_chance=ranked["trend_chance"].map(chance),
+        count=reported_counts(ranked),
+        extra=ranked["extra"].map(_signed),
+        change=ranked["change"].map(change_in_words),
+        trend_evidence=ranked["trend_evidence"],
+        forecast_count=ranked["forecast_count"].map(expected_count),
+        now=ranked["now"].map(rounded),
+    )
+
+
+def _signed(count: float) -> str:
+    if abs(count) < 0.05:
+        return "0"
+    size = f"{abs(count):.1f}" if abs(count) < 9.95 else to_three_figures(abs(count))
+    return f"{'+' if count > 0 else '−'}{size}"
+
+
 def change_in_words(change: float) -> str:
+    if abs(change) < 0.005:
+        return "0%"
     return f"×{1 + change:.1f}" if change >= 1 else f"{change:+.0%}".replace("-", "−")
 
 
@@ -92,18 +197,18 @@ def _largest_changes(trends: Trends) -> list[str]:
 
 
 def _one_change(trends: Trends, opening: str, unit: pd.Series) -> str:
-    extra = abs(unit["extra"])
-    incidents = counted(round(extra), "incident") if extra >= 0.95 else f"{extra:.1g} incidents"
+    more = "more" if unit["extra"] > 0 else "fewer"
+    borrowed = " The evidence is mostly its neighbours'." if unit["trend_evidence"] == NEIGHBOURS else ""
     return (
-        f"{opening} {called(unit, trends.densities.geography.names.fine)}, with about {incidents} "
-        f"a year {'more' if unit['extra'] > 0 else 'fewer'} than its earlier share would give. Its trend is "
-        f"“{unit['trend']}”, with a chance of {chance(unit['trend_chance'])}."
+        f"{opening} {called(unit, trends.densities.geography.names.fine)}, with "
+        f"{expected_incidents(abs(unit['extra']))} a year {more} than its earlier share would give. Its "
+        f"trend is “{unit['trend']}”, with a chance of {chance(unit['trend_chance'])}.{borrowed}"
     )
 
 
 def _forecast(trends: Trends) -> str:
-    expected, lower, upper = (f"{float(f'{each:.3g}'):,.0f}" for each in trends.city_forecast())
+    expected, lower, upper = map(to_three_figures, trends.city_forecast())
     return (
-        f"For {trends.calendar.next_name}, expect about {expected} incidents, with a 90% interval of "
-        f"{lower} to {upper}."
+        f"For {trends.calendar.next_name}, expect about {expected} incidents on the whole map, with a 90% "
+        f"interval of {lower} to {upper}."
     )
