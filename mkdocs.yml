@@ -33,6 +33,7 @@ nav:
       - how-to/scales.md
       - how-to/tune.md
       - how-to/export.md
+      - how-to/share.md
       - how-to/python.md
       - how-to/host.md
   - Reference:

@@ -97,8 +97,8 @@ def zone_size(analysis: Analysis, zone: pd.Series) -> str:
     if not analysis.densities.has_counts:
         return f"{areas}, on {land}"
     densities = analysis.densities
-    when = f" in {densities.period.in_brief()}" if densities.has_period else ""
-    size = f"{areas} and {reported_incidents(zone)}{when}"
+    when = f" ({densities.period.in_brief()})" if densities.has_period else ""
+    size = f"{reported_incidents(zone)} in {areas}{when}"
     if pd.isna(zone["incident_share"]):
         return f"{size}, on {land}"
     return f"{size}, which is {share_in_words(zone['incident_share'])} of the incidents on {land}"
