@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from nhdp.errors import InputError
 from nhdp.wording import listed
@@ -92,6 +93,15 @@ def for_sheet(frame: pd.DataFrame, tell: Tell) -> pd.DataFrame:
     return _with_texts_cut(frame, lambda text: text[:_SHEET_TEXT_LETTERS], limit, tell)
 
 
+def for_parquet(frame: pd.DataFrame, tell: Tell) -> pd.DataFrame:
+    """The table with one type in each column."""
+    mixed = [column for column, cells in frame.items() if cells.dtype == object and not _has_one_type(cells)]
+    if not mixed:
+        return frame
+    tell(f"A Parquet column holds one type, so mixed values are text in {listed(mixed, len(mixed))}.")
+    return frame.astype(dict.fromkeys(mixed, "str"))
+
+
 def unused_name(name: str, taken: Collection[str], most_bytes: int | None = None) -> str:
     """The name, or else the first of name_1, name_2... that is not among the lower-case names ``taken``."""
     candidate = name
@@ -126,6 +136,14 @@ def _distinct_names(wanted: Mapping[str, str], most_bytes: int | None = None) ->
     return {column: names[column] for column in wanted}
 
 
+def _has_one_type(cells: pd.Series) -> bool:
+    try:
+        pa.array(cells)
+    except (pa.ArrowInvalid, pa.ArrowTypeError, OverflowError):
+        return False
+    return True
+
+
 def _shapefile_name(column: str) -> str:
     if column in _SHAPEFILE_NAMES:
         return _SHAPEFILE_NAMES[column]
@@ -139,11 +157,12 @@ def _cut(text: str, most_bytes: int) -> str:
 
 
 def _with_plain_cells(frame: pd.DataFrame) -> pd.DataFrame:
-    """With lists, records and lengths of time as text, since these formats have no such types."""
+    """With lists, records, lengths of time and outsized integers as text, for want of such types."""
     plain = frame.copy(deep=False)
     for column, cells in frame.items():
         is_nested = cells.dtype == object and not cells.map(pd.api.types.is_scalar).all()
-        if is_nested or cells.dtype.kind == "m":
+        is_outsized = cells.dtype.kind == "u" and (cells > np.iinfo(np.int64).max).any()
+        if is_nested or is_outsized or cells.dtype.kind == "m":
             plain[column] = cells.map(str, na_action="ignore")
     return plain
 

@@ -18,7 +18,7 @@ import shapely
 import xlsxwriter
 
 from nhdp.errors import InputError
-from nhdp.geo.format_limits import Tell, for_sheet
+from nhdp.geo.format_limits import Tell, for_parquet, for_sheet
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.gis_files import geopackage_bytes, shapefiles_bytes
 from nhdp.space import lacks_space, no_space
@@ -77,7 +77,7 @@ def table_bytes(frame: pd.DataFrame, suffix: str, tell: Tell = warnings.warn) ->
     if suffix == ".xlsx":
         return workbook_bytes({"table": frame}, tell)
     if suffix == ".parquet":
-        return bytes(frame.to_parquet(index=False))
+        return bytes(for_parquet(frame, tell).to_parquet(index=False))
     if suffix == ".json":
         records = frame.astype(object).where(frame.notna(), None).to_dict("records")
         return json.dumps(records, ensure_ascii=False, indent=1, default=str).encode()
@@ -117,7 +117,7 @@ def layer_bytes(layers: Mapping[str, pd.DataFrame], suffix: str, tell: Tell = wa
     first = next(iter(frames.values()))
     if suffix in (".geoparquet", ".parquet"):
         content = io.BytesIO()
-        first.to_parquet(content, index=False)
+        for_parquet(first, tell).to_parquet(content, index=False)
         return content.getvalue()
     if suffix == ".geojson":
         wound = first.set_geometry(shapely.orient_polygons(first.geometry.array), crs=DEGREES)

@@ -1,5 +1,7 @@
 """Names and values that a format can't hold as they are."""
 
+import io
+
 import geopandas as gpd
 import openpyxl
 import pandas as pd
@@ -82,9 +84,19 @@ def test_a_workbook_keeps_every_digit_and_says_which_text_it_cut(tmp_path):
 
 
 def test_a_shapefile_keeps_huge_numbers_and_lengths_of_time_as_text(tmp_path, capsys):
-    fine = fine_layer(fit_to(tmp_path / "out.zip", huge=1e30, wait=pd.Timedelta(days=2)))
-    assert fine.loc[0, ["huge", "wait"]].tolist() == ["1e+30", "2 days 00:00:00"]
+    fine = fine_layer(fit_to(tmp_path / "out.zip", huge=1e30, key=2**63 + 1, wait=pd.Timedelta(days=2)))
+    assert fine.loc[0, ["huge", "key", "wait"]].tolist() == ["1e+30", str(2**63 + 1), "2 days 00:00:00"]
     assert notes_in(capsys) == ["Note: Numbers too large for a shapefile are written as text in huge."]
+
+
+def test_parquet_keeps_a_column_of_mixed_values_as_text():
+    layer = areas(code=[1, "a", None] * 4)
+    with pytest.warns(UserWarning, match="mixed values are text in code"):
+        table = writing.table_bytes(layer.drop(columns="geometry"), ".parquet")
+    with pytest.warns(UserWarning, match="mixed values are text in code"):
+        shapes = writing.layer_bytes({"fine": layer}, ".geoparquet")
+    for frame in (pd.read_parquet(io.BytesIO(table)), gpd.read_parquet(io.BytesIO(shapes))):
+        assert frame["code"].fillna("blank").tolist() == ["1", "a", "blank"] * 4
 
 
 def test_a_table_too_wide_for_its_format_is_refused():
