@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= $(HOME)/.cache/nhdp-lowest
+LOWEST_TESTS ?= --numprocesses auto --maxprocesses 4 -m "not slow"
 
-.PHONY: run test test-quick lint docs reference screenshots
+.PHONY: run test test-quick test-lowest lint docs reference screenshots
 
 run: .venv/installed
 	$(BIN)/nhdp app
@@ -11,6 +13,13 @@ test: .venv/installed-dev
 
 test-quick: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not slow"
+
+# In an environment of its own, with the lowest version of each dependency that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv "$(LOWEST)"
+	"$(LOWEST)/bin/pip" install uv
+	"$(LOWEST)/bin/uv" pip install --python "$(LOWEST)" --upgrade --resolution lowest-direct --editable ".[dev]"
+	NUMBA_CACHE_DIR="$(LOWEST)/numba" "$(LOWEST)/bin/pytest" $(LOWEST_TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
