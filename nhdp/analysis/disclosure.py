@@ -17,6 +17,7 @@ from nhdp.analysis.trends import Trends
 from nhdp.analysis.whole_counts import are_whole, whole_counts, whole_over_time
 from nhdp.errors import InputError
 from nhdp.geo import Densities, Ledger
+from nhdp.geo.history import Calendar
 from nhdp.geo.names import Level
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.summaries.clustering import Clustering, cluster_means
@@ -216,6 +217,10 @@ class _SharedTrends(Trends):
     exact: Trends
     whole: Floats  # (fine unit, period)
     factors: Floats  # by which each fine unit's estimates move
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.exact.calendar
 
     @property
     def counts(self) -> Floats:

@@ -88,7 +88,7 @@ def test_an_areas_forecast_is_a_count_for_the_days_of_the_next_month():
     busiest = int(fine["forecast_count"].argmax())
     count, density = fine.iloc[busiest][["forecast_count", "forecast"]]
     sentence = area_forecast(result._export.analysis.trends, "fine", busiest)
-    assert sentence.startswith(f"For Feb 2024, expect about {count:.2g} incidents, with a 90% interval")
+    assert sentence.startswith(f"For Feb 2024, expect about {count:#.2g} incidents, with a 90% interval")
     assert sentence.endswith(f"That is a density of {density:,.0f} per km² a year.")
 
 

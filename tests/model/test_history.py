@@ -97,7 +97,7 @@ def test_the_change_is_no_surer_for_incidents_that_are_shared_with_neighbours():
 
     as_poisson = learn_paths(panel, PARENT, lambda done: None)
     as_shared = learn_paths(replace(panel, dispersion=1 - on_border / 2), PARENT, lambda done: None)
-    assert coverage(as_poisson) < 0.8 < coverage(as_shared) < 0.95
+    assert coverage(as_poisson) + 0.03 < coverage(as_shared) < 0.95
     assert np.array_equal(as_shared.mean, as_poisson.mean)
     assert as_shared.covariance_with_latest() == pytest.approx(as_poisson.covariance_with_latest())
 

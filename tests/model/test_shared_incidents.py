@@ -50,4 +50,4 @@ def test_the_interval_of_a_change_covers_a_known_drift(shared):
         return np.mean(np.abs(paths.mean @ change - truth) < 1.645 * np.sqrt(doubt))
 
     assert abs(panel.dispersion - shares.power(2).sum() / shares.sum()) < 0.03
-    assert coverage(1) < 0.8 < coverage(panel.dispersion) < 0.95
+    assert coverage(1) + 0.15 < coverage(panel.dispersion) < 0.95

@@ -41,8 +41,9 @@ class Paths:
 
         Today's doubt is as it was.
         """
-        gaps = other.mean - self.mean
-        error = other._doubt_about_change() + (gaps @ self._first_half - gaps[:, -1]) ** 2
+        # Where the other finds a still larger change, that is no reason to doubt this one.
+        shortfall = np.maximum(np.sign(self._change) * (self._change - other._change), 0)
+        error = other._doubt_about_change() + shortfall**2
         widening = np.sqrt(np.maximum(error / self._doubt_about_change(), 1))
         own, shared = (
             root + (widening[:, None, None] - 1) * self._apart_from_latest(root)
@@ -54,6 +55,10 @@ class Paths:
     def _first_half(self) -> Floats:
         """The knots' weights in a path's mean over the first half of the periods."""
         return self.basis[: len(self.basis) // 2].mean(axis=0)
+
+    @property
+    def _change(self) -> Floats:
+        return self.mean[:, -1] - self.mean @ self._first_half
 
     def _apart_from_latest(self, root: Floats) -> Floats:
         """The part of a deviation that today's value doesn't predict."""

@@ -98,6 +98,8 @@ def _show_exports(run: Run, export: Export) -> None:
     if visitor().is_analyst:
         st.caption(what_shared_files_show(export.smallest))
     st.markdown("**Results by area**, with both levels and the zones")
+    if note := WHAT_EXACT_FILES_REVEAL if visitor().is_analyst else how_counts_are_shown(analysis):
+        st.caption(note)
     with st.container(horizontal=True):
         for title, suffix in _RESULT_FORMATS.items():
             if suffix in BOTH_LEVELS:
@@ -110,14 +112,12 @@ def _show_exports(run: Run, export: Export) -> None:
                 if suffix not in BOTH_LEVELS:
                     button(title, replace(export, level=level), suffix, level)
     if not visitor().is_analyst:  # a run file and the draws hold the exact counts
-        st.caption(f"No export holds single incidents. {how_counts_are_shown(analysis)}")
         return
     st.markdown("**For other tools**")
     with st.container(horizontal=True):
         button("The whole run, to import", export, ".nhdp")
         if analysis.method.bayesian:
             button("Draws, for ArviZ", export, ".nc")
-    st.caption(WHAT_EXACT_FILES_REVEAL)
 
 
 def _button(

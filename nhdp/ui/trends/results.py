@@ -18,6 +18,7 @@ from nhdp.views.maps.trends import TREND_COLOURS
 from nhdp.views.text.disclosure import how_counts_are_shown
 from nhdp.views.text.trends import (
     MEANINGS,
+    area_direction,
     area_forecast,
     area_trend,
     column_titles,
@@ -30,6 +31,7 @@ from nhdp.wording import chance, plural, sentence_case
 _HELP = {
     "trend_chance": "The chance that all of the trend's meaning is true.",
     "extra": "More or fewer than if it had kept pace with the city.",
+    "change": "The change in its share of the whole map's incidents.",
     "trend_evidence": "Whether the area's own counts show that change, or mostly its neighbours'.",
 }
 
@@ -44,6 +46,7 @@ def show_unit_trend(analysis: Analysis, key: UnitKey) -> None:
     st.markdown("\n\n".join(map(plain, area_trend(trends, key[0], position))))
     st.markdown(f"**Forecast.** {plain(area_forecast(trends, key[0], position))}")
     show_story(trends, key[0], position)
+    st.markdown(plain(area_direction(trends, key[0], position)))
 
 
 def show_changes(analysis: Analysis) -> None:
@@ -92,7 +95,7 @@ def _show_ranked(trends: Trends, level: Level) -> None:
     titles = {
         column: figures_column(title, _HELP.get(column)) for column, title in column_titles(trends).items()
     }
-    titles |= {"name": "Name", "id": sentence_case(names.of(level)), "trend": "Trend"}
+    titles |= {"name": "Name", "id": sentence_case(names.of(level)), "trend_in_words": "Trend", "trend": None}
     table = table if (table["name"] != "").any() else table.drop(columns="name")
     table.insert(0, "colour", "")
     _show_with_swatches(table, titles, height="auto")

@@ -4,7 +4,7 @@ from nhdp.analysis.disclosure import SharedAnalysis
 from nhdp.analysis.results import Analysis
 
 WHAT_EXACT_FILES_REVEAL = (
-    "Tables and run files are exact, so don't publish them. A fraction of a count can place one report on a "
+    "The files below are exact, so don't publish them. A fraction of a count can place one report on a "
     "street corner, and a run file can give its offence, weekday and hour."
 )
 

@@ -68,7 +68,7 @@ def expected_count(count: float) -> str:
     """``0.31``, ``5.2``, ``48`` or ``3,160``: no more figures than an estimate deserves."""
     if count < 0.01:
         return "under 0.01"
-    return f"{count:.2g}" if count < 9.95 else to_three_figures(count)
+    return rounded(count, figures=2) if count < 9.95 else to_three_figures(count)
 
 
 def expected_incidents(count: float) -> str:

@@ -131,9 +131,15 @@ def trend_in_words(place: pd.Series | Mapping[str, Any]) -> str:
         return str(trend)
     words = f"{trend} ({chance(place['trend_chance'])})"
     if trend == PERSISTENT:
-        way = "growing" if place["change"] > 0 else "fading"
-        return words if place["trend_chance"] >= LIKELY else f"{words}, perhaps {way}"
+        return words + perhaps_changing(place)
     return f"{words}, mostly on its neighbours' evidence" if place["trend_evidence"] == NEIGHBOURS else words
+
+
+def perhaps_changing(place: pd.Series | Mapping[str, Any]) -> str:
+    """To follow the class of a persistent hot spot whose share has more likely changed than held."""
+    if place["trend"] != PERSISTENT or place["trend_chance"] >= LIKELY:
+        return ""
+    return ", perhaps growing" if place["change"] > 0 else ", perhaps fading"
 
 
 def zone_details(zone: pd.Series) -> dict[str, str]:

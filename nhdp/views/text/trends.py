@@ -1,11 +1,14 @@
 """What is changing, in plain sentences."""
 
+from typing import Any
+
 import pandas as pd
 
 from nhdp.analysis.trend_classes import (
     FADING,
     GROWING,
     LEAST_CHANGE,
+    LIKELY,
     NEIGHBOURS,
     NEW,
     NONE,
@@ -23,7 +26,7 @@ from nhdp.views.text.figures import (
     titled_with_unit,
     with_unit,
 )
-from nhdp.views.text.places import called
+from nhdp.views.text.places import called, perhaps_changing
 from nhdp.wording import chance, rounded, to_three_figures
 
 MEANINGS = {
@@ -65,10 +68,14 @@ def area_trend(trends: Trends, level: Level, position: int) -> list[str]:
         f"{with_unit(unit['now'], trends.densities)}. With the share of the incidents that it had in "
         f"{trends.before_name}, it would have {expected_incidents(unit['before_a_year'])} a year."
     )
+    return list(filter(None, [_where_the_doubt_is(unit), rate]))
+
+
+def area_direction(trends: Trends, level: Level, position: int) -> str:
+    unit = trends.units(level).iloc[position]
     direction = f"The chance that its share has risen by any amount is {chance(unit['chance_rising'])}."
-    if unit["trend_evidence"] == NEIGHBOURS:
-        direction += f" {_borrowed(trends, level, position)}"
-    return list(filter(None, [_where_the_doubt_is(unit), rate, direction]))
+    is_borrowed = unit["trend_evidence"] == NEIGHBOURS
+    return f"{direction} {_borrowed(trends, level, position)}" if is_borrowed else direction
 
 
 def _where_the_doubt_is(unit: pd.Series) -> str:
@@ -94,7 +101,7 @@ def _borrowed(trends: Trends, level: Level, position: int) -> str:
         for half in (trends.history.first_half, trends.second_half)
     )
     return (
-        "That evidence is mostly its neighbours'. Its own counts don't show a change: it had "
+        "That evidence is mostly its neighbours'. Its own counts are not enough to show a change: it had "
         f"{first} in {trends.before_name}, and {second} in {trends.calendar.describe(trends.second_half)}."
     )
 
@@ -113,21 +120,22 @@ def column_titles(trends: Trends) -> dict[str, str]:
     """Of the ranked table, on the page and in the report."""
     densities = trends.densities
     return {
-        "trend": "Trend",
+        "trend_in_words": "Trend",
         "trend_chance": "Chance",
         "count": f"Incidents in {trends.latest_name}",
-        "extra": "Change, in incidents a year",
-        "change": "Change in its share",
+        "extra": "Change, incidents a year",
+        "change": "In its share",
         "trend_evidence": "Evidence",
-        "forecast_count": f"Incidents expected in {trends.calendar.next_name}",
-        "now": titled_with_unit(f"{densities.quantity.capitalize()} today", densities),
+        "forecast_count": f"Incidents, {trends.calendar.next_name} forecast",
+        "now": titled_with_unit("Today", densities),
     }
 
 
 def ranked_in_words(trends: Trends, level: Level) -> pd.DataFrame:
-    """``Trends.ranked`` as text, with ``name``, ``id`` and the columns that have titles."""
+    """``Trends.ranked`` as text, with ``name``, ``id``, ``trend`` and the columns that have titles."""
     ranked = trends.ranked(level)
     return ranked[["name", "id", "trend"]].assign(
+        trend_in_words=[_in_brief(unit) for unit in ranked.to_dict("records")],
         trend_chance=ranked["trend_chance"].map(chance),
         count=reported_counts(ranked),
         extra=ranked["extra"].map(_signed),
@@ -136,6 +144,11 @@ def ranked_in_words(trends: Trends, level: Level) -> pd.DataFrame:
         forecast_count=ranked["forecast_count"].map(expected_count),
         now=ranked["now"].map(rounded),
     )
+
+
+def _in_brief(unit: dict[str, Any]) -> str:
+    perhaps = perhaps_changing(unit)
+    return f"Persistent{perhaps}" if perhaps else str(unit["trend"])
 
 
 def _signed(count: float) -> str:
@@ -179,6 +192,9 @@ def hot_spots_in_brief(trends: Trends) -> str:
         if kinds
         else f"No {names.fine} is clearly a hot spot."
     )
+    table = trends.units("fine")
+    if unsettled := int(((table["trend"] == PERSISTENT) & (table["trend_chance"] < LIKELY)).sum()):
+        opening += f" Of the persistent ones, {unsettled:,} may be growing or fading."
     if RISING in found:
         return f"{opening} Rising but not hot: {found[RISING]:,}."
     if found.index.isin([GROWING, NEW, FADING]).any():
