@@ -215,4 +215,6 @@ def test_columns_named_like_a_formats_own_are_kept(export, tmp_path, suffix):
     mine = dict.fromkeys(("hidden", "f_cluster", "fid", "geom"), "mine")
     gpd.read_file(export("out.geojson")).assign(**mine).to_parquet(tmp_path / "in.parquet")
     call("fit", tmp_path / "in.parquet", "--set", "draws=10", "--out", tmp_path / f"again{suffix}")
-    assert gpd.read_file(tmp_path / f"again{suffix}", layer="fine")[list(mine)].iloc[0].to_dict() == mine
+    # In a shapefile, the first two are the results' own names.
+    names = ["hidden_1", "f_cluste_1", "fid", "geom"] if suffix == ".zip" else list(mine)
+    assert gpd.read_file(tmp_path / f"again{suffix}", layer="fine")[names].iloc[0].tolist() == ["mine"] * 4

@@ -100,10 +100,11 @@ def _show_exports(run: Run, export: Export) -> None:
     st.markdown("**Results by area**, with both levels and the zones")
     if note := WHAT_EXACT_FILES_REVEAL if visitor().is_analyst else how_counts_are_shown(analysis):
         st.caption(note)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         for title, suffix in _RESULT_FORMATS.items():
             if suffix in BOTH_LEVELS:
                 button(title, export, suffix)
+        st.caption("A shapefile shortens long names and texts. A GeoPackage keeps them.", width="content")
     tables = {str(level): f"{analysis.level_name(level)} only" for level in LEVELS[::-1]}
     for level, name in (tables | ({"zones": "zones only"} if look.zones else {})).items():
         with st.container(horizontal=True, vertical_alignment="center"):
