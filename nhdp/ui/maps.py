@@ -11,7 +11,6 @@ from streamlit_folium import st_folium
 from xyzservices import providers
 
 from nhdp.geo import Densities
-from nhdp.ui.page import set_in_address
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
 from nhdp.views.maps.encoding import script_literal, sheet_packed
 from nhdp.workspace import hosting
@@ -21,20 +20,20 @@ _COPYRIGHT = "https://www.openstreetmap.org/copyright"
 
 
 def show_maps(
-    sheet: MapSheet | str, key: str, height: int = 700, selected: UnitKey | None = None
+    sheet: MapSheet | str, key: str, height: int = 700, selected: UnitKey | None = None, visit: int = 0
 ) -> UnitKey | None:
     """Draw the sheet, which may be packed already, and return its selected unit.
 
     That is ``selected``, unless the user has just clicked: the page keeps it, and passes it back. A click
-    beside the shapes gives None. Under one key the view and layer are kept, until the region changes.
-    The layer is in the page's address, so a link opens it.
+    beside the shapes gives None. Under one key the view is kept, until the region changes. A new number
+    for ``visit`` brings the unit into view again. The maps keep their layer in the page's address themselves.
     """
-    unit, click = selected, st.session_state.get(key)
+    unit = selected
+    click = st.session_state.get(key)
     if click and click != st.session_state.get(f"{key}:last-click"):
         st.session_state[f"{key}:last-click"] = click
         unit = tuple(click["unit"]) if click["unit"] else None
-        set_in_address("layer", click.get("layer"))
-    _show_frame(sheet, key, height, {"selectable": True, "selected": unit, "linked": True})
+    _show_frame(sheet, key, height, {"selectable": True, "selected": unit, "visit": visit})
     return unit
 
 

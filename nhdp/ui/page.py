@@ -4,10 +4,12 @@ import gc
 import time
 from contextlib import suppress
 from functools import cache
+from importlib.resources import files
 
 import streamlit as st
 
 from nhdp.remembering import code_digest
+from nhdp.ui.state import close_dialog
 from nhdp.ui.visitor import refuse, show_account, visitor
 from nhdp.workspace.queue import ensure_worker
 
@@ -43,10 +45,22 @@ _STYLE = """<style>
 .st-key-navigation { column-gap: 0.3rem; }
 .st-key-account { margin-right: 1rem; }
 /* The two boxes give way before the bar wraps. */
-.st-key-run-bar > :first-child { flex: 100 1 260px; max-width: min(400px, 100%); }
+.st-key-run-bar > :has(> [class*="st-key-named-"]) { flex: 100 1 260px; max-width: min(560px, 100%); }
 .st-key-run-bar > [class*="st-key-unit-"] { flex: 100 1 200px; max-width: 250px; }
 .st-key-run-bar input { text-overflow: ellipsis; }
-div:has(> .st-key-script, > .st-key-script-scroll) { display: none; }
+/* A long name wraps over its select box, which grows to hold it, and gives way to typing. */
+[class*="st-key-named-"] { display: grid !important; grid-template-columns: minmax(0, 1fr); }
+[class*="st-key-named-"] > * { grid-area: 1 / 1; }
+[class*="st-key-named-"] > :first-child div:has(input) { height: 100%; }
+[class*="st-key-named-"] > :last-child { align-self: center; pointer-events: none; }
+[class*="st-key-named-"]:not(:has([aria-expanded="true"])) input { opacity: 0; }
+[class*="st-key-named-"]:has([aria-expanded="true"]) .whole-name { visibility: hidden; }
+body:has([class*="st-key-named-"] [aria-expanded="true"]) [data-testid="stSelectboxVirtualDropdown"] {
+  width: min(760px, 94vw) !important;
+  [role="option"] > div { white-space: normal; line-height: 1.1; }
+}
+.whole-name { padding: 2px 2.2rem 2px 0.7rem; font-size: 0.87rem; line-height: 1.2; overflow-wrap: anywhere; }
+div:has(> [class*="st-key-script"]) { display: none; }
 h1 { font-size: 1.9rem !important; padding: 0.3rem 0 0.4rem !important; }
 .st-key-headline h1 { font-size: 2.8rem !important; line-height: 1.1; margin-bottom: 0.8rem; }
 h2 { font-size: 1.4rem !important; padding-bottom: 0.3rem !important; }
@@ -70,6 +84,10 @@ def start_page(title: str) -> None:
     """Set the page up and draw the navigation bar. Ends the page if the visitor may not see it."""
     st.set_page_config(page_title=f"{title} · nhdp", page_icon="🗺️", layout="wide")
     st.html(_STYLE)
+    st.container(key="script-page").html(_page_script(), unsafe_allow_javascript=True)
+    if st.session_state.get("page") != title:
+        st.session_state["page"] = title
+        close_dialog()
     _freeze_libraries()
     code_digest()
     user = visitor()
@@ -86,6 +104,13 @@ def start_page(title: str) -> None:
         st.session_state["worker-started"] = True
         with suppress(OSError):  # the page that needs the workspace explains what is wrong with it
             ensure_worker()  # so that the sampler compiles while the user looks around
+
+
+@cache
+def _page_script() -> str:
+    folder = files("nhdp.views.maps") / "static"
+    scripts = [(folder / name).read_text(encoding="utf-8") for name in ("history.js", "clicks.js")]
+    return f"<script>{''.join(scripts)}</script>"
 
 
 @cache
@@ -110,7 +135,7 @@ def scroll_to_top() -> None:
 
 
 def set_in_address(parameter: str, value: str | None) -> None:
-    """Only a change is written, since each write is a step in the browser's history."""
+    """None takes the parameter out. All that one act of the user's writes is one step for Back."""
     if value is None and parameter in st.query_params:
         del st.query_params[parameter]
     elif value is not None and st.query_params.get(parameter) != value:

@@ -56,7 +56,7 @@ def assert_four_linked_maps(page):
     expect(page.locator(".st-key-unit-panel")).to_contain_text(
         re.compile(f"{unit}.*Its tract.*Chance of each", re.S)
     )
-    page.get_by_test_id("stSelectbox").last.get_by_label(re.compile("Clear")).click()
+    page.locator(".st-key-run-bar").get_by_label(re.compile("Clear")).click()
     expect(page.locator(".st-key-unit-panel")).to_have_count(0)
 
     before = maps.views(frame)

@@ -24,8 +24,8 @@ def test_one_button_leads_from_files_to_named_places(page, serve):
     expect(page.locator(".st-key-zone-links")).to_contain_text("Downtown", timeout=300_000)
     frame = maps.find_maps(page)
     before = maps.views(frame)[3]["zoom"]
-    page.get_by_placeholder("Find a place").fill("Juniperhurst")
-    page.get_by_role("option", name="990010095006").click()
+    page.get_by_placeholder("Find a place").fill("Juniperhurst, Riverbend")
+    page.keyboard.press("Enter")
     expect(page.locator(".st-key-unit-panel")).to_contain_text("Riverbend")
     frame.wait_for_function("zoom => nhdp.sheet.panels[3].map.getZoom() > zoom", arg=before)
 

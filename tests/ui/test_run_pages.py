@@ -47,7 +47,7 @@ def test_rates_and_plain_columns_are_shown_under_their_own_names(selection):
     densities = replace(dataset, geography=replace(dataset.geography, measures=measures)).densities(selection)
     run = start_run(record, densities, Settings(draws=20))
     execute(run)
-    app = visit("pages/3_Maps.py", run.id, **{"unit-search": f"{densities.fine.id[0]} (block group)"})
+    app = visit("pages/3_Maps.py", run.id, {"unit": densities.fine.id[0]})
     text = " ".join(each.value for each in app.markdown)
     assert "ALAND" in text
     assert "per km²" not in text

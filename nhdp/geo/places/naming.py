@@ -4,8 +4,6 @@ import pandas as pd
 
 from nhdp.geo.places.gazetteer import Places, leading_texts
 
-_SEARCHED_STREETS = 5
-
 
 def fine_names(places: Places, parent_of: pd.Series) -> pd.Series:
     """By id, and blank where nothing is known. ``parent_of`` is by id too."""
@@ -33,12 +31,13 @@ def coarse_names(places: Places, parent_of: pd.Series, land: pd.Series) -> pd.Se
     return places.own_names("coarse").reindex(made.index).fillna(made)
 
 
-def other_streets(places: Places, names: pd.Series) -> pd.Series:
-    """By fine id, the commonest streets that its name leaves out, to search by."""
-    streets = places.streets(names.index.to_series()).groupby("group").head(_SEARCHED_STREETS + 2)
-    is_named = [text in name for text, name in zip(streets["text"], names[streets["group"]], strict=True)]
-    kept = streets[~pd.Series(is_named, streets.index, bool)].groupby("group").head(_SEARCHED_STREETS)
-    return kept.groupby("group")["text"].agg(", ".join).reindex(names.index).fillna("")
+def streets_of(places: Places) -> dict[str, list[str]]:
+    """All that are known in each fine area, by its id."""
+    words = places.of_kind("address", "street")
+    streets: dict[str, list[str]] = {}
+    for id, street in zip(words["id"].tolist(), words["text"].tolist(), strict=True):
+        streets.setdefault(id, []).append(street)
+    return streets
 
 
 def neighbourhoods_of(places: Places, parent_of: pd.Series) -> pd.Series:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import pandas as pd
@@ -142,8 +142,21 @@ def one_spelling(streets: Sequence[str], rows: Sequence[float]) -> dict[str, str
 
 def search_words(text: str) -> set[str]:
     """In one spelling, so that "North Broad Street and Erie" finds N Broad St & W Erie Ave."""
-    words = re.findall(r"\w+", text.casefold())
-    return {_TYPES.get(word) or _DIRECTIONS.get(word, word) for word in words if word != "and"}
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = re.findall(r"\w+", re.sub(r"['’]", "", unaccented))
+    return {_search_spelling(word) for word in words if word != "and"}
+
+
+def are_only_trimmings(words: Iterable[str]) -> bool:
+    """Whether these search words are all directions or kinds of street, which people leave out."""
+    return all(word in _TYPE_SPELLINGS or word.lower() in _DIRECTIONS for word in words)
+
+
+def _search_spelling(word: str) -> str:
+    if ordinal := _ORDINAL.fullmatch(word):
+        return ordinal[1]
+    return _TYPES.get(word) or _DIRECTIONS.get(word, word)
 
 
 def stem(street: str) -> str:

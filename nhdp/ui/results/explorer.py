@@ -1,17 +1,19 @@
 """A run's maps, with the chosen unit beside them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.analysis.detail import ALL, MOST_DETAIL, USUAL_DETAIL
 from nhdp.analysis.results import Analysis
 from nhdp.exports.first_look import opening_threshold
+from nhdp.geo.names import Level
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import scroll_to_top, set_in_address
-from nhdp.ui.results.search import has_unit, searched_unit, show_search
+from nhdp.ui.results.search import offer_other_matches, show_search, with_id
+from nhdp.ui.state import following
 from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
 from nhdp.views.maps import MapSheet, UnitKey
@@ -20,46 +22,44 @@ from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
 _WARNING_HEIGHT = 90
-_GO_TO = "unit-to-show"
+_LARGEST_THRESHOLD = 1e15  # a number box holds no more
+_VISITS = "visits-asked"
+_SCROLL = "scroll-to-maps"
 
 
 def pick_threshold(run: Run, analysis: Analysis) -> float:
     usual = opening_threshold(analysis)
     if not analysis.method.bayesian:
         return usual
-    key = f"threshold-{run.id}"
-    if key not in st.session_state:
-        linked = pd.to_numeric(st.query_params.get("above"), errors="coerce")
-        is_first = not any(str(other).startswith("threshold-") for other in st.session_state)
-        st.session_state[key] = (
-            float(linked) if is_first and linked is not None and abs(linked) < 1e15 else usual
-        )
+
+    def keep(chosen: float) -> None:
+        set_in_address("above", None if chosen == usual else f"{chosen:.15g}")
+
     with st.popover("Threshold", icon=":material/vertical_align_top:"):
         threshold = st.number_input(
-            f"Threshold, in {plain(analysis.densities.unit)}", format="%g", step=1.0, key=key
+            f"Threshold, in {plain(analysis.densities.unit)}",
+            format="%g",
+            step=1.0,
+            **following(f"threshold-{run.id}", _linked_threshold(usual), keep),
         )
         st.caption(
             "The layer **Above threshold** maps the chance of being above "
             f"{describe_threshold(analysis, threshold)}."
         )
-    set_in_address("above", None if threshold == usual else f"{threshold:g}")
     return float(threshold)
 
 
 def pick_detail() -> None:
-    def follow() -> None:
-        chosen = st.session_state["detail"]
+    def keep(chosen: int | str) -> None:
         set_in_address("detail", None if chosen == USUAL_DETAIL else str(chosen))
 
-    st.session_state["detail"] = current_detail() or ALL
     with st.popover("How much detail?", icon=":material/layers:"):
         st.select_slider(
             "The most clusters on each map",
             [*range(1, MOST_DETAIL + 1), ALL],
             format_func=lambda stop: str(stop).capitalize(),
-            key="detail",
-            on_change=follow,
             width=340,
+            **following("detail", current_detail() or ALL, keep),
         )
         st.caption(
             "The maps are drawn again from the same fit, with no more clusters than the data supports. "
@@ -77,26 +77,48 @@ def show_explorer(
     has_doubts: bool = False,
 ) -> None:
     """``spare`` is the height of anything else above the maps."""
-    height = _WINDOW_HEIGHT - spare - _WARNING_HEIGHT * (has_doubts or not analysis.fit.converged)
-    wanted = searched_unit(analysis)
-    if asked := st.session_state.pop(_GO_TO, None):
-        wanted = asked
-    search = bar.empty()
-    with st.container(horizontal=True, key="explorer"):
-        with st.container():
-            unit = show_maps(sheet, "run-maps", height, wanted)
-        if unit and not has_unit(analysis, unit):  # it was clicked on another run's maps
-            unit = None
-        if unit:
-            with st.container(border=True, width=330, height=height, key="unit-panel"):
-                show_unit(unit)
-    if asked:
+    height = _WINDOW_HEIGHT - spare
+    if has_doubts or not analysis.fit.converged:
+        height -= _WARNING_HEIGHT
+    explorer = st.container(horizontal=True, key="explorer")
+    with explorer.container():
+        visit = st.session_state.get(_VISITS, 0)
+        _put_in_address(show_maps(sheet, "run-maps", height, _linked_unit(analysis), visit))
+    shown = _linked_unit(analysis)
+    with bar:
+        show_search(analysis, shown, go_to)
+    if _linked_unit(analysis) != shown:  # a search whose callback was cut short
+        st.rerun()
+    if shown:
+        with explorer.container(border=True, width=330, height=height, key="unit-panel"):
+            offer_other_matches(analysis, shown, go_to)
+            show_unit(shown)
+    if st.session_state.pop(_SCROLL, False):
         scroll_to_top()
-    show_search(search, analysis, unit)
+
+
+def go_to(unit: UnitKey | None) -> None:
+    """A callback, for buttons beside the maps. It opens the unit, and brings it into view."""
+    _put_in_address(unit)
+    st.session_state[_VISITS] = st.session_state.get(_VISITS, 0) + 1
+    st.session_state[_SCROLL] = True
+
+
+def _linked_threshold(usual: float) -> float:
+    with suppress(ValueError):
+        linked = float(st.query_params.get("above", usual))
+        if abs(linked) < _LARGEST_THRESHOLD:
+            return linked
+    return usual
+
+
+def _linked_unit(analysis: Analysis) -> UnitKey | None:
+    if "unit" not in st.query_params:
+        return None
+    level: Level = "coarse" if st.query_params.get("level") == "coarse" else "fine"
+    return with_id(analysis, st.query_params["unit"], level)
+
+
+def _put_in_address(unit: UnitKey | None) -> None:
     set_in_address("unit", unit[1] if unit else None)
     set_in_address("level", "coarse" if unit and unit[0] == "coarse" else None)
-
-
-def go_to(unit: UnitKey) -> None:
-    """A callback, for buttons beside the maps."""
-    st.session_state[_GO_TO] = unit

@@ -17,26 +17,33 @@
     }
   }
 
-  function address() {
-    return new URL(window.frameElement?.ownerDocument.location.href ?? location.href);
+  // A frame on another origin can't reach the page, and keeps its layer to itself.
+  const page = window.frameElement?.ownerDocument.defaultView;
+
+  /** The address owns the layer and the period, so a link, Back and a reload all agree with the maps. */
+  function followAddress() {
+    if (!page?.nhdpHistory) return;
+    const linked = new URL(page.location.href).searchParams;
+    nhdp.sheet.turnTo(linked.get("layer"), linked.get("period"));
   }
 
-  /** Put the layer in the page's address, which reruns nothing. */
-  function link(layer) {
-    const url = address();
-    url.searchParams.set("layer", layer);
-    if (window.frameElement) parent.history.replaceState(parent.history.state, "", url);
-  }
-
-  function mount(tiles, selectable, linked) {
+  function mount(tiles, selectable) {
     borrowFonts();
     for (const node of document.body.children) node.hidden = true;
     const container = document.body.appendChild(nhdp.element("div", "frame"));
-    let layer = linked ? address().searchParams.get("layer") : null;
-    const onLayer = linked ? (key) => link((layer = key)) : null;
+    const act = () => page?.nhdpHistory?.act();
+    for (const type of ["pointerdown", "click", "keydown"]) addEventListener(type, act, true);
+    page?.addEventListener("popstate", followAddress);
+    addEventListener("pagehide", () => page?.removeEventListener("popstate", followAddress));
     // The time makes a second click on one unit a new value.
-    const report = (unit) => window.Streamlit.setComponentValue({ unit, layer, time: Date.now() });
-    return new nhdp.Sheet(container, { tiles, layer, onLayer, onSelect: selectable ? report : null });
+    const report = (unit) => window.Streamlit.setComponentValue({ unit, time: Date.now() });
+    return new nhdp.Sheet(container, {
+      tiles,
+      layer: page && new URL(page.location.href).searchParams.get("layer"),
+      onLayer: (key) => page?.nhdpHistory?.link("layer", key),
+      onPeriod: (period) => page?.nhdpHistory?.link("period", period),
+      onSelect: selectable ? report : null,
+    });
   }
 
   function unpack(packed) {
@@ -47,14 +54,17 @@
   }
 
   let latest = {};
+  let visits = 0;
 
   /** `packed` is from sheet_packed. Each rerun sends it again, and only the latest message counts. */
-  nhdp.showInFrame = async function (packed, { tiles, selectable, selected, linked }) {
+  nhdp.showInFrame = async function (packed, { tiles, selectable, selected, visit }) {
     const message = (latest = { packed, data: packed === latest.packed ? latest.data : unpack(packed) });
     const data = await message.data;
     if (message !== latest) return;
-    nhdp.sheet ??= mount(tiles, selectable, linked);
+    nhdp.sheet ??= mount(tiles, selectable);
     nhdp.sheet.show(data);
-    nhdp.sheet.select(selected);
+    followAddress();
+    nhdp.sheet.select(selected, visit !== visits);
+    visits = visit;
   };
 })((window.nhdp ??= {}));

@@ -1,5 +1,5 @@
 // A sheet of linked maps, which knows nothing of Streamlit:
-//   const sheet = new nhdp.Sheet(container, {tiles, layer, onSelect, onLayer});
+//   const sheet = new nhdp.Sheet(container, {tiles, layer, onSelect, onLayer, onPeriod});
 //   sheet.show(data);   // from encode_sheet; call it again with new data, and the view and layer are kept
 (function (nhdp) {
   "use strict";
@@ -23,7 +23,10 @@
     #camera = new nhdp.Camera();
     #legend = new nhdp.Legend();
     #tooltip = new nhdp.Tooltip();
-    #slider = new nhdp.Slider(() => this.#showPanels());
+    #slider = new nhdp.Slider(
+      () => this.#showPanels(),
+      (period) => this.#options.onPeriod?.(period),
+    );
     #header = element("header", "header");
     #grid = element("div", "grid");
 
@@ -56,10 +59,19 @@
       this.#showLayer(content.layers.find(({ key }) => key === wanted) ?? content.layers[0]);
     }
 
-    /** Select `[level, id]`, or nothing, without calling `onSelect`. A new choice is brought into view. */
-    select(key) {
+    /** Show a layer at a period, without calling back. Unknown ones mean the first layer and the last period. */
+    turnTo(key, period) {
+      const { layers } = this.content;
+      const layer = layers.find((each) => each.key === key) ?? layers[0];
+      if (layer !== this.#layer) this.#changeLayer(layer);
+      if (layer.moments.length) this.#slider.turnTo(period);
+    }
+
+    /** Select `[level, id]`, or nothing, without calling `onSelect`. It is brought into view if new, or `again`. */
+    select(key, again = false) {
       const index = key ? this.content.units[key[0]].ids.indexOf(key[1]) : OUTSIDE;
-      const isNew = index !== OUTSIDE && (index !== this.#selected?.index || key[0] !== this.#selected.level);
+      const isSame = index === this.#selected?.index && key[0] === this.#selected.level;
+      const isNew = index !== OUTSIDE && (again || !isSame);
       this.#selected = index === OUTSIDE ? null : { level: key[0], index };
       if (isNew && this.shapes.units[key[0]][index].box) this.#toVisit = this.shapes.units[key[0]][index];
       isNew ? this.#redraw() : this.#mark();
@@ -84,8 +96,7 @@
     #fillHeader() {
       const { layers, note } = this.content;
       const choose = (layer) => {
-        if (layer.panels.length !== this.#layer.panels.length) this.#enlarged = null;
-        this.#showLayer(layer);
+        this.#changeLayer(layer);
         this.#options.onLayer?.(layer.key);
       };
       const tabs = layers.map((layer) => button("tab", layer.name, () => choose(layer)));
@@ -97,6 +108,11 @@
         note && element("span", "note", note),
       ];
       this.#header.replaceChildren(...parts.filter(Boolean));
+    }
+
+    #changeLayer(layer) {
+      if (layer.panels.length !== this.#layer.panels.length) this.#enlarged = null;
+      this.#showLayer(layer);
     }
 
     #showLayer(layer) {
