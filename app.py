@@ -37,7 +37,7 @@ with words:
     with st.container(horizontal=True, vertical_alignment="center"):
         sample_button()
         if st.button("Load your own data", icon=":material/upload:"):
-            st.switch_page("pages/1_Data.py")
+            st.switch_page("pages/1_Data.py", query_params={"add": "dataset"})
 picture.image(two_scales_svg(), width="stretch")
 
 st.space("medium")

@@ -6,15 +6,18 @@ from nhdp.ui.page import start_page
 from nhdp.ui.results.explorer import pick_detail
 from nhdp.ui.runs.picker import pick_analysis, run_bar
 from nhdp.ui.text import explained
-from nhdp.ui.whatif.controls import pick_tuning
+from nhdp.ui.whatif.controls import pick_tuning, reset_controls, restore_controls
 from nhdp.ui.whatif.differences import show_differences
 from nhdp.ui.whatif.preview import show_preview
-from nhdp.ui.whatif.tuning import controls_key, reset_controls, show_trial
+from nhdp.ui.whatif.tuning import show_trial
 
 start_page("Tune")
+is_arriving = "baseline" not in st.query_params
 bar = run_bar()
 bar.markdown("**Baseline**", width="content")
 run, baseline = pick_analysis(bar, as_baseline=True)
+if is_arriving:
+    restore_controls(run)
 bar.space("stretch")
 with bar:
     pick_detail()
@@ -22,7 +25,7 @@ bar.button("Reset the controls", icon=":material/restart_alt:", type="tertiary",
 controls, results = st.columns([1, 3.3], gap="medium")
 with explained():
     with controls.container(border=True):
-        settings = pick_tuning(baseline, controls_key(run))
+        settings = pick_tuning(run, baseline)
     with results:
         with st.container():
             show_preview(baseline, settings)

@@ -6,7 +6,7 @@ from nhdp.analysis.comparison import Comparison
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import start_page
 from nhdp.ui.results.explorer import pick_detail
-from nhdp.ui.runs.picker import finished_analysis, pick_analysis, pick_other, run_bar
+from nhdp.ui.runs.picker import finished_analysis, open_on_a_pair, pick_analysis, pick_other, run_bar
 from nhdp.ui.stored import cached_scales
 from nhdp.ui.text import explained
 from nhdp.ui.whatif.differences import labels_of, pick_multiple, show_differences, show_hot_spots
@@ -14,6 +14,7 @@ from nhdp.ui.whatif.scales import show_scales
 from nhdp.views.maps.comparison import comparison_sheet
 
 start_page("Compare")
+open_on_a_pair()
 bar = run_bar()
 run, first = pick_analysis(bar)
 bar.markdown("against", width="content")

@@ -10,24 +10,27 @@ from nhdp.ui.data.card import show_card
 from nhdp.ui.data.download_form import ask_for_download, forget_county
 from nhdp.ui.data.hexagons_form import ask_for_hexagons
 from nhdp.ui.data.incidents_form import Source, ask_for_incidents
-from nhdp.ui.data.uploads import forget_uploads, remembered
-from nhdp.ui.data.widgets import DATASET_KEY, show_notes
+from nhdp.ui.data.uploads import answer, forget_draft, has_uploads, remembered
+from nhdp.ui.data.widgets import show_notes
+from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.first_map import show_first_map
+from nhdp.ui.state import one_at_a_time
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.wording import sentence_case
 from nhdp.workspace.datasets import DatasetRecord, name_from_files, sample_dataset, save_dataset
 
-_KEY, JUST_ADDED = "adding-dataset", "just-added"
+JUST_ADDED = "just-added"
 _READ_AT_ONCE = 200_000_000  # bytes. Larger files wait, so that a correction doesn't read them again.
 
 
 def is_adding() -> bool:
-    return bool(st.session_state.get(_KEY))
+    """Where the address asks for nothing else, a form that was left with files in it comes back."""
+    return "add" in st.query_params or (has_uploads() and "dataset" not in st.query_params)
 
 
 def start_adding() -> None:
-    st.session_state[_KEY] = True
+    set_in_address("add", "dataset")
 
 
 def show_new_dataset_form(can_cancel: bool) -> None:
@@ -46,7 +49,7 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         explained(),
     ):
         if downloaded := ask_for_download():
-            _open(save_dataset(*downloaded, user=visitor()))
+            _save(*downloaded)
 
     left, right = st.columns(2, border=True)
     with left:
@@ -59,16 +62,14 @@ def show_new_dataset_form(can_cancel: bool) -> None:
             ask_for_hexagons(source, boundaries) if source and (boundaries or not are_given) else boundaries
         )
         geography = ask_for_more(areas) if areas else None
-    if geography or source:
+    if geography or source or has_uploads():
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
     dataset, actions = None, st.container(horizontal=True, vertical_alignment="bottom")  # above the long card
     with st.container(), explained():
         dataset = _preview(geography, source) if geography and source else None
     with actions:
         suggested = name_from_files(source.files) if source else ""
-        name = st.text_input(
-            "Dataset name", placeholder=suggested, max_chars=80, width=380, key="dataset-name"
-        )
+        name = st.text_input("Dataset name", placeholder=suggested, max_chars=80, width=380, **answer("name"))
         is_ready = dataset is not None
         wants_map = st.button("Show the map", type="primary", icon=":material/map:", disabled=not is_ready)
         wants_load = st.button(
@@ -90,16 +91,10 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         )
     with explained():
         if (wants_map or wants_load) and dataset:
-            with st.spinner("Saving…"):
-                record = save_dataset(name.strip() or suggested, dataset, user=visitor())
-            _open(record, wants_map)
+            _save(name.strip() or suggested, dataset, wants_map)
         if wants_alone and geography:
-            _open(
-                save_dataset(
-                    name.strip() or sentence_case(geography.names.fine_plural),
-                    Dataset.of_boundaries(geography),
-                    user=visitor(),
-                )
+            _save(
+                name.strip() or sentence_case(geography.names.fine_plural), Dataset.of_boundaries(geography)
             )
 
 
@@ -131,17 +126,25 @@ def _read(geography: Geography, source: Source) -> tuple[Dataset, Densities] | I
         bar.empty()
 
 
+def _save(name: str, dataset: Dataset, wants_map: bool = False) -> None:
+    """Once, however often the button is pressed."""
+    user = visitor()
+    with st.spinner("Saving…"), one_at_a_time():
+        record = remembered("saved", (name, dataset), lambda: save_dataset(name, dataset, user=user))
+    _open(record, wants_map)
+
+
 def _open(record: DatasetRecord, wants_map: bool = False) -> None:
-    choose(record.id, Selection())
-    st.session_state.pop(DATASET_KEY, None)
-    st.session_state[JUST_ADDED] = True
+    choose(record.id)
+    set_in_address("dataset", record.id)
     _stop_adding()
     if wants_map:
         show_first_map(record)
+    st.session_state[JUST_ADDED] = True
     st.rerun()
 
 
 def _stop_adding() -> None:
-    st.session_state[_KEY] = False
-    forget_uploads()
+    set_in_address("add", None)
+    forget_draft()
     forget_county()

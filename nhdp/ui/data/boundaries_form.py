@@ -24,7 +24,7 @@ from nhdp.geo.reading.boundaries.nesting import are_swapped
 from nhdp.geo.reading.columns.area_ids import guess_id_column
 from nhdp.ui.data.download_form import ask_for_county, county_layers, forget_county
 from nhdp.ui.data.names_form import ask_for_layers, whole_files, with_layers
-from nhdp.ui.data.uploads import chosen_files, remembered
+from nhdp.ui.data.uploads import answer, chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_guesses, show_notes
 from nhdp.ui.text import explained, plain
 from nhdp.wording import counted, listed
@@ -104,6 +104,7 @@ def _ask_for_counties(layer: Layer) -> Layer:
         placeholder="All of them",
         help="Areas that your incidents don't cover would seem to have no crime. A US county's code is its "
         "state's two digits and its own three: Philadelphia is 42101.",
+        **answer("counties", list(sizes.index)),
     )
     return remembered("county-cut", (layer, *chosen), lambda: cut_to_counties(layer, chosen))
 
@@ -143,6 +144,7 @@ def _ask_for_layer(level: str, label: str, help: str | None = None) -> tuple[Lay
             range(len(layers)),
             0 if level == "fine" else 1,
             format_func=lambda i: f"{i + 1}. {layers[i].name}: {counted(len(layers[i].shapes), 'shape')}",
+            **answer("layer", paths),
         )
         return layers[position], False
     return None, True
@@ -164,7 +166,9 @@ def _ask_for_crs_if_needed(level: str, paths: tuple[Path, ...]) -> list[Layer]:
         "shapefile's .prj above, or give the code that their publisher states."
     )
     crs = st.text_input(
-        f"Coordinate system of the {'small' if level == 'fine' else 'large'} areas", placeholder="EPSG:2272"
+        f"Coordinate system of the {'small' if level == 'fine' else 'large'} areas",
+        placeholder="EPSG:2272",
+        **answer("system", level),
     ).strip()
     return remembered(f"{level}-placed", (paths, crs), lambda: _read_all(paths, crs)) if crs else []
 
@@ -213,8 +217,14 @@ def _ask_for_columns(fine: Layer, coarse: Layer | None) -> BoundaryColumns:
 
 def _ask_for_names(guess: LevelNames) -> LevelNames:
     left, right = st.columns(2)
-    fine = left.text_input("A small area is called a", guess.fine, max_chars=30).strip() or guess.fine
-    coarse = right.text_input("A large area is called a", guess.coarse, max_chars=30).strip() or guess.coarse
+    with left:
+        fine = _ask_for_name("A small area is called a", guess.fine)
+    with right:
+        coarse = _ask_for_name("A large area is called a", guess.coarse)
     if fine == coarse:
         raise InputError("The two levels have the same name. Call them different things.")
     return LevelNames(fine=fine, coarse=coarse)
+
+
+def _ask_for_name(label: str, guess: str) -> str:
+    return st.text_input(label, guess, max_chars=30, **answer(label, guess)).strip() or guess

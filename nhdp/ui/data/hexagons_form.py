@@ -6,7 +6,7 @@ from nhdp.geo import Geography
 from nhdp.geo.places.hexagons import RESOLUTIONS, width_in_words
 from nhdp.geo.reading.incidents.survey import hexagons_for
 from nhdp.ui.data.incidents_form import Source
-from nhdp.ui.data.uploads import remembered
+from nhdp.ui.data.uploads import answer, remembered
 from nhdp.ui.text import plain
 
 
@@ -14,13 +14,16 @@ def ask_for_hexagons(source: Source, boundaries: Geography | None) -> Geography 
     """Any boundaries stay as they are, unless the user makes them the outline."""
     if not (source.located and all(columns.locator for columns in source.located[1])):
         return boundaries
-    if boundaries and not st.toggle("Use hexagons, with these boundaries as their outline"):
+    if boundaries and not st.toggle(
+        "Use hexagons, with these boundaries as their outline", **answer("outline")
+    ):
         return boundaries
     tables, each = source.located
     resolution = st.selectbox(
         "Size of the hexagons",
         [0, *RESOLUTIONS],
         format_func=lambda each: f"{width_in_words(each)} across" if each else "Chosen from the incidents",
+        **answer("hexagons"),
     )
     with st.spinner("Laying hexagons…"):
         geography = remembered(

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from nhdp.ui.state import Lasting
+
 _MOST_LISTED = 2000
 
 
@@ -19,17 +21,17 @@ def inbox_files() -> dict[str, Path]:
     return {path.relative_to(inbox).as_posix(): path for path in paths}
 
 
-def picked_files(slot: str, several: bool) -> tuple[Path, ...]:
+def picked_files(several: bool, answer: Lasting) -> tuple[Path, ...]:
     if not os.environ.get("NHDP_INBOX"):
         return ()
     files = inbox_files()
     names = st.multiselect(
         "Or pick from the server's folder",
         list(files),
-        key=f"{slot}-picked",
         max_selections=None if several else 1,
         placeholder="Choose a file" if files else "The folder is empty or missing",
         help="For files too large to upload. Whoever runs this app can put them in its NHDP_INBOX folder.",
+        **answer,
     )
     return tuple(files[name] for name in names if name in files)
 

@@ -16,7 +16,7 @@ from nhdp.geo.reading.columns.locations import sample_points
 from nhdp.geo.reading.values.dates import order_evidence, without_time
 from nhdp.geo.reading.values.points import Locator, could_be_degrees
 from nhdp.geo.reading.values.systems import propose_systems
-from nhdp.ui.data.uploads import remembered
+from nhdp.ui.data.uploads import answer, remembered
 from nhdp.ui.data.widgets import pick_column, show_guesses
 from nhdp.ui.text import plain
 from nhdp.wording import listed, sentence_case
@@ -76,7 +76,7 @@ def _ask_for_date(table: geo.TextTable, guess: str | None, key: str) -> str | No
         None,
         plain,
         captions=[f"{sentence_case(describe_sample_days(table.sample[name]))}." for name in rivals],
-        key=f"{key}-rivals",
+        **answer(key, "rivals", rivals),
     )
 
 
@@ -104,7 +104,7 @@ def _ask_about(
     with cells[3]:
         date = pick_column("Date", names, guess.date, none="No dates")
     order = cells[4].selectbox(
-        "Order of day and month", list(_DATE_ORDERS), key=f"{key}-order", disabled=not date
+        "Order of day and month", list(_DATE_ORDERS), disabled=not date, **answer(key, "order")
     )
     with cells[5]:
         incident = pick_column(
@@ -211,9 +211,9 @@ def _ask_for_system(
         [*codes, _ANOTHER_SYSTEM],
         index=None,
         captions=[*(f"Puts {proposal.share:.0%} of the first rows on the map" for proposal in proposals), ""],
-        key=f"{key}-proposal",
         help="The likeliest is first. Systems can differ by a street or two, so check the data's "
         "documentation.",
+        **answer(key, "proposal", list(codes)),
     )
     return _type_system("", key) if choice == _ANOTHER_SYSTEM else codes.get(choice or "")
 
@@ -222,18 +222,18 @@ def _type_system(start: str, key: str) -> str:
     return st.text_input(
         "Coordinate system",
         start,
-        key=f"{key}-system-{start}",
         placeholder="EPSG:2272",
         width=200,
         help="EPSG:4326 is longitude and latitude. For feet or metres, give the EPSG code from the data's "
         "documentation.",
+        **answer(key, "system", start),
     ).strip()
 
 
 def _ask_for_period() -> Period | None:
     st.markdown("With no dates in the rows, give the period that they cover. Densities are per year of it.")
     start, end = (
-        cell.date_input(label, None, EARLIEST, LATEST, format="YYYY-MM-DD", key=f"incidents-{label}")
+        cell.date_input(label, None, EARLIEST, LATEST, format="YYYY-MM-DD", **answer(label))
         for cell, label in zip(st.columns(2), ("First day covered", "Last day covered"), strict=True)
     )
     if start and end and start > end:

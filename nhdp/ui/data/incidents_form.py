@@ -12,7 +12,7 @@ from nhdp.geo.reading.incidents.kinds import incident_tables, unread_notes
 from nhdp.geo.reading.incidents.pipeline import Progress
 from nhdp.geo.reading.incidents.repeats import repeats_at_a_glance
 from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
-from nhdp.ui.data.uploads import chosen_files, remembered
+from nhdp.ui.data.uploads import answer, chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes
 from nhdp.ui.text import explained
 
@@ -32,7 +32,11 @@ class Source(NamedTuple):
 def ask_for_incidents(geography: geo.Geography | None) -> Source | None:
     st.subheader("2. Incidents")
     kind = st.radio(
-        "What the files hold", [_INCIDENTS, _COUNTS], horizontal=True, label_visibility="collapsed"
+        "What the files hold",
+        [_INCIDENTS, _COUNTS],
+        horizontal=True,
+        label_visibility="collapsed",
+        **answer("kind"),
     )
     with explained():
         return _ask_for_points(geography) if kind == _INCIDENTS else _ask_for_counts(geography)
@@ -73,6 +77,7 @@ def _ask_for_tables(given: list[geo.TextTable], likely: list[geo.TextTable]) -> 
         [number for number, table in enumerate(given) if table in likely],
         lambda number: f"{number + 1}. {given[number].name}",
         help="Outcomes, arrests and searches are not incidents, and are left out to begin with.",
+        **answer("tables", [table.name for table in given]),
     )
     return [given[number] for number in sorted(chosen)]
 
@@ -104,6 +109,7 @@ def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
         table.columns,
         guess.values,
         help="They are added up, and you can pick among them later. Leave out a total of the others.",
+        **answer("counts", table.columns, guess.values),
     )
     show_first_rows(table, [id_column, year, *values])
     columns = geo.CountColumns(id_column, year, tuple(values))

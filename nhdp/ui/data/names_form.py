@@ -11,13 +11,15 @@ from nhdp.geo.reading.formats.opening import open_tables
 from nhdp.geo.reading.formats.shapes import ARCHIVE_SUFFIXES, LAYER_SUFFIXES, SHAPEFILE_PARTS
 from nhdp.geo.reading.incidents.kinds import incident_tables
 from nhdp.geo.reading.sources import with_surroundings
-from nhdp.ui.data.uploads import chosen_files, forget_uploads, remembered
+from nhdp.ui.data.uploads import NEW_DATASET, chosen_files, forget_draft, remembered
+from nhdp.ui.state import close_dialog
 from nhdp.ui.stored import cached_dataset
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.wording import counted
 from nhdp.workspace.launching import give_places
 
+_NAMING = "naming"  # a form of its own, so that it leaves a half-made dataset alone
 _LAYERS = {
     "names": ("Neighbourhoods", "Polygons or points, with a column of names."),
     "streets": ("Streets", "Lines with a column of names, such as TIGER roads. The main ones are drawn."),
@@ -25,9 +27,10 @@ _LAYERS = {
 }
 
 
-def ask_for_layers() -> dict[str, tuple[Path, ...]]:
+def ask_for_layers(form: str = NEW_DATASET) -> dict[str, tuple[Path, ...]]:
     return {
-        setting: whole_files(chosen_files(label, setting, help)) for setting, (label, help) in _LAYERS.items()
+        setting: whole_files(chosen_files(label, setting, help, form=form))
+        for setting, (label, help) in _LAYERS.items()
     }
 
 
@@ -37,25 +40,32 @@ def whole_files(paths: tuple[Path, ...]) -> tuple[Path, ...]:
     return whole or (tuple(path for path in paths if path.suffix.lower() in SHAPEFILE_PARTS) or paths)[:1]
 
 
-def with_layers(geography: geo.Geography, layers: Mapping[str, tuple[Path, ...]]) -> geo.Geography:
+def with_layers(
+    geography: geo.Geography, layers: Mapping[str, tuple[Path, ...]], form: str = NEW_DATASET
+) -> geo.Geography:
     with st.spinner("Reading names and streets…"):
         return remembered(
-            "surroundings", (geography, *layers.values()), lambda: with_surroundings(geography, layers)
+            "surroundings", (geography, *layers.values()), lambda: with_surroundings(geography, layers), form
         )
 
 
-@st.dialog("Add names and streets", width="medium", on_dismiss=forget_uploads)
+def _stop_naming() -> None:
+    forget_draft(_NAMING)
+    close_dialog()
+
+
+@st.dialog("Add names and streets", width="medium", on_dismiss=_stop_naming)
 def ask_for_names(dataset_id: str) -> None:
     st.markdown("They go to this dataset and to your runs of it. No count or result changes.")
     with explained():
         stored = cached_dataset(dataset_id).geography
-        geography = with_layers(stored, ask_for_layers())
+        geography = with_layers(stored, ask_for_layers(_NAMING), _NAMING)
         if paths := chosen_files(
-            "Incident files with addresses", "addresses", "Only their streets are kept."
+            "Incident files with addresses", "addresses", "Only their streets are kept.", form=_NAMING
         ):
             with st.spinner("Reading the addresses…"):
                 geography = remembered(
-                    "addressed", (geography, paths), lambda: _with_addresses(geography, paths)
+                    "addressed", (geography, paths), lambda: _with_addresses(geography, paths), _NAMING
                 )
         if geography is stored:
             return
@@ -65,7 +75,7 @@ def ask_for_names(dataset_id: str) -> None:
         st.success(plain(found + (f", such as {named[0]}." if named else ".")), icon=":material/check:")
         if st.button("Save the names", type="primary"):
             give_places(dataset_id, geography.places, visitor())
-            forget_uploads()
+            _stop_naming()
             st.rerun()
 
 

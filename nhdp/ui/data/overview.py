@@ -7,10 +7,14 @@ from nhdp.geo import Dataset, Densities
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.selection import describe_dates
 from nhdp.geo.writing import table_bytes
+from nhdp.ui.choice import current_selection
 from nhdp.ui.data.card import show_card
+from nhdp.ui.data.filter_values import UnfinishedRegionError
+from nhdp.ui.data.filters import show_filters
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.maps import show_density_maps
-from nhdp.ui.text import plain
+from nhdp.ui.stored import cached_dataset, cached_densities
+from nhdp.ui.text import explained, plain
 from nhdp.views.charts.timeline import timeline_chart
 from nhdp.views.maps.run import SYNTHETIC
 from nhdp.wording import counted, listed, rounded, sentence_case
@@ -22,7 +26,24 @@ _ACCOUNT_STYLE = """<style>
 </style>"""
 
 
-def show_next_step(record: DatasetRecord, densities: Densities) -> None:
+def show_dataset(record: DatasetRecord) -> None:
+    dataset = cached_dataset(record.id)
+    side, main = st.columns([1, 3.2], gap="medium")
+    with side.container(border=True):
+        show_filters(record.id, dataset)
+    with main, explained():
+        try:
+            selection = current_selection(record.id)
+        except UnfinishedRegionError:
+            st.info("Finish choosing the region to see its densities.", icon=":material/arrow_back:")
+            return
+        densities = cached_densities(record.id, selection, to_fit=False)
+        with side:
+            _show_next_step(record, densities)
+        _show_overview(record, dataset, densities)
+
+
+def _show_next_step(record: DatasetRecord, densities: Densities) -> None:
     is_empty = _is_empty(densities)
     if st.button(
         "Next: find clusters",
@@ -32,7 +53,7 @@ def show_next_step(record: DatasetRecord, densities: Densities) -> None:
         width="stretch",
         disabled=is_empty,
     ):
-        st.switch_page("pages/2_Fit.py")
+        st.switch_page("pages/2_Fit.py", query_params={"dataset": record.id})
     st.download_button(
         "Download densities (CSV)",
         table_bytes(densities.named("fine"), ".csv"),
@@ -44,7 +65,7 @@ def show_next_step(record: DatasetRecord, densities: Densities) -> None:
     )
 
 
-def show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities) -> None:
+def _show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities) -> None:
     _show_totals(densities)
     # One container however many notes there are, so that the maps keep their place and their view.
     with st.container():
@@ -52,7 +73,7 @@ def show_overview(record: DatasetRecord, dataset: Dataset, densities: Densities)
         if _is_empty(densities):
             show_notes(["No incidents match these filters, so there is nothing to cluster. Widen them."])
         show_notes((*densities.notes, *dataset.notes))
-    show_density_maps(densities, key="raw-densities", note=SYNTHETIC * record.synthetic)
+    show_density_maps(densities, key="raw-densities", note=SYNTHETIC if record.synthetic else "")
     left, right = st.columns([3, 2], gap="large")
     with left:
         if not densities.timeline.empty:

@@ -5,48 +5,50 @@ from functools import partial
 
 import streamlit as st
 
-from nhdp.ui.choice import current_choice
+from nhdp.errors import InputError
+from nhdp.ui.choice import current_dataset, forget_filters
 from nhdp.ui.data.adding import start_adding
 from nhdp.ui.data.names_form import ask_for_names
-from nhdp.ui.data.widgets import DATASET_KEY
 from nhdp.ui.deleting import confirm_deletion
+from nhdp.ui.page import set_in_address
+from nhdp.ui.state import dialog_button, following
 from nhdp.ui.text import plain
 from nhdp.workspace.datasets import DatasetRecord, delete_dataset
 
 
 def pick_dataset(records: list[DatasetRecord]) -> DatasetRecord:
+    """Raises ``InputError`` for a damaged one."""
     by_id = {record.id: record for record in records}
-    labels = _labels(records)
-    choice = current_choice()
-    if st.session_state.get(DATASET_KEY) not in by_id:
-        st.session_state[DATASET_KEY] = (
-            choice.dataset_id if choice and choice.dataset_id in by_id else records[0].id
-        )
+    wanted = current_dataset(records) or records[0]
+    set_in_address("dataset", wanted.id)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title("Data", width="stretch")
         chosen = st.selectbox(
             "Dataset",
             list(by_id),
-            format_func=labels.__getitem__,
-            key=DATASET_KEY,
+            format_func=_labels(records).__getitem__,
             width=380,
             label_visibility="collapsed",
+            **following("dataset-picker", wanted.id, partial(set_in_address, "dataset")),
         )
+        record = by_id[chosen]
         st.button("Add a dataset", icon=":material/add:", on_click=start_adding)
-        if not by_id[chosen].problem and st.button("Add names", icon=":material/signpost:"):
+        if not record.problem and dialog_button("Add names", f"name-{chosen}", icon=":material/signpost:"):
             ask_for_names(chosen)
-        if st.button("Delete", icon=":material/delete:"):
+        if dialog_button("Delete", f"delete-{chosen}", icon=":material/delete:"):
             consequence = (
-                f"**{plain(by_id[chosen].label)}** will be removed from nhdp. Your own files are not "
+                f"**{plain(record.label)}** will be removed from nhdp. Your own files are not "
                 "touched, and runs already made from it stay."
             )
-            confirm_deletion(
-                "dataset", chosen, consequence, partial(delete_dataset, chosen), "Delete dataset"
-            )
-    if by_id[chosen].problem:
-        st.error(plain(by_id[chosen].problem), icon=":material/error:")
-        st.stop()
-    return by_id[chosen]
+            confirm_deletion("dataset", chosen, consequence, partial(_delete, chosen), "Delete dataset")
+    if record.problem:
+        raise InputError(record.problem)
+    return record
+
+
+def _delete(dataset_id: str) -> None:
+    delete_dataset(dataset_id)
+    forget_filters(dataset_id)
 
 
 def _labels(records: list[DatasetRecord]) -> dict[str, str]:

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 import streamlit as st
 
 from nhdp.geo.hazards import is_minor
+from nhdp.ui.data.uploads import answer
 from nhdp.ui.text import plain
-
-DATASET_KEY = "data-page-dataset"
 
 
 def pick_column(
@@ -23,6 +22,7 @@ def pick_column(
         format_func=lambda column: column or str(none),
         placeholder="Choose a column",
         help=help,
+        **answer(label, options, start),
     )
     return chosen or None
 

@@ -6,11 +6,12 @@ import streamlit as st
 
 from nhdp.analysis.jobs import usual_settings
 from nhdp.geo import Selection
-from nhdp.ui.choice import choose, current_choice
+from nhdp.ui.choice import choose, current_dataset
+from nhdp.ui.runs.tabs_run import open_maps
 from nhdp.ui.stored import cached_dataset, cached_densities
 from nhdp.ui.text import explained
 from nhdp.ui.visitor import visitor
-from nhdp.workspace.datasets import DatasetRecord, sample_dataset
+from nhdp.workspace.datasets import DatasetRecord, list_datasets, sample_dataset
 from nhdp.workspace.launching import find_run, start_run
 from nhdp.workspace.sample_run import add_sample_run
 
@@ -21,8 +22,8 @@ def sample_button() -> None:
     with explained():
         with st.spinner("Reading the sample city…"):
             dataset = sample_dataset()
-        if current_choice() is None:
-            choose(dataset.id, Selection())
+        if current_dataset(list_datasets(user=visitor())) is None:
+            choose(dataset.id)
         show_first_map(dataset)
 
 
@@ -36,4 +37,4 @@ def show_first_map(dataset: DatasetRecord) -> None:
         densities = replace(densities, notes=notes)
         run = add_sample_run(dataset, densities, settings, visitor())
         run = run or start_run(dataset, densities, settings, user=visitor())
-    st.switch_page("pages/3_Maps.py", query_params={"run": run.id})
+    open_maps(run)

@@ -1,11 +1,16 @@
 """The list of stored runs."""
 
+from functools import partial
+
 import streamlit as st
 
 from nhdp.exports.first_look import import_to_view
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.runs.progress import run_heading, show_progress
+from nhdp.ui.runs.starting import start_once
+from nhdp.ui.runs.tabs_run import open_maps
+from nhdp.ui.state import close_dialog, dialog_button
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text.findings import NOT_CONVERGED
@@ -29,7 +34,7 @@ def show_runs() -> None:
             show_progress(run)
         else:
             _show_ended(run, status)
-    if len(runs) > shown and st.button(f"Show older runs ({len(runs) - shown})"):
+    if len(runs) > shown and st.button(f"Show older runs ({len(runs) - shown})", key="older-runs"):
         st.session_state["runs-shown"] = shown + 5 * _PAGE
         st.rerun()
 
@@ -64,16 +69,18 @@ def _show_ended(run: Run, status: Status) -> None:
             st.caption(plain(_describe(record, status)))
         with explained():
             if status.state == "done" and st.button("Open maps", key=f"open-{run.id}", icon=":material/map:"):
-                st.switch_page("pages/3_Maps.py", query_params={"run": run.id})
+                open_maps(run)
             can_refit = record and (status.state != "done" or record.dataset_id.startswith(IMPORTED))
-            if can_refit and st.button("Fit again", key=f"again-{run.id}", icon=":material/replay:"):
-                repeat_run(run, visitor())
+            if record and can_refit and st.button("Fit again", f"again-{run.id}", icon=":material/replay:"):
+                start_once(
+                    record.dataset_id, record.selection, record.settings, partial(repeat_run, run, visitor())
+                )
                 st.rerun()
         if not run.belongs_to(visitor()):
             return
-        if record and st.button("Rename", key=f"rename-{run.id}", type="tertiary", icon=":material/edit:"):
+        if record and dialog_button("Rename", f"rename-{run.id}", type="tertiary", icon=":material/edit:"):
             _ask_name(run, record.name)
-        if st.button("Delete", key=f"delete-{run.id}", type="tertiary", icon=":material/delete:"):
+        if dialog_button("Delete", f"delete-{run.id}", type="tertiary", icon=":material/delete:"):
             name = plain(record.label if record else run.id)
             consequence = f"**{name}** and its results will be gone for good. Its dataset stays."
             confirm_deletion("run", run.id, consequence, run.delete)
@@ -93,10 +100,11 @@ def _describe(record: RunRecord | None, status: Status) -> str:
     return " · ".join(filter(None, parts))
 
 
-@st.dialog("Rename the run")
+@st.dialog("Rename the run", on_dismiss=close_dialog)
 def _ask_name(run: Run, present: str) -> None:
     with st.form("rename", border=False), explained():
         name = st.text_input("New name", present)
         if st.form_submit_button("Save", type="primary"):
             run.rename(name)
+            close_dialog()
             st.rerun()

@@ -1,6 +1,6 @@
 """Which run a page of results shows. It is in the address, so it survives a reload."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 import streamlit as st
@@ -9,16 +9,18 @@ from streamlit.delta_generator import DeltaGenerator
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
 from nhdp.model.summaries.convergence import convergence_warning
+from nhdp.ui.long_names import pick_by_name
 from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.first_map import sample_button
 from nhdp.ui.runs.listing import status_badge
 from nhdp.ui.runs.progress import show_progress
+from nhdp.ui.runs.tabs_run import last_run_id, note_shown, remember, show_instead
 from nhdp.ui.stored import cached_analysis
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import refuse, visitor
 from nhdp.workspace.runs import Run, kept_runs, list_runs, open_run, run_at
 
-_KEY, _KEPT_KEY = "current-run", "current-kept-run"
+_OF_ONE_RUN = ("above", "moved")  # parameters that mean nothing under another run
 _CONVERGING = (
     "A fit makes several separate searches. It has converged when they agree, and then a longer fit would "
     "show much the same maps."
@@ -48,13 +50,13 @@ def pick_analysis(bar: DeltaGenerator, as_baseline: bool = False) -> tuple[Run, 
 def current_run(bar: DeltaGenerator, as_baseline: bool = False) -> Run:
     """The choice of run that the pages share. A look at a trial doesn't make it the baseline."""
     if as_baseline:
-        # Streamlit's Back carries the last page's ``run`` along, so the baseline has a name of its own.
+        # Other pages' links say ``run``.
         linked = [run.id for run in kept_runs(visitor()) if run.id == st.query_params.get("run")]
         set_in_address("run", None)
-        run = pick_run(bar, "baseline", [*linked, st.session_state.get(_KEPT_KEY)])
+        run = _pick_run(bar, "baseline", [*linked, last_run_id(kept_only=True)], _choose)
     else:
-        run = pick_run(bar, "run", [st.session_state.get(_KEY)])
-    remember(run)
+        run = _pick_run(bar, "run", [last_run_id()], _choose)
+    note_shown(run)
     return run
 
 
@@ -82,64 +84,82 @@ def finished_analysis(run: Run) -> Analysis:
     return st.stop()
 
 
-def remember(run: Run) -> None:
-    """Make this the run that the pages of results open."""
-    st.session_state[_KEY] = run.id
-    if (record := run.readable_record()) and record.purpose == "kept":
-        st.session_state[_KEPT_KEY] = run.id
+def open_on_a_pair() -> None:
+    """Where the address names no run to compare with, put the earlier period of the likeliest two first."""
+    run_id = st.query_params.get("run") or last_run_id() or next(iter(_labels([])), None)
+    if "other" in st.query_params or run_id not in _labels([run_id]):
+        return
+    run = run_at(str(run_id))
+    note_shown(run)
+    if (others := _others(run)) and _end_of(others[0]) < _end_of(run):
+        _swap(run, others[0])
 
 
 def pick_other(bar: DeltaGenerator, run: Run) -> Run:
-    """A run to compare with: at first another of the same dataset, with the earlier period put first."""
-    own, is_new = run.record(), "other" not in st.query_params
-    others = [other for other in kept_runs(visitor()) if other != run and other.readable_record()]
-    others.sort(key=lambda other: other.record().dataset_id != own.dataset_id)
-    other = pick_run(bar, "other", [other.id for other in others], "The run to compare with", width=360)
-    ends = [selection.end or date.max for selection in (own.selection, other.record().selection)]
-    if bar.button("Swap", icon=":material/swap_horiz:", type="tertiary") or (is_new and ends[1] < ends[0]):
-        st.query_params.update(run=other.id, other=run.id)
-        st.rerun()
+    """A run to compare with: at first another of the same dataset."""
+    preferred = [other.id for other in _others(run)]
+    other = _pick_run(bar, "other", preferred, label="The run to compare with")
+    bar.button("Swap", icon=":material/swap_horiz:", type="tertiary", on_click=_swap, args=[run, other])
     return other
 
 
-def pick_run(
-    bar: DeltaGenerator, parameter: str, preferred: Sequence[str | None], label: str = "Run", width: int = 400
+def _others(run: Run) -> list[Run]:
+    others = [other for other in kept_runs(visitor()) if other != run and other.readable_record()]
+    return sorted(others, key=lambda other: other.record().dataset_id != run.record().dataset_id)
+
+
+def _end_of(run: Run) -> date:
+    return run.record().selection.end or date.max
+
+
+def _swap(run: Run, other: Run) -> None:
+    show_instead(other)
+    set_in_address("other", run.id)
+
+
+def _choose(run: Run) -> None:
+    remember(run)
+    for parameter in _OF_ONE_RUN:
+        set_in_address(parameter, None)
+
+
+def _pick_run(
+    bar: DeltaGenerator,
+    parameter: str,
+    preferred: Sequence[str | None],
+    on_pick: Callable[[Run], None] | None = None,
+    label: str = "Run",
 ) -> Run:
     """The run that the address names under ``parameter``, or else a preferred one, or else the newest."""
-    user, linked, key = visitor(), st.query_params.get(parameter), f"{parameter}-picker"
-    offered = [run for run in list_runs(user) if run.is_listed() or run.id in (linked, *preferred)]
-    labels: dict[str, str] = {}
-    for run in sorted(offered, key=lambda run: not run.is_listed()):
-        if record := run.readable_record():
-            parts = (
-                record.settings.describe(),
-                record.label,
-                f"{record.created.astimezone():%d %b, %H:%M:%S}",
-            )
-            text = " · ".join(filter(None, parts))
-            labels[run.id] = f"{text} · {len(labels)}" if text in labels.values() else text
+
+    def keep(run_id: str) -> None:
+        set_in_address(parameter, run_id)
+        if on_pick:
+            on_pick(run_at(run_id))
+
+    linked = st.query_params.get(parameter)
+    labels = _labels([linked, *preferred])
     if linked and linked not in labels:
         with explained():
-            raise InputError(open_run(linked, user).status().message)
+            raise InputError(open_run(linked, visitor()).status().message)
     if not labels:
         _show_nothing_yet()
     wanted = next(run_id for run_id in (linked, *preferred, *labels) if run_id and run_id in labels)
-
-    def follow() -> None:
-        st.query_params[parameter] = st.session_state[key]
-
-    st.session_state[key] = wanted
     set_in_address(parameter, wanted)
-    bar.selectbox(
-        label,
-        list(labels),
-        format_func=labels.__getitem__,
-        key=key,
-        on_change=follow,
-        label_visibility="collapsed",
-        width=width,
-    )
-    return run_at(wanted)
+    with bar:
+        return run_at(pick_by_name(label, labels, wanted, keep, f"{parameter}-picker"))
+
+
+def _labels(wanted: Sequence[str | None]) -> dict[str, str]:
+    """By id: the listed runs, and then any trial that is wanted."""
+    offered = [run for run in list_runs(visitor()) if run.is_listed() or run.id in wanted]
+    labels: dict[str, str] = {}
+    for run in sorted(offered, key=lambda run: not run.is_listed()):
+        if record := run.readable_record():
+            made = f"{record.created.astimezone():%d %b, %H:%M:%S}"
+            text = " · ".join(filter(None, (record.settings.describe(), record.label, made)))
+            labels[run.id] = f"{text} · {len(labels)}" if text in labels.values() else text
+    return labels
 
 
 def _show_nothing_yet() -> None:
@@ -151,5 +171,10 @@ def _show_nothing_yet() -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         sample_button()
-        st.page_link("pages/1_Data.py", label="Load your own data", icon=":material/upload:")
+        st.page_link(
+            "pages/1_Data.py",
+            label="Load your own data",
+            icon=":material/upload:",
+            query_params={"add": "dataset"},
+        )
     st.stop()

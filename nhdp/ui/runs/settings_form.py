@@ -1,6 +1,7 @@
 """The widgets for every setting of a fit."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from nhdp.model.prior import LARGEST, PRESETS, SMALLEST, Prior, TruncatedNormal
 from nhdp.model.samplers.running import default_max_sweeps
 from nhdp.model.settings import Settings
 from nhdp.model.transforms import TRANSFORMS
+from nhdp.ui.state import lasting
 from nhdp.ui.text import plain
 
 _PRESETS = {
@@ -41,7 +43,7 @@ def pick_method(names: LevelNames, family: Family) -> str:
             default="nhdp",
             required=True,
             format_func=lambda name: METHODS[name].title,
-            key="method" if family.methods == tuple(METHODS) else f"{family.name}-method",
+            **lasting("method" if family.methods == tuple(METHODS) else f"{family.name}-method"),
             width="stretch",
             help="The nHDP is the paper's method, the nested hierarchical Dirichlet process (DP). The others "
             "are there to compare it with.",
@@ -52,13 +54,14 @@ def pick_method(names: LevelNames, family: Family) -> str:
 
 def pick_every(densities: Densities, key: str) -> str:
     offered = [calendar.every for calendar in calendars(densities)]
+    usual = calendar_of(densities).every
     return st.segmented_control(
         "Follow it by",
         offered,
-        default=calendar_of(densities).every,
+        default=usual,
         required=True,
         format_func=str.capitalize,
-        key=f"{key}-{'-'.join(offered)}",
+        **lasting(f"{key}-{usual}-of-{'-'.join(offered)}"),
         width="stretch",
     )
 
@@ -69,6 +72,7 @@ def pick_preset() -> str:
         list(PRESETS),
         format_func=lambda name: _PRESETS[name][0],
         captions=[_PRESETS[name][1] for name in PRESETS],
+        **lasting("preset"),
     )
 
 
@@ -79,12 +83,17 @@ def pick_settings(family: Family, method: str, preset: str, names: LevelNames, u
     with st.expander("Change the model's assumptions"):
         prior = _pick_concentrations(PRESETS[preset], preset, names, METHODS[method])
         prior = _pick_knobs(family, prior, preset)
-        transform = pick_transform("none", "transform") if "transform" in family.options else "none"
+        transform = (
+            pick_transform(default="none", **lasting("transform"))
+            if "transform" in family.options
+            else "none"
+        )
         standardize = "standardize" not in family.options or st.toggle(
             "Standardize the densities",
             value=True,
             help="The model sees each density less the mean, over the standard deviation. The presets "
             "assume this.",
+            **lasting("standardize"),
         )
     with st.expander("Change how long it runs"):
         sampler = _pick_sampler() if method == "nhdp" and "sampler" in family.options else "fast"
@@ -96,6 +105,7 @@ def pick_settings(family: Family, method: str, preset: str, names: LevelNames, u
             16,
             4,
             help="Separate searches from different starts. They must agree before the fit ends.",
+            **lasting("chains"),
         )
         max_sweeps = middle.number_input(
             "Most sweeps",
@@ -105,6 +115,7 @@ def pick_settings(family: Family, method: str, preset: str, names: LevelNames, u
             step=1000,
             help="A sweep updates every area once. The fit ends here even if it has not converged, and "
             "says so.",
+            **lasting(f"most-sweeps-{usual_limit}"),
         )
         with right:
             seed = _pick_seed()
@@ -112,25 +123,23 @@ def pick_settings(family: Family, method: str, preset: str, names: LevelNames, u
     return Settings(prior, standardize, chains, None, seed, sampler, limit, method, transform, family.name)
 
 
-def pick_transform(default: str, key: str) -> str:
+def pick_transform(**widget: Any) -> str:
     return st.segmented_control(
         "Transform",
         list(TRANSFORMS),
-        default=default,
         required=True,
         format_func=TRANSFORMS.__getitem__,
-        key=key,
-        persist_state="session",
         width="stretch",
         help="With none, a few very dense areas decide most clusters. A square root or a log gives more "
         "detail among the quiet ones. Results stay in the data's own units.",
+        **widget,
     )
 
 
 def _pick_sampler() -> str:
     if not st.toggle(
         "Use the paper's sampler",
-        key="paper-sampler",
+        **lasting("paper-sampler"),
         help="Its split–merge moves with parallel tempering, to check one sampler against the other.",
     ):
         return "fast"
@@ -142,7 +151,9 @@ def _pick_sampler() -> str:
 
 
 def _pick_seed() -> int:
-    return st.number_input("Seed", 0, 2**31 - 1, 0, key="seed", help="One seed always gives one result.")
+    return st.number_input(
+        "Seed", 0, 2**31 - 1, 0, help="One seed always gives one result.", **lasting("seed")
+    )
 
 
 def _pick_concentrations(preset: Prior, key: str, names: LevelNames, method: Method) -> Prior:
@@ -179,7 +190,7 @@ def _pick_knobs(family: Family, preset: Prior, key: str) -> Prior:
             getattr(preset, name),
             knob.step,
             "%g",
-            key=f"{key}-{name}",
+            **lasting(f"{key}-{name}"),
             help=f"{name}. {knob.meaning}",
         )
         for column, (name, knob) in zip(st.columns(len(family.knobs)), family.knobs.items(), strict=True)
@@ -196,7 +207,7 @@ def _pick_concentration(
     is_learned = right.toggle(
         "Learn it",
         value=learned is preset,
-        key=f"{key}-learn",
+        **lasting(f"{key}-learn"),
         help="Give it a normal prior, cut at zero, and let the data move it.",
     )
     with left:
@@ -208,4 +219,4 @@ def _pick_concentration(
 
 
 def _positive(label: str, value: float, key: str) -> float:
-    return st.number_input(label, SMALLEST, LARGEST, value, step=0.1, format="%g", key=key)
+    return st.number_input(label, SMALLEST, LARGEST, value, step=0.1, format="%g", **lasting(key))

@@ -1,6 +1,7 @@
 """Finding, or starting, the run that follows the chosen one's data through time."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -12,7 +13,9 @@ from nhdp.geo.history import calendar_of, calendars
 from nhdp.model.settings import Settings
 from nhdp.ui.runs.picker import current_run
 from nhdp.ui.runs.settings_form import pick_every
-from nhdp.ui.runs.starting import varied_run
+from nhdp.ui.runs.starting import start_once, varied_run
+from nhdp.ui.runs.tabs_run import show_instead
+from nhdp.ui.state import following
 from nhdp.ui.stored import cached_densities
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
@@ -64,21 +67,18 @@ def pick_other_step(run: Run, analysis: Analysis) -> None:
         }
     if len(steps) < 2 or present not in steps:
         return
-    st.session_state["trend-step"] = present
 
-    def follow() -> None:
-        settings = steps[st.session_state["trend-step"]]
+    def keep(step: str) -> None:
         with explained():
-            st.query_params["run"] = varied_run(run, settings).id
+            show_instead(varied_run(run, steps[step]))
 
     st.segmented_control(
         "Follow it by",
         list(steps),
         required=True,
         format_func=lambda step: f"By {step}",
-        key="trend-step",
-        on_change=follow,
         label_visibility="collapsed",
+        **following("trend-step", present, keep),
     )
 
 
@@ -92,9 +92,12 @@ def _offer(run: Run) -> None:
     st.caption(plain(_describe(densities, every)))
     if st.button("Find the trends", type="primary", icon=":material/trending_up:"):
         settings = replace(usual_settings(True, {"every": every}), every=every)
-        if dataset:
-            _open(start_run(dataset, densities, settings, record.name, visitor()))
-        _open(repeat_run(run, visitor(), settings))
+        start = (
+            partial(start_run, dataset, densities, settings, record.name, visitor())
+            if dataset
+            else partial(repeat_run, run, visitor(), settings)
+        )
+        _open(start_once(record.dataset_id, record.selection, settings, start))
 
 
 def _describe(densities: Densities, every: str) -> str:
@@ -107,5 +110,5 @@ def _made(run: Run, settings: Settings) -> Run | None:
 
 
 def _open(run: Run) -> None:
-    st.query_params["run"] = run.id
+    show_instead(run)
     st.rerun()

@@ -1,4 +1,4 @@
-"""The Tune page's controls. Each starts at the baseline's value, and changes nothing until it is moved."""
+"""The Tune page's controls. Each is at the baseline's value, unless the address says that it was moved."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,44 +15,33 @@ from nhdp.model.settings import Settings
 from nhdp.model.transforms import TRANSFORMS
 from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.settings_form import pick_transform
+from nhdp.ui.state import Following, following
 from nhdp.ui.text import plain
+from nhdp.workspace.runs import Run
 
 _ALPHAS = (0.1, 0.25, 0.5, 1, 2, 4, 8, 16)
 _PARAMETER = "moved"
 Position = TypeVar("Position", str, float)
 
 
-class _Controls:
-    """The moved controls are kept in the address, so that a reload or a link puts them back."""
-
-    def __init__(self, key: str) -> None:
-        linked = dict(part.partition(":")[::2] for part in st.query_params.get(_PARAMETER, "").split(","))
-        # Only the first baseline of a visit is the one that the address was about.
-        self._linked: dict[str, str] = st.session_state.setdefault("tune-link", {key: linked}).get(key, {})
-        self.key, self.moved = key, list[str]()
-
-    def start(self, name: str, options: Iterable[Position], usual: Position) -> Position:
-        return next((option for option in options if str(option) == self._linked.get(name)), usual)
-
-    def note(self, name: str, position: object, usual: object) -> None:
-        if position != usual:
-            self.moved.append(f"{name}:{position}")
+def restore_controls(baseline: Run) -> None:
+    """Put them as this tab left them, on coming from another page."""
+    set_in_address(_PARAMETER, st.query_params.get(_PARAMETER) or st.session_state.get(_left(baseline)))
 
 
-def pick_tuning(baseline: Analysis, key: str) -> Settings:
-    """A new ``key`` puts the controls back at the baseline."""
-    controls = _Controls(key)
-    settings = _pick_family(baseline, controls)
+def reset_controls() -> None:
+    set_in_address(_PARAMETER, None)
+
+
+def pick_tuning(run: Run, baseline: Analysis) -> Settings:
+    settings = _pick_family(baseline)
     if "transform" in settings.family.options:
-        transform = pick_transform(
-            controls.start("transform", TRANSFORMS, settings.transform), f"{key}-transform"
-        )
-        controls.note("transform", transform, settings.transform)
+        transform = pick_transform(**_control("transform", TRANSFORMS, settings.transform))
         settings = replace(settings, transform=transform)
     if settings.traits.bayesian:
         dials = settings.family.dials(job_of(baseline.densities, settings).observations, settings.prior)
         unit = plain(baseline.densities.unit)
-        positions = {name: _slider(dial, name, controls, unit) for name, dial in dials.items()}
+        positions = {name: _slider(dial, name, unit) for name, dial in dials.items()}
         settings = replace(settings, prior=settings.family.turned(settings.prior, positions))
     fine, coarse = plain(baseline.names.fine), plain(baseline.names.coarse)
     questions = {
@@ -62,12 +51,12 @@ def pick_tuning(baseline: Analysis, key: str) -> Settings:
     }
     for name, (label, symbol) in questions.items():
         if name in settings.traits.concentrations:
-            settings = _pick_concentration(settings, name, label, symbol, controls)
-    set_in_address(_PARAMETER, ",".join(controls.moved) or None)
+            settings = _pick_concentration(settings, name, label, symbol)
+    st.session_state[_left(run)] = st.query_params.get(_PARAMETER)
     return settings
 
 
-def _pick_family(baseline: Analysis, controls: _Controls) -> Settings:
+def _pick_family(baseline: Analysis) -> Settings:
     settings = baseline.fit.settings
     offered = [each for each in families_of(baseline.densities) if settings.method in each.methods]
     if len(offered) == 1 or settings.sampler != "fast":
@@ -75,28 +64,26 @@ def _pick_family(baseline: Analysis, controls: _Controls) -> Settings:
     model = st.segmented_control(
         "Model",
         [family.name for family in offered],
-        default=controls.start("model", [family.name for family in offered], settings.model),
         required=True,
         format_func=lambda name: (
             FAMILIES[name].title.removeprefix("The ").removesuffix(" model").capitalize()
         ),
-        key=f"{controls.key}-model",
-        persist_state="session",
         width="stretch",
+        **_control("model", [family.name for family in offered], settings.model),
     )
-    controls.note("model", model, settings.model)
-    return settings if model == settings.model else replace(settings, transform="none").with_family(model)
+    return (
+        settings if model == settings.model else replace(settings, transform="none").with_family(str(model))
+    )
 
 
-def _pick_concentration(
-    settings: Settings, name: str, label: str, symbol: str, controls: _Controls
-) -> Settings:
+def _pick_concentration(settings: Settings, name: str, label: str, symbol: str) -> Settings:
     alpha = getattr(settings.prior, name)
     learned = isinstance(alpha, TruncatedNormal)
     present = alpha.mean if learned else alpha
     meaning = f"{symbol} The preview shows how many clusters this expects."
-    dial = Dial(label, _ALPHAS, present, lambda value: f"{'about ' * learned}{value:g}", meaning)
-    value = _slider(dial, name, controls)
+    about = "about " if learned else ""
+    dial = Dial(label, _ALPHAS, present, lambda value: f"{about}{value:g}", meaning)
+    value = _slider(dial, name)
     if value == present:
         return settings
     return settings.with_value(
@@ -104,21 +91,38 @@ def _pick_concentration(
     )
 
 
-def _slider(dial: Dial, name: str, controls: _Controls, unit: str = "") -> float:
+def _slider(dial: Dial, name: str, unit: str = "") -> float:
     # The slider tells its options apart by their words, so the present value takes the place of its twin.
     by_words = {dial.words(value): float(value) for value in (*dial.usual, dial.present)}
     options = sorted(by_words.values(), reverse=dial.usual[0] > dial.usual[-1])
     # Its words can change with another control. It is then a new slider, at the old one's place.
-    key = f"{controls.key}-{name}"
-    place = st.session_state.get(key, controls.start(name, options, dial.present))
-    st.session_state[key] = st.select_slider(
+    return st.select_slider(
         dial.label,
         options,
-        place if place in options else dial.present,
         format_func=dial.words,
-        key=f"{key}-{dial.words(dial.present)}",
         help=dial.meaning.format(unit=unit),
-        persist_state="session",
+        **_control(name, options, float(dial.present), dial.words(dial.present)),
     )
-    controls.note(name, st.session_state[key], dial.present)
-    return float(st.session_state[key])
+
+
+def _control(name: str, options: Iterable[Position], usual: Position, words: str = "") -> Following:
+    """The arguments of a control whose position is in the address, if it is not the usual one."""
+
+    def keep(position: Position) -> None:
+        moved = _moved() | {name: str(position)}
+        if position == usual:
+            del moved[name]
+        set_in_address(_PARAMETER, ",".join(f"{each}:{place}" for each, place in moved.items()) or None)
+
+    linked = _moved().get(name)
+    position = next((option for option in options if str(option) == linked), usual)
+    return following(f"tune-{name}-{words}", position, keep)
+
+
+def _moved() -> dict[str, str]:
+    parts = st.query_params.get(_PARAMETER, "").split(",")
+    return dict(part.partition(":")[::2] for part in parts if part)
+
+
+def _left(baseline: Run) -> str:
+    return f"tune-left-{baseline.id}"

@@ -11,11 +11,12 @@ from nhdp.model.grid import SPREAD, split_values
 from nhdp.model.prior import CONCENTRATIONS, PRESETS, TruncatedNormal
 from nhdp.model.settings import CHOICES, Settings
 from nhdp.ui.page import set_in_address
+from nhdp.ui.state import lasting, one_at_a_time
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.text.settings import TITLES, setting_title
 from nhdp.wording import counted
-from nhdp.workspace.grids import start_grid
+from nhdp.workspace.grids import Grid, start_grid
 from nhdp.workspace.runs import Run
 
 
@@ -30,25 +31,43 @@ def show_grid_form(run: Run) -> None:
         offered,
         [name for name in settings.family.usual_grid if name in offered],
         format_func=setting_title,
-        key=f"vary-{run.id}",
+        **lasting(f"vary-{run.id}"),
     )
     varied = {
         name: split_values(
-            st.text_input(setting_title(name), _suggestion(run, settings, name), key=f"vary-{run.id}-{name}")
+            st.text_input(
+                setting_title(name), _suggestion(run, settings, name), **lasting(f"vary-{run.id}-{name}")
+            )
         )
         for name in names
     }
-    in_units = SPREAD in names and not settings.family.needs_counts
-    st.caption(
+    advice = (
         "Give values, with commas between them. Every combination is fitted, and the rest is as in the run "
-        "above." + f" The spread is in {plain(run.densities().unit)}." * in_units
+        "above."
     )
+    if SPREAD in names and not settings.family.needs_counts:
+        advice += f" The spread is in {plain(run.densities().unit)}."
+    st.caption(advice)
     fits = math.prod(len(set(values)) for values in varied.values()) if varied else 0
-    if st.button(
-        f"Run {counted(fits, 'fit')}", type="primary", icon=":material/play_arrow:", width="stretch"
-    ):
+    # With a key, it is the same button when an edit changes its label in the middle of a click.
+    label = f"Run {counted(fits, 'fit')}"
+    if st.button(label, "run-sweep", type="primary", icon=":material/play_arrow:", width="stretch"):
         with explained():
-            set_in_address("sweep", start_grid(run, varied, visitor()).id)
+            set_in_address("sweep", _start_once(run, varied).id)
+
+
+def _start_once(run: Run, varied: dict[str, list[str]]) -> Grid:
+    """Start a sweep, unless this very one is in line."""
+    user = visitor()
+    started: dict[str, Grid] = st.session_state.setdefault("started-sweeps", {})
+    request = repr((run.id, varied))
+    with one_at_a_time():
+        grid = started.get(request)
+        if grid and grid.readable_record() and any(status.active for status in grid.statuses()):
+            st.toast("This sweep is already in line.", icon=":material/hourglass_top:")
+        else:
+            started[request] = start_grid(run, varied, user)
+    return started[request]
 
 
 def _suggestion(run: Run, settings: Settings, name: str) -> str:

@@ -1,6 +1,7 @@
 """A grid's cells, filling in as its fits end, and the map of what holds throughout."""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,12 @@ from nhdp.errors import InputError
 from nhdp.geo import Densities
 from nhdp.geo.writing import table_bytes
 from nhdp.ui.deleting import confirm_deletion
+from nhdp.ui.long_names import pick_by_name
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address
 from nhdp.ui.results.explorer import pick_detail
+from nhdp.ui.runs.tabs_run import open_maps
+from nhdp.ui.state import dialog_button, lasting
 from nhdp.ui.stored import current_detail
 from nhdp.ui.tables import show_areas
 from nhdp.ui.text import explained, plain
@@ -42,19 +46,14 @@ def show_grids() -> None:
             icon=":material/grid_view:",
         )
         return
-    linked = st.query_params.get("sweep")
-    st.session_state["sweep-picker"] = chosen = linked if linked in grids else next(iter(grids))
+    linked = st.query_params.get("sweep", "")
+    chosen = linked if linked in grids else next(iter(grids))
+    set_in_address("sweep", chosen)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.selectbox(
-            "Sweep",
-            list(grids),
-            format_func={key: _label(grid) for key, grid in grids.items()}.__getitem__,
-            key="sweep-picker",
-            on_change=lambda: set_in_address("sweep", st.session_state["sweep-picker"]),
-            label_visibility="collapsed",
-        )
+        labels = {grid_id: _label(grid) for grid_id, grid in grids.items()}
+        chosen = pick_by_name("Sweep", labels, chosen, partial(set_in_address, "sweep"), "sweep-picker")
         pick_detail()
-        if st.button("Delete", icon=":material/delete:", type="tertiary"):
+        if dialog_button("Delete", f"delete-{chosen}", icon=":material/delete:", type="tertiary"):
             consequence = "Its fits will be gone for good, except those that you chose to keep."
             confirm_deletion("sweep", chosen, consequence, grids[chosen].delete)
     with explained():
@@ -135,14 +134,12 @@ def _show_cells(grid: Grid, record: GridRecord, statuses: list[Status], outcomes
         required=True,
         format_func=figures.__getitem__,
         label_visibility="collapsed",
+        **lasting("sweep-figure"),
     )
     chart = grid_chart(record.points, [status.state for status in statuses], outcomes, figure)
     clicked = st.altair_chart(chart, width="stretch", on_select="rerun", key="sweep-grid").selection.get(PICK)
     if clicked and (number := clicked[0]["number"]) in outcomes:
-        st.switch_page(
-            "pages/3_Maps.py",
-            query_params={"run": grid.run(number).id, "detail": str(current_detail() or ALL)},
-        )
+        open_maps(grid.run(number), detail=str(current_detail() or ALL))
     about = {
         "rmse": "The root mean square gap between the estimates and the densities. Closer is not truer: the "
         "Check page tests that. ",

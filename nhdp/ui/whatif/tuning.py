@@ -6,11 +6,13 @@ from nhdp.analysis.comparison import Comparison
 from nhdp.analysis.results import Analysis
 from nhdp.model.settings import Settings
 from nhdp.ui.maps import show_sheet
-from nhdp.ui.runs.picker import remember
+from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.progress import await_run
+from nhdp.ui.runs.tabs_run import open_maps, remember
 from nhdp.ui.stored import cached_analysis, provisional_analysis
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
+from nhdp.ui.whatif.controls import reset_controls
 from nhdp.ui.whatif.trials import latest_trial, show_failure
 from nhdp.views.maps.comparison import baseline_sheet, comparison_sheet
 from nhdp.views.text.comparison import headline
@@ -19,14 +21,6 @@ from nhdp.workspace.runs import Run
 
 _MAPS_HEIGHT = 550
 _PATIENCE_SECONDS = 0.5  # a district's fit ends within it, which saves drawing the page twice
-
-
-def controls_key(run: Run) -> str:
-    return f"tune-{run.id}-{st.session_state.get('tune-resets', 0)}"
-
-
-def reset_controls() -> None:
-    st.session_state["tune-resets"] = st.session_state.get("tune-resets", 0) + 1
 
 
 def show_trial(run: Run, baseline: Analysis, settings: Settings) -> Comparison | None:
@@ -71,8 +65,9 @@ def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
         if trial.belongs_to(visitor()):
             trial.keep()
         remember(trial)
-        st.query_params["baseline"] = trial.id
+        set_in_address("baseline", trial.id)
+        reset_controls()
         st.rerun()
     if st.button("Open its maps", icon=":material/map:"):
-        st.switch_page("pages/3_Maps.py", query_params={"run": trial.id})
+        open_maps(trial)
     return comparison
