@@ -51,7 +51,7 @@ _STYLE = """<style>
 /* A long name wraps over its select box, which grows to hold it, and gives way to typing. */
 [class*="st-key-named-"] { display: grid !important; grid-template-columns: minmax(0, 1fr); }
 [class*="st-key-named-"] > * { grid-area: 1 / 1; }
-[class*="st-key-named-"] > :first-child div:has(input) { height: 100%; }
+[class*="st-key-named-"] :has(input) { height: 100% !important; min-height: 2.5rem; }
 [class*="st-key-named-"] > :last-child { align-self: center; pointer-events: none; }
 [class*="st-key-named-"]:not(:has([aria-expanded="true"])) input { opacity: 0; }
 [class*="st-key-named-"]:has([aria-expanded="true"]) .whole-name { visibility: hidden; }
