@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.tables import zones_table
+from nhdp.analysis.tables import count_notes
 from nhdp.geo.levels import geoids_of
 
 HOLDS, CORE, PARTLY, GONE = "Holds", "Its core holds", "Partly", "Only here"
@@ -61,17 +61,14 @@ class Scales:
         # A zone that is drawn wider on this map can still have a whole zone of the other inside it.
         has_core = (shared[1:, 1:] >= _HOLDS_FROM * np.maximum(shared[:, 1:].sum(axis=0), 1e-300)).any(axis=1)
         shared[:, 0] = 0
-        return (
-            zones_table(side)
-            .filter(["zone", "name", "count", "incident_share", "ratio", "count_note"])
-            .assign(
-                share_in_other=share,
-                other_zone=shared[1:].argmax(axis=1),
-                verdict=np.select(
-                    [share >= _HOLDS_FROM, has_core, share >= _PARTLY_FROM], [HOLDS, CORE, PARTLY], GONE
-                ),
-            )
+        zones = side.zones[["zone", "name", "count", "incident_share", "ratio"]].assign(
+            share_in_other=share,
+            other_zone=shared[1:].argmax(axis=1),
+            verdict=np.select(
+                [share >= _HOLDS_FROM, has_core, share >= _PARTLY_FROM], [HOLDS, CORE, PARTLY], GONE
+            ),
         )
+        return zones.assign(count_note=count_notes(side.zones)) if side.densities.smallest else zones
 
     def table(self) -> pd.DataFrame:
         """The zones of both sides, the larger areas' first. ``by`` says whose each is."""

@@ -159,9 +159,9 @@ def test_philadelphias_blocks_join_into_its_block_groups_and_no_sliver_leads(sha
 )
 def test_the_verdict_on_a_zone_of_four_small_areas(small_zones, share, verdict):
     zones = pd.DataFrame(1, [0], ["zone", "name", "count", "incident_share", "ratio"])
-    densities = SimpleNamespace(has_counts=True, fine=pd.DataFrame({"count": np.ones(8)}))
+    densities = SimpleNamespace(has_counts=True, smallest=0, fine=pd.DataFrame({"count": np.ones(8)}))
     small = SimpleNamespace(zone_of=np.array(small_zones), zones=zones, densities=densities)
-    large = SimpleNamespace(zone_of=np.array([1, 0]), zones=zones)
+    large = SimpleNamespace(zone_of=np.array([1, 0]), zones=zones, densities=densities)
     found = Scales(small, large, np.repeat([0, 1], 4)).zones(large)
     assert found[["share_in_other", "verdict"]].to_numpy().tolist() == [[share, verdict]]
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,13 +29,19 @@ def _cache_folder() -> Path:
 _CACHE_FOLDER = _cache_folder()
 
 
+class _OptionalCache(FunctionCache):
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk only costs the next fit its compiling
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_CACHE_FOLDER)
     with suppress(RuntimeError, AttributeError):  # no folder is writable, or the JIT is switched off
-        compiled.enable_caching()
+        compiled._cache = _OptionalCache(function)
     numba.config.CACHE_DIR = usual
     return cast(Function, compiled)
 

@@ -8,6 +8,8 @@ import streamlit as st
 
 from nhdp.analysis.comparison import FATES, Comparison
 from nhdp.analysis.results import HOT_MULTIPLE, Analysis
+from nhdp.ui.page import set_in_address
+from nhdp.ui.state import following
 from nhdp.ui.tables import figures_column, show_areas
 from nhdp.ui.text import explained, plain
 from nhdp.ui.whatif.trials import seed_noise
@@ -82,13 +84,18 @@ def labels_of(first: Run, second: Run) -> tuple[str, str]:
 def pick_multiple(comparison: Comparison) -> float:
     if not comparison.in_time:
         return HOT_MULTIPLE
+
+    def keep(multiple: float) -> None:
+        set_in_address("hot", None if multiple == HOT_MULTIPLE else f"{multiple:g}")
+
+    linked = next((each for each in _MULTIPLES if f"{each:g}" == st.query_params.get("hot")), HOT_MULTIPLE)
     return st.selectbox(
         "What is hot",
         _MULTIPLES,
-        _MULTIPLES.index(HOT_MULTIPLE),
         format_func=lambda multiple: f"Hot is {multiple:g} × the average",
         label_visibility="collapsed",
         width=220,
+        **following("hot", linked, keep),
     )
 
 

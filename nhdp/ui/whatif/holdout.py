@@ -1,7 +1,10 @@
 """Fitting an earlier period, and scoring the fits on a later one."""
 
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
+from typing import cast
 
 import streamlit as st
 
@@ -19,8 +22,10 @@ from nhdp.analysis.jobs import families_of
 from nhdp.errors import InputError
 from nhdp.geo import Selection
 from nhdp.geo.history import calendars
-from nhdp.geo.periods import earlier_and_later
+from nhdp.geo.periods import Period, earlier_and_later
+from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.progress import await_run
+from nhdp.ui.state import following, lasting
 from nhdp.ui.stored import cached_analysis, cached_dataset, cached_densities
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
@@ -32,6 +37,8 @@ from nhdp.workspace.run_records import RunRecord
 from nhdp.workspace.runs import Run
 
 _AREA_SHARES = (0.01, 0.02, AREA_SHARE, 0.1, 0.2)
+_PERIODS = {"fit": "Fit on", "score": "Score on"}  # by their names in the address
+_THROUGH = ".."
 
 
 def show_check(run: Run) -> None:
@@ -94,10 +101,8 @@ def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
             "This run's period is too short to split, and nothing follows it. Choose another run."
         )
     selections = []
-    for label, period in zip(("Fit on", "Score on"), usual, strict=True):
-        days = st.date_input(
-            label, period, first, last, key=f"{label}-{run.id}", format="YYYY-MM-DD", width=240
-        )
+    for (parameter, label), period in zip(_PERIODS.items(), usual, strict=True):
+        days = _pick_days(label, parameter, period, Period(first, last))
         if len(days) < 2:
             st.stop()  # the second day is being chosen
         is_own = days == chosen
@@ -107,6 +112,30 @@ def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
             )
         )
     return selections[0], selections[1]
+
+
+def _pick_days(label: str, parameter: str, usual: Period, allowed: Period) -> tuple[date, ...]:
+    """They are in the address, so that a reload or a link shows the same check."""
+
+    def keep(days: tuple[date, ...]) -> None:
+        set_in_address(parameter, None if days == usual else _THROUGH.join(map(str, days)))
+
+    shown = _linked_days(parameter, allowed)
+    widget = following(f"check-{parameter}-{allowed}", tuple(usual) if shown is None else shown, keep)
+    days = st.date_input(
+        label, min_value=allowed.start, max_value=allowed.end, format="YYYY-MM-DD", width=240, **widget
+    )
+    return cast(tuple[date, ...], days)  # a range, since the value that it follows is one
+
+
+def _linked_days(parameter: str, allowed: Period) -> tuple[date, ...] | None:
+    """Fewer than two while they are being chosen. None if the address has none that this run can use."""
+    with suppress(KeyError, ValueError):
+        days = tuple(map(date.fromisoformat, filter(None, st.query_params[parameter].split(_THROUGH))))
+        ends = [allowed.start, *days, allowed.end]
+        if len(days) <= 2 and ends == sorted(ends):
+            return days
+    return None
 
 
 def _all_done(runs: list[Run]) -> bool:
@@ -150,6 +179,7 @@ def _show_scores(scores: dict[str, Score], rankings: dict[str, Score], runs: lis
             default=AREA_SHARE,
             required=True,
             format_func="{:.0%}".format,
+            **lasting("check-share"),
         )
         table, number = (
             score_table(scores | rankings, share).sort_values("rmse"),
