@@ -11,7 +11,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from nhdp.analysis.reported import reported, with_stand_ins
+from nhdp.analysis.reported import reported
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.trends import Trends
 from nhdp.analysis.whole_counts import are_whole, whole_counts, whole_over_time
@@ -25,7 +25,10 @@ from nhdp.model.summaries.sensitivity import estimate_factors
 
 _QUIET = 20  # incidents, below which a fraction of one can show in an estimate
 _VISIBLE = 0.25  # of the densities' standard deviation, from which a step can change an area's cluster
+_CLEAR_MOVE = 0.05  # of an estimate, on the log scale, from which its cluster follows it
+_LEVELS: tuple[Level, Level] = ("fine", "coarse")
 _ESTIMATED_TRENDS = ["now", "now_a_year", "before", "before_a_year", "extra", "forecast", "forecast_count"]
+_FORECAST_ENDS = ["forecast_lower", "forecast_upper", "forecast_count_lower", "forecast_count_upper"]
 
 
 def checked_smallest(smallest: object) -> int:
@@ -51,21 +54,22 @@ def for_sharing(exact: Analysis, smallest: int = 0) -> Analysis:
     group = exact.fit.group
     whole = whole_counts(counts, group, densities.neighbours)
     shown = _shown_densities(densities, whole, group, smallest)
-    return SharedAnalysis(
-        shown, exact.fit, exact.synthetic, exact.provisional, exact.detail, source=exact, whole=whole
-    )
+    return SharedAnalysis(shown, exact.fit, exact.synthetic, exact.provisional, exact.detail, source=exact)
 
 
 def _shown_densities(densities: Densities, whole: Floats, group: Integers, smallest: int) -> Densities:
-    """Where a count is withheld, these hold a stand-in, which is for sums and never for show."""
+    """These hold the small counts too, for sums. ``Analysis.whole_period`` has what may be shown."""
     exposure = densities.exposure.to_numpy()
-    counts = with_stand_ins(whole, exposure, group, smallest)
-    totals = np.bincount(group, counts)
+    totals = np.bincount(group, whole)
+    # The paper's model gives a coarse unit's own density in sentences, so a range's middle stands for it.
+    coarse_densities = reported(whole, exposure, group, "coarse", smallest)["density"]
     left_out = densities.left_out["count"].astype(float).round()
     return replace(
         densities,
-        fine=densities.fine.assign(count=counts, density=counts / exposure),
-        coarse=densities.coarse.assign(count=totals, density=totals / np.bincount(group, exposure)),
+        fine=densities.fine.assign(count=whole, density=whole / exposure),
+        coarse=densities.coarse.assign(
+            count=totals, density=coarse_densities.fillna(pd.Series(totals / np.bincount(group, exposure)))
+        ),
         left_out=densities.left_out.assign(count=left_out.where(left_out >= smallest)),
         history=_whole_history(densities, whole),
         by_step=None if densities.by_step is None else whole_over_time(densities.by_step, whole),
@@ -88,15 +92,10 @@ class SharedAnalysis(Analysis):
     """Its ``fit`` is the exact one. Only what the methods give may be shown."""
 
     source: Analysis = field(kw_only=True)
-    whole: Floats = field(kw_only=True)  # each fine unit's count, withheld or not
 
     @cached_property
     def _exact(self) -> Analysis:
         return self.source if self.source.detail == self.detail else replace(self.source, detail=self.detail)
-
-    @property
-    def counts(self) -> Floats:
-        return self.whole
 
     @property
     def counted(self) -> Densities:
@@ -108,12 +107,13 @@ class SharedAnalysis(Analysis):
             return None
         # The periods at either end that a history leaves out hold some of the incidents.
         left_out = self._exact.counts - exact.counts.sum(axis=1)
-        counts = whole_over_time(exact.counts, np.maximum(np.rint(self.whole - left_out), 0))
-        return _SharedTrends(self.densities, exact.history, exact, counts, self._factors)
+        counts = whole_over_time(exact.counts, np.maximum(np.rint(self.counts - left_out), 0))
+        withheld = {level: self.is_withheld(level) for level in _LEVELS}
+        return _SharedTrends(self.densities, exact.history, exact, counts, self._factors, withheld)
 
     def whole_period(self, level: Level) -> pd.DataFrame:
         exposure = self.densities.exposure.to_numpy()
-        return reported(self.whole, exposure, self.fit.group, level, self.densities.smallest)
+        return reported(self.counts, exposure, self.fit.group, level, self.densities.smallest)
 
     @cached_property
     def fine_estimate(self) -> Floats:
@@ -130,78 +130,79 @@ class SharedAnalysis(Analysis):
 
     def drawn(self, level: Level) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         draws, values, owner = self._exact.drawn(level)
-        if self.family.estimates_areas:
+        if self._has_exact_clusters:
             return draws, values, owner
-        return draws[..., self._donors[level]], self.densities.fine["density"].to_numpy(), owner
+        return draws[..., self._donors[level]], self._values("fine"), owner
 
     def own_labels(self, level: Level) -> Integers:
         return self._exact.own_labels(level)[self._donors[level]]
 
     @cached_property
     def _clusterings(self) -> dict[Level, Clustering]:
-        return {"fine": self._clustering("fine"), "coarse": self._clustering("coarse")}
+        return {level: self._clustering(level) for level in _LEVELS}
 
     def _clustering(self, level: Level) -> Clustering:
-        exact = self._exact.clustering(level)
-        if self.family.estimates_areas:
-            return exact
-        donors = self._donors[level]
+        exact, donors = self._exact.clustering(level), self._donors[level]
+        if self._has_exact_clusters:
+            return replace(exact, membership=exact.membership[donors])
         kept, labels = np.unique(exact.labels[donors], return_inverse=True)
         _, values, owner = self.drawn(level)
         if self.detail and level in self.clustered_levels:  # such clusters are ranges of their own level
             values, owner = self._values(level), np.arange(len(labels))
         return Clustering(labels, cluster_means(labels, values, owner), exact.membership[donors][:, kept])
 
-    # A model that estimates each area never makes a cluster of a fraction, so its answers stay as they are.
+    @cached_property
+    def _has_exact_clusters(self) -> bool:
+        """Then the zones and the hidden hot spots are the analyst's too, and nothing is worked out again."""
+        labels = {level: self._exact.clustering(level).labels for level in _LEVELS}
+        is_same = all(np.array_equal(own[self._donors[level]], own) for level, own in labels.items())
+        return is_same and self.family.estimates_areas
 
     @cached_property
     def zone_of(self) -> Integers:
-        return self._exact.zone_of if self.family.estimates_areas else super().zone_of
+        return self._exact.zone_of if self._has_exact_clusters else super().zone_of
 
     @cached_property
     def is_hidden_hot_spot(self) -> np.ndarray:
-        return self._exact.is_hidden_hot_spot if self.family.estimates_areas else super().is_hidden_hot_spot
+        found = self._exact.is_hidden_hot_spot if self._has_exact_clusters else super().is_hidden_hot_spot
+        return found & ~self.is_withheld("fine")
 
     def clusters(self, level: Level) -> pd.DataFrame:
-        return self._exact.clusters(level) if self.family.estimates_areas else super().clusters(level)
+        return self._exact.clusters(level) if self._has_exact_clusters else super().clusters(level)
 
     def _moved(self, values: Floats) -> Floats:
-        """Values whose last axis is the fine units, as the counts on show would have made them."""
+        """Values whose last axis is the fine units, as the whole counts would have made them."""
         if self.family.estimates_areas:
             return values * self._factors
         return values[..., self._donors["fine"]]
 
-    def _is_quiet(self, counts: Floats) -> np.ndarray:
-        return np.asarray(counts < max(_QUIET, self.densities.smallest))
-
     @cached_property
     def _factors(self) -> Floats:
         """By which each fine unit's estimate moves."""
-        is_quiet = self._is_quiet(self.whole)
-        changes = np.where(is_quiet, self.densities.fine["count"].to_numpy() - self._exact.counts, 0)
+        is_quiet = self.counts < _QUIET
+        changes = np.where(is_quiet, self.counts - self._exact.counts, 0)
         exposure = self.densities.exposure.to_numpy()
-        return np.where(
-            is_quiet, estimate_factors(self.fit.density_draws, exposure, self.fit.group, changes), 1
-        )
+        factors = estimate_factors(self.fit.density_draws, exposure, self.fit.group, changes)
+        return np.where(is_quiet, factors, 1)
 
     @cached_property
     def _donors(self) -> dict[Level, Integers]:
-        return {"fine": self._donors_of("fine"), "coarse": self._donors_of("coarse")}
+        return {level: self._donors_of(level) for level in _LEVELS}
 
     def _donors_of(self, level: Level) -> Integers:
-        """For each unit, the one whose results it shows.
+        """For each unit, the one whose cluster it shows. That is itself, unless incidents are very few.
 
-        A model that clusters densities as they stand can put the four quarters of a report in a cluster of
-        their own. So a quiet unit takes the results of the one whose density is nearest to that on show.
+        Then the four quarters of a report can lift their areas into a cluster of their own. So such an area
+        takes the cluster of the one whose exact value is nearest to its own shown value.
         """
-        shown = getattr(self.densities, level)
-        own = np.arange(len(shown))
+        exact, shown = self._exact._values(level), self._values(level)
         if self.family.estimates_areas:
-            return own
-        exact = getattr(self._exact.densities, level)["density"].to_numpy()
-        step = max(self.densities.smallest, 1) / self.whole_period(level)["exposure"].to_numpy()
-        could_tell = self._is_quiet(shown["count"].to_numpy()) & (step >= _VISIBLE * exact.std())
-        return np.where(could_tell, _nearest(exact, shown["density"].to_numpy()), own)
+            could_tell = np.abs(np.log(shown / exact)) >= _CLEAR_MOVE
+        else:
+            one_incident = 1 / self.whole_period(level)["exposure"].to_numpy()
+            is_quiet = getattr(self.densities, level)["count"].to_numpy() < _QUIET
+            could_tell = is_quiet & (one_incident >= _VISIBLE * exact.std())
+        return np.where(could_tell, _nearest(exact, shown), np.arange(len(shown)))
 
 
 def _nearest(values: Floats, wanted: Floats) -> Integers:
@@ -217,6 +218,7 @@ class _SharedTrends(Trends):
     exact: Trends
     whole: Floats  # (fine unit, period)
     factors: Floats  # by which each fine unit's estimates move
+    withheld: dict[Level, np.ndarray]
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -245,8 +247,12 @@ class _SharedTrends(Trends):
 
     def _table(self, level: Level) -> pd.DataFrame:
         table = self.exact.units(level)
-        return table.assign(**table[_ESTIMATED_TRENDS].mul(self._factors_at(level), axis=0))
+        table = table.assign(**table[_ESTIMATED_TRENDS].mul(self._factors_at(level), axis=0))
+        table.loc[self.withheld[level], _FORECAST_ENDS] = np.nan
+        return table
 
     def _factors_at(self, level: Level) -> Floats:
+        """NaN for a unit that is withheld."""
         estimate = self.history.estimate
-        return self._at(level, estimate * self.factors) / self._at(level, estimate)
+        factors = self._at(level, estimate * self.factors) / self._at(level, estimate)
+        return np.where(self.withheld[level], np.nan, factors)

@@ -42,7 +42,7 @@ def starkest_hidden(analysis: Analysis) -> pd.Series:
 
 def sure_share(analysis: Analysis) -> float:
     """Of the fine units, those that are surely in their cluster."""
-    return float((analysis.fine["certainty"] >= SURE).mean())
+    return float((analysis.clustering("fine").certainty >= SURE).mean())
 
 
 def units_above(analysis: Analysis, threshold: float) -> tuple[int, int]:

@@ -13,11 +13,10 @@ def reported(counts: Floats, exposure: Floats, group: Integers, level: Level, sm
     A count that is withheld is NaN, and lies from ``count_low`` to ``count_high``. Otherwise those are NaN.
     """
     if level == "fine":
-        low, high = group_ranges(counts, np.arange(len(counts)), smallest)
-    else:
-        low, high = _coarse_ranges(counts, group, smallest)
-        counts = np.bincount(group, counts).astype(float)
-        exposure = np.bincount(group, exposure).astype(float)
+        group = np.arange(len(counts))
+    low, high = withheld_ranges(counts, group, smallest)
+    counts = np.bincount(group, counts).astype(float)
+    exposure = np.bincount(group, exposure).astype(float)
     is_withheld = np.isfinite(low)
     # The middle of a range is near enough to colour a map by, unless the range starts from nothing.
     middle = np.where(low > 0, (low + high) / 2, np.nan)
@@ -32,37 +31,13 @@ def reported(counts: Floats, exposure: Floats, group: Integers, level: Level, sm
     )
 
 
-def group_ranges(counts: Floats, group: Integers, smallest: int) -> tuple[Floats, Floats]:
-    """The least and most that each group can hold, to one who sees no count below ``smallest``.
+def withheld_ranges(counts: Floats, group: Integers, smallest: int) -> tuple[Floats, Floats]:
+    """The ends of the range that stands for each group's total. Both are NaN where the total can be shown.
 
-    Both are NaN for a group whose counts are all seen.
+    A total is withheld if it is small, or if taking its other areas away would leave one small count.
     """
     is_small = counts < smallest
-    seen = np.bincount(group, np.where(is_small, 0, counts))
-    unseen = np.bincount(group, is_small)
-    low = np.where(unseen > 0, seen, np.nan)
-    return low, low + unseen * (smallest - 1)
-
-
-def _coarse_ranges(counts: Floats, group: Integers, smallest: int) -> tuple[Floats, Floats]:
-    """A total is withheld if it is small, or if taking its other areas away would leave one small count."""
-    low, high = group_ranges(counts, group, smallest)
-    is_small = np.bincount(group, counts) < smallest
-    is_withheld = is_small | (np.bincount(group, counts < smallest) == 1)
-    high = np.where(is_small, smallest - 1, high)
-    return np.where(is_withheld, low, np.nan), np.where(is_withheld, high, np.nan)
-
-
-def with_stand_ins(counts: Floats, exposure: Floats, group: Integers, smallest: int) -> Floats:
-    """The counts, with the small ones pooled and spread by exposure, so that nothing made from them tells.
-
-    They are pooled within a coarse unit whose total is shown, and otherwise over the whole map.
-    """
-    is_small = counts < smallest
-    is_total_shown = np.isnan(_coarse_ranges(counts, group, smallest)[0])
-    pool = np.where(is_total_shown[group], group + 1, 0)[is_small]
-    pooled_counts = np.bincount(pool, counts[is_small])[pool]
-    pooled_exposure = np.bincount(pool, exposure[is_small])[pool]
-    stand_ins = counts.astype(float)
-    stand_ins[is_small] = pooled_counts * exposure[is_small] / pooled_exposure
-    return stand_ins
+    is_total_small = np.bincount(group, counts) < smallest
+    is_withheld = is_total_small | (np.bincount(group, is_small) == 1)
+    low = np.where(is_withheld, np.bincount(group, np.where(is_small, 0, counts)), np.nan)
+    return low, low + smallest - 1

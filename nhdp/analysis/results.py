@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from nhdp.analysis.detail import cluster_names
 from nhdp.analysis.trends import Trends
@@ -97,6 +98,14 @@ class Analysis:
             count_high=np.nan,
         )
 
+    def is_withheld(self, level: Level) -> np.ndarray:
+        """For each unit, whether its count is. An estimate would give that away, so it is withheld too."""
+        return np.asarray(self.whole_period(level)["count_low"].notna())
+
+    def shown(self, level: Level, estimates: ArrayLike) -> np.ndarray:
+        """Any of the model's figures for each unit, with NaN for those that are withheld."""
+        return np.where(self.is_withheld(level), np.nan, estimates)
+
     @property
     def fine_estimate(self) -> np.ndarray:
         return self.fit.estimate
@@ -177,11 +186,11 @@ class Analysis:
             **(self.trends.latest(level) if self.trends else self.whole_period(level)),
             name=self.densities.geography.place_names(level, table["id"]),
             value=self._values(level),
-            estimate=self.estimate(level),
+            estimate=self.shown(level, self.estimate(level)),
             cluster=labels + 1,
             cluster_name=np.array(names)[labels],
             cluster_mean=clustering.means[labels],
-            certainty=clustering.certainty,
+            certainty=self.shown(level, clustering.certainty),
         )
 
     @cached_property
@@ -272,7 +281,9 @@ class Analysis:
     def _cluster_table(self, level: Level) -> pd.DataFrame:
         units = self.units(level)
         # The very counts that put areas in a cluster would overstate its share, so its values stand in.
-        units = units.assign(count=units["value"] * self._cluster_exposure(level))
+        units = units.assign(
+            count=units["value"] * self._cluster_exposure(level), certainty=self.clustering(level).certainty
+        )
         table = units.groupby("cluster").agg(
             name=("cluster_name", "first"),
             units=("id", "size"),

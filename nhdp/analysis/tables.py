@@ -31,22 +31,22 @@ def result_tables(
     coarse_cluster = analysis.coarse["cluster"].to_numpy()
     if not analysis.method.clusters_coarse:
         coarse_cluster = np.full(len(coarse_cluster), np.nan)
-    coarse_certainty = analysis.clustering("coarse").certainty
+    coarse_certainty = analysis.coarse["certainty"].to_numpy()
     lower, upper = _interval(analysis, "fine")
     fine = (_reported(analysis, "fine") if given is None else given).assign(
-        estimate=analysis.estimate("fine"),
+        estimate=analysis.fine["estimate"].to_numpy(),
         fine_cluster=analysis.fine["cluster"].to_numpy(),
         coarse_cluster=coarse_cluster[group],
-        estimate_sd=analysis.fine_estimate_sd,
+        estimate_sd=analysis.shown("fine", analysis.fine_estimate_sd),
         estimate_lower=lower,
         estimate_upper=upper,
-        fine_certainty=analysis.clustering("fine").certainty,
+        fine_certainty=analysis.fine["certainty"].to_numpy(),
         coarse_certainty=coarse_certainty[group],
         **_further(analysis, "fine", threshold),
     )
     lower, upper = _interval(analysis, "coarse")
     coarse = _reported(analysis, "coarse").assign(
-        estimate=analysis.estimate("coarse"),
+        estimate=analysis.coarse["estimate"],
         coarse_cluster=coarse_cluster,
         estimate_lower=lower,
         estimate_upper=upper,
@@ -68,17 +68,14 @@ def result_tables(
 def _reported(analysis: Analysis, level: Level) -> pd.DataFrame:
     """The table of densities, blank where a count is withheld."""
     table = analysis.densities.fine if level == "fine" else analysis.densities.coarse
-    is_withheld = analysis.whole_period(level)["count_low"].notna()
-    if not is_withheld.any():
-        return table
-    return table.assign(
-        count=table["count"].round().mask(is_withheld), density=table["density"].mask(is_withheld)
-    )
+    is_withheld = analysis.is_withheld(level)
+    return table.assign(count=table["count"].mask(is_withheld), density=table["density"].mask(is_withheld))
 
 
 def _interval(analysis: Analysis, level: Level) -> tuple[np.ndarray, np.ndarray]:
     if analysis.method.bayesian:
-        return analysis.interval(level)
+        lower, upper = analysis.interval(level)
+        return analysis.shown(level, lower), analysis.shown(level, upper)
     unknown = np.full(len(analysis.units(level)), np.nan)
     return unknown, unknown
 
@@ -105,9 +102,10 @@ def zones_table(analysis: Analysis) -> pd.DataFrame:
 
 
 def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, object]:
+    chances = analysis.chance_above(level, threshold) if analysis.method.bayesian else np.nan
     columns: dict[str, object] = {
         "threshold": threshold,
-        "chance_above": analysis.chance_above(level, threshold) if analysis.method.bayesian else np.nan,
+        "chance_above": analysis.shown(level, chances),
         "hidden_hot_spot": analysis.units(level)["hidden"].astype(int),
     }
     if analysis.detail and level == "fine":

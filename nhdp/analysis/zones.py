@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from nhdp.analysis.reported import group_ranges
+from nhdp.analysis.reported import withheld_ranges
 from nhdp.geo import Densities
 from nhdp.geo.periods import Period
 from nhdp.geo.places.naming import group_names
@@ -38,6 +38,8 @@ COLUMNS = (
     "one_address",
 )
 _FOR_PAGES = ("point_id", "peak", "one_address_areas", "count_low", "count_high", "change", "trend_evidence")
+# Each of these would give a withheld count away.
+_OF_THE_COUNT = ["count", "incident_share", "density", "ratio", "ratio_lower", "ratio_upper"]
 _WIDE = 10  # areas, from which one corner can't name all of a zone
 MOSTLY = 0.5  # of the incidents at one point
 _FEWEST_AT_A_POINT = 10
@@ -100,9 +102,9 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
     described = [
         _describe(densities, each, count) for each, count in zip(members, table["count"], strict=True)
     ]
-    low, high = group_ranges(analysis.counts, numbers, densities.smallest)
+    low, high = withheld_ranges(analysis.counts, numbers, densities.smallest)
     table = table.assign(count_low=low[1:], count_high=high[1:])
-    table.loc[table["count_low"].notna(), ["count", "incident_share"]] = np.nan
+    table.loc[table["count_low"].notna(), _OF_THE_COUNT] = np.nan
     return pd.concat([table, pd.DataFrame(described)], axis=1)[[*COLUMNS, *_FOR_PAGES]]
 
 

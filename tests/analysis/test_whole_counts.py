@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nhdp.analysis.reported import reported, with_stand_ins
+from nhdp.analysis.reported import reported
 from nhdp.analysis.whole_counts import whole_counts, whole_over_time
 
 UNITS = 24  # in a row
@@ -59,13 +59,3 @@ def test_a_total_is_withheld_where_it_would_give_a_small_count_away():
     coarse = reported(counts, exposure, group, "coarse", 5)[["count", "count_low", "count_high"]]
     expected = [[np.nan, 29, 33], [24, np.nan, np.nan], [np.nan, 0, 4], [18, np.nan, np.nan]]
     assert coarse.to_numpy() == pytest.approx(np.array(expected), nan_ok=True)
-
-
-def test_stand_ins_are_the_same_whichever_area_had_the_incidents():
-    group, exposure = GROUP[:9], np.arange(1.0, 10)
-    one, other = (
-        with_stand_ins(np.array(counts, float), exposure, group, 5)
-        for counts in ([20, 9, 3, 20, 4, 0, 1, 2, 0], [20, 9, 2, 20, 1, 3, 0, 0, 4])
-    )
-    assert one == pytest.approx(other)
-    assert one.sum() == pytest.approx(59)

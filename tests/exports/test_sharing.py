@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.metrics import roc_auc_score
 
 import nhdp
 from nhdp.analysis.disclosure import for_sharing
@@ -85,12 +86,42 @@ def test_small_counts_are_withheld_from_the_report_and_the_figure_but_not_the_ta
     facts = tooltips(page)
     assert facts["Incidents, 2023"].tolist() == ["under 5" if n < 5 else f"{n:.0f}" for n in counts]
     assert set(facts["Density"][counts < 5]) == {"under 50.0 per km² a year"}
+    assert set(facts.loc[counts < 5, ["Estimated density", "90% interval", "Certainty"]].stack()) == {""}
     assert (np.array(drawn_in(page)["layers"][0]["panels"][1]["steps"]) == -1).tolist() == list(counts < 5)
     result.save(tmp_path / "figure.svg")
     assert "Counts under 5 are withheld" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
     with pytest.warns(UserWarning, match="table.csv is exact"):
         result.save(tmp_path / "table.csv")
     assert pd.read_csv(tmp_path / "table.csv")["count"].tolist() == counts.tolist()
+
+
+def test_the_zones_are_as_true_when_small_counts_are_withheld():
+    exact = sample_analysis(Settings(model="counts"))
+    everything, withheld = (for_sharing(exact, smallest).zones for smallest in (0, 100))
+    is_shown = withheld["count"].notna()
+    assert is_shown.any()
+    pd.testing.assert_frame_equal(*(zones[is_shown][["count", "ratio"]] for zones in (everything, withheld)))
+
+
+@pytest.mark.parametrize("model", ["counts", "normal"])
+def test_a_months_rare_offences_cannot_be_traced_to_their_borders(shared, model):
+    """Among the areas shown with no incident, can a figure pick out those that hold a fraction of one?"""
+    folder = shared / "data" / "philadelphia"
+    files = (folder / "Census_Block_Groups_2010.zip", folder / "incidents_2018.csv.gz")
+    chosen = {"where": {"text_general_code": "Rape"}, "start": "2018-06-01", "end": "2018-06-30"}
+    export = nhdp.analyze(*files, **chosen, model=model, progress=False)._export
+    exact, shown = export.tables["fine"], export.shared().tables["fine"]
+    is_empty = shown["count"] == 0
+
+    def telling(table, column):
+        """The area under the ROC curve, within each tract. At a half it tells nothing."""
+        values = table[column][is_empty]
+        return roc_auc_score(
+            exact["count"][is_empty] > 0, values - values.groupby(table["parent"]).transform("mean")
+        )
+
+    for column in ("estimate", "fine_cluster"):
+        assert abs(telling(shown, column) - 0.5) < (telling(exact, column) - 0.5) / 3
 
 
 def test_a_whole_map_of_few_incidents_does_not_give_their_number(tmp_path):

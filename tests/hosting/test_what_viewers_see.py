@@ -69,6 +69,8 @@ def test_the_hosts_smallest_count_holds_on_a_viewers_pages_and_in_their_tables(d
     rows, exact = table(downloads), run.densities().fine.set_index("id")["count"]
     assert rows["count"].dropna().equals(exact[exact >= 5])
     withheld = rows[exact < 5]
-    assert withheld["density"].isna().all() and set(withheld["count_note"]) == {"under 5"}
+    assert withheld[["density", "estimate", "estimate_sd", "chance_above"]].isna().all(axis=None) and set(
+        withheld["count_note"]
+    ) == {"under 5"}
     visit("pages/6_Compare.py", run.id, {"other": published(where={"offence": "Theft"}).id})
     visit("pages/4_Diagnostics.py", run.id)

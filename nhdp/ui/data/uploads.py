@@ -13,6 +13,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nhdp.errors import InputError
 from nhdp.geo.reading.formats.archives import safe_name
+from nhdp.space import lacks_space, no_temporary_space
 from nhdp.ui.data.inbox import picked_files
 from nhdp.ui.state import Lasting, lasting
 from nhdp.ui.text import plain
@@ -135,5 +136,7 @@ def _save(files: Sequence[UploadedFile]) -> tuple[tempfile.TemporaryDirectory[st
             path.write_bytes(file.getbuffer())
             paths.append(path)
     except OSError as error:
-        raise InputError(f"Can't keep the upload ({error.strerror}). Free some disk space.") from error
+        if lacks_space(error):
+            raise no_temporary_space(error.errno) from error
+        raise InputError(f"Can't keep the upload ({error.strerror}).") from error
     return folder, tuple(paths)

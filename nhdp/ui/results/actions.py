@@ -10,6 +10,7 @@ from nhdp.errors import InputError
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.geo.writing import BOTH_LEVELS
+from nhdp.ui.state import close_dialog, dialog_button
 from nhdp.ui.stored import cached_look
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import current_sign_in, visitor
@@ -39,7 +40,9 @@ def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = ""
     with st.popover("Export", icon=":material/download:"):
         _show_exports(run, Export(record, analysis, threshold, layer=layer, smallest=smallest_shown()))
     if not run.belongs_to(user):
-        if user.is_analyst and st.button("Withdraw", icon=":material/visibility_off:"):
+        if user.is_analyst and dialog_button(
+            "Withdraw", f"withdraw-{run.id}", icon=":material/visibility_off:"
+        ):
             _confirm_withdrawal(run, record.label, record.owner)
         return
     with explained():
@@ -58,7 +61,7 @@ def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = ""
             st.rerun()
 
 
-@st.dialog("Withdraw the run?")
+@st.dialog("Withdraw the run?", on_dismiss=close_dialog)
 def _confirm_withdrawal(run: Run, label: str, owner: str) -> None:
     user = visitor()
     st.markdown(
@@ -68,10 +71,12 @@ def _confirm_withdrawal(run: Run, label: str, owner: str) -> None:
     with st.container(horizontal=True):
         confirmed = st.button("Withdraw it", type="primary")
         if st.button("Leave it published"):
+            close_dialog()
             st.rerun()
     if confirmed:
         with explained():
             run.withdraw(user)
+            close_dialog()
             st.toast(f"**{plain(label)}** is withdrawn.", icon=":material/visibility_off:")
             st.switch_page("pages/3_Maps.py")  # without this run in the address
 

@@ -11,7 +11,7 @@ from nhdp.ui.text import plain
 from nhdp.views.charts.clusters import history_chart, membership_chart
 from nhdp.views.charts.trends import story_chart, story_legend
 from nhdp.views.maps import UnitKey
-from nhdp.views.text.figures import reported_density, reported_incidents, with_unit
+from nhdp.views.text.figures import ESTIMATES_WITHHELD, reported_density, reported_incidents, with_unit
 from nhdp.views.text.places import ONE_ADDRESS, at_one_point, period_of_counts
 from nhdp.wording import chance, counted, rounded, sentence_case
 from nhdp.workspace.runs import Run
@@ -32,6 +32,9 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
     if clustered:
         cluster = f"It is in {_cluster_of(analysis, unit)}."
     st.markdown(f"{_reported(analysis, unit)} {cluster}")
+    if analysis.is_withheld(level)[position]:
+        st.markdown(ESTIMATES_WITHHELD)
+        return
     if analysis.method.bayesian:
         lower, upper = (rounded(end[position]) for end in analysis.interval(level))
         own = f"its true {densities.quantity}{' today' if analysis.trends else ''}"

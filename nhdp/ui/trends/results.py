@@ -44,6 +44,8 @@ def show_unit_trend(analysis: Analysis, key: UnitKey) -> None:
     sure = "" if unit["trend"] == NONE else f", with a chance of {plain(chance(unit['trend_chance']))}"
     st.markdown(f"**{unit['trend']}**{sure}.")
     st.markdown("\n\n".join(map(plain, area_trend(trends, key[0], position))))
+    if analysis.is_withheld(key[0])[position]:
+        return
     st.markdown(f"**Forecast.** {plain(area_forecast(trends, key[0], position))}")
     show_story(trends, key[0], position)
     st.markdown(plain(area_direction(trends, key[0], position)))

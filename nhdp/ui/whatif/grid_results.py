@@ -29,6 +29,7 @@ from nhdp.views.charts.grid import PICK, grid_chart
 from nhdp.views.maps.comparison import robustness_sheet
 from nhdp.views.maps.run import SYNTHETIC
 from nhdp.views.text.comparison import robustness_sentence
+from nhdp.views.text.figures import titled_with_unit
 from nhdp.wording import sentence_case
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.grids import Grid, GridRecord, list_grids
@@ -80,17 +81,20 @@ def _show_grid(grid: Grid, was_active: bool) -> None:
     if outcomes:
         densities, found = _densities(grid.folder, grid), list(outcomes.values())
         st.header("Which hot spots hold?")
-        st.markdown(plain(robustness_sentence(densities, found)))
+        st.markdown(plain(robustness_sentence(densities, found, current_detail())))
         show_sheet(robustness_sheet(densities, found, SYNTHETIC * record.base.synthetic), "robustness", 440)
         if len(steady := robustness_table(densities, found)):
             titles: dict[str, Any] = {
                 "id": sentence_case(record.base.names.fine),
-                "density": st.column_config.NumberColumn(sentence_case(densities.quantity), format="%,.1f"),
+                "count": st.column_config.NumberColumn("Incidents", format="%,.0f"),
+                "density": st.column_config.NumberColumn(
+                    titled_with_unit(sentence_case(densities.quantity), densities), format="%,.1f"
+                ),
                 "top_share": st.column_config.ProgressColumn(
                     "Settings that put it in the top cluster", format="percent"
                 ),
             }
-            show_areas(steady, titles)
+            show_areas(steady.dropna(axis="columns", how="all"), titles)
         rows = pd.DataFrame(
             record.points[number].values | found.figures for number, found in outcomes.items()
         )
@@ -141,8 +145,8 @@ def _show_cells(grid: Grid, record: GridRecord, statuses: list[Status], outcomes
     if clicked and (number := clicked[0]["number"]) in outcomes:
         open_maps(grid.run(number), detail=str(current_detail() or ALL))
     about = {
-        "rmse": "The root mean square gap between the estimates and the densities. Closer is not truer: the "
-        "Check page tests that. ",
+        "rmse": "The root mean square gap between the estimates and the densities, in "
+        f"{plain(_densities(grid.folder, grid).unit)}. Closer is not truer: the Check page tests that. ",
         "rhat": "Below 1.01, the chains agree. ",
     }
     st.caption(f"{about.get(figure, '')}Click a cell to open its run. ⚠ marks a fit that has not converged.")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from nhdp.analysis.comparison import Comparison
 from nhdp.analysis.results import Analysis
-from nhdp.model.settings import Settings
+from nhdp.model.settings import UNUSED, Settings
 from nhdp.ui.maps import show_sheet
 from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.progress import await_run
@@ -54,7 +54,9 @@ def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
         show_failure("tune-trial", trial)
         return None
     changes = run.record().settings.differences(trial.record().settings)
-    words = ", ".join(f"{setting_title(name)} at {after}" for name, (_, after) in changes.items())
+    words = ", ".join(
+        f"{setting_title(name)} at {after}" for name, (_, after) in changes.items() if after != UNUSED
+    )
     comparison = Comparison(baseline, cached_analysis(trial))
     st.markdown(
         f"**In the trial, {plain(headline(comparison))}.**",

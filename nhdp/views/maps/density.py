@@ -53,6 +53,13 @@ def density_facts(densities: Densities, table: pd.DataFrame, period: str = "") -
     return facts | {densities.quantity.capitalize(): reported_densities(table, densities)}
 
 
+def blanked(facts: dict[str, list[str]], is_withheld: np.ndarray) -> dict[str, list[str]]:
+    """A tooltip leaves out an empty row."""
+    if not is_withheld.any():
+        return facts
+    return {label: np.where(is_withheld, "", column).tolist() for label, column in facts.items()}
+
+
 @while_alive
 def coloured_clusters(analysis: Analysis, level: Level) -> pd.DataFrame:
     """``Analysis.clusters``, with the ``colour`` that the maps give each, and its ``range`` in words."""

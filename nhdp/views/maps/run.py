@@ -12,7 +12,7 @@ from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
-from nhdp.views.maps.density import LEVELS, coloured_clusters, density_facts, shared_scale
+from nhdp.views.maps.density import LEVELS, blanked, coloured_clusters, density_facts, shared_scale
 from nhdp.views.maps.scales import NEUTRAL, certainty_scale, class_scale, density_scale
 from nhdp.views.maps.trends import through_time_layer, trend_layer, trend_names
 from nhdp.views.text.figures import range_with_unit, with_unit
@@ -108,7 +108,7 @@ def _interval_layer(analysis: Analysis) -> MapLayer:
         Panel(
             f"{word}, by {analysis.level_name(level)}",
             level,
-            analysis.interval(level)[end],
+            analysis.shown(level, analysis.interval(level)[end]),
             shared_scale(analysis.densities),
         )
         for end, word in enumerate(("At least", "At most"))
@@ -122,7 +122,10 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
     scale = share_scale(f"Chance above {with_unit(threshold, analysis.densities)}")
     chances = [
         Panel(
-            f"Chance by {analysis.level_name(level)}", level, analysis.chance_above(level, threshold), scale
+            f"Chance by {analysis.level_name(level)}",
+            level,
+            analysis.shown(level, analysis.chance_above(level, threshold)),
+            scale,
         )
         for level in LEVELS
     ]
@@ -211,21 +214,24 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     clusters = table["cluster"].max()
     densities, own = analysis.densities, analysis.family.estimates_areas
     facts = density_facts(densities, table, name_of_period(analysis))
+    is_withheld = analysis.is_withheld(level)
     if analysis.method.bayesian:
+        estimates = {}
         title = f"{_estimate_title(analysis)} today" if analysis.trends else _estimate_title(analysis)
-        facts[title] = [with_unit(estimate, densities) for estimate in table["estimate"].tolist()]
-        facts["90% interval" if own else "That level's 90% interval"] = [
+        estimates[title] = [with_unit(estimate, densities) for estimate in table["estimate"].tolist()]
+        estimates["90% interval" if own else "That level's 90% interval"] = [
             range_with_unit(lower, upper, densities)
             for lower, upper in np.column_stack(analysis.interval(level)).tolist()
         ]
-        facts[f"Chance {'' if own else 'of a level '}above {with_unit(threshold, densities)}"] = list(
+        estimates[f"Chance {'' if own else 'of a level '}above {with_unit(threshold, densities)}"] = list(
             map(chance, analysis.chance_above(level, threshold))
         )
+        facts |= blanked(estimates, is_withheld)
     if level in analysis.clustered_levels:
         numbers = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
         facts["Cluster"] = (table["cluster_name"] + ", " + numbers).tolist() if analysis.detail else numbers
         if analysis.method.bayesian:
-            facts["Certainty"] = [chance(share) for share in table["certainty"]]
+            facts |= blanked({"Certainty": list(map(chance, table["certainty"]))}, is_withheld)
     if level == "fine" and analysis.zone_of.any():
         facts["Zone"] = [str(zone or "") for zone in analysis.zone_of]
         facts["At one point"] = [f"{share:.0%}" * (share >= MOSTLY) for share in table["point_share"]]

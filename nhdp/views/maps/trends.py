@@ -5,7 +5,7 @@ import numpy as np
 from nhdp.analysis.trend_classes import NEIGHBOURS, PERSISTENT, TRENDS
 from nhdp.analysis.trends import Trends
 from nhdp.geo.names import Level
-from nhdp.views.maps.density import LEVELS
+from nhdp.views.maps.density import LEVELS, blanked
 from nhdp.views.maps.scales import NEUTRAL, Scale, class_scale, density_scale, direction_scale, share_scale
 from nhdp.views.maps.sheet import MapLayer, MapSheet, Panel, Units
 from nhdp.views.text.figures import expected_count, expected_incidents, reported_counts, with_unit
@@ -88,10 +88,12 @@ def trend_facts(trends: Trends, level: Level) -> dict[str, list[str]]:
     quantity, coming = densities.quantity, trends.calendar.next_name
     is_persistent = table["trend"] == PERSISTENT
     sources = table["trend_evidence"].map({NEIGHBOURS: ", mostly on its neighbours' evidence"}).fillna("")
-    return {
+    facts = {
         "Trend": trend_names(trends, level),
         "Chance it has stayed hot": table["hot_throughout"].map(chance).where(is_persistent, "").tolist(),
         f"Incidents, {trends.latest_name}": reported_counts(trends.latest(level)),
+    }
+    estimates = {
         "Estimate today": [f"{expected_incidents(count)} a year" for count in table["now_a_year"]],
         f"{quantity.capitalize()} today": [with_unit(density, densities) for density in table["now"]],
         "Change in its share": list(map(change_in_words, table["change"])),
@@ -103,12 +105,18 @@ def trend_facts(trends: Trends, level: Level) -> dict[str, list[str]]:
         ],
         f"Their {quantity}": [with_unit(density, densities) for density in table["forecast"]],
     }
+    return facts | blanked(estimates, table["now"].isna().to_numpy())
 
 
 def _row(trends: Trends, title: str, column: str, scale: Scale) -> list[Panel]:
-    """An area with no trend has no chance of it, and is left blank."""
+    """An area with no trend has no chance of it, and gets the palest colour."""
     return [
-        Panel(title.format(_name(trends, level)), level, trends.units(level)[column].fillna(0), scale)
+        Panel(
+            title.format(_name(trends, level)),
+            level,
+            trends.units(level).fillna({"trend_chance": 0})[column],
+            scale,
+        )
         for level in LEVELS
     ]
 

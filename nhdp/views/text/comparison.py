@@ -104,7 +104,9 @@ def periods(comparison: Comparison) -> list[str]:
     return [describe_dates(*comparison.sides[side].densities.period) for side in comparison.in_time or ()]
 
 
-def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome]) -> str:
+def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome], detail: int | None = None) -> str:
+    if detail == 1:
+        return "The detail is set to 1, so each fit shows one cluster. Raise it to see which hot spots hold."
     shares, name = top_shares(outcomes, len(densities.fine)), densities.geography.names.fine
     counts = [outcome.figures["fine_clusters"] for outcome in outcomes]
     levels = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))

@@ -7,6 +7,8 @@ import pandas as pd
 from nhdp.geo import Densities
 from nhdp.wording import count_range, rounded, to_three_figures
 
+WITHHELD = "withheld"
+ESTIMATES_WITHHELD = "Its estimates are withheld, since they would give its count away."
 _ROUGH_FROM = 20  # incidents, from which a sentence drops the fraction that sharing gives a count
 
 
@@ -66,6 +68,8 @@ def _density(density: float, exposure: float, low: float, high: float) -> str:
 
 def expected_count(count: float) -> str:
     """``0.31``, ``5.2``, ``48`` or ``3,160``: no more figures than an estimate deserves."""
+    if math.isnan(count):
+        return WITHHELD
     if count < 0.01:
         return "under 0.01"
     return rounded(count, figures=2) if count < 9.95 else to_three_figures(count)

@@ -110,6 +110,8 @@ def zone_count(zone: pd.Series) -> str:
 
 
 def zone_level(analysis: Analysis, zone: pd.Series) -> str:
+    if pd.isna(zone["density"]):  # it is withheld
+        return ""
     its = "With chance taken out, its" if analysis.family.estimates_areas else "Its"
     opening = f"{its} {analysis.densities.quantity}{' today' * bool(analysis.trends)} is"
     if pd.isna(zone["ratio"]):

@@ -19,6 +19,8 @@ from nhdp.analysis.trend_classes import (
 from nhdp.analysis.trends import Trends
 from nhdp.geo.names import Level
 from nhdp.views.text.figures import (
+    ESTIMATES_WITHHELD,
+    WITHHELD,
     expected_count,
     expected_incidents,
     reported_counts,
@@ -62,8 +64,11 @@ def area_trend(trends: Trends, level: Level, position: int) -> list[str]:
     """What stands behind one area's class, in paragraphs."""
     unit = trends.units(level).iloc[position]
     latest = trends.latest(level).iloc[position]
+    had = f"It had {reported_incidents(latest)} in {trends.latest_name}."
+    if pd.isna(unit["now"]):
+        return [f"{had} {ESTIMATES_WITHHELD}"]
     rate = (
-        f"It had {reported_incidents(latest)} in {trends.latest_name}. With chance taken out, it now has "
+        f"{had} With chance taken out, it now has "
         f"{expected_incidents(unit['now_a_year'])} a year, which is "
         f"{with_unit(unit['now'], trends.densities)}. With the share of the incidents that it had in "
         f"{trends.before_name}, it would have {expected_incidents(unit['before_a_year'])} a year."
@@ -138,11 +143,11 @@ def ranked_in_words(trends: Trends, level: Level) -> pd.DataFrame:
         trend_in_words=[_in_brief(unit) for unit in ranked.to_dict("records")],
         trend_chance=ranked["trend_chance"].map(chance),
         count=reported_counts(ranked),
-        extra=ranked["extra"].map(_signed),
+        extra=ranked["extra"].map(_signed, na_action="ignore").fillna(WITHHELD),
         change=ranked["change"].map(change_in_words),
         trend_evidence=ranked["trend_evidence"],
         forecast_count=ranked["forecast_count"].map(expected_count),
-        now=ranked["now"].map(rounded),
+        now=ranked["now"].map(rounded, na_action="ignore").fillna(WITHHELD),
     )
 
 
@@ -203,7 +208,7 @@ def hot_spots_in_brief(trends: Trends) -> str:
 
 
 def _largest_changes(trends: Trends) -> list[str]:
-    ranked = trends.ranked("fine")
+    ranked = trends.ranked("fine").dropna(subset="extra")
     rises, falls = ranked[ranked["trend"].isin([NEW, GROWING, RISING])], ranked[ranked["trend"] == FADING]
     return [
         _one_change(trends, f"The largest {word} is in", rows.iloc[0])

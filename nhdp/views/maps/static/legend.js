@@ -59,7 +59,7 @@
       any(({ zones }) => zones) && keyRow("zone", "Zone, by rank"),
       hasStreets && keyRow("street", "Major street"),
       any(({ level }) => level === "fine") && units.coarse.ids.length > 1 && keyRow("coarse", `${units.coarse.name} border`),
-      any(({ steps }) => steps.includes(-1)) && keyRow("left-out", "Left out"),
+      any(({ steps }) => steps.includes(-1)) && keyRow("left-out", units.fine.leftOut.length ? "Left out, or no figure" : "No figure"),
     );
   }
 
