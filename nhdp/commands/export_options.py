@@ -69,9 +69,14 @@ class ExportOptions:
         from nhdp.analysis.detail import checked_detail
         from nhdp.exports.export import Export
         from nhdp.exports.formats import write_export
+        from nhdp.views.text.disclosure import WHAT_A_RUN_FILE_REVEALS
+        from nhdp.workspace.run_file import SUFFIX
 
         detail = checked_detail(self.detail)
         export = Export.of(run, self.above, self.level, self.layer, given, detail, self.smallest)
-        for note in write_export(export, self.out):
+        notes = write_export(export, self.out)
+        if self.suffix == SUFFIX and run.densities.profile is not None:
+            notes.append(WHAT_A_RUN_FILE_REVEALS)
+        for note in notes:
             typer.echo(f"Note: {note}", err=True)
         return export

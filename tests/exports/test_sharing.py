@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 import nhdp
 from nhdp.analysis.disclosure import for_sharing
-from nhdp.cli import main
+from nhdp.cli import cli, main
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.sensitivity import estimate_factors
 from tests.exports.corner import AT_THE_CORNER, analyzed, drawn_in, tooltips
@@ -169,3 +169,10 @@ def test_sharing_keeps_the_clusters_zones_and_trends_and_shows_only_whole_counts
         ]
     ).dropna()
     assert np.allclose(shown, shown.round()) and shown.min() >= smallest
+
+
+@pytest.mark.parametrize(("name", "is_warned"), [("copy.nhdp", True), ("report.html", False)])
+def test_the_command_says_what_a_run_file_can_reveal(name, is_warned, tmp_path, capsys):
+    analyzed().save(tmp_path / "run.nhdp")
+    cli(["export", str(tmp_path / "run.nhdp"), "--out", str(tmp_path / name)], standalone_mode=False)
+    assert ("weekday and hour, so don't publish it" in capsys.readouterr().err) == is_warned

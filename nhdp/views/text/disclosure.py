@@ -7,6 +7,10 @@ WHAT_EXACT_FILES_REVEAL = (
     "The files below are exact, so don't publish them. A fraction of a count can place one report on a "
     "street corner, and a run file can give its offence, weekday and hour."
 )
+WHAT_A_RUN_FILE_REVEALS = (
+    "A run file can give one report's street corner, offence, weekday and hour, so don't publish it. "
+    "A report (.html) is made to be shared."
+)
 
 
 def what_shared_files_show(smallest: int) -> str:
