@@ -16,7 +16,7 @@ from nhdp.analysis.trend_classes import FADING, GROWING, NEW, NONE, PERSISTENT, 
 from nhdp.cli import cli
 from nhdp.folders import SAMPLE_CITY
 from nhdp.model.settings import Settings
-from nhdp.views.text.trends import area_forecast, ranked_in_words, trend_findings
+from nhdp.views.text.trends import area_forecast, area_trend, ranked_in_words, trend_findings
 from tests.sample import sample_analysis
 
 PLANTED = json.loads((SAMPLE_CITY / "planted.json").read_text())
@@ -88,7 +88,8 @@ def test_an_areas_forecast_is_a_count_for_the_days_of_the_next_month():
     busiest = int(fine["forecast_count"].argmax())
     count, density = fine.iloc[busiest][["forecast_count", "forecast"]]
     sentence = area_forecast(result._export.analysis.trends, "fine", busiest)
-    assert sentence.startswith(f"For Feb 2024, expect about {count:#.2g} incidents, with a 90% interval")
+    assert 10 < count < 100
+    assert sentence.startswith(f"For Feb 2024, expect about {count:.0f} incidents, with a 90% interval")
     assert sentence.endswith(f"That is a density of {density:,.0f} per km² a year.")
 
 
@@ -108,6 +109,9 @@ def test_a_rise_that_is_only_the_neighbours_gets_no_class(shared):
     result = nhdp.analyze(areas, incidents, group="violent", every="quarter", progress=False)
     fine = result.fine.set_index("id")
     assert fine.loc["421010283006", ["trend", "trend_evidence"]].tolist() == [NONE, "Neighbours"]
+    position = fine.index.get_loc("421010283006")
+    direction = area_trend(result._export.analysis.trends, "fine", position)[-1]
+    assert direction.startswith("Its own counts are not enough to show a change: it had 13.8 incidents in")
     is_sure_both_ways = (fine["trend_chance"] > 0.9) & (fine["chance_rising"] > 0.95)
     assert not (is_sure_both_ways & (fine["trend"] == PERSISTENT)).any()
 

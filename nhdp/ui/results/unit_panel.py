@@ -66,6 +66,8 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
     elif densities.history["year"].nunique() > 1:
         st.markdown(f"**{densities.quantity.capitalize()} by year**")
         st.altair_chart(history_chart(analysis, level, position), width="stretch")
+        if densities.smallest:
+            st.caption(f"A year with under {densities.smallest:,} incidents has no dot.")
 
 
 def _reported(analysis: Analysis, unit: pd.Series) -> str:
@@ -73,7 +75,8 @@ def _reported(analysis: Analysis, unit: pd.Series) -> str:
     land = f"{rounded(unit['area_km2'])} km²"
     if not analysis.densities.has_counts:
         return f"**{density}**, on {land}."
-    return f"**{reported_incidents(unit)}**{period_of_counts(analysis)}, on {land}. That is {density}."
+    incidents = sentence_case(reported_incidents(unit))
+    return f"**{incidents}**{period_of_counts(analysis)}, on {land}. That is {density}."
 
 
 def show_heading(analysis: Analysis, key: UnitKey) -> int:

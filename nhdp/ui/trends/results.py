@@ -18,7 +18,6 @@ from nhdp.views.maps.trends import TREND_COLOURS
 from nhdp.views.text.disclosure import how_counts_are_shown
 from nhdp.views.text.trends import (
     MEANINGS,
-    area_direction,
     area_forecast,
     area_trend,
     column_titles,
@@ -48,7 +47,6 @@ def show_unit_trend(analysis: Analysis, key: UnitKey) -> None:
         return
     st.markdown(f"**Forecast.** {plain(area_forecast(trends, key[0], position))}")
     show_story(trends, key[0], position)
-    st.markdown(plain(area_direction(trends, key[0], position)))
 
 
 def show_changes(analysis: Analysis) -> None:

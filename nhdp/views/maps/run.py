@@ -195,7 +195,7 @@ def badge(analysis: Analysis) -> str:
 
 
 def withheld_badge(densities: Densities) -> str:
-    return f"Counts under {densities.smallest:,} are withheld, in grey" if densities.smallest else ""
+    return f"Counts under {densities.smallest:,} are withheld" if densities.smallest else ""
 
 
 def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:

@@ -73,14 +73,7 @@ def area_trend(trends: Trends, level: Level, position: int) -> list[str]:
         f"{with_unit(unit['now'], trends.densities)}. With the share of the incidents that it had in "
         f"{trends.before_name}, it would have {expected_incidents(unit['before_a_year'])} a year."
     )
-    return list(filter(None, [_where_the_doubt_is(unit), rate]))
-
-
-def area_direction(trends: Trends, level: Level, position: int) -> str:
-    unit = trends.units(level).iloc[position]
-    direction = f"The chance that its share has risen by any amount is {chance(unit['chance_rising'])}."
-    is_borrowed = unit["trend_evidence"] == NEIGHBOURS
-    return f"{direction} {_borrowed(trends, level, position)}" if is_borrowed else direction
+    return list(filter(None, [_where_the_doubt_is(unit), rate, _direction(trends, level, position)]))
 
 
 def _where_the_doubt_is(unit: pd.Series) -> str:
@@ -100,14 +93,20 @@ def _where_the_doubt_is(unit: pd.Series) -> str:
     return ""
 
 
-def _borrowed(trends: Trends, level: Level, position: int) -> str:
+def _direction(trends: Trends, level: Level, position: int) -> str:
+    """The chance of a rise. Where that is borrowed, the area's own counts come first."""
+    unit = trends.units(level).iloc[position]
+    rising = f"chance that its share has risen by any amount is {chance(unit['chance_rising'])}."
+    if unit["trend_evidence"] != NEIGHBOURS:
+        return f"The {rising}"
     first, second = (
         reported_incidents(trends.reported(level, half).iloc[position])
         for half in (trends.history.first_half, trends.second_half)
     )
     return (
-        "That evidence is mostly its neighbours'. Its own counts are not enough to show a change: it had "
-        f"{first} in {trends.before_name}, and {second} in {trends.calendar.describe(trends.second_half)}."
+        f"Its own counts are not enough to show a change: it had {first} in {trends.before_name}, and "
+        f"{second} in {trends.calendar.describe(trends.second_half)}. The evidence is mostly its "
+        f"neighbours'. On that evidence, the {rising}"
     )
 
 
