@@ -31,6 +31,7 @@ _OCCURRENCE_NAMES = (
     r".*(occ|hecho|ocorr|ocurr|fato|fait|tat(zeit|tag|datum)|offen[cs]e|incident|crime|commi[st]).*",
 )
 _IN_UTC = r"(?::\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|\+00(?::?00)?)|^1\d{9}(?:\d{3})?(?:\.0*)?)$"
+_OFF_UTC = r":\d\d(?:\.\d+)? ?[-+](?:0[1-9]|1\d)(?::?\d\d)?$"
 _AT_MIDNIGHT = r"[T ]00:00:00"
 _DATES_TRIED = 200
 _FEW_OLD = (0.002, 0.1)  # of the rows
@@ -125,6 +126,8 @@ def _date_ranks(sample: pd.DataFrame) -> dict[str, tuple[int, ...]]:
 
 def is_utc(cells: pd.Series) -> bool:
     """Whether these are moments in UTC. A column of midnights is plain dates, whatever its zone."""
+    if cells.str.contains(_OFF_UTC).any():
+        return False  # local times, in a place such as London that is at +00:00 in winter
     stamps = cells[cells.str.contains(_IN_UTC) | (name_rank(str(cells.name), (".*(utc|gmt)",)) == 0)]
     return not stamps.str.contains(_AT_MIDNIGHT).all()
 

@@ -8,6 +8,7 @@ from nhdp.geo.reading.columns.dates import is_utc
 from nhdp.geo.reading.values.hours import NO_HOUR, hours_of
 
 _TIME_NAMES = (r".*(time|hora|heure|zeit|tm)(occ.*|hecho|ocorr.*)?",)
+_FRACTION = r"\.\d+"  # of a second
 _OTHER_TIMES = (r".*(report|rpt|updat|arriv|clos|clear|end|to(time|tm)).*",)
 
 
@@ -17,7 +18,7 @@ def time_column(sample: pd.DataFrame, date: str) -> str | None:
         column
         for column in sample
         if name_rank(column, _TIME_NAMES) == 0 < name_rank(column, _OTHER_TIMES)
-        and sample[column].str.len().max() <= len("12:00:00 AM")
+        and sample[column].str.replace(_FRACTION, "", regex=True).str.len().max() <= len("12:00:00 AM")
     ]
     for column in (date, *others):
         hours = hours_of(pa.array(sample[column], pa.string()), alone=column != date)

@@ -18,7 +18,7 @@ from nhdp.geo.reading.columns.area_ids import guess_id_column, places_of, units_
 from nhdp.geo.reading.columns.dates import guess_date_column
 from nhdp.geo.reading.columns.offences import guess_offence_column
 from nhdp.geo.reading.formats.table import TextTable
-from nhdp.geo.reading.values.dates import parse_days, without_time
+from nhdp.geo.reading.values.dates import parse_days, with_serials_from_1904, without_time
 from nhdp.geo.reading.values.labels import MOST_LABELS, category_of
 from nhdp.geo.reading.values.numbers import coordinates, is_blank, table_numbers
 from nhdp.geo.rows import COUNT_COLUMNS, NO_DATE, Rows
@@ -98,6 +98,8 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
     notes = [*table.notes]
     place, geography = _places(cells[id_column], geography, table.name, notes)
     codes, texts = category_of(without_time(pa.array(cells[year])))
+    if table.counts_days_from_1904:
+        texts = with_serials_from_1904(texts)
     days, resolution = parse_days(texts, None, f"{table.name}: column {year}")
     if resolution == "day" and (is_dated_row := days != NO_DATE).any():
         days[is_dated_row], resolution = as_whole_months(days[is_dated_row])

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 import statistics
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -23,6 +24,7 @@ from nhdp.geo.reading.formats.text import open_text
 from nhdp.wording import listed
 
 _DELIMITERS = ",;\t|"
+_DIGIT = re.compile(r"\d")
 _SNIFFED_LINES = 60
 _MOST_FOOTERS = 50
 _MOST_EMPTY_ROWS = 1_100_000  # beyond the filled ones: just over what a spreadsheet can leave behind
@@ -156,7 +158,7 @@ class DelimitedTable(TextTable):
         try:
             for record in reader:
                 spans_lines = lines_before + reader.line_num > line + 1
-                if spans_lines and any(self._holds_rows(cell) for cell in record):
+                if spans_lines and self._has_swallowed_rows(record):
                     raise csv.Error
                 line = lines_before + reader.line_num
                 cells = _trimmed(record) if any(record) else []
@@ -174,10 +176,19 @@ class DelimitedTable(TextTable):
                 "run together. Remove or close it."
             ) from error
 
-    def _holds_rows(self, cell: str) -> bool:
-        later_lines = cell.split("\n")[1:]
-        commas = cell.count(self.delimiter)
-        return bool(later_lines) and commas >= max(len(self.header) - 1, 2) * (len(later_lines) - 1 or 1)
+    def _has_swallowed_rows(self, record: list[str]) -> bool:
+        """Whether a cell of several lines comes from a stray quotation mark, and is no narrative."""
+        for position, cell in enumerate(record):
+            later_lines = cell.split("\n")[1:]
+            delimiters_of_rows = max(len(self.header) - 1, 2) * (len(later_lines) - 1 or 1)
+            if not later_lines or cell.count(self.delimiter) < delimiters_of_rows:
+                continue
+            if position == 0 or len(record) != len(self.header):
+                return True
+            starts = (line.partition(self.delimiter)[0] for line in later_lines)
+            if any(_could_share_a_column(start, record[0]) for start in starts):
+                return True
+        return False
 
     def _frame(self, rows: Iterable[_Row]) -> pd.DataFrame:
         numbered = dict(rows)
@@ -212,6 +223,13 @@ def _lines(text: IO[str], name: str) -> Iterator[str]:
         if len(line) == _LONGEST_CELL:
             raise InputError(f"{name} has a line of over 16 million characters. Check that it is a table.")
         yield line
+
+
+def _could_share_a_column(text: str, cell: str) -> bool:
+    """False only where ``cell`` is an id or a date, and ``text`` is plainly neither."""
+    if not text.strip() or not _DIGIT.search(cell):
+        return True
+    return bool(_DIGIT.search(text)) and not text.lstrip().startswith("(")
 
 
 def _unless_footer(row: _Row, held: list[_Row]) -> list[_Row]:

@@ -1,45 +1,41 @@
-"""JSON of every kind, parsed here because GDAL would fetch a linked coordinate system."""
+"""GeoJSON, TopoJSON and Esri JSON, parsed here because GDAL would fetch a linked coordinate system."""
 
-import json
 import re
-from collections.abc import Iterator
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyproj
 import shapely
 
-from nhdp.errors import InputError
 from nhdp.geo import limits
 from nhdp.geo.geography import DEGREES
-from nhdp.geo.reading.formats.shape_checks import damaged
-from nhdp.geo.reading.formats.text import open_text
+from nhdp.geo.reading.formats.json_text import Json, parse_json
+from nhdp.geo.reading.formats.pages import only_a_page, page_of
+from nhdp.geo.reading.formats.table import columns_of
 
-_BLOCK_CHARACTERS = 1 << 24
 _CRS_CODE = re.compile(r"(EPSG|ESRI)(?:[:/][\d.]*)?[:/](\d+)$", re.IGNORECASE)
-_NEXT_DOCUMENT = re.compile(r"[^\s\x1e]")
-_RECORD_KEYS, _DEEPEST_KEY = ("records", "data", "rows", "results", "items", "value", "features"), 3
 _FIRST_ESRI_CODE = 37_000
-_Json = dict[str, Any]
 
 
 def json_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
-    """The layers by name: none if the file is some other JSON."""
-    content = _parse(path, name)
-    if (
-        isinstance(content, list)
-        and content
-        and isinstance(content[0], dict)
-        and content[0].get("type") == "Feature"
-    ):
+    """The layers of a file that must hold a whole map."""
+    content = parse_json(path, name)
+    layers = json_layers(content, name, most)
+    if layers and page_of(content, sum(map(len, layers.values()))).is_partial:
+        raise only_a_page(name)
+    return layers
+
+
+def json_layers(content: Any, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
+    """The layers by name: none if this is some other JSON."""
+    if _first_record(content).get("type") == "Feature":
         content = {"type": "FeatureCollection", "features": content}
+    elif is_esri(content):
+        content = _from_esri(content)
     kind = content.get("type") if isinstance(content, dict) else None
-    if not kind and isinstance(content, dict) and "attributes" in (content.get("features") or [{}])[0]:
-        content, kind = _from_esri(content, name), "FeatureCollection"
     if kind == "Topology":
         layers = _Topology(content, name).layers(most)
     elif kind in ("FeatureCollection", "Feature"):
@@ -48,46 +44,32 @@ def json_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoD
         return {}
     for features in layers.values():
         most.check(len(features), name)
-    return {layer: _frame(features, content.get("crs")) for layer, features in layers.items()}
+    return {layer: _frame(features, content.get("crs"), name) for layer, features in layers.items()}
 
 
-def json_records(path: Path, name: str) -> pd.DataFrame | None:
-    """A list of records, at the top or under a key or two. Nested values get names such as ``place.lat``."""
-    lists = list(_lists_of_records(_parse(path, name), "", _DEEPEST_KEY))
-    if not lists:
-        return None
-    _, records = max(lists, key=lambda found: (found[0].lower() in _RECORD_KEYS, len(found[1])))
-    if "attributes" in records[0] or {"geometry", "properties"} <= records[0].keys():
-        return None
-    limits.ROWS.check(len(records), name)
-    limits.COLUMNS.check(len({key for record in records for key in record}), name)
-    return pd.json_normalize(records, max_level=1)
+def is_esri(content: Any) -> bool:
+    if not isinstance(content, dict) or content.get("type"):
+        return False
+    return "attributes" in _first_record(content.get("features"))
 
 
-def _lists_of_records(content: Any, key: str, depth: int) -> Iterator[tuple[str, list[_Json]]]:
-    if isinstance(content, list) and content and all(isinstance(each, dict) for each in content):
-        yield key, content
-    elif isinstance(content, dict) and depth and content.get("type") not in ("Topology", "Feature"):
-        for inner, value in content.items():
-            yield from _lists_of_records(value, inner, depth - 1)
+def _first_record(content: Any) -> Json:
+    is_records = isinstance(content, list) and content and isinstance(content[0], dict)
+    return content[0] if is_records else {}
 
 
-def _from_esri(content: _Json, name: str) -> _Json:
-    if content.get("exceededTransferLimit"):
-        raise InputError(
-            f"{name} is only the first page of a query: the server says that it has more rows. Download "
-            "them all."
-        )
+def _from_esri(content: Json) -> Json:
     system = content.get("spatialReference") or {}
     code = system.get("latestWkid") or system.get("wkid")
     features = [
         {"properties": each.get("attributes"), "geometry": _esri_shape(each.get("geometry") or {})}
         for each in content["features"]
     ]
-    return {"features": features, "crs": code and f"{'ESRI' if code >= _FIRST_ESRI_CODE else 'EPSG'}:{code}"}
+    crs = code and f"{'ESRI' if code >= _FIRST_ESRI_CODE else 'EPSG'}:{code}"
+    return {"type": "FeatureCollection", "features": features, "crs": crs}
 
 
-def _esri_shape(shape: _Json) -> _Json | None:
+def _esri_shape(shape: Json) -> Json | None:
     if rings := [
         shapely.Polygon([vertex[:2] for vertex in ring]) for ring in shape.get("rings", ()) if len(ring) > 3
     ]:
@@ -105,35 +87,9 @@ def within_degrees(frame: gpd.GeoDataFrame) -> bool:
     return bool((abs(shapely.get_coordinates(frame.geometry.array)) <= (180.001, 90)).all())
 
 
-def _parse(path: Path, name: str) -> Any:
-    blocks: list[str] = []
-    size = 0
-    try:
-        with open_text(path) as (text, _):
-            while size <= limits.IN_MEMORY_SIZE.most and (block := text.read(_BLOCK_CHARACTERS)):
-                blocks.append(block)
-                size += len(block)
-    except InputError as error:
-        raise damaged(name) from error
-    limits.IN_MEMORY_SIZE.check(size, name)  # It may have been gzipped.
-    whole, decoder = "".join(blocks), json.JSONDecoder()
-    documents, position = [], 0
-    try:
-        while start := _NEXT_DOCUMENT.search(whole, position):  # JSON Lines has one on each line
-            document, position = decoder.raw_decode(whole, start.start())
-            documents.append(document)
-    except RecursionError as error:
-        raise damaged(name) from error
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{name} is not valid JSON, at line {error.lineno} ({error.msg}). Export it again."
-        ) from error
-    return documents[0] if len(documents) == 1 else documents
-
-
-def _frame(features: list[_Json], crs_member: Any) -> gpd.GeoDataFrame:
+def _frame(features: list[Json], crs_member: Any, name: str) -> gpd.GeoDataFrame:
     records = [({"id": f["id"]} if "id" in f else {}) | (f.get("properties") or {}) for f in features]
-    columns = pd.DataFrame(records, dtype=object).rename(columns={"geometry": "geometry (column)"})
+    columns = columns_of(records, name)
     frame = gpd.GeoDataFrame(columns, geometry=[_shape(feature.get("geometry")) for feature in features])
     if crs_member and "CRS84" not in str(crs_member):
         return frame.set_crs(crs) if (crs := _named_crs(crs_member)) else frame
@@ -150,11 +106,13 @@ def _named_crs(member: Any) -> pyproj.CRS | None:
         return None
 
 
-def _shape(geometry: _Json | None) -> shapely.Geometry | None:
+def _shape(geometry: Json | None) -> shapely.Geometry | None:
     if not geometry:
         return None
     if geometry["type"] == "GeometryCollection":
         return shapely.GeometryCollection([_shape(part) for part in geometry["geometries"]])
+    if geometry["type"] == "Point":
+        return _point(geometry.get("coordinates"))
     if geometry["type"] not in ("Polygon", "MultiPolygon"):
         return shapely.geometry.shape(geometry)
     coordinates = geometry.get("coordinates") or []
@@ -167,17 +125,25 @@ def _shape(geometry: _Json | None) -> shapely.Geometry | None:
     return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
 
 
+def _point(position: Any) -> shapely.Point | None:
+    """Where geocoding failed, exports write nulls or blanks for the coordinates."""
+    try:
+        return shapely.Point(float(position[0]), float(position[1]))
+    except (LookupError, TypeError, ValueError):
+        return None
+
+
 class _Topology:
     """TopoJSON's shapes are lists of shared arcs, whose vertices may be steps on a grid."""
 
-    def __init__(self, content: _Json, name: str) -> None:
+    def __init__(self, content: Json, name: str) -> None:
         grid = content.get("transform")
         self.name, self.objects = name, content["objects"]
         self.scale, self.shift = np.array([grid["scale"], grid["translate"]] if grid else [1, 0], float)
         arcs = (np.array([v[:2] for v in arc], float).reshape(-1, 2) for arc in content.get("arcs", []))
         self.arcs = [self._placed(arc.cumsum(axis=0) if grid else arc) for arc in arcs]
 
-    def layers(self, most: limits.Limit) -> dict[str, list[_Json]]:
+    def layers(self, most: limits.Limit) -> dict[str, list[Json]]:
         layers = {name: layer.get("geometries", [layer]) for name, layer in self.objects.items()}
         for shapes in layers.values():
             most.check(len(shapes), self.name)
@@ -193,7 +159,7 @@ class _Topology:
             return self._vertices(part.get("arcs") or part.get("geometries") or [])
         return sum(map(self._vertices, part)) if isinstance(part, list) else len(self.arcs[max(part, ~part)])
 
-    def _geometry(self, shape: _Json) -> _Json | None:
+    def _geometry(self, shape: Json) -> Json | None:
         match kind := shape.get("type"):
             case "GeometryCollection":
                 return {"type": kind, "geometries": [self._geometry(part) for part in shape["geometries"]]}

@@ -1,10 +1,9 @@
 """Opening any file of incidents or counts, by what it holds rather than by what it is called."""
 
-import re
 import shutil
 import struct
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -15,12 +14,15 @@ from nhdp.geo import limits
 from nhdp.geo.headers import bare
 from nhdp.geo.reading.formats.archives import Scratch, check_depth, holds_geodatabase, kind_of, safe_name
 from nhdp.geo.reading.formats.delimited import open_delimited
-from nhdp.geo.reading.formats.geojson import json_records
-from nhdp.geo.reading.formats.parquet import ParquetTable
+from nhdp.geo.reading.formats.geojson import is_esri, json_layers
+from nhdp.geo.reading.formats.json_records import record_lists, records_frame
+from nhdp.geo.reading.formats.json_text import parse_json
+from nhdp.geo.reading.formats.pages import check_pages, page_of
+from nhdp.geo.reading.formats.parquet import ParquetTable, partition_columns
 from nhdp.geo.reading.formats.shape_checks import damaged
-from nhdp.geo.reading.formats.shapes import read_frames
+from nhdp.geo.reading.formats.shapes import read_frames, undamaged
 from nhdp.geo.reading.formats.table import TextTable, cell_text
-from nhdp.geo.reading.formats.text import open_text, readable
+from nhdp.geo.reading.formats.text import readable
 from nhdp.geo.reading.formats.workbooks import open_sheets
 from nhdp.space import NoSpaceError, temporary_space
 from nhdp.wording import listed
@@ -37,14 +39,20 @@ _TABLE_SUFFIXES = (
     ".ods",
     ".parquet",
     ".geojson",
+    ".kmz",
     ".gpkg",
     ".shp",
     ".jsonl",
     ".dta",
     ".fgb",
 )
+_DATA_OR_DESCRIPTION_SUFFIXES = (".json", ".ndjson", ".topojson", ".kml")
 # A date, a coordinate or a long id: what a page of remarks has no column of.
 _DATUM = r"\d[.,]\d{3}|\d{4}|\d[-/.]\d\d?[-/.]\d"
+
+
+class _NoRecordsError(InputError):
+    """The file is sound, but holds no rows."""
 
 
 def open_table(path: Path | str) -> TextTable:
@@ -68,6 +76,7 @@ def open_tables(paths: Iterable[Path | str]) -> list[TextTable]:
         for table in found:
             table.scratch = scratch
         tables += found
+    check_pages(tables)
     return tables
 
 
@@ -99,8 +108,9 @@ def _open(path: Path, name: str, scratch: Scratch, depth: int) -> list[TextTable
             return _of_data(name, *open_sheets(path, name, scratch.new_folder()))
         case "stata":
             return [table_from(_stata(path, name), name, scratch.new_folder() / "0.parquet")]
-        case "geojson" if (records := _records(path, name)) is not None:
-            return [table_from(records, name, scratch.new_folder() / "0.parquet")]
+        case "geojson":
+            with undamaged(name):
+                return _open_json(path, name, scratch.new_folder())
         case "zip" if holds_geodatabase(path):
             return _of_data(name, _open_point_layers(path, name, kind, scratch.new_folder()), [])
         case "zip":
@@ -109,12 +119,38 @@ def _open(path: Path, name: str, scratch: Scratch, depth: int) -> list[TextTable
             return _of_data(name, _open_point_layers(path, name, kind, scratch.new_folder()), [])
 
 
-def _records(path: Path, name: str) -> pd.DataFrame | None:
-    with open_text(path) as (text, _):
-        is_layer = re.search(
-            r'"(FeatureCollection|Topology)"', text.read(1000)
-        )  # which saves parsing it twice
-    return None if is_layer else json_records(path, name)
+def _open_json(path: Path, name: str, folder: Path) -> list[TextTable]:
+    content = parse_json(path, name)
+    if layers := json_layers(content, name, limits.ROWS):
+        page = page_of(content, sum(map(len, layers.values())))._replace(is_refused_alone=is_esri(content))
+        del content  # which is far larger than its layers
+        tables = _of_data(name, _tables_from(layers, name, folder), [])
+        tables[0].page = page
+        return tables
+    lists, unread = record_lists(content)
+    if not lists:
+        raise _no_records(name)
+    tables = _tables_from({each.key: records_frame(each.records, name) for each in lists}, name, folder)
+    for table, each in zip(tables, lists, strict=True):
+        table.page = page_of(each.holder, len(each.records))
+    if len(lists) > 1:
+        tables[0].note(f"{name}: each of these lists is a table: {listed((each.key for each in lists), 10)}.")
+    if unread:
+        tables[0].note(f"{name}: not read, as another kind of list: {listed(unread, 10)}.")
+    return tables
+
+
+def _no_records(name: str) -> _NoRecordsError:
+    return _NoRecordsError(
+        f"{name} is JSON or a database with no map layer or list of records. Export it as CSV or GeoJSON."
+    )
+
+
+def _tables_from(frames: Mapping[str, pd.DataFrame], name: str, folder: Path) -> list[TextTable]:
+    return [
+        table_from(frame, f"{name} ({key})" if len(frames) > 1 else name, folder / f"{position}.parquet")
+        for position, (key, frame) in enumerate(frames.items())
+    ]
 
 
 def _stata(path: Path, name: str) -> pd.DataFrame:
@@ -128,15 +164,33 @@ def _stata(path: Path, name: str) -> pd.DataFrame:
 
 def _open_members(path: Path, name: str, scratch: Scratch, depth: int) -> tuple[list[TextTable], list[str]]:
     members = scratch.unzip(path)
-    tables, others = [], []
+    tables: list[TextTable] = []
+    others = []
     for member in _main_files(list(members)):
+        label = f"{name} ({members[member]})"
         try:
-            tables += _open(member, f"{name} ({members[member]})", scratch, depth + 1)
+            if kind_of(member) == "parquet":
+                tables.append(ParquetTable(member, label, partition_columns(members[member])))
+            else:
+                tables += _open(member, label, scratch, depth + 1)
         except InputError as error:
-            if isinstance(error, NoSpaceError) or member.suffix.lower() in _TABLE_SUFFIXES:
+            if _can_be_passed_over(member, error):
+                others.append(members[member])
+            elif str(error).startswith(f"{member.name} "):
+                raise InputError(label + str(error).removeprefix(member.name)) from error
+            else:
                 raise
-            others.append(members[member])
     return tables, others
+
+
+def _can_be_passed_over(member: Path, error: InputError) -> bool:
+    """Whether a file in a zip is something else than data, and not data that can't be read."""
+    suffix = member.suffix.lower()
+    if isinstance(error, NoSpaceError) or suffix in _TABLE_SUFFIXES:
+        return False
+    if suffix in _DATA_OR_DESCRIPTION_SUFFIXES:
+        return isinstance(error, _NoRecordsError) or kind_of(member) == "text"
+    return True
 
 
 def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[TextTable]:
@@ -170,14 +224,11 @@ def _is_alike(table: TextTable, known: list[set[str]]) -> bool:
 
 def _open_point_layers(path: Path, name: str, kind: str, folder: Path) -> list[TextTable]:
     """``kind`` is the suffix that the file's content deserves."""
-    suffixes = (".geojson", ".json") if kind == "geojson" else (f".{kind}",)
-    if path.suffix.lower() not in suffixes:
+    if path.suffix.lower() != f".{kind}":
         path = shutil.copyfile(path, folder / f"{safe_name(path.stem)}.{kind}")
     layers = read_frames(path)
     if not layers:
-        raise InputError(
-            f"{name} is JSON or a database with no map layer or list of records. Export it as CSV or GeoJSON."
-        )
+        raise _no_records(name)
     return [
         table_from(frame, name + label.removeprefix(path.name), folder / f"{position}.parquet")
         for position, (label, frame) in enumerate(layers)

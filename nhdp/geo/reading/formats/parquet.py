@@ -1,9 +1,10 @@
 """Parquet and GeoParquet as cells of text, a batch at a time."""
 
 import json
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.headers import bare
 from nhdp.geo.limits import ROWS
+from nhdp.geo.reading.formats.parquet_columns import as_text, leaves_of, shape_columns
 from nhdp.geo.reading.formats.shape_checks import check_crs_text
 from nhdp.geo.reading.formats.table import SAMPLE_ROWS, Chunk, TextTable
 from nhdp.geo.reading.formats.text import readable
@@ -25,6 +27,7 @@ from nhdp.geo.reading.values.points import is_placeholder
 from nhdp.wording import counted
 
 _BATCH_ROWS = 1 << 17
+_NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 _UNREADABLE = (pa.ArrowException, shapely.errors.ShapelyError, pyproj.exceptions.ProjError)
 _BAD_METADATA = (ValueError, LookupError, TypeError, AttributeError)
 
@@ -32,26 +35,34 @@ _BAD_METADATA = (ValueError, LookupError, TypeError, AttributeError)
 class ParquetTable(TextTable):
     """Points become two more columns: degrees, or x and y as they are if their system isn't stated."""
 
-    def __init__(self, path: Path, name: str) -> None:
+    def __init__(self, path: Path, name: str, constants: Mapping[str, str] | None = None) -> None:
+        """``constants`` are more columns, each with one value in every row."""
         self.path, self.name = path, name
         self._geometry: str | None = None
         self._to_degrees: pyproj.Transformer | None = None
         with self._opened() as file:
             self._rows = file.metadata.num_rows
             ROWS.check(self._rows, name)
-            schema = file.schema_arrow
-            geo = json.loads((schema.metadata or {}).get(b"geo", "{}"))
-            shapes = geo.get("columns", {})
-            self._fields = [f for f in schema.names if f not in shapes and not f.startswith("__index_level_")]
-            if len(set(self._fields)) < len(self._fields):
+            shapes = shape_columns(file.metadata)
+            fields = [
+                field
+                for field in file.schema_arrow
+                if field.name not in shapes and not field.name.startswith("__index_level_")
+            ]
+            if len({field.name for field in fields}) < len(fields):
                 raise InputError(f"{name} has two columns of one name. Rename one, and export it again.")
+            leaves = [leaf for field in fields for leaf in leaves_of(field)]
             added: tuple[str, ...] = ()
             if shapes:
                 self.is_map = True
-                added = self._find_points(file, geo["primary_column"], shapes[geo["primary_column"]])
-        if {bare(column) for column in self._fields} & set(added):
+                added = self._find_points(file, *next(iter(shapes.items())))
+        names = [leaf.name.strip() for leaf in leaves]
+        constants = {column: value for column, value in (constants or {}).items() if column not in names}
+        if {bare(column) for column in names} & set(added):
             added = tuple(f"point {column}" for column in added)
-        super().__init__(path, name, [*(field.strip() for field in self._fields), *added])
+        super().__init__(path, name, [*names, *constants, *added])
+        self._leaves = dict(zip(self.columns, leaves, strict=False))
+        self._constants = dict(zip(self.columns[len(leaves) :], constants.values(), strict=False))
         if added and added[0].endswith("longitude"):
             self.located_by = self.columns[-2], self.columns[-1]
 
@@ -96,17 +107,19 @@ class ParquetTable(TextTable):
 
     def _batches(self, columns: Sequence[str], rows: int) -> Iterator[tuple[pa.Table, int]]:
         """Cells, and how many of their shapes are not points."""
-        field_of = dict(zip(self.columns, self._fields, strict=False))
-        fields = [field_of[column] for column in columns if column in field_of]
-        geometry = [self._geometry] if len(fields) < len(columns) else []
+        leaves = {column: self._leaves[column] for column in columns if column in self._leaves}
+        constants = {column: self._constants[column] for column in columns if column in self._constants}
+        fields = dict.fromkeys(leaf.path[0] for leaf in leaves.values())
+        geometry = [self._geometry] if len(leaves) + len(constants) < len(columns) else []
         with self._opened() as file:
             for batch in file.iter_batches(rows, columns=[*fields, *geometry]):
-                cells = {column: batch[field_of[column]] for column in columns if column in field_of}
+                cells = {column: leaf.text_in(batch) for column, leaf in leaves.items()}
+                cells |= {column: pa.repeat(value, len(batch)) for column, value in constants.items()}
                 not_points = 0
                 if geometry:
                     x, y, not_points = self._points(batch[self._geometry])
-                    cells |= {self.columns[-2]: pa.array(x), self.columns[-1]: pa.array(y)}
-                yield pa.table({column: _as_text(cells[column]) for column in columns}), not_points
+                    cells |= {self.columns[-2]: as_text(pa.array(x)), self.columns[-1]: as_text(pa.array(y))}
+                yield pa.table({column: cells[column] for column in columns}), not_points
 
     def _points(self, shapes: pa.Array) -> tuple[NDArray[np.float64], NDArray[np.float64], int]:
         shapes = getattr(shapes, "storage", shapes)
@@ -142,20 +155,11 @@ class ParquetTable(TextTable):
             raise InputError(f"{self.name} is damaged or cut short. Download or export it again.") from error
 
 
-def _as_text(values: pa.Array) -> pa.Array:
-    """Whole numbers have no decimals or exponent, since they are often ids. What is missing is blank."""
-    values = getattr(values, "storage", values)
-    if pa.types.is_dictionary(values.type):
-        return _as_text(values.dictionary).take(values.indices).fill_null("")
-    if pa.types.is_floating(values.type):
-        values = pc.if_else(pc.is_finite(values), values, None)
-        is_whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**63))
-        whole = pc.if_else(is_whole, values, None).cast(pa.int64(), safe=False).cast(pa.string())
-        return pc.coalesce(whole, values.cast(pa.string())).fill_null("")
-    try:
-        return values.cast(pa.string()).fill_null("")
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        # Bytes that aren't text are usually shapes, which the readers know as hex.
-        cells = values.to_pylist()
-        texts = ["" if v is None else v.hex() if isinstance(v, bytes) else str(v) for v in cells]
-        return pa.array(texts, pa.string())
+def partition_columns(path_in_zip: str) -> dict[str, str]:
+    """The columns that a partitioned dataset keeps only in its folders' names, such as ``offence=Theft``."""
+    pairs = (folder.partition("=") for folder in PurePosixPath(path_in_zip).parts[:-1])
+    return {
+        unquote(column): "" if value == _NULL_PARTITION else unquote(value)
+        for column, equals, value in pairs
+        if column and equals
+    }

@@ -11,7 +11,7 @@ import sqlite3
 import struct
 import warnings
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path, PurePosixPath
 
 import geopandas as gpd
@@ -28,6 +28,7 @@ from nhdp.geo.reading.formats.archives import Scratch, check_depth, kind_of, ref
 from nhdp.geo.reading.formats.delimited import open_delimited
 from nhdp.geo.reading.formats.geojson import json_frames, within_degrees
 from nhdp.geo.reading.formats.kml import kml_frames
+from nhdp.geo.reading.formats.parquet_columns import shape_columns
 from nhdp.geo.reading.formats.shape_checks import (
     check_binary_start,
     check_crs_text,
@@ -74,18 +75,24 @@ def read_frames(path: Path, most: limits.Limit = limits.ROWS) -> list[tuple[str,
     with readable(path):
         path.open("rb").close()
         limits.FILE_SIZE.check(path.stat().st_size, path.name)
-        try:
-            with closing(Scratch()) as scratch:
-                frames = list(_frames(path, scratch, most))
-        except InputError:
-            raise
-        except _UNREADABLE as error:
-            if getattr(error, "sqlite_errorcode", None) in _SQLITE_NO_SPACE:
-                raise no_temporary_space() from error
-            raise damaged(path.name) from error
+        with undamaged(path.name), closing(Scratch()) as scratch:
+            frames = list(_frames(path, scratch, most))
     for name, frame in frames:
         limits.VERTICES.check(int(shapely.get_num_coordinates(frame.geometry.array).sum()), name)
     return frames
+
+
+@contextmanager
+def undamaged(name: str) -> Iterator[None]:
+    """Turn what a parser raises on a malformed file into one plain message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _UNREADABLE as error:
+        if getattr(error, "sqlite_errorcode", None) in _SQLITE_NO_SPACE:
+            raise no_temporary_space() from error
+        raise damaged(name) from error
 
 
 def _frames(path: Path, scratch: Scratch, most: limits.Limit, depth: int = 0) -> Frames:
@@ -219,16 +226,25 @@ def _with_gdal(source: str, layer: str | None) -> gpd.GeoDataFrame:
 
 def _geoparquet(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
     footer = pyarrow.parquet.read_metadata(path)
-    description = (footer.metadata or {}).get(b"geo")
-    if description is None:
+    shapes = shape_columns(footer)
+    if not shapes:
         return {}
     most.check(footer.num_rows, name)
     groups = (footer.row_group(i) for i in range(footer.num_row_groups))
     limits.UNPACKED_SIZE.check(sum(group.total_byte_size for group in groups), name)
-    for column in json.loads(description)["columns"].values():
+    for column in shapes.values():
         check_crs_text(json.dumps(column.get("crs")), name)
-    frame = gpd.read_parquet(path)
+    frame = gpd.read_parquet(path) if b"geo" in (footer.metadata or {}) else _typed_shapes(path, shapes)
     frame = frame.reset_index(drop=not any(frame.index.names))
     spare = [column for column in frame.select_dtypes("geometry") if column != frame.geometry.name]
     frame = frame.drop(columns=spare)
     return {"": frame if frame.geometry.name == "geometry" else frame.rename_geometry("geometry")}
+
+
+def _typed_shapes(path: Path, shapes: dict[str, dict]) -> gpd.GeoDataFrame:
+    """A file that marks its shapes only by Parquet's own type, which GeoPandas doesn't look for."""
+    table = pyarrow.parquet.read_table(path)
+    column, about = next(iter(shapes.items()))
+    geometry = shapely.from_wkb(table[column].to_pylist(), on_invalid="ignore")
+    columns = table.drop_columns(list(shapes)).to_pandas().rename(columns={"geometry": "geometry (column)"})
+    return gpd.GeoDataFrame(columns, geometry=geometry, crs=about.get("crs", DEGREES))

@@ -1,7 +1,7 @@
 """What every table looks like to the readers, whatever its format: named columns of text."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import cached_property
@@ -25,6 +25,19 @@ class Chunk(NamedTuple):
     done: float
 
 
+class Page(NamedTuple):
+    """The rows in a server's answer, and what it says of the whole query."""
+
+    rows: int
+    has_more: bool = False
+    total: int = 0
+    is_refused_alone: bool = False
+
+    @property
+    def is_partial(self) -> bool:
+        return self.has_more or self.total > self.rows
+
+
 class TextTable(ABC):
     """``path`` holds this table alone: for a sheet, a layer or part of a zip, it is a temporary file."""
 
@@ -33,6 +46,10 @@ class TextTable(ABC):
     located_by: tuple[str, str] | None = None
     # Whether the rows are the attributes of lines or areas.
     is_map = False
+    # Whether a date that is a bare number counts its days from 1904, as some workbooks' do.
+    counts_days_from_1904 = False
+    # What a server said of the rows that it had beyond these.
+    page: Page | None = None
 
     def __init__(self, path: Path, name: str, header: Sequence[str]) -> None:
         COLUMNS.check(len(header), name)
@@ -96,6 +113,12 @@ def distinct_names(header: Iterable[str]) -> list[str]:
             name = f"{name} ({position})"
         names[name] = None
     return list(names)
+
+
+def columns_of(records: Sequence[Mapping[str, object]], name: str) -> pd.DataFrame:
+    """The columns of a layer's shapes, which leave the name ``geometry`` free."""
+    COLUMNS.check(len({key for record in records for key in record}), name)
+    return pd.DataFrame(records, dtype=object).rename(columns={"geometry": "geometry (column)"})
 
 
 def cell_text(value: object) -> str:

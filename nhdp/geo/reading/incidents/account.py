@@ -10,6 +10,7 @@ from nhdp.geo.periods import Period, Resolution, day_number
 from nhdp.geo.places.from_addresses import address_words
 from nhdp.geo.reading.columns.dates import is_report_date
 from nhdp.geo.reading.columns.incidents import IncidentColumns
+from nhdp.geo.reading.formats.pages import cut_off_notes
 from nhdp.geo.reading.incidents.filter_columns import FilterColumns
 from nhdp.geo.reading.incidents.parse import ParsedFile
 from nhdp.geo.reading.incidents.parse_dates import read_days
@@ -59,7 +60,8 @@ def account_for(
         _weights(files),
     )
     repeats = repeats_among(tables, rows, [file.rows for file in files])
-    notes = (*repeats, *(note for file in files for note in file.notes), *date_notes, *plan.notes)
+    cut_off = cut_off_notes({file.plan.table: file.rows for file in files})
+    notes = (*cut_off, *repeats, *(note for file in files for note in file.notes), *date_notes, *plan.notes)
     offences = (find_column(file.plan.columns.offence or "", rows.categories) for file in files)
     offence, in_order = next(filter(None, offences), None), rows.sorted_by_day()
     count = next(filter(None, (file.plan.columns.count for file in files)), "")

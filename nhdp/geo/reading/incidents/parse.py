@@ -13,7 +13,7 @@ from nhdp.geo.reading.incidents.filter_columns import FilterColumns
 from nhdp.geo.reading.incidents.parse_dates import FileDates
 from nhdp.geo.reading.incidents.plan import FilePlan, check_has_rows
 from nhdp.geo.reading.values.case_numbers import id_hashes
-from nhdp.geo.reading.values.dates import date_texts
+from nhdp.geo.reading.values.dates import date_texts, with_serials_from_1904
 from nhdp.geo.reading.values.hours import hours_of
 from nhdp.geo.reading.values.labels import Codebook, without_house_numbers
 from nhdp.geo.reading.values.numbers import coordinates
@@ -77,7 +77,10 @@ class ParsedFile:
         self.notes += table.notes
         if parts:
             layout = tuple(table.columns)
-            self.dates = FileDates(table.name, parts[0], layout, dates.finish(), columns.day_first)
+            texts = dates.finish()
+            if table.counts_days_from_1904:
+                texts = texts._replace(labels=with_serials_from_1904(texts.labels))
+            self.dates = FileDates(table.name, parts[0], layout, texts, columns.day_first)
 
     def _locate_and_identify(self, cells: pa.Table) -> None:
         if incident := self.plan.columns.incident:

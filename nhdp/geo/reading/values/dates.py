@@ -60,6 +60,7 @@ _FORMS = [
 ]
 _SPREADSHEET_SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d*)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+_LATER_SPREADSHEET_EPOCH = date(1904, 1, 1)
 RESOLUTIONS: tuple[Resolution, ...] = ("day", "month", "year")
 
 
@@ -84,6 +85,15 @@ def without_time(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArra
     seconds = pc.if_else(is_unix, pc.utf8_slice_codeunits(texts, 0, 10), None).cast(pa.int64())
     days = seconds.cast(pa.timestamp("s")).cast(pa.date32()).cast(texts.type)
     return pc.coalesce(days, texts).take(pc.index_in(cells, distinct))
+
+
+def with_serials_from_1904(texts: Sequence[str]) -> tuple[str, ...]:
+    """The texts, with the serial numbers of a workbook that counts its days from 1904 written as dates."""
+    serials = (_SPREADSHEET_SERIAL.fullmatch(text) for text in texts)
+    return tuple(
+        str(_LATER_SPREADSHEET_EPOCH + timedelta(int(serial[1]))) if serial else text
+        for text, serial in zip(texts, serials, strict=True)
+    )
 
 
 def _first_ten_characters(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray | None:
