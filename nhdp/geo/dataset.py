@@ -231,10 +231,11 @@ class Dataset:
         return "; ".join(parts)
 
     def _group_title(self, column: str, labels: tuple[str, ...]) -> str:
+        """Where several groups are just these labels, the one that claims least: robbery, not violence."""
         groups = offence_groups(column, self.choices[column]).values()
-        return next(
-            (group.title.partition(",")[0] for group in groups if set(group.labels) == set(labels)), ""
-        )
+        fitting = [group for group in groups if set(group.labels) == set(labels)]
+        fitting.sort(key=lambda group: len(group.missing))
+        return fitting[0].title.partition(",")[0] if fitting else ""
 
     def _units_at(self, edge: float, place: int) -> str:
         ids = self.geography.fine["id"].iloc[self.shares_within(edge)[[place]].indices]

@@ -3,8 +3,10 @@
 import pandas as pd
 import pytest
 
+from nhdp import geo
 from nhdp.geo.offences import offence_groups
 from nhdp.geo.reading.columns.offences import guess_offence_column
+from tests.geo import town
 
 # Violent, property, and neither.
 FILES = {
@@ -96,3 +98,16 @@ def test_a_saved_group_matches_in_any_case_and_names_what_is_absent():
 )
 def test_the_column_of_offences_is_judged_by_its_values(columns, chosen):
     assert guess_offence_column(pd.DataFrame(columns, dtype="str")) == chosen
+
+
+def test_a_vehicle_is_stolen_or_stolen_from_and_never_burgled():
+    burglaries = ["Burglary - dwelling", "Burglary - car wash", "Non-vehicle burglary"]
+    thefts = ["Auto burglary", "Burglary of motor vehicle", "B & E AUTO", "BFMV", "TAKE VEH W/O CONSENT"]
+    groups = offence_groups("offence", [*burglaries, *thefts, "Stolen vehicle located"])
+    assert list(groups["burglary"].labels) == burglaries
+    assert list(groups["property"].labels) == [*burglaries, *thefts]
+
+
+def test_robbery_alone_is_not_called_violent_crime(tmp_path):
+    dataset = town.read(town.write_csv(tmp_path / "rows.csv"))
+    assert dataset.densities(geo.Selection(where={"offence": ["Robbery"]})).subject == "Robbery"
