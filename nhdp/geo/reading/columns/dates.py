@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from nhdp.geo.headers import bare, best_named, name_rank
 from nhdp.geo.reading.values.dates import (
+    QUARTER_NAMES,
     RESOLUTIONS,
     date_texts,
     order_evidence,
@@ -12,12 +13,13 @@ from nhdp.geo.reading.values.dates import (
     without_time,
 )
 from nhdp.geo.reading.values.numbers import is_blank
+from nhdp.geo.reading.values.period_labels import plain_dates
 
 MONTH_NAMES = (r".*(month|monat)|month.*|mo|(mes|mois)(d[eou].*|hecho|ocorrencia|estatistica)?",)
 _YEAR_WORDS = r"year|yr|annee|jahr|anio|ano"
 _DATE_NAMES = (
-    r".*(dat|fecha|time|day|month|year|yr|occur|period|when|zeit|monat|jahr|annee|stamp).*|.*dt"
-    r"|(an|ano|anio|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
+    r".*(dat|fecha|time|day|month|year|yr|occur|period|when|zeit|monat|jahr|annee|stamp|quarter|trimestre|quartal).*|.*dt"
+    r"|(fy|qtr|an|ano|anio|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
 )
 _LATER_DATE_NAMES = (
     r".*(updat|modif|edit|creat|load|clos|clear|birth|dob|actualiz|atualiz|miseajour|aktualis|geandert|nacim|nascim"
@@ -80,6 +82,15 @@ def describe_sample_days(cells: pd.Series) -> str:
     return f"the first rows run from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"
 
 
+def unreadable_dates(sample: pd.DataFrame) -> str:
+    """Where no column could be read as dates, a sentence on the one that is named so, if there is one."""
+    column = best_named(sample.columns, (r"date|fecha|datum", r"(date|fecha|datum).*|.*(date|datum)"))
+    if column is None or is_blank(sample[column]).all():
+        return ""
+    example = sample[column][~is_blank(sample[column])].iloc[0][:40]
+    return f"Column {column} has a form that can't be read, such as {example}. Write dates as 2024-03-31. "
+
+
 def is_report_date(column: str) -> bool:
     return name_rank(column, _REPORT_NAMES) == 0
 
@@ -109,7 +120,7 @@ def _date_ranks(sample: pd.DataFrame) -> dict[str, tuple[int, ...]]:
         looks_dated = r"\d[-/. ]+\w+[-/., ]+\d|^(?:19|20)\d\d-\d\d$|[^\W\d]{3}\.? (?:de )?(?:19|20)\d\d$"
         if cells.empty or not (is_named or cells.str.contains(looks_dated).mean() >= 0.5):
             continue
-        texts = without_time(pa.array(cells)).to_pylist()
+        texts = plain_dates(without_time(pa.array(cells)).to_pylist(), column).texts
         dates = [dated for text in texts if (dated := parse_date(text, False) or parse_date(text, True))]
         if len(dates) >= len(texts) / 2:
             ranks[column] = (
@@ -133,10 +144,10 @@ def is_utc(cells: pd.Series) -> bool:
 
 
 def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
-    """The column and, if it holds only years, those of the month and the day that go with it."""
+    """The column and, if it holds only years, those of the month and the day, or of the quarter."""
     parts = [column]
     years = sample[column][~is_blank(sample[column])]
-    if years.empty or not years.str.fullmatch(r"\d{4}(\.0*)?").all():
+    if years.empty or not years.str.fullmatch(r"(\d{4}|\d\d)(\.0*)?").all():
         return (column,)
     stem = pd.Series([bare(column)]).str.replace(_YEAR_WORDS, "", n=1, regex=True).iloc[0]
     for words in ("month|mo|mes|mois|monat", "day|dia|jour|tag"):
@@ -148,4 +159,7 @@ def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
         if sum(parse_date(text, False) is not None for text in texts) < len(texts) / 2:
             break
         parts.append(part)
+    quarter = best_named(sample.columns, QUARTER_NAMES)
+    if len(parts) == 1 and quarter and sample[quarter].str.fullmatch(r"(?i)[QT]?[1-4]").all():
+        parts.append(quarter)
     return tuple(parts)

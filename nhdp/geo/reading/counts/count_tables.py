@@ -12,15 +12,22 @@ from nhdp.errors import InputError
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import bare, best_named, name_rank, require_column
-from nhdp.geo.periods import as_whole_months
+from nhdp.geo.periods import Resolution, as_whole_months
 from nhdp.geo.reading.boundaries.census import SENTINELS, as_plain_table
 from nhdp.geo.reading.columns.area_ids import guess_id_column, places_of, units_of, unknown_id_notes
-from nhdp.geo.reading.columns.dates import guess_date_column
+from nhdp.geo.reading.columns.dates import date_parts, guess_date_column
 from nhdp.geo.reading.columns.offences import guess_offence_column
 from nhdp.geo.reading.formats.table import TextTable
-from nhdp.geo.reading.values.dates import parse_days, with_serials_from_1904, without_time
+from nhdp.geo.reading.values.dates import (
+    date_texts,
+    parse_date,
+    parse_days,
+    with_serials_from_1904,
+    without_time,
+)
 from nhdp.geo.reading.values.labels import MOST_LABELS, category_of
 from nhdp.geo.reading.values.numbers import coordinates, is_blank, table_numbers
+from nhdp.geo.reading.values.period_labels import check_quarters, plain_dates
 from nhdp.geo.rows import COUNT_COLUMNS, NO_DATE, Rows
 from nhdp.geo.strays import recorded_period
 from nhdp.wording import counted, listed
@@ -28,7 +35,9 @@ from nhdp.wording import counted, listed
 _YEAR_NAMES = (r"year|yr|ano|annee|jahr",)
 _YEAR_IN_NAME = re.compile(r"(?i)(?:(?<![a-z])(?:[xy]|yr|year)[ _]?)?(?<!\d)((?:19|20)\d\d)(?:\.0)?(?!\d)")
 _UNNAMED_COUNT = "count"
-_NOT_COUNT_NAMES = (r"(.*geo|object|f|unit)?id\d*|column\d+|.*(pop|area|rate|dens|tract|fips|code).*|month",)
+_NOT_COUNT_NAMES = (
+    r"(.*geo|object|f|unit)?id\d*|column\d+|.*(pop|area|rate|dens|tract|fips|code).*|month|quarter",
+)
 _TOTAL_NAMES = (r"total.*|all.*",)
 
 
@@ -97,12 +106,7 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
 
     notes = [*table.notes]
     place, geography = _places(cells[id_column], geography, table.name, notes)
-    codes, texts = category_of(without_time(pa.array(cells[year])))
-    if table.counts_days_from_1904:
-        texts = with_serials_from_1904(texts)
-    days, resolution = parse_days(texts, None, f"{table.name}: column {year}")
-    if resolution == "day" and (is_dated_row := days != NO_DATE).any():
-        days[is_dated_row], resolution = as_whole_months(days[is_dated_row])
+    days, resolution, dated_by = _days(cells, year, table, notes)
     counts = {column: _counts(cells[column], table, notes) for column in values}
     others = [c for c in cells if c not in (id_column, year, *values)]
     categories = {c: category_of(pa.array(cells[c])) for c in others if cells[c].nunique() <= MOST_LABELS}
@@ -110,15 +114,37 @@ def read_counts(table: TextTable, geography: Geography, columns: CountColumns | 
         notes.append(
             f"{table.name} repeats an id and year, and the counts are added: line {listed(repeats)}."
         )
-    rows = Rows(days[codes], place, None, resolution, categories, counts).sorted_by_day()
+    rows = Rows(days, place, None, resolution, categories, counts).sorted_by_day()
     offence = COUNT_COLUMNS if len(values) > 1 else guess_offence_column(cells[list(categories)])
     facts = {
         "A row is": f"the counts of one {geography.names.fine}, by the id in {id_column}",
-        "Date": f"the column {year}, by {rows.dated_by}"
-        if columns.year
-        else "the year in each column's name",
+        "Date": f"{dated_by}, by {rows.dated_by}" if columns.year else "the year in each column's name",
     }
     return Dataset(geography, rows, offence, (table.name,), tuple(notes), recorded_period(rows), facts)
+
+
+def _days(
+    cells: pd.DataFrame, column: str, table: TextTable, notes: list[str]
+) -> tuple[NDArray[np.int32], Resolution, str]:
+    """The first day of each row's period, how finely they are dated, and the columns that say so."""
+    source = f"{table.name}: column {column}"
+    parts = date_parts(cells, column)
+    if len(parts) > 1 and cells[parts[1]].nunique() == 1:
+        parts = (column,)  # One month for every row is when each year ends, or was counted.
+    codes, texts = category_of(date_texts(pa.Table.from_pandas(cells[list(parts)]), parts))
+    if len(parts) > 1 and not all(parse_date(text, False) for text in plain_dates(texts, column).texts):
+        parts = (column,)  # Some rows are not of one month, such as each year's total.
+        codes, texts = category_of(without_time(pa.array(cells[column])))
+    plain = plain_dates(with_serials_from_1904(texts) if table.counts_days_from_1904 else texts, column)
+    days, resolution = parse_days(plain.texts, None, source)
+    if plain.remark:
+        notes.append(f"{source} {plain.remark}")
+    if plain.are_quarters:
+        check_quarters(days, source)
+    if resolution == "day" and (is_dated := days != NO_DATE).any():
+        days[is_dated], resolution = as_whole_months(days[is_dated])
+    dated_by = f"the column {column}" if len(parts) == 1 else f"the columns {listed(parts)}"
+    return days[codes], resolution, dated_by
 
 
 def _holds_numbers(cells: pd.Series) -> bool:

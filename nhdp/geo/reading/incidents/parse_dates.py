@@ -11,6 +11,7 @@ from nhdp.geo.headers import name_rank
 from nhdp.geo.periods import Resolution, day_of_number, months_apart
 from nhdp.geo.reading.columns.dates import MONTH_NAMES
 from nhdp.geo.reading.values.dates import order_evidence, parse_days
+from nhdp.geo.reading.values.period_labels import check_quarters, plain_dates
 from nhdp.geo.rows import NO_DATE, Category
 from nhdp.wording import counted, listed
 
@@ -28,10 +29,7 @@ class FileDates(NamedTuple):
 def read_days(files: Sequence[FileDates]) -> tuple[list[NDArray[np.int32]], Resolution, list[str]]:
     """The day of each row of each file, how finely they are dated, and notes."""
     notes: list[str] = []
-    parsed = [
-        parse_days(file.texts.labels, _order(file, files, notes), _source(file), can_ask=True)
-        for file in files
-    ]
+    parsed = _parsed(files, notes)
     firsts = [_are_firsts_of_months(days) for days, _ in parsed]
     kinds = {kind: file.file for file, (_, kind) in zip(files, parsed, strict=True)}
     if "day" in kinds and "year" not in kinds and all(firsts):
@@ -55,6 +53,22 @@ def read_days(files: Sequence[FileDates]) -> tuple[list[NDArray[np.int32]], Reso
                 f"{listed(unread, 3)}."
             )
     return each_row, next(iter(kinds)), notes
+
+
+def _parsed(files: Sequence[FileDates], notes: list[str]) -> list[tuple[NDArray[np.int32], Resolution]]:
+    """The day of each file's distinct texts. With a file for each year, only all can show what 2007/08 is."""
+    texts = list(dict.fromkeys(text for file in files for text in file.texts.labels))
+    plain = plain_dates(texts, files[0].column)
+    plain_of = dict(zip(texts, plain.texts, strict=True))
+    parsed = []
+    for file in files:
+        own = [plain_of[text] for text in file.texts.labels]
+        parsed.append(parse_days(own, _order(file, files, notes), _source(file), can_ask=True))
+    if plain.remark:
+        notes.append(f"{_source(files[0])} {plain.remark}")
+    if plain.are_quarters:
+        check_quarters(np.concatenate([days for days, _ in parsed]), _source(files[0]))
+    return parsed
 
 
 def _order(file: FileDates, files: Sequence[FileDates], notes: list[str]) -> bool | None:

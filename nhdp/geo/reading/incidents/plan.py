@@ -7,7 +7,7 @@ from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column, require_column
 from nhdp.geo.periods import EARLIEST, LATEST
-from nhdp.geo.reading.columns.dates import date_parts, is_utc
+from nhdp.geo.reading.columns.dates import date_parts, is_utc, unreadable_dates
 from nhdp.geo.reading.columns.incidents import (
     IncidentColumns,
     columns_of_each,
@@ -115,8 +115,8 @@ def _settled_columns(
             )
         if not (own.date or own.period):
             raise InputError(
-                f"{table.name}: can't tell which column holds the date. {choose} If it has no dates, give "
-                "the period that it covers.",
+                f"{table.name}: can't tell which column holds the date. {unreadable_dates(table.sample)}"
+                f"{choose} If it has no dates, give the period that it covers.",
                 about=("date", "start", "end"),
             )
         if own.period and not own.date and not EARLIEST <= own.period.start <= own.period.end <= LATEST:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError
+from nhdp.geo.headers import name_rank
 from nhdp.geo.periods import EARLIEST, LATEST, Resolution, day_number
 from nhdp.geo.rows import NO_DATE
 
@@ -61,6 +62,7 @@ _FORMS = [
 _SPREADSHEET_SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d*)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _LATER_SPREADSHEET_EPOCH = date(1904, 1, 1)
+QUARTER_NAMES = (r"quarter|qtr|trimestre|quartal",)
 RESOLUTIONS: tuple[Resolution, ...] = ("day", "month", "year")
 
 
@@ -169,12 +171,15 @@ def _day_comes_first(texts: Sequence[str], source: str, can_ask: bool) -> bool:
     return bool(day_first)
 
 
+def full_year(year: str) -> int:
+    """Two-digit years pivot where C's strptime does."""
+    return int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
+
+
 def _dated(year: str, month: str | None, day: str | None) -> Dated | None:
-    # Two-digit years pivot where C's strptime does.
-    full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
     month_number = 1 if month is None else int(month) if month.isdigit() else _month_number(month)
     try:
-        found = date(full_year, month_number, int(day or 1))
+        found = date(full_year(year), month_number, int(day or 1))
     except ValueError:
         return None
     resolution: Resolution = "day" if day else "month" if month else "year"
@@ -198,5 +203,17 @@ def _plain(text: str) -> str:
 def date_texts(cells: pa.Table, parts: Sequence[str]) -> pa.Array | pa.ChunkedArray:
     if len(parts) == 1:
         return without_time(cells[parts[0]])
-    trimmed = (pc.utf8_trim_whitespace(cells[part].cast(pa.string())) for part in parts)
-    return pc.binary_join_element_wise(*(pc.replace_substring_regex(t, r"\.0*$", "") for t in trimmed), "-")
+    years, *others = (_part_texts(cells[part], part) for part in parts)
+    return pc.binary_join_element_wise(_with_centuries(years), *others, "-")
+
+
+def _with_centuries(years: pa.ChunkedArray) -> pa.ChunkedArray:
+    distinct = pc.unique(years)
+    texts = [str(full_year(y)) if re.fullmatch(r"[0-9]{2}", y or "") else y for y in distinct.to_pylist()]
+    return pa.array(texts, pa.string()).take(pc.index_in(years, distinct))
+
+
+def _part_texts(cells: pa.ChunkedArray, column: str) -> pa.ChunkedArray:
+    texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(cells.cast(pa.string())), r"\.0*$", "")
+    is_quarter = name_rank(column, QUARTER_NAMES) == 0
+    return pc.replace_substring_regex(texts, r"^([1-4])$", r"Q\1") if is_quarter else texts
