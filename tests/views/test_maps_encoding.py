@@ -68,8 +68,8 @@ def test_the_density_sheet_puts_both_levels_on_one_scale(tmp_path):
     coarse, fine = sheet.layers[0].panels
     assert (coarse.title, fine.title) == ("Density by row", "Density by cell")
     assert coarse.scale is fine.scale
-    assert sheet.fine.facts["Incidents, 2020–2021"] == ["1.5", "0.5", "1", "0"]
-    assert sheet.coarse.facts["Density"] == ["0.806", "0.403"]
+    assert sheet.fine.facts["Incidents, 2021"] == ["1.5", "0.5", "1", "0"]
+    assert sheet.coarse.facts["Density"] == ["0.806 per km² a year", "0.403 per km² a year"]
 
 
 def test_digests_tell_new_content_from_new_shapes(sheet):
