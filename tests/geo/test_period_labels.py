@@ -67,6 +67,16 @@ def test_quarters_that_would_pass_for_months_or_years_are_refused(tmp_path, read
 def test_a_years_total_among_its_months_can_still_be_chosen(tmp_path):
     dataset = as_counts(tmp_path, ["year", "month"], [(2022, 1), (2022, 2), (2022, "All")])
     assert town.counts(dataset, where={"month": ["All"]}) == [2] * 4
+    assert (
+        "dated by year alone, and each year is taken as whole, since month also holds All" in dataset.notes[0]
+    )
+
+
+@pytest.mark.parametrize("mistyped", [(2022, "n/a"), ("2.022E3", 5)])
+def test_one_mistyped_row_does_not_turn_months_into_years(tmp_path, mistyped):
+    months = [(2021 + month // 12, month % 12 + 1) for month in range(30)]
+    densities = as_counts(tmp_path, ["year", "month"], [*months, mistyped]).densities(geo.Selection())
+    assert (densities.period.end, densities.ledger.no_date) == (date(2023, 6, 30), 4)
 
 
 def test_years_that_all_name_one_month_stay_years(tmp_path):

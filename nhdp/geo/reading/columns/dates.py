@@ -36,6 +36,7 @@ _IN_UTC = r"(?::\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|\+00(?::?00)?)|^1\d{9}(?:\d{3})?(?:
 _OFF_UTC = r":\d\d(?:\.\d+)? ?[-+](?:0[1-9]|1\d)(?::?\d\d)?$"
 _AT_MIDNIGHT = r"[T ]00:00:00"
 _DATES_TRIED = 200
+_NEARLY_ALL = 0.9  # of a column's cells, since a few are mistyped
 _FEW_OLD = (0.002, 0.1)  # of the rows
 _A_MONTH, _LONGEST_DELAY, _OFTEN = 31, 366, 0.2
 
@@ -147,7 +148,7 @@ def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
     """The column and, if it holds only years, those of the month and the day, or of the quarter."""
     parts = [column]
     years = sample[column][~is_blank(sample[column])]
-    if years.empty or not years.str.fullmatch(r"(\d{4}|\d\d)(\.0*)?").all():
+    if years.empty or years.str.fullmatch(r"(\d{4}|\d\d)(\.0*)?").mean() < _NEARLY_ALL:
         return (column,)
     stem = pd.Series([bare(column)]).str.replace(_YEAR_WORDS, "", n=1, regex=True).iloc[0]
     for words in ("month|mo|mes|mois|monat", "day|dia|jour|tag"):
@@ -160,6 +161,6 @@ def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
             break
         parts.append(part)
     quarter = best_named(sample.columns, QUARTER_NAMES)
-    if len(parts) == 1 and quarter and sample[quarter].str.fullmatch(r"(?i)[QT]?[1-4]").all():
+    if len(parts) == 1 and quarter and sample[quarter].str.fullmatch(r"(?i)[QT]?[1-4]").mean() > 0.5:
         parts.append(quarter)
     return tuple(parts)

@@ -23,12 +23,11 @@ from nhdp.geo.reading.values.dates import (
     parse_date,
     parse_days,
     with_serials_from_1904,
-    without_time,
 )
 from nhdp.geo.reading.values.labels import MOST_LABELS, category_of
 from nhdp.geo.reading.values.numbers import coordinates, is_blank, table_numbers
 from nhdp.geo.reading.values.period_labels import check_quarters, plain_dates
-from nhdp.geo.rows import COUNT_COLUMNS, NO_DATE, Rows
+from nhdp.geo.rows import COUNT_COLUMNS, NO_DATE, Category, Rows
 from nhdp.geo.strays import recorded_period
 from nhdp.wording import counted, listed
 
@@ -38,6 +37,7 @@ _UNNAMED_COUNT = "count"
 _NOT_COUNT_NAMES = (
     r"(.*geo|object|f|unit)?id\d*|column\d+|.*(pop|area|rate|dens|tract|fips|code).*|month|quarter",
 )
+_MANY_UNDATED = 0.05  # of the rows: a total for each year is one in 13
 _TOTAL_NAMES = (r"total.*|all.*",)
 
 
@@ -128,13 +128,8 @@ def _days(
 ) -> tuple[NDArray[np.int32], Resolution, str]:
     """The first day of each row's period, how finely they are dated, and the columns that say so."""
     source = f"{table.name}: column {column}"
-    parts = date_parts(cells, column)
-    if len(parts) > 1 and cells[parts[1]].nunique() == 1:
-        parts = (column,)  # One month for every row is when each year ends, or was counted.
-    codes, texts = category_of(date_texts(pa.Table.from_pandas(cells[list(parts)]), parts))
-    if len(parts) > 1 and not all(parse_date(text, False) for text in plain_dates(texts, column).texts):
-        parts = (column,)  # Some rows are not of one month, such as each year's total.
-        codes, texts = category_of(without_time(pa.array(cells[column])))
+    parts = _date_parts(cells, column, table, notes)
+    codes, texts = _date_texts(cells, parts)
     plain = plain_dates(with_serials_from_1904(texts) if table.counts_days_from_1904 else texts, column)
     days, resolution = parse_days(plain.texts, None, source)
     if plain.remark:
@@ -145,6 +140,29 @@ def _days(
         days[is_dated], resolution = as_whole_months(days[is_dated])
     dated_by = f"the column {column}" if len(parts) == 1 else f"the columns {listed(parts)}"
     return days[codes], resolution, dated_by
+
+
+def _date_parts(cells: pd.DataFrame, column: str, table: TextTable, notes: list[str]) -> tuple[str, ...]:
+    """The year's column, with those of the month or the quarter where they divide the years."""
+    parts = date_parts(cells, column)
+    if len(parts) == 1 or cells[parts[1]].nunique() == 1:
+        return (column,)  # One month for every row is when each year ends, or was counted.
+    codes, texts = _date_texts(cells, parts)
+    is_unread = np.array([parse_date(text, False) is None for text in plain_dates(texts, column).texts])[
+        codes
+    ]
+    if is_unread.mean() < _MANY_UNDATED:
+        return parts
+    notes.append(
+        f"{table.name}: the rows are dated by {column} alone, and each year is taken as whole, since "
+        f"{parts[-1]} also holds {listed(cells[parts[-1]][is_unread].unique(), 3)}. If those rows are "
+        "totals, filter so that nothing is counted twice."
+    )
+    return (column,)
+
+
+def _date_texts(cells: pd.DataFrame, parts: tuple[str, ...]) -> Category:
+    return category_of(date_texts(pa.Table.from_pandas(cells[list(parts)]), parts))
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
