@@ -44,7 +44,7 @@ def test_cancel_returns_to_the_same_dataset_and_next_and_delete_act_on_it(page, 
     expect_incidents(page, 2)
     expect(box(page, "Dataset")).to_have_value("Older")
     press(page, "Next: find clusters")
-    expect(page.get_by_text("Older: Violent crime")).to_be_visible()
+    expect(page.get_by_text("Older: Robbery")).to_be_visible()  # its only violent offence
     page.go_back()
     expect_incidents(page, 2)
     press(page, "Delete")
@@ -96,7 +96,7 @@ def test_fit_never_starts_on_filters_that_it_did_not_show(new_page, app, dataset
     second = new_page()
     open_robberies(first, app)
     press(first, "Next: find clusters")
-    expect(first.get_by_text("Older: Violent crime")).to_be_visible()
+    expect(first.get_by_text("Older: Robbery")).to_be_visible()  # its only violent offence
     settle(first)
     second.goto(f"{app}/Data")
     pick(second, "Offence group", "Property")

@@ -91,7 +91,7 @@ def test_the_threshold_follows_back_and_stays_with_its_run(page, app):
     finished(COUNTS, "Newest")
     page.goto(f"{app}/Maps?above=100")
     press(page, "Threshold")
-    threshold = page.get_by_role("spinbutton")
+    threshold = page.get_by_role("spinbutton").first  # after Back, the old box lingers beside the new
     threshold.fill("1234.5678")
     threshold.press("Enter")
     expect_in_address(page, "above", "1234.5678")
