@@ -5,8 +5,8 @@ import numpy as np
 import nhdp
 from benchmarks.inputs import Inputs
 from benchmarks.measure import timed
-from nhdp.geo.reading.counts.unit_tables import with_exposure
 from nhdp.model.fitting import compile_kernels
+from nhdp.reading.unit_tables import with_exposure
 
 SEEDS = 5
 

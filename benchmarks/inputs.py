@@ -36,7 +36,7 @@ class Inputs:
     def densities(self) -> "Densities":
         """With shapes: a saved run's, the table on ``fine_file``, or else the sample city."""
         from nhdp.geo import Selection, read_layer
-        from nhdp.geo.reading.counts.table_densities import table_densities, with_shapes
+        from nhdp.reading.table_densities import table_densities, with_shapes
         from nhdp.workspace.datasets import load_dataset, sample_dataset
         from nhdp.workspace.run_file import read_run_file
 

@@ -7,9 +7,9 @@ import shapely
 
 from nhdp.analysis.jobs import job_of
 from nhdp.geo import Densities
-from nhdp.geo.reading.counts.table_densities import table_densities
 from nhdp.model.fitting import run_job
 from nhdp.model.settings import Settings
+from nhdp.reading.table_densities import table_densities
 from nhdp.workspace import launching, storage
 from nhdp.workspace.datasets import DatasetRecord, write_densities
 from nhdp.workspace.runs import Run

@@ -23,10 +23,10 @@ from nhdp.exports.formats import check_export
 from nhdp.folders import SAMPLE_CITY
 from nhdp.geo.card import card_lines
 from nhdp.geo.geography import DEGREES
-from nhdp.geo.request import read_request
 from nhdp.model.fitting import run_with_bar
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.progress import progress_bar
+from nhdp.reading.request import read_request
 from nhdp.workspace.offence_groups import saved_groups
 from nhdp.workspace.run_file import read_run_file, unfitted
 

@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 
 from nhdp.errors import InputError, worded
-from nhdp.geo.reading.formats.table import cell_text
-from nhdp.geo.reading.sources import Source
-from nhdp.geo.request import Request
 from nhdp.model.prior import preset
 from nhdp.model.settings import Settings
+from nhdp.reading.formats.table import cell_text
+from nhdp.reading.request import Request
+from nhdp.reading.sources import Source
 
 _SOURCES, _LISTS = (
     ("coarse", "join", "counts", "names", "streets", "water"),

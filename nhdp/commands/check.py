@@ -35,8 +35,8 @@ def check(
     import pandas as pd
 
     from nhdp.analysis.holdout import AREA_SHARE, score_table, scores_of, settings_to_check
-    from nhdp.geo.reading.counts.unit_tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
+    from nhdp.reading.unit_tables import with_exposure
     from nhdp.views.text.holdout import level_warning, verdict
     from nhdp.wording import listed, rounded
 

@@ -68,7 +68,7 @@ def fit(
     )
     settings = settings_from(preset, seed, changes, source.record.settings)
     if settings.family.needs_counts and units is not None:
-        from nhdp.geo.reading.counts.unit_tables import with_exposure
+        from nhdp.reading.unit_tables import with_exposure
 
         with_exposure(units, table.name)  # says what the table lacks
     result = fit_aloud(source, settings)
@@ -116,7 +116,7 @@ def _read_table(
     from nhdp.exports.formats import NEED_SHAPES
     from nhdp.geo import read_layer
     from nhdp.geo.headers import require_column
-    from nhdp.geo.reading.counts.table_densities import table_densities, with_shapes
+    from nhdp.reading.table_densities import table_densities, with_shapes
     from nhdp.workspace.run_file import unfitted
 
     units = read_units(table)

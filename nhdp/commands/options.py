@@ -63,7 +63,7 @@ def with_flags(message: InputError | str) -> str:
 
 
 def read_units(path: Path) -> "pd.DataFrame":
-    from nhdp.geo.reading.counts.unit_tables import read_unit_table
+    from nhdp.reading.unit_tables import read_unit_table
     from nhdp.wording import listed
 
     units = read_unit_table(path)

@@ -1,4 +1,4 @@
-"""The flags that say what to read and which rows to count. Each is a field of ``geo.request.Request``."""
+"""The flags that say what to read and which rows to count. Each is a field of ``reading.request.Request``."""
 
 import csv
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from nhdp.commands.options import check_not_an_input, listed_values, option, wit
 from nhdp.errors import InputError
 
 if TYPE_CHECKING:
-    from nhdp.geo.request import Reading, Request
+    from nhdp.reading.request import Reading, Request
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,7 +153,7 @@ class RequestOptions:
     ] = None
 
     def request(self) -> "Request":
-        from nhdp.geo.request import Request
+        from nhdp.reading.request import Request
 
         given = {
             name: value for name, value in vars(self).items() if value is not None and name != "unmatched"
@@ -165,8 +165,8 @@ class RequestOptions:
 def read_aloud(request: "Request", unmatched: Path | None = None) -> "Reading":
     """With the guesses, the progress and the notes on stderr."""
     from nhdp.geo.card import card_lines
-    from nhdp.geo.request import read_request
     from nhdp.geo.writing import check_target, write_unit_table
+    from nhdp.reading.request import read_request
     from nhdp.workspace.offence_groups import saved_groups
 
     if unmatched:

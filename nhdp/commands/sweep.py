@@ -51,8 +51,8 @@ def sweep(
     import pandas as pd
 
     from nhdp.analysis.robustness import Outcome, top_shares
-    from nhdp.geo.reading.counts.unit_tables import with_exposure
     from nhdp.geo.writing import check_target, write_unit_table
+    from nhdp.reading.unit_tables import with_exposure
     from nhdp.workspace.table_grids import run_jobs, saved_outcomes
 
     base, varied = settings_from(preset, seed, changes), _varied(vary)

@@ -11,8 +11,8 @@ from nhdp.downloads.fetching import DownloadError, NotFoundError, Progress, Setb
 from nhdp.downloads.surroundings import surroundings_of
 from nhdp.errors import InputError
 from nhdp.geo import Geography, build_geography, join_table, open_table
-from nhdp.geo.reading.boundaries.layers import read_layer
-from nhdp.geo.reading.sources import with_surroundings
+from nhdp.reading.boundaries.layers import read_layer
+from nhdp.reading.sources import with_surroundings
 from nhdp.space import NoSpaceError, temporary_folder
 
 # The county's own file is small. The whole state's is the fallback.

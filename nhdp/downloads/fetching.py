@@ -11,7 +11,7 @@ import requests
 from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from nhdp.errors import InputError
-from nhdp.geo.limits import Limit
+from nhdp.reading.limits import Limit
 
 # Called with the share of the work done, and what is happening.
 Progress = Callable[[float, str], object]

@@ -11,7 +11,7 @@ from nhdp.downloads import cache
 from nhdp.downloads.counties import BUREAU
 from nhdp.downloads.fetching import DownloadError, Progress, SetbackError, part_of, silent
 from nhdp.errors import InputError
-from nhdp.geo.reading.formats.shapes import read_frames
+from nhdp.reading.formats.shapes import read_frames
 from nhdp.space import NoSpaceError, temporary_folder
 
 # Each is named after the setting that takes it.

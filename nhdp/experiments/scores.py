@@ -11,8 +11,8 @@ from nhdp.errors import InputError
 from nhdp.experiments.measures import MEASURES
 from nhdp.experiments.replicates import KEY, METHOD_NAMES, SETTING, Outcome
 from nhdp.geo.headers import require_column
-from nhdp.geo.reading.formats.opening import open_table
-from nhdp.geo.reading.values.numbers import table_numbers
+from nhdp.reading.formats.opening import open_table
+from nhdp.reading.values.numbers import table_numbers
 
 FIGURES = [column for name in MEASURES for column in (name, f"{name}_se")]
 

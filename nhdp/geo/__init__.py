@@ -1,23 +1,30 @@
-"""From boundary and incident files to densities: files → dataset → selection → densities."""
+"""What is read, and what is made of it: dataset → selection → densities.
 
-from nhdp.geo.dataset import Dataset
-from nhdp.geo.densities import Densities
-from nhdp.geo.geography import Geography
-from nhdp.geo.ledger import Ledger
-from nhdp.geo.names import LevelNames
-from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
-from nhdp.geo.reading.boundaries.guesses import BoundaryColumns, guess_boundary_columns
-from nhdp.geo.reading.boundaries.layers import Layer, UnknownCrsError, read_layer, read_layers
-from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
-from nhdp.geo.reading.boundaries.nesting import build_geography
-from nhdp.geo.reading.columns.incidents import IncidentColumns, guess_incident_columns
-from nhdp.geo.reading.counts.count_tables import CountColumns, guess_count_columns, read_counts
-from nhdp.geo.reading.counts.unit_tables import read_unit_table
-from nhdp.geo.reading.formats.opening import open_table, open_tables
-from nhdp.geo.reading.formats.table import TextTable
-from nhdp.geo.reading.incidents.pipeline import read_incidents
-from nhdp.geo.selection import Selection
-from nhdp.geo.writing import write_unit_table
+The readers live in ``nhdp.reading``, and scripts reach them here, under their released names.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nhdp.geo.dataset import Dataset
+    from nhdp.geo.densities import Densities
+    from nhdp.geo.geography import Geography
+    from nhdp.geo.ledger import Ledger
+    from nhdp.geo.names import LevelNames
+    from nhdp.geo.selection import Selection
+    from nhdp.geo.writing import write_unit_table
+    from nhdp.reading.boundaries.counties import counties, cut_to_counties
+    from nhdp.reading.boundaries.guesses import BoundaryColumns, guess_boundary_columns
+    from nhdp.reading.boundaries.layers import Layer, UnknownCrsError, read_layer, read_layers
+    from nhdp.reading.boundaries.measures import join_table, open_joined_table
+    from nhdp.reading.boundaries.nesting import build_geography
+    from nhdp.reading.columns.incidents import IncidentColumns, guess_incident_columns
+    from nhdp.reading.formats.opening import open_table, open_tables
+    from nhdp.reading.formats.table import TextTable
+    from nhdp.reading.rows.count_tables import CountColumns, guess_count_columns, read_counts
+    from nhdp.reading.rows.pipeline import read_incidents
+    from nhdp.reading.unit_tables import read_unit_table
 
 __all__ = [
     "BoundaryColumns",
@@ -49,3 +56,45 @@ __all__ = [
     "read_unit_table",
     "write_unit_table",
 ]
+
+_MODULES = {
+    "BoundaryColumns": "reading.boundaries.guesses",
+    "CountColumns": "reading.rows.count_tables",
+    "Dataset": "geo.dataset",
+    "Densities": "geo.densities",
+    "Geography": "geo.geography",
+    "IncidentColumns": "reading.columns.incidents",
+    "Layer": "reading.boundaries.layers",
+    "Ledger": "geo.ledger",
+    "LevelNames": "geo.names",
+    "Selection": "geo.selection",
+    "TextTable": "reading.formats.table",
+    "UnknownCrsError": "reading.boundaries.layers",
+    "build_geography": "reading.boundaries.nesting",
+    "counties": "reading.boundaries.counties",
+    "cut_to_counties": "reading.boundaries.counties",
+    "guess_boundary_columns": "reading.boundaries.guesses",
+    "guess_count_columns": "reading.rows.count_tables",
+    "guess_incident_columns": "reading.columns.incidents",
+    "join_table": "reading.boundaries.measures",
+    "open_joined_table": "reading.boundaries.measures",
+    "open_table": "reading.formats.opening",
+    "open_tables": "reading.formats.opening",
+    "read_counts": "reading.rows.count_tables",
+    "read_incidents": "reading.rows.pipeline",
+    "read_layer": "reading.boundaries.layers",
+    "read_layers": "reading.boundaries.layers",
+    "read_unit_table": "reading.unit_tables",
+    "write_unit_table": "geo.writing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Each is imported on first use, since the readers themselves import this package."""
+    if name in _MODULES:
+        return getattr(importlib.import_module(f"nhdp.{_MODULES[name]}"), name)
+    raise AttributeError(f"module 'nhdp.geo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,10 +9,10 @@ import pandas as pd
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
+from nhdp.geo.geoids import standard_geoids
 from nhdp.geo.names import LevelNames
 from nhdp.geo.places.gazetteer import Places, leading_texts
 from nhdp.geo.places.naming import neighbourhoods_of
-from nhdp.geo.reading.boundaries.census import standard_geoids
 from nhdp.geo.selection import Pair
 from nhdp.remembering import while_alive
 from nhdp.wording import plural

@@ -30,8 +30,8 @@ from nhdp.geo import (
 from nhdp.geo.hazards import without_points
 from nhdp.geo.periods import EARLIEST, Period, Resolution
 from nhdp.geo.profile import Profile
-from nhdp.geo.reading.sources import with_surroundings
 from nhdp.geo.rows import Category, Rows
+from nhdp.reading.sources import with_surroundings
 from nhdp.wording import sentence_case
 from nhdp.workspace import disk, journal, soundness, storage
 from nhdp.workspace.places import FEATURES, WORDS, read_places, write_places

@@ -16,11 +16,11 @@ from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
 from nhdp.folders import SAMPLE_CITY
 from nhdp.geo import Densities
-from nhdp.geo.limits import UNITS
 from nhdp.geo.periods import EARLIEST, LATEST
-from nhdp.geo.reading.formats.text import readable
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
+from nhdp.reading.formats.text import readable
+from nhdp.reading.limits import UNITS
 from nhdp.space import NoSpaceError, temporary_folder, temporary_space
 from nhdp.workspace import disk, journal, launching, soundness, storage
 from nhdp.workspace.datasets import (

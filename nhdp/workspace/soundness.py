@@ -18,9 +18,9 @@ import shapely
 from nhdp.geo import Densities
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST
-from nhdp.geo.reading.formats.shape_checks import check_crs_text
 from nhdp.model.kernels.record import TRACE_NAMES
 from nhdp.model.result import Fit
+from nhdp.reading.formats.shape_checks import check_crs_text
 
 _MOST_COLUMNS = 12
 _CELL_BYTES = 8

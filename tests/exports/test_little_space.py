@@ -12,7 +12,7 @@ import pytest
 
 import nhdp
 from nhdp.geo import open_table, read_layer, writing
-from nhdp.geo.reading.sources import table_of
+from nhdp.reading.sources import table_of
 from nhdp.space import NoSpaceError
 from tests.exports.small_town import areas, call, fit_to
 from tests.little_space import files_limited_to

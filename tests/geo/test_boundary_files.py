@@ -12,9 +12,9 @@ import shapely
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo import limits
-from nhdp.geo.reading.boundaries.layers import UnknownCrsError
-from nhdp.geo.reading.formats import archives
+from nhdp.reading import limits
+from nhdp.reading.boundaries.layers import UnknownCrsError
+from nhdp.reading.formats import archives
 from tests.geo import town
 
 

@@ -9,8 +9,8 @@ import pytest
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo.ids import find_ids
-from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
-from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
+from nhdp.reading.boundaries.counties import counties, cut_to_counties
+from nhdp.reading.boundaries.measures import join_table, open_joined_table
 from tests.geo import town
 from tests.geo.test_boundaries import beats, districts
 

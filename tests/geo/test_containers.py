@@ -15,9 +15,9 @@ import shapely
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo import limits
-from nhdp.geo.reading.formats import archives, delimited, parquet, text
-from nhdp.geo.reading.formats.opening import open_table, open_tables
+from nhdp.reading import limits
+from nhdp.reading.formats import archives, delimited, parquet, text
+from nhdp.reading.formats.opening import open_table, open_tables
 from tests.geo import town
 
 CSV = "\n".join(",".join(map(str, row)) for row in [town.HEADER, *town.ROWS]) + "\n"

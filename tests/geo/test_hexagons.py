@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import nhdp
 from nhdp.errors import InputError
 from nhdp.geo.places.hexagons import lay_hexagons
-from nhdp.geo.request import Request, read_request
+from nhdp.reading.request import Request, read_request
 
 RNG = np.random.default_rng(0)
 TOWN = RNG.uniform((10, 50), (10.06, 50.04), (3000, 2))

@@ -12,9 +12,9 @@ from nhdp import geo
 from nhdp.cli import cli
 from nhdp.errors import InputError
 from nhdp.geo.periods import Period, day_of_number
-from nhdp.geo.reading.incidents.repeats import repeats_at_a_glance
-from nhdp.geo.reading.values.case_numbers import NO_ID, id_hashes
-from nhdp.geo.reading.values.dates import parse_days, without_time
+from nhdp.reading.rows.repeats import repeats_at_a_glance
+from nhdp.reading.values.case_numbers import NO_ID, id_hashes
+from nhdp.reading.values.dates import parse_days, without_time
 from tests.geo import town
 
 FEET = pyproj.Transformer.from_crs(4326, 2227, always_xy=True).transform

@@ -7,7 +7,7 @@ import pytest
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo.reading.formats import delimited
+from nhdp.reading.formats import delimited
 from tests.geo import town
 
 

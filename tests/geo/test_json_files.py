@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo.reading.formats.json_records import records_frame
-from nhdp.geo.reading.formats.opening import open_tables
-from nhdp.geo.reading.values.points import points_in
+from nhdp.reading.formats.json_records import records_frame
+from nhdp.reading.formats.opening import open_tables
+from nhdp.reading.values.points import points_in
 from tests.geo import town
 
 ROWS = town.ROWS[:4]

@@ -12,7 +12,7 @@ import nhdp
 from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
 from nhdp.geo.levels import census_pairs, own_pair
-from nhdp.geo.request import Request, read_request
+from nhdp.reading.request import Request, read_request
 
 STEP, SIDE = 0.001, 12  # blocks of about 85 by 111 m; block groups of 3 by 3; tracts of 6 by 6
 

@@ -15,7 +15,7 @@ import nhdp
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo.ids import find_ids
-from nhdp.geo.request import Request, read_request
+from nhdp.reading.request import Request, read_request
 from nhdp.workspace.datasets import load_dataset, save_dataset
 from tests.geo import town
 

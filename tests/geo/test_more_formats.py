@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo.reading.values.numbers import coordinates
-from nhdp.geo.reading.values.points import points_in
+from nhdp.reading.values.numbers import coordinates
+from nhdp.reading.values.points import points_in
 from tests.geo import town
 
 ROWS = pd.DataFrame(town.ROWS[:4], columns=town.HEADER)

@@ -5,7 +5,7 @@ import pytest
 
 from nhdp import geo
 from nhdp.geo.offences import offence_groups
-from nhdp.geo.reading.columns.offences import guess_offence_column
+from nhdp.reading.columns.offences import guess_offence_column
 from tests.geo import town
 
 # Violent, property, and neither.

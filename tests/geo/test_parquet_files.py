@@ -13,8 +13,8 @@ import pytest
 import shapely
 
 from nhdp import geo
-from nhdp.geo.reading.columns.times import time_column
-from nhdp.geo.reading.formats.opening import open_tables
+from nhdp.reading.columns.times import time_column
+from nhdp.reading.formats.opening import open_tables
 from tests.geo import town
 from tests.geo.test_more_formats import POINTS, ROWS
 

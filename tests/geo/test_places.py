@@ -10,9 +10,9 @@ from shapely import LineString, Point, box
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo.places.streets import search_words, streets_in
-from nhdp.geo.reading.sources import with_surroundings
-from nhdp.geo.reading.values.hours import hours_of
 from nhdp.geo.rows import NO_HOUR
+from nhdp.reading.sources import with_surroundings
+from nhdp.reading.values.hours import hours_of
 from nhdp.workspace.datasets import load_dataset, save_dataset
 from tests.geo import town
 

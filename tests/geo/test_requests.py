@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from nhdp.errors import InputError
-from nhdp.geo.request import Request, read_request
+from nhdp.reading.request import Request, read_request
 
 IDS = [f"{county}{tract:06}{group}" for county in (42045, 42101) for tract in (100, 200) for group in (1, 2)]
 AREAS = gpd.GeoDataFrame(

@@ -5,7 +5,7 @@ import nhdp
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo import read_unit_table, write_unit_table
-from nhdp.geo.reading.counts.unit_tables import with_exposure
+from nhdp.reading.unit_tables import with_exposure
 
 TABLE = pd.DataFrame(
     {

@@ -17,9 +17,9 @@ import shapely
 
 from nhdp import geo
 from nhdp.analysis.results import Analysis
-from nhdp.geo.reading.incidents.survey import hexagons_for
-from nhdp.geo.reading.sources import with_surroundings
 from nhdp.model.settings import Settings
+from nhdp.reading.rows.survey import hexagons_for
+from nhdp.reading.sources import with_surroundings
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute

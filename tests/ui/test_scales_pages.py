@@ -5,9 +5,9 @@ import pytest
 from nhdp.cli import cli
 from nhdp.errors import InputError
 from nhdp.geo import build_geography, read_incidents
-from nhdp.geo.reading.sources import layer_of, table_of
 from nhdp.geo.selection import Selection
 from nhdp.model.settings import Settings
+from nhdp.reading.sources import layer_of, table_of
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute
 from nhdp.workspace.launching import give_places, start_run

@@ -15,13 +15,13 @@ from nhdp.geo import (
     guess_boundary_columns,
     read_layers,
 )
-from nhdp.geo.reading.boundaries.census import as_plain_table
-from nhdp.geo.reading.boundaries.counties import counties, cut_to_counties
-from nhdp.geo.reading.boundaries.guesses import census_level, guess_names
-from nhdp.geo.reading.boundaries.layers import UnknownCrsError
-from nhdp.geo.reading.boundaries.measures import join_table, open_joined_table
-from nhdp.geo.reading.boundaries.nesting import are_swapped
-from nhdp.geo.reading.columns.area_ids import guess_id_column
+from nhdp.reading.boundaries.census import as_plain_table
+from nhdp.reading.boundaries.counties import counties, cut_to_counties
+from nhdp.reading.boundaries.guesses import census_level, guess_names
+from nhdp.reading.boundaries.layers import UnknownCrsError
+from nhdp.reading.boundaries.measures import join_table, open_joined_table
+from nhdp.reading.boundaries.nesting import are_swapped
+from nhdp.reading.columns.area_ids import guess_id_column
 from nhdp.ui.data.download_form import ask_for_county, county_layers, forget_county
 from nhdp.ui.data.names_form import ask_for_layers, whole_files, with_layers
 from nhdp.ui.data.uploads import answer, chosen_files, remembered

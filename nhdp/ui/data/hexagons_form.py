@@ -4,7 +4,7 @@ import streamlit as st
 
 from nhdp.geo import Geography
 from nhdp.geo.places.hexagons import RESOLUTIONS, width_in_words
-from nhdp.geo.reading.incidents.survey import hexagons_for
+from nhdp.reading.rows.survey import hexagons_for
 from nhdp.ui.data.incidents_form import Source
 from nhdp.ui.data.uploads import answer, remembered
 from nhdp.ui.text import plain

@@ -10,12 +10,12 @@ from streamlit.delta_generator import DeltaGenerator
 from nhdp import geo
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST, Period
-from nhdp.geo.reading.columns.dates import describe_sample_days, likely_date_columns
-from nhdp.geo.reading.columns.incidents import columns_of_each, with_area
-from nhdp.geo.reading.columns.locations import sample_points
-from nhdp.geo.reading.values.dates import order_evidence, without_time
-from nhdp.geo.reading.values.points import Locator, could_be_degrees
-from nhdp.geo.reading.values.systems import propose_systems
+from nhdp.reading.columns.dates import describe_sample_days, likely_date_columns
+from nhdp.reading.columns.incidents import columns_of_each, with_area
+from nhdp.reading.columns.locations import sample_points
+from nhdp.reading.values.dates import order_evidence, without_time
+from nhdp.reading.values.points import Locator, could_be_degrees
+from nhdp.reading.values.systems import propose_systems
 from nhdp.ui.data.uploads import answer, remembered
 from nhdp.ui.data.widgets import pick_column, show_guesses
 from nhdp.ui.text import plain

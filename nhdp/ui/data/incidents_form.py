@@ -7,10 +7,10 @@ from typing import NamedTuple
 import streamlit as st
 
 from nhdp import geo
-from nhdp.geo.reading.formats.opening import open_tables
-from nhdp.geo.reading.incidents.kinds import incident_tables, unread_notes
-from nhdp.geo.reading.incidents.pipeline import Progress
-from nhdp.geo.reading.incidents.repeats import repeats_at_a_glance
+from nhdp.reading.formats.opening import open_tables
+from nhdp.reading.rows.kinds import incident_tables, unread_notes
+from nhdp.reading.rows.pipeline import Progress
+from nhdp.reading.rows.repeats import repeats_at_a_glance
 from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
 from nhdp.ui.data.uploads import answer, chosen_files, remembered
 from nhdp.ui.data.widgets import pick_column, show_notes

@@ -7,10 +7,10 @@ import streamlit as st
 
 from nhdp import geo
 from nhdp.errors import InputError
-from nhdp.geo.reading.formats.opening import open_tables
-from nhdp.geo.reading.formats.shapes import ARCHIVE_SUFFIXES, LAYER_SUFFIXES, SHAPEFILE_PARTS
-from nhdp.geo.reading.incidents.kinds import incident_tables
-from nhdp.geo.reading.sources import with_surroundings
+from nhdp.reading.formats.opening import open_tables
+from nhdp.reading.formats.shapes import ARCHIVE_SUFFIXES, LAYER_SUFFIXES, SHAPEFILE_PARTS
+from nhdp.reading.rows.kinds import incident_tables
+from nhdp.reading.sources import with_surroundings
 from nhdp.ui.data.uploads import NEW_DATASET, chosen_files, forget_draft, remembered
 from nhdp.ui.state import close_dialog
 from nhdp.ui.stored import cached_dataset

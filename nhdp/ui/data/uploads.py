@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nhdp.errors import InputError
-from nhdp.geo.reading.formats.archives import safe_name
+from nhdp.reading.formats.archives import safe_name
 from nhdp.space import lacks_space, no_temporary_space
 from nhdp.ui.data.inbox import picked_files
 from nhdp.ui.state import Lasting, lasting

@@ -1,1 +1,0 @@
-"""Tables that have a row for each area: counts by year, and the densities that nhdp writes."""

@@ -1,0 +1,76 @@
+"""Cutting a whole state's layer down to some of its counties."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from nhdp.errors import InputError
+from nhdp.geo.headers import best_named, name_rank
+from nhdp.geo.ids import find_ids
+from nhdp.reading.boundaries.census import geoids
+from nhdp.reading.boundaries.layers import Layer
+from nhdp.wording import listed
+
+_STATE_CODES, _COUNTY_CODES = (r"state(fp|fips)?\d*",), (r"county(fp|fips)?\d*",)
+_COUNTY_NAMES = (r"namelsadco|(county|cnty|co)(name|nm)|lad\d*nm|nmmun|nommun|nomcom", r"county|municipality")
+_CODE_DIGITS = 5
+
+
+def counties(layer: Layer) -> pd.Series:
+    """The number of shapes in each county, by its code and name. Empty if the layer doesn't say."""
+    labels = _labels(layer)
+    return pd.Series(dtype=int) if labels is None else labels.value_counts().sort_index()
+
+
+def cut_to_counties(layer: Layer, wanted: Sequence[str]) -> Layer:
+    """A county is given by its five-digit code, its last three digits or its name."""
+    if not wanted:
+        return layer
+    labels = _labels(layer)
+    if labels is None:
+        raise InputError(
+            f"{layer.name} has no GEOIDs and no column of counties, so it can't be cut to one. "
+            "List the areas to keep instead.",
+            about=("only",),
+        )
+    known, chosen = sorted(set(labels)), []
+    for county in wanted:
+        found = [label for label in known if county == label] or [
+            label for label in known if any(find_ids([county], [form])[0] == 0 for form in _spellings(label))
+        ]
+        if len(found) != 1:
+            raise InputError(
+                f"{layer.name} has {'more than one' if found else 'no'} county {county}. "
+                f"Choose among: {listed(found or known, 20)}."
+            )
+        chosen += found
+    return replace(layer, shapes=layer.shapes[labels.isin(chosen)].reset_index(drop=True))
+
+
+def _spellings(label: str) -> list[str]:
+    code, _, name = label.partition(" ")
+    forms = [code, code[2:], name] if code.isdigit() and len(code) == _CODE_DIGITS else [label]
+    return [spelling for form in forms if form for spelling in (form, form.removesuffix(" County"))]
+
+
+def _labels(layer: Layer) -> pd.Series | None:
+    codes, column = county_codes(layer), best_named(layer.columns, _COUNTY_NAMES)
+    if codes is None:
+        return layer.text(column) if column else None
+    if column is None or layer.text(column).str.isdigit().all():
+        return codes
+    return (codes + " " + layer.text(column).groupby(codes).transform("max")).str.strip()
+
+
+def county_codes(layer: Layer) -> pd.Series | None:
+    state, county = best_named(layer.columns, _STATE_CODES), best_named(layer.columns, _COUNTY_CODES)
+    if state and county:
+        codes = layer.text(state).str.zfill(2) + layer.text(county).str.zfill(3)
+        if codes.str.fullmatch(rf"\d{{{_CODE_DIGITS}}}").all():
+            return codes
+    for column in layer.columns:
+        is_named = name_rank(column, (r".*(id|fips|code).*",)) == 0
+        if is_named and (ids := geoids(layer, column)) is not None:
+            return ids.str[:_CODE_DIGITS]
+    return None

@@ -1,0 +1,149 @@
+"""Guessing which columns of a boundary layer hold ids, parents and land."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from nhdp.geo.headers import best_named, name_rank, require_column
+from nhdp.geo.ids import find_ids
+from nhdp.geo.names import LevelNames, guess_level_name
+from nhdp.reading.boundaries.census import geoids
+from nhdp.reading.boundaries.layers import ROW_NUMBER, Layer
+from nhdp.reading.columns.places import guess_name_column
+
+_ID_NAMES = (
+    r"geoid\d*",
+    r"gisjoin|.*(geoid|fips)\d*",
+    r".*(cd|code|num|numc|number)",
+    r"id|unitid",
+    r".*name|.*id",
+)
+_ROW_NUMBER_NAMES = (r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid",)
+SHAPE_MEASURE_NAMES = (r"shape.*|.*(area|length|leng|perimeter).{0,4}|a(land|water)\d*|intpt.*",)
+_MEASURE_NAMES = (
+    r".*(pop|pob|hab|einw|resid|househ|total|count$|dens|rate|income|median|mean|pct|perc|acres|sq(km|mi|ft)|hectar).*",
+)
+_PARENT_NAMES = (
+    r"parent.*",
+    r"(tract|district|dist|msoa\d*|ward|borough|precinct)(id|cd|code|num|no|name|nm)?",
+    r"(neighbou?rhood|nhood|community|bairro|barrio|quartier|bezirk|distrito)(id|code|name)?",
+)
+# Real layers repeat a few ids, for units in several pieces.
+_MOSTLY_DISTINCT = 0.8
+
+
+class CensusLevel(NamedTuple):
+    parent_digits: int
+    fine_name: str
+    coarse_name: str
+
+
+_LEVEL_OF_DIGITS = {12: CensusLevel(11, "block group", "tract"), 15: CensusLevel(12, "block", "block group")}
+
+
+@dataclass(frozen=True)
+class BoundaryColumns:
+    """With no ``parent``, parents come from the coarse layer or the GEOIDs, or else there is one level.
+
+    ``land`` is in m². ``name`` and ``coarse_name`` hold what locals call the areas.
+    """
+
+    id: str
+    parent: str | None = None
+    coarse_id: str | None = None
+    land: str | None = None
+    name: str | None = None
+    coarse_name: str | None = None
+
+
+def guess_boundary_columns(
+    fine: Layer, coarse: Layer | None = None, id: str | None = None, parent: str | None = None
+) -> BoundaryColumns:
+    """Fill in the columns that aren't given."""
+    id = require_column(id, fine.id_choices, fine.name) if id else guess_id(fine)
+    if parent == "none" and parent not in fine.columns:
+        parent = None
+    elif parent:
+        parent = require_column(parent, fine.columns, fine.name)
+    elif coarse is None and census_level(fine, id) is None:
+        named = (name for name in fine.columns if name_rank(name, _PARENT_NAMES) < len(_PARENT_NAMES))
+        fewer = [name for name in named if 1 < fine.text(name).nunique() < fine.text(id).nunique()]
+        parent = best_named(fewer, _PARENT_NAMES)
+    coarse_id = guess_id(coarse, fine.text(parent) if parent else None) if coarse else None
+    return BoundaryColumns(
+        id,
+        parent,
+        coarse_id,
+        best_named(fine.columns, (r"aland\d*",)),
+        _name_column(fine),
+        _name_column(coarse) if coarse else None,
+    )
+
+
+def _name_column(layer: Layer) -> str | None:
+    return guess_name_column(
+        layer.text(column) for column in layer.columns if layer.shapes[column].dtype.kind not in "iufbM"
+    )
+
+
+def guess_names(fine: Layer, coarse: Layer | None, columns: BoundaryColumns) -> LevelNames:
+    census = census_level(fine, columns.id)
+    fine_name = census.fine_name if census else guess_level_name([fine.name, columns.id])
+    hints = [columns.parent or "", coarse.name if coarse else "", columns.coarse_id or ""]
+    coarse_name = census.coarse_name if census and not any(hints) else guess_level_name(hints)
+    usual = LevelNames()
+    if fine_name == coarse_name:
+        return usual
+    return LevelNames(fine=fine_name or usual.fine, coarse=coarse_name or usual.coarse)
+
+
+def census_level(layer: Layer, column: str) -> CensusLevel | None:
+    """What the ids are, if they are US census GEOIDs that imply a parent."""
+    ids = geoids(layer, column)
+    return None if ids is None else _LEVEL_OF_DIGITS.get(len(ids.iloc[0]))
+
+
+def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
+    """Never a measurement. Without any other column, the rows are numbered."""
+
+    def rank(name: str) -> tuple[float, ...]:
+        values = layer.text(name)
+        held = 0 if must_hold is None else (find_ids(must_hold.unique(), values.unique()) >= 0).mean()
+        return (
+            -held,
+            (values == "").any() or values.nunique() < _MOSTLY_DISTINCT * len(values),
+            name_rank(name, _ROW_NUMBER_NAMES) == 0,
+            name_rank(name, _ID_NAMES),
+            -values.nunique(),
+        )
+
+    return next(
+        (name for name in sorted(layer.columns, key=rank) if not is_measurement(layer, name)), ROW_NUMBER
+    )
+
+
+def is_measurement(layer: Layer, column: str) -> bool:
+    """Numbers that are named as one, or that no name vouches for and that repeat or have long fractions."""
+    values = layer.text(column)
+    numbers = values[values != ""]
+    if not numbers.str.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?").all() or numbers.str.match(r"0\d").any():
+        return False
+    if name_rank(column, _ID_NAMES) < len(_ID_NAMES) - 1 or guess_level_name([column]):
+        return name_rank(column, SHAPE_MEASURE_NAMES) == 0 and numbers.str.contains(r"\.\d{3}").any()
+    if name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) <= 1:
+        return bool(numbers.str.contains(r"\.").any()) or name_rank(column, (r"area\d*",)) > 0
+    is_vouched = name_rank(column, (*_ID_NAMES, *_PARENT_NAMES)) < len(_ID_NAMES) + len(_PARENT_NAMES)
+    return bool(numbers.str.contains(r"\.\d{3}|-").any() or not (is_vouched or numbers.is_unique))
+
+
+def possible_parents(layer: Layer, id_column: str) -> list[str]:
+    """Columns that sort the areas into a few groups."""
+    most = layer.text(id_column).nunique() / 2
+    return [
+        column
+        for column in layer.columns
+        if 1 < layer.text(column).nunique() <= most
+        and name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) > 1
+        and not layer.text(column).str.fullmatch(r"-?\d*\.\d+|").any()
+    ]

@@ -1,0 +1,141 @@
+"""The numeric columns of the small areas, such as population: from their layer, or a joined table."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError
+from nhdp.geo.geography import Geography
+from nhdp.geo.headers import name_rank, require_column
+from nhdp.reading.boundaries.census import SENTINELS, as_plain_table
+from nhdp.reading.boundaries.guesses import SHAPE_MEASURE_NAMES, BoundaryColumns
+from nhdp.reading.boundaries.layers import Layer
+from nhdp.reading.columns.area_ids import guess_id_column, units_of
+from nhdp.reading.formats.opening import open_tables
+from nhdp.reading.formats.table import TextTable
+from nhdp.reading.values.numbers import is_blank, table_numbers
+from nhdp.wording import counted, listed
+
+_CODE_NAMES = (
+    r"(object|f|g|ogcf|cartodb|unit)?id\d*|.*(geoid|fips)\d*|(state|county)(fp)?\d*|(tract|blkgrp|block)(ce)?\d*"
+    r"|blockgroup|name\d*|logrecno|intpt.*",
+)
+# The census's marks for no value, and its medians that are only known to be past a bound: 250,000+.
+_NO_VALUE = r"\*+|\(X\)|N|\.\.+|#[A-Z/0]+[!?]"
+_PLAIN_NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?"
+_BOUND = r"^([\d,.]*\d)\+$"
+_DESCRIPTION = r"(?i)metadata|notes|readme"
+# With fewer numbers than this among its filled cells, a column is text.
+_MOSTLY_NUMBERS = 0.5
+
+
+def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes: list[str]) -> pd.DataFrame:
+    """A row for each of ``ids``. Where an area's shapes disagree, it has no value."""
+    found = {}
+    values: NDArray[np.float64] | None
+    for column in layer.columns:
+        if column in (columns.id, columns.parent) or name_rank(column, _CODE_NAMES) == 0:
+            continue
+        if layer.shapes[column].dtype.kind in "iuf":
+            values = _without_sentinels(layer.shapes[column].to_numpy(float, na_value=np.nan))
+        else:
+            values = _numbers(layer.text(column), ",", layer.name, [])
+        if values is not None:
+            found[column] = values
+    if not found:
+        return pd.DataFrame()
+    shapes = pd.DataFrame(found).groupby(layer.text(columns.id).to_numpy())
+    torn = shapes.max() > shapes.min()
+    if told := [c for c in torn if torn[c].any() and name_rank(c, SHAPE_MEASURE_NAMES) > 0]:
+        notes.append(
+            f"{layer.name}: the shapes of {listed(torn.index[torn[told].any(axis=1)])} disagree on "
+            f"{listed(told)}, which is left blank there."
+        )
+    return shapes.max().mask(torn).loc[ids].reset_index(drop=True)
+
+
+def open_joined_table(path: Path) -> TextTable:
+    """The one table in a file. The descriptions in a zip from data.census.gov are passed over."""
+    tables = open_tables([path])
+    tables = [table for table in tables if not re.search(_DESCRIPTION, table.name)] or tables
+    if len(tables) > 1:
+        raise InputError(
+            f"{path.name} holds several tables: {listed(table.name for table in tables)}. Save the one to "
+            "join in a file of its own."
+        )
+    return tables[0]
+
+
+def join_table(geography: Geography, table: TextTable, id_column: str | None = None) -> Geography:
+    """The geography, with the numeric columns of a table that has a row for each small area."""
+    cells, notes = as_plain_table(table.whole()), [*geography.notes, *table.notes]
+    if cells.empty:
+        raise InputError(f"{table.name} has a header but no rows. Export it again.")
+    if not (id_column := id_column or guess_id_column(cells, geography)):
+        raise InputError(
+            f"{table.name}: no column holds the ids of the map, which look like "
+            f"{geography.fine['id'].iloc[0]}. Check that both are of the same place and census, or choose "
+            f"one of: {listed(cells, 30)}.",
+            about=("join_id",),
+        )
+    ids = cells[require_column(id_column, list(cells), table.name)]
+    unit = units_of(ids, geography, table.name)
+    on_map = unit >= 0
+    found = {
+        column: values
+        for column in cells
+        if column != ids.name
+        and name_rank(column, _CODE_NAMES) > 0
+        and (values := _numbers(cells[column][on_map], table.delimiter, table.name, notes)) is not None
+    }
+    if not found:
+        raise InputError(
+            f"{table.name} has no column of numbers beside its ids. Check that it is the right file."
+        )
+    rows = pd.DataFrame(found, unit[on_map])
+    rows = rows[~rows.reset_index(allow_duplicates=True).duplicated().to_numpy()]
+    known, name = geography.fine["id"], geography.names.fine
+    if len(repeated := rows.index[rows.index.duplicated()].unique()):
+        raise InputError(
+            f"{table.name} has several different rows for {listed(known[repeated])}. Keep one row for each "
+            f"{name}, such as one year's."
+        )
+    if len(unknown := ids[~on_map].unique()):
+        notes.append(f"{table.name} has {counted(len(unknown), 'id')} that no {name} has: {listed(unknown)}.")
+    if len(absent := known[~known.index.isin(rows.index)]):
+        notes.append(
+            f"{table.name} has no row for {counted(len(absent), name)}: {listed(absent)}. "
+            "Check that the table and the boundaries are of the same census."
+        )
+    rows = rows.rename(columns=lambda c: f"{c} ({table.name})" if c in geography.measures else c)
+    measures = pd.concat([part.reindex(known.index) for part in (geography.measures, rows)], axis=1)
+    return replace(geography, measures=measures, notes=tuple(notes)).with_unmatched(
+        table.name, unknown, absent
+    )
+
+
+def _numbers(cells: pd.Series, delimiter: str, source: str, notes: list[str]) -> NDArray[np.float64] | None:
+    """``None`` for a column of text, or of codes such as 007."""
+    if (
+        delimiter == "," and len(cells) and cells.str.fullmatch(_PLAIN_NUMBER).all()
+    ):  # as most are, and far quicker
+        return _without_sentinels(cells.to_numpy(float))
+    filled = ~(is_blank(cells) | cells.str.fullmatch(_NO_VALUE)).to_numpy()
+    if not filled.any() or cells.str.fullmatch(r"0\d+").any():
+        return None
+    values = table_numbers(cells.str.replace(_BOUND, r"\1", regex=True).str.strip("$€£% "), delimiter, source)
+    if np.isfinite(values[filled]).mean() <= _MOSTLY_NUMBERS:
+        return None
+    if len(words := cells[filled & ~np.isfinite(values)].unique()):
+        notes.append(f"{source}: in {cells.name}, what is not a number is left blank: {listed(words)}.")
+    if len(bounds := cells[cells.str.fullmatch(_BOUND)].unique()):
+        notes.append(f"{source}: in {cells.name}, a bound is read as the value: {listed(bounds)}.")
+    return _without_sentinels(values)
+
+
+def _without_sentinels(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.where(np.isfinite(values) & ~np.isin(values, SENTINELS), values, np.nan)

@@ -1,0 +1,46 @@
+"""Areas that share an id but are not one place."""
+
+import pandas as pd
+import shapely
+
+from nhdp.geo.geography import NO_PARENT
+from nhdp.geo.headers import name_rank
+from nhdp.reading.boundaries.counties import county_codes
+from nhdp.reading.boundaries.layers import Layer
+from nhdp.wording import listed
+
+_TRACT_CODE_NAMES = (r"(census)?tract(ce|code|id|no|num)?\d*|ct\d*",)
+_TOUCHING = 1e-4  # degrees: about ten metres
+
+
+def with_counties(layer: Layer, column: str | None) -> Layer:
+    """A tract's code is unique only in its county, so where one repeats they all get their county's."""
+    if not column or name_rank(column, _TRACT_CODE_NAMES) > 0 or (counties := county_codes(layer)) is None:
+        return layer
+    codes = layer.text(column)
+    if not (counties.groupby(codes).nunique().drop("", errors="ignore") > 1).any():
+        return layer
+    note = (
+        f"{layer.name}: {column} repeats in different counties, so each code was given its county's in front."
+    )
+    return layer.with_text(column, (counties + codes.str.zfill(6)).where(codes != "", ""), note)
+
+
+def kept_apart(layer: Layer, column: str, parents: pd.Series) -> Layer:
+    """Shapes with one id that lie apart, in different parents. ``parents`` is of the shapes with such ids."""
+    ids = layer.text(column)
+    shapes = layer.shapes[["geometry"]].loc[parents.index].assign(id=ids, parent=parents)
+    parts = shapes[parents != NO_PARENT].dissolve(["id", "parent"]).geometry
+    namesakes = [
+        str(name)
+        for name, each in parts.groupby(level="id")
+        if shapely.dwithin(each.to_numpy()[:, None], each.to_numpy(), _TOUCHING).sum() < len(each) ** 2
+    ]
+    if not namesakes:
+        return layer
+    told_apart = (ids + " (" + parents.reindex(ids.index) + ")").where(ids.isin(namesakes), ids)
+    note = (
+        f"{layer.name}: distant shapes in different large areas have the same {column}, and were kept apart: "
+        f"{listed(told_apart[ids.isin(namesakes)].unique())}."
+    )
+    return layer.with_text(column, told_apart, note)

@@ -1,0 +1,166 @@
+"""Finding the columns that say when a row happened."""
+
+import pandas as pd
+import pyarrow as pa
+
+from nhdp.geo.headers import bare, best_named, name_rank
+from nhdp.reading.values.dates import (
+    QUARTER_NAMES,
+    RESOLUTIONS,
+    date_texts,
+    order_evidence,
+    parse_date,
+    without_time,
+)
+from nhdp.reading.values.numbers import is_blank
+from nhdp.reading.values.period_labels import plain_dates
+
+MONTH_NAMES = (r".*(month|monat)|month.*|mo|(mes|mois)(d[eou].*|hecho|ocorrencia|estatistica)?",)
+_YEAR_WORDS = r"year|yr|annee|jahr|anio|ano"
+_DATE_NAMES = (
+    r".*(dat|fecha|time|day|month|year|yr|occur|period|when|zeit|monat|jahr|annee|stamp|quarter|trimestre|quartal).*|.*dt"
+    r"|(fy|qtr|an|ano|anio|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
+)
+_LATER_DATE_NAMES = (
+    r".*(updat|modif|edit|creat|load|clos|clear|birth|dob|actualiz|atualiz|miseajour|aktualis|geandert|nacim|nascim"
+    r"|naissance|geburt).*|end.*|.*end(date|time)?|.*(fin|fim|ende)",
+)
+_REPORT_NAMES = (
+    r".*(report|rpt|rprt|record|enter|filed|regist|denuncia|apertura|comunica|elabora|declar|plainte|meld|angelegt"
+    r"|anzeige|arrest|approv|publi).*",
+)
+_OCCURRENCE_NAMES = (
+    r".*(occ|hecho|ocorr|ocurr|fato|fait|tat(zeit|tag|datum)|offen[cs]e|incident|crime|commi[st]).*",
+)
+_IN_UTC = r"(?::\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|\+00(?::?00)?)|^1\d{9}(?:\d{3})?(?:\.0*)?)$"
+_OFF_UTC = r":\d\d(?:\.\d+)? ?[-+](?:0[1-9]|1\d)(?::?\d\d)?$"
+_AT_MIDNIGHT = r"[T ]00:00:00"
+_DATES_TRIED = 200
+_NEARLY_ALL = 0.9  # of a column's cells, since a few are mistyped
+_FEW_OLD = (0.002, 0.1)  # of the rows
+_A_MONTH, _LONGEST_DELAY, _OFTEN = 31, 366, 0.2
+
+
+def guess_date_column(sample: pd.DataFrame) -> str | None:
+    return next(iter(likely_date_columns(sample)), None)
+
+
+def likely_date_columns(sample: pd.DataFrame) -> list[str]:
+    """When it happened, and not when it was reported or edited. There are several if nothing decides."""
+    ranks = _date_ranks(sample)
+    best = [column for column in ranks if ranks[column] == min(ranks.values())]
+    if best and (report := _cut_by_report(sample, best[0], ranks)):
+        return [report]
+    if len(best) < 2:
+        return best
+    days = pd.DataFrame({column: sample_days(sample[column]) for column in best})
+    chosen, rivals = best[0], []
+    for other in best[1:]:
+        gaps = (days[other] - days[chosen]).dropna().dt.days
+        if gaps.empty or gaps.abs().median() > _LONGEST_DELAY:
+            is_open = not gaps.empty
+        else:
+            is_open = min((gaps > _A_MONTH).mean(), (gaps < -_A_MONTH).mean()) > _OFTEN
+            chosen = other if not is_open and (gaps < 0).sum() > 2 * (gaps > 0).sum() else chosen
+        rivals += [other] * bool(is_open)
+    return [chosen, *rivals]
+
+
+def sample_days(cells: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(without_time(pa.array(cells)).to_pandas())
+    texts = list(distinct)
+    day_first, month_first, _ = order_evidence(texts)
+    dates = (parse_date(text, len(day_first) > len(month_first)) for text in texts)
+    return (
+        pd.to_datetime(pd.Series([dated and dated[0] for dated in dates], dtype=object))
+        .take(codes)
+        .reset_index(drop=True)
+    )
+
+
+def describe_sample_days(cells: pd.Series) -> str:
+    days = sample_days(cells)
+    return f"the first rows run from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"
+
+
+def unreadable_dates(sample: pd.DataFrame) -> str:
+    """Where no column could be read as dates, a sentence on the one that is named so, if there is one."""
+    column = best_named(sample.columns, (r"date|fecha|datum", r"(date|fecha|datum).*|.*(date|datum)"))
+    if column is None or is_blank(sample[column]).all():
+        return ""
+    example = sample[column][~is_blank(sample[column])].iloc[0][:40]
+    return f"Column {column} has a form that can't be read, such as {example}. Write dates as 2024-03-31. "
+
+
+def is_report_date(column: str) -> bool:
+    return name_rank(column, _REPORT_NAMES) == 0
+
+
+def _cut_by_report(sample: pd.DataFrame, earlier: str, ranks: dict[str, tuple[int, ...]]) -> str | None:
+    """The report's column, if the file is of a period's reports and no column is named as the offence's.
+
+    Counting by it loses no row, and the old incidents at its start stand in for those not yet reported.
+    """
+    reports = [
+        column for column in ranks if is_report_date(column) and ranks[column][:3] == ranks[earlier][:3]
+    ]
+    if not reports or earlier in reports or name_rank(earlier, _OCCURRENCE_NAMES) == 0:
+        return None
+    long_before = sample_days(sample[earlier]) < sample_days(sample[reports[0]]).min() - pd.Timedelta(
+        days=_A_MONTH
+    )
+    return reports[0] if _FEW_OLD[0] < long_before.mean() < _FEW_OLD[1] else None
+
+
+def _date_ranks(sample: pd.DataFrame) -> dict[str, tuple[int, ...]]:
+    ranks: dict[str, tuple[int, ...]] = {}
+    for column in sample:
+        blank = is_blank(sample[column])
+        cells = sample[column][~blank].head(_DATES_TRIED)
+        is_named = name_rank(column, _DATE_NAMES) == 0
+        looks_dated = r"\d[-/. ]+\w+[-/., ]+\d|^(?:19|20)\d\d-\d\d$|[^\W\d]{3}\.? (?:de )?(?:19|20)\d\d$"
+        if cells.empty or not (is_named or cells.str.contains(looks_dated).mean() >= 0.5):
+            continue
+        texts = plain_dates(without_time(pa.array(cells)).to_pylist(), column).texts
+        dates = [dated for text in texts if (dated := parse_date(text, False) or parse_date(text, True))]
+        if len(dates) >= len(texts) / 2:
+            ranks[column] = (
+                name_rank(column, _LATER_DATE_NAMES) == 0,
+                blank.mean() > 0.5,
+                min(RESOLUTIONS.index(dated.resolution) for dated in dates),
+                is_report_date(column) or blank.mean() > 0.25,
+                is_utc(sample[column]),
+                name_rank(column, _OCCURRENCE_NAMES),
+                not is_named,
+            )
+    return ranks
+
+
+def is_utc(cells: pd.Series) -> bool:
+    """Whether these are moments in UTC. A column of midnights is plain dates, whatever its zone."""
+    if cells.str.contains(_OFF_UTC).any():
+        return False  # local times, in a place such as London that is at +00:00 in winter
+    stamps = cells[cells.str.contains(_IN_UTC) | (name_rank(str(cells.name), (".*(utc|gmt)",)) == 0)]
+    return not stamps.str.contains(_AT_MIDNIGHT).all()
+
+
+def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
+    """The column and, if it holds only years, those of the month and the day, or of the quarter."""
+    parts = [column]
+    years = sample[column][~is_blank(sample[column])]
+    if years.empty or years.str.fullmatch(r"(\d{4}|\d\d)(\.0*)?").mean() < _NEARLY_ALL:
+        return (column,)
+    stem = pd.Series([bare(column)]).str.replace(_YEAR_WORDS, "", n=1, regex=True).iloc[0]
+    for words in ("month|mo|mes|mois|monat", "day|dia|jour|tag"):
+        names = (rf"{stem}({words})|({words}){stem}", words)
+        if (part := best_named(sample.columns, names)) is None:
+            break
+        tried = pa.Table.from_pandas(sample.loc[years.index[:_DATES_TRIED], [*parts, part]])
+        texts = date_texts(tried, [*parts, part]).to_pylist()
+        if sum(parse_date(text, False) is not None for text in texts) < len(texts) / 2:
+            break
+        parts.append(part)
+    quarter = best_named(sample.columns, QUARTER_NAMES)
+    if len(parts) == 1 and quarter and sample[quarter].str.fullmatch(r"(?i)[QT]?[1-4]").mean() > 0.5:
+        parts.append(quarter)
+    return tuple(parts)

@@ -1,0 +1,157 @@
+"""Guessing which columns of incident files hold the location, the date, the offence and the incident's id."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+import pyarrow as pa
+
+from nhdp.geo.geography import DEGREES, Geography
+from nhdp.geo.headers import find_column, name_rank, require_column
+from nhdp.geo.ids import find_ids
+from nhdp.geo.periods import Period
+from nhdp.reading.columns.area_ids import guess_id_column
+from nhdp.reading.columns.dates import guess_date_column
+from nhdp.reading.columns.locations import find_locators, named_coordinates, sample_points
+from nhdp.reading.columns.offences import guess_offence_column
+from nhdp.reading.columns.places import guess_address_column
+from nhdp.reading.formats.table import SAMPLE_ROWS, TextTable
+from nhdp.reading.values.case_numbers import NO_ID, id_hashes
+from nhdp.reading.values.numbers import coordinates, is_blank
+from nhdp.reading.values.points import Locator
+from nhdp.reading.values.systems import parse_crs
+
+_COLUMN_FIELDS = ("x", "y", "location", "date", "offence", "incident", "address", "count", "area")
+_COUNT_NAMES = (
+    r"(offen[cs]e|crime|incident|victimi[sz]ation)?s?(count|cnt)|(number|num|no|n|total)(of)?(offen[cs]e|crime|incident)s"
+    r"|victimi[sz]ations|cantidad(registrada|de(delitos|hechos|casos))?|quantidade|qtde?|anzahl|fallzahl",
+)
+_NUMBER = r"(number|num|nbr|no|nr|key)"
+_CASE = r"(incident|inc|case|report|rpt|complaint|cmplnt|occurrence|event|crime|offen[cs]e|dr)"
+_CASE_ABROAD = (
+    r"(incidente?|caso|denuncia|hecho|delito|carpeta|expediente"
+    r"|ocorrencia|boletim|bo|dossier|plainte|affaire)"
+)
+# A bare "id" is not among these: it often numbers the rows of one export.
+_ID_NAMES = (
+    rf"(incident|case){_NUMBER}|dckey|ccn",
+    rf"{_CASE}+(unique)?{_NUMBER}|(numero|num|nro|no|n)(de|del|da|do|du|d)?{_CASE_ABROAD}|folio|aktenzeichen"
+    r"|(vorgangs|fall)(nummer|nr|id)",
+    rf"{_CASE}+(unique)?id|(id|codigo)(de|del|da|do|du|d)?{_CASE_ABROAD}|{_CASE_ABROAD}id",
+)
+
+
+@dataclass(frozen=True)
+class IncidentColumns:
+    """A row is placed by ``x`` and ``y``, or else by ``location``, a column of whole points.
+
+    ``day_first`` settles 01/02/2024; with ``None`` the other dates must settle it. ``period`` is the time
+    covered by files with no ``date``. ``incident`` holds the id that the rows of one incident share.
+    The streets in ``address`` give the areas their names. ``count`` says how many incidents a row stands
+    for. With ``area``, rows are placed by the small area's id in that column, and not by coordinates.
+    """
+
+    x: str | None = None
+    y: str | None = None
+    date: str | None = None
+    offence: str | None = None
+    crs: str = DEGREES
+    day_first: bool | None = None
+    location: str | None = None
+    incident: str | None = None
+    period: Period | None = None
+    address: str | None = None
+    count: str | None = None
+    area: str | None = None
+
+    @property
+    def locator(self) -> Locator:
+        if self.area:
+            return ()
+        return (self.x, self.y) if self.x and self.y else (self.location,) if self.location else ()
+
+
+def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColumns:
+    """What can't be guessed is ``None``."""
+    sample = table.searched
+    locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
+    x, y = locator if len(locator) == 2 else (None, None) if locator else named_coordinates(table)
+    return IncidentColumns(
+        x,
+        y,
+        guess_date_column(sample),
+        guess_offence_column(sample),
+        crs,
+        location=locator[0] if len(locator) == 1 else None,
+        incident=guess_incident_column(table.sample, locator),
+        address=guess_address_column(sample),
+        count=guess_count_column(sample),
+    )
+
+
+def guess_count_column(sample: pd.DataFrame) -> str | None:
+    """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
+    for column in (column for column in sample if name_rank(column, _COUNT_NAMES) == 0):
+        cells = sample[column][~is_blank(sample[column])]
+        numbers = pd.Series(coordinates(pa.array(cells, pa.string())))
+        are_whole = len(numbers) and (numbers % 1 == 0).mean() >= 0.9
+        if are_whole and (numbers.abs() == 1).any() and not (len(numbers) > 2 and numbers.is_unique):
+            return str(column)
+    return None
+
+
+def with_area(columns: IncidentColumns, table: TextTable, geography: Geography | None) -> IncidentColumns:
+    """Rows with no coordinates are placed by a column of the areas' ids, if there is one."""
+    if (
+        not geography
+        or columns.area
+        or table.sample.empty
+        or (columns.locator and sample_points(table, columns.locator).size)
+    ):
+        return columns
+    found = guess_id_column(table.searched, geography)
+    is_on_map = found and (find_ids(table.sample[found], geography.fine["id"]) >= 0).mean() > 0.5
+    is_wanted = not columns.locator or len(table.sample) < SAMPLE_ROWS  # or later rows may have coordinates
+    return replace(columns, area=found) if is_on_map and is_wanted else columns
+
+
+def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> list[IncidentColumns]:
+    """The chosen columns as each file spells them, and a guess wherever a file has no such column."""
+    names = {field: name for field in _COLUMN_FIELDS if (name := getattr(chosen, field))}
+    for name in names.values():
+        if not any(find_column(name, table.columns) for table in tables):
+            require_column(name, tables[0].columns, tables[0].name)
+    each = []
+    for table in tables:
+        found = {field: find_column(name, table.columns) for field, name in names.items()}
+        own = replace(chosen, **found)  # type: ignore[arg-type]
+        # Where a file's columns differ from the first's, "none" was not said of this file.
+        if table.columns != tables[0].columns or not all(found.values()):
+            guess = guess_incident_columns(table, chosen.crs)
+            if not own.locator:
+                own = replace(own, x=guess.x, y=guess.y, location=guess.location)
+            own = replace(
+                own,
+                date=own.date or guess.date,
+                offence=own.offence or guess.offence,
+                incident=own.incident or (guess.incident if chosen.incident else None),
+                address=own.address or guess.address,
+                count=own.count
+                or (guess.count if chosen.count or table.columns != tables[0].columns else None),
+            )
+        each.append(own)
+    return each
+
+
+def guess_incident_column(sample: pd.DataFrame, facts: Sequence[str]) -> str | None:
+    """A column named like a case number, whose rows with one id agree on ``facts``, such as the place."""
+    for column in sorted(sample.columns, key=lambda column: name_rank(column, _ID_NAMES)):
+        if name_rank(column, _ID_NAMES) == len(_ID_NAMES):
+            break
+        keys = pd.Series(id_hashes(pa.array(sample[column], pa.string())), sample.index)
+        keys = keys[keys != NO_ID]
+        repeats = keys.duplicated()
+        agreeing = sample.loc[keys.index, list(facts)].assign(**{column: keys}).duplicated()
+        if len(keys) and repeats.mean() <= 0.75 and agreeing.sum() >= 0.8 * repeats.sum():
+            return str(column)
+    return None

@@ -1,0 +1,61 @@
+"""Which tables of a zip or a workbook are incidents, and not outcomes, arrests or searches."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from itertools import groupby
+
+from nhdp.errors import InputError, Note
+from nhdp.reading.columns.offences import guess_offence_column
+from nhdp.reading.formats.table import TextTable
+from nhdp.wording import listed
+
+_OTHER_RECORDS = re.compile(
+    r"(?i)outcome|arrest|search|victim|suspect|offender|calls|citation|collision|crash"
+)
+
+
+def incident_tables(tables: Sequence[TextTable]) -> list[TextTable]:
+    """Of each file's tables, those that are most like incidents. Files given one by one are all kept."""
+    kept = []
+    for _, together in groupby(tables, key=lambda table: id(table.scratch or table)):
+        members = list(together)
+        firsts = {tuple(table.columns): table for table in reversed(members)}
+        if len(firsts) < 2:
+            kept += members
+            continue
+        likeness = {layout: _likeness(table) for layout, table in firsts.items()}
+        kept += [table for table in members if likeness[tuple(table.columns)] == max(likeness.values())]
+    return kept
+
+
+def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str]) -> list[TextTable]:
+    """Those whose names hold a pattern, in which a star stands for anything."""
+
+    def fits(table: TextTable, pattern: str) -> bool:
+        return fnmatchcase(table.name.casefold(), f"*{pattern.casefold().replace('[', '[[]')}*")
+
+    for pattern in patterns:
+        if not any(fits(table, pattern) for table in tables):
+            raise InputError(
+                f"No table's name has {pattern} in it. They are: "
+                f"{listed((table.name for table in tables), 20)}.",
+                about=("table",),
+            )
+    return [table for table in tables if any(fits(table, pattern) for pattern in patterns)]
+
+
+def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable]) -> tuple[str, ...]:
+    others = [table for table in tables if table not in kept]
+    text = f"Not read, as another kind of record or not chosen: {listed(map(_own_name, others), 10)}."
+    return (Note.on("table", text), *(note for table in others for note in table.notes)) if others else ()
+
+
+def _own_name(table: TextTable) -> str:
+    """Without the zips and folders that it is in."""
+    return table.name.rpartition(" (")[2].rpartition("/")[2].rstrip(")")
+
+
+def _likeness(table: TextTable) -> tuple[bool, bool]:
+    column = guess_offence_column(table.searched)
+    return not _OTHER_RECORDS.search(_own_name(table)), column is not None

@@ -1,0 +1,174 @@
+"""Stage 4, place: each file's points are checked against the map, and put in degrees."""
+
+import numpy as np
+import pandas as pd
+import pyproj
+from numpy.typing import NDArray
+
+from nhdp.errors import InputError
+from nhdp.geo.geography import DEGREES, Geography
+from nhdp.geo.rows import FIRST_PLACE, OTHER_UNITS
+from nhdp.reading.columns.area_ids import places_of, units_of, unknown_id_notes
+from nhdp.reading.formats.table import TextTable
+from nhdp.reading.rows.parse import ParsedFile, Places
+from nhdp.reading.values.points import Locator, could_be_degrees, locate
+from nhdp.reading.values.systems import parse_crs, propose_systems
+from nhdp.wording import counted
+
+# About a kilometre, so that points just off the edge still count as being on the right map.
+_MARGIN_DEGREES = 0.01
+# A point this far from the map, whose mirror image is on it, is no neighbour but a swapped pair.
+_FAR_DEGREES = 2
+
+
+class AreaIds:
+    """The places of files that give each row's area, and no point."""
+
+    any_on_map = True  # a file with none is refused
+
+    def __init__(self, geography: Geography) -> None:
+        self.geography = geography
+        self._places: list[NDArray[np.int32]] = []
+
+    def add_file(self, file: ParsedFile) -> list[str]:
+        (codes, labels), name = file.areas.finish(), file.plan.table.name
+        ids = pd.Series(labels, dtype="str", name=file.plan.columns.area)
+        unit = units_of(ids, self.geography, name)
+        self._places.append(places_of(ids, unit)[codes])
+        unknown = ids[(unit < 0) & (ids != "")]
+        self.geography = self.geography.with_unmatched(name, unknown)
+        return unknown_id_notes(unknown, self.geography, name)
+
+    def finish(self) -> tuple[NDArray[np.int32], None]:
+        return np.concatenate(self._places), None
+
+
+class Locations:
+    """The places of all the files so far."""
+
+    def __init__(self, geography: Geography) -> None:
+        self.geography = geography
+        self._bounds = geography.fine.total_bounds
+        self._places = Places()
+        self.any_on_map = False
+
+    def add_file(self, file: ParsedFile) -> list[str]:
+        """Refuse a file whose coordinates can't be placed, and give notes on any that are odd."""
+        table, locator = file.plan.table, file.plan.columns.locator
+        crs, source = (
+            parse_crs(file.plan.columns.crs),
+            f"{table.name}: the coordinates in {' and '.join(locator)}",
+        )
+        codes, written = file.places.finish()
+        rows_at = np.bincount(codes, minlength=FIRST_PLACE + written.shape[1])[FIRST_PLACE:]
+        if not rows_at.sum():
+            raise InputError(
+                f"{source} hold no location: every value is blank, zero, or not a plain number such as "
+                "-75.16. Choose other columns, or leave the file out."
+            )
+        points, swapped = self._in_degrees(written, rows_at, crs)
+        unplaced = np.isnan(points[0])
+        notes = []
+        if swapped.any():
+            notes.append(
+                f"{source} are the wrong way round in {counted(int(rows_at[swapped].sum()), 'row')}. "
+                "Those fall on the map only when swapped, and were read so."
+            )
+        if crs.is_projected and (degrees := int(rows_at[could_be_degrees(written) & ~unplaced].sum())):
+            notes.append(
+                f"{source} are degrees, not {crs.name}, in {counted(degrees, 'row')}, and were read so."
+            )
+        renumbered = np.where(unplaced, OTHER_UNITS, FIRST_PLACE + np.cumsum(~unplaced) - 1)
+        codes = np.append(np.arange(FIRST_PLACE), renumbered).astype(np.int32)[codes]
+        points = points[:, ~unplaced]
+        seem = "in feet or metres, not degrees" if crs.is_geographic else f"in degrees, not {crs.name}"
+        for other in file.plan.spare_locators() if unplaced.any() else []:
+            if (codes == OTHER_UNITS).any():
+                points, recovered = self._recover(codes, points, table, other)
+                if recovered:
+                    notes.append(
+                        f"{source} are {seem}, in {counted(recovered, 'row')}. Those were placed by "
+                        f"{' and '.join(other)} instead."
+                    )
+        lost, on_map = int((codes == OTHER_UNITS).sum()), self._on_map(points).any()
+        if lost > rows_at.sum() / 2 or (crs.is_projected and not on_map and not self.any_on_map):
+            projected = written[:, ~could_be_degrees(written)]
+            self._ask_for_system(source, projected, crs, must=lost > rows_at.sum() / 2)
+        if lost:
+            notes.append(
+                f"{source} are {seem}, in {counted(lost, 'row')}. Those can't be placed, and are accounted "
+                "for as in other units."
+            )
+        if not on_map:
+            notes.append(f"{source} put no row on the map.")
+        self.any_on_map |= bool(on_map)
+        self._places.add_codes(codes, points[0] + 1j * points[1])
+        return notes
+
+    def finish(self) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """Each row's place, and the longitude and latitude of each place."""
+        codes, points = self._places.finish()
+        return codes, np.ascontiguousarray(points.T)
+
+    def _in_degrees(
+        self, written: NDArray[np.float64], rows_at: NDArray[np.intp], crs: pyproj.CRS
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """The points, with NaN for those in other units, and which of them had to be swapped."""
+        points, swapped = np.full_like(written, np.nan), np.zeros(len(rows_at), dtype=bool)
+        small = could_be_degrees(written)
+        systems = [(small, crs)] if crs.is_geographic else [(~small, crs), (small, parse_crs(DEGREES))]
+        for which, system in systems:
+            transform = pyproj.Transformer.from_crs(system, DEGREES, always_xy=True).transform
+            straight, mirrored = (np.array(transform(*xy[:, which])) for xy in (written, written[::-1]))
+            fits, fits_mirrored = self._on_map(straight), self._on_map(mirrored)
+            if rows_at[which][fits_mirrored].sum() > rows_at[which][fits].sum():
+                swap = ~(fits & ~self._on_map(mirrored, _FAR_DEGREES))
+            else:
+                swap = fits_mirrored & ~self._on_map(straight, _FAR_DEGREES)
+            if system is crs or (fits | fits_mirrored).any():
+                points[:, which], swapped[which] = np.where(swap, mirrored, straight), swap
+        points[:, ~np.isfinite(points).all(axis=0)] = np.nan
+        return points, swapped
+
+    def _recover(
+        self, codes: NDArray[np.int32], points: NDArray[np.float64], table: TextTable, locator: Locator
+    ) -> tuple[NDArray[np.float64], int]:
+        """Read the file again, and change the code of each row in other units that these columns place."""
+        found, start, known = [points], 0, points.shape[1]
+        for chunk in table.chunks(list(locator)):
+            wanted = np.flatnonzero(codes[start : start + len(chunk.cells)] == OTHER_UNITS)
+            if len(wanted):
+                xy = locate(chunk.cells.take(wanted), locator)
+                xy = np.where(self._on_map(xy, _FAR_DEGREES), xy, xy[::-1])
+                placed = self._on_map(xy, _FAR_DEGREES)
+                codes[start + wanted[placed]] = FIRST_PLACE + known + np.arange(placed.sum())
+                found.append(xy[:, placed])
+                known += int(placed.sum())
+            start += len(chunk.cells)
+        return np.hstack(found), known - points.shape[1]
+
+    def _ask_for_system(self, source: str, points: NDArray[np.float64], crs: pyproj.CRS, must: bool) -> None:
+        proposals = propose_systems(points, self.geography) if points.size else []
+        if not points.size:
+            cause = f"seem to be in degrees, not {crs.name}, and are off the map"
+        elif crs.is_geographic:
+            cause = "seem to be in feet or metres, not degrees"
+        else:
+            cause = f"are off the map in {crs.name}"
+        if proposals:
+            raise InputError(
+                f"{source} {cause}. They fit {'; '.join(map(str, proposals))}. Check the data's "
+                f"documentation, and give the coordinate system.",
+                about=("crs",),
+                value=proposals[0].code,
+            )
+        if must:
+            raise InputError(
+                f"{source} {cause}, and no known system puts them on the map. Give their coordinate system "
+                "as an EPSG or ESRI code, or choose other columns.",
+                about=("crs",),
+            )
+
+    def _on_map(self, points: NDArray[np.float64], margin: float = _MARGIN_DEGREES) -> NDArray[np.bool_]:
+        lowest, highest = self._bounds[:2, None] - margin, self._bounds[2:, None] + margin
+        return np.asarray(((lowest <= points) & (points <= highest)).all(axis=0))

@@ -1,0 +1,108 @@
+"""Noticing files that hold the same incidents, which would then count twice."""
+
+import filecmp
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from nhdp.geo.rows import ALONE, FIRST_PLACE, Rows
+from nhdp.reading.columns.incidents import IncidentColumns
+from nhdp.reading.columns.locations import sample_points
+from nhdp.reading.formats.table import TextTable
+from nhdp.reading.values.case_numbers import NO_ID, id_hashes, mixed
+from nhdp.reading.values.dates import parse_date, without_time
+from nhdp.wording import counted
+
+# Fewer rows than this can be alike by chance.
+_FEWEST_ROWS = 3
+
+
+def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[IncidentColumns]) -> list[str]:
+    """Warnings from the files' bytes and first rows, before anything is loaded."""
+    if len(tables) < 2 or not all(own.locator for own in columns):
+        return []
+    glances = [_glance(table, own) for table, own in zip(tables, columns, strict=True)]
+    warnings, repeating = [], set()
+    for i, j in itertools.combinations(range(len(tables)), 2):
+        (rows, ids), (other_rows, other_ids) = glances[i], glances[j]
+        names = f"{tables[i].name} and {tables[j].name}"
+        if j in repeating:
+            continue
+        if _same_file(tables[i], tables[j]):
+            warnings.append(
+                f"{names} are the same file, so each of its incidents would count twice. Remove one."
+            )
+        elif len(rows) >= _FEWEST_ROWS and rows == other_rows:
+            warnings.append(f"{names} start with the same rows, which would count twice. Remove one.")
+        elif not ids.isdisjoint(other_ids):
+            warnings.append(f"{names} overlap: some incidents are in both, with the same id and date.")
+        else:
+            continue
+        repeating.add(j)
+    return warnings
+
+
+def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int]) -> list[str]:
+    """Notes from all the rows, which are still in the files' order, ``sizes`` of them to a file."""
+    ends = np.cumsum(sizes)
+    spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
+    notes, copies = [], set()
+    alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for j, span in enumerate(spans):
+        if sizes.count(sizes[j]) > 1:
+            earlier = alike[sizes[j], _fingerprint(rows, span)]
+            same_file = bool(earlier) and _same_file(tables[earlier[0]], tables[j])
+            if same_file or (earlier and sizes[j] >= _FEWEST_ROWS):
+                copies.add(j)
+                notes.append(
+                    f"{tables[earlier[0]].name} and {tables[j].name} "
+                    f"{'are the same file' if same_file else 'hold the same dates and places'}, so each of "
+                    "its incidents counts twice."
+                )
+            earlier.append(j)
+    if rows.incident is not None and len(tables) > 1:
+        first_file = np.full(rows.incident.max() + 1, len(tables))
+        for j, span in enumerate(spans):
+            codes = np.unique(rows.incident[span])
+            codes = codes[codes != ALONE]
+            first_file[codes] = np.minimum(first_file[codes], j)
+            shared = np.bincount(first_file[codes])[:j]
+            notes += [
+                f"{tables[i].name} and {tables[j].name} overlap in {counted(int(shared[i]), 'incident')} "
+                "with the same id and date. Each counts twice, unless incidents are counted once."
+                for i in np.flatnonzero(shared).tolist()
+                if j not in copies
+            ]
+    return notes
+
+
+def _same_file(one: TextTable, other: TextTable) -> bool:
+    return filecmp.cmp(one.path, other.path, shallow=False)
+
+
+def _fingerprint(rows: Rows, span: slice) -> int:
+    """Of the days and places, whatever the order of the rows."""
+    if rows.points is None:
+        return int(mixed(mixed(rows.place[span].astype(np.uint64)) + rows.day[span].astype(np.uint64)).sum())
+    # Saving again can round coordinates, so places are compared by their square kilometre.
+    squares = np.floor(rows.points * 100 + 0.123456).astype(np.int64) @ np.array([100_000, 1])
+    of_place: NDArray[np.uint64] = mixed(
+        np.append(np.zeros(FIRST_PLACE), squares).astype(np.int64).view(np.uint64)
+    )
+    return int(mixed(of_place[rows.place[span]] + rows.day[span].astype(np.uint64)).sum())
+
+
+def _glance(table: TextTable, columns: IncidentColumns) -> tuple[list[object], set[tuple[int, object]]]:
+    """The first rows' places and dates, and their ids with their dates."""
+    sample = table.sample
+    texts = without_time(pa.array(sample[columns.date], pa.string())).to_pylist() if columns.date else []
+    parsed = {text: parse_date(text, bool(columns.day_first)) for text in set(texts)}
+    dates = [parsed[text] or text for text in texts] or [None] * len(sample)
+    points = sample_points(table, columns.locator).round(4).T.tolist() if columns.locator else []
+    hashes = id_hashes(pa.array(sample[columns.incident], pa.string())).tolist() if columns.incident else []
+    ids: set[tuple[int, object]] = {pair for pair in zip(hashes, dates, strict=False) if pair[0] != NO_ID}
+    return [*points, dates] if points else [], ids
