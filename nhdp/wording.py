@@ -6,10 +6,10 @@ from collections.abc import Iterable
 _LONGEST_ITEM = 60
 
 
-def listed(items: Iterable[object], most: int = 5) -> str:
+def listed(items: Iterable[object], most: int = 5, longest: int = _LONGEST_ITEM) -> str:
     """``a, b, c and 4 more``."""
     texts = [str(item) or "(blank)" for item in items]
-    shown = ", ".join(t if len(t) <= _LONGEST_ITEM else f"{t[:_LONGEST_ITEM]}…" for t in texts[:most])
+    shown = ", ".join(t if len(t) <= longest else f"{t[:longest]}…" for t in texts[:most])
     return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
 
 

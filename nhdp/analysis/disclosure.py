@@ -83,8 +83,7 @@ def _whole_history(densities: Densities, whole: Floats) -> pd.DataFrame:
     if history.empty:
         return history
     counts = whole_over_time(history["count"].to_numpy().reshape(len(whole), -1), whole)
-    exposure = np.outer(densities.base, list(densities.year_lengths.values()))
-    return history.assign(count=counts.ravel(), density=(counts / exposure).ravel())
+    return history.assign(count=counts.ravel(), density=counts.ravel() / densities.yearly_exposure)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from nhdp.errors import InputError
 from nhdp.geo import Densities
+from nhdp.geo.densities import RECORDED
 from nhdp.model.families.family import Family
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.result import Fit, central_interval
@@ -156,7 +157,7 @@ def settings_to_check(settings: Settings, families: Sequence[Family]) -> list[Se
 def recorded_units(densities: Densities) -> pd.DataFrame:
     """The units with the counts and exposures of only those months that have records."""
     units = densities.units_to_fit
-    if densities.by_step is None or not unrecorded_share(densities):
+    if RECORDED in units or densities.by_step is None or not unrecorded_share(densities):
         return units
     has_records = (densities.timeline["recorded"] > 0).to_numpy()
     counts = np.nansum(densities.by_step[:, has_records], axis=1)

@@ -15,9 +15,9 @@ import pandas as pd
 from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
 from nhdp.analysis.disclosure import checked_smallest
 from nhdp.analysis.jobs import job_of, usual_settings
-from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords
+from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords, with_request_keywords
 from nhdp.api.result import Result
-from nhdp.errors import worded
+from nhdp.errors import note_lines, ranked, worded
 from nhdp.exports.export import Export
 from nhdp.exports.formats import check_export
 from nhdp.folders import SAMPLE_CITY
@@ -26,13 +26,14 @@ from nhdp.geo.geography import DEGREES
 from nhdp.model.fitting import run_with_bar
 from nhdp.model.summaries.convergence import convergence_warning
 from nhdp.progress import progress_bar
-from nhdp.reading.request import read_request
+from nhdp.reading.pipeline import read_request
 from nhdp.workspace.offence_groups import saved_groups
 from nhdp.workspace.run_file import read_run_file, unfitted
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 
+@with_request_keywords
 def analyze(
     areas: Data | None = None,
     incidents: Data | Sequence[Data] | None = None,
@@ -61,8 +62,8 @@ def analyze(
     Args:
         areas: The small areas, as a GeoDataFrame or a file. Without them, hexagons are laid over the
             incidents. With `hexagons`, a resolution or `"auto"`, they are only the outline.
-        incidents: A row for each incident, as a GeoDataFrame of points, a DataFrame with coordinates, a
-            file, or a list of these. Leave it out if you give `counts` or `column`.
+        incidents: A row for each incident, or a table of counts by area. It is a GeoDataFrame of points, a
+            DataFrame, a file, or a list of these. Leave it out if you give `counts` or `column`.
         coarse: The large areas, if neither census GEOIDs nor a column of `areas` names them.
         id: The column of `areas` that holds ids.
         parent: The column of `areas` that names the large area.
@@ -80,9 +81,7 @@ def analyze(
         smallest: In the report, figures and maps, any count below this is shown as "under" it.
         name: What reports and the app call the data.
         progress: Whether to show progress, guesses and notes on stderr. The result keeps the last two.
-        **more: Any other flag of `nhdp densities`, with underscores for hyphens, such as `counts`, `value`,
-            `crs`, `names`, `streets` or `only`. Also `preset`, `prior`, and any setting of a fit, such as
-            `k0`, `transform` or `draws`.
+        **more: `preset`, `prior`, and any setting of a fit, such as `k0`, `transform` or `draws`.
 
     Raises:
         InputError: If the input can't be used. The message names the cause and the way out.
@@ -107,10 +106,11 @@ def analyze(
         finally:
             say(guesses)
         say(card_lines(reading.card))
-        notes = [worded(note, as_keyword) for note in reading.notes]
-        say(f"Note: {note}" for note in notes)
+        word = partial(worded, spell=as_keyword)
+        say(note_lines(reading.notes, word))
+        notes = [word(note) for part in ranked(reading.notes) for note in part]
         frames = [each for each in (areas, *request.points) if isinstance(each, pd.DataFrame)]
-        if not name and not any(isinstance(each, Path) for each in (request.counts, *request.points)):
+        if not name and not any(isinstance(each, Path) for each in (*request.counts, *request.points)):
             name = "Incidents" if reading.densities.has_counts else "Areas"
         source = unfitted(
             reading.densities, request.files, name, any(each.attrs.get("synthetic") for each in frames)
@@ -120,7 +120,7 @@ def analyze(
         warnings.warn(convergence_warning(fit.checks, fit.sweeps), stacklevel=2)
     export = Export.of(source.with_fit(fit), above, detail=most, smallest=smallest)
     of_periods = export.analysis.trends.calendar.notes() if export.analysis.trends else []
-    say(f"Note: {note}" for note in of_periods)
+    say(note_lines(of_periods, str))
     return Result(export, reading.crs, guesses, notes + of_periods)
 
 

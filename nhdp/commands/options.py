@@ -15,12 +15,13 @@ from nhdp.errors import InputError, worded
 from nhdp.model.prior import preset
 from nhdp.model.samplers.running import Progress
 from nhdp.model.settings import Settings
+from nhdp.reading.request import OPTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _REPORT_SECONDS = 2.0
-_FLAGS = {"start": "--from", "end": "--to", "day_first": "--day-first or --month-first"}
+_SEVERAL_FILES = ("--points", "--counts")
 
 
 def option(name: str, metavar: str, help: str) -> Any:
@@ -53,13 +54,14 @@ TableArgument = Annotated[
 ]
 
 
+def flag_of(setting: str) -> str:
+    declared = OPTIONS[setting].flag if setting in OPTIONS else ""
+    return declared.replace("/", " or ") or "--" + setting.replace("_", "-")
+
+
 def with_flags(message: InputError | str) -> str:
     """The message, ending with the flags of the settings that it is about."""
-
-    def flag(setting: str, value: str) -> str:
-        return f"{_FLAGS.get(setting, '--' + setting.replace('_', '-'))} {value}".strip()
-
-    return worded(message, flag)
+    return worded(message, lambda setting, value: f"{flag_of(setting)} {value}".strip())
 
 
 def read_units(path: Path) -> "pd.DataFrame":
@@ -124,8 +126,8 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         words: list[str] = []
         for word in args:
-            is_further_file = words[-2:-1] == ["--points"] and not word.startswith("-")
-            words += ["--points", word] if is_further_file else [word]
+            is_further_file = len(words) > 1 and words[-2] in _SEVERAL_FILES and not word.startswith("-")
+            words += [words[-2], word] if is_further_file else [word]
         return super().parse_args(ctx, words)
 
 

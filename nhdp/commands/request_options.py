@@ -1,172 +1,79 @@
-"""The flags that say what to read and which rows to count. Each is a field of ``reading.request.Request``."""
+"""The flags that say what to read and which rows to count, made from the options of a ``Request``."""
 
 import csv
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from dataclasses import field, make_dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nhdp.commands.options import check_not_an_input, listed_values, option, with_flags
-from nhdp.errors import InputError
+from nhdp.commands.options import check_not_an_input, flag_of, listed_values, option, with_flags
+from nhdp.errors import InputError, note_lines
+from nhdp.options import Option
+from nhdp.reading.request import OPTIONS, PER_FILE, Request
+from nhdp.wording import listed
 
 if TYPE_CHECKING:
-    from nhdp.reading.request import Reading, Request
+    from nhdp.reading.pipeline import Reading
+
+_ORDERS = {"true": True, "yes": True, "false": False, "no": False}
 
 
-@dataclass(frozen=True, kw_only=True)
-class RequestOptions:
-    fine: Annotated[
-        Path | None,
-        option("--fine", "FILE", "The small areas, in any map format. Without them, hexagons are laid."),
-    ] = None
-    hexagons: Annotated[
-        str | None,
-        option(
-            "--hexagons", "RES", "Lay H3 cells of this resolution, or auto. --fine is then only an outline."
-        ),
-    ] = None
-    coarse: Annotated[
-        Path | None, option("--coarse", "FILE", "The large areas, unless GEOIDs imply them.")
-    ] = None
-    id: Annotated[str | None, option("--id", "COL", "The column of --fine that holds ids.")] = None
-    parent: Annotated[
-        str | None, option("--parent", "COL", "The column of --fine that names the large area, or none.")
-    ] = None
-    coarse_id: Annotated[
-        str | None, option("--coarse-id", "COL", "The column of --coarse that holds ids.")
-    ] = None
-    land: Annotated[str | None, option("--land", "COL", "The column of --fine with land areas in m².")] = None
-    fine_layer: Annotated[str | None, option("--fine-layer", "NAME", "The layer, if --fine has several.")] = (
-        None
-    )
-    coarse_layer: Annotated[
-        str | None, option("--coarse-layer", "NAME", "The layer, if --coarse has several.")
-    ] = None
-    fine_crs: Annotated[
-        str | None, option("--fine-crs", "CRS", "Such as EPSG:2272, if --fine names none.")
-    ] = None
-    coarse_crs: Annotated[str | None, option("--coarse-crs", "CRS", "The same, for --coarse.")] = None
-    county: Annotated[
-        list[str] | None,
-        option("--county", "CODE", "Cut --fine to a county, such as 42101. Can be repeated."),
-    ] = None
-    levels: Annotated[
-        str | None,
-        option("--levels", "FINE,COARSE", "Two US census levels, of block, block-group, tract and county."),
-    ] = None
-    join: Annotated[
-        Path | None, option("--join", "FILE", "A table of figures, such as population, by small area.")
-    ] = None
-    join_id: Annotated[str | None, option("--join-id", "COL", "The column of --join that holds ids.")] = None
-    name_column: Annotated[
-        str | None, option("--name-column", "COL", "The column of --fine with the areas' names, or none.")
-    ] = None
-    names: Annotated[
-        Path | None, option("--names", "FILE", "Named neighbourhoods, as polygons or points.")
-    ] = None
-    streets: Annotated[
-        Path | None, option("--streets", "FILE", "Named streets, to draw and to name areas by.")
-    ] = None
-    water: Annotated[Path | None, option("--water", "FILE", "Rivers and lakes to draw, as polygons.")] = None
+class _Flags:
+    """Each option's value as it was typed."""
 
-    points: Annotated[
-        list[Path] | None, option("--points", "FILE", "One or more tables or point layers of incidents.")
-    ] = None
-    counts: Annotated[Path | None, option("--counts", "FILE", "Counts by small area and year.")] = None
-    value: Annotated[
-        list[str] | None, option("--value", "COL", "The column of --counts to use. Repeat to add.")
-    ] = None
-    x: Annotated[str | None, option("--x", "COL", "The column of longitudes or eastings.")] = None
-    y: Annotated[str | None, option("--y", "COL", "The column of latitudes or northings.")] = None
-    location: Annotated[
-        str | None, option("--location", "COL", "A column of whole points: WKT, WKB or (lat, lon).")
-    ] = None
-    crs: Annotated[
-        str | None, option("--crs", "CRS", "The points' coordinate system. Default: EPSG:4326.")
-    ] = None
-    date: Annotated[str | None, option("--date", "COL", "The column of dates or years, or none.")] = None
-    day_first: Annotated[
-        bool | None,
-        typer.Option("--day-first/--month-first", help="How to read 01/02/2024.", show_default=False),
-    ] = None
-    incident_id: Annotated[
-        str | None, option("--incident-id", "COL", "The id that an incident's rows share, or none.")
-    ] = None
-    address: Annotated[
-        str | None, option("--address", "COL", "The addresses whose streets name the areas, or none.")
-    ] = None
-    offence: Annotated[str | None, option("--offence", "COL", "The column of offences, or none.")] = None
-    count: Annotated[
-        str | None, option("--count", "COL", "How many incidents a row stands for, or none.")
-    ] = None
-    area: Annotated[
-        str | None, option("--area", "COL", "Place incidents by the small area's id in this column.")
-    ] = None
-    table: Annotated[
-        list[str] | None,
-        option("--table", "TEXT", "Read only the files or sheets with this in their names. Can be repeated."),
-    ] = None
-    unmatched: Annotated[
-        Path | None, option("--unmatched", "FILE", "Write every id that a table and the map don't share.")
-    ] = None
+    unmatched: Path | None
 
-    start: Annotated[str | None, option("--from", "DAY", "The first day, as 2024-03-31.")] = None
-    end: Annotated[str | None, option("--to", "DAY", "The last day, which is included.")] = None
-    where: Annotated[
-        list[str] | None, option("--where", "COL=A,B", "Keep these values. Can be repeated.")
-    ] = None
-    only: Annotated[Path | None, option("--only", "IDS_FILE", "Keep the areas listed, of either level.")] = (
-        None
-    )
-    only_level: Annotated[
-        Literal["fine", "coarse"] | None,
-        option("--only-level", "LEVEL", "fine or coarse: whose ids --only lists, if both levels use them."),
-    ] = None
-    edge: Annotated[float, option("--edge", "METRES", "Share incidents this near a border. Default: 5.")] = (
-        5.0
-    )
-    group: Annotated[
-        str | None,
-        option(
-            "--group",
-            "NAME",
-            "Keep a group of offences: violent, all-violence, property, homicide, robbery, burglary, or "
-            "one saved in the app.",
-        ),
-    ] = None
-    once: Annotated[bool, typer.Option("--once", help="Count an incident with several rows once.")] = False
-    no_piles: Annotated[
-        bool, typer.Option("--no-piles", help="Leave out points with implausibly many incidents.")
-    ] = False
-    without_busiest: Annotated[
-        list[str] | None,
-        option("--without-busiest", "ID", "Leave out the busiest point of this small area. Can be repeated."),
-    ] = None
-    per: Annotated[str | None, option("--per", "COL", "Divide by thousands of this column, not by land.")] = (
-        None
-    )
-    column: Annotated[
-        str | None,
-        option("--column", "COL", "Take this column of the boundaries as it stands, with no incidents."),
-    ] = None
-
-    def request(self) -> "Request":
-        from nhdp.reading.request import Request
-
-        given = {
-            name: value for name, value in vars(self).items() if value is not None and name != "unmatched"
+    def request(self) -> Request:
+        given = {name: value for name in OPTIONS if (value := getattr(self, name)) is not None}
+        parsed: dict[str, Any] = {
+            "county": listed_values(given.get("county")),
+            "where": _filters(given.get("where", [])),
+            "for_file": _file_choices(given.get("for_file", [])),
         }
-        lists: dict[str, Any] = {"county": listed_values(self.county), "where": _filters(self.where or [])}
-        return Request(**given | lists)
+        request = Request(**given | parsed)
+        request.check()
+        return request
 
 
-def read_aloud(request: "Request", unmatched: Path | None = None) -> "Reading":
+def _flag(name: str, declared: Option) -> tuple[str, Any, Any]:
+    """A field that Typer reads."""
+    help = declared.described(flag_of, "Can be repeated.")
+    if declared.kind == "switch":
+        flag = typer.Option(declared.flag or flag_of(name), help=help, show_default=False)
+        return name, Annotated[bool | None, flag], field(default=declared.default)
+    kind: Any = {"file": Path, "number": float}.get(declared.kind, str)
+    if declared.takes_several:
+        kind = list[kind]
+    return (
+        name,
+        Annotated[kind | None, option(flag_of(name), declared.metavar, help)],
+        field(default=declared.default),
+    )
+
+
+_UNMATCHED = Option("file", "Write every id that a table and the map don't share.", "FILE")
+
+if TYPE_CHECKING:
+    RequestOptions = _Flags
+else:
+    RequestOptions = make_dataclass(
+        "RequestOptions",
+        [_flag(*each) for each in (OPTIONS | {"unmatched": _UNMATCHED}).items()],
+        bases=(_Flags,),
+        frozen=True,
+        kw_only=True,
+    )
+
+
+def read_aloud(request: Request, unmatched: Path | None = None) -> "Reading":
     """With the guesses, the progress and the notes on stderr."""
     from nhdp.geo.card import card_lines
     from nhdp.geo.writing import check_target, write_unit_table
-    from nhdp.reading.request import read_request
+    from nhdp.reading.pipeline import read_request
     from nhdp.workspace.offence_groups import saved_groups
 
     if unmatched:
@@ -185,9 +92,13 @@ def read_aloud(request: "Request", unmatched: Path | None = None) -> "Reading":
     typer.echo("\n".join(card_lines(reading.card)), err=True)
     if unmatched:
         write_unit_table(reading.densities.geography.unmatched_table(), unmatched)
-    for note in reading.notes:
-        typer.echo(f"Note: {with_flags(note)}", err=True)
+    say_notes(reading.notes)
     return reading
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    for line in note_lines(notes, with_flags):
+        typer.echo(line, err=True)
 
 
 def _filters(conditions: list[str]) -> dict[str, tuple[str, ...]]:
@@ -199,3 +110,20 @@ def _filters(conditions: list[str]) -> dict[str, tuple[str, ...]]:
         values = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
         filters[column] = (*filters.get(column, ()), *(value.strip() for value in values))
     return filters
+
+
+def _file_choices(typed: list[str]) -> dict[str, dict[str, Any]]:
+    """``2019:date=Occurred`` is a choice for the tables with 2019 in their names."""
+    choices: dict[str, dict[str, Any]] = {}
+    for text in typed:
+        if not (parts := re.fullmatch(r"(.+?):([a-z_-]+)=(.+)", text)):
+            raise InputError(
+                f"--for-file {text} needs a part of a file's name, an option and a value, as in "
+                f"2019:date=Occurred. The options are: {listed(PER_FILE, 20).replace('_', '-')}."
+            )
+        own, name, value = choices.setdefault(parts[1], {}), parts[2].replace("-", "_"), parts[3]
+        if name == "value":
+            own[name] = (*own.get(name, ()), value)
+        else:
+            own[name] = _ORDERS.get(value.lower(), value) if name == "day_first" else value
+    return choices

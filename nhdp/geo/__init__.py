@@ -20,10 +20,9 @@ if TYPE_CHECKING:
     from nhdp.reading.boundaries.measures import join_table, open_joined_table
     from nhdp.reading.boundaries.nesting import build_geography
     from nhdp.reading.columns.incidents import IncidentColumns, guess_incident_columns
+    from nhdp.reading.direct import CountColumns, guess_count_columns, read_counts, read_incidents
     from nhdp.reading.formats.opening import open_table, open_tables
     from nhdp.reading.formats.table import TextTable
-    from nhdp.reading.rows.count_tables import CountColumns, guess_count_columns, read_counts
-    from nhdp.reading.rows.pipeline import read_incidents
     from nhdp.reading.unit_tables import read_unit_table
 
 __all__ = [
@@ -59,7 +58,7 @@ __all__ = [
 
 _MODULES = {
     "BoundaryColumns": "reading.boundaries.guesses",
-    "CountColumns": "reading.rows.count_tables",
+    "CountColumns": "reading.direct",
     "Dataset": "geo.dataset",
     "Densities": "geo.densities",
     "Geography": "geo.geography",
@@ -74,14 +73,14 @@ _MODULES = {
     "counties": "reading.boundaries.counties",
     "cut_to_counties": "reading.boundaries.counties",
     "guess_boundary_columns": "reading.boundaries.guesses",
-    "guess_count_columns": "reading.rows.count_tables",
+    "guess_count_columns": "reading.direct",
     "guess_incident_columns": "reading.columns.incidents",
     "join_table": "reading.boundaries.measures",
     "open_joined_table": "reading.boundaries.measures",
     "open_table": "reading.formats.opening",
     "open_tables": "reading.formats.opening",
-    "read_counts": "reading.rows.count_tables",
-    "read_incidents": "reading.rows.pipeline",
+    "read_counts": "reading.direct",
+    "read_incidents": "reading.direct",
     "read_layer": "reading.boundaries.layers",
     "read_layers": "reading.boundaries.layers",
     "read_unit_table": "reading.unit_tables",

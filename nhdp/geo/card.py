@@ -4,9 +4,11 @@ from nhdp.geo.dataset import Dataset
 from nhdp.geo.densities import Densities
 from nhdp.geo.ledger import OUTCOMES, Ledger
 from nhdp.geo.selection import describe_dates
+from nhdp.geo.strays import positions
 from nhdp.wording import counted, listed
 
 TITLE = "How we read your files"
+_AS_CHOSEN = ("counted", "filtered_out", "repeated", "piled")
 
 
 def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
@@ -25,12 +27,23 @@ def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
     sizes = dataset.offence_sizes
     commonest = listed(sorted(sizes, key=lambda label: -sizes[label]), 3)
     everything = f"all in {column}: {commonest}" if column else "all, with no column to tell them apart"
+    if usual := dataset.usual.get(column or ""):
+        everything = f"in {column}: {listed(sorted(usual, key=lambda label: -sizes.get(label, 0)), 3)}"
     return dataset.facts | {
-        "Period": describe_dates(*densities.period),
+        "Period": describe_dates(*densities.period) + _beyond(dataset, densities),
         "Offences": densities.subject or everything,
         "Areas": areas,
         "Left out": "; ".join(filter(None, [uncounted_rows(densities.ledger), *lost])) or "nothing",
     }
+
+
+def _beyond(dataset: Dataset, densities: Densities) -> str:
+    """The rows that no user filtered out, but that lie beyond the period."""
+    selection, rows = densities.selection, dataset.rows
+    first, last = positions(rows.day, densities.period)
+    early = 0 if selection.start else first - rows.undated
+    late = 0 if selection.end else len(rows.day) - last
+    return f", which leaves out {counted(int(early + late), 'row')} of other dates" if early + late else ""
 
 
 def card_lines(card: dict[str, str]) -> list[str]:
@@ -39,11 +52,11 @@ def card_lines(card: dict[str, str]) -> list[str]:
 
 
 def uncounted_rows(ledger: Ledger) -> str:
-    causes = [
-        f"{OUTCOMES[name][0].lower()}: {rows:,}"
-        for name, rows in ledger.outcomes().items()
-        if rows and name != "counted"
-    ]
-    return f"{ledger.rows - ledger.counted:,} of {counted(ledger.rows, 'row')} ({', '.join(causes)})" * bool(
-        causes
-    )
+    """Of the rows that were chosen. Those that a user filters out are not lost."""
+    lost = {name: rows for name, rows in ledger.outcomes().items() if rows and name not in _AS_CHOSEN}
+    if not lost:
+        return ""
+    causes = ", ".join(f"{OUTCOMES[name][0].lower()}: {rows:,}" for name, rows in lost.items())
+    total = sum(lost.values())
+    noun = "row" if total + ledger.counted == ledger.rows else "chosen row"
+    return f"{total:,} of {counted(total + ledger.counted, noun)} ({causes})"

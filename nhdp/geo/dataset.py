@@ -1,15 +1,18 @@
 """A city's units and rows, ready to be selected from without reading a file again."""
 
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
 from nhdp.geo import gaps, hazards, strays
+from nhdp.geo.coverage import Counting, coverage_of
 from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import find_column
@@ -23,7 +26,8 @@ from nhdp.geo.profile import profile_of
 from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, Rows
 from nhdp.geo.selection import Pair, Selection, are_codes, describe_dates, describe_values
 from nhdp.geo.sharing import off_slivers, shares_of_points, shares_of_units, sliver_notes
-from nhdp.geo.tally import Sieve, tally
+from nhdp.geo.tally import Sieve, Tally, tally
+from nhdp.geo.unfinished import Unfinished, unfinished_end
 from nhdp.wording import listed, plural
 
 _EDGES_KEPT = 3
@@ -35,7 +39,9 @@ _sharing = threading.Lock()
 class Dataset:
     """``files`` names the sources of the rows, and ``row_notes`` says what was odd about them.
 
-    ``recorded`` is the period that they really cover, and ``facts`` says how they were read.
+    ``recorded`` is the period that they really cover, and ``facts`` says how they were read. ``recipe``
+    is every choice that was made in reading them, and is empty if an earlier release stored them. ``usual``
+    holds the labels to count of a column that has totals among them, unless a selection filters on it.
     """
 
     geography: Geography
@@ -45,6 +51,8 @@ class Dataset:
     row_notes: tuple[str, ...] = ()
     recorded: Period | None = None
     facts: dict[str, str] = field(default_factory=dict)
+    recipe: dict[str, Any] = field(default_factory=dict)
+    usual: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _shares: dict[float, sparse.csr_array] = field(default_factory=dict, init=False, repr=False)
     _pairs: dict[Pair, tuple["Dataset", NDArray[np.intp]]] = field(
         default_factory=dict, init=False, repr=False
@@ -65,9 +73,10 @@ class Dataset:
         return {COUNT_COLUMNS: tuple(self.rows.counts), **found} if self.rows.counts else found
 
     @classmethod
-    def of_boundaries(cls, geography: Geography) -> "Dataset":
+    def of_boundaries(cls, geography: Geography, recipe: dict[str, Any] | None = None) -> "Dataset":
         """With no incidents, for clustering a column of the boundaries as it stands."""
-        return cls(geography, Rows(np.empty(0, np.int32), np.empty(0, np.int32), None, "year"))
+        no_rows = Rows(np.empty(0, np.int32), np.empty(0, np.int32), None, "year")
+        return cls(geography, no_rows, recipe=recipe or {})
 
     @property
     def has_rows(self) -> bool:
@@ -76,7 +85,15 @@ class Dataset:
     @cached_property
     def period(self) -> Period:
         """What a selection with no dates covers."""
+        return self._unfinished.before(self._without_strays) if self._unfinished else self._without_strays
+
+    @cached_property
+    def _without_strays(self) -> Period:
         return self.recorded or strays.main_period(self.rows)
+
+    @cached_property
+    def _unfinished(self) -> Unfinished | None:
+        return unfinished_end(self.rows, self._without_strays)
 
     @cached_property
     def offence_sizes(self) -> dict[str, float]:
@@ -138,53 +155,68 @@ class Dataset:
         rows, period = self.rows, self._period(selection)
         step: Resolution = "year" if rows.resolution == "year" else "month"
         where, notes = self._positions(selection.where)
-        sieve = Sieve(where, selection.once, self.piles if selection.no_piles else self.piles[:0])
-        counts = tally(rows, self.shares_within(selection.edge), region, period, step, sieve)
+        usual = self._positions({name: labels for name, labels in self.usual.items() if name not in where})[0]
+        shares = self.shares_within(selection.edge)
+
+        def count(region: NDArray[np.bool_], sieve: Sieve) -> Tally:
+            return tally(rows, shares, region, period, step, sieve)
+
+        sieve = Sieve(usual | where, selection.once, self.piles if selection.no_piles else self.piles[:0])
+        counts = count(region, sieve)
         if selection.without_busiest:
             sieve = sieve._replace(piles=np.union1d(sieve.piles, self._busiest(selection, counts.counted_at)))
-            counts = tally(rows, self.shares_within(selection.edge), region, period, step, sieve)
-        if Period(selection.start or period.start, selection.end or period.end) != period:
-            notes.append(
-                f"The rows are dated by {rows.dated_by}, so the period is widened to "
-                f"{describe_dates(*period)}."
-            )
-        if not rows.stated_period:
-            notes += strays.stray_notes(rows, self.period, period) + gaps.gap_notes(rows, period, step)
-        geography, skipped = self.geography.cut(region), gaps.skipped_cells(rows, region, period, step)
-        silent = gaps.silent_cells(counts.by_step, geography) & ~skipped
-        # An offence can cease somewhere, but not every kind at once.
-        if silent.any() and (where or len(sieve.piles)):
-            every_row = Sieve({}, False, self.piles[:0])
-            silent &= (
-                tally(rows, self.shares_within(selection.edge), region, period, step, every_row).by_step == 0
-            )
-        notes += doubts + gaps.skipped_notes(skipped, geography, period, step)
-        counts.by_step[silent | gaps.unlikely_zeros(skipped, counts.by_step)] = np.nan
-        counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step)
+            counts = count(region, sieve)
+        offence = rows.categories.get(self.offence_column or "")
+        coverage = coverage_of(
+            Counting(rows, self.geography, region, period, step, sieve, offence, count), counts
+        )
+        counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step) * coverage.shares.any(axis=0)
+        notes += self._period_notes(selection, period) + coverage.notes + doubts
         notes += hazards.pile_notes(
             rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
         )
         notes += sliver_notes(self.geography, region) if self.has_points and selection.edge > 0 else []
-        notes += hazards.ledger_notes(counts.ledger, counts.repeats, counts.elsewhere)
-        result = densities_of(counts, geography, selection, period, step, tuple(notes))
-        result = replace(result, subject=self._subject(where))
+        notes += hazards.repeat_notes(rows, selection.once, counts.repeats, counts.ledger.counted)
+        notes += hazards.ledger_notes(counts.ledger, counts.elsewhere, self.has_points)
+        result = densities_of(counts, coverage, self.geography.cut(region), selection, period, step)
+        result = replace(result, subject=self._subject(where), notes=tuple(notes))
         if self.has_points and with_profile:
             fitted = np.flatnonzero(self.geography.fine["id"].isin(result.fine["id"]))
-            offence = rows.categories.get(self.offence_column or "")
-            result = replace(
-                result,
-                profile=profile_of(
-                    rows, counts.counted, self.shares_within(selection.edge)[:, fitted], offence
-                ),
-            )
+            result = replace(result, profile=profile_of(rows, counts.counted, shares[:, fitted], offence))
         if rows.stated_period:  # nothing is known of when in it the incidents fell
-            return replace(result, history=result.history[:0], timeline=result.timeline[:0], by_step=None)
+            return replace(
+                result, history=result.history[:0], timeline=result.timeline[:0], by_step=None, covered=None
+            )
         return result
 
     def with_places(self, places: Places) -> "Dataset":
-        named = replace(self, geography=replace(self.geography, places=places))
-        named._shares.update(self._shares)
-        return named
+        return self.changed(geography=replace(self.geography, places=places))
+
+    def with_notes(self, notes: Iterable[str]) -> "Dataset":
+        """With more notes on its rows."""
+        return self.changed(row_notes=(*self.row_notes, *notes))
+
+    def changed(self, **fields: Any) -> "Dataset":
+        """With other notes, names or facts. The shapes and rows must stay, since their sharing is kept."""
+        other = replace(self, **fields)
+        other._shares.update(self._shares)
+        return other
+
+    def _period_notes(self, selection: Selection, period: Period) -> list[str]:
+        rows = self.rows
+        notes: list[str] = []
+        if Period(selection.start or period.start, selection.end or period.end) != period:
+            text = (
+                f"The rows are dated by {rows.dated_by}, so the period is widened to "
+                f"{describe_dates(*period)}."
+            )
+            notes.append(Note(text))
+        if rows.stated_period:
+            return notes
+        notes += strays.stray_notes(rows, self._without_strays, period, bool(selection.end))
+        if (last := self._unfinished) and (period.end >= last.period.start or not selection.end):
+            notes.append(last.note(rows.dated_by, is_left_out=period.end < last.period.start))
+        return notes
 
     def _busiest(self, selection: Selection, counted_at: NDArray[np.int64]) -> list[int]:
         ids, shares = selection.without_busiest, self.shares_within(selection.edge)

@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
+from nhdp.geo.coverage import Coverage
 from nhdp.geo.geography import NO_PARENT, Geography
 from nhdp.geo.headers import find_column
 from nhdp.geo.ledger import Ledger
@@ -20,6 +22,7 @@ from nhdp.wording import counted, listed
 
 UNIT = "incidents per km² a year"
 PER = 1000  # of a denominator other than land
+RECORDED = "recorded"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,8 @@ class Densities:
         geography: the selected region, left-out units included.
         fine: [id, parent, count, area_km2, density], the units to fit, sorted by id. ``selection.per``
             adds a ``denominator``. With ``selection.column``, ``density`` is that column and ``count`` NaN.
+            Where the records have gaps, ``recorded`` is the share of the period that they hold, here and in
+            ``coarse`` and ``history``. Densities are of that share alone.
         coarse: [id, count, area_km2, density], the totals of ``fine``, sorted by id.
         left_out: [id, parent, count, reason].
         history: [id, year, count, density] of each unit of ``fine``. Density allows for part years.
@@ -44,6 +49,7 @@ class Densities:
         source: the name of the table that the densities were read from, if they weren't counted here. Then
             the period, filters and account of rows are unknown, and ``fine`` can have an ``exposure``.
         smallest: the least count that may be shown. It is 0 except in what is shared, and is never stored.
+        covered: like ``by_step``, the share of the incidents that it holds, if some are held only in part.
     """
 
     geography: Geography
@@ -67,6 +73,7 @@ class Densities:
     profile: Profile | None = None
     subject: str = ""
     smallest: int = 0
+    covered: np.ndarray | None = None
 
     @property
     def has_period(self) -> bool:
@@ -105,7 +112,15 @@ class Densities:
     @property
     def exposure(self) -> pd.Series:
         """What each fine unit's count is divided by. All ones for a column clustered as it stands."""
-        return _base(self.fine) * (self.years or 1) if self.has_counts else pd.Series(1.0, self.fine.index)
+        if not self.has_counts:
+            return pd.Series(1.0, self.fine.index)
+        return _base(self.fine) * (self.years or 1) * self.fine.get(RECORDED, 1)
+
+    @property
+    def yearly_exposure(self) -> pd.Series:
+        """What each count of ``history`` is divided by. It is NaN for a year with no records."""
+        whole = np.outer(self.base, list(self.year_lengths.values())).ravel()
+        return (pd.Series(whole, self.history.index) * self.history.get(RECORDED, 1)).replace(0, np.nan)
 
     @property
     def average(self) -> float:
@@ -118,13 +133,11 @@ class Densities:
         return self.fine.assign(exposure=self.exposure)
 
     def named(self, level: Level) -> pd.DataFrame:
-        """``fine`` or ``coarse``, with a last column ``name`` if the areas have names."""
+        """``fine`` or ``coarse``, with a column ``name`` if the areas have names."""
         table = self.fine if level == "fine" else self.coarse
-        return (
-            table.assign(name=self.geography.place_names(level, table["id"]))
-            if self.geography.has_place_names
-            else table
-        )
+        if self.geography.has_place_names:
+            table = table.assign(name=self.geography.place_names(level, table["id"]))
+        return with_recorded_last(table)
 
     def by_coarse(self, densities: np.ndarray) -> np.ndarray:
         """Of the coarse units, from densities whose last axis is the fine ones."""
@@ -136,15 +149,16 @@ class Densities:
         return np.reshape(sums, (*densities.shape[:-1], -1)) / np.bincount(group, exposure)
 
     def by_year(self, units: pd.DataFrame) -> pd.DataFrame:
-        """[year, count, density] of some rows of ``fine`` together, less any sliver of a year."""
+        """[year, count, density] of some rows of ``fine`` together, less a sliver of a year or a gap."""
         lengths = pd.Series(self.year_lengths)
         lengths = lengths[lengths >= min(0.1, lengths.max())]
-        counts = self.history[self.history["id"].isin(units["id"])].groupby("year")["count"].sum()
-        counts = counts[lengths.index].where(counts >= self.smallest)
-        density = counts / lengths / _base(self.fine)[units.index].sum()
-        return pd.DataFrame(
-            {"year": lengths.index, "count": counts.to_numpy(), "density": density.to_numpy()}
-        )
+        history = self.history.assign(exposure=self.yearly_exposure)
+        sums = history[history["id"].isin(units["id"])].groupby("year")[["count", "exposure"]].sum()
+        sums = sums.loc[lengths.index]
+        sums = sums[sums["exposure"] > 0]
+        counts = sums["count"].where(sums["count"] >= self.smallest)
+        density = counts / sums["exposure"]
+        return pd.DataFrame({"year": sums.index, "count": counts.to_numpy(), "density": density.to_numpy()})
 
     def describe(self) -> str:
         """What the values are based on, in plain text."""
@@ -167,12 +181,13 @@ class Densities:
         )
 
     def describe_left_out(self) -> list[str]:
-        return [
-            f"Left out ({reason})"
-            + f", with {round(sum(counts), 2):,.15g} of the counted incidents" * self.has_counts
-            + f": {listed(ids, len(ids))}."
-            for reason, ids, counts in self.left_out.groupby("reason")[["id", "count"]].agg(list).itertuples()
-        ]
+        notes: list[str] = []
+        for reason, units in self.left_out.groupby("reason"):
+            count = units["count"].sum()
+            held = f", with {round(count, 2):,.15g} of the counted incidents" if self.has_counts else ""
+            share = max(len(units) / len(self.geography.fine), count / max(self.fine["count"].sum(), 1))
+            notes.append(Note.of(f"Left out ({reason}){held}: {listed(units['id'], len(units))}.", share))
+        return notes
 
     def describe_selection(self) -> str:
         if self.source:
@@ -190,33 +205,46 @@ class Densities:
 
 def densities_of(
     counts: Tally,
+    coverage: Coverage,
     geography: Geography,
     selection: Selection,
     period: Period,
     step: Resolution,
-    notes: tuple[str, ...],
 ) -> Densities:
     lengths = pd.Series(period.year_lengths())
     years = float(lengths.sum())
+    recorded_by_year = _recorded_by_year(coverage, period, step)
+    recorded = recorded_by_year @ lengths.to_numpy() / years
     units = _units(geography, counts.by_year.sum(axis=1))
-    unusable, why, unit = units["area_km2"] <= 0, "no land", UNIT
+    faults, unit = {"no land": units["area_km2"] <= 0}, UNIT
     if selection.per:
         name, units["denominator"] = _measure(geography, selection.per)
-        unusable, why = ~(units["denominator"] > 0), f"{name} is zero or missing"
+        faults = {f"{name} is zero or missing": ~(units["denominator"] > 0)}
         unit = f"incidents per {PER:,} {name} a year"
-    fitted, left_out = _set_aside(units, geography, unusable, why)
+    fitted, left_out = _set_aside(units, geography, faults | {"no records": pd.Series(recorded == 0)})
     fine = units[fitted].reset_index(drop=True)
     coarse = fine.drop(columns="id").groupby("parent").sum().rename_axis("id").reset_index()
-    for level in (fine, coarse):
-        level["density"] = level["count"] / _base(level) / years
     history = pd.DataFrame(
         {
             "id": fine["id"].repeat(len(lengths)).array,
             "year": np.tile(lengths.index, len(fine)),
             "count": counts.by_year[fitted].ravel(),
-            "density": (counts.by_year[fitted] / np.outer(_base(fine), lengths)).ravel(),
         }
     )
+    yearly_exposure = np.outer(_base(fine), lengths) * recorded_by_year[fitted]
+    history["density"] = history["count"] / pd.Series(yearly_exposure.ravel()).replace(0, np.nan)
+    for level in (fine, coarse):
+        level["density"] = level["count"] / _base(level) / years
+    if (recorded_by_year[fitted] < 1).any():
+        fine[RECORDED] = recorded[fitted]
+        coarse[RECORDED] = (_base(fine) * fine[RECORDED]).groupby(fine["parent"]).sum().to_numpy() / _base(
+            coarse
+        )
+        history[RECORDED] = recorded_by_year[fitted].ravel()
+        for level in (fine, coarse):
+            level["density"] /= level[RECORDED]
+    shares = coverage.shares[fitted]
+    by_step = counts.by_step[fitted]
     return Densities(
         geography=geography,
         fine=fine,
@@ -231,16 +259,27 @@ def densities_of(
         years=years,
         unit=unit,
         step=step,
-        notes=notes,
-        by_step=counts.by_step[fitted],
+        by_step=np.where((shares == 0) & (by_step == 0), np.nan, by_step),
+        covered=shares if ((shares > 0) & (shares < 1)).any() else None,
     )
+
+
+def _recorded_by_year(coverage: Coverage, period: Period, step: Resolution) -> NDArray[np.float64]:
+    """(unit, calendar year): the share of the period's days in that year that are on record."""
+    starts = period.first_days(step)
+    ends = np.append(starts[1:], np.datetime64(period.end) + 1)
+    days = (ends - np.maximum(starts, np.datetime64(period.start))).astype(float)
+    year = pd.DatetimeIndex(starts).year.to_numpy()
+    in_year = (year[:, None] == np.unique(year)) * days[:, None]
+    missing = (1 - coverage.shares * coverage.on_record) @ in_year / in_year.sum(axis=0)
+    return (1 - missing).round(12)
 
 
 def values_of(geography: Geography, selection: Selection) -> Densities:
     """A column of the boundaries as it stands. A coarse unit has the mean of its fine ones, and no period."""
     units = _units(geography, np.nan)
     name, units["density"] = _measure(geography, selection.column or "")
-    fitted, left_out = _set_aside(units, geography, ~np.isfinite(units["density"]), f"{name} is missing")
+    fitted, left_out = _set_aside(units, geography, {f"{name} is missing": ~np.isfinite(units["density"])})
     fine = units[fitted].reset_index(drop=True)
     coarse = fine.groupby("parent").agg({"count": "first", "area_km2": "sum", "density": "mean"})
     chosen = Selection(
@@ -249,6 +288,11 @@ def values_of(geography: Geography, selection: Selection) -> Densities:
     return Densities(
         geography, fine, coarse.rename_axis("id").reset_index(), left_out, selection=chosen, unit=name
     )
+
+
+def with_recorded_last(table: pd.DataFrame) -> pd.DataFrame:
+    """Few tables have that column, so it must not move those that scripts find by position."""
+    return table[[*table.columns.drop(RECORDED), RECORDED]] if RECORDED in table else table
 
 
 def _units(geography: Geography, counts: np.ndarray | float) -> pd.DataFrame:
@@ -272,11 +316,12 @@ def _measure(geography: Geography, asked: str) -> tuple[str, np.ndarray]:
 
 
 def _set_aside(
-    units: pd.DataFrame, geography: Geography, unusable: pd.Series, why: str
+    units: pd.DataFrame, geography: Geography, faults: dict[str, pd.Series]
 ) -> tuple[np.ndarray, pd.DataFrame]:
-    """Which units can be fitted, and a table of the rest."""
+    """Which units can be fitted, and a table of the rest. ``faults`` has the units for each reason."""
     names = geography.names
-    reason = np.select([unusable, units["parent"] == NO_PARENT], [why, f"in no {names.coarse}"], default="")
+    faults = faults | {f"in no {names.coarse}": units["parent"] == NO_PARENT}
+    reason = np.select(list(faults.values()), list(faults), default="")
     if (reason != "").all():
         raise InputError(
             f"Every {names.fine} in this region is left out ({listed(np.unique(reason))}). Choose a larger "

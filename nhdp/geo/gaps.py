@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nhdp.geo.geography import Geography
+from nhdp.errors import SLIGHT, Note
 from nhdp.geo.periods import Period, Resolution, day_number, day_of_number
-from nhdp.geo.rows import FIRST_PLACE, Rows
+from nhdp.geo.rows import Rows
 from nhdp.geo.selection import describe_dates
 from nhdp.geo.strays import UNBROKEN_DAYS, positions
 from nhdp.wording import counted, listed
@@ -14,7 +14,8 @@ from nhdp.wording import counted, listed
 _GAP_OVER_USUAL = 30
 _SURELY_SOME = 10  # rows in the usual month or year, from which one with none is a gap
 _THIN, _SURELY_MANY = 0.15, 20  # a few late reports don't make a missing month a recorded one
-_SKIPPED_FROM = 5  # an area's usual count, from which a row that its table lacks can't be a zero
+_AS_USUAL = 0.12  # the share by which the whole map's count can differ from its usual one
+_LONG_OUTAGE = 14  # days
 _SILENT_FROM = 40  # the incidents that a coarse unit would have had while it has none
 
 
@@ -39,75 +40,99 @@ def recorded_shares(rows: Rows, period: Period, step: Resolution) -> NDArray[np.
     return np.where(is_gap, 0.0, shares)
 
 
-def gap_notes(rows: Rows, period: Period, step: Resolution) -> list[str]:
-    advice = "which lowers every density. If a file is missing, add it; otherwise narrow the dates."
-    due = slice(None, None, rows.months_a_row)
-    empty = period.first_days(step)[due][np.diff(np.searchsorted(rows.day, _limits(period, step)))[due] == 0]
-    if len(empty):
-        names, each = listed(_step_names(empty, step), 3), rows.dated_by if rows.months_a_row > 1 else step
-        return [
-            f"The files have no rows at all for {counted(len(empty), each)} of this period ({names}), "
-            f"{advice}"
-        ]
-    if rows.months_a_row > 1:
+def on_record(rows: Rows, period: Period, step: Resolution) -> NDArray[np.float64]:
+    """Of the period's days in each month or year, the share that is not surely a gap in the files.
+
+    This changes the densities, so it is stricter than ``recorded_shares``: a quiet spell is no gap.
+    """
+    limits = _limits(period, step).clip(day_number(period.start), day_number(period.end) + 1)
+    in_step = np.diff(np.searchsorted(rows.day, limits))
+    is_due = np.arange(len(in_step)) % rows.months_a_row == 0
+    if rows.counts and rows.resolution != "day":
+        return np.where(is_due, in_step > 0, 1.0)
+    shares = np.ones(len(in_step))
+    if not in_step.any() or (rows.resolution == "day" and not _is_daily(rows, period)):
+        return shares
+    is_recorded = np.ones(limits[-1] - limits[0])
+    for first, last in _empty_stretches(rows, period, _LONG_OUTAGE):
+        is_recorded[first - limits[0] : last + 1 - limits[0]] = 0
+    shares = np.add.reduceat(is_recorded, limits[:-1] - limits[0]) / np.diff(limits)
+    is_gap = (recorded_shares(rows, period, step) == 0) & is_due & (np.diff(limits) >= _LONG_OUTAGE)
+    return np.where(is_gap & (np.median(in_step[in_step > 0]) >= _SURELY_SOME), 0.0, shares)
+
+
+def gap_notes(rows: Rows, period: Period, step: Resolution, on_record: NDArray[np.float64]) -> list[str]:
+    """On months, years or stretches of days with nothing in them."""
+    found, share = _describe_gap(rows, period, step)
+    if not found:
         return []
-    if len(thin := period.first_days(step)[_is_thin(rows, period, step)]):
-        return [
-            f"The files have almost no rows for {counted(len(thin), step)} of this period "
-            f"({listed(_step_names(thin, step), 3)}), {advice}"
-        ]
-    if not (stretches := _empty_stretches(rows, period)):
-        return []
-    first, last = max(stretches, key=lambda ends: ends[1] - ends[0])
-    dates = describe_dates(day_of_number(first), day_of_number(last))
-    return [f"The files have no rows at all for {last + 1 - first} days ({dates}), {advice}"]
+    if (on_record < 1).any():
+        meaning = "That is taken as a gap, so the densities are of the rest. If a file is missing, add it."
+    else:
+        meaning = "That lowers every density. If a file is missing, add it; otherwise narrow the dates."
+    return [Note.of(f"The files have {found}. {meaning}", max(share, SLIGHT))]
 
 
-def skipped_cells(
-    rows: Rows, region: NDArray[np.bool_], period: Period, step: Resolution
-) -> NDArray[np.bool_]:
-    """(unit of the region, month or year): what a table of counts skips, beside others that it has."""
-    first_days, span = period.first_days(step), slice(*positions(rows.day, period))
-    if not rows.counts:
-        return np.zeros((region.sum(), len(first_days)), bool)
-    when = np.searchsorted(first_days.astype(np.int32), rows.day[span], side="right") - 1
-    has_row = np.zeros((FIRST_PLACE + len(region), len(first_days)), dtype=bool)
-    has_row[rows.place[span], when] = True
-    # An area or a year with no rows at all has a note of its own.
-    expected = np.isin(FIRST_PLACE + np.arange(len(region)), rows.place)
-    return (np.outer(expected, has_row.any(axis=0)) & ~has_row[FIRST_PLACE:])[region]
-
-
-def skipped_notes(
-    skipped: NDArray[np.bool_], region: Geography, period: Period, step: Resolution
-) -> list[str]:
-    units, steps = np.nonzero(skipped)
-    if not len(units):
-        return []
-    pairs = region.fine["id"].to_numpy()[units] + " in " + _step_names(period.first_days(step), step)[steps]
-    return [
-        f"The table has no row for some {step}s of {counted(len(set(units)), region.names.fine)}: "
-        f"{listed(pairs)}. Each is taken as no incidents. If the figures are only missing, those densities "
-        "are too low: add the rows, or narrow the dates."
-    ]
-
-
-def unlikely_zeros(skipped: NDArray[np.bool_], counts: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Many tables simply leave their zeros out, so only a busy area's skipped rows are gaps."""
-    listed_steps = np.maximum((~skipped & counts.any(axis=0)).sum(axis=1), 1)
-    return skipped & (counts.sum(axis=1) / listed_steps >= _SKIPPED_FROM)[:, None]
-
-
-def silent_cells(counts: NDArray[np.float64], region: Geography) -> NDArray[np.bool_]:
-    """(unit, month or year): where a whole coarse unit has nothing, for far longer than chance allows."""
-    parent = pd.factorize(region.fine["parent"])[0]
+def silent_cells(counts: NDArray[np.float64], districts: pd.Series) -> NDArray[np.bool_]:
+    """(unit, month or year): where a unit's whole district has nothing, for far longer than chance allows."""
+    parent = pd.factorize(districts)[0]
     totals = pd.DataFrame(counts).groupby(parent).sum().to_numpy()
     expected = np.outer(totals.sum(axis=1), totals.sum(axis=0)) / max(totals.sum(), 1)
     is_empty = totals == 0
     begins = ~is_empty | (np.arange(totals.shape[1]) == 0)
     stretch = np.cumsum(begins).reshape(totals.shape)
     missed = np.bincount(stretch.ravel(), (expected * is_empty).ravel())[stretch]
-    return (is_empty & (expected > 0) & (missed >= _SILENT_FROM))[parent]
+    is_silent = is_empty & (expected > 0) & (missed >= _SILENT_FROM)
+    for district in np.flatnonzero(is_silent.any(axis=1)):
+        is_silent[district] &= not _has_moved(totals, district, is_silent[district])
+    return is_silent[parent]
+
+
+def _has_moved(totals: NDArray[np.float64], district: int, is_silent: NDArray[np.bool_]) -> bool:
+    """Whether the other districts took up its incidents, so that none can be missing from the records."""
+    whole = totals.sum(axis=0)
+    is_heard = ~is_silent & (whole > 0)
+    during, otherwise = np.median(whole[is_silent]), np.median(whole[is_heard])
+    is_large = totals[district, is_heard].mean() > 2 * _AS_USUAL * otherwise
+    return bool(is_large and abs(during / otherwise - 1) < _AS_USUAL)
+
+
+def step_names(first_days: NDArray[np.datetime64], step: Resolution) -> NDArray[np.object_]:
+    return np.datetime_as_string(first_days, unit="Y" if step == "year" else "M").astype(object)
+
+
+def _describe_gap(rows: Rows, period: Period, step: Resolution) -> tuple[str, float]:
+    """The plainest one, and its share of the period."""
+    due = slice(None, None, rows.months_a_row)
+    first_days = period.first_days(step)[due]
+    if len(empty := first_days[np.diff(np.searchsorted(rows.day, _limits(period, step)))[due] == 0]):
+        each = rows.dated_by if rows.months_a_row > 1 else step
+        names = listed(step_names(empty, step), 3)
+        return f"no rows at all for {counted(len(empty), each)} of this period ({names})", len(empty) / len(
+            first_days
+        )
+    if rows.months_a_row > 1:
+        return "", 0
+    if len(thin := first_days[_is_thin(rows, period, step)]):
+        names = listed(step_names(thin, step), 3)
+        return f"almost no rows for {counted(len(thin), step)} of this period ({names})", len(thin) / len(
+            first_days
+        )
+    if not (stretches := _empty_stretches(rows, period)):
+        return "", 0
+    first, last = max(stretches, key=lambda ends: ends[1] - ends[0])
+    dates = describe_dates(day_of_number(first), day_of_number(last))
+    return f"no rows at all for {last + 1 - first} days ({dates})", (last - first) / (
+        period.end - period.start
+    ).days
+
+
+def _is_daily(rows: Rows, period: Period) -> bool:
+    """Whether the dates are real days, and not one day that stands for each month or year."""
+    inside = rows.day[slice(*positions(rows.day, period))]
+    spaces = np.diff(inside)
+    spaces = spaces[spaces > 0]
+    return len(spaces) >= _LONG_OUTAGE and bool(np.median(spaces) <= UNBROKEN_DAYS)
 
 
 def _is_thin(rows: Rows, period: Period, step: Resolution) -> NDArray[np.bool_]:
@@ -121,17 +146,13 @@ def _limits(period: Period, step: Resolution) -> NDArray[np.int32]:
     return np.append(period.first_days(step), np.datetime64(period.widened(step).end) + 1).astype(np.int32)
 
 
-def _step_names(first_days: NDArray[np.datetime64], step: Resolution) -> NDArray[np.object_]:
-    return np.datetime_as_string(first_days, unit="Y" if step == "year" else "M").astype(object)
-
-
-def _empty_stretches(rows: Rows, period: Period) -> list[tuple[int, int]]:
+def _empty_stretches(rows: Rows, period: Period, least_days: int = UNBROKEN_DAYS) -> list[tuple[int, int]]:
     """The first and last day of each stretch with no rows that is far longer than usual."""
     if rows.resolution != "day":
         return []
     inside = rows.day[slice(*positions(rows.day, period))]
     days = np.concatenate([[day_number(period.start) - 1], inside, [day_number(period.end) + 1]])
-    shortest = max(UNBROKEN_DAYS, _GAP_OVER_USUAL * (days[-1] - days[0]) / len(days))
+    shortest = max(least_days, _GAP_OVER_USUAL * (days[-1] - days[0]) / len(days))
     return [
         (int(days[at]) + 1, int(days[at + 1]) - 1) for at in np.flatnonzero(np.diff(days) - 1 >= shortest)
     ]

@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from nhdp.errors import Note
+from nhdp.errors import OF_NO_CONSEQUENCE, SLIGHT, Note, stake_of
 from nhdp.geo.ledger import Ledger
 from nhdp.geo.rows import FIRST_PLACE, Rows
 from nhdp.wording import counted
 
-TOO_FEW, OF_NO_CONSEQUENCE = 0.002, "which is too few to change the map."
-_MANY_UNLOCATED = 1 / 3
+_MANY_UNLOCATED = 0.15  # of the chosen rows
 _MANY_OUTSIDE = 0.1  # of those on the map
 _CUT = (
     "If you cut the boundaries out of a larger map, the areas at the edge come out too high: give the whole "
     "map, and choose a region."
 )
+_FALSE_HOT_SPOT = 0.3  # at stake, however few its rows are, since it can lead the map
 _SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
 
 
@@ -48,48 +48,67 @@ def pile_notes(
         f"{units_at(int(largest))}{more}. If that is a police station or a stand-in for unknown addresses, "
         "it makes a false hot spot: leave out the piles."
     )
-    return [Note.on("no_piles", text)]
+    return [Note.on("no_piles", text, _FALSE_HOT_SPOT)]
 
 
 def without_points(notes: Iterable[str]) -> tuple[str, ...]:
     """A pile's coordinates could be someone's address, so they don't go into runs or their exports."""
-    return tuple(re.sub(r" \(-?\d+\.\d{5}, -?\d+\.\d{5}\)", "", note) for note in notes)
+    return tuple(
+        Note.of(re.sub(r" \(-?\d+\.\d{5}, -?\d+\.\d{5}\)", "", note), stake_of(note)) for note in notes
+    )
 
 
-def is_minor(note: str) -> bool:
-    """Whether a note is worth knowing, but no warning."""
-    return note.endswith(OF_NO_CONSEQUENCE)
+def repeat_notes(rows: Rows, once: bool, repeats: int, counted_rows: int) -> list[str]:
+    """``repeats`` are the counted rows whose incident has an earlier one."""
+    if once and rows.incident is None and rows.id_hash is None:
+        text = (
+            "No column of incident ids was found, so each row is counted, though you chose to count each "
+            "incident once. Name the column, if there is one."
+        )
+        return [Note.on("incident_id", text)]
+    if not repeats:
+        return []
+    share = repeats / counted_rows
+    if share < SLIGHT:
+        return [
+            Note.of(f"Rows that repeat an incident are counted too: {repeats:,}, {OF_NO_CONSEQUENCE}", share)
+        ]
+    text = (
+        f"Some incidents have several rows, and each row is counted: {counted(repeats, 'repeat')} in "
+        "all. To avoid that, count each incident once."
+    )
+    return [Note.on("once", text, share)]
 
 
-def ledger_notes(ledger: Ledger, repeats: int, elsewhere: int = 0) -> list[str]:
-    """``elsewhere`` are the chosen rows outside the region.
+def ledger_notes(ledger: Ledger, elsewhere: int, has_points: bool) -> list[str]:
+    """On chosen rows that were dropped. ``elsewhere`` are those on the map, but outside the region.
 
     A row with no place could be from anywhere, so it is set against the whole map's rows.
     """
     notes: list[str] = []
-    if 0 < repeats < TOO_FEW * ledger.counted:
-        notes.append(f"Rows that repeat an incident are counted too: {repeats:,}, {OF_NO_CONSEQUENCE}")
-    elif repeats:
-        text = (
-            f"Some incidents have several rows, and each row is counted: {counted(repeats, 'repeat')} in "
-            "all. To avoid that, count each incident once."
-        )
-        notes.append(Note.on("once", text))
     on_the_map = ledger.counted + elsewhere
     chosen = on_the_map + ledger.no_location + ledger.outside
-    if ledger.no_location > _MANY_UNLOCATED * chosen:
-        notes.append(
+    of_chosen = f"Of the {chosen:,} chosen rows{' on the whole map' if elsewhere else ''}"
+    if chosen and ledger.no_location == chosen:
+        text = (
             f"None of the {counted(chosen, 'chosen row')} has a location, so the map is empty. Police often "
             "withhold the places of some offences."
-            if ledger.no_location == chosen
-            else f"Of the {chosen:,} chosen rows{' on the whole map' if elsewhere else ''}, "
-            f"{ledger.no_location:,} have no location, so the densities are too low."
         )
-    if ledger.outside > ledger.counted + ledger.filtered_out:
-        notes.append(
-            f"Most of the rows ({ledger.outside:,} of {ledger.rows:,}) are outside the map. That is right "
-            f"if the files cover a wider area. If not, check the boundaries and the coordinate system. {_CUT}"
+        notes.append(Note.of(text, 1))
+    elif ledger.no_location > _MANY_UNLOCATED * chosen:
+        text = f"{of_chosen}, {ledger.no_location:,} have no location, so the densities are too low."
+        notes.append(Note.of(text, ledger.no_location / chosen))
+    if not (has_points and ledger.outside):  # Ids that are off the map have a note that names them.
+        return notes
+    advice = f" {_CUT}" if ledger.shared else ""
+    if ledger.outside > on_the_map:
+        text = (
+            f"Most of the chosen rows ({ledger.outside:,} of {chosen:,}) are outside the map. That is right "
+            "if the files cover a wider area. If not, check the boundaries and the coordinate "
+            f"system.{advice}"
         )
-    elif ledger.shared and ledger.outside >= _MANY_OUTSIDE * on_the_map:
-        notes.append(f"Of the {ledger.rows:,} rows, {ledger.outside:,} are outside the map. {_CUT}")
+        notes.append(Note.of(text, ledger.outside / chosen))
+    elif ledger.outside >= _MANY_OUTSIDE * on_the_map:
+        text = f"{of_chosen}, {ledger.outside:,} are outside the map.{advice}"
+        notes.append(Note.of(text, ledger.outside / chosen))
     return notes

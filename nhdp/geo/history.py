@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
 from nhdp.geo.densities import Densities
-from nhdp.geo.hazards import OF_NO_CONSEQUENCE, TOO_FEW
 from nhdp.wording import counted, listed
 
 PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
@@ -117,7 +116,8 @@ class Calendar:
         into = (steps["span"].to_numpy()[:, None] == self.recorded.index.to_numpy()) & (
             steps["recorded"] > 0
         ).to_numpy()[:, None]
-        covered = ~np.isnan(by_step) @ (into * self._weights()[:, None])
+        held = ~np.isnan(by_step) if self.densities.covered is None else self.densities.covered
+        covered = held @ (into * self._weights()[:, None])
         return np.nan_to_num(by_step) @ into, covered
 
     def notes(self) -> list[str]:
@@ -131,21 +131,21 @@ class Calendar:
         if len(gaps := names[shares == 0]):
             notes.append(f"There are no records for {listed(gaps)}. That is taken as unknown, not as a fall.")
         assert self.densities.by_step is not None
-        if len(units := np.flatnonzero((missing := np.isnan(self.densities.by_step)).any(axis=1))):
+        missing = np.isnan(self.densities.by_step) & (self._steps["recorded"] > 0).to_numpy()
+        if len(units := np.flatnonzero(missing.any(axis=1))):
             spans, ids = self._steps["span"], self.densities.fine["id"]
             gaps_of = (f"{ids[unit]} from {self._name(spans[missing[unit].argmax()])}" for unit in units)
             notes.append(
-                f"For a time, {counted(len(units), self.densities.geography.names.fine)} had no rows at all "
-                f"where many would be usual: {listed(gaps_of, 3)}. That is taken as a gap in the records, "
-                "not as a fall."
+                f"For a time, {counted(len(units), self.densities.geography.names.fine)} had no records: "
+                f"{listed(gaps_of, 3)}. That is taken as a gap in the records, not as a fall."
             )
         incidents = self.densities.fine["count"].sum()
         if (unused := round(incidents - self.counts()[0].sum())) > 0:
-            ending = f", {OF_NO_CONSEQUENCE}" if unused < TOO_FEW * incidents else "."
-            notes.append(
+            text = (
                 f"The history leaves out {counted(unused, 'incident')} from periods that the files barely "
-                f"cover{ending}"
+                "cover."
             )
+            notes.append(Note.of(text, unused / incidents))
         return notes
 
     @property

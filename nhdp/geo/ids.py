@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ _TRACT_NAME = re.compile(r"(?i)(?:(?:census )?tract )?(\d{1,4})(?:\.(\d\d?))?(?:
 _PLAINLY_A_TRACT = re.compile(r"(?i)\d{1,4}\.(?!0+$)\d\d?|(census )?tract \d.*")
 
 
+@lru_cache(maxsize=1 << 17)  # a map's ids are matched against many columns
 def loose_form(text: str) -> str:
     """The same for ``06075``, ``6075``, ``6075.0`` and ``0500000US06075``, and for any letter case."""
     text = " ".join(unicodedata.normalize("NFKC", text).split())
@@ -54,11 +56,28 @@ def _tract_code(text: str) -> str:
 
 def _find(wanted: list[str], known: list[str]) -> NDArray[np.int32]:
     exact = {name: position for position, name in enumerate(known)}
-    forms = [loose_form(name) for name in exact]
+    found = np.array([exact.get(name, -1) for name in wanted], dtype=np.int32)
+    for form in (loose_form, _plain_name):
+        if len(unmatched := np.flatnonzero(found < 0)):
+            position_of = _unambiguous(exact, form)
+            found[unmatched] = [position_of.get(form(wanted[at]), -1) for at in unmatched]
+    return found
+
+
+def _unambiguous(position_of: dict[str, int], form: Callable[[str], str]) -> dict[str, int]:
+    forms = [form(name) for name in position_of]
     uses = Counter(forms)
-    loose = {form: at for form, at in zip(forms, exact.values(), strict=True) if uses[form] == 1}
-    found = [exact[name] if name in exact else loose.get(loose_form(name), -1) for name in wanted]
-    return np.array(found, dtype=np.int32)
+    return {each: at for each, at in zip(forms, position_of.values(), strict=True) if uses[each] == 1}
+
+
+@lru_cache(maxsize=1 << 17)
+def _plain_name(text: str) -> str:
+    """The same for ``São Brás`` and ``sao-bras``. Marks between digits stay, since 1.10 is not 11.0."""
+    if not re.search(r"[^\W\d]{2}", text):
+        return loose_form(text)
+    letters = unicodedata.normalize("NFKD", text.replace("&", " and ")).casefold()
+    unaccented = re.sub("[\u0300-\u036f]", "", letters)
+    return re.sub(r"(?<!\d)[\s'’`.,/()_–-]+|[\s'’`.,/()_–-]+(?!\d)", "", unaccented)
 
 
 def split_ids(text: str, known: Iterable[str]) -> tuple[str, ...]:

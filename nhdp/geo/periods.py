@@ -98,7 +98,9 @@ def as_whole_months(days: NDArray[np.int32]) -> tuple[NDArray[np.int32], Resolut
     """
     months, distinct = _months(days), len(np.unique(days))
     are_firsts, are_lasts = (_months(days - 1) != months).all(), (_months(days + 1) != months).all()
-    if distinct > len(np.unique(months)) or not (are_firsts or are_lasts or distinct > 2):
+    spaces = np.diff(np.unique(months).astype(int))
+    are_regular = len(spaces) > 1 and (spaces == spaces.min()).mean() > 0.5
+    if distinct > len(np.unique(months)) or not (are_firsts or are_lasts or are_regular):
         return days, "day"
     are_years = distinct > 1 and (months.astype(int) % 12 == (11 if are_lasts else 0)).all()
     firsts = months - ((12 if are_years else months_apart(days)) - 1) * are_lasts

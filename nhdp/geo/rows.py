@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,8 @@ ALONE = -1
 NO_HOUR = 24
 # The name under which a selection picks among the count columns of a table.
 COUNT_COLUMNS = "count column"
+# The fields of ``Rows`` that have a value for each row, or are None.
+OPTIONAL_ARRAYS = ("incident", "hour", "weight", "source", "id_hash", "given_weight")
 
 
 class Category(NamedTuple):
@@ -37,6 +39,11 @@ class Rows:
     Rows of one incident share a code in ``incident``, and a row alone has ``ALONE``; it is ``None`` if no
     incident has several rows. Files with no dates have a ``stated_period``, whose start is every row's day.
     ``hour`` is ``None`` if the files have no local times, and ``weight`` if every row is one incident.
+
+    The last three say where each row came from, so that a later export can be matched against them. Datasets
+    that earlier releases stored lack them. ``source`` is a position among the dataset's files, and
+    ``id_hash`` is 0 for a row with no incident id. ``given_weight`` is there only if some row withdraws an
+    earlier one, which changes the ``weight`` of both.
     """
 
     day: NDArray[np.int32]
@@ -50,6 +57,9 @@ class Rows:
     stated_period: Period | None = None
     hour: NDArray[np.uint8] | None = None
     weight: NDArray[np.float32] | None = None
+    source: NDArray[np.unsignedinteger] | None = None
+    id_hash: NDArray[np.uint64] | None = None
+    given_weight: NDArray[np.float32] | None = None
 
     @property
     def undated(self) -> int:
@@ -90,7 +100,8 @@ class Rows:
                 name: Category(kept.codes[order], kept.labels) for name, kept in self.categories.items()
             },
             counts={name: values[order] for name, values in self.counts.items()},
-            incident=None if self.incident is None else self.incident[order],
-            hour=None if self.hour is None else self.hour[order],
-            weight=None if self.weight is None else self.weight[order],
+            **{name: values[order] for name, values in self.optional_arrays().items()},
         )
+
+    def optional_arrays(self) -> dict[str, Any]:
+        return {name: values for name in OPTIONAL_ARRAYS if (values := getattr(self, name)) is not None}

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import Annotated
 
 import pydantic
 
 from nhdp.geo.names import Level
+from nhdp.geo.options import DEFAULT_EDGE, LARGEST_EDGE
 from nhdp.wording import counted, listed
 
-DEFAULT_EDGE = 5.0
-LARGEST_EDGE = 100.0
+Edge = Annotated[float, pydantic.Field(ge=0, le=LARGEST_EDGE)]
 Pair = tuple[str, str]  # of census levels, such as ("block", "tract")
 
 
@@ -29,7 +30,7 @@ class Selection(pydantic.BaseModel, frozen=True):
     end: date | None = None
     where: dict[str, tuple[str, ...]] = {}
     only: tuple[str, ...] = ()
-    edge: float = pydantic.Field(default=DEFAULT_EDGE, ge=0, le=LARGEST_EDGE)
+    edge: Edge = DEFAULT_EDGE
     once: bool = False
     no_piles: bool = False
     per: str | None = None

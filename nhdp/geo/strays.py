@@ -5,6 +5,7 @@ from datetime import timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from nhdp.errors import Note
 from nhdp.geo.periods import Period, day_number, day_of_number
 from nhdp.geo.rows import Rows
 from nhdp.wording import counted, listed
@@ -13,6 +14,8 @@ _THIN = 0.05  # a year is thin below this share of the busiest; strays are under
 UNBROKEN_DAYS = 7
 _STRETCH_DAYS = 365
 _SPARSE = 0.25  # of the usual rate, below which an end of the period is not really covered
+_BEGINNING_DAYS = 28
+_STEP_UP = 5  # times
 _MOST_LATE, _LEAST_STRETCH, _SURELY_MISSED = 0.1, 0.02, 20
 
 
@@ -30,7 +33,8 @@ def recorded_period(rows: Rows) -> Period | None:
     lower, upper = np.searchsorted(np.cumsum(sizes), [len(days) / 4, 3 * len(days) / 4])
     rate = sizes[lower : upper + 1].mean()
     shortest = max(UNBROKEN_DAYS * (rows.resolution == "day"), _LEAST_STRETCH * 2 * (upper + 1 - lower))
-    early, late = (_sparse_steps(each, rate, shortest) for each in (sizes, sizes[::-1]))
+    window = _BEGINNING_DAYS if rows.resolution == "day" else 1
+    early, late = (_sparse_steps(each, rate, shortest, window) for each in (sizes, sizes[::-1]))
     start, end = (steps[at].astype("datetime64[D]").item() for at in (early, -1 - late))
     # Late reports thicken towards the day on which the records begin, which is usually the first of a month.
     if (
@@ -42,14 +46,18 @@ def recorded_period(rows: Rows) -> Period | None:
     return Period(start, end).widened(rows.resolution)
 
 
-def _sparse_steps(sizes: NDArray[np.intp], rate: float, shortest: float) -> int:
+def _sparse_steps(sizes: NDArray[np.intp], rate: float, shortest: float, window: int) -> int:
     """How many days, months or years to drop from the start."""
     cut = int(np.append(0, np.cumsum(sizes - _SPARSE * rate)).argmin())
     dropped = sizes[:cut]
     # A small file from another year is no trickle, and is kept unless it is very small.
     is_trickle = np.median(np.repeat(dropped, dropped)) < max(_SPARSE * rate, 3) if dropped.any() else False
     is_few = dropped.sum() <= (_MOST_LATE if is_trickle else _THIN) * sizes.sum()
-    return cut if cut > shortest and cut * rate >= _SURELY_MISSED and is_few else 0
+    if not (cut > shortest and cut * rate >= _SURELY_MISSED and is_few):
+        return 0
+    # Records begin with a step. A quiet season or steady growth only passes through the sparse rate.
+    before, after = sizes[max(cut - window, 0) : cut].mean(), sizes[cut : cut + window].mean()
+    return cut if after >= min(2 * _SPARSE * rate, _STEP_UP * before) else 0
 
 
 def main_period(rows: Rows) -> Period:
@@ -77,21 +85,23 @@ def main_period(rows: Rows) -> Period:
     return Period(day_of_number(days[first]), day_of_number(days[last])).widened(rows.resolution)
 
 
-def stray_notes(rows: Rows, main: Period, chosen: Period) -> list[str]:
+def stray_notes(rows: Rows, main: Period, chosen: Period, is_end_chosen: bool) -> list[str]:
     """On strays that the chosen period leaves out only because it is the main one."""
-    days, notes = rows.day[rows.undated :], []
+    days = rows.day[rows.undated :]
+    notes: list[str] = []
     early, late = positions(days, main)
     for strays, word, is_cut in (
         (days[:early], "before", chosen.start == main.start),
-        (days[late:], "after", chosen.end == main.end),
+        (days[late:], "after", chosen.end == main.end or not is_end_chosen),
     ):
         if len(strays) and is_cut:
             dates = listed((day_of_number(day) for day in np.unique(strays)), 3)
-            notes.append(
+            text = (
                 f"Stray dates long {word} the rest, or late reports, would stretch the period and lower "
                 f"every density, so they are filtered out: {counted(len(strays), 'row')}, on {dates}. Set "
                 "the dates to include them."
             )
+            notes.append(Note.of(text, len(strays) / len(days)))
     return notes
 
 

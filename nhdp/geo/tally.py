@@ -29,6 +29,8 @@ class Tally(NamedTuple):
     repeats: int  # rows that were kept though their incident has an earlier one
     counted: NDArray[np.intp]  # the rows
     elsewhere: int  # chosen rows that are on the map, but not in the region
+    chosen: NDArray[np.float64]  # the incidents of each row of the timeline, wherever they are
+    unlocated: NDArray[np.float64]  # those of them with no usable location
 
 
 def tally(
@@ -47,17 +49,20 @@ def tally(
     limits = [day_number(period.start), *first_days[1:].astype(int), day_number(period.end) + 1]
     bounds = np.searchsorted(rows.day, np.array(limits, dtype=np.int32))
 
-    keep = _matching(rows, slice(bounds[0], bounds[-1]), sieve.where)
+    keep = matching(rows, slice(bounds[0], bounds[-1]), sieve.where)
     repeats = _repeats(rows, keep)
     keep[repeats] = not sieve.once
 
     places = shares.shape[0]
     rows_at, is_counted = np.zeros(places, dtype=np.int64), share_in_region > 0
     by_year, by_step, totals, no_count = [], [], [], 0
+    everywhere, unlocated = [], []
     for year in np.unique(years):
         spans = [slice(bounds[i], bounds[i + 1]) for i in np.flatnonzero(years == year)]
         chosen = [_chosen(rows, span, keep[span], sieve.where) for span in spans]
         totals += [float(np.nansum(share_in_region[place] * count)) for place, count in chosen]
+        everywhere += [np.nansum(count) for _, count in chosen]
+        unlocated += [np.nansum(count[place <= OTHER_UNITS]) for place, count in chosen]
         place, count = (np.concatenate(parts) for parts in zip(*chosen, strict=True))
         known = ~np.isnan(count)
         row_starts = np.cumsum([0, *(len(each) for each, _ in chosen)])
@@ -99,10 +104,12 @@ def tally(
         kept_repeats,
         np.flatnonzero(keep & is_counted[rows.place]),
         elsewhere,
+        np.array(everywhere),
+        np.array(unlocated),
     )
 
 
-def _matching(rows: Rows, span: slice, where: dict[str, list[int]]) -> NDArray[np.bool_]:
+def matching(rows: Rows, span: slice, where: dict[str, list[int]]) -> NDArray[np.bool_]:
     keep = np.zeros(len(rows.day), dtype=bool)
     keep[span] = True
     for column, wanted in where.items():

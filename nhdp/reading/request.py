@@ -1,66 +1,32 @@
-"""From files to densities in one step, for the command and for ``nhdp.analyze``."""
+"""What a user asks to have read and counted. Each option is declared here, for every door.
+
+The command imports this module to list its flags, so it imports no large library.
+"""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date as Day
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
 
-import pyproj
+from nhdp.errors import InputError
+from nhdp.geo.options import EDGE, NO_PILES, ONCE, RESOLUTIONS
+from nhdp.options import Option, column, file, options_of, text
+from nhdp.wording import listed
 
-from nhdp.errors import InputError, Note
-from nhdp.geo.card import reading_card
-from nhdp.geo.dataset import Dataset
-from nhdp.geo.densities import Densities
-from nhdp.geo.geography import DEGREES, Geography
-from nhdp.geo.headers import find_column, require_column
-from nhdp.geo.ids import split_ids
-from nhdp.geo.names import Level
-from nhdp.geo.offences import Saved, find_group
-from nhdp.geo.periods import Period
-from nhdp.geo.places.hexagons import RESOLUTIONS
-from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Pair, Selection
-from nhdp.reading.boundaries.census import as_plain_table
-from nhdp.reading.boundaries.counties import counties, cut_to_counties
-from nhdp.reading.boundaries.guesses import census_level, guess_boundary_columns
-from nhdp.reading.boundaries.layers import Layer
-from nhdp.reading.boundaries.measures import join_table, open_joined_table
-from nhdp.reading.boundaries.nesting import build_geography
-from nhdp.reading.columns.area_ids import guess_id_column
-from nhdp.reading.columns.dates import describe_sample_days, likely_date_columns
-from nhdp.reading.columns.incidents import (
-    IncidentColumns,
-    columns_of_each,
-    guess_incident_columns,
-    with_area,
-)
-from nhdp.reading.columns.locations import named_coordinates
-from nhdp.reading.formats.table import TextTable
-from nhdp.reading.formats.text import read_text
-from nhdp.reading.rows.count_tables import guess_count_columns, read_counts
-from nhdp.reading.rows.kinds import incident_tables, picked_tables, unread_notes
-from nhdp.reading.rows.pipeline import Progress, read_incidents
-from nhdp.reading.rows.survey import hexagons_for
-from nhdp.reading.sources import Source, layer_of, table_of, tables_of, with_surroundings
+if TYPE_CHECKING:
+    import pandas as pd
 
-_OF_POINTS = (
-    "x",
-    "y",
-    "crs",
-    "location",
-    "incident_id",
-    "address",
-    "day_first",
-    "offence",
-    "count",
-    "area",
-    "table",
-)
-_OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per")
+Source: TypeAlias = Union[Path, "pd.DataFrame"]
+Kind: TypeAlias = Literal["incidents", "counts"]
+
+_OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per", "without_busiest")
+_OF_BOUNDARIES = ("coarse", "id", "parent", "land", "join", "name_column", "area", "per", "levels")
+_OF_POINTS = ("x", "y", "location", "crs", "incident_id", "address")
 _DETAILS = {
-    "coarse": ("coarse_id", "coarse_layer", "coarse_crs"),
+    "coarse": ("coarse_id", "coarse_name_column", "coarse_layer", "coarse_crs"),
     "join": ("join_id",),
     "only": ("only_level",),
 }
@@ -68,62 +34,205 @@ _DETAILS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """What to read, and which rows to count. Whatever is not named is guessed.
+    """What to read, and which rows to count. Whatever is not named is guessed."""
 
-    The fields are the flags of ``nhdp densities``, which describes each. A source is a path or a frame.
-    """
+    fine: Source | None = file(
+        "The small areas, in any map format. Without them, hexagons are laid.",
+        label="Small areas, such as block groups",
+    )
+    hexagons: int | str | None = text(
+        "RES",
+        "Lay H3 cells of this resolution, or auto. `fine` is then only an outline.",
+        label="Size of the hexagons",
+        choices=("auto", *map(str, RESOLUTIONS)),
+    )
+    coarse: Source | None = file(
+        "The large areas, unless census GEOIDs or a column of `fine` name them.",
+        label="Large areas, such as tracts (optional)",
+    )
+    id: str | None = column("The column of `fine` that holds ids.", label="Id column")
+    parent: str | None = column(
+        "The column of `fine` that names the large area.", label="Large area comes from", without="No column"
+    )
+    coarse_id: str | None = column(
+        "The column of `coarse` that holds ids.", label="Id column of the large areas"
+    )
+    land: str | None = column(
+        "The column of `fine` with land areas in m², which can leave out water as shapes don't.",
+        label="Land area (m²)",
+        without="Measure the shapes",
+    )
+    fine_layer: str | None = text(
+        "NAME", "The layer, if `fine` has several.", label="Layer of the small areas"
+    )
+    coarse_layer: str | None = text(
+        "NAME", "The layer, if `coarse` has several.", label="Layer of the large areas"
+    )
+    fine_crs: str | None = text(
+        "CRS", "Such as EPSG:2272, if `fine` names none.", label="Coordinate system of the small areas"
+    )
+    coarse_crs: str | None = text(
+        "CRS", "Such as EPSG:2272, if `coarse` names none.", label="Coordinate system of the large areas"
+    )
+    county: Sequence[str] = text(
+        "CODE",
+        "Cut `fine` to a county, such as 42101. Areas that the incidents don't cover would seem safe.",
+        label="Which counties are your incidents from?",
+        repeats=True,
+    )
+    levels: str | Sequence[str] | None = text(
+        "FINE,COARSE", "Two US census levels, of block, block-group, tract and county."
+    )
+    join: Source | None = file(
+        "A table with a row for each small area, of figures to divide by or to cluster.",
+        label="Population or other figures",
+    )
+    join_id: str | None = column("The column of `join` that holds ids.", label="Id column of the table")
+    name_column: str | None = column(
+        "The column of `fine` with what locals call the areas.", label="Name column", without="None"
+    )
+    coarse_name_column: str | None = column(
+        "The column of `coarse` with what locals call the areas.",
+        label="Names of the large areas",
+        without="None",
+    )
+    fine_called: str | None = text(
+        "WORD", "What one small area is called, such as beat.", label="A small area is called a"
+    )
+    coarse_called: str | None = text(
+        "WORD", "What one large area is called, such as district.", label="A large area is called a"
+    )
+    names: Sequence[Source] = file(
+        "Neighbourhoods, as polygons or points with a column of names.", label="Neighbourhoods", repeats=True
+    )
+    streets: Sequence[Source] = file(
+        "Lines with a column of names, such as TIGER roads, to draw and to name areas by.",
+        label="Streets",
+        repeats=True,
+    )
+    water: Sequence[Source] = file("Rivers and lakes to draw, as polygons.", label="Water", repeats=True)
 
-    fine: Source | None = None
-    hexagons: int | str | None = None
-    coarse: Source | None = None
-    id: str | None = None
-    parent: str | None = None
-    coarse_id: str | None = None
-    land: str | None = None
-    fine_layer: str | None = None
-    coarse_layer: str | None = None
-    fine_crs: str | None = None
-    coarse_crs: str | None = None
-    county: Sequence[str] = ()
-    levels: str | Sequence[str] = ()
-    join: Source | None = None
-    join_id: str | None = None
-    name_column: str | None = None
-    names: Source | None = None
-    streets: Source | None = None
-    water: Source | None = None
+    points: Sequence[Source] = file(
+        "Incidents, or tables of counts by area. Which they are is found from what they hold.",
+        label="Incident files or tables of counts",
+        repeats=True,
+    )
+    counts: Sequence[Source] = file("Like `points`, for files that are known to be counts.", repeats=True)
+    table: Sequence[str] = text(
+        "TEXT",
+        "Read only the files or sheets with this in their names.",
+        label="Tables to read",
+        repeats=True,
+    )
+    kind: Kind | None = text(
+        "KIND",
+        "Whether a row is an incident, or the counts of an area.",
+        label="The rows are",
+        choices=("incidents", "counts"),
+        is_per_file=True,
+    )
+    value: Sequence[str] = column(
+        "A column of counts in a table of counts. Several are added up.",
+        label="Columns of counts",
+        repeats=True,
+        is_per_file=True,
+    )
+    blanks: Literal["gap", "zero"] | None = text(
+        "MEANING",
+        "What a blank or withheld count stands for. It is a gap unless you say so.",
+        label="A blank count is a",
+        choices=("gap", "zero"),
+        is_per_file=True,
+    )
+    x: str | None = column(
+        "The column of longitudes or eastings.", label="Longitude or x", without="None", is_per_file=True
+    )
+    y: str | None = column(
+        "The column of latitudes or northings.", label="Latitude or y", without="None", is_per_file=True
+    )
+    location: str | None = column(
+        "A column of whole points: WKT, WKB or (lat, lon).",
+        label="Or whole points",
+        without="None",
+        is_per_file=True,
+    )
+    crs: str | None = text(
+        "CRS",
+        "The points' coordinate system, unless it is longitude and latitude (EPSG:4326).",
+        label="Coordinate system",
+        is_per_file=True,
+    )
+    area: str | None = column(
+        "Place rows by the small area's id in this column.",
+        label="Area's id",
+        without="Use the coordinates",
+        is_per_file=True,
+    )
+    date: str | None = column(
+        "The column of dates, months or years.", label="Date", without="No column", is_per_file=True
+    )
+    day_first: bool | None = Option(
+        "switch",
+        "How to read 01/02/2024, if the other dates don't show it.",
+        label="Order of day and month",
+        flag="--day-first/--month-first",
+        is_per_file=True,
+    ).field()
+    incident_id: str | None = column(
+        "The id that an incident's rows share, so that it can be counted once.",
+        label="Incident id",
+        without="None",
+        is_per_file=True,
+    )
+    address: str | None = column(
+        "The addresses whose streets name the areas.", label="Address", without="None", is_per_file=True
+    )
+    offence: str | None = column("The column of offences.", label="Offence", without="None", is_per_file=True)
+    count: str | None = column(
+        "How many incidents a row stands for.", label="Count", without="One for each row", is_per_file=True
+    )
+    for_file: Mapping[str, Mapping[str, Any]] = Option(
+        "overrides",
+        "A choice for only the files or sheets with this in their names, where it differs from the others'.",
+        "TEXT:OPTION=VALUE",
+    ).field()
 
-    points: Sequence[Source] = ()
-    counts: Source | None = None
-    value: Sequence[str] = ()
-    x: str | None = None
-    y: str | None = None
-    location: str | None = None
-    crs: str | None = None
-    date: str | None = None
-    day_first: bool | None = None
-    incident_id: str | None = None
-    address: str | None = None
-    offence: str | None = None
-    count: str | None = None
-    area: str | None = None
-    table: Sequence[str] = ()
+    start: Day | str | None = text(
+        "DAY",
+        "The first day, as 2024-03-31. With `end`, it gives the period of files that have no dates.",
+        label="First day covered",
+        flag="--from",
+    )
+    end: Day | str | None = text(
+        "DAY", "The last day, which is included.", label="Last day covered", flag="--to"
+    )
+    where: Mapping[str, Sequence[str]] = Option(
+        "filters", "Keep these values of a column.", "COL=A,B"
+    ).field()
+    only: Path | Sequence[str] | None = file("Keep the areas listed, of either level.", metavar="IDS_FILE")
+    only_level: Literal["fine", "coarse"] | None = text(
+        "LEVEL", "Whose ids `only` lists, if both levels use them.", choices=("fine", "coarse")
+    )
+    edge: float = EDGE.field()
+    group: str | None = text(
+        "NAME",
+        "Keep a group of offences: violent, all-violence, property, homicide, robbery, burglary, or one "
+        "saved in the app.",
+    )
+    once: bool = ONCE.field()
+    no_piles: bool = NO_PILES.field()
+    without_busiest: Sequence[str] = text(
+        "ID", "Leave out the busiest point of this small area.", repeats=True
+    )
+    per: str | None = column("Divide by thousands of this column, not by land.")
+    column: str | None = column("Take this column of the boundaries as it stands, with no incidents.")
 
-    start: Day | str | None = None
-    end: Day | str | None = None
-    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    group: str | None = None
-    only: Path | Sequence[str] = ()
-    only_level: Level | None = None
-    edge: float = DEFAULT_EDGE
-    once: bool = False
-    no_piles: bool = False
-    without_busiest: Sequence[str] = ()
-    per: str | None = None
-    column: str | None = None
-
-    def __post_init__(self) -> None:
-        """Refuse settings that don't go together, before any file is read."""
+    def check(self) -> None:
+        """Refuse values that are out of range and options that don't go together, before any file is read."""
+        for name in filter(self.has, OPTIONS):
+            _check_value(name, getattr(self, name))
+        for choices in self.for_file.values():
+            _check_file_choices(choices)
         if self.has("hexagons") or not self.has("fine"):
             self._check_hexagons()
         if self.has("levels") and self.pair is None:
@@ -132,7 +241,7 @@ class Request:
             )
         if self.column:
             self._refuse(
-                (*_OF_ROWS, "without_busiest"),
+                _OF_ROWS,
                 "A column is clustered as it stands. Leave out the incidents, their filters and divisor.",
             )
         else:
@@ -140,50 +249,34 @@ class Request:
         for source, details in _DETAILS.items():
             if not self.has(source):
                 self._refuse(details, "A setting describes a file that was not given. Give that too.", source)
-        if not (isinstance(self.edge, Real) and 0 <= self.edge <= LARGEST_EDGE):
-            raise InputError(
-                f"The edge is {self.edge}. Give a distance from 0 to {LARGEST_EDGE:g} metres.",
-                about=("edge",),
-            )
-        if self.only_level not in (None, "fine", "coarse"):
-            raise InputError(f"The level is {self.only_level}. Choose fine or coarse.", about=("only_level",))
+
+    def has(self, name: str) -> bool:
+        value = getattr(self, name)
+        return value is not None and not (isinstance(value, str | list | tuple | dict) and not value)
 
     @property
     def resolution(self) -> int | None:
         """Of the hexagons, unless it is left to the data."""
-        if self.hexagons is None or self.hexagons is True or self.hexagons == "auto":
-            return None
-        if str(self.hexagons) not in map(str, RESOLUTIONS):
-            raise InputError(
-                f"The hexagons' resolution is {self.hexagons}. Give auto, or {RESOLUTIONS[0]} to "
-                f"{RESOLUTIONS[-1]}.",
-                about=("hexagons",),
-            )
-        return int(self.hexagons)
+        return None if self.hexagons in (None, True, "auto") else int(self.hexagons or 0)
 
     @property
-    def pair(self) -> Pair | None:
+    def pair(self) -> tuple[str, str] | None:
         """The levels, however they were spelled: ``block-groups`` is ``block group``."""
-        words = self.levels.split(",") if isinstance(self.levels, str) else self.levels
+        words = self.levels.split(",") if isinstance(self.levels, str) else self.levels or ()
         names = [re.sub(r"block[-_ ]?group", "block group", word.strip().lower()) for word in words]
         names = [re.sub(r"s$", "", name.replace("counties", "county")) for name in names]
         return (names[0], names[1]) if len(names) == 2 else None
 
     @property
+    def days(self) -> tuple[Day | None, Day | None]:
+        """The first and the last."""
+        return _day(self.start, "start"), _day(self.end, "end")
+
+    @property
     def files(self) -> list[Path]:
         """The incidents' first."""
-        given = (
-            self.counts,
-            *self.points,
-            self.fine,
-            self.coarse,
-            self.join,
-            self.only,
-            self.names,
-            self.streets,
-            self.water,
-        )
-        return [source for source in given if isinstance(source, Path)]
+        others = (self.fine, self.coarse, self.join, self.only, *self.names, *self.streets, *self.water)
+        return [source for source in (*self.counts, *self.points, *others) if isinstance(source, Path)]
 
     def _check_hexagons(self) -> None:
         if not self.has("points"):
@@ -191,9 +284,11 @@ class Request:
                 "Give boundaries, or incidents with coordinates to lay hexagons over.",
                 about=("fine", "points"),
             )
-        unsuited = ["coarse", "id", "parent", "land", "join", "name_column", "area", "per", "levels"]
-        unsuited += [] if self.has("fine") else ["fine_layer", "fine_crs", "county"]
-        self._refuse(unsuited, "This setting is for boundaries, and the areas are hexagons. Leave it out.")
+        of_outline = () if self.has("fine") else ("fine_layer", "fine_crs", "county")
+        self._refuse(
+            (*_OF_BOUNDARIES, *of_outline),
+            "This setting is for boundaries, and the areas are hexagons. Leave it out.",
+        )
 
     def _check_rows(self) -> None:
         if not (self.has("points") or self.has("counts")):
@@ -204,212 +299,53 @@ class Request:
             )
         if self.has("points") and self.has("counts"):
             raise InputError("Give either incidents, or a table of counts.", about=("points", "counts"))
-        if self.has("counts") != self.has("value"):
-            raise InputError(
-                "A table of counts goes with the name of its column. If each row is one incident, give it "
-                "as incidents, even with no coordinates.",
-                about=("counts", "value", "points"),
-            )
-        if self.has("counts"):
+        if self.has("counts") or self.kind == "counts":
             self._refuse(_OF_POINTS, "This setting is for incidents. Leave it out with a table of counts.")
-        if self.location:
+        if self.location not in (None, "none"):
             self._refuse(("x", "y"), "Give either two columns of coordinates, or one of points.", "location")
-
-    def has(self, name: str) -> bool:
-        value = getattr(self, name)
-        return value is not None and not (isinstance(value, str | list | tuple | dict) and not value)
 
     def _refuse(self, names: Sequence[str], message: str, *also: str) -> None:
         if given := tuple(filter(self.has, names)):
             raise InputError(message, about=(*given, *also))
 
 
-class Reading(NamedTuple):
-    densities: Densities
-    has_points: bool
-    notes: tuple[str, ...]  # on all that was odd or left out
-    crs: pyproj.CRS | str  # that the small areas came in
-    card: dict[str, str]
+OPTIONS = options_of(Request)
+PER_FILE = tuple(name for name, option in OPTIONS.items() if option.is_per_file)
 
 
-def read_request(
-    request: Request, tell: Callable[[str], object], progress: Progress, saved: Saved | None = None
-) -> Reading:
-    """``tell`` is given each guess as it is made, so that it is known even if reading then fails."""
-    start, end = _day(request.start, "start"), _day(request.end, "end")
-    period, fine = Period(start, end) if start and end else None, None
-    if request.fine is not None:
-        fine = cut_to_counties(
-            layer_of(request.fine, "areas", request.fine_layer, request.fine_crs), request.county
-        )
-    geography = _geography(request, fine, tell) if fine and not request.has("hexagons") else None
-    given = tables_of(request.points, "incidents")
-    tables = picked_tables(given, request.table) if request.table else incident_tables(given)
-    each = _incident_columns(request, tables, geography, period, tell) if tables else []
-    if each and each[0].offence and not find_column("offence", tables[0].columns):
-        where = {each[0].offence if name == "offence" else name: kept for name, kept in request.where.items()}
-        request = replace(request, where=where)
-    if geography is None:
-        outline = fine.shapes.union_all() if fine else None
-        geography = _with_layers(request, hexagons_for(tables, each, request.resolution, outline))
-    selection = Selection(
-        **{
-            name: getattr(request, name)
-            for name in (
-                "where",
-                "only_level",
-                "edge",
-                "once",
-                "no_piles",
-                "without_busiest",
-                "per",
-                "column",
+def _check_value(name: str, value: object) -> None:
+    option = OPTIONS[name]
+    spoken = name.replace("_", " ")
+    if option.limits:
+        least, most = option.limits
+        if not (isinstance(value, Real) and least <= float(value) <= most):
+            raise InputError(
+                f"The {spoken} is {value}. Give {least:g} to {most:g} {option.metavar.lower()}.",
+                about=(name,),
             )
-        },
-        start=start,
-        end=end,
-        levels=request.pair,
-        only=_region(request.only, geography, request.pair),
-    )
-    if request.column:
-        dataset = Dataset.of_boundaries(geography)
-    elif request.counts is not None:
-        dataset = _from_counts(request, table_of(request.counts, "counts"), geography, tell)
-    else:
-        dataset = read_incidents(tables, geography, each, list(selection.where), progress)
-    if request.group:
-        group = find_group(request.group, dataset.offence_column, dataset.choices, saved)
-        if find_column(group.column, selection.where):
-            raise InputError(f"Two filters choose from {group.column}. Give one.", about=("group", "where"))
-        tell(group.describe(dataset.offence_sizes))
-        selection = selection.model_copy(update={"where": selection.where | {group.column: group.labels}})
-    densities = dataset.densities(selection)
-    notes = (*unread_notes(given, tables), *dataset.notes, *densities.notes, *densities.describe_left_out())
-    return Reading(
-        densities, dataset.has_points, notes, fine.crs if fine else DEGREES, reading_card(dataset, densities)
-    )
-
-
-def _geography(request: Request, fine: Layer, tell: Callable[[str], object]) -> Geography:
-    if not request.county and len(found := counties(fine)) > 1:
-        note = f"{fine.name} covers {len(found):,} counties. If the incidents don't, cut it to theirs."
-        fine = replace(fine, notes=(*fine.notes, Note.on("county", note)))
-    coarse = None
-    if request.coarse is not None:
-        coarse = layer_of(request.coarse, "coarse areas", request.coarse_layer, request.coarse_crs)
-    columns = guess_boundary_columns(fine, coarse, request.id, request.parent)
-    if request.land:
-        columns = replace(columns, land=require_column(request.land, fine.columns, fine.name))
-    if coarse and request.coarse_id:
-        columns = replace(
-            columns, coarse_id=require_column(request.coarse_id, coarse.id_choices, coarse.name)
-        )
-    if request.name_column:
-        named = (
-            None
-            if request.name_column == "none"
-            else require_column(request.name_column, fine.columns, fine.name)
-        )
-        columns = replace(columns, name=named)
-    implied = "from the census GEOID" if census_level(fine, columns.id) else "none"
-    source = columns.parent or (f"from {coarse.name}" if coarse else implied)
-    tell(
-        _guess(
-            fine.name,
-            id=columns.id,
-            parent=source,
-            land=columns.land or "the shapes' area",
-            name=columns.name,
-        )
-    )
-    if coarse:
-        tell(_guess(coarse.name, id=columns.coarse_id, name=columns.coarse_name))
-    geography = _with_layers(request, build_geography(fine, coarse, columns))
-    if request.join is None:
-        return geography
-    table = (
-        open_joined_table(request.join) if isinstance(request.join, Path) else table_of(request.join, "join")
-    )
-    join_id = request.join_id or guess_id_column(as_plain_table(table.whole()), geography)
-    tell(_guess(table.name, id=join_id))
-    return join_table(geography, table, join_id)
-
-
-def _with_layers(request: Request, geography: Geography) -> Geography:
-    layers = {name: [getattr(request, name)] for name in ("names", "streets", "water") if request.has(name)}
-    return with_surroundings(geography, layers)
-
-
-def _incident_columns(
-    request: Request,
-    tables: list[TextTable],
-    geography: Geography | None,
-    period: Period | None,
-    tell: Callable[[str], object],
-) -> list[IncidentColumns]:
-    guess = guess_incident_columns(tables[0], request.crs or IncidentColumns.crs)
-    if request.location:
-        guess = replace(guess, x=None, y=None, location=request.location)
-    elif request.x or request.y:
-        x, y = (guess.x, guess.y) if guess.x else named_coordinates(tables[0])
-        guess = replace(guess, x=request.x or x, y=request.y or y, location=None)
-    if not request.date and len(rivals := likely_date_columns(tables[0].searched)) > 1:
-        readings = "; ".join(f"by {name}, {describe_sample_days(tables[0].sample[name])}" for name in rivals)
+    if option.choices and str(value) not in option.choices and value is not True:
         raise InputError(
-            f"{tables[0].name}: nothing says which column holds the day of the incident: {readings}. Choose "
-            "one.",
-            about=("date",),
+            f"The choice of {spoken} is {value}. Choose one of: {listed(option.choices, 20)}.", about=(name,)
         )
-    asked = {name: getattr(request, name) for name in ("date", "address", "offence", "count", "area")}
-    asked["incident"] = request.incident_id
-    named = {name: column for name, column in asked.items() if column and column != "none"}
-    unwanted: dict[str, Any] = {name: None for name, column in asked.items() if column == "none"}
-    chosen = replace(guess, day_first=request.day_first, period=period, **named)
-    each = [
-        with_area(replace(own, **unwanted), table, geography)
-        for table, own in zip(tables, columns_of_each(tables, chosen), strict=True)
-    ]
-    for i, (table, own) in enumerate(zip(tables, each, strict=True)):
-        if own not in each[:i]:
-            placing = ("area",) if own.area else ("x", "y", "location")
-            shown = (*placing, "date", "incident", "address", "offence", "count")
-            tell(_guess(table.name, **{name: getattr(own, name) for name in shown}))
-    return each
+    if option.kind == "switch" and value not in (True, False):
+        raise InputError(f"The choice of {spoken} is {value!r}. Give true or false.", about=(name,))
 
 
-def _from_counts(
-    request: Request, table: TextTable, geography: Geography, tell: Callable[[str], object]
-) -> Dataset:
-    guess = guess_count_columns(table, geography)
-    columns = replace(guess, year=request.date or guess.year, values=tuple(request.value))
-    tell(_guess(table.name, id=columns.id, year=columns.year))
-    return read_counts(table, geography, columns)
-
-
-def _guess(source: str, **columns: str | None) -> str:
-    found = ", ".join(f"{meaning} = {column}" for meaning, column in columns.items() if column)
-    return f"{source}: {found or 'no column was recognized'}"
-
-
-def _region(only: Path | Sequence[str], geography: Geography, pair: Pair | None) -> tuple[str, ...]:
-    if not isinstance(only, Path):
-        return tuple(only)
-    text = read_text(only)
-    try:
-        ids = split_ids(text, geography.fine["id"]) if pair else geography.ids_in(text)
-    except InputError as error:
-        raise InputError(f"{only.name}: {error}") from error
-    if not ids:
-        raise InputError(f"{only.name} lists no ids. Put one on each line, or leave it out.", about=("only",))
-    return ids
+def _check_file_choices(choices: Mapping[str, Any]) -> None:
+    for name, value in choices.items():
+        if name not in PER_FILE:
+            raise InputError(
+                f"{name} can't be chosen for one file. These can: {listed(PER_FILE, 20)}.",
+                about=("for_file",),
+            )
+        if value is not None:
+            _check_value(name, value)
 
 
 def _day(day: Day | str | None, setting: str) -> Day | None:
+    if day is None:
+        return None
     try:
-        return (
-            None
-            if day is None
-            else Day.fromisoformat(f"{day:%Y-%m-%d}" if isinstance(day, Day) else str(day))
-        )
+        return Day.fromisoformat(f"{day:%Y-%m-%d}" if isinstance(day, Day) else str(day))
     except ValueError as error:
         raise InputError(f"{day} is not a day. Write it as 2024-03-31.", about=(setting,)) from error

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -18,8 +17,7 @@ from nhdp.reading.formats.archives import Scratch
 from nhdp.reading.formats.opening import open_table, open_tables, table_from
 from nhdp.reading.formats.shapes import read_frames
 from nhdp.reading.formats.table import TextTable, distinct_names
-
-Source: TypeAlias = Path | pd.DataFrame
+from nhdp.reading.request import Source
 
 
 def layer_of(source: Source, name: str, layer: str | None, crs: str | None) -> Layer:

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from nhdp.errors import InputError
+from nhdp.geo.densities import RECORDED
 from nhdp.geo.headers import find_column, require_column
 from nhdp.geo.writing import FORMULA, MAP_SUFFIXES, PLAIN_NUMBER
 from nhdp.reading.boundaries.layers import read_layers
@@ -54,7 +55,7 @@ def read_unit_table(path: Path | str) -> pd.DataFrame:
     frame = _with_figures_as_numbers(frame, delimiter, path.name)
     frame.attrs["left_out"] = left_out
     if stored_as_text:
-        for column in frame.columns.difference([*needed, "count", *_BASES]):
+        for column in frame.columns.difference([*needed, "count", RECORDED, *_BASES]):
             frame[column] = _numbers_if_lossless(frame[column])
     return frame.assign(density=density).reset_index(drop=True)
 
@@ -66,6 +67,8 @@ def with_exposure(units: pd.DataFrame, file_name: str) -> pd.DataFrame:
     if "count" not in units or not base_name:
         raise InputError(f"{file_name} has no column {'exposure' if 'count' in units else 'count'}. {advice}")
     count, base = (pd.to_numeric(units[name], errors="coerce").astype(float) for name in ("count", base_name))
+    if RECORDED in units and base_name != "exposure":
+        base = base * pd.to_numeric(units[RECORDED], errors="coerce")
     if len(bad := units["id"][~np.isfinite(count + base)]):
         raise InputError(f"{file_name}: count or {base_name} is not a number for {listed(bad)}. {advice}")
     if (expected := units["density"] * base).sum() > 0 and count.sum() > 0:
@@ -88,7 +91,7 @@ def _left_out(frame: pd.DataFrame) -> list[str]:
 
 def _with_figures_as_numbers(frame: pd.DataFrame, delimiter: str, file_name: str) -> pd.DataFrame:
     """The other columns that nhdp reads, under their usual names. One that holds words is left as it is."""
-    for name in ("count", *_BASES):
+    for name in ("count", RECORDED, *_BASES):
         if (found := find_column(name, list(frame))) is None:
             continue
         frame = frame.rename(columns={found: name})

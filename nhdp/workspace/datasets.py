@@ -14,7 +14,7 @@ import pandas as pd
 import pydantic
 
 from nhdp import folders
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note, stake_of
 from nhdp.geo import (
     Dataset,
     Densities,
@@ -30,7 +30,7 @@ from nhdp.geo import (
 from nhdp.geo.hazards import without_points
 from nhdp.geo.periods import EARLIEST, Period, Resolution
 from nhdp.geo.profile import Profile
-from nhdp.geo.rows import Category, Rows
+from nhdp.geo.rows import OPTIONAL_ARRAYS, Category, Rows
 from nhdp.reading.sources import with_surroundings
 from nhdp.wording import sentence_case
 from nhdp.workspace import disk, journal, soundness, storage
@@ -84,13 +84,26 @@ def name_from_files(files: Sequence[str]) -> str:
     return sentence_case(" ".join(word for word in kept if word.lower() not in _EMPTY_WORDS)) or UNTOLD_NAME
 
 
-class _GeographyRecord(storage.Record):
-    names: LevelNames
+class _NotedRecord(storage.Record):
     notes: tuple[str, ...]
+    stakes: tuple[float, ...] = ()  # of each note. Earlier releases stored none.
+
+    def weighed_notes(self) -> tuple[str, ...]:
+        if len(self.stakes) != len(self.notes):
+            return self.notes
+        return tuple(map(Note.of, self.notes, self.stakes))
+
+
+def _noted(notes: tuple[str, ...]) -> dict[str, Any]:
+    return {"notes": notes, "stakes": tuple(map(stake_of, notes))}
+
+
+class _GeographyRecord(_NotedRecord):
+    names: LevelNames
     unmatched: tuple[tuple[str, str, str], ...] = ()
 
 
-class _RowsRecord(storage.Record):
+class _RowsRecord(_NotedRecord):
     resolution: Resolution
     labels: dict[str, tuple[str, ...]]
     count_columns: tuple[str, ...]
@@ -100,10 +113,11 @@ class _RowsRecord(storage.Record):
     stated_period: Period | None = None
     recorded: Period | None = None
     facts: dict[str, str] = pydantic.Field(default_factory=dict)
-    notes: tuple[str, ...]
+    recipe: dict[str, Any] = pydantic.Field(default_factory=dict)
+    usual: dict[str, tuple[str, ...]] = pydantic.Field(default_factory=dict)
 
 
-class _DensitiesRecord(storage.Record):
+class _DensitiesRecord(_NotedRecord):
     selection: Selection
     ledger: Ledger
     start: date
@@ -111,7 +125,6 @@ class _DensitiesRecord(storage.Record):
     years: float
     unit: str
     step: Resolution
-    notes: tuple[str, ...]
     source: str = ""
     subject: str = ""
 
@@ -166,19 +179,19 @@ def load_dataset(dataset_id: str) -> Dataset:
             },
             {name: arrays[f"count_{i}"] for i, name in enumerate(record.count_columns)},
             record.malformed,
-            incident=arrays.get("incident"),
             stated_period=record.stated_period,
-            hour=arrays.get("hour"),
-            weight=arrays.get("weight"),
+            **{name: arrays.get(name) for name in OPTIONAL_ARRAYS},
         )
         return Dataset(
             read_geography(folder),
             rows,
             record.offence_column,
             record.files,
-            record.notes,
+            record.weighed_notes(),
             record.recorded,
             record.facts,
+            record.recipe,
+            record.usual,
         )
 
 
@@ -212,14 +225,15 @@ def write_densities(folder: Path, densities: Densities) -> None:
     for table in _TABLES:
         getattr(densities, table).to_parquet(folder / f"densities_{table}.parquet", index=False)
     if densities.by_step is not None:
-        np.savez_compressed(folder / BY_STEP, counts=densities.by_step)
+        arrays: dict[str, Any] = {} if densities.covered is None else {"covered": densities.covered}
+        np.savez_compressed(folder / BY_STEP, counts=densities.by_step, **arrays)
     if densities.profile:
         np.savez_compressed(folder / _PROFILE, allow_pickle=False, **densities.profile._asdict())
     kept = replace(densities, notes=without_points(densities.notes))
     if not kept.has_period:  # format 1 has no way to say so
         kept = replace(kept, start=EARLIEST, end=EARLIEST, years=float(bool(kept.source)))
     record = _DensitiesRecord.model_validate(kept, from_attributes=True)
-    storage.write_record(folder / "densities.json", record)
+    storage.write_record(folder / "densities.json", record.model_copy(update=_noted(kept.notes)))
 
 
 def density_files(folder: Path) -> list[Path]:
@@ -229,13 +243,15 @@ def density_files(folder: Path) -> list[Path]:
 
 
 def read_densities(folder: Path) -> Densities:
-    facts = dict(storage.read_record(folder / "densities.json", _DensitiesRecord))
-    del facts["format_version"]
+    record = storage.read_record(folder / "densities.json", _DensitiesRecord)
+    facts = dict(record)
+    del facts["format_version"], facts["stakes"]
     if facts["source"] or facts["selection"].column:
         facts |= dict.fromkeys(("start", "end", "years"))
     # The first release stored these notes with the command's flags in them.
     facts["notes"] = tuple(
-        note.replace(" (--no-piles)", "").replace(" (--once)", "") for note in facts["notes"]
+        Note.of(note.replace(" (--no-piles)", "").replace(" (--once)", ""), stake_of(note))
+        for note in record.weighed_notes()
     )
     with storage.intact(folder):
         tables = {table: pd.read_parquet(folder / f"densities_{table}.parquet") for table in _TABLES}
@@ -244,6 +260,9 @@ def read_densities(folder: Path) -> Densities:
             soundness.check_arrays(folder / BY_STEP, {"counts": ("f", "fine step")}, lengths)
             with np.load(folder / BY_STEP, allow_pickle=False) as arrays:
                 facts["by_step"] = arrays["counts"]
+                if "covered" in arrays:
+                    soundness.check_arrays(folder / BY_STEP, {"covered": ("f", "fine step")}, lengths)
+                    facts["covered"] = arrays["covered"]
         if (folder / _PROFILE).exists():
             soundness.check_arrays(folder / _PROFILE, _PROFILE_AXES, {"fine": len(tables["fine"])})
             with np.load(folder / _PROFILE, allow_pickle=False) as arrays:
@@ -256,9 +275,7 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
     # Arrays go by position, since column names are the user's text.
     arrays: dict[str, Any] = {"day": rows.day, "place": rows.place}
     arrays |= {} if rows.points is None else {"points": rows.points}
-    arrays |= {} if rows.incident is None else {"incident": rows.incident}
-    arrays |= {} if rows.hour is None else {"hour": rows.hour}
-    arrays |= {} if rows.weight is None else {"weight": rows.weight}
+    arrays |= rows.optional_arrays()
     arrays |= {f"category_{i}": category.codes for i, category in enumerate(rows.categories.values())}
     arrays |= {f"count_{i}": counts for i, counts in enumerate(rows.counts.values())}
     facts = _RowsRecord(
@@ -269,9 +286,11 @@ def _save(record: DatasetRecord, dataset: Dataset) -> DatasetRecord:
         offence_column=dataset.offence_column,
         files=dataset.files,
         stated_period=rows.stated_period,
-        notes=dataset.row_notes,
         recorded=dataset.recorded,
         facts=dataset.facts,
+        recipe=dataset.recipe,
+        usual=dataset.usual,
+        **_noted(dataset.row_notes),
     )
     with storage.writable(), storage.atomic(_root() / record.id) as draft:
         draft.mkdir()
@@ -288,7 +307,7 @@ def _write_geography(folder: Path, geography: Geography) -> None:
     if not geography.measures.empty:
         geography.measures.to_parquet(folder / "measures.parquet", index=False)
     write_places(folder, geography.places)
-    record = _GeographyRecord(names=geography.names, notes=geography.notes, unmatched=geography.unmatched)
+    record = _GeographyRecord(names=geography.names, unmatched=geography.unmatched, **_noted(geography.notes))
     storage.write_record(folder / "geography.json", record)
 
 
@@ -300,7 +319,7 @@ def read_geography(folder: Path) -> Geography:
         fine,
         coarse,
         record.names,
-        record.notes,
+        record.weighed_notes(),
         pd.read_parquet(measures) if measures.exists() else pd.DataFrame(),
         read_places(folder),
         record.unmatched,

@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 import shapely
 
 from nhdp.geo import Densities
+from nhdp.geo.densities import RECORDED
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.model.kernels.record import TRACE_NAMES
@@ -126,6 +127,8 @@ def check_densities(densities: Densities) -> None:
         days = np.array_equal(timeline["period"], densities.period.first_days(densities.step))
         require(days and timeline["recorded"].between(0, 12).all(), "the timeline is of another period")
         require(np.allclose(counts.sum(axis=1), fine["count"]), "the periods don't add up")
+    for shares in (densities.covered, *(table.get(RECORDED) for table in (fine, coarse, densities.history))):
+        require(shares is None or ((shares >= 0) & (shares <= 1 + 1e-9)).all(), "a share is out of range")
 
 
 def check_fit(fit: Fit) -> None:
@@ -156,7 +159,7 @@ def check_fit(fit: Fit) -> None:
         require(rising and paths.knots[-1] + 1 == len(paths.city), "the paths are of other periods")
         sizes = (panel.counts, panel.covered, panel.exposure, paths.drift, paths.flutter)
         known = all(np.isfinite(each).all() for each in (*sizes, paths.mean, paths.own, paths.shared))
-        known &= paths.common is None or bool(np.isfinite(paths.common).all())
+        known &= all(np.isfinite(each).all() for each in (paths.common, paths.prior) if each is not None)
         require(known and min(each.min() for each in sizes) >= 0, "a path is missing")
         require(
             np.count_nonzero(paths.city > 0) >= 2 and not np.isinf(paths.city).any(), "there is no history"

@@ -29,7 +29,7 @@ def test_a_column_of_remarks_is_not_a_count(tmp_path):
 
 def test_what_spreadsheets_do_to_ids_and_numbers_is_undone(tmp_path):
     text = f'id,year,n\n{A[1:]},2020.0,"1,200"\n{B[1:]}.0,2020,２\n1500000US{C},2020,1 000\n'
-    assert town.counts(read(tmp_path, text)) == [1200, 2, 1000, 0]
+    assert town.counts(read(tmp_path, text)) == [1200, 2, 1000]
 
 
 def test_rows_that_cannot_be_counted_are_accounted_for(tmp_path):
@@ -57,6 +57,6 @@ def test_a_refusal_names_the_file_and_the_cause(tmp_path, text, cause):
 def test_a_year_that_one_area_lacks_is_noted_for_the_periods_that_hold_it(tmp_path):
     dataset = read(tmp_path, f"id,year,n\n{A},2019,5\n{A},2020,5\n{B},2019,7\n{C},2019,0\n{C},2020,0\n")
     (note,) = dataset.densities(geo.Selection()).notes
-    assert f"1 block group: {B} in 2020. Each is taken as no incidents" in note
+    assert f"1 block group: {B} in 2020. That is taken as a gap" in note
     assert dataset.densities(geo.Selection(end="2019-12-31")).notes == ()
     assert dataset.densities(geo.Selection(only=(A,))).notes == ()

@@ -44,7 +44,8 @@ def town(days, places, offences=None, **extras):
 
 
 def ordinary(more_days=(), more_places=()):
-    return town([*range(365), *more_days], [*(np.arange(365) % 200), *more_places])
+    days = np.random.default_rng(0).permutation(365)
+    return town([*days, *more_days], [*(np.arange(365) % 200), *more_places])
 
 
 def test_an_ordinary_year_gets_no_warning():

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import nhdp
 from nhdp.errors import InputError
 from nhdp.geo.places.hexagons import lay_hexagons
-from nhdp.reading.request import Request, read_request
+from nhdp.reading.pipeline import read_request
+from nhdp.reading.request import Request
 
 RNG = np.random.default_rng(0)
 TOWN = RNG.uniform((10, 50), (10.06, 50.04), (3000, 2))
@@ -58,9 +59,9 @@ def test_cells_tile_an_outline_with_no_sliver(radius, resolution):
 @pytest.mark.parametrize(
     ("points", "more", "message"),
     [
-        (TOWN * 10_000, {}, "not in degrees"),
+        (TOWN * 10_000, {}, "feet or metres, not degrees"),
         (TOWN * 0, {}, "hold no location"),
-        (TOWN, {"hexagons": 30}, "Give auto, or 4 to 11"),
+        (TOWN, {"hexagons": 30}, "Choose one of: auto, 4, 5"),
         (TOWN, {"parent": "tract"}, "the areas are hexagons"),
         (
             TOWN,

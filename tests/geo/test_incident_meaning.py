@@ -12,7 +12,8 @@ from nhdp import geo
 from nhdp.cli import cli
 from nhdp.errors import InputError
 from nhdp.geo.periods import Period, day_of_number
-from nhdp.reading.rows.repeats import repeats_at_a_glance
+from nhdp.reading.checks.repeats import repeats_at_a_glance
+from nhdp.reading.resolve.files import guess_each
 from nhdp.reading.values.case_numbers import NO_ID, id_hashes
 from nhdp.reading.values.dates import parse_days, without_time
 from tests.geo import town
@@ -193,7 +194,7 @@ def test_repeats_are_noticed_before_and_after_loading(write):
         (later, "overlap", "overlap in 2 incidents"),
     ]:
         tables = [geo.open_table(one), geo.open_table(other)]
-        assert before in repeats_at_a_glance(tables, [geo.guess_incident_columns(t) for t in tables])[0]
+        assert before in repeats_at_a_glance(tables, guess_each(tables, None))[0]
         assert after in town.read(one, other).notes[0]
 
 

@@ -12,7 +12,8 @@ import nhdp
 from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
 from nhdp.geo.levels import census_pairs, own_pair
-from nhdp.reading.request import Request, read_request
+from nhdp.reading.pipeline import read_request
+from nhdp.reading.request import Request
 
 STEP, SIDE = 0.001, 12  # blocks of about 85 by 111 m; block groups of 3 by 3; tracts of 6 by 6
 
@@ -70,7 +71,7 @@ def test_blocks_can_lie_in_tracts_and_the_dataset_knows_its_own_pair():
 
 def test_a_table_of_counts_is_added_up():
     counts = pd.DataFrame({"GEOID": BLOCKS["GEOID"], "year": 2020, "thefts": np.arange(len(BLOCKS))})
-    found = read(counts=counts, value=["thefts"], levels="block-group,tract").fine.set_index("id")["count"]
+    found = read(counts=[counts], value=["thefts"], levels="block-group,tract").fine.set_index("id")["count"]
     assert found.to_dict() == counts.groupby(counts["GEOID"].str[:12])["thefts"].sum().to_dict()
 
 

@@ -15,7 +15,8 @@ import nhdp
 from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo.ids import find_ids
-from nhdp.reading.request import Request, read_request
+from nhdp.reading.pipeline import read_request
+from nhdp.reading.request import Request
 from nhdp.workspace.datasets import load_dataset, save_dataset
 from tests.geo import town
 
@@ -103,7 +104,7 @@ def test_a_count_column_is_honoured_with_its_withdrawals(tmp_path):
     ]
     reading = read(tmp_path, rows, header := [*town.HEADER, "OffenseCount"])
     assert (reading.densities.fine["count"].tolist(), reading.densities.ledger.no_count) == ([2, 1, 0, 0], 1)
-    assert "1 match no earlier report" in reading.notes[0]
+    assert "1 match no earlier report" in " ".join(reading.notes)
     assert town.counts(load_dataset(save_dataset("Town", town.read(tmp_path / "rows.csv")).id)) == [
         2,
         1,

@@ -7,7 +7,8 @@ import pytest
 import shapely
 
 from nhdp.errors import InputError
-from nhdp.reading.request import Request, read_request
+from nhdp.reading.pipeline import read_request
+from nhdp.reading.request import Request
 
 IDS = [f"{county}{tract:06}{group}" for county in (42045, 42101) for tract in (100, 200) for group in (1, 2)]
 AREAS = gpd.GeoDataFrame(
@@ -48,7 +49,7 @@ def test_files_of_one_length_that_are_placed_by_id_are_compared(second, is_repea
 
 def test_other_levels_keep_the_ids_that_did_not_match():
     counts = pd.DataFrame({"GEOID": [*IDS[1:], "421019999001"], "year": 2021, "n": 5})
-    unmatched = read(counts=counts, value=["n"], levels="tract,county").densities.geography.unmatched
+    unmatched = read(counts=[counts], value=["n"], levels="tract,county").densities.geography.unmatched
     assert {id for _, id, _ in unmatched} == {IDS[0], "421019999001"}
 
 

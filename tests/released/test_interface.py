@@ -18,6 +18,8 @@ LATEST = "2dd621e"
 def breaks(then, now):
     """All that a program for the release ``then`` would miss in ``now``."""
     found = []
+    named = defaults_of(now["signatures"]["nhdp.analyze"])
+    now = now | {"keywords": [*now["keywords"], *named]}  # a keyword can move out of **more
     for part in ("keywords", "pages", "environment"):
         found += [f"{part}: {name} is gone" for name in then[part] if name not in now[part]]
     for part, compare in (

@@ -18,7 +18,8 @@ import shapely
 from nhdp import geo
 from nhdp.analysis.results import Analysis
 from nhdp.model.settings import Settings
-from nhdp.reading.rows.survey import hexagons_for
+from nhdp.reading.resolve.files import guess_each
+from nhdp.reading.rows.hexagons import hexagons_for
 from nhdp.reading.sources import with_surroundings
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import save_dataset
@@ -101,7 +102,7 @@ def read_town(folder):
     areas = geo.build_geography(geo.read_layer(folder / "areas.geojson"))
     named = with_surroundings(areas, {part: [folder / f"{part}.geojson"] for part in ("names", "streets")})
     table = geo.open_table(folder / "incidents.csv")
-    hexagons = hexagons_for([table], [geo.guess_incident_columns(table)], 8, None)
+    hexagons = hexagons_for([table], guess_each([table], None), 8, None)
     counts = geo.open_table(folder / "counts.csv")
     return {
         "Town": geo.read_incidents([table], named),

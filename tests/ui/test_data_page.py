@@ -67,8 +67,8 @@ def test_the_form_asks_for_the_system_and_the_period(tmp_path):
     path = town.write_csv(tmp_path / "feet.csv", [to_feet(*town.at(0.5))], ["x", "y"])
     app = upload(upload(open_page(), "Small areas", town.write_boundaries(tmp_path)), "Incident files", path)
     systems = labelled(app.radio, "The coordinates are in feet")
-    assert systems.options[0].endswith("(EPSG:2227)")
-    run(systems.set_value(systems.options[0]))
+    assert "2227" in systems.options[0]
+    run(systems.set_value(0))
     assert labelled(app.button, "Load dataset").disabled
     labelled(app.date_input, "First day").set_value(date(2020, 1, 1))
     run(labelled(app.date_input, "Last day").set_value(date(2021, 12, 31)))
@@ -79,8 +79,7 @@ def test_a_table_of_counts_is_filtered_by_year_and_column(tmp_path):
     rows = [[town.IDS[0], 2019, 1, 10], [town.IDS[0], 2020, 3, 30]]
     path = town.write_csv(tmp_path / "counts.csv", rows, ["id", "year", "violent", "other"])
     app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
-    run(labelled(app.radio, "What the files").set_value("Counts by area and year"))
-    run(labelled(app.file_uploader, "Table of counts").upload(path.name, path.read_bytes()))
+    upload(app, "Incident files", path)
     run(labelled(app.button, "Load dataset").click())
     assert incidents(app) == "44"
     labelled(app.selectbox, "From").select("2020")
@@ -90,8 +89,7 @@ def test_a_table_of_counts_is_filtered_by_year_and_column(tmp_path):
 def test_a_table_with_a_column_for_each_year_loads(tmp_path):
     path = town.write_csv(tmp_path / "wide.csv", [[town.IDS[0], 1, 30]], ["id", "2019", "2020"])
     app = upload(open_page(), "Small areas", town.write_boundaries(tmp_path))
-    run(labelled(app.radio, "What the files").set_value("Counts by area and year"))
-    run(labelled(app.file_uploader, "Table of counts").upload(path.name, path.read_bytes()))
+    upload(app, "Incident files", path)
     assert incidents(run(labelled(app.button, "Load dataset").click())) == "31"
     assert incidents(run(labelled(app.selectbox, "From").select("2020"))) == "30"
 
@@ -153,7 +151,7 @@ def test_the_page_asks_between_two_dates_and_then_says_how_it_read_the_files(tmp
     path = town.write_csv(tmp_path / "rows.csv", rows, ["date_a", "date_b", *town.HEADER[1:]])
     app = upload(upload(open_page(), "Small areas", town.write_boundaries(tmp_path)), "Incident files", path)
     assert labelled(app.button, "Show the map").disabled
-    run(labelled(app.radio, "Which column holds the day of the incident?").set_value("date_b"))
+    run(labelled(app.radio, "Which column holds the day of the incident?").set_value(1))
     card = words(app)
     assert "**Date:** the column date_b" in card and "**Period:** 15 Apr 2020 to 15 Dec 2020" in card
     assert not labelled(app.button, "Show the map").disabled

@@ -4,22 +4,27 @@ import geopandas as gpd
 import h3
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from nhdp.errors import InputError, Note
+from nhdp.errors import SLIGHT, InputError, Note
 from nhdp.geo.geography import DEGREES, EQUAL_AREA, Geography, coarse_shapes
 from nhdp.geo.names import LevelNames
+from nhdp.geo.options import RESOLUTIONS
 from nhdp.wording import counted, rounded
 
-RESOLUTIONS = range(4, 12)
 NAMES = LevelNames(fine="hexagon", coarse="large hexagon")
 _FINEST_CHOSEN = 10
 _MOST_CHOSEN, _FEWEST_IN_A_CELL = 4000, 5  # cells with incidents, so that a default fit converges
 _MOST_CELLS = 200_000
 _GAP_CELLS = 1.5  # half the widest gap that is closed, in cells' widths
 _STRAY = 0.01  # of the incidents, below which a piece that lies apart is dropped
+_NEARBY = 0.5  # of the main pieces' width, within which a small but busy piece is kept, such as an airport
 _SLIVER = 0.25  # of a cell
+_CHILDREN = 7.0  # of a cell, at the next resolution
+_FLAT_KM = 1500  # the distance from its middle to which one flat map is true enough
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def lay_hexagons(
@@ -38,9 +43,14 @@ def lay_hexagons(
                 "coordinate system."
             )
         points, sizes = points[inside], sizes[inside]
-    resolution = resolution or _chosen_resolution(_by_cell(points, sizes, _FINEST_CHOSEN))
+    suited, occupied = _chosen_resolution(_by_cell(points, sizes, _FINEST_CHOSEN))
+    resolution = resolution or suited
+    dropped: list[str] = []
     if outline is None:
-        shapes = _shapes(_around(_by_cell(points, sizes, resolution), resolution))
+        _check_number(resolution, occupied * _CHILDREN ** (resolution - suited))
+        cells = _by_cell(points, sizes, resolution)
+        shapes = _shapes(_study_area(cells, resolution))
+        dropped = _dropped_notes(cells, shapes.index)
         edge = (
             "There is no outline, so the study area is the cells with incidents and the gaps among them, "
             "less any small piece that lies apart. It can take in water, and miss a quiet edge."
@@ -58,7 +68,7 @@ def lay_hexagons(
         f"The areas are {counted(len(fine), 'hexagon')} of {size} km², at H3 resolution {resolution}. "
         f"Another size can change which zone leads. {edge}"
     )
-    return Geography(fine, coarse_shapes(fine, None), NAMES, (Note.on("hexagons", note),))
+    return Geography(fine, coarse_shapes(fine, None), NAMES, (Note.on("hexagons", note, SLIGHT), *dropped))
 
 
 def width_in_words(resolution: int) -> str:
@@ -74,35 +84,66 @@ def _by_cell(points: NDArray[np.float64], sizes: NDArray[np.intp], resolution: i
     )
 
 
-def _chosen_resolution(cells: pd.Series) -> int:
-    """The finest at which the cells with incidents are not too many, and hold a few each."""
+def _chosen_resolution(cells: pd.Series) -> tuple[int, int]:
+    """The finest at which the cells with incidents are not too many and hold a few each, and their number."""
     for resolution in range(_FINEST_CHOSEN, RESOLUTIONS[0], -1):
         if len(cells) <= min(_MOST_CHOSEN, cells.sum() / _FEWEST_IN_A_CELL):
-            return resolution
+            return resolution, len(cells)
         cells = cells.groupby(cells.index.map(h3.cell_to_parent)).sum()
-    return RESOLUTIONS[0]
+    return RESOLUTIONS[0], len(cells)
 
 
-def _around(cells: pd.Series, resolution: int) -> list[str]:
-    """The cells with incidents, and those in the gaps and holes among them."""
-    middle = np.median([h3.cell_to_latlng(cell) for cell in cells.index], axis=0)
+def _study_area(cells: pd.Series, resolution: int) -> list[str]:
+    """The cells with incidents, and those in the gaps and holes among them, in each part of the globe."""
+    least = max(_STRAY * cells.sum(), 2)
+    found: set[str] = set()
+    left = cells
+    while not found or left.sum() >= least:
+        middle = h3.cell_to_latlng(left.idxmax())
+        is_near = np.array(
+            [h3.great_circle_distance(middle, h3.cell_to_latlng(c)) < _FLAT_KM for c in left.index]
+        )
+        if not found or left[is_near].sum() >= least:
+            found |= _around(left[is_near], middle, resolution, least)
+        left = left[~is_near]
+    return sorted(found)
+
+
+def _around(cells: pd.Series, middle: tuple[float, float], resolution: int, least: float) -> set[str]:
+    """A piece that lies apart is kept if it has the ``least`` incidents, or is busy and near the others."""
     flat = f"+proj=laea +lat_0={middle[0]} +lon_0={middle[1]}"
-    # A stray across the date line, or the globe, has no sensible shape here.
-    near = cells[
-        [h3.great_circle_distance(tuple(middle), h3.cell_to_latlng(cell)) < 3000 for cell in cells.index]
-    ]
-    cells = near if len(near) else cells
-    shapes, gap = (
-        _shapes(cells.index.tolist()).to_crs(flat),
-        _GAP_CELLS * 2e3 * h3.average_hexagon_edge_length(resolution),
-    )
+    shapes = _shapes(cells.index.tolist()).to_crs(flat)
+    gap = _GAP_CELLS * 2e3 * h3.average_hexagon_edge_length(resolution)
     closed = shapely.union_all(shapes.buffer(gap, 2).to_numpy()).buffer(-0.99 * gap, 2)
     pieces = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(closed)))
     cell, piece = shapely.STRtree(pieces).query(shapes.centroid.to_numpy(), "intersects")
     held = np.bincount(piece, cells.to_numpy()[cell], len(pieces))
-    is_kept = held >= min(max(_STRAY * cells.sum(), 2), held.max())
-    area = gpd.GeoSeries(pieces[is_kept], crs=flat).to_crs(DEGREES).make_valid().union_all()
-    return sorted({*_cells_in(area, resolution), *cells.index[cell[is_kept[piece]]]})
+    is_kept = held >= min(least, held.max())
+    main = shapely.union_all(pieces[is_kept])
+    is_busy = ~is_kept & (held >= max(cells.median(), _FEWEST_IN_A_CELL))
+    is_kept[is_busy] = shapely.dwithin(pieces[is_busy], main, _NEARBY * np.sqrt(main.area))
+    in_degrees = gpd.GeoSeries(pieces[is_kept], crs=flat).to_crs(DEGREES).map(_cut_at_date_line)
+    area = in_degrees.make_valid().union_all()
+    return {*_cells_in(area, resolution), *cells.index[cell[is_kept[piece]]]}
+
+
+def _dropped_notes(cells: pd.Series, kept: pd.Index) -> list[str]:
+    """How many incidents the study area leaves out, and roughly where. A few are not pointed at."""
+    dropped = cells[~cells.index.isin(kept)]
+    if dropped.empty:
+        return []
+    share = dropped.sum() / cells.sum()
+    text = f"Outside the hexagons, in small pieces that lie apart: {dropped.sum():,} of {cells.sum():,} rows."
+    if dropped.max() >= _FEWEST_IN_A_CELL:
+        busiest, far = (
+            h3.cell_to_latlng(each.idxmax())[::-1] for each in (cells.drop(dropped.index), dropped)
+        )
+        bearing, _, metres = pyproj.Geod(ellps="WGS84").inv(*busiest, *far)
+        text += (
+            f" The largest, with {dropped.max():,}, is about {metres / 1000:,.0f} km "
+            f"{_COMPASS[round(bearing / 45) % 8]} of the busiest hexagon."
+        )
+    return [Note.on("fine", f"{text} To keep them, give an outline.", share)]
 
 
 def _cut_to(outline: shapely.Geometry, resolution: int) -> gpd.GeoSeries:
@@ -131,24 +172,41 @@ def _cut_to(outline: shapely.Geometry, resolution: int) -> gpd.GeoSeries:
 
 
 def _cells_in(area: shapely.Geometry, resolution: int) -> list[str]:
-    expected = (
-        gpd.GeoSeries([area], crs=DEGREES).to_crs(EQUAL_AREA).area.sum()
-        / 1e6
-        / h3.average_hexagon_area(resolution)
-    )
-    if expected > _MOST_CELLS:
-        raise InputError(
-            f"Resolution {resolution} would take about {expected:,.0f} hexagons, and the most is "
-            f"{_MOST_CELLS:,}. Choose larger ones.",
-            about=("hexagons",),
-        )
+    km2 = gpd.GeoSeries([area], crs=DEGREES).to_crs(EQUAL_AREA).area.sum() / 1e6
+    _check_number(resolution, km2 / h3.average_hexagon_area(resolution))
     parts = shapely.get_parts(shapely.get_parts(area))
     return list(
         {cell for part in parts if part.geom_type == "Polygon" for cell in h3.geo_to_cells(part, resolution)}
     )
 
 
+def _check_number(resolution: int, expected: float) -> None:
+    if expected > _MOST_CELLS:
+        raise InputError(
+            f"Resolution {resolution} would take about {expected:,.0f} hexagons, and the most is "
+            f"{_MOST_CELLS:,}. Choose larger ones.",
+            about=("hexagons",),
+        )
+
+
 def _shapes(cells: list[str]) -> gpd.GeoSeries:
     # Rounding makes neighbours share their corners exactly.
     rings = (np.round(h3.cell_to_boundary(cell), 9)[:, ::-1] for cell in cells)
-    return gpd.GeoSeries(list(map(shapely.Polygon, rings)), cells, crs=DEGREES)
+    shapes = np.array(list(map(shapely.Polygon, rings)), object)
+    west, _, east, _ = shapely.bounds(shapes).reshape(-1, 4).T
+    for position in np.flatnonzero(east - west > 180):
+        shapes[position] = _cut_at_date_line(shapes[position])
+    return gpd.GeoSeries(shapes, cells, crs=DEGREES)
+
+
+def _cut_at_date_line(shape: shapely.Geometry) -> shapely.Geometry:
+    """A shape that crosses it would otherwise go the long way, round the globe."""
+    west, _, east, _ = shape.bounds
+    if east - west <= 180:
+        return shape
+    unbroken = shapely.transform(shape, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]]))
+    before = shapely.clip_by_rect(unbroken, 0, -90, 180, 90)
+    after = shapely.transform(
+        shapely.clip_by_rect(unbroken, 180, -90, 360, 90), lambda points: points - (360, 0)
+    )
+    return shapely.union(before, after)

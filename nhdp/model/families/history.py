@@ -36,7 +36,7 @@ class HistoryFamily(CountFamily):
         "paths_flutter": ("f", "fine"),
         "paths_city": ("f", "period"),
     }
-    later_axes = {"paths_common": ("f", "fine knot coefficient")}  # noqa: RUF012
+    later_axes = {"paths_common": ("f", "fine knot coefficient"), "paths_prior": ("f", "fine")}  # noqa: RUF012
 
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         if "covered" not in table:

@@ -207,7 +207,14 @@ class Smoother:
             flutter=flutter,
             city=panel.counts.sum(axis=0) / np.where(recorded > 0, recorded, np.nan),
             common=common,
+            prior=np.full(len(mean), self._prior_variance()),
         )
+
+    def _prior_variance(self) -> float:
+        """Of a usual unit's log in the last period, given its covariates."""
+        variances = self.variances
+        walks = (variances.walk + variances.group_walk) * self.walk[-1, -1]
+        return float(variances.level + variances.group_level + walks)
 
 
 def _balance(pulls: Floats, costs: Floats, kernel: Floats) -> Floats:

@@ -26,6 +26,9 @@ class Paths:
     flutter: Floats  # and of what a period adds that doesn't last
     city: Floats  # the density of the whole map in each period; NaN where nothing was recorded
     common: Floats | None = None  # (unit, knot, coefficient); fits of version 0.1 have none
+    prior: Floats | None = (
+        None  # (unit,): the variance of today's log before its counts; older fits have none
+    )
 
     @cached_property
     def basis(self) -> Floats:

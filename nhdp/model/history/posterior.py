@@ -41,7 +41,12 @@ class HistoryPosterior:
 
         self.centre = float(self.latest.mean())
         among_units = max(self.latest.var() + self.doubt.mean(), _LEAST_SPREAD**2)
-        precision = np.maximum(1 / self.doubt - 1 / among_units, _LEAST_KEPT / self.doubt)
+        # The units' own spread measures their prior, but where they are all alike it falls far below the one
+        # that the paths were found with. Dividing out so tight a prior would magnify chance into clusters.
+        prior_variance = (
+            among_units if self.paths.prior is None else np.maximum(among_units, self.paths.prior)
+        )
+        precision = np.maximum(1 / self.doubt - 1 / prior_variance, _LEAST_KEPT / self.doubt)
         self.measured = (self.latest - self.centre) / (self.doubt * precision)
         self.pull, self.weights = prior.count_pull, 1 / (1 / precision + prior.count_spread**2)
         self.drawn_in = self.weights / precision  # the share of the way to its cluster's level

@@ -10,6 +10,7 @@ from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames, guess_level_name
 from nhdp.reading.boundaries.census import geoids
 from nhdp.reading.boundaries.layers import ROW_NUMBER, Layer
+from nhdp.reading.columns.area_ids import ROW_NUMBER_NAMES
 from nhdp.reading.columns.places import guess_name_column
 
 _ID_NAMES = (
@@ -19,7 +20,6 @@ _ID_NAMES = (
     r"id|unitid",
     r".*name|.*id",
 )
-_ROW_NUMBER_NAMES = (r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid",)
 SHAPE_MEASURE_NAMES = (r"shape.*|.*(area|length|leng|perimeter).{0,4}|a(land|water)\d*|intpt.*",)
 _MEASURE_NAMES = (
     r".*(pop|pob|hab|einw|resid|househ|total|count$|dens|rate|income|median|mean|pct|perc|acres|sq(km|mi|ft)|hectar).*",
@@ -113,7 +113,7 @@ def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
         return (
             -held,
             (values == "").any() or values.nunique() < _MOSTLY_DISTINCT * len(values),
-            name_rank(name, _ROW_NUMBER_NAMES) == 0,
+            name_rank(name, ROW_NUMBER_NAMES) == 0,
             name_rank(name, _ID_NAMES),
             -values.nunique(),
         )
@@ -146,4 +146,15 @@ def possible_parents(layer: Layer, id_column: str) -> list[str]:
         if 1 < layer.text(column).nunique() <= most
         and name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) > 1
         and not layer.text(column).str.fullmatch(r"-?\d*\.\d+|").any()
+    ]
+
+
+def possible_ids(layer: Layer) -> list[str]:
+    """Columns that tell the areas apart."""
+    return [
+        column
+        for column in layer.columns
+        if (layer.text(column) != "").all()
+        and layer.text(column).nunique() >= _MOSTLY_DISTINCT * len(layer.shapes)
+        and not is_measurement(layer, column)
     ]

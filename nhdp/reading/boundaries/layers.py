@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from nhdp.errors import InputError
+from nhdp.errors import Answer, InputError, Question
 from nhdp.geo.geography import DEGREES
 from nhdp.reading import limits
 from nhdp.reading.formats.geojson import within_degrees
@@ -21,6 +21,7 @@ from nhdp.wording import counted, listed
 
 # Degrees by which a layer may lie beyond the region that its coordinate system is meant for.
 _CRS_MARGIN = 3
+_CRS_SETTINGS = ("fine_crs", "coarse_crs")
 ROW_NUMBER = "row number"  # the id of a layer that has none
 
 
@@ -68,10 +69,12 @@ def read_layer(path: Path | str, layer: str | None = None, crs: str | None = Non
     chosen = [found for found in frames if layer is None or layer.casefold() in _spellings(found[0])]
     if len(chosen) != 1:
         fault = "several layers" if chosen else f"no layer {layer}, only"
-        raise InputError(
+        raise Question(
             f"{Path(path).name} holds {fault}: {listed((name for name, _ in chosen or frames), 20)}. "
             "Name the one you want.",
             about=("fine_layer", "coarse_layer"),
+            prompt=f"Which layer of {Path(path).name} is it?",
+            answers=(Answer(name, name, counted(len(frame), "shape")) for name, frame in frames),
         )
     return layer_from(*chosen[0], crs)
 
@@ -135,7 +138,7 @@ def in_degrees(
         raise UnknownCrsError(
             f"{name} is not in longitude and latitude, and doesn't say what it is in. Add the shapefile's "
             ".prj, or give its coordinate system, such as EPSG:2272.",
-            about=("fine_crs", "coarse_crs"),
+            about=_CRS_SETTINGS,
         )
     notes.append(f"{name} names no coordinate system that fits it, and was read as longitude and latitude.")
     return shapes.set_crs(DEGREES, allow_override=True), DEGREES
@@ -159,14 +162,15 @@ def _from_given_crs(
         placed = shapes.set_crs(crs, allow_override=True).to_crs(DEGREES)
     except pyproj.exceptions.ProjError as error:
         raise UnknownCrsError(
-            f"{given} is no known coordinate system. Give a code such as EPSG:2272."
+            f"{given} is no known coordinate system. Give a code such as EPSG:2272.", about=_CRS_SETTINGS
         ) from error
     x, y = np.median(shapely.get_coordinates(placed.array), axis=0)
     west, south, east, north = crs.area_of_use.bounds if crs.area_of_use else (-180, -90, 180, 90)
     fits_across = west > east or west - _CRS_MARGIN <= x <= east + _CRS_MARGIN
     if not (within_degrees(placed) and fits_across and south - _CRS_MARGIN <= y <= north + _CRS_MARGIN):
         raise UnknownCrsError(
-            f"Read as {crs.name}, {name} would lie outside the region that system is for. Check the code."
+            f"Read as {crs.name}, {name} would lie outside the region that system is for. Check the code.",
+            about=_CRS_SETTINGS,
         )
     notes.append(f"{name} was read as {crs.name}, which puts it at latitude {y:.2f}, longitude {x:.2f}.")
     return placed, crs

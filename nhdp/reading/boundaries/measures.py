@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
 from nhdp.geo.headers import name_rank, require_column
-from nhdp.reading.boundaries.census import SENTINELS, as_plain_table
 from nhdp.reading.boundaries.guesses import SHAPE_MEASURE_NAMES, BoundaryColumns
 from nhdp.reading.boundaries.layers import Layer
 from nhdp.reading.columns.area_ids import guess_id_column, units_of
+from nhdp.reading.formats.census_tables import as_plain_table
 from nhdp.reading.formats.opening import open_tables
 from nhdp.reading.formats.table import TextTable
-from nhdp.reading.values.numbers import is_blank, table_numbers
+from nhdp.reading.values.numbers import SENTINELS, is_blank, table_numbers
 from nhdp.wording import counted, listed
 
 _CODE_NAMES = (

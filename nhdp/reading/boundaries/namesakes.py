@@ -26,21 +26,25 @@ def with_counties(layer: Layer, column: str | None) -> Layer:
     return layer.with_text(column, (counties + codes.str.zfill(6)).where(codes != "", ""), note)
 
 
-def kept_apart(layer: Layer, column: str, parents: pd.Series) -> Layer:
-    """Shapes with one id that lie apart, in different parents. ``parents`` is of the shapes with such ids."""
+def kept_apart(layer: Layer, column: str, parents: pd.Series, even_touching: bool = False) -> Layer:
+    """Shapes with one id in different parents, if they lie apart. ``parents`` is of the shapes with such ids.
+
+    Where a column gives each shape its parent, they are two areas ``even_touching``.
+    """
     ids = layer.text(column)
     shapes = layer.shapes[["geometry"]].loc[parents.index].assign(id=ids, parent=parents)
     parts = shapes[parents != NO_PARENT].dissolve(["id", "parent"]).geometry
     namesakes = [
         str(name)
         for name, each in parts.groupby(level="id")
-        if shapely.dwithin(each.to_numpy()[:, None], each.to_numpy(), _TOUCHING).sum() < len(each) ** 2
+        if len(each) > 1
+        and (even_touching or not shapely.dwithin(each.to_numpy()[:, None], each.to_numpy(), _TOUCHING).all())
     ]
     if not namesakes:
         return layer
     told_apart = (ids + " (" + parents.reindex(ids.index) + ")").where(ids.isin(namesakes), ids)
     note = (
-        f"{layer.name}: distant shapes in different large areas have the same {column}, and were kept apart: "
+        f"{layer.name}: shapes in different large areas have the same {column}, and were kept apart: "
         f"{listed(told_apart[ids.isin(namesakes)].unique())}."
     )
     return layer.with_text(column, told_apart, note)

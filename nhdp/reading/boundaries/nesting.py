@@ -23,6 +23,7 @@ from nhdp.reading.boundaries.guesses import (
 from nhdp.reading.boundaries.layers import Layer
 from nhdp.reading.boundaries.measures import layer_measures
 from nhdp.reading.boundaries.namesakes import kept_apart, with_counties
+from nhdp.reading.checks.shapes import land_fault, overlap_notes
 from nhdp.reading.columns.places import guess_name_column
 from nhdp.wording import counted, listed
 
@@ -55,6 +56,11 @@ def build_geography(
     notes[:0] = [*fine.notes, *(coarse.notes if coarse else ())]
     units = _units(fine, columns.id, notes)
     units["area_km2"] = _land_km2(units, fine, columns)
+    if columns.land and (fault := land_fault(fine.shapes, fine.name, columns.land)):
+        notes.append(
+            Note.on("land", f"{fault.text} If so, do without it, and the shapes are measured.", fault.stake)
+        )
+    notes += overlap_notes(units, fine.name, names.fine)
     units["parent"] = _parents(units, fine, given, columns, names, notes)
     if (units["parent"] == NO_PARENT).all():
         source = f"Column {columns.parent} is blank" if columns.parent else "The two layers don't overlap"
@@ -96,7 +102,7 @@ def _without_namesakes(fine: Layer, coarse: gpd.GeoDataFrame | None, columns: Bo
     if not repeats.any():
         return fine
     if columns.parent:
-        return kept_apart(fine, columns.id, fine.text(columns.parent)[repeats])
+        return kept_apart(fine, columns.id, fine.text(columns.parent)[repeats], even_touching=True)
     if coarse is None or geoids(fine, columns.id) is not None:
         return fine
     shapes = fine.shapes[repeats]

@@ -14,7 +14,7 @@ from nhdp.geo.headers import best_named
 from nhdp.geo.places.gazetteer import directions
 from nhdp.geo.places.streets import street_name, titled
 from nhdp.reading.boundaries.layers import in_degrees
-from nhdp.reading.columns.places import guess_name_column
+from nhdp.reading.columns.places import any_name_column, guess_name_column
 from nhdp.reading.formats.table import cell_text
 from nhdp.wording import listed
 
@@ -117,7 +117,9 @@ def _features(
             for column in frame
             if column != frame.geometry.name
         }
-        column = None if of_areas is None else guess_name_column(texts.values(), of_areas)
+        column = None
+        if of_areas is not None:
+            column = guess_name_column(texts.values(), of_areas) or any_name_column(texts.values())
         if of_areas is not None and column is None:
             raise InputError(
                 f"{name} has no column of names. Its columns are: {listed(texts, 30) or 'none'}. Call the "

@@ -1,1 +1,1 @@
-"""Stage 2, find the columns: which of a table's columns holds what, by its name and its first rows."""
+"""Which of a table's columns holds what, by its name and its first rows."""

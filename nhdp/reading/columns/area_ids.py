@@ -1,6 +1,6 @@
 """Matching the rows of a table to the small areas."""
 
-from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,29 +8,65 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
-from nhdp.geo.headers import best_named
+from nhdp.geo.headers import bare, best_named, name_rank
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import guess_level_name
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, UNKNOWN_ID
-from nhdp.wording import counted, listed
+from nhdp.reading.columns.counts import is_count_name
+from nhdp.wording import listed
 
-_ID_NAMES = (r".*(id|fips|code|cd|gisjoin)\d*",)
+_ID_NAMES = (r".*(id|fips|code|cd|gisjoin)\d*|(code?|codigo|cve|clave).*",)
+ROW_NUMBER_NAMES = (
+    r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid|column\d+|unnamed\d*|index|rownumber|s[lr]?no",
+)
 _MOSTLY = 0.7
 _ROUNDED = r"\d[.,]\d+[eE]\+\d+"
+_NOT_BY_CHANCE = r"[^\W\d]|\d{5}"  # a figure can equal a short number, but hardly a word or a long code
+
+
+class IdMatch(NamedTuple):
+    """How well a table's column matches the map's ids. ``score`` is the areas, less what could be chance."""
+
+    column: str
+    areas: int
+    share: float  # of the rows
+    score: float
+    is_telling: bool  # whether its values are of a kind that can't match by chance
 
 
 def guess_id_column(cells: pd.DataFrame, geography: Geography) -> str | None:
-    found = {column: find_ids(cells[column].unique(), geography.fine["id"]) >= 0 for column in cells}
-    matching = sorted((c for c in found if found[c].any()), key=lambda c: (-found[c].mean(), -found[c].sum()))
-    # Small counts can look like small ids, so the name decides between columns that both match.
-    named_for_level = [c for c in matching if guess_level_name([c]) == geography.names.fine]
-    # A figure can equal an id by chance, but hardly in most rows.
-    unnamed = [
-        c for c in matching if found[c].mean() > _MOSTLY or found[c].sum() > _MOSTLY * len(geography.fine)
-    ]
-    return next(filter(None, [*named_for_level, best_named(matching, _ID_NAMES), *unnamed]), None) or (
-        best_named(found, _ID_NAMES)
-    )
+    matches = id_matches(cells, geography.fine["id"], geography.names.fine)
+    return matches[0].column if matches else best_named(cells, _ID_NAMES)
+
+
+def id_matches(cells: pd.DataFrame, known: pd.Series, level: str = "") -> list[IdMatch]:
+    """The columns that could hold the ``known`` ids, the likeliest first. An area is called a ``level``."""
+    matches = (_match(cells[column], known, level) for column in cells)
+    return sorted(filter(None, matches), key=lambda match: (-match.score, -match.share))
+
+
+def _match(cells: pd.Series, known: pd.Series, level: str) -> IdMatch | None:
+    column = str(cells.name)
+    rows = cells[cells != ""].value_counts()
+    unit = find_ids(rows.index, known)
+    if (unit < 0).all():
+        return None
+    areas = len(np.unique(unit[unit >= 0]))
+    share = float(rows[unit >= 0].sum() / len(cells))
+    is_telling = bool(rows.index[unit >= 0].str.contains(_NOT_BY_CHANCE).mean() > 0.5)
+    is_its_name = guess_level_name([column]) == level or bare(column) == bare(str(known.name))
+    is_named = is_its_name or name_rank(column, _ID_NAMES) == 0
+    is_mostly = share > _MOSTLY or areas > _MOSTLY * len(known)
+    if not (is_named or is_mostly or (is_telling and areas > 2)):
+        return None
+    score = areas * (1.0 if is_telling else np.sqrt(share))
+    if is_its_name:
+        score *= 1.25
+    elif not is_telling and (is_count_name(column) or name_rank(column, ROW_NUMBER_NAMES) == 0):
+        score *= 0.1
+    elif not (is_telling or is_named):
+        score *= 0.5
+    return IdMatch(column, areas, share, float(score), is_telling)
 
 
 def units_of(ids: pd.Series, geography: Geography, file_name: str) -> NDArray[np.int32]:
@@ -52,7 +88,8 @@ def units_of(ids: pd.Series, geography: Geography, file_name: str) -> NDArray[np
                 f"The table is of {names.coarse_plural}: get one of {names.fine_plural}."
                 if are_coarse
                 else "Check that both are of the same place and census."
-            )
+            ),
+            about=("area", "id"),
         )
     return np.asarray(unit[codes], dtype=np.int32)
 
@@ -61,12 +98,3 @@ def places_of(ids: pd.Series, unit: NDArray[np.int32]) -> NDArray[np.int32]:
     return np.asarray(
         np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID)), np.int32
     )
-
-
-def unknown_id_notes(unknown: Collection[str], geography: Geography, file_name: str) -> list[str]:
-    if not len(unknown):
-        return []
-    return [
-        f"{file_name} has {counted(len(unknown), 'id')} that no {geography.names.fine} has, accounted for as "
-        f"outside the map: {listed(unknown)}."
-    ]

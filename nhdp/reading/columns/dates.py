@@ -1,5 +1,7 @@
 """Finding the columns that say when a row happened."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 import pyarrow as pa
 
@@ -7,6 +9,7 @@ from nhdp.geo.headers import bare, best_named, name_rank
 from nhdp.reading.values.dates import (
     QUARTER_NAMES,
     RESOLUTIONS,
+    YEAR_NAMES,
     date_texts,
     order_evidence,
     parse_date,
@@ -16,10 +19,9 @@ from nhdp.reading.values.numbers import is_blank
 from nhdp.reading.values.period_labels import plain_dates
 
 MONTH_NAMES = (r".*(month|monat)|month.*|mo|(mes|mois)(d[eou].*|hecho|ocorrencia|estatistica)?",)
-_YEAR_WORDS = r"year|yr|annee|jahr|anio|ano"
 _DATE_NAMES = (
-    r".*(dat|fecha|time|day|month|year|yr|occur|period|when|zeit|monat|jahr|annee|stamp|quarter|trimestre|quartal).*|.*dt"
-    r"|(fy|qtr|an|ano|anio|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
+    r".*(dat|fecha|time|day|month|year|yr|occur|period|when|zeit|monat|jahr|jaar|annee|stamp|quarter|trimestre|quartal).*|.*dt"
+    r"|(fy|qtr|an|ano|anio|anno|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
 )
 _LATER_DATE_NAMES = (
     r".*(updat|modif|edit|creat|load|clos|clear|birth|dob|actualiz|atualiz|miseajour|aktualis|geandert|nacim|nascim"
@@ -36,6 +38,8 @@ _IN_UTC = r"(?::\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|\+00(?::?00)?)|^1\d{9}(?:\d{3})?(?:
 _OFF_UTC = r":\d\d(?:\.\d+)? ?[-+](?:0[1-9]|1\d)(?::?\d\d)?$"
 _AT_MIDNIGHT = r"[T ]00:00:00"
 _DATES_TRIED = 200
+_A_WEEK = 7
+_UNIX_EPOCH_YEAR = 1970  # where a spreadsheet's day numbers land when they are read as seconds
 _NEARLY_ALL = 0.9  # of a column's cells, since a few are mistyped
 _FEW_OLD = (0.002, 0.1)  # of the rows
 _A_MONTH, _LONGEST_DELAY, _OFTEN = 31, 366, 0.2
@@ -48,6 +52,8 @@ def guess_date_column(sample: pd.DataFrame) -> str | None:
 def likely_date_columns(sample: pd.DataFrame) -> list[str]:
     """When it happened, and not when it was reported or edited. There are several if nothing decides."""
     ranks = _date_ranks(sample)
+    for column in collapsed_date_columns(sample, ranks):
+        del ranks[column]
     best = [column for column in ranks if ranks[column] == min(ranks.values())]
     if best and (report := _cut_by_report(sample, best[0], ranks)):
         return [report]
@@ -64,6 +70,36 @@ def likely_date_columns(sample: pd.DataFrame) -> list[str]:
             chosen = other if not is_open and (gaps < 0).sum() > 2 * (gaps > 0).sum() else chosen
         rivals += [other] * bool(is_open)
     return [chosen, *rivals]
+
+
+def collapsed_date_columns(sample: pd.DataFrame, columns: Iterable[str] | None = None) -> list[str]:
+    """Those that put every row in one week, where another column has the rows in other years.
+
+    Such a column is damaged, or is the day of the export.
+    """
+    columns = list(_date_ranks(sample) if columns is None else columns)
+    if len(columns) < 2:
+        return []
+    days = {column: sample_days(sample[column]).dropna() for column in columns}
+    days = {column: each for column, each in days.items() if len(each)}
+    of_events = [column for column in days if name_rank(column, _LATER_DATE_NAMES) > 0]
+
+    def is_collapsed(column: str) -> bool:
+        own = days[column]
+        if (own.max() - own.min()).days > _A_WEEK or _date_resolution(sample[column]) != "day":
+            return False
+        others = (days[other].dt.year for other in of_events if other != column)
+        return any((years != own.iloc[0].year).mean() > 0.5 and years.nunique() > 1 for years in others) or (
+            own.iloc[0].year == _UNIX_EPOCH_YEAR and len(of_events) > 1
+        )
+
+    return list(filter(is_collapsed, days))
+
+
+def _date_resolution(cells: pd.Series) -> str | None:
+    text = without_time(pa.array(cells[~is_blank(cells)].head(1))).to_pylist()[0]
+    dated = parse_date(text, False) or parse_date(text, True)
+    return dated and dated.resolution
 
 
 def sample_days(cells: pd.Series) -> pd.Series:
@@ -150,7 +186,7 @@ def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
     years = sample[column][~is_blank(sample[column])]
     if years.empty or years.str.fullmatch(r"(\d{4}|\d\d)(\.0*)?").mean() < _NEARLY_ALL:
         return (column,)
-    stem = pd.Series([bare(column)]).str.replace(_YEAR_WORDS, "", n=1, regex=True).iloc[0]
+    stem = pd.Series([bare(column)]).str.replace(YEAR_NAMES[0], "", n=1, regex=True).iloc[0]
     for words in ("month|mo|mes|mois|monat", "day|dia|jour|tag"):
         names = (rf"{stem}({words})|({words}){stem}", words)
         if (part := best_named(sample.columns, names)) is None:

@@ -6,16 +6,14 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import pyarrow as pa
 
-from nhdp.geo.geography import DEGREES, Geography
+from nhdp.geo.geography import DEGREES
 from nhdp.geo.headers import find_column, name_rank, require_column
-from nhdp.geo.ids import find_ids
 from nhdp.geo.periods import Period
-from nhdp.reading.columns.area_ids import guess_id_column
 from nhdp.reading.columns.dates import guess_date_column
-from nhdp.reading.columns.locations import find_locators, named_coordinates, sample_points
+from nhdp.reading.columns.locations import find_locators, named_coordinates
 from nhdp.reading.columns.offences import guess_offence_column
 from nhdp.reading.columns.places import guess_address_column
-from nhdp.reading.formats.table import SAMPLE_ROWS, TextTable
+from nhdp.reading.formats.table import TextTable
 from nhdp.reading.values.case_numbers import NO_ID, id_hashes
 from nhdp.reading.values.numbers import coordinates, is_blank
 from nhdp.reading.values.points import Locator
@@ -26,6 +24,9 @@ _COUNT_NAMES = (
     r"(offen[cs]e|crime|incident|victimi[sz]ation)?s?(count|cnt)|(number|num|no|n|total)(of)?(offen[cs]e|crime|incident)s"
     r"|victimi[sz]ations|cantidad(registrada|de(delitos|hechos|casos))?|quantidade|qtde?|anzahl|fallzahl",
 )
+_MOST_REPEATS = 0.75  # of the rows, beyond which a column is a code and no id
+_AGREEING = 0.8  # of the rows that repeat an id
+_FEWEST_DATES = 5  # with fewer, rows share a date by chance
 _NUMBER = r"(number|num|nbr|no|nr|key)"
 _CASE = r"(incident|inc|case|report|rpt|complaint|cmplnt|occurrence|event|crime|offen[cs]e|dr)"
 _CASE_ABROAD = (
@@ -76,14 +77,15 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
     sample = table.searched
     locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
     x, y = locator if len(locator) == 2 else (None, None) if locator else named_coordinates(table)
+    date = guess_date_column(sample)
     return IncidentColumns(
         x,
         y,
-        guess_date_column(sample),
+        date,
         guess_offence_column(sample),
         crs,
         location=locator[0] if len(locator) == 1 else None,
-        incident=guess_incident_column(table.sample, locator),
+        incident=guess_incident_column(table.sample, locator, date),
         address=guess_address_column(sample),
         count=guess_count_column(sample),
     )
@@ -93,26 +95,12 @@ def guess_count_column(sample: pd.DataFrame) -> str | None:
     """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
     for column in (column for column in sample if name_rank(column, _COUNT_NAMES) == 0):
         cells = sample[column][~is_blank(sample[column])]
-        numbers = pd.Series(coordinates(pa.array(cells, pa.string())))
+        numbers = pd.Series(coordinates(pa.array(cells.str.replace(",", ""), pa.string())))
         are_whole = len(numbers) and (numbers % 1 == 0).mean() >= 0.9
-        if are_whole and (numbers.abs() == 1).any() and not (len(numbers) > 2 and numbers.is_unique):
+        numbers_the_rows = len(numbers) > 2 and (numbers.diff().dropna() == 1).all()
+        if are_whole and not numbers_the_rows:
             return str(column)
     return None
-
-
-def with_area(columns: IncidentColumns, table: TextTable, geography: Geography | None) -> IncidentColumns:
-    """Rows with no coordinates are placed by a column of the areas' ids, if there is one."""
-    if (
-        not geography
-        or columns.area
-        or table.sample.empty
-        or (columns.locator and sample_points(table, columns.locator).size)
-    ):
-        return columns
-    found = guess_id_column(table.searched, geography)
-    is_on_map = found and (find_ids(table.sample[found], geography.fine["id"]) >= 0).mean() > 0.5
-    is_wanted = not columns.locator or len(table.sample) < SAMPLE_ROWS  # or later rows may have coordinates
-    return replace(columns, area=found) if is_on_map and is_wanted else columns
 
 
 def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> list[IncidentColumns]:
@@ -143,15 +131,23 @@ def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> lis
     return each
 
 
-def guess_incident_column(sample: pd.DataFrame, facts: Sequence[str]) -> str | None:
-    """A column named like a case number, whose rows with one id agree on ``facts``, such as the place."""
+def guess_incident_column(sample: pd.DataFrame, locator: Locator, date: str | None = None) -> str | None:
+    """A column named like a case number, whose rows with one id agree on the place, or else on the date.
+
+    Some cities move each row's point a little, for privacy.
+    """
     for column in sorted(sample.columns, key=lambda column: name_rank(column, _ID_NAMES)):
         if name_rank(column, _ID_NAMES) == len(_ID_NAMES):
             break
         keys = pd.Series(id_hashes(pa.array(sample[column], pa.string())), sample.index)
         keys = keys[keys != NO_ID]
         repeats = keys.duplicated()
-        agreeing = sample.loc[keys.index, list(facts)].assign(**{column: keys}).duplicated()
-        if len(keys) and repeats.mean() <= 0.75 and agreeing.sum() >= 0.8 * repeats.sum():
+        if not len(keys) or repeats.mean() > _MOST_REPEATS:
+            continue
+        rows = sample.loc[keys.index].assign(**{column: keys})
+        witnesses = [list(locator)]
+        if date and rows[date].nunique() > _FEWEST_DATES:
+            witnesses.append([date])
+        if any(rows.duplicated([column, *facts]).sum() >= _AGREEING * repeats.sum() for facts in witnesses):
             return str(column)
     return None

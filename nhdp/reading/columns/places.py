@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import best_named, name_rank
 from nhdp.geo.places.streets import STREET_WORDS
 
 _ADDRESS_NAMES = (
@@ -34,6 +34,11 @@ def guess_address_column(sample: pd.DataFrame) -> str | None:
         if share >= 0.5 or (rank == 0 and has_words and cells.nunique() >= 20):
             likeness[column] = share * (sample[column].str.strip() != "").mean()
     return max(likeness, key=likeness.__getitem__, default=None)
+
+
+def any_name_column(columns: Iterable[pd.Series]) -> str | None:
+    """For a layer that was given for its names: the best named that has some, whatever they look like."""
+    return best_named((str(cells.name) for cells in columns if (cells != "").any()), _NAME_NAMES)
 
 
 def guess_name_column(columns: Iterable[pd.Series], of_areas: bool = True) -> str | None:

@@ -14,6 +14,8 @@ import pyarrow as pa
 from nhdp.reading.limits import COLUMNS
 
 SAMPLE_ROWS = 2000
+_GLANCED_ROWS = 100_000
+_LARGE_BYTES = 20_000_000
 _EDGE_COLUMNS = 200  # at each side of a very wide table
 
 
@@ -84,6 +86,25 @@ class TextTable(ABC):
         )
         return self.sample[[*self.columns[:_EDGE_COLUMNS], *self.columns[-_EDGE_COLUMNS:]]]
 
+    @cached_property
+    def glance(self) -> pd.DataFrame:
+        """More rows than ``sample`` if there are more, since the first can all be of one area or year."""
+        if len(self.sample) < SAMPLE_ROWS:
+            return self.searched
+        with closing(self._chunks(list(self.searched))) as chunks:
+            return _stripped(next(chunks).cells.slice(0, _GLANCED_ROWS))
+
+    @cached_property
+    def all_rows(self) -> pd.DataFrame:
+        """``whole``, or for a large file the same by a quicker way, in which lines are only counted."""
+        if self.path.stat().st_size <= _LARGE_BYTES:
+            return self.whole()
+        chunks = list(self.chunks(self.columns))
+        if any(chunk.malformed for chunk in chunks):
+            return self.whole()  # which says what is wrong
+        cells = _stripped(pa.concat_tables(chunk.cells for chunk in chunks))
+        return cells.set_axis(cells.index + 2)
+
     @abstractmethod
     def whole(self) -> pd.DataFrame:
         """Every row, indexed by its line number: for small tables, in which no row can be spared."""
@@ -102,6 +123,12 @@ class TextTable(ABC):
 
     @abstractmethod
     def _first_rows(self) -> pd.DataFrame: ...
+
+
+def _stripped(cells: pa.Table) -> pd.DataFrame:
+    return pd.DataFrame(
+        {name: pd.Series(cells[name], dtype="str").str.strip() for name in cells.column_names}
+    )
 
 
 def distinct_names(header: Iterable[str]) -> list[str]:

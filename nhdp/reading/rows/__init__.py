@@ -1,6 +1,4 @@
-"""Incident files, with a row for each incident, to a dataset.
+"""Running a recipe on open tables: parse, locate and assemble, which ``stages`` calls in turn.
 
-The files are open by now. The stages after that run one way, and ``pipeline`` calls them in turn:
-``plan`` settles the columns, ``parse`` turns cells into codes, ``place`` puts the points on the map, and
-``account`` makes the rows, with a note on all that was odd.
+A table of counts takes the same path as incidents. Its rows are weighted, and are located by id.
 """

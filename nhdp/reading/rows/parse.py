@@ -1,4 +1,4 @@
-"""Stage 3, parse: a file's cells become small codes, a block at a time."""
+"""A file's cells become small codes, a block at a time."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,16 +8,17 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from nhdp.errors import Note
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION
 from nhdp.reading import limits
 from nhdp.reading.rows.filter_columns import FilterColumns
+from nhdp.reading.rows.parse_counts import parse_counts
 from nhdp.reading.rows.parse_dates import FileDates
 from nhdp.reading.rows.plan import FilePlan, check_has_rows
 from nhdp.reading.values.case_numbers import id_hashes
 from nhdp.reading.values.dates import date_texts, with_serials_from_1904
 from nhdp.reading.values.hours import hours_of
 from nhdp.reading.values.labels import Codebook, without_house_numbers
-from nhdp.reading.values.numbers import coordinates
 from nhdp.reading.values.points import locate
 from nhdp.wording import listed
 
@@ -28,67 +29,77 @@ class ParsedFile:
     """One file's rows. Its points are still as they were written, and its dates still text."""
 
     def __init__(self, plan: FilePlan) -> None:
-        self.plan, self.rows = plan, 0
+        self.plan = plan
+        self.recipe = plan.recipe  # with what only the whole file can settle, once it is read
+        self.rows = 0
         self.places = Places()
         self.dates: FileDates | None = None
-        self.case_numbers: list[NDArray[np.uint64]] = []  # hashes, a block at a time
+        self.id_hashes: list[NDArray[np.uint64]] = []  # a block at a time
         self.hours: list[NDArray[np.uint8]] = []
-        self.counts: list[NDArray[np.float32]] = []
+        self.counts: dict[str, NDArray[np.float64]] = {}
         self.areas = Codebook()
         self.malformed: list[int] = []  # line numbers
         self.notes: list[str] = []
 
     def parse(self, filters: FilterColumns, addresses: Codebook) -> Iterator[float]:
         """Read the file, yielding the share of it that is done."""
-        table, columns, parts, required, time = self.plan
-        needed = [
-            *columns.locator,
-            *parts,
-            *filter(None, [columns.incident, columns.address, columns.count, columns.area, time]),
-        ]
-        kept, dates = (
-            filters.of_file(table, required, (*columns.locator, *parts[:1], columns.count or "")),
-            Codebook(),
-        )
+        plan, recipe, table = self.plan, self.recipe, self.plan.table
+        singles = filter(None, [recipe.incident_id, recipe.address, recipe.area, plan.time])
+        needed = [*recipe.locator, *plan.date_parts, *plan.counts, *singles]
+        not_filters = [*recipe.locator, *plan.date_parts[:1], *plan.counts]
+        if recipe.kind == "counts":
+            not_filters.append(recipe.area or "")
+        kept = filters.of_file(table, plan.required, not_filters)
+        dates = Codebook()
+        counts = {column: Codebook() for column in plan.counts}
         with ThreadPoolExecutor(1) as locator:  # locations and ids take as long as all the other columns
             for chunk in table.chunks(list(dict.fromkeys([*needed, *kept.values()]))):
                 located = locator.submit(self._locate_and_identify, chunk.cells)
-                if columns.count:
-                    self.counts.append(coordinates(chunk.cells[columns.count]).astype(np.float32))
-                if parts:
-                    dates.add(date_texts(chunk.cells, parts))
-                if time:
-                    self.hours.append(hours_of(chunk.cells[time], alone=time not in parts))
-                if columns.address and not columns.area:
+                for column, codebook in counts.items():
+                    codebook.add(chunk.cells[column])
+                if plan.date_parts:
+                    dates.add(date_texts(chunk.cells, plan.date_parts))
+                if plan.time:
+                    self.hours.append(
+                        hours_of(chunk.cells[plan.time], alone=plan.time not in plan.date_parts)
+                    )
+                if recipe.address and not recipe.area:
                     addresses.pad_to(filters.rows)
-                    addresses.add(without_house_numbers(chunk.cells[columns.address]))
+                    addresses.add(without_house_numbers(chunk.cells[recipe.address]))
                 filters.add(chunk.cells, kept)
                 located.result()
                 self.rows += len(chunk.cells)
                 limits.ROWS.check(filters.rows, f"With {table.name}, the dataset")
                 self.malformed += chunk.malformed
                 yield chunk.done
+        self._finish(dates, counts)
+
+    def _finish(self, dates: Codebook, counts: dict[str, Codebook]) -> None:
+        table = self.plan.table
         check_has_rows(table, self.rows, self.malformed)
         if self.malformed:
-            self.notes.append(
+            text = (
                 f"{table.name}: rows with more cells than the header are not counted: "
                 f"line {listed(self.malformed)}."
             )
+            self.notes.append(Note.of(text, len(self.malformed) / self.rows))
         self.notes += table.notes
-        if parts:
-            layout = tuple(table.columns)
+        for column, codebook in counts.items():
+            self.counts[column] = parse_counts(self.plan, column, codebook.finish(), self.notes)
+        if self.plan.date_parts:
             texts = dates.finish()
             if table.counts_days_from_1904:
                 texts = texts._replace(labels=with_serials_from_1904(texts.labels))
-            self.dates = FileDates(table.name, parts[0], layout, texts, columns.day_first)
+            column = self.plan.date_parts[0]
+            self.dates = FileDates(table.name, column, self.recipe.header, texts, self.recipe.day_first)
 
     def _locate_and_identify(self, cells: pa.Table) -> None:
-        if incident := self.plan.columns.incident:
-            self.case_numbers.append(id_hashes(cells[incident]))
-        if area := self.plan.columns.area:
+        if incident := self.recipe.incident_id:
+            self.id_hashes.append(id_hashes(cells[incident]))
+        if area := self.recipe.area:
             self.areas.add(cells[area])
         else:
-            self.places.add_rows(locate(cells, self.plan.columns.locator))
+            self.places.add_rows(locate(cells, self.recipe.locator))
 
 
 class Places:

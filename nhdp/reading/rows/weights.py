@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from nhdp.errors import Note
 from nhdp.geo.headers import bare
 from nhdp.geo.rows import Category, Rows
 from nhdp.wording import counted
@@ -40,4 +41,5 @@ def with_withdrawals(rows: Rows, offence: Category | None, column: str) -> tuple
         + f" Rows that withdraw a report: {len(withdrawing):,}." * bool(len(withdrawing))
         + f" Of those, {unmet:,} match no earlier report at their place, and change nothing." * bool(unmet)
     )
-    return replace(rows, weight=weight), [note]
+    given = rows.weight if len(withdrawing) else None
+    return replace(rows, weight=weight, given_weight=given), [Note.on("count", note)]

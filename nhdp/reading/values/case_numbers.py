@@ -6,10 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from nhdp.geo.rows import ALONE
-
 NO_ID = 0
 _LONGEST_ID = 128
+_BLOCK_ROWS = 1 << 18  # at a time, so that no second array of all the keys is held
 
 
 def id_hashes(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
@@ -39,17 +38,24 @@ def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
     return pd.util.hash_array(values)
 
 
-def with_days(hashes: NDArray[np.uint64], days: NDArray[np.int32]) -> NDArray[np.uint64]:
+def _with_days(hashes: NDArray[np.uint64], days: NDArray[np.int32]) -> NDArray[np.uint64]:
     """Case numbers often start again each year, so an incident is an id on a date."""
     return np.where(hashes == NO_ID, hashes, hashes + mixed(days.astype(np.uint64)))
 
 
-def incident_codes(keys: NDArray[np.uint64]) -> NDArray[np.int32] | None:
-    """A code for each key that several rows have, and ``ALONE`` for the rest."""
-    ordered = np.sort(keys)
+def incident_codes(hashes: NDArray[np.uint64], days: NDArray[np.int32]) -> NDArray[np.int32] | None:
+    """A code for each id and date that several rows have, and ``ALONE`` for the rest."""
+    blocks = [slice(start, start + _BLOCK_ROWS) for start in range(0, len(hashes), _BLOCK_ROWS)]
+    ordered = np.empty_like(hashes)
+    for block in blocks:
+        ordered[block] = _with_days(hashes[block], days[block])
+    ordered.sort()
     repeated = pd.unique(ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != NO_ID)])
     del ordered
     if not len(repeated):
         return None
-    codes = pc.index_in(pa.array(keys), pa.array(repeated))
-    return np.asarray(codes.fill_null(ALONE), dtype=np.int32)
+    known = pd.Index(repeated)
+    codes = np.empty(len(hashes), np.int32)
+    for block in blocks:
+        codes[block] = known.get_indexer(_with_days(hashes[block], days[block]))  # -1 is ALONE
+    return codes

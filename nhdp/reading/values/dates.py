@@ -1,4 +1,8 @@
-"""Dates as they are written. The time of day and the time zone are dropped, not converted."""
+"""Dates as they are written. The time of day and the time zone are dropped, not converted.
+
+They are not left to pandas, whose mixed formats settle day and month for each cell alone, and so read
+01/02 and 13/02 of one column in different orders.
+"""
 
 import re
 import unicodedata
@@ -12,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from nhdp.errors import InputError
+from nhdp.errors import Answer, InputError, Question
 from nhdp.geo.headers import name_rank
 from nhdp.geo.periods import EARLIEST, LATEST, Resolution, day_number
 from nhdp.geo.rows import NO_DATE
@@ -62,6 +66,7 @@ _FORMS = [
 _SPREADSHEET_SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d*)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _LATER_SPREADSHEET_EPOCH = date(1904, 1, 1)
+YEAR_NAMES = (r"year|yr|ano|anio|annee|jahr|jaar|anno",)
 QUARTER_NAMES = (r"quarter|qtr|trimestre|quartal",)
 RESOLUTIONS: tuple[Resolution, ...] = ("day", "month", "year")
 
@@ -123,10 +128,10 @@ def parse_date(text: str, day_first: bool) -> Dated | None:
 
 
 def parse_days(
-    texts: Sequence[str], day_first: bool | None, source: str, can_ask: bool = False
+    texts: Sequence[str], day_first: bool | None, source: str
 ) -> tuple[NDArray[np.int32], Resolution]:
     """The day number of each distinct text of a column, or ``NO_DATE``, and how finely it is dated."""
-    order = _day_comes_first(texts, source, can_ask) if day_first is None else day_first
+    order = _day_comes_first(texts, source) if day_first is None else day_first
     parsed = [parse_date(text, order) for text in texts]
     found = {dated.resolution for dated in parsed if dated}
     if not found:
@@ -155,7 +160,7 @@ def order_evidence(texts: Sequence[str]) -> tuple[list[str], list[str], list[str
     return day_first, month_first, unsure
 
 
-def _day_comes_first(texts: Sequence[str], source: str, can_ask: bool) -> bool:
+def _day_comes_first(texts: Sequence[str], source: str) -> bool:
     day_first, month_first, unsure = order_evidence(texts)
     if day_first and month_first:
         raise InputError(
@@ -163,12 +168,24 @@ def _day_comes_first(texts: Sequence[str], source: str, can_ask: bool) -> bool:
             f"({month_first[0]}). Write them all as 2024-03-31."
         )
     if unsure and not (day_first or month_first):
-        raise InputError(
+        readings = [
+            Answer(True, "Day first (31/03/2024)", _describe_span(texts, day_first=True)),
+            Answer(False, "Month first (03/31/2024)", _describe_span(texts, day_first=False)),
+        ]
+        raise Question(
             f"{source}: {unsure[0]} could have the day or the month first, and no other date settles it. "
-            + ("Choose the order of day and month." if can_ask else "Write the dates as 2024-03-31."),
-            about=("day_first",) * can_ask,
+            f"With the day first, {readings[0].result}, and with the month first, {readings[1].result}. "
+            "Choose the order of day and month.",
+            about=("day_first",),
+            prompt=f"Does {unsure[0]} have the day or the month first?",
+            answers=readings,
         )
     return bool(day_first)
+
+
+def _describe_span(texts: Sequence[str], day_first: bool) -> str:
+    days = [dated.day for text in texts if (dated := parse_date(text, day_first))]
+    return f"the rows run from {min(days)} to {max(days)}" if days else "no date can be read"
 
 
 def full_year(year: str) -> int:

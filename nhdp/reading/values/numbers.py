@@ -33,6 +33,8 @@ NULL_WORDS = (
     "\\N",
 )
 _USUAL_BLANKS = pa.array(NULL_WORDS)
+# What the American Community Survey writes where it has no estimate or margin.
+SENTINELS = tuple(-111_111_111 * digit for digit in (2, 3, 5, 6, 8, 9))
 
 
 def is_blank(cells: pd.Series) -> pd.Series:

@@ -11,9 +11,8 @@ from nhdp.errors import InputError
 from nhdp.geo.headers import name_rank
 from nhdp.geo.periods import months_apart
 from nhdp.geo.rows import NO_DATE
-from nhdp.reading.values.dates import full_year
+from nhdp.reading.values.dates import YEAR_NAMES, full_year
 
-_YEAR_NAMES = (r"year|yr|ano|anio|annee|jahr",)
 _TWO_YEARS = re.compile(r"(?i)(?:FY ?)?((?:19|20)\d\d) ?[-/–] ?(\d\d|\d{4})")
 # Q is also the German Quartal, and T the trimestre of the other three languages.
 _QUARTERS = (
@@ -74,7 +73,7 @@ def _quarters(texts: Sequence[str]) -> PlainDates | None:
 
 def _short_years(texts: Sequence[str], column: str) -> PlainDates | None:
     filled = [text for text in texts if text]
-    if not filled or name_rank(column, _YEAR_NAMES) > 0:
+    if not filled or name_rank(column, YEAR_NAMES) > 0:
         return None
     if not all(re.fullmatch(r"[0-9]{2}", text) for text in filled):
         return None

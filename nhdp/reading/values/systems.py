@@ -11,7 +11,7 @@ from pyproj.aoi import AreaOfInterest
 from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 
-from nhdp.errors import InputError
+from nhdp.errors import Answer, InputError, Question
 from nhdp.geo.geography import DEGREES, Geography
 
 _POINTS_TRIED = 300
@@ -42,6 +42,44 @@ def parse_crs(text: str) -> pyproj.CRS:
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f"{text[:60]} is not a coordinate system for maps. {advice}")
     return crs
+
+
+def system_question(
+    file_name: str,
+    columns: tuple[str, ...],
+    points: NDArray[np.float64],
+    crs: pyproj.CRS,
+    geography: Geography | None,
+) -> Question:
+    """For coordinates that ``crs`` doesn't put on the map. ``points`` are those that can't be degrees."""
+    proposals = propose_systems(points, geography) if points.size and geography else []
+    if not points.size:
+        cause = f"seem to be in degrees, not {crs.name}, and are off the map"
+    elif crs.is_geographic:
+        cause = "seem to be in feet or metres, not degrees"
+    else:
+        cause = f"are off the map in {crs.name}"
+    if proposals:
+        fit = "; ".join(map(str, proposals))
+        advice = f". They fit {fit}. Check the data's documentation, and give the coordinate system."
+    elif geography:
+        advice = (
+            ", and no known system puts them on the map. Give their coordinate system as an EPSG or ESRI "
+            "code, or choose other columns."
+        )
+    else:
+        advice = ", and without boundaries their system can't be guessed. Give it, or choose other columns."
+    return Question(
+        f"{file_name}: the coordinates in {' and '.join(columns)} {cause}{advice}",
+        about=("crs",),
+        value=proposals[0].code if proposals else "",
+        prompt="The coordinates are in feet or metres. Which system are they in?",
+        answers=(
+            Answer(each.code, f"{each.name} ({each.code})", f"it puts {each.share:.0%} of them on the map")
+            for each in proposals
+        ),
+        files=(file_name,),
+    )
 
 
 def propose_systems(points: NDArray[np.float64], geography: Geography) -> list[Proposal]:

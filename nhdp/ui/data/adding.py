@@ -3,13 +3,15 @@
 import streamlit as st
 
 from nhdp.errors import InputError
-from nhdp.geo import Dataset, Densities, Geography, Selection
+from nhdp.geo import Dataset, Densities, Selection
+from nhdp.reading.pipeline import Resolution, resolve, run_recipe
+from nhdp.reading.request import Request
 from nhdp.ui.choice import choose
-from nhdp.ui.data.boundaries_form import ask_for_boundaries, ask_for_more
+from nhdp.ui.data.answers import Answers
+from nhdp.ui.data.boundaries_form import ask_for_boundaries, ask_for_more, show_boundaries
 from nhdp.ui.data.card import show_card
 from nhdp.ui.data.download_form import ask_for_download, forget_county
-from nhdp.ui.data.hexagons_form import ask_for_hexagons
-from nhdp.ui.data.incidents_form import Source, ask_for_incidents
+from nhdp.ui.data.incidents_form import ask_for_tables, show_tables
 from nhdp.ui.data.uploads import answer, forget_draft, has_uploads, remembered
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.page import set_in_address
@@ -42,7 +44,7 @@ def show_new_dataset_form(can_cancel: bool) -> None:
     if wants_sample:
         with explained(), st.spinner("Loading the sample city…"):
             _open(sample_dataset())
-    st.markdown("Add a file of incidents, and any boundaries that you want them counted in.")
+    st.markdown("Add your incidents or counts, and any boundaries that you want them counted in.")
 
     with (
         st.expander("No files yet? Download Philadelphia's from the city", icon=":material/cloud_download:"),
@@ -53,72 +55,90 @@ def show_new_dataset_form(can_cancel: bool) -> None:
 
     left, right = st.columns(2, border=True)
     with left:
-        boundaries, are_given = ask_for_boundaries()
+        boundaries = ask_for_boundaries()
+        of_boundaries = st.container()
+        more = ask_for_more()
     with right:
-        source = ask_for_incidents(boundaries)
-    geography = None
-    with left, explained():
-        areas = (
-            ask_for_hexagons(source, boundaries) if source and (boundaries or not are_given) else boundaries
-        )
-        geography = ask_for_more(areas) if areas else None
-    if geography or source or has_uploads():
+        paths = ask_for_tables()
+    if boundaries.fine or has_uploads():
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
-    dataset, actions = None, st.container(horizontal=True, vertical_alignment="bottom")  # above the long card
-    with st.container(), explained():
-        dataset = _preview(geography, source) if geography and source else None
+    answers = Answers.kept(boundaries, more.get("join"), paths)
+    options = {"fine": boundaries.fine, "coarse": boundaries.coarse, **more, **answers.as_options()}
+    request = Request(points=() if boundaries.failed else paths, **options)
+    actions = st.container(horizontal=True, vertical_alignment="bottom")  # above the long card
+    with st.container():
+        with st.spinner("Looking at the files…"):
+            resolution = resolve(request, remembered)
+        with of_boundaries:
+            show_boundaries(request, resolution, answers)
+        of_tables = right.container()
+        is_settled = bool(resolution.tables and resolution.map.geography) and not resolution.questions
+        found = _preview(resolution) if is_settled else None
+    with of_tables:
+        show_tables(resolution, answers, found if isinstance(found, InputError) else None)
     with actions:
-        suggested = name_from_files(source.files) if source else ""
-        name = st.text_input("Dataset name", placeholder=suggested, max_chars=80, width=380, **answer("name"))
-        is_ready = dataset is not None
-        wants_map = st.button("Show the map", type="primary", icon=":material/map:", disabled=not is_ready)
-        wants_load = st.button(
-            "Load dataset",
-            disabled=not is_ready,
-        )
-        # As tall as a button, so that its text lines up with theirs.
-        st.container(height=40, width="content", border=False, vertical_alignment="center").caption(
-            "To choose offences or dates, or to act on a warning, load the dataset first."
-            if geography and source
-            else "Needs incidents, or boundaries and a table of counts.",
-            width="content",
-        )
-        can_go_alone = geography is not None and not source and not geography.measures.empty
-        wants_alone = can_go_alone and st.button(
-            "Load the boundaries alone",
-            type="tertiary",
-            help="To cluster one of their numeric columns as it stands.",
-        )
-    with explained():
-        if (wants_map or wants_load) and dataset:
-            _save(name.strip() or suggested, dataset, wants_map)
-        if wants_alone and geography:
-            _save(
-                name.strip() or sentence_case(geography.names.fine_plural), Dataset.of_boundaries(geography)
-            )
+        chosen = _ask_for_action(resolution, found if isinstance(found, Dataset) else None, bool(paths))
+    if chosen:
+        with explained():
+            _save(*chosen)
 
 
-def _preview(geography: Geography, source: Source) -> Dataset | None:
+def _ask_for_action(
+    resolution: Resolution, dataset: Dataset | None, has_tables: bool
+) -> tuple[str, Dataset, bool] | None:
+    """What to save, under what name, and whether to go on to its map."""
+    suggested = name_from_files([table.name for table in resolution.tables]) if resolution.tables else ""
+    name = st.text_input(
+        "Dataset name", placeholder=suggested, max_chars=80, width=380, **answer("name")
+    ).strip()
+    wants_map = st.button("Show the map", type="primary", icon=":material/map:", disabled=not dataset)
+    wants_load = st.button("Load dataset", disabled=not dataset)
+    if dataset:
+        hint = "To choose offences or dates, or to act on a warning, load the dataset first."
+    else:
+        hint = "Settle what is asked above." if has_tables else "Needs incidents, or boundaries and counts."
+    # As tall as a button, so that its text lines up with theirs.
+    st.container(height=40, width="content", border=False, vertical_alignment="center").caption(
+        hint, width="content"
+    )
+    if dataset and (wants_map or wants_load):
+        return name or suggested, dataset, wants_map
+    geography = resolution.map.geography
+    if has_tables or resolution.questions or geography is None or geography.measures.empty:
+        return None
+    if st.button(
+        "Load the boundaries alone",
+        type="tertiary",
+        help="To cluster one of their numeric columns as it stands.",
+    ):
+        alone = remembered("alone", geography, lambda: run_recipe(resolution))
+        return name or sentence_case(geography.names.fine_plural), alone, False
+    return None
+
+
+def _preview(resolution: Resolution) -> Dataset | InputError | None:
     """Read the files, and say how they were read."""
-    inputs = (geography, source.choices)
-    wanted = remembered("asked-to-read", inputs, lambda: [source.size <= _READ_AT_ONCE])
+    inputs = (resolution.map.geography, resolution.tables, resolution.recipe)
+    size = sum(table.path.stat().st_size for table in resolution.tables)
+    wanted = remembered("asked-to-read", inputs, lambda: [size <= _READ_AT_ONCE])
     if not wanted[0] and not st.button("Read the files", type="primary"):
+        show_notes(remembered("early-warnings", inputs, resolution.early_warnings))
         return None
     wanted[0] = True
-    found = remembered("dataset", inputs, lambda: _read(geography, source))
+    found = remembered("dataset", inputs, lambda: _read(resolution))
     if isinstance(found, InputError):
-        raise found
+        return found
     dataset, densities = found
     show_card(dataset, densities, is_open=True)
     show_notes((*dataset.row_notes, *densities.notes))
     return dataset
 
 
-def _read(geography: Geography, source: Source) -> tuple[Dataset, Densities] | InputError:
+def _read(resolution: Resolution) -> tuple[Dataset, Densities] | InputError:
     """An error is kept too, or every click would read the files again."""
     bar = st.progress(0.0, "Reading…")
     try:
-        dataset = source.read(geography, lambda done, file: bar.progress(done, f"Reading {plain(file)}…"))
+        dataset = run_recipe(resolution, lambda done, file: bar.progress(done, f"Reading {plain(file)}…"))
         return dataset, dataset.densities(Selection(), with_profile=False)
     except InputError as error:
         return error

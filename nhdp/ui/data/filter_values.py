@@ -8,7 +8,8 @@ import pydantic
 from nhdp.errors import InputError
 from nhdp.geo import Geography, Selection
 from nhdp.geo.names import Level
-from nhdp.geo.selection import DEFAULT_EDGE, LARGEST_EDGE, Pair
+from nhdp.geo.options import DEFAULT_EDGE
+from nhdp.geo.selection import Edge, Pair
 
 Region = Literal["whole", "chosen", "typed"]
 
@@ -28,7 +29,7 @@ class Filters(pydantic.BaseModel, frozen=True):
     chosen_ids: list[str] = []
     typed_ids: str = ""
     typed_level: Level | None = None  # which is meant, where both levels have the typed ids
-    edge: float = pydantic.Field(default=DEFAULT_EDGE, ge=0, le=LARGEST_EDGE)
+    edge: Edge = DEFAULT_EDGE
     once: bool = False
     no_piles: bool = False
     per: str | None = None

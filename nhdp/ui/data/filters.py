@@ -9,8 +9,8 @@ import streamlit as st
 from nhdp.geo import Dataset, Geography
 from nhdp.geo.levels import census_pairs, describe_pair, own_pair
 from nhdp.geo.offences import describe_choice, offence_groups
+from nhdp.geo.options import EDGE, NO_PILES, ONCE
 from nhdp.geo.periods import Period
-from nhdp.geo.selection import LARGEST_EDGE
 from nhdp.ui.choice import filters_of
 from nhdp.ui.data.filter_form import FilterForm
 from nhdp.ui.data.region_form import pick_region
@@ -36,18 +36,10 @@ def show_filters(dataset_id: str, dataset: Dataset) -> None:
         _pick_offences(offence, dataset, form)
     pick_region(dataset.geography, form)
     if dataset.rows.incident is not None:
-        st.toggle(
-            "Count each incident once",
-            help="Some incidents have several rows, such as one for each offence or victim.",
-            **form.field("once"),
-        )
+        st.toggle(ONCE.label, help=ONCE.help, **form.field("once"))
     if len(dataset.piles):
-        st.toggle(
-            "Leave out the piles",
-            help="Far more incidents than at any usual address lie on "
-            f"{counted(len(dataset.piles), 'point')}, as they do at a police station.",
-            **form.field("no_piles"),
-        )
+        found = f"This dataset has {counted(len(dataset.piles), 'such point')}."
+        st.toggle(NO_PILES.label, help=f"{NO_PILES.help} {found}", **form.field("no_piles"))
     others = [column for column, labels in dataset.choices.items() if column != offence and len(labels) > 1]
     if others or measures or dataset.has_points:
         with st.expander("More options"):
@@ -189,14 +181,5 @@ def _pick_others(columns: list[str], dataset: Dataset, form: FilterForm) -> None
 
 
 def _pick_edge(form: FilterForm) -> None:
-    st.number_input(
-        "Share incidents within (metres)",
-        0.0,
-        LARGEST_EDGE,
-        step=1.0,
-        format="%g",
-        help="Borders run along streets, and incidents are placed on streets, so the side that one falls on "
-        "is chance. Each is shared equally among the areas this near to it. "
-        "0 is a plain point-in-polygon join.",
-        **form.field("edge"),
-    )
+    least, most = EDGE.limits or (None, None)
+    st.number_input(EDGE.label, least, most, step=1.0, format="%g", help=EDGE.help, **form.field("edge"))

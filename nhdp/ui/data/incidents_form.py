@@ -1,121 +1,97 @@
-"""The second step of adding a dataset: its incidents, or a table of counts."""
+"""The second step of adding a dataset: its incidents or its tables of counts, and how each is read."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
-from nhdp import geo
-from nhdp.reading.formats.opening import open_tables
-from nhdp.reading.rows.kinds import incident_tables, unread_notes
-from nhdp.reading.rows.pipeline import Progress
-from nhdp.reading.rows.repeats import repeats_at_a_glance
-from nhdp.ui.data.incident_columns_form import ask_for_columns, show_first_rows
-from nhdp.ui.data.uploads import answer, chosen_files, remembered
-from nhdp.ui.data.widgets import pick_column, show_notes
-from nhdp.ui.text import explained
+from nhdp.errors import InputError
+from nhdp.geo.periods import EARLIEST, LATEST
+from nhdp.reading.pipeline import FileGroup, Resolution
+from nhdp.reading.request import OPTIONS
+from nhdp.ui.data.answers import Answers
+from nhdp.ui.data.option_fields import option_field, option_grid
+from nhdp.ui.data.questions import ask
+from nhdp.ui.data.uploads import chosen_files, remembered, widget_name
+from nhdp.ui.data.widgets import show_guesses
+from nhdp.ui.state import following
+from nhdp.ui.text import explained, plain
+from nhdp.wording import listed
 
-_INCIDENTS, _COUNTS = "One row for each incident", "Counts by area and year"
+_OF_INCIDENTS = (
+    *("kind", "date", "day_first"),
+    *("x", "y", "location"),
+    *("crs", "area", "offence"),
+    *("count", "incident_id", "address"),
+)
+_OF_COUNTS = ("kind", "area", "date", "day_first", "offence", "blanks")
+_PREVIEW_ROWS = 3
 
 
-class Source(NamedTuple):
-    """Files whose columns are settled, and how to read them."""
-
-    files: list[str]
-    read: Callable[[geo.Geography, Progress], geo.Dataset]
-    choices: Hashable  # all that ``read`` depends on
-    size: int
-    located: tuple[list[geo.TextTable], list[geo.IncidentColumns]] | None = None
-
-
-def ask_for_incidents(geography: geo.Geography | None) -> Source | None:
+def ask_for_tables() -> tuple[Path, ...]:
     st.subheader("2. Incidents")
-    kind = st.radio(
-        "What the files hold",
-        [_INCIDENTS, _COUNTS],
-        horizontal=True,
-        label_visibility="collapsed",
-        **answer("kind"),
+    st.caption(
+        "CSV, Excel, JSON or a point layer, zipped or not, with a row for each incident or with counts by "
+        "area. Add as many files as you have, such as one a year."
     )
     with explained():
-        return _ask_for_points(geography) if kind == _INCIDENTS else _ask_for_counts(geography)
-    return None
+        return chosen_files(OPTIONS["points"].label, "incidents")
+    return ()
 
 
-def _ask_for_points(geography: geo.Geography | None) -> Source | None:
-    paths = chosen_files(
-        "Incident files (CSV, Excel, JSON or a point layer, zipped or not)",
-        "incidents",
-        help="Each row needs a location, or the id of its area. Add as many files as you have, such as one "
-        "a year.",
-    )
-    if not paths:
-        return None
-    given = remembered("incident-tables", paths, lambda: open_tables(paths))
-    tables = _ask_for_tables(given, remembered("incident-kinds", paths, lambda: incident_tables(given)))
-    each = ask_for_columns(tables, geography) if tables else None
-    if each is None:
-        return None
-    choices, size = (*tables, *each), sum(table.path.stat().st_size for table in tables)
-    show_notes(remembered("incident-repeats", choices, lambda: repeats_at_a_glance(tables, each)))
-
-    def read(geography: geo.Geography, progress: Progress) -> geo.Dataset:
-        dataset = geo.read_incidents(tables, geography, each, progress=progress)
-        return replace(dataset, row_notes=(*unread_notes(given, tables), *dataset.row_notes))
-
-    return Source([table.name for table in tables], read, choices, size, (tables, each))
+def show_tables(resolution: Resolution, answers: Answers, from_reading: InputError | None) -> None:
+    """How the tables are read, with their questions. ``from_reading`` is one that only all the rows show."""
+    questions = [*(group.question for group in resolution.groups), resolution.question, from_reading]
+    with st.container():  # one, so that the fields below keep their place
+        _pick_tables(resolution, answers)
+        ask("tables", questions, answers)
+        needs_period = any("start" in question.about for question in questions if question)
+        if needs_period or answers.has("start") or answers.has("end"):
+            _ask_for_period(answers)
+    for number, group in enumerate(resolution.groups):
+        if number:
+            st.divider()
+        if len(resolution.groups) > 1:
+            st.markdown(plain(listed([table.name for table in group.tables], 2)))
+        _show_group(group, answers)
 
 
-def _ask_for_tables(given: list[geo.TextTable], likely: list[geo.TextTable]) -> list[geo.TextTable]:
+def _pick_tables(resolution: Resolution, answers: Answers) -> None:
     """Only where a zip or a workbook holds several."""
-    if len({id(table.scratch) for table in given}) == len(given):
-        return given
-    chosen = st.multiselect(
-        "Tables to read",
-        range(len(given)),
-        [number for number, table in enumerate(given) if table in likely],
-        lambda number: f"{number + 1}. {given[number].name}",
-        help="Outcomes, arrests and searches are not incidents, and are left out to begin with.",
-        **answer("tables", [table.name for table in given]),
-    )
-    return [given[number] for number in sorted(chosen)]
+    given = resolution.given
+    if len({id(table.scratch) for table in given}) < len(given):
+        names = list(dict.fromkeys(table.name for table in given))
+        option_field("table", [table.name for table in resolution.tables], names, answers)
 
 
-def _ask_for_counts(geography: geo.Geography | None) -> Source | None:
-    paths = chosen_files(
-        "Table of counts (CSV, Excel or Parquet)",
-        "counts",
-        several=False,
-        help="A row for each small area and year, with its id, the year, and one or more columns of counts. "
-        "Or a row for each area, and a column for each year.",
+def _ask_for_period(answers: Answers) -> None:
+    for name, cell in zip(("start", "end"), st.columns(2), strict=True):
+        edits = following(widget_name(name), answers.get(name), partial(answers.keep, name, ()))
+        cell.date_input(OPTIONS[name].label, None, EARLIEST, LATEST, format="YYYY-MM-DD", **edits)
+
+
+def _show_group(group: FileGroup, answers: Answers) -> None:
+    recipe, table = group.recipes[0], group.tables[0]
+    files = tuple(each.name for each in group.tables)
+    are_counts = recipe.kind == "counts"
+    show_guesses(
+        read_as="counts by area" if are_counts else "incidents",
+        location=recipe.area or ", ".join(recipe.locator),
+        date=recipe.date,
+        offence=recipe.offence,
+        count=listed(recipe.value, 3) if are_counts else recipe.count,
+        address=recipe.address,
     )
-    if not paths:
-        return None
-    (path,) = paths
-    table = remembered("count-table", path, lambda: geo.open_table(path))
-    if geography is None:
-        st.info("Add the boundaries, so that the table's ids can be matched to them.")
-        return None
-    guess = remembered("count-guess", (table, geography), lambda: geo.guess_count_columns(table, geography))
-    st.caption("These are guesses. Change any that are wrong.")
-    left, right = st.columns(2)
-    with left:
-        id_column = pick_column("Area id", table.columns, guess.id)
-    with right:
-        year = pick_column("Year", table.columns, guess.year, none="In the columns' names")
-    values = st.multiselect(
-        "Columns of counts",
-        table.columns,
-        guess.values,
-        help="They are added up, and you can pick among them later. Leave out a total of the others.",
-        **answer("counts", table.columns, guess.values),
-    )
-    show_first_rows(table, [id_column, year, *values])
-    columns = geo.CountColumns(id_column, year, tuple(values))
-    if not columns.is_complete:
-        st.info("Choose the columns that hold the ids, the year and the counts.")
-        return None
-    return Source(
-        [table.name], lambda geography, _: geo.read_counts(table, geography, columns), (table, columns), 0
-    )
+    # Once it has had to open, it doesn't shut under the user's hands.
+    is_open: list[bool] = remembered(f"open {files[0]}", None, lambda: [False])
+    is_open[0] |= group.question is not None and not getattr(group.question, "answers", ())
+    with st.expander("Correct the columns", is_open[0], icon=":material/edit:"):
+        names = _OF_COUNTS if are_counts else _OF_INCIDENTS
+        columns = list(dict.fromkeys([*table.columns, *filter(None, [recipe.area])]))
+        candidates = {name: columns for name in names if OPTIONS[name].kind == "column"}
+        option_grid(names, recipe, candidates, answers, files, width=3)
+        if are_counts:
+            option_field("value", recipe.value, table.columns, answers, files)
+        chosen = [recipe.area, *recipe.locator, recipe.date, recipe.offence, recipe.count, *recipe.value]
+        order = dict.fromkeys(column for column in (*chosen, *table.columns) if column in table.columns)
+        st.dataframe(table.sample[list(order)].head(_PREVIEW_ROWS), hide_index=True)

@@ -5,7 +5,7 @@ import streamlit as st
 from nhdp.errors import InputError
 from nhdp.geo import Geography
 from nhdp.geo.names import Level
-from nhdp.reading.formats.text import read_text
+from nhdp.reading.handover import read_text
 from nhdp.ui.data.filter_form import FilterForm
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.text import explained, plain

@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 import tempfile
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nhdp.errors import InputError
-from nhdp.reading.formats.archives import safe_name
+from nhdp.reading.handover import safe_name
 from nhdp.space import lacks_space, no_temporary_space
 from nhdp.ui.data.inbox import picked_files
 from nhdp.ui.state import Lasting, lasting
@@ -34,10 +34,10 @@ class _Uploads:
 class _Draft:
     id: str = field(default_factory=lambda: secrets.token_hex(4))
     uploads: dict[str, _Uploads] = field(default_factory=dict)
-    work: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    work: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
 
-def remembered(slot: str, inputs: Hashable, compute: Callable[[], Result], form: str = NEW_DATASET) -> Result:
+def remembered(slot: str, inputs: object, compute: Callable[[], Result], form: str = NEW_DATASET) -> Result:
     """Compute again only when the inputs change."""
     work = _draft(form).work
     if slot not in work or work[slot][0] != inputs:
@@ -48,8 +48,12 @@ def remembered(slot: str, inputs: Hashable, compute: Callable[[], Result], form:
 
 def answer(*question: object, form: str = NEW_DATASET) -> Lasting:
     """The arguments of a widget of the form. It starts afresh if any part of the question changes."""
+    return lasting(widget_name(*question, form=form))
+
+
+def widget_name(*question: object, form: str = NEW_DATASET) -> str:
     digest = hashlib.sha256(repr(question).encode()).hexdigest()[:16]
-    return lasting(f"{form}-{_draft(form).id}-{digest}")
+    return f"{form}-{_draft(form).id}-{digest}"
 
 
 def has_uploads(form: str = NEW_DATASET) -> bool:

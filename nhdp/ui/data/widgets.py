@@ -1,38 +1,26 @@
 """Small widgets that the Data page's pieces share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import streamlit as st
 
-from nhdp.geo.hazards import is_minor
-from nhdp.ui.data.uploads import answer
+from nhdp.errors import ranked
 from nhdp.ui.text import plain
-
-
-def pick_column(
-    label: str, columns: Sequence[str], guess: str | None, none: str | None = None, help: str | None = None
-) -> str | None:
-    """A select box that starts at the guess, and again when the file changes. ``none`` allows no column."""
-    options = [*([""] if none else []), *columns]
-    start = options.index(guess) if guess else 0 if none else None
-    chosen = st.selectbox(
-        label,
-        options,
-        start,
-        format_func=lambda column: column or str(none),
-        placeholder="Choose a column",
-        help=help,
-        **answer(label, options, start),
-    )
-    return chosen or None
+from nhdp.wording import counted
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        if is_minor(note):
-            st.caption(plain(note))
-        else:
-            st.warning(plain(note), icon=":material/warning:")
+    """Those that could change the map, the weightiest first. The rest are folded away."""
+    warnings, others = ranked(notes)
+    for note in warnings:
+        st.warning(plain(note), icon=":material/warning:")
+    if others:
+        title = (
+            f"{counted(len(others), 'more note' if warnings else 'note')}, with little or no effect on the "
+            "map"
+        )
+        with st.expander(title, icon=":material/notes:"):
+            st.markdown("\n".join(f"- {plain(note)}" for note in others))
 
 
 def show_guesses(**columns: str | None) -> None:

@@ -6,22 +6,24 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from nhdp.errors import Note
 from nhdp.geo.rows import ALONE, FIRST_PLACE, Rows
-from nhdp.reading.columns.incidents import IncidentColumns
 from nhdp.reading.columns.locations import sample_points
 from nhdp.reading.formats.table import TextTable
+from nhdp.reading.recipe import FileRecipe
 from nhdp.reading.values.case_numbers import NO_ID, id_hashes, mixed
 from nhdp.reading.values.dates import parse_date, without_time
-from nhdp.wording import counted
+from nhdp.wording import counted, listed
 
 # Fewer rows than this can be alike by chance.
 _FEWEST_ROWS = 3
 
 
-def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[IncidentColumns]) -> list[str]:
+def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[FileRecipe]) -> list[str]:
     """Warnings from the files' bytes and first rows, before anything is loaded."""
     if len(tables) < 2 or not all(own.locator for own in columns):
         return []
@@ -50,7 +52,10 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
     """Notes from all the rows, which are still in the files' order, ``sizes`` of them to a file."""
     ends = np.cumsum(sizes)
     spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
-    notes, copies = [], set()
+    if rows.counts:
+        return _shared_periods(tables, rows, spans)
+    notes: list[str] = []
+    copies = set()
     alike: dict[tuple[int, int], list[int]] = defaultdict(list)
     for j, span in enumerate(spans):
         if sizes.count(sizes[j]) > 1:
@@ -58,11 +63,12 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
             same_file = bool(earlier) and _same_file(tables[earlier[0]], tables[j])
             if same_file or (earlier and sizes[j] >= _FEWEST_ROWS):
                 copies.add(j)
-                notes.append(
+                text = (
                     f"{tables[earlier[0]].name} and {tables[j].name} "
                     f"{'are the same file' if same_file else 'hold the same dates and places'}, so each of "
                     "its incidents counts twice."
                 )
+                notes.append(Note.of(text, sizes[j] / sum(sizes)))
             earlier.append(j)
     if rows.incident is not None and len(tables) > 1:
         first_file = np.full(rows.incident.max() + 1, len(tables))
@@ -78,6 +84,24 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
                 if j not in copies
             ]
     return notes
+
+
+def _shared_periods(tables: Sequence[TextTable], rows: Rows, spans: list[slice]) -> list[str]:
+    """On tables of counts that both have a figure for the same area and period."""
+    cells = [
+        pd.DataFrame({"place": rows.place[span], "day": rows.day[span], "table": j}).drop_duplicates()
+        for j, span in enumerate(spans)
+    ]
+    found = pd.concat(cells, ignore_index=True)
+    found = found[found["place"] >= FIRST_PLACE]
+    shared = found[found.duplicated(["place", "day"], keep=False)]
+    if shared.empty:
+        return []
+    text = (
+        f"{listed(tables[j].name for j in shared['table'].unique())} have counts for the same areas and "
+        "periods, which are added up. That is right only if they count different incidents."
+    )
+    return [Note.on("table", text, len(shared) / len(found))]
 
 
 def _same_file(one: TextTable, other: TextTable) -> bool:
@@ -96,13 +120,15 @@ def _fingerprint(rows: Rows, span: slice) -> int:
     return int(mixed(of_place[rows.place[span]] + rows.day[span].astype(np.uint64)).sum())
 
 
-def _glance(table: TextTable, columns: IncidentColumns) -> tuple[list[object], set[tuple[int, object]]]:
+def _glance(table: TextTable, columns: FileRecipe) -> tuple[list[object], set[tuple[int, object]]]:
     """The first rows' places and dates, and their ids with their dates."""
     sample = table.sample
     texts = without_time(pa.array(sample[columns.date], pa.string())).to_pylist() if columns.date else []
     parsed = {text: parse_date(text, bool(columns.day_first)) for text in set(texts)}
     dates = [parsed[text] or text for text in texts] or [None] * len(sample)
     points = sample_points(table, columns.locator).round(4).T.tolist() if columns.locator else []
-    hashes = id_hashes(pa.array(sample[columns.incident], pa.string())).tolist() if columns.incident else []
+    hashes = (
+        id_hashes(pa.array(sample[columns.incident_id], pa.string())).tolist() if columns.incident_id else []
+    )
     ids: set[tuple[int, object]] = {pair for pair in zip(hashes, dates, strict=False) if pair[0] != NO_ID}
     return [*points, dates] if points else [], ids

@@ -1,19 +1,19 @@
-"""Stage 4, place: each file's points are checked against the map, and put in degrees."""
+"""Each row gets an area by its id, or a point that is checked against the map and put in degrees."""
 
 import numpy as np
 import pandas as pd
 import pyproj
 from numpy.typing import NDArray
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
 from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.rows import FIRST_PLACE, OTHER_UNITS
-from nhdp.reading.columns.area_ids import places_of, units_of, unknown_id_notes
+from nhdp.reading.columns.area_ids import places_of, units_of
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.rows.parse import ParsedFile, Places
 from nhdp.reading.values.points import Locator, could_be_degrees, locate
-from nhdp.reading.values.systems import parse_crs, propose_systems
-from nhdp.wording import counted
+from nhdp.reading.values.systems import parse_crs, system_question
+from nhdp.wording import counted, listed
 
 # About a kilometre, so that points just off the edge still count as being on the right map.
 _MARGIN_DEGREES = 0.01
@@ -31,13 +31,18 @@ class AreaIds:
         self._places: list[NDArray[np.int32]] = []
 
     def add_file(self, file: ParsedFile) -> list[str]:
-        (codes, labels), name = file.areas.finish(), file.plan.table.name
-        ids = pd.Series(labels, dtype="str", name=file.plan.columns.area)
+        codes, labels = file.areas.finish()
+        name = file.recipe.name
+        ids = pd.Series(labels, dtype="str", name=file.recipe.area)
         unit = units_of(ids, self.geography, name)
         self._places.append(places_of(ids, unit)[codes])
-        unknown = ids[(unit < 0) & (ids != "")]
-        self.geography = self.geography.with_unmatched(name, unknown)
-        return unknown_id_notes(unknown, self.geography, name)
+        is_unknown = (unit < 0) & (ids != "").to_numpy()
+        if not is_unknown.any():
+            return []
+        weights = np.abs(np.nansum(list(file.counts.values()), axis=0)) if file.counts else None
+        held = pd.Series(np.bincount(codes, weights, len(ids)), ids)
+        self.geography = self.geography.with_unmatched(name, ids[is_unknown])
+        return [_unknown_id_note(held[is_unknown], held.sum(), self.geography, name)]
 
     def finish(self) -> tuple[NDArray[np.int32], None]:
         return np.concatenate(self._places), None
@@ -54,9 +59,9 @@ class Locations:
 
     def add_file(self, file: ParsedFile) -> list[str]:
         """Refuse a file whose coordinates can't be placed, and give notes on any that are odd."""
-        table, locator = file.plan.table, file.plan.columns.locator
+        table, locator = file.plan.table, file.recipe.locator
         crs, source = (
-            parse_crs(file.plan.columns.crs),
+            parse_crs(file.recipe.crs),
             f"{table.name}: the coordinates in {' and '.join(locator)}",
         )
         codes, written = file.places.finish()
@@ -68,7 +73,7 @@ class Locations:
             )
         points, swapped = self._in_degrees(written, rows_at, crs)
         unplaced = np.isnan(points[0])
-        notes = []
+        notes: list[str] = []
         if swapped.any():
             notes.append(
                 f"{source} are the wrong way round in {counted(int(rows_at[swapped].sum()), 'row')}. "
@@ -86,21 +91,25 @@ class Locations:
             if (codes == OTHER_UNITS).any():
                 points, recovered = self._recover(codes, points, table, other)
                 if recovered:
-                    notes.append(
+                    text = (
                         f"{source} are {seem}, in {counted(recovered, 'row')}. Those were placed by "
                         f"{' and '.join(other)} instead."
                     )
+                    notes.append(Note.of(text, recovered / file.rows))
         lost, on_map = int((codes == OTHER_UNITS).sum()), self._on_map(points).any()
         if lost > rows_at.sum() / 2 or (crs.is_projected and not on_map and not self.any_on_map):
             projected = written[:, ~could_be_degrees(written)]
-            self._ask_for_system(source, projected, crs, must=lost > rows_at.sum() / 2)
+            question = system_question(table.name, locator, projected, crs, self.geography)
+            if question.answers or lost > rows_at.sum() / 2:
+                raise question
         if lost:
-            notes.append(
+            text = (
                 f"{source} are {seem}, in {counted(lost, 'row')}. Those can't be placed, and are accounted "
                 "for as in other units."
             )
+            notes.append(Note.of(text, lost / file.rows))
         if not on_map:
-            notes.append(f"{source} put no row on the map.")
+            notes.append(Note.of(f"{source} put no row on the map.", 0.5))
         self.any_on_map |= bool(on_map)
         self._places.add_codes(codes, points[0] + 1j * points[1])
         return notes
@@ -147,28 +156,18 @@ class Locations:
             start += len(chunk.cells)
         return np.hstack(found), known - points.shape[1]
 
-    def _ask_for_system(self, source: str, points: NDArray[np.float64], crs: pyproj.CRS, must: bool) -> None:
-        proposals = propose_systems(points, self.geography) if points.size else []
-        if not points.size:
-            cause = f"seem to be in degrees, not {crs.name}, and are off the map"
-        elif crs.is_geographic:
-            cause = "seem to be in feet or metres, not degrees"
-        else:
-            cause = f"are off the map in {crs.name}"
-        if proposals:
-            raise InputError(
-                f"{source} {cause}. They fit {'; '.join(map(str, proposals))}. Check the data's "
-                f"documentation, and give the coordinate system.",
-                about=("crs",),
-                value=proposals[0].code,
-            )
-        if must:
-            raise InputError(
-                f"{source} {cause}, and no known system puts them on the map. Give their coordinate system "
-                "as an EPSG or ESRI code, or choose other columns.",
-                about=("crs",),
-            )
-
     def _on_map(self, points: NDArray[np.float64], margin: float = _MARGIN_DEGREES) -> NDArray[np.bool_]:
         lowest, highest = self._bounds[:2, None] - margin, self._bounds[2:, None] + margin
         return np.asarray(((lowest <= points) & (points <= highest)).all(axis=0))
+
+
+def _unknown_id_note(held: pd.Series, total: float, geography: Geography, file_name: str) -> Note:
+    """``held`` is the incidents of each id that is not on the map."""
+    share = held.sum() / total if total else 0.0
+    largest_first = held.sort_values(ascending=False, kind="stable").index
+    text = (
+        f"{file_name} has {counted(len(held), 'id')} that no {geography.names.fine} has, accounted for as "
+        f"outside the map: {listed(largest_first)}. They hold {held.sum():,.0f} of its "
+        f"{counted(round(total), 'incident')}."
+    )
+    return Note.of(text, share)

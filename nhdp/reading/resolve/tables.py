@@ -29,20 +29,22 @@ def incident_tables(tables: Sequence[TextTable]) -> list[TextTable]:
     return kept
 
 
-def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str]) -> list[TextTable]:
-    """Those whose names hold a pattern, in which a star stands for anything."""
-
-    def fits(table: TextTable, pattern: str) -> bool:
-        return fnmatchcase(table.name.casefold(), f"*{pattern.casefold().replace('[', '[[]')}*")
-
+def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str], setting: str) -> list[TextTable]:
+    """Those with just such a name, or else those whose names hold a pattern. A star stands for anything."""
+    picked: list[TextTable] = []
     for pattern in patterns:
-        if not any(fits(table, pattern) for table in tables):
+        anywhere = f"*{pattern.casefold().replace('[', '[[]')}*"
+        found = [table for table in tables if table.name == pattern] or [
+            table for table in tables if fnmatchcase(table.name.casefold(), anywhere)
+        ]
+        if not found:
             raise InputError(
                 f"No table's name has {pattern} in it. They are: "
                 f"{listed((table.name for table in tables), 20)}.",
-                about=("table",),
+                about=(setting,),
             )
-    return [table for table in tables if any(fits(table, pattern) for pattern in patterns)]
+        picked += found
+    return [table for table in tables if table in picked]
 
 
 def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable]) -> tuple[str, ...]:

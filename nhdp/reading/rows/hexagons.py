@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pyproj
 import shapely
+from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.places.hexagons import lay_hexagons
 from nhdp.geo.rows import FIRST_PLACE
-from nhdp.reading.columns.incidents import IncidentColumns
 from nhdp.reading.formats.table import TextTable
+from nhdp.reading.recipe import FileRecipe
 from nhdp.reading.rows.parse import Places
 from nhdp.reading.values.points import could_be_degrees, locate
 from nhdp.reading.values.systems import parse_crs
@@ -20,24 +21,13 @@ from nhdp.wording import listed
 
 def hexagons_for(
     tables: Sequence[TextTable],
-    each: Sequence[IncidentColumns],
+    each: Sequence[FileRecipe],
     resolution: int | None = None,
     outline: shapely.Geometry | None = None,
 ) -> Geography:
-    places = Places()
-    for table, columns in zip(tables, each, strict=True):
-        if not columns.locator:
-            raise InputError(
-                f"{table.name}: hexagons need coordinates, and no column of them was found. Choose among "
-                f"{listed(table.columns, 30)}, or give boundaries.",
-                about=("x", "y", "location", "fine"),
-            )
-        for chunk in table.chunks(list(columns.locator)):
-            places.add_rows(locate(chunk.cells, columns.locator))
-    codes, points = places.finish()
-    sizes = np.bincount(codes, minlength=FIRST_PLACE + points.shape[1])[FIRST_PLACE:]
-    if (crs := parse_crs(each[0].crs)).is_projected:
-        points = np.array(pyproj.Transformer.from_crs(crs, DEGREES, always_xy=True).transform(*points))
+    surveyed = [_survey(table, recipe) for table, recipe in zip(tables, each, strict=True)]
+    points = np.hstack([points for points, _ in surveyed])
+    sizes = np.concatenate([sizes for _, sizes in surveyed])
     is_placed = could_be_degrees(points)
     if sizes[is_placed].sum() <= sizes.sum() / 2:
         cause = (
@@ -55,3 +45,15 @@ def hexagons_for(
         points = points[::-1]
     is_possible = np.abs(points[1]) <= 90
     return lay_hexagons(points[:, is_possible].T, sizes[is_possible], resolution, outline)
+
+
+def _survey(table: TextTable, recipe: FileRecipe) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """A file's distinct points, in degrees where its system says how, and the rows at each."""
+    places = Places()
+    for chunk in table.chunks(list(recipe.locator)):
+        places.add_rows(locate(chunk.cells, recipe.locator))
+    codes, points = places.finish()
+    if (crs := parse_crs(recipe.crs)).is_projected:
+        placed = pyproj.Transformer.from_crs(crs, DEGREES, always_xy=True).transform(*points)
+        points = np.where(could_be_degrees(points), points, placed)
+    return points, np.bincount(codes, minlength=FIRST_PLACE + points.shape[1])[FIRST_PLACE:]

@@ -1,0 +1,139 @@
+"""How much of each area's incidents the records hold, month by month. A gap is never a zero, in any model."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nhdp.errors import SLIGHT, Note
+from nhdp.geo import gaps
+from nhdp.geo.geography import Geography
+from nhdp.geo.periods import Period, Resolution, day_number
+from nhdp.geo.rows import Category, Rows
+from nhdp.geo.table_gaps import table_cells
+from nhdp.geo.tally import Sieve, Tally, matching
+from nhdp.geo.unlocated import Loss, find_losses, located_shares
+from nhdp.wording import counted, listed
+
+_AS_A_GAP = "That is taken as a gap in the records, and not as no incidents."
+
+
+class Coverage(NamedTuple):
+    shares: NDArray[np.float64]  # (unit of the region, step): 0 is a gap
+    on_record: NDArray[np.float64]  # the share of each step's days in the period that the files cover
+    notes: list[str]
+
+
+class Counting(NamedTuple):
+    """What was counted. ``tally`` counts again, in any region and with any filters."""
+
+    rows: Rows
+    geography: Geography  # the whole map
+    region: NDArray[np.bool_]
+    period: Period
+    step: Resolution
+    sieve: Sieve
+    offence: Category | None
+    tally: Callable[[NDArray[np.bool_], Sieve], Tally]
+
+    @property
+    def step_names(self) -> NDArray[np.object_]:
+        return gaps.step_names(self.period.first_days(self.step), self.step)
+
+
+def coverage_of(counting: Counting, counts: Tally) -> Coverage:
+    rows, period, step = counting.rows, counting.period, counting.step
+    notes: list[str] = []
+    shares = _of_table(counting, notes) if rows.counts else np.ones_like(counts.by_step)
+    if rows.stated_period:
+        return Coverage(shares, np.ones(shares.shape[1]), notes)
+    on_record = gaps.on_record(rows, period, step)
+    shares = shares * _of_located(counting, counts, notes)
+    shares[_silent(counting, counts, shares, notes)] = 0
+    # A row that stands for a quarter is dated by its first month, and speaks for the other two.
+    due = np.arange(shares.shape[1]) // rows.months_a_row * rows.months_a_row
+    return Coverage(shares[:, due], on_record[due], [*gaps.gap_notes(rows, period, step, on_record), *notes])
+
+
+def _of_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
+    rows, period = counting.rows, counting.period
+    first_days = period.first_days(counting.step).astype(np.int32)
+    steps_a_row = len(first_days) if rows.stated_period else rows.months_a_row
+    period_of_step = np.arange(len(first_days)) // steps_a_row
+    is_inside = (rows.day >= day_number(period.start)) & (rows.day <= day_number(period.end))
+    when = np.where(is_inside, period_of_step[np.searchsorted(first_days, rows.day, side="right") - 1], -1)
+    where = counting.sieve.where
+    shape = (len(counting.region), period_of_step[-1] + 1)
+    cells = table_cells(rows, when, matching(rows, slice(None), where), where, counting.offence, shape)
+    shares, is_skipped = cells.shares[counting.region], cells.is_skipped[counting.region]
+    for is_gap in (True, False):
+        if (found := is_skipped & ((shares == 0) == is_gap)).any():
+            notes.append(_skipped_note(counting, found, counting.step_names[::steps_a_row], is_gap))
+    return shares[:, period_of_step]
+
+
+def _skipped_note(
+    counting: Counting, cells: NDArray[np.bool_], names: NDArray[np.object_], is_gap: bool
+) -> Note:
+    units, periods = np.nonzero(cells)
+    ids = counting.geography.fine["id"].to_numpy()[counting.region]
+    found = (
+        f"The table has no row for some {counting.rows.dated_by}s of "
+        f"{counted(len(set(units)), counting.geography.names.fine)}: "
+        f"{listed(ids[units] + ' in ' + names[periods])}."
+    )
+    if is_gap:
+        return Note.of(f"{found} {_AS_A_GAP}", max(cells.mean(), SLIGHT))
+    return Note.remark(
+        f"{found} Each is taken as no incidents, since those are quiet and zeros are not listed."
+    )
+
+
+def _of_located(counting: Counting, counts: Tally, notes: list[str]) -> NDArray[np.float64] | float:
+    if not (losses := find_losses(counts.chosen, counts.unlocated)):
+        return 1.0
+    region = counting.region
+    whole_map = counts if region.all() else counting.tally(np.ones_like(region), counting.sieve)
+    notes.append(_loss_note(losses, counting.step_names))
+    return located_shares(losses, whole_map.by_step, counting.geography.fine["parent"])[region]
+
+
+def _loss_note(losses: list[Loss], names: NDArray[np.object_]) -> Note:
+    def when(loss: Loss) -> str:
+        return " to ".join(dict.fromkeys(names[loss.steps][[0, -1]]))
+
+    found = listed((f"{loss.unlocated:.0%} in {when(loss)}" for loss in losses), 3)
+    text = (
+        f"The share of rows with no location is usually {losses[0].usually:.0%}, but is {found}. The "
+        "densities and trends allow for those rows, but nothing says where they are from, so treat any "
+        "change in that time with care."
+    )
+    return Note.of(text, max(loss.share for loss in losses))
+
+
+def _silent(
+    counting: Counting, counts: Tally, shares: NDArray[np.float64], notes: list[str]
+) -> NDArray[np.bool_]:
+    """Where a whole district has nothing for a time."""
+    geography, sieve = counting.geography, counting.sieve
+    level = "id" if geography.has_one_level else "parent"
+    districts = geography.fine[level][counting.region]
+    is_silent = gaps.silent_cells(counts.by_step, districts) & (shares > 0)
+    # An offence can cease somewhere, but not every kind at once.
+    if is_silent.any() and (sieve.where or len(sieve.piles)):
+        is_silent &= counting.tally(counting.region, Sieve({}, False, sieve.piles[:0])).by_step == 0
+    if is_silent.any():
+        names = counting.step_names
+        spans = {
+            district: " to ".join(dict.fromkeys(names[steps][[0, -1]]))
+            for district, steps in zip(districts, is_silent, strict=True)
+            if steps.any()
+        }
+        called = geography.names.fine if geography.has_one_level else geography.names.coarse
+        text = (
+            f"For a time, {counted(len(spans), called)} had nothing at all where many incidents would be "
+            f"usual: {listed((f'{district} in {span}' for district, span in spans.items()), 3)}. {_AS_A_GAP}"
+        )
+        notes.append(Note.of(text, max(is_silent.any(axis=1).mean(), SLIGHT)))
+    return is_silent

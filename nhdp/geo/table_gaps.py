@@ -1,0 +1,85 @@
+"""Where a table of counts has no figure: a blank, a skipped row, or an area that it never lists."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, Category, Rows
+
+# Many tables simply leave their zeros out. A missing row is a gap only where a zero is not believable.
+_SKIPPED_FROM = 5  # an area's usual count in a period
+_UNLISTED_FROM = 10  # the whole count of the table's quiet areas
+_QUIET = 0.1  # the share of the areas that are its quiet ones
+
+
+class TableCells(NamedTuple):
+    """Each is (unit, period), where a period is what one row of the table covers."""
+
+    shares: NDArray[np.float64]  # of the cell's incidents that the table has a figure for
+    is_skipped: NDArray[np.bool_]  # whether it has no row, though the table has that area and that period
+
+
+def unlisted_are_gaps(rows: Rows) -> bool:
+    """Whether an area that the table never lists is unknown, and not one with no incidents."""
+    counts = np.array(list(rows.counts.values()))
+    is_known = (rows.place >= FIRST_PLACE) & ~np.isnan(counts).all(axis=0)
+    totals = pd.Series(np.nansum(counts, axis=0)[is_known]).groupby(rows.place[is_known]).sum()
+    return bool((totals == 0).any() or totals.quantile(_QUIET) >= _UNLISTED_FROM)
+
+
+def table_cells(
+    rows: Rows,
+    when: NDArray[np.intp],
+    is_chosen: NDArray[np.bool_],
+    where: dict[str, list[int]],
+    offence: Category | None,
+    shape: tuple[int, int],
+) -> TableCells:
+    """``when`` is each row's period, or -1 for a row that is outside them all."""
+    on_map = (rows.place >= FIRST_PLACE) & (when >= 0)
+    cell = (rows.place.astype(np.intp) - FIRST_PLACE) * shape[1] + when
+
+    def summed(which: NDArray[np.bool_], weights: np.ndarray | None = None) -> NDArray[np.float64]:
+        own = None if weights is None else weights[which]
+        return np.bincount(cell[which], own, shape[0] * shape[1]).reshape(shape).astype(float)
+
+    every_count = np.array(list(rows.counts.values()))
+    counts = every_count[where.get(COUNT_COLUMNS, slice(None))]
+    chosen = on_map & is_chosen
+    has_row = summed(on_map) > 0
+    has_chosen = summed(chosen) > 0
+    totals = summed(chosen, np.nansum(counts, axis=0))
+
+    shares = np.ones(shape)
+    if np.isnan(counts[:, chosen]).any():
+        sizes = _usual_sizes(counts, chosen, offence)
+        known, whole = (
+            summed(chosen, (sizes * ~np.isnan(counts)).sum(axis=0)),
+            summed(chosen, sizes.sum(axis=0)),
+        )
+        shares[has_chosen] = known[has_chosen] / whole[has_chosen]
+
+    is_listed = np.isin(FIRST_PLACE + np.arange(shape[0]), rows.place)
+    is_skipped = np.outer(is_listed, has_row.any(axis=0)) & ~has_chosen
+    is_zero = (summed(on_map, np.nan_to_num(every_count, nan=1).sum(axis=0)) == 0) & has_row
+    is_busy = totals.sum(axis=1) >= _SKIPPED_FROM * np.maximum((shares * has_chosen).sum(axis=1), 1e-9)
+    # A kind of offence can be missing from whole periods, as when it was not yet published.
+    is_unpublished = ~has_chosen.any(axis=0) & (
+        totals.sum() >= _UNLISTED_FROM * has_chosen.any(axis=0).sum() > 0
+    )
+    shares[is_skipped & (is_busy[:, None] | is_unpublished | (is_zero.any() & ~has_row))] = 0
+    if not is_listed.all() and unlisted_are_gaps(rows):
+        shares[~is_listed] = 0
+    return TableCells(shares, is_skipped & (~has_row | (shares == 0)))
+
+
+def _usual_sizes(
+    counts: NDArray[np.float64], chosen: NDArray[np.bool_], offence: Category | None
+) -> NDArray[np.float64]:
+    """(column, row): the mean known count of that column and offence, so a blank weighs what it hides."""
+    kinds = offence.codes if offence else np.zeros(counts.shape[1], int)
+    known = pd.DataFrame(np.where(chosen, counts, np.nan).T)
+    means = known.groupby(kinds).transform("mean").fillna(0).to_numpy().T
+    return means + 1e-9  # so that a cell of blanks alone has no share, and a cell of zeros has all

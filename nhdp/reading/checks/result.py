@@ -1,0 +1,66 @@
+"""The checks of a dataset as a whole, once its rows are read."""
+
+import numpy as np
+
+from nhdp.errors import Note
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.rows import FIRST_PLACE, Rows
+from nhdp.geo.table_gaps import unlisted_are_gaps
+from nhdp.reading.checks.totals import usual_labels
+from nhdp.wording import counted, listed
+
+_FEWEST_AREAS = 4  # Fewer can have the same number of rows by chance.
+_NEARLY_ALL = 0.9
+
+
+def checked(dataset: Dataset) -> Dataset:
+    """With notes on what makes no sense, and with the plain way out taken where there is one."""
+    if not dataset.rows.counts:
+        return dataset.with_notes(_one_row_each(dataset))
+    usual = usual_labels(dataset.rows)
+    dataset = dataset.changed(usual={column: each.labels for column, each in usual.items()})
+    return _with_unlisted(dataset).with_notes(each.note for each in usual.values())
+
+
+def _one_row_each(dataset: Dataset) -> list[str]:
+    """Is there about one row for each place and period? Then the rows are counts, and not incidents."""
+    rows = dataset.rows
+    rows_at = np.bincount(rows.place, minlength=FIRST_PLACE)[FIRST_PLACE:]
+    rows_at = rows_at[rows_at > 0]
+    if rows.weight is not None or len(rows_at) < _FEWEST_AREAS:
+        return []
+    usual = int(np.median(rows_at))
+    areas = len(dataset.geography.fine)
+    is_even = (rows_at == usual).mean() >= _NEARLY_ALL
+    is_one_place_an_area = (
+        not dataset.has_points or _NEARLY_ALL * areas <= len(rows_at) <= areas / _NEARLY_ALL
+    )
+    if not (is_even and is_one_place_an_area) or usual % max(_periods(rows), 1):
+        return []
+    text = (
+        f"Nearly every {dataset.geography.names.fine} has exactly {counted(usual, 'row')}, as in a table of "
+        "counts, but each row was counted as one incident. If they are counts, say so, and choose their "
+        "column."
+    )
+    note = Note.of(text, 1)
+    note.about = ("kind", "value")
+    return [note]
+
+
+def _periods(rows: Rows) -> int:
+    return len(np.unique(rows.day[rows.undated :]))
+
+
+def _with_unlisted(dataset: Dataset) -> Dataset:
+    geography, rows = dataset.geography, dataset.rows
+    is_listed = np.bincount(rows.place, minlength=FIRST_PLACE + len(geography.fine))[FIRST_PLACE:] > 0
+    if is_listed.all():
+        return dataset
+    absent = geography.fine["id"][~is_listed]
+    files = listed(dataset.files, 3)
+    meaning = "which are left out as unknown" if unlisted_are_gaps(rows) else "taken to have had no incidents"
+    text = (
+        f"{files} has no row for {counted(len(absent), geography.names.fine)}, {meaning}: {listed(absent)}."
+    )
+    note = Note.of(text, max(1 - is_listed.mean(), 0.01))
+    return dataset.changed(geography=geography.with_unmatched(files, (), absent)).with_notes([note])

@@ -1,0 +1,139 @@
+"""A table of counts in the one form that is parsed: a row for each area and period."""
+
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from nhdp.errors import InputError, Note
+from nhdp.geo.headers import bare, require_column
+from nhdp.reading.columns.dates import date_parts
+from nhdp.reading.columns.periods import NamedPeriod, periods_in_names
+from nhdp.reading.formats.census_tables import as_plain_table
+from nhdp.reading.formats.table import SAMPLE_ROWS, Chunk, TextTable
+from nhdp.reading.recipe import FileRecipe
+from nhdp.reading.values.dates import date_texts, parse_date
+from nhdp.reading.values.labels import category_of
+from nhdp.reading.values.period_labels import plain_dates
+from nhdp.wording import listed
+
+_PERIOD = "period of the counts"
+_MANY_UNDATED = 0.05  # of the rows: a total for each year is one in 13
+
+
+class LongTable(TextTable):
+    """Its cells are in memory, and are indexed by their lines in the file."""
+
+    def __init__(self, original: TextTable, cells: pd.DataFrame) -> None:
+        super().__init__(original.path, original.name, list(cells))
+        self.delimiter = original.delimiter
+        self.counts_days_from_1904 = original.counts_days_from_1904
+        self._cells = cells
+        for note in original.notes:
+            self.note(note)
+
+    def whole(self) -> pd.DataFrame:
+        return self._cells
+
+    def _first_rows(self) -> pd.DataFrame:
+        return self._cells.head(SAMPLE_ROWS)
+
+    def _chunks(self, columns: Sequence[str]) -> Generator[Chunk, None, None]:
+        yield Chunk(pa.table({name: pa.array(self._cells[name], pa.string()) for name in columns}), [], 1.0)
+
+
+class Lengthened(NamedTuple):
+    table: LongTable
+    date_parts: tuple[str, ...]
+    counts: tuple[str, ...]
+    dated_by: str  # in words
+
+
+def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
+    cells = as_plain_table(table.all_rows)
+    area = require_column(recipe.area or "", list(cells), table.name)
+    values = value_columns(recipe.value, list(cells), table.name)
+    if {area, recipe.date} & set(values):
+        raise InputError(f"{table.name}: the ids and years can't also be counts. Choose other count columns.")
+    parts: tuple[str, ...] = (_PERIOD,)
+    if periods := periods_of(values, list(cells), is_dated=bool(recipe.date)):
+        cells, values = _from_wide(cells, periods, recipe)
+        dated_by = "the period in each column's name"
+    elif recipe.date:
+        parts = _date_parts(cells, recipe.date, table)
+        dated_by = f"the column {parts[0]}" if len(parts) == 1 else f"the columns {listed(parts)}"
+    elif recipe.year:
+        cells = cells.assign(**{_PERIOD: str(recipe.year)})
+        dated_by = "the year in each table's name"
+    else:
+        parts = ()
+        dated_by = ""
+    keys = [column for column in cells if column not in values]
+    if len(repeats := cells.index[cells.duplicated(keys)].unique()):
+        text = f"{table.name} repeats an id and year, and the counts are added: line {listed(repeats)}."
+        table.note(Note.of(text, max(len(repeats) / len(cells), 0.05)))
+    return Lengthened(LongTable(table, cells), parts, tuple(values), dated_by)
+
+
+def value_columns(wanted: Sequence[str], columns: list[str], file_name: str) -> list[str]:
+    """In a table with a column for each period, ``violent`` stands for all of its columns."""
+    series = {column: bare(period.series) for column, period in periods_in_names(columns).items()}
+    found: list[str] = []
+    for name in wanted:
+        of_series = [] if name in columns else [column for column in series if series[column] == bare(name)]
+        found += of_series or [require_column(name, columns, file_name)]
+    return list(dict.fromkeys(found))
+
+
+def periods_of(values: Sequence[str], columns: list[str], is_dated: bool) -> dict[str, NamedPeriod]:
+    """The period of each column of counts, if it is their names that date them."""
+    named = periods_in_names(columns)
+    if not values or not set(values) <= set(named):
+        return {}
+    periods = {column: named[column] for column in values}
+    return {} if is_dated and not periods[values[0]].needs_year else periods
+
+
+def _from_wide(
+    cells: pd.DataFrame, periods: dict[str, NamedPeriod], recipe: FileRecipe
+) -> tuple[pd.DataFrame, list[str]]:
+    column_of = {(period.text, period.series): column for column, period in periods.items()}
+    texts = sorted({period.text for period in periods.values()})
+    series = list(dict.fromkeys(period.series for period in periods.values()))
+    if not len(periods) == len(column_of) == len(texts) * len(series):
+        raise InputError(
+            f"{recipe.name} needs one column for each year of each kind of count, but has "
+            f"{listed(periods, 30)}. Choose columns that cover the same years, or give each year a row.",
+            about=("value",),
+        )
+    prefix: pd.Series | str = ""
+    if next(iter(periods.values())).needs_year:
+        prefix = cells[recipe.date].str.removesuffix(".0") + "-" if recipe.date else f"{recipe.year}-"
+    unused = {*periods_in_names(cells), *series, recipe.date} - {recipe.area}
+    labels = cells[[column for column in cells if column not in unused]]
+    blocks = [
+        labels.assign(**{_PERIOD: prefix + text}, **{name: cells[column_of[text, name]] for name in series})
+        for text in texts
+    ]
+    return pd.concat(blocks), series
+
+
+def _date_parts(cells: pd.DataFrame, column: str, table: TextTable) -> tuple[str, ...]:
+    """The year's column, with those of the month or the quarter where they divide the years."""
+    parts = date_parts(cells, column)
+    if len(parts) == 1 or cells[parts[1]].nunique() == 1:
+        return (column,)  # One month for every row is when each year ends, or was counted.
+    codes, texts = category_of(date_texts(pa.Table.from_pandas(cells[list(parts)]), parts))
+    is_unread = np.array([parse_date(text, False) is None for text in plain_dates(texts, column).texts])[
+        codes
+    ]
+    if is_unread.mean() < _MANY_UNDATED:
+        return parts
+    table.note(
+        f"{table.name}: the rows are dated by {column} alone, and each year is taken as whole, since "
+        f"{parts[-1]} also holds {listed(cells[parts[-1]][is_unread].unique(), 3)}. If those rows are "
+        "totals, filter so that nothing is counted twice."
+    )
+    return (column,)
