@@ -11,7 +11,7 @@ from nhdp.geo import gaps
 from nhdp.geo.geography import Geography
 from nhdp.geo.periods import Period, Resolution, day_number
 from nhdp.geo.rows import Category, Rows
-from nhdp.geo.table_gaps import table_cells
+from nhdp.geo.table_gaps import listed_areas, table_cells, unlisted_are_gaps
 from nhdp.geo.tally import Sieve, Tally, matching
 from nhdp.geo.unlocated import Loss, find_losses, located_shares
 from nhdp.wording import counted, listed
@@ -46,6 +46,8 @@ def coverage_of(counting: Counting, counts: Tally) -> Coverage:
     rows, period, step = counting.rows, counting.period, counting.step
     notes: list[str] = []
     shares = _of_table(counting, notes) if rows.counts else np.ones_like(counts.by_step)
+    if rows.points is None and unlisted_are_gaps(rows):
+        shares[~listed_areas(rows, len(counting.region))[counting.region]] = 0
     if rows.stated_period:
         return Coverage(shares, np.ones(shares.shape[1]), notes)
     on_record = gaps.on_record(rows, period, step)

@@ -23,6 +23,7 @@ from nhdp.wording import counted, listed
 UNIT = "incidents per km² a year"
 PER = 1000  # of a denominator other than land
 RECORDED = "recorded"
+_NO_RECORDS = "no records"
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,6 +187,7 @@ class Densities:
             count = units["count"].sum()
             held = f", with {round(count, 2):,.15g} of the counted incidents" if self.has_counts else ""
             share = max(len(units) / len(self.geography.fine), count / max(self.fine["count"].sum(), 1))
+            share = 0 if reason == _NO_RECORDS else share  # Another note says why there are none.
             notes.append(Note.of(f"Left out ({reason}){held}: {listed(units['id'], len(units))}.", share))
         return notes
 
@@ -221,7 +223,7 @@ def densities_of(
         name, units["denominator"] = _measure(geography, selection.per)
         faults = {f"{name} is zero or missing": ~(units["denominator"] > 0)}
         unit = f"incidents per {PER:,} {name} a year"
-    fitted, left_out = _set_aside(units, geography, faults | {"no records": pd.Series(recorded == 0)})
+    fitted, left_out = _set_aside(units, geography, faults | {_NO_RECORDS: pd.Series(recorded == 0)})
     fine = units[fitted].reset_index(drop=True)
     coarse = fine.drop(columns="id").groupby("parent").sum().rename_axis("id").reset_index()
     history = pd.DataFrame(

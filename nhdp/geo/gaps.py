@@ -83,7 +83,7 @@ def silent_cells(counts: NDArray[np.float64], districts: pd.Series) -> NDArray[n
     stretch = np.cumsum(begins).reshape(totals.shape)
     missed = np.bincount(stretch.ravel(), (expected * is_empty).ravel())[stretch]
     is_silent = is_empty & (expected > 0) & (missed >= _SILENT_FROM)
-    for district in np.flatnonzero(is_silent.any(axis=1)):
+    for district in np.flatnonzero(is_silent.any(axis=1)).tolist():
         is_silent[district] &= not _has_moved(totals, district, is_silent[district])
     return is_silent[parent]
 

@@ -11,6 +11,7 @@ from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, Category, Rows
 # Many tables simply leave their zeros out. A missing row is a gap only where a zero is not believable.
 _SKIPPED_FROM = 5  # an area's usual count in a period
 _UNLISTED_FROM = 10  # the whole count of the table's quiet areas
+_UNNAMED_FROM = 50  # the same, for a list of incidents, which never has a row for a zero
 _QUIET = 0.1  # the share of the areas that are its quiet ones
 
 
@@ -21,8 +22,16 @@ class TableCells(NamedTuple):
     is_skipped: NDArray[np.bool_]  # whether it has no row, though the table has that area and that period
 
 
+def listed_areas(rows: Rows, areas: int) -> NDArray[np.bool_]:
+    """Of rows that are placed by id: whether any names each area."""
+    return np.bincount(rows.place, minlength=FIRST_PLACE + areas)[FIRST_PLACE:] > 0
+
+
 def unlisted_are_gaps(rows: Rows) -> bool:
-    """Whether an area that the table never lists is unknown, and not one with no incidents."""
+    """Whether an area that no row names is unknown, and not one with no incidents."""
+    if not rows.counts:
+        rows_at = np.bincount(rows.place)[FIRST_PLACE:]
+        return bool(np.quantile(rows_at[rows_at > 0], _QUIET) >= _UNNAMED_FROM)
     counts = np.array(list(rows.counts.values()))
     is_known = (rows.place >= FIRST_PLACE) & ~np.isnan(counts).all(axis=0)
     totals = pd.Series(np.nansum(counts, axis=0)[is_known]).groupby(rows.place[is_known]).sum()
@@ -61,7 +70,7 @@ def table_cells(
         )
         shares[has_chosen] = known[has_chosen] / whole[has_chosen]
 
-    is_listed = np.isin(FIRST_PLACE + np.arange(shape[0]), rows.place)
+    is_listed = listed_areas(rows, shape[0])
     is_skipped = np.outer(is_listed, has_row.any(axis=0)) & ~has_chosen
     is_zero = (summed(on_map, np.nan_to_num(every_count, nan=1).sum(axis=0)) == 0) & has_row
     is_busy = totals.sum(axis=1) >= _SKIPPED_FROM * np.maximum((shares * has_chosen).sum(axis=1), 1e-9)
@@ -70,8 +79,6 @@ def table_cells(
         totals.sum() >= _UNLISTED_FROM * has_chosen.any(axis=0).sum() > 0
     )
     shares[is_skipped & (is_busy[:, None] | is_unpublished | (is_zero.any() & ~has_row))] = 0
-    if not is_listed.all() and unlisted_are_gaps(rows):
-        shares[~is_listed] = 0
     return TableCells(shares, is_skipped & (~has_row | (shares == 0)))
 
 

@@ -50,6 +50,7 @@ class FileRecipe:
     location: str | None = None
     crs: str = DEGREES
     area: str | None = None
+    spelling: Literal["near", "same"] = "near"
     date: str | None = None
     day_first: bool | None = None
     year: int | None = None

@@ -168,6 +168,14 @@ class Request:
         without="Use the coordinates",
         is_per_file=True,
     )
+    spelling: Literal["near", "same"] | None = text(
+        "MATCH",
+        "Whether a name that matches no area is taken for the one left over that is spelled nearly so. It "
+        "is, with a note, unless you say that they must be the same.",
+        label="Areas' names can be",
+        choices=("near", "same"),
+        is_per_file=True,
+    )
     date: str | None = column(
         "The column of dates, months or years.", label="Date", without="No column", is_per_file=True
     )

@@ -151,7 +151,7 @@ def test_the_page_asks_between_two_dates_and_then_says_how_it_read_the_files(tmp
     path = town.write_csv(tmp_path / "rows.csv", rows, ["date_a", "date_b", *town.HEADER[1:]])
     app = upload(upload(open_page(), "Small areas", town.write_boundaries(tmp_path)), "Incident files", path)
     assert labelled(app.button, "Show the map").disabled
-    run(labelled(app.radio, "Which column holds the day of the incident?").set_value(1))
+    run(labelled(app.radio, "Which column holds the day of the incident").set_value(1))
     card = words(app)
     assert "**Date:** the column date_b" in card and "**Period:** 15 Apr 2020 to 15 Dec 2020" in card
     assert not labelled(app.button, "Show the map").disabled

@@ -119,9 +119,15 @@ def _around(cells: pd.Series, middle: tuple[float, float], resolution: int, leas
     cell, piece = shapely.STRtree(pieces).query(shapes.centroid.to_numpy(), "intersects")
     held = np.bincount(piece, cells.to_numpy()[cell], len(pieces))
     is_kept = held >= min(least, held.max())
-    main = shapely.union_all(pieces[is_kept])
-    is_busy = ~is_kept & (held >= max(cells.median(), _FEWEST_IN_A_CELL))
-    is_kept[is_busy] = shapely.dwithin(pieces[is_busy], main, _NEARBY * np.sqrt(main.area))
+    distances = shapely.distance(pieces, shapely.union_all(pieces[is_kept]))
+    west, south, east, north = shapely.total_bounds(pieces[is_kept])
+    width = np.hypot(east - west, north - south)
+    is_kept |= (held >= max(cells.median(), _FEWEST_IN_A_CELL)) & (distances <= _NEARBY * width)
+    # Many small pieces can add up to much, as a country's towns do, so the nearest are kept too.
+    others = np.flatnonzero(~is_kept & (distances <= width))
+    others = others[np.argsort(distances[others], kind="stable")]
+    still_out = held[others][::-1].cumsum()[::-1]
+    is_kept[others[still_out > least]] = True
     in_degrees = gpd.GeoSeries(pieces[is_kept], crs=flat).to_crs(DEGREES).map(_cut_at_date_line)
     area = in_degrees.make_valid().union_all()
     return {*_cells_in(area, resolution), *cells.index[cell[is_kept[piece]]]}

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from nhdp.errors import InputError, Note
+from nhdp.errors import SLIGHT, InputError, Note
 from nhdp.geo.geography import DEGREES, EQUAL_AREA, NO_PARENT, WHOLE_MAP, Geography, coarse_shapes
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames
@@ -177,7 +177,7 @@ def _parents(
             "level. For two, add the larger "
             f"areas{f', or choose a column that could name them: {listed(offered)}' * bool(offered)}."
         )
-        notes.append(Note.on("parent" if offered else "coarse", text))
+        notes.append(Note.on("parent" if offered else "coarse", text, SLIGHT))
         return pd.Series(WHOLE_MAP, units.index, "str")
     parents, share = _largest_overlap(units, coarse)
     straddling = units["id"][(parents != NO_PARENT) & (share < _NESTED_SHARE)]

@@ -17,55 +17,63 @@ from nhdp.wording import counted
 
 _FAR_MORE = 1.1  # times the score of the map's own id
 _NEARLY_AS_GOOD = 0.85
-_DIFFERENT = 0.1  # of the rows, that two columns put in different areas
+_DIFFERENT = 0.1  # of the rows, that two pairs put in different areas
 _ALL_ROWS = 0.999
+_BY_CHANCE = 0.1  # of its score, for a column that only numbers the map's shapes
 
 
-class BetterId(NamedTuple):
-    """A column of the map that a table matches better than it does the ``usual`` one."""
+class Pairing(NamedTuple):
+    """A column of the map, the table's best match for it, and the shape that this gives each row, or -1."""
 
     column: str
     match: IdMatch
+    shapes: np.ndarray
+
+
+class BetterId(NamedTuple):
+    """A pair that matches better than the map's ``usual`` id does."""
+
+    pairing: Pairing
     table: str
     usual: str
-    usual_areas: int
 
     def note(self, map_name: str, is_taken: bool) -> Note:
+        column, match, _ = self.pairing
         found = (
-            f"Column {self.match.column} of {self.table} names {counted(self.match.areas, 'area')} by the "
-            f"column {self.column} of {map_name}"
+            f"Column {match.column} of {self.table} matches the column {column} of {map_name} better than "
+            f"{self.usual}"
         )
         if is_taken:
             return Note.on("id", f"{found}, so that is taken as the id.", 0)
-        text = (
-            f"{found}, and only {self.usual_areas:,} are named by {self.usual}. Choose {self.column} as the "
-            "id."
-        )
-        return Note.on("id", text, 1 - self.usual_areas / max(self.match.areas, 1))
+        return Note.on("id", f"{found}, in {counted(match.areas, 'area')}. Choose it as the id.", 0.5)
 
 
 def better_id_column(
-    table: TextTable, area: str | None, ids: pd.Series, others: Mapping[str, pd.Series]
+    table: TextTable, area: str | None, ids: pd.Series, others: Mapping[str, pd.Series], may_ask: bool
 ) -> BetterId | None:
     """``ids`` are the map's as it stands, and ``area`` is the table's column, if the user named one."""
     cells = as_plain_table(table.glance)
     if area and (named := find_column(area, list(cells))):
         cells = cells[[named]]
-    usual = next(iter(id_matches(cells, ids.drop_duplicates())), None)
-    is_whole = usual and usual.share >= _ALL_ROWS and usual.areas >= _NEARLY_AS_GOOD * ids.nunique()
-    if usual and usual.is_telling and is_whole:
+    usual = _pairing(cells, ids)
+    if usual and _is_beyond_doubt(usual.match, ids):
         return None
-    best: tuple[str, IdMatch] | None = None
-    for column, known in others.items():
-        # Any two lists that are numbered from 1 match each other.
-        is_row_number = name_rank(column, ROW_NUMBER_NAMES) == 0 and not find_column(column, list(cells))
-        if column != ids.name and not is_row_number:
-            match = next(iter(id_matches(cells, known.drop_duplicates())), None)
-            if match and (best is None or match.score > best[1].score):
-                best = column, match
-    if best is None or (usual and not _is_better(best[1], usual)):
+    found = [_pairing(cells, known) for column, known in others.items() if column != ids.name]
+    pairings = [each for each in (usual, *found) if each]
+    # Short numbers can all match and still be of other areas. Names and long codes show whether they are.
+    witnesses = [each for each in pairings if each.match.is_telling and each.match.areas > ids.nunique() / 2]
+    if witness := max(witnesses, key=lambda each: each.match.score, default=None):
+        pairings = [
+            each for each in pairings if each.match.is_telling or not _disagree(each.shapes, witness.shapes)
+        ]
+    if not pairings:
         return None
-    return BetterId(*best, table.name, str(ids.name), usual.areas if usual else 0)
+    best = max(pairings, key=lambda each: each.match.score)
+    if usual and pairings[0] is usual and not _is_better(best.match, usual.match):
+        best = usual
+    if may_ask and not (witness or best.match.is_telling):
+        _check_no_rival(table, best, pairings)
+    return None if best is usual else BetterId(best, table.name, str(ids.name))
 
 
 def area_column(table: TextTable, geography: Geography, must: bool) -> str | None:
@@ -80,7 +88,7 @@ def area_column(table: TextTable, geography: Geography, must: bool) -> str | Non
         match
         for match in matches[1:]
         if match.score >= _NEARLY_AS_GOOD * best.score
-        and _disagree(cells[best.column], cells[match.column], known)
+        and _disagree(rows_areas(cells[best.column], known), rows_areas(cells[match.column], known))
     ]
     if not rivals:
         return best.column
@@ -98,23 +106,63 @@ def area_column(table: TextTable, geography: Geography, must: bool) -> str | Non
     )
 
 
+def rows_areas(cells: pd.Series, known: pd.Series) -> np.ndarray:
+    """Each row's position among the known ids, or -1."""
+    codes, distinct = pd.factorize(cells)
+    return find_ids(distinct, known)[codes]
+
+
+def _pairing(cells: pd.DataFrame, known: pd.Series) -> Pairing | None:
+    column = str(known.name)
+    if not (matches := id_matches(cells, known.drop_duplicates())):
+        return None
+    match = matches[0]
+    if name_rank(column, ROW_NUMBER_NAMES) == 0 and not find_column(column, list(cells)):
+        match = match._replace(score=_BY_CHANCE * match.score)
+    return Pairing(column, match, rows_areas(cells[match.column], known))
+
+
+def _is_beyond_doubt(match: IdMatch, ids: pd.Series) -> bool:
+    return match.is_telling and match.share >= _ALL_ROWS and match.areas >= _NEARLY_AS_GOOD * ids.nunique()
+
+
 def _is_better(other: IdMatch, usual: IdMatch) -> bool:
     matches_more = other.is_telling and other.areas > usual.areas and other.share > usual.share
     return matches_more or other.score > _FAR_MORE * usual.score
 
 
-def _units(cells: pd.Series, known: pd.Series) -> np.ndarray:
-    codes, distinct = pd.factorize(cells)
-    return find_ids(distinct, known)[codes]
+def _disagree(first: np.ndarray, second: np.ndarray) -> bool:
+    in_both = (first >= 0) & (second >= 0)
+    return bool(in_both.any() and (first != second)[in_both].mean() > _DIFFERENT)
 
 
-def _disagree(one: pd.Series, other: pd.Series, known: pd.Series) -> bool:
-    first, second = _units(one, known), _units(other, known)
-    return bool(((first != second) & (first >= 0) & (second >= 0)).mean() > _DIFFERENT)
+def _check_no_rival(table: TextTable, best: Pairing, pairings: list[Pairing]) -> None:
+    rivals = [
+        each
+        for each in pairings
+        if each.match.score >= _NEARLY_AS_GOOD * best.match.score and _disagree(each.shapes, best.shapes)
+    ]
+    if not rivals:
+        return
+    answers = [
+        Answer(
+            each.column,
+            each.column,
+            f"the table's {each.match.column} names {counted(each.match.areas, 'area')}",
+        )
+        for each in (best, *rivals)
+    ]
+    readings = "; ".join(f"by {answer.label}, {answer.result}" for answer in answers)
+    raise Question(
+        f"{table.name} fits several columns of the map, which put its rows in different areas: {readings}. "
+        "Choose the one that the table uses.",
+        about=("id",),
+        prompt="The table fits several columns of the map, which give different maps. Which does it use?",
+        answers=answers,
+    )
 
 
 def _describe(cells: pd.Series, match: IdMatch, geography: Geography) -> str:
-    return (
-        f"{match.share:.0%} of the rows are in {counted(match.areas, geography.names.fine)}, and "
-        f"{cells[_units(cells, geography.fine['id']) >= 0].mode().iloc[0]} has the most"
-    )
+    commonest = cells[rows_areas(cells, geography.fine["id"]) >= 0].mode().iloc[0]
+    areas = counted(match.areas, geography.names.fine)
+    return f"{match.share:.0%} of the rows are in {areas}, and {commonest} has the most rows"

@@ -2,24 +2,27 @@
 
 import numpy as np
 
-from nhdp.errors import Note
+from nhdp.errors import SLIGHT, Note
 from nhdp.geo.dataset import Dataset
-from nhdp.geo.rows import FIRST_PLACE, Rows
-from nhdp.geo.table_gaps import unlisted_are_gaps
+from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, Rows
+from nhdp.geo.table_gaps import listed_areas, unlisted_are_gaps
 from nhdp.reading.checks.totals import usual_labels
 from nhdp.wording import counted, listed
 
 _FEWEST_AREAS = 4  # Fewer can have the same number of rows by chance.
 _NEARLY_ALL = 0.9
+_BUSY = 50  # rows in the usual area, from which one with none is odd
+_FEWEST_WITHHELD = 20  # rows of one offence
 
 
 def checked(dataset: Dataset) -> Dataset:
     """With notes on what makes no sense, and with the plain way out taken where there is one."""
+    dataset = dataset if dataset.has_points else _with_unlisted(dataset)
     if not dataset.rows.counts:
-        return dataset.with_notes(_one_row_each(dataset))
+        return dataset.with_notes([*_one_row_each(dataset), *_withheld_offences(dataset)])
     usual = usual_labels(dataset.rows)
     dataset = dataset.changed(usual={column: each.labels for column, each in usual.items()})
-    return _with_unlisted(dataset).with_notes(each.note for each in usual.values())
+    return dataset.with_notes(each.note for each in usual.values())
 
 
 def _one_row_each(dataset: Dataset) -> list[str]:
@@ -47,20 +50,46 @@ def _one_row_each(dataset: Dataset) -> list[str]:
     return [note]
 
 
+def _withheld_offences(dataset: Dataset) -> list[str]:
+    """Are the rows with no location of one kind? Then the map leaves that offence out."""
+    rows = dataset.rows
+    is_unlocated = rows.place == NO_LOCATION
+    if not (offence := rows.categories.get(dataset.offence_column or "")) or not is_unlocated.any():
+        return []
+    unlocated = np.bincount(offence.codes[is_unlocated], minlength=len(offence.labels))
+    if unlocated.max() < _FEWEST_WITHHELD:
+        return []
+    sizes = np.array([dataset.offence_sizes[label] for label in offence.labels])
+    is_withheld = (unlocated >= _FEWEST_WITHHELD) & (unlocated >= _NEARLY_ALL * sizes)
+    if not is_withheld.any():
+        return []
+    found = (
+        f"{offence.labels[code] or '(blank)'} ({counted(int(unlocated[code]), 'row')})"
+        for code in np.flatnonzero(is_withheld)
+    )
+    text = (
+        f"Some offences have almost no locations, so the map leaves them out: {listed(found, 3, longest=90)}."
+    )
+    return [Note.of(text, max(unlocated[is_withheld].sum() / len(rows.day), SLIGHT))]
+
+
 def _periods(rows: Rows) -> int:
     return len(np.unique(rows.day[rows.undated :]))
 
 
 def _with_unlisted(dataset: Dataset) -> Dataset:
     geography, rows = dataset.geography, dataset.rows
-    is_listed = np.bincount(rows.place, minlength=FIRST_PLACE + len(geography.fine))[FIRST_PLACE:] > 0
+    is_listed = listed_areas(rows, len(geography.fine))
     if is_listed.all():
         return dataset
+    are_gaps = unlisted_are_gaps(rows)
+    if not (are_gaps or rows.counts or np.median(np.bincount(rows.place)[FIRST_PLACE:]) >= _BUSY):
+        return dataset  # Among quiet areas, some have no incidents.
     absent = geography.fine["id"][~is_listed]
-    files = listed(dataset.files, 3)
-    meaning = "which are left out as unknown" if unlisted_are_gaps(rows) else "taken to have had no incidents"
+    files = listed(dataset.files, 1, longest=120)
+    meaning = "which are left out as unknown" if are_gaps else "taken to have had no incidents"
     text = (
         f"{files} has no row for {counted(len(absent), geography.names.fine)}, {meaning}: {listed(absent)}."
     )
-    note = Note.of(text, max(1 - is_listed.mean(), 0.01))
+    note = Note.of(text, max(1 - is_listed.mean(), SLIGHT))
     return dataset.changed(geography=geography.with_unmatched(files, (), absent)).with_notes([note])

@@ -1,6 +1,8 @@
 """Telling a table of counts from a list of incidents, and finding its columns of counts."""
 
+import re
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from nhdp.geo.offence_kinds import kinds_of
 from nhdp.geo.periods import as_whole_months
 from nhdp.reading.columns.dates import date_parts, guess_date_column, sample_days
 from nhdp.reading.columns.periods import UNNAMED_COUNT, periods_in_names
+from nhdp.reading.columns.sums import adds_up, find_sums
 from nhdp.reading.values.counts import is_missing, read_count_cells
 from nhdp.reading.values.dates import YEAR_NAMES
 from nhdp.reading.values.numbers import coordinates
@@ -27,7 +30,7 @@ TOTAL_NAMES = (
 )
 _COUNT_NAMES = (
     rf"({_CRIMES})?(count|cnt)s?|(number|num|no|n|nb|nombre|numero|anzahl|cantidad)?(of|de|der)?{_CRIMES}"
-    r"|n|value|valor|valeur|wert|obsvalue|number|freq(uency)?|cantidad|quantidade|anzahl|fallzahl|aantal|antal",
+    r"|.*(incidents|offen[cs]es|crimes|counts?|counter)|n|value|valor|valeur|wert|obsvalue|number|freq(uency)?|cantidad|quantidade|anzahl|fallzahl|aantal|antal",
 )
 _RATE_NAMES = (
     r".*(pop|poblaci|einwohner|habitant|rate|tasa|taxa|taux|quote|dens|percent|pct|per1|per[a-z]*capita).*",
@@ -42,10 +45,10 @@ _BROAD_NAMES = (rf"(non)?violent({_CRIMES})?|property({_CRIMES})?",)
 _OTHER_NAMES = (rf"(all)?others?({_CRIMES})?",)
 _ONE_ROW_EACH = 0.95  # of the rows, that no other row shares an area, a period and labels with
 _FILLED = 0.5  # of a grid of areas by periods by labels
-_ROUNDING = 0.01  # by which a total can differ from the sum of its parts
 
 
-class Series(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Series:
     """One thing that a table counts: a column, or a column for each period."""
 
     name: str
@@ -120,7 +123,7 @@ def holds_counts(cells: pd.DataFrame, area: str, date: str | None, series: Seque
         labels = []
     else:
         labels = [column for column in cells if column not in (area, *period, *figures)]
-        labels = [column for column in labels if not _holds_figures(cells[column])]
+        labels = [column for column in labels if not holds_figures(cells[column])]
         if cells.duplicated([area, *period, *labels]).mean() > 1 - _ONE_ROW_EACH:
             return False
     if any(is_count_name(each.name) for each in series):
@@ -141,21 +144,21 @@ def guess_values(series: Sequence[Series]) -> ValueGuess:
     whole = [each for each in series if each.is_whole or is_count_name(each.name)]
     if len(whole) <= 1:
         return ValueGuess(whole or list(series), is_sure=bool(whole))
+    sums = [whole[at] for at in find_sums(np.array([each.counts for each in whole]))]
+    parts = [each for each in whole if each not in sums and not _is_total(each)]
     largest = max(whole, key=lambda each: (each.total, _is_total(each)))
-    parts = [each for each in whole if each is not largest]
-    if len(parts) > 1 and adds_up(largest.counts, np.sum([each.counts for each in parts], axis=0)):
-        return ValueGuess(parts, True, f"{largest.name} is the sum of the other columns")
-    if _is_total(largest) and all((largest.counts >= each.counts).mean() >= _ONE_ROW_EACH for each in parts):
+    if (
+        largest not in parts
+        and len(parts) > 1
+        and adds_up(largest.counts, np.sum([each.counts for each in parts], axis=0))
+    ):
+        return ValueGuess(parts, True, f"{largest.name} is their sum")
+    if _is_total(largest) and all((largest.counts >= each.counts).mean() >= _ONE_ROW_EACH for each in whole):
         return ValueGuess([largest], True, f"the other columns don't add up to {largest.name}")
     named = [each for each in whole if is_count_name(each.name)]
     if len(named) == 1 and not any(_is_offence(each.name) for each in whole if each is not named[0]):
         return ValueGuess(named, True, f"only {named[0].name} is named as a count")
-    parts = [each for each in whole if not _is_total(each)]
     return ValueGuess(parts or whole, is_sure=parts == whole and _are_separate_offences(whole))
-
-
-def adds_up(total: np.ndarray, parts: np.ndarray) -> bool:
-    return bool(total.any() and np.abs(total - parts).sum() <= _ROUNDING * total.sum())
 
 
 def is_count_name(name: str) -> bool:
@@ -167,31 +170,17 @@ def _is_total(series: Series) -> bool:
 
 
 def _is_offence(name: str) -> bool:
-    is_named = name_rank(name, (*_BROAD_NAMES, *_OTHER_NAMES)) < 2
-    return is_named or kinds_of("offence", (name.replace("_", " "),))[name.replace("_", " ")] not in (
-        "",
-        "other",
-    )
+    if name_rank(name, (*_BROAD_NAMES, *_OTHER_NAMES)) < 2:
+        return True
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
+    return kinds_of("offence", (words,))[words] not in ("", "other")
 
 
 def _are_separate_offences(series: Sequence[Series]) -> bool:
-    """Violent crime beside robbery would count robberies twice, and so would any other subtotal."""
+    """Violent crime beside robbery would count robberies twice."""
     names = [each.name for each in series if name_rank(each.name, _OTHER_NAMES) > 0]
     are_broad = {name_rank(name, _BROAD_NAMES) == 0 for name in names}
-    if len(are_broad) > 1 or not all(map(_is_offence, names)):
-        return False
-    sums = np.cumsum([0 * series[0].counts, *(each.counts for each in series)], axis=0)
-    return not any(
-        adds_up(each.counts, sums[last] - sums[first])
-        for position, each in enumerate(series)
-        for first, last in _runs_beside(position, len(series))
-    )
-
-
-def _runs_beside(position: int, length: int) -> list[tuple[int, int]]:
-    """The stretches of two or more that end just before a position, or begin just after it."""
-    before = [(first, position) for first in range(position - 1)]
-    return before + [(position + 1, last) for last in range(position + 3, length + 1)]
+    return len(are_broad) == 1 and all(map(_is_offence, names))
 
 
 def _could_be_counts(name: str) -> bool:
@@ -210,7 +199,7 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return bool(np.isfinite(coordinates(pa.array(filled, pa.string()))).mean() > 0.5)
 
 
-def _holds_figures(cells: pd.Series) -> bool:
+def holds_figures(cells: pd.Series) -> bool:
     """Numbers that are too varied to be labels, such as a rate or a row's number."""
     return _holds_numbers(cells) and cells.nunique() > len(cells) / 10
 

@@ -21,7 +21,7 @@ from nhdp.reading.values.period_labels import plain_dates
 MONTH_NAMES = (r".*(month|monat)|month.*|mo|(mes|mois)(d[eou].*|hecho|ocorrencia|estatistica)?",)
 _DATE_NAMES = (
     r".*(dat|fecha|time|day|month|year|yr|occur|period|when|zeit|monat|jahr|jaar|annee|stamp|quarter|trimestre|quartal).*|.*dt"
-    r"|(fy|qtr|an|ano|anio|anno|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
+    r"|(fy|qtr|an|ano|anio|anno|any|mes|mois|dia|jour|tag|tattag)|(ano|anio|mes|mois|dia)(d[eou]|hecho|ocorr|bo|estat).*",
 )
 _LATER_DATE_NAMES = (
     r".*(updat|modif|edit|creat|load|clos|clear|birth|dob|actualiz|atualiz|miseajour|aktualis|geandert|nacim|nascim"
@@ -93,7 +93,7 @@ def collapsed_date_columns(sample: pd.DataFrame, columns: Iterable[str] | None =
             own.iloc[0].year == _UNIX_EPOCH_YEAR and len(of_events) > 1
         )
 
-    return list(filter(is_collapsed, days))
+    return [column for column in of_events if is_collapsed(column)]
 
 
 def _date_resolution(cells: pd.Series) -> str | None:
@@ -187,8 +187,11 @@ def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
     if years.empty or years.str.fullmatch(r"(\d{4}|\d\d)(\.0*)?").mean() < _NEARLY_ALL:
         return (column,)
     stem = pd.Series([bare(column)]).str.replace(YEAR_NAMES[0], "", n=1, regex=True).iloc[0]
-    for words in ("month|mo|mes|mois|monat", "day|dia|jour|tag"):
-        names = (rf"{stem}({words})|({words}){stem}", words)
+    for words, within in (
+        ("month|mo|mes|mois|monat|maand", YEAR_NAMES[0]),
+        ("day|dia|jour|tag|dag", "month|mes|mois"),
+    ):
+        names = (rf"{stem}({words})|({words}){stem}", words, rf"({words})(of|de|del|du)?({within})")
         if (part := best_named(sample.columns, names)) is None:
             break
         tried = pa.Table.from_pandas(sample.loc[years.index[:_DATES_TRIED], [*parts, part]])

@@ -13,7 +13,9 @@ _NAMES = (
     r".*(offen[cs]e|crime|ofns|crmcd).*(desc|type|categ).*|category|type|natureza.*|rubrica|[ck]ategori[ae]|tipo",
     rf".*(offen[cs]e|ucr|nibrs|categ|desc|{_CRIME_ABROAD}).*|nature|faits?",
 )
-_OF_SOMETHING_ELSE = (r".*(id|date|time|count|number|premise.*|location.*|weapon.*|status.*|outcome.*)",)
+_OF_SOMETHING_ELSE = (
+    r".*(id|date|time|count|number|premise.*|location.*|weapon.*|status.*|outcome.*|se[mt]+ana|weekday)",
+)
 _LABELS_TRIED = 40
 _RECOGNISED, _SURELY = 0.1, 0.3  # of the rows, in a column that is named for offences and in one that is not
 

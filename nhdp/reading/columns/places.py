@@ -19,6 +19,7 @@ _NAME_NAMES = (
     r".*(name|nm|nom|nome|nombre|naam)\d*",
 )
 _TRIED = 500
+_MANY_STREETS = 50
 
 
 def guess_address_column(sample: pd.DataFrame) -> str | None:
@@ -32,7 +33,8 @@ def guess_address_column(sample: pd.DataFrame) -> str | None:
         share = cells.map(lambda text: bool(STREET_WORDS.search(text))).mean() if len(cells) else 0.0
         has_words = cells.str.contains(r"[^\W\d]{3}").mean() >= 0.8 if len(cells) else False
         if share >= 0.5 or (rank == 0 and has_words and cells.nunique() >= 20):
-            likeness[column] = share * (sample[column].str.strip() != "").mean()
+            variety = min(cells.nunique() / min(len(cells), _MANY_STREETS), 1)  # "Public street" names none
+            likeness[column] = max(share, 0.1) * variety * (sample[column].str.strip() != "").mean()
     return max(likeness, key=likeness.__getitem__, default=None)
 
 

@@ -16,8 +16,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
 from nhdp.reading.formats.footers import could_be_footer, is_total
+from nhdp.reading.formats.headers import header_rows, joined_header
 from nhdp.reading.formats.table import SAMPLE_ROWS, Chunk, TextTable
 from nhdp.reading.formats.text import open_text
 from nhdp.reading.limits import ROWS
@@ -149,7 +150,7 @@ class DelimitedTable(TextTable):
     def _note_skipped(self, rows: list[_Row]) -> None:
         if rows:
             found = listed(f"line {line} ({next(filter(None, cells))[:30]})" for line, cells in rows)
-            self.note(f"{self.name}: totals and footers are not rows: {found}.")
+            self.note(Note.remark(f"{self.name}: totals and footers are not rows: {found}."))
 
     def _split(self, lines: Iterable[str], lines_before: int, spare: _SpareRows) -> Iterator[_Row]:
         """Each record's last line, and its cells padded to the header's width: none if it is not a row."""
@@ -209,9 +210,13 @@ def open_delimited(path: Path, name: str, delimiters: str = _DELIMITERS) -> Deli
     filled = [sum(map(bool, _trimmed(record))) for _, record in records]
     # Lone phrases are titles and footers, which can outnumber the rows of a short table.
     usual = statistics.median_high([cells for cells in filled if cells > 1] or [0])
-    for (line, record), cells in zip(records, filled, strict=True):
+    for first, ((_, record), cells) in enumerate(zip(records, filled, strict=True)):
         if cells >= max(2, 0.75 * usual) and not record[0].startswith("# "):
-            return DelimitedTable(path, name, delimiter, _trimmed(record, keep_blanks=True), line)
+            rows = [_trimmed(each, keep_blanks=True) for _, each in records[first:]]
+            depth = header_rows(rows)
+            return DelimitedTable(
+                path, name, delimiter, joined_header(rows[:depth]), records[first + depth - 1][0]
+            )
     raise InputError(
         f"{name} has no header row with several columns. Save it as CSV, with the names of the "
         "columns on the first line."

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from geopandas.array import GeometryDtype
 
-from nhdp.errors import InputError
+from nhdp.errors import SLIGHT, InputError, Note
 from nhdp.geo.headers import bare
 from nhdp.reading import limits
 from nhdp.reading.formats.archives import Scratch, check_depth, holds_geodatabase, kind_of, safe_name
@@ -134,7 +134,8 @@ def _open_json(path: Path, name: str, folder: Path) -> list[TextTable]:
     for table, each in zip(tables, lists, strict=True):
         table.page = page_of(each.holder, len(each.records))
     if len(lists) > 1:
-        tables[0].note(f"{name}: each of these lists is a table: {listed((each.key for each in lists), 10)}.")
+        keys = listed((each.key for each in lists), 10)
+        tables[0].note(Note.remark(f"{name}: each of these lists is a table: {keys}."))
     if unread:
         tables[0].note(f"{name}: not read, as another kind of list: {listed(unread, 10)}.")
     return tables
@@ -209,7 +210,8 @@ def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[Text
         kept = [t for t in tables if t in data or (not t.is_map and _is_alike(t, known))]
     others = [*others, *(table.name for table in tables if table not in kept)]
     if others:
-        kept[0].note(f"{name}: not read, as hidden or not a table of data: {listed(others, 10)}.")
+        text = f"{name}: not read, as hidden or not a table of data: {listed(others, 10, longest=120)}."
+        kept[0].note(Note.of(text, SLIGHT))
     return kept
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Note
 from nhdp.reading.formats.table import Page, TextTable
 from nhdp.wording import listed
 
@@ -15,6 +15,7 @@ _TOTAL_KEYS = {
 }
 # Where Socrata and ArcGIS stop unless they are asked for more, and where a sheet ends, less its header.
 _USUAL_CUTS = (1_000, 2_000, 50_000, 2**16 - 1, 2**20 - 1)
+_CUT_OFF = 0.5  # at stake, since nothing says how much is missing
 
 
 def page_of(holder: Any, rows: int) -> Page:
@@ -60,16 +61,17 @@ def check_pages(tables: Sequence[TextTable]) -> None:
 
 def cut_off_notes(rows_of: Mapping[TextTable, int]) -> list[str]:
     """A table that doesn't say whether it is whole can still have a telling number of rows."""
-    notes = []
+    notes: list[str] = []
     for cut in _USUAL_CUTS:
         names = [
             table.name for table, rows in rows_of.items() if rows == cut and not _states_its_extent(table)
         ]
         if names:
-            notes.append(
+            text = (
                 f"{listed(names, 3)}: there are exactly {cut:,} rows, which is where a portal or a "
                 "spreadsheet often cuts a download off. Check that no rows are missing."
             )
+            notes.append(Note.of(text, _CUT_OFF))
     return notes
 
 
@@ -78,7 +80,8 @@ def _states_its_extent(table: TextTable) -> bool:
 
 
 def _too_few(name: str, said: str) -> str:
-    return (
+    text = (
         f"{name} is one page of a query: the server says that it has {said}. Give every page, or the counts "
         "will be too low."
     )
+    return Note.of(text, _CUT_OFF)

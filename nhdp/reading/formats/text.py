@@ -106,6 +106,9 @@ def _encoding(start: bytes, file_name: str) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     not_utf8 = start[:-3].decode("utf-8", "replace").count("\ufffd")
     # A few accents are too little to tell code pages apart by, and nearly always Western.
-    if not_utf8 > len(start) / 20 and (match := charset_normalizer.from_bytes(start).best()):
+    whole_lines = (
+        start[: start.rfind(b"\n") + 1] or start
+    )  # a character cut in two would rule its encoding out
+    if not_utf8 > len(start) / 20 and (match := charset_normalizer.from_bytes(whole_lines).best()):
         return match.encoding
     return "utf-8"

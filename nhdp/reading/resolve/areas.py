@@ -172,9 +172,11 @@ def _columns(
     id_column = require_column(request.id, fine.id_choices, fine.name) if request.id else guess_id(fine)
     if by_id:
         others = {name: fine.text(name) for name in possible_ids(fine)}
-        if better := better_id_column(by_id, request.area, fine.text(id_column), others):
+        if better := better_id_column(
+            by_id, request.area, fine.text(id_column), others, may_ask=not request.id
+        ):
             notes.append(better.note(fine.name, is_taken=not request.id))
-            id_column = id_column if request.id else better.column
+            id_column = id_column if request.id else better.pairing.column
     columns = guess_boundary_columns(fine, coarse, id_column, request.parent)
     columns = replace(
         columns,

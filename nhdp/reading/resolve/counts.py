@@ -12,6 +12,7 @@ from nhdp.errors import Answer, InputError, Note, Question
 from nhdp.geo.geography import Geography
 from nhdp.geo.periods import Period
 from nhdp.options import NONE
+from nhdp.reading.checks.ids import rows_areas
 from nhdp.reading.columns.counts import (
     Series,
     cell_counts,
@@ -19,14 +20,16 @@ from nhdp.reading.columns.counts import (
     guess_period_column,
     guess_values,
     holds_counts,
+    holds_figures,
 )
 from nhdp.reading.columns.offences import guess_offence_column
 from nhdp.reading.columns.periods import year_in_table_name
 from nhdp.reading.formats.census_tables import as_plain_table
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe
+from nhdp.reading.resolve.tables import own_name
 from nhdp.reading.rows.long_tables import periods_of, value_columns
-from nhdp.wording import counted, listed
+from nhdp.wording import listed
 
 _MOST_ANSWERS = 12
 
@@ -37,12 +40,14 @@ class Settled(NamedTuple):
     notes: tuple[str, ...]
 
 
-def are_counts(table: TextTable, recipe: FileRecipe, choices: Mapping[str, Any]) -> bool:
+def are_counts(
+    table: TextTable, recipe: FileRecipe, choices: Mapping[str, Any], geography: Geography | None
+) -> bool:
     if choices.get("value"):
         return True
-    if not recipe.area or recipe.incident_id or choices.get("count") == NONE:
+    if not (geography and recipe.area) or recipe.incident_id or choices.get("count") == NONE:
         return False
-    cells = as_plain_table(table.glance)
+    cells = _on_the_map(table.glance, recipe.area, geography)
     date = recipe.date if "date" in choices else guess_period_column(cells)
     return holds_counts(cells, recipe.area, date, find_series(cells, recipe.area, date, table.delimiter))
 
@@ -66,14 +71,18 @@ def settle_counts(
         date=guess.date if "date" in choices else guess_period_column(cells),
         day_first=guess.day_first,
         blanks=guess.blanks,
+        spelling=guess.spelling,
     )
     notes: list[str] = []
     try:
-        if not recipe.area:
+        if not (recipe.area and geography):
             raise _no_ids(first, geography)
         named = guess.value or ((guess.count,) if guess.count and "count" in choices else ())
-        values = value_columns(named, list(cells), first.name) or _guess_values(tables, recipe, notes)
+        values = value_columns(named, list(cells), first.name) or _guess_values(
+            tables, recipe, geography, notes
+        )
         labels = cells.drop(columns=[*filter(None, [recipe.area, recipe.date]), *values], errors="ignore")
+        labels = labels.loc[:, [not holds_figures(labels[column]) for column in labels]]
         offence = guess.offence if "offence" in choices else guess_offence_column(labels)
         recipe = replace(recipe, value=tuple(values), offence=offence)
         return Settled(tuple(_dated(table, recipe, period, is_alone) for table in tables), None, tuple(notes))
@@ -83,27 +92,53 @@ def settle_counts(
         return Settled(tuple(replace(recipe, name=table.name) for table in tables), error, ())
 
 
-def check_sheets_differ(tables: Sequence[TextTable], recipes: Sequence[FileRecipe]) -> None:
+def check_sheets_differ(
+    tables: Sequence[TextTable], recipes: Sequence[FileRecipe], geography: Geography
+) -> None:
     """Sheets of one file with the same areas and periods can be totals, rates or parts, so it asks."""
-    if len(tables) < 2 or recipes[0].kind != "counts":
+    of_table = dict(zip(tables, recipes, strict=True))
+    pairs = [(one, other) for one, other in combinations(tables, 2) if one.scratch is other.scratch]
+    if not pairs or not any(recipe.kind == "counts" for recipe in recipes):
         return
-    covered = {table: _covered(table, recipe) for table, recipe in zip(tables, recipes, strict=True)}
-    if not any(
-        one.scratch is other.scratch and not covered[one].isdisjoint(covered[other])
-        for one, other in combinations(tables, 2)
+    covered = {
+        table: _covered(table, recipe) for table, recipe in of_table.items() if recipe.kind == "counts"
+    }
+    if all(
+        one in covered and other in covered and covered[one].isdisjoint(covered[other])
+        for one, other in pairs
     ):
         return
-    totals = {table.name: _total(table, recipe) for table, recipe in zip(tables, recipes, strict=True)}
-    answers = [Answer((name,), name, _in_words(total)) for name, total in totals.items()]
-    raise Question(
-        "These tables have counts for the same areas and periods, so adding them up could count incidents "
-        "twice: "
-        f"{listed((f'{each.label} has {each.result}' for each in answers), _MOST_ANSWERS, longest=200)}. "
-        "Choose those to read.",
-        about=("table",),
-        prompt="These tables have counts for the same areas and periods. Which is to be mapped?",
-        answers=[*answers, Answer(tuple(totals), "All of them, added up", _in_words(sum(totals.values())))],
+    totals = {table: _total(table, recipe, geography) for table, recipe in of_table.items()}
+    runs: dict[str, list[TextTable]] = {}  # a sheet a year is one answer
+    for table, recipe in of_table.items():
+        runs.setdefault(own_name(table).replace(str(recipe.year), "*"), []).append(table)
+    answers = [
+        Answer(
+            tuple(table.name for table in run),
+            label if len(run) > 1 else own_name(run[0]),
+            _in_words(sum(totals[table] for table in run)),
+        )
+        for label, run in runs.items()
+    ]
+    readings = listed((f"{each.label} has {each.result}" for each in answers), _MOST_ANSWERS, longest=200)
+    everything = Answer(
+        tuple(table.name for table in tables), "All, added up", _in_words(sum(totals.values()))
     )
+    raise Question(
+        "The tables have counts for the same areas and periods, so adding them up could count incidents "
+        f"twice: {readings}. Choose those to read.",
+        about=("table",),
+        value=answers[0].label,
+        prompt="These tables have counts for the same areas and periods. Which is to be mapped?",
+        answers=[*answers, everything],
+    )
+
+
+def _on_the_map(rows: pd.DataFrame, area: str | None, geography: Geography) -> pd.DataFrame:
+    """Less the rows of totals and of other places, unless none is left."""
+    cells = as_plain_table(rows)
+    is_on_map = rows_areas(cells[area], geography.fine["id"]) >= 0
+    return cells[is_on_map] if is_on_map.any() else cells
 
 
 def _no_ids(table: TextTable, geography: Geography | None) -> Question:
@@ -120,9 +155,11 @@ def _no_ids(table: TextTable, geography: Geography | None) -> Question:
     )
 
 
-def _guess_values(tables: Sequence[TextTable], recipe: FileRecipe, notes: list[str]) -> tuple[str, ...]:
+def _guess_values(
+    tables: Sequence[TextTable], recipe: FileRecipe, geography: Geography, notes: list[str]
+) -> tuple[str, ...]:
     first = tables[0]
-    cells = pd.concat(as_plain_table(table.all_rows) for table in tables)
+    cells = pd.concat(_on_the_map(table.all_rows, recipe.area, geography) for table in tables)
     series = find_series(cells, recipe.area, recipe.date, first.delimiter)
     guess = guess_values(series)
     if not guess.is_sure:
@@ -193,10 +230,12 @@ def _covered(table: TextTable, recipe: FileRecipe) -> set[tuple[str, object]]:
     return {(area, period) for area in set(cells[recipe.area]) for period in periods}
 
 
-def _total(table: TextTable, recipe: FileRecipe) -> float:
-    cells = as_plain_table(table.all_rows)
+def _total(table: TextTable, recipe: FileRecipe, geography: Geography) -> float:
+    if recipe.kind == "incidents":
+        return len(table.all_rows)
+    cells = _on_the_map(table.all_rows, recipe.area, geography)
     return float(np.sum([cell_counts(cells[column], table.delimiter).sum() for column in recipe.value]))
 
 
 def _in_words(total: float) -> str:
-    return f"{counted(round(total), 'incident')} in all"
+    return f"a total of {total:,.0f}"

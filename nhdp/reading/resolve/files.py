@@ -28,10 +28,11 @@ from nhdp.reading.resolve.counts import are_counts, settle_counts
 from nhdp.reading.resolve.tables import picked_tables
 from nhdp.reading.rows.plan import check_not_empty
 from nhdp.reading.values.points import could_be_degrees
-from nhdp.reading.values.systems import parse_crs, system_question
+from nhdp.reading.values.systems import parse_crs, propose_systems, system_question
 from nhdp.wording import listed
 
 Choices = Mapping[str, Any]  # of one table, by the names of the options
+_FEW = 0.1  # of the rows
 _PLACING = ("x", "y", "location")
 _SINGLE_COLUMNS = tuple(name for name in PER_FILE if OPTIONS[name].kind == "column" and name != "value")
 
@@ -108,17 +109,22 @@ def settle_group(
     """``geography`` is None where hexagons are to be laid. ``is_alone`` says that there is no other table."""
     table = tables[0]
     recipe = guess
+    notes: tuple[str, ...] = ()
     try:
         recipe = _with_choices(guess, choices, table)
         if geography and not recipe.area and is_placed_by_id(table, guess, choices):
             recipe = replace(recipe, area=area_column(table, geography, must=recipe.kind == "counts"))
         elif geography and not recipe.area and not choices.keys() & {"kind", "area", *_PLACING}:
             recipe = _by_id_if_one_point_each(table, recipe, geography)
-        if recipe.kind == "counts" or ("kind" not in choices and are_counts(table, recipe, choices)):
+        if recipe.kind == "counts" or (
+            "kind" not in choices and are_counts(table, recipe, choices, geography)
+        ):
             recipes, question, notes = settle_counts(tables, recipe, choices, geography, period, is_alone)
             return FileGroup(tuple(tables), recipes, question, notes)
         recipe = replace(recipe, period=None if recipe.date else period)
         check_placed(table, recipe, geography)
+        if geography and not choices.keys() & {"area", *_PLACING}:
+            recipe, notes = _placed_otherwise(table, recipe, geography, "crs" in choices)
         if "crs" not in choices:
             _check_units(tables, recipe, geography)
         if "date" not in choices:
@@ -128,7 +134,7 @@ def settle_group(
         if isinstance(error, Question) and not error.files:
             error.files = tuple(each.name for each in tables)
         return FileGroup(tuple(tables), _of_each(tables, recipe), error)
-    notes = () if "date" in choices else _collapsed_date_notes(table, recipe)
+    notes += () if "date" in choices else _collapsed_date_notes(table, recipe)
     return FileGroup(tuple(tables), _of_each(tables, recipe), None, notes)
 
 
@@ -230,7 +236,23 @@ def _by_id_if_one_point_each(table: TextTable, recipe: FileRecipe, geography: Ge
     if not is_regular:
         return recipe
     by_id = replace(recipe, area=area_column(table, geography, must=False))
-    return by_id if are_counts(table, by_id, {}) else recipe
+    return by_id if are_counts(table, by_id, {}, geography) else recipe
+
+
+def _placed_otherwise(
+    table: TextTable, recipe: FileRecipe, geography: Geography, has_system: bool
+) -> tuple[FileRecipe, tuple[str, ...]]:
+    """Coordinates that fit no system are damaged. The rows' areas then place them, if they are given."""
+    points = sample_points(table, recipe.locator) if recipe.locator else np.empty((2, 0))
+    if has_system or not points.size or could_be_degrees(points).mean() > _FEW:
+        return recipe, ()
+    if propose_systems(points, geography) or not (area := area_column(table, geography, must=False)):
+        return recipe, ()
+    text = (
+        f"{table.name}: no known system puts the coordinates in {' and '.join(recipe.locator)} on the map, "
+        f"so the rows are placed by the ids in {area}."
+    )
+    return replace(recipe, area=area), (Note.on("area", text),)
 
 
 def _check_units(tables: Sequence[TextTable], recipe: FileRecipe, geography: Geography | None) -> None:

@@ -39,6 +39,7 @@ class Resolution:
     map: MapChoices = field(default_factory=MapChoices)
     layers: Layers | None = None
     given: list[TextTable] = field(default_factory=list)  # every table in the files, chosen or not
+    are_tables_chosen: bool = False  # by the user
     groups: list[FileGroup] = field(default_factory=list)
     question: InputError | None = None  # about the tables as a whole
 
@@ -65,7 +66,7 @@ class Resolution:
     def notes(self) -> tuple[str, ...]:
         """On choices that were made for the user."""
         return (
-            *unread_notes(self.given, self.tables),
+            *unread_notes(self.given, self.tables, self.are_tables_chosen),
             *(note for group in self.groups for note in group.notes),
         )
 
@@ -76,7 +77,7 @@ class Resolution:
 
 def resolve(request: Request, recall: Recall = afresh) -> Resolution:
     """It raises nothing, so that a form can show all that is known beside what is still open."""
-    found = Resolution()
+    found = Resolution(are_tables_chosen=bool(request.table))
     guessed: _Guessed = []
     try:
         found.layers = open_layers(request, found.map, recall)
@@ -137,9 +138,13 @@ def _settle_tables(request: Request, found: Resolution, guessed: _Guessed, recal
             found.groups = _without_remarks(found.groups)
         if not found.questions:
             tables, recipes = found.tables, found.recipe.files
+            if (geography := found.map.geography) and not request.table:
+                recall(
+                    "sheets",
+                    (tables, recipes, geography),
+                    partial(check_sheets_differ, tables, recipes, geography),
+                )
             check_alike(recipes)
-            if not request.table:
-                recall("sheets", (tables, recipes), partial(check_sheets_differ, tables, recipes))
     except InputError as error:
         found.question = error
 

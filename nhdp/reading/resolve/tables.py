@@ -47,17 +47,20 @@ def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str], setting:
     return [table for table in tables if table in picked]
 
 
-def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable]) -> tuple[str, ...]:
-    others = [table for table in tables if table not in kept]
-    text = f"Not read, as another kind of record or not chosen: {listed(map(_own_name, others), 10)}."
-    return (Note.on("table", text), *(note for table in others for note in table.notes)) if others else ()
+def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable], by_choice: bool) -> tuple[str, ...]:
+    if not (others := [table for table in tables if table not in kept]):
+        return ()
+    why = "since others were chosen" if by_choice else "as another kind of record"
+    text = f"Not read, {why}: {listed(map(own_name, others), 10)}."
+    note = Note.on("table", text, 0) if by_choice else Note.on("table", text)
+    return (note, *(note for table in others for note in table.notes))
 
 
-def _own_name(table: TextTable) -> str:
+def own_name(table: TextTable) -> str:
     """Without the zips and folders that it is in."""
     return table.name.rpartition(" (")[2].rpartition("/")[2].rstrip(")")
 
 
 def _likeness(table: TextTable) -> tuple[bool, bool]:
     column = guess_offence_column(table.searched)
-    return not _OTHER_RECORDS.search(_own_name(table)), column is not None
+    return not _OTHER_RECORDS.search(own_name(table)), column is not None

@@ -17,7 +17,8 @@ from nhdp.geo.strays import recorded_period
 from nhdp.reading.checks.repeats import repeats_among
 from nhdp.reading.recipe import Recipe
 from nhdp.reading.rows.filter_columns import FilterColumns
-from nhdp.reading.rows.locate import AreaIds, Locations
+from nhdp.reading.rows.locate import Locations
+from nhdp.reading.rows.locate_ids import AreaIds
 from nhdp.reading.rows.parse import ParsedFile
 from nhdp.reading.rows.parse_dates import read_days
 from nhdp.reading.rows.plan import Plan
@@ -43,6 +44,7 @@ def assemble(
             "system."
         )
     notes = [note for file in files for note in file.notes]
+    notes += locations.notes() if isinstance(locations, AreaIds) else []
     rows = _joined_rows(plan, files, locations, filters, notes)
     notes += repeats_among(tables, rows, [file.rows for file in files])
     streets = _address_codes(addresses, len(rows.day))

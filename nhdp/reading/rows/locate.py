@@ -1,51 +1,22 @@
-"""Each row gets an area by its id, or a point that is checked against the map and put in degrees."""
+"""Locating rows by their points, which are checked against the map and put in degrees."""
 
 import numpy as np
-import pandas as pd
 import pyproj
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError, Note
 from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.rows import FIRST_PLACE, OTHER_UNITS
-from nhdp.reading.columns.area_ids import places_of, units_of
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.rows.parse import ParsedFile, Places
 from nhdp.reading.values.points import Locator, could_be_degrees, locate
 from nhdp.reading.values.systems import parse_crs, system_question
-from nhdp.wording import counted, listed
+from nhdp.wording import counted
 
 # About a kilometre, so that points just off the edge still count as being on the right map.
 _MARGIN_DEGREES = 0.01
 # A point this far from the map, whose mirror image is on it, is no neighbour but a swapped pair.
 _FAR_DEGREES = 2
-
-
-class AreaIds:
-    """The places of files that give each row's area, and no point."""
-
-    any_on_map = True  # a file with none is refused
-
-    def __init__(self, geography: Geography) -> None:
-        self.geography = geography
-        self._places: list[NDArray[np.int32]] = []
-
-    def add_file(self, file: ParsedFile) -> list[str]:
-        codes, labels = file.areas.finish()
-        name = file.recipe.name
-        ids = pd.Series(labels, dtype="str", name=file.recipe.area)
-        unit = units_of(ids, self.geography, name)
-        self._places.append(places_of(ids, unit)[codes])
-        is_unknown = (unit < 0) & (ids != "").to_numpy()
-        if not is_unknown.any():
-            return []
-        weights = np.abs(np.nansum(list(file.counts.values()), axis=0)) if file.counts else None
-        held = pd.Series(np.bincount(codes, weights, len(ids)), ids)
-        self.geography = self.geography.with_unmatched(name, ids[is_unknown])
-        return [_unknown_id_note(held[is_unknown], held.sum(), self.geography, name)]
-
-    def finish(self) -> tuple[NDArray[np.int32], None]:
-        return np.concatenate(self._places), None
 
 
 class Locations:
@@ -159,15 +130,3 @@ class Locations:
     def _on_map(self, points: NDArray[np.float64], margin: float = _MARGIN_DEGREES) -> NDArray[np.bool_]:
         lowest, highest = self._bounds[:2, None] - margin, self._bounds[2:, None] + margin
         return np.asarray(((lowest <= points) & (points <= highest)).all(axis=0))
-
-
-def _unknown_id_note(held: pd.Series, total: float, geography: Geography, file_name: str) -> Note:
-    """``held`` is the incidents of each id that is not on the map."""
-    share = held.sum() / total if total else 0.0
-    largest_first = held.sort_values(ascending=False, kind="stable").index
-    text = (
-        f"{file_name} has {counted(len(held), 'id')} that no {geography.names.fine} has, accounted for as "
-        f"outside the map: {listed(largest_first)}. They hold {held.sum():,.0f} of its "
-        f"{counted(round(total), 'incident')}."
-    )
-    return Note.of(text, share)

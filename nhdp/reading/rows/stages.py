@@ -12,7 +12,8 @@ from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe
 from nhdp.reading.rows.assemble import assemble
 from nhdp.reading.rows.filter_columns import FilterColumns
-from nhdp.reading.rows.locate import AreaIds, Locations
+from nhdp.reading.rows.locate import Locations
+from nhdp.reading.rows.locate_ids import AreaIds
 from nhdp.reading.rows.parse import ParsedFile
 from nhdp.reading.rows.plan import plan_reading
 from nhdp.reading.values.labels import Codebook

@@ -41,5 +41,6 @@ def with_withdrawals(rows: Rows, offence: Category | None, column: str) -> tuple
         + f" Rows that withdraw a report: {len(withdrawing):,}." * bool(len(withdrawing))
         + f" Of those, {unmet:,} match no earlier report at their place, and change nothing." * bool(unmet)
     )
+    stake = abs(np.nansum(weight, dtype=float) / len(weight) - 1)
     given = rows.weight if len(withdrawing) else None
-    return replace(rows, weight=weight, given_weight=given), [Note.on("count", note)]
+    return replace(rows, weight=weight, given_weight=given), [Note.on("count", note, stake)]

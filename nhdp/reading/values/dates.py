@@ -66,7 +66,7 @@ _FORMS = [
 _SPREADSHEET_SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d*)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _LATER_SPREADSHEET_EPOCH = date(1904, 1, 1)
-YEAR_NAMES = (r"year|yr|ano|anio|annee|jahr|jaar|anno",)
+YEAR_NAMES = (r"year|yr|ano|anio|annee|jahr|jaar|anno|any",)
 QUARTER_NAMES = (r"quarter|qtr|trimestre|quartal",)
 RESOLUTIONS: tuple[Resolution, ...] = ("day", "month", "year")
 

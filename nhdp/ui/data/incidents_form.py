@@ -86,7 +86,7 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
     is_open: list[bool] = remembered(f"open {files[0]}", None, lambda: [False])
     is_open[0] |= group.question is not None and not getattr(group.question, "answers", ())
     with st.expander("Correct the columns", is_open[0], icon=":material/edit:"):
-        names = _OF_COUNTS if are_counts else _OF_INCIDENTS
+        names = [*(_OF_COUNTS if are_counts else _OF_INCIDENTS), *(["spelling"] if recipe.area else [])]
         columns = list(dict.fromkeys([*table.columns, *filter(None, [recipe.area])]))
         candidates = {name: columns for name in names if OPTIONS[name].kind == "column"}
         option_grid(names, recipe, candidates, answers, files, width=3)
