@@ -197,7 +197,7 @@ class Dataset:
         return self.changed(row_notes=(*self.row_notes, *notes))
 
     def changed(self, **fields: Any) -> "Dataset":
-        """With other notes, names or facts. The shapes and rows must stay, since their sharing is kept."""
+        """With other notes, names or facts. The shapes and points must stay, since their sharing is kept."""
         other = replace(self, **fields)
         other._shares.update(self._shares)
         return other

@@ -77,7 +77,7 @@ def _plain_name(text: str) -> str:
         return loose_form(text)
     letters = unicodedata.normalize("NFKD", text.replace("&", " and ")).casefold()
     unaccented = re.sub("[\u0300-\u036f]", "", letters)
-    return re.sub(r"(?<!\d)[\s'’`.,/()_–-]+|[\s'’`.,/()_–-]+(?!\d)", "", unaccented)
+    return re.sub(r"(?<!\d)[\s'’`.,/()_‐‑–—-]+|[\s'’`.,/()_‐‑–—-]+(?!\d)", "", unaccented)
 
 
 def split_ids(text: str, known: Iterable[str]) -> tuple[str, ...]:

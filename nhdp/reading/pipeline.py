@@ -112,7 +112,15 @@ def _guesses(resolution: Resolution) -> Iterator[str]:
     for file in (group.recipes[0] for group in resolution.groups):
         if file.kind == "counts":
             counts = listed(file.value) if file.value else None
-            yield _line(file.name, id=file.area, year=file.date, counts=counts, offence=file.offence)
+            yield _line(
+                file.name,
+                id=file.area,
+                x=file.x,
+                y=file.y,
+                year=file.date,
+                counts=counts,
+                offence=file.offence,
+            )
             continue
         placing = {"area": file.area} if file.area else {"x": file.x, "y": file.y, "location": file.location}
         others = {"incident": file.incident_id, "address": file.address, "offence": file.offence}

@@ -38,8 +38,9 @@ class MapRecipe:
 class FileRecipe:
     """How to read one table. None is no column.
 
-    Rows with no ``date`` are dated by the names of their ``value`` columns, by the ``year`` in the table's
-    name, or by the ``period`` that the user gave. ``day_first`` is None while the dates themselves say.
+    Rows with no ``date`` are dated by the names of their ``value`` columns, by the ``year`` and ``month``
+    in the table's name, or by the ``period`` that the user gave. ``day_first`` is None where dates have no
+    such order.
     """
 
     name: str
@@ -54,6 +55,7 @@ class FileRecipe:
     date: str | None = None
     day_first: bool | None = None
     year: int | None = None
+    month: int | None = None
     period: Period | None = None
     offence: str | None = None
     incident_id: str | None = None

@@ -24,7 +24,7 @@ Kind: TypeAlias = Literal["incidents", "counts"]
 
 _OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per", "without_busiest")
 _OF_BOUNDARIES = ("coarse", "id", "parent", "land", "join", "name_column", "area", "per", "levels")
-_OF_POINTS = ("x", "y", "location", "crs", "incident_id", "address")
+_OF_INCIDENTS = ("incident_id", "address")
 _DETAILS = {
     "coarse": ("coarse_id", "coarse_name_column", "coarse_layer", "coarse_crs"),
     "join": ("join_id",),
@@ -287,7 +287,7 @@ class Request:
         return [source for source in (*self.counts, *self.points, *others) if isinstance(source, Path)]
 
     def _check_hexagons(self) -> None:
-        if not self.has("points"):
+        if not (self.has("points") or self.has("counts")):
             raise InputError(
                 "Give boundaries, or incidents with coordinates to lay hexagons over.",
                 about=("fine", "points"),
@@ -308,7 +308,7 @@ class Request:
         if self.has("points") and self.has("counts"):
             raise InputError("Give either incidents, or a table of counts.", about=("points", "counts"))
         if self.has("counts") or self.kind == "counts":
-            self._refuse(_OF_POINTS, "This setting is for incidents. Leave it out with a table of counts.")
+            self._refuse(_OF_INCIDENTS, "This setting is for incidents. Leave it out with a table of counts.")
         if self.location not in (None, "none"):
             self._refuse(("x", "y"), "Give either two columns of coordinates, or one of points.", "location")
 

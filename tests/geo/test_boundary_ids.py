@@ -165,5 +165,6 @@ def test_a_kind_of_count_stands_for_its_yearly_columns(tmp_path):
     wide = table(tmp_path, f"id,arson 2019,arson 2020,theft 2019,theft 2020\n{A},1,2,10,20\n")
     dataset = geo.read_counts(wide, town.geography(), geo.CountColumns("id", None, ("theft",)))
     assert town.counts(dataset) == [30]
-    with pytest.raises(InputError, match="cover the same years"):
-        geo.read_counts(wide, town.geography(), geo.CountColumns("id", None, ("theft", "arson 2019")))
+    lacking = geo.read_counts(wide, town.geography(), geo.CountColumns("id", None, ("theft", "arson 2019")))
+    assert town.counts(lacking) == [31]
+    assert "arson is blank in 1 cell" in " ".join(lacking.notes)

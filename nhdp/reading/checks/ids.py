@@ -19,6 +19,7 @@ _FAR_MORE = 1.1  # times the score of the map's own id
 _NEARLY_AS_GOOD = 0.85
 _DIFFERENT = 0.1  # of the rows, that two pairs put in different areas
 _ALL_ROWS = 0.999
+_NEARLY_ALL = 0.95  # of the rows
 _BY_CHANCE = 0.1  # of its score, for a column that only numbers the map's shapes
 
 
@@ -68,7 +69,12 @@ def better_id_column(
         ]
     if not pairings:
         return None
-    best = max(pairings, key=lambda each: each.match.score)
+    if witness:
+        best = max(
+            pairings, key=lambda each: (_is_borne_out(each, witness), each.match.areas, each.match.share)
+        )
+    else:
+        best = max(pairings, key=lambda each: each.match.score)
     if usual and pairings[0] is usual and not _is_better(best.match, usual.match):
         best = usual
     if may_ask and not (witness or best.match.is_telling):
@@ -88,7 +94,7 @@ def area_column(table: TextTable, geography: Geography, must: bool) -> str | Non
         match
         for match in matches[1:]
         if match.score >= _NEARLY_AS_GOOD * best.score
-        and _disagree(rows_areas(cells[best.column], known), rows_areas(cells[match.column], known))
+        and _disagree(_areas_of(cells[best.column], known), _areas_of(cells[match.column], known))
     ]
     if not rivals:
         return best.column
@@ -106,7 +112,13 @@ def area_column(table: TextTable, geography: Geography, must: bool) -> str | Non
     )
 
 
-def rows_areas(cells: pd.Series, known: pd.Series) -> np.ndarray:
+def column_naming_every_area(table: TextTable, geography: Geography) -> str | None:
+    """For a table of counts that also has points. An area's centre can lie outside it, so ids come first."""
+    matches = id_matches(as_plain_table(table.glance), geography.fine["id"], geography.names.fine)
+    return matches[0].column if matches and matches[0].share >= _NEARLY_ALL else None
+
+
+def _areas_of(cells: pd.Series, known: pd.Series) -> np.ndarray:
     """Each row's position among the known ids, or -1."""
     codes, distinct = pd.factorize(cells)
     return find_ids(distinct, known)[codes]
@@ -119,7 +131,7 @@ def _pairing(cells: pd.DataFrame, known: pd.Series) -> Pairing | None:
     match = matches[0]
     if name_rank(column, ROW_NUMBER_NAMES) == 0 and not find_column(column, list(cells)):
         match = match._replace(score=_BY_CHANCE * match.score)
-    return Pairing(column, match, rows_areas(cells[match.column], known))
+    return Pairing(column, match, _areas_of(cells[match.column], known))
 
 
 def _is_beyond_doubt(match: IdMatch, ids: pd.Series) -> bool:
@@ -128,7 +140,15 @@ def _is_beyond_doubt(match: IdMatch, ids: pd.Series) -> bool:
 
 def _is_better(other: IdMatch, usual: IdMatch) -> bool:
     matches_more = other.is_telling and other.areas > usual.areas and other.share > usual.share
-    return matches_more or other.score > _FAR_MORE * usual.score
+    is_no_worse = other.areas > usual.areas or not other.is_telling
+    return matches_more or (is_no_worse and other.score > _FAR_MORE * usual.score)
+
+
+def _is_borne_out(pairing: Pairing, witness: Pairing) -> bool:
+    """Whether it puts most rows just where names or long codes do, and is more than the shapes' numbering."""
+    is_placed = witness.shapes >= 0
+    agrees = (pairing.shapes == witness.shapes)[is_placed].mean() > 0.5
+    return bool(agrees) and name_rank(pairing.column, ROW_NUMBER_NAMES) > 0
 
 
 def _disagree(first: np.ndarray, second: np.ndarray) -> bool:
@@ -163,6 +183,6 @@ def _check_no_rival(table: TextTable, best: Pairing, pairings: list[Pairing]) ->
 
 
 def _describe(cells: pd.Series, match: IdMatch, geography: Geography) -> str:
-    commonest = cells[rows_areas(cells, geography.fine["id"]) >= 0].mode().iloc[0]
+    commonest = cells[_areas_of(cells, geography.fine["id"]) >= 0].mode().iloc[0]
     areas = counted(match.areas, geography.names.fine)
     return f"{match.share:.0%} of the rows are in {areas}, and {commonest} has the most rows"

@@ -1,5 +1,7 @@
 """The checks of a dataset as a whole, once its rows are read."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nhdp.errors import SLIGHT, Note
@@ -22,7 +24,16 @@ def checked(dataset: Dataset) -> Dataset:
         return dataset.with_notes([*_one_row_each(dataset), *_withheld_offences(dataset)])
     usual = usual_labels(dataset.rows)
     dataset = dataset.changed(usual={column: each.labels for column, each in usual.items()})
-    return dataset.with_notes(each.note for each in usual.values())
+    dataset = dataset.with_notes(each.note for each in usual.values())
+    return _as_weighted_points(dataset) if dataset.has_points else dataset
+
+
+def _as_weighted_points(dataset: Dataset) -> Dataset:
+    """Counts at points, such as police stations', are no grid of areas by periods with gaps to find in it."""
+    counts = np.array(list(dataset.rows.counts.values()))
+    weight = np.where(np.isnan(counts).all(axis=0), np.nan, np.nansum(counts, axis=0)).astype(np.float32)
+    offence = dataset.offence_column if dataset.offence_column in dataset.rows.categories else None
+    return dataset.changed(rows=replace(dataset.rows, counts={}, weight=weight), offence_column=offence)
 
 
 def _one_row_each(dataset: Dataset) -> list[str]:
@@ -87,7 +98,7 @@ def _with_unlisted(dataset: Dataset) -> Dataset:
         return dataset  # Among quiet areas, some have no incidents.
     absent = geography.fine["id"][~is_listed]
     files = listed(dataset.files, 1, longest=120)
-    meaning = "which are left out as unknown" if are_gaps else "taken to have had no incidents"
+    meaning = "left out as unknown" if are_gaps else "taken to have had no incidents"
     text = (
         f"{files} has no row for {counted(len(absent), geography.names.fine)}, {meaning}: {listed(absent)}."
     )

@@ -116,8 +116,10 @@ def holds_counts(cells: pd.DataFrame, area: str, date: str | None, series: Seque
     if not series or any((each.counts < 0).any() for each in series):
         return False
     period = list(date_parts(cells, date)) if date else []
-    if date and _is_daily(cells, period):
+    if date and is_daily(cells, date):
         return False
+    if not date and any(len(each.columns) > 2 for each in series):
+        return True  # Its columns are its periods, however many rows an area has.
     figures = {column for each in series for column in each.columns}
     if not cells.duplicated([area, *period]).mean() > 1 - _ONE_ROW_EACH:
         labels = []
@@ -163,6 +165,10 @@ def guess_values(series: Sequence[Series]) -> ValueGuess:
 
 def is_count_name(name: str) -> bool:
     return name == UNNAMED_COUNT or name_rank(name, (*_COUNT_NAMES, *TOTAL_NAMES)) < 2
+
+
+def is_named_for_crime(name: str) -> bool:
+    return is_count_name(name) or _is_offence(name)
 
 
 def _is_total(series: Series) -> bool:
@@ -216,7 +222,7 @@ def cell_counts(cells: pd.Series, delimiter: str) -> np.ndarray:
 
 def _is_an_attribute(cells: pd.DataFrame, column: str, area: str | None) -> bool:
     """Whether it is the same in all of an area's rows, as its district's number or its population is."""
-    if not area or is_count_name(column) or _is_offence(column):
+    if not area or is_named_for_crime(column):
         return False
     areas = cells[area].nunique()
     return len(cells) >= 2 * areas > 2 and cells[column].nunique() > 1 and _follows(cells, column, [area])
@@ -226,8 +232,9 @@ def _follows(cells: pd.DataFrame, column: str, keys: Collection[str]) -> bool:
     return bool(keys) and bool(cells.duplicated([*keys, column]).sum() == cells.duplicated(list(keys)).sum())
 
 
-def _is_daily(cells: pd.DataFrame, period: list[str]) -> bool:
+def is_daily(cells: pd.DataFrame, date: str) -> bool:
     """Whether the dates are days, and don't stand for months or years. Such rows are incidents."""
+    period = date_parts(cells, date)
     if len(period) > 1:
         return len(period) == 3 and cells[period[2]].nunique() > 4
     days = sample_days(cells[period[0]].drop_duplicates()).dropna().drop_duplicates()

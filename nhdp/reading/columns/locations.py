@@ -1,5 +1,7 @@
 """Finding the columns that say where a row is: two coordinates, or one column of points."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -26,6 +28,7 @@ _Y_NAMES = (
 _POINT_NAMES = (r".*(geom|wk[tb]|shape|point|[ck]oord|loca|ubica|posi|standort|lat).*",)
 _LIKE_A_POINT = r"[.,]\d+°?[,; ]+[-+−]?\d|[(\[]|[0-9a-fA-F]{40}|\d.*[NS][,; ]*\d.*[EWO]"
 _POINTS_TRIED = 30
+_AXIS = re.compile(r"(?<![^\W_])[xX](?![^\W_])|(?<=[a-z])X(?![a-z])")
 
 
 def sample_points(table: TextTable, locator: Locator) -> NDArray[np.float64]:
@@ -40,6 +43,7 @@ def find_locators(table: TextTable, in_degrees: bool = True) -> list[Locator]:
     found: list[Locator] = [table.located_by] if table.located_by else []
     for units in ("degrees", "other", "none"):
         found += [(x, y) for x, y in zip(xs[units], ys[units], strict=False) if x != y]
+    found += [] if found else _twin_columns(table)
     found += [(column,) for column in table.searched if _holds_points(table.sample[column])]
     points = {locator: sample_points(table, locator) for locator in found}
     most = max((xy.shape[1] for xy in points.values()), default=0)
@@ -68,6 +72,13 @@ def _named_coordinates(sample: pd.DataFrame, names: tuple[str, ...]) -> dict[str
             units = "none" if not len(sizes) else "degrees" if np.median(sizes) <= 180 else "other"
             by_units[units].append(column)
     return by_units
+
+
+def _twin_columns(table: TextTable) -> list[Locator]:
+    """Pairs of numbers whose names differ only in an x and a y, such as ``Lest_X`` and ``Lest_Y``."""
+    twins = ((name, _AXIS.sub(lambda x: "y" if x[0] == "x" else "Y", name)) for name in table.searched)
+    pairs = [(x, y) for x, y in twins if x != y and y in table.columns]
+    return [pair for pair in pairs if sample_points(table, pair).size]
 
 
 def _holds_points(cells: pd.Series) -> bool:

@@ -37,13 +37,21 @@ def periods_in_names(columns: Iterable[str]) -> dict[str, NamedPeriod]:
     return {column: period for column in columns if (period := _period_in(column))}
 
 
-def year_in_table_name(name: str) -> int | None:
-    """That of the sheet, or else of the file. A name with two years, or with a month, gives none."""
+def period_in_table_name(name: str) -> tuple[int | None, int | None]:
+    """The year and any month in the sheet's name, or else the file's. A name with two years gives none."""
     for part in reversed(re.split(r" \(|/", name)):
-        if found := _PERIOD.findall(part):
-            is_one_year = len(set(found)) == 1 and re.fullmatch(_YEAR, found[0])
-            return int(found[0]) if is_one_year and not _names_a_month(part) else None
-    return None
+        if not (found := _PERIOD.findall(part)):
+            continue
+        months = [month for word in re.findall(r"[^\W\d_]{3,}", part) if (month := _month_alone(word))]
+        if len(set(found)) > 1 or len(months) > 1:
+            break
+        if re.fullmatch(_YEAR, found[0]):
+            return int(found[0]), int(months[0].text) if months else None
+        dated = re.fullmatch(rf"({_YEAR})[-_.m]?(0[1-9]|1[0-2])", found[0])
+        if dated and int(dated[2]) != (int(dated[1]) + 1) % 100:  # 2011-12 can be a financial year
+            return int(dated[1]), int(dated[2])
+        break
+    return None, None
 
 
 def _period_in(column: str) -> NamedPeriod | None:
@@ -56,13 +64,9 @@ def _period_in(column: str) -> NamedPeriod | None:
     text = found[0].replace("_", "-").removesuffix(" 00:00:00").removesuffix(".0")
     if (span := _SPAN.fullmatch(text)) and int(span[2]) % 100 != (int(span[1]) + 1) % 100:
         return None  # 2015-2019 is a total over several years
-    return NamedPeriod(text, _PERIOD.sub("", column).strip(" _-.()") or UNNAMED_COUNT)
+    return NamedPeriod(text, " ".join(_PERIOD.sub("", column).split()).strip(" _-.()*") or UNNAMED_COUNT)
 
 
 def _month_alone(column: str) -> NamedPeriod | None:
     dated = parse_date(f"{column} 2000", True) if column.rstrip(".").isalpha() else None
     return NamedPeriod(f"{dated.day.month:02}", UNNAMED_COUNT, needs_year=True) if dated else None
-
-
-def _names_a_month(text: str) -> bool:
-    return any(map(_month_alone, re.findall(r"[^\W\d_]{3,}", text)))

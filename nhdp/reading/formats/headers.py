@@ -5,17 +5,22 @@ from collections.abc import Sequence
 
 _MOST_ROWS = 4  # beneath the first
 _FIGURE = re.compile(r"[-+]?\d[\d.,' ]*%?")
+_PERIOD = re.compile(r"(19|20)\d\d\W*")
+_WORD = re.compile(r"[^\W\d]{2}")
 
 
 def header_rows(rows: Sequence[Sequence[str]]) -> int:
     """How many of the rows are the header, which begins with the first.
 
-    A row continues it if it labels no row of its own, and has words where the rows below have figures.
+    It goes on only if the first row leaves some columns with no name of their own, and for as long as a row
+    has words or years where the rows below have figures.
     """
-    top = rows[0]
+    names = rows[0][1:]
+    if len(set(names) - {""}) == len(names):
+        return 1
     for depth, row in enumerate(rows[1 : _MOST_ROWS + 2], 1):
-        if not (row and row[0] in ("", top[0])) or any(map(_FIGURE.fullmatch, row)):
-            return depth if all(_heads_figures(upper, top, row) for upper in rows[1:depth]) else 1
+        if any(_FIGURE.fullmatch(cell) and not _PERIOD.fullmatch(cell) for cell in row[1:]):
+            return depth if all(_heads_figures(upper, rows[0], row) for upper in rows[1:depth]) else 1
     return 1
 
 
@@ -31,6 +36,12 @@ def joined_header(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _heads_figures(row: Sequence[str], top: Sequence[str], data: Sequence[str]) -> bool:
-    own = [at for at, cell in enumerate(row) if cell and (at >= len(top) or cell != top[at])]
-    figures = [at for at in own if at < len(data) and _FIGURE.fullmatch(data[at])]
-    return len(figures) >= max(2, 0.75 * len(own))
+    own = [at for at, cell in enumerate(row) if at and cell and (at >= len(top) or cell != top[at])]
+    over_figures = [
+        at
+        for at in own
+        if at < len(data)
+        and _FIGURE.fullmatch(data[at])
+        and (_WORD.search(row[at]) or _PERIOD.fullmatch(row[at]))
+    ]
+    return len(over_figures) >= max(2, 0.75 * len(own))

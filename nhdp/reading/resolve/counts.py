@@ -2,36 +2,36 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from nhdp.errors import Answer, InputError, Note, Question
 from nhdp.geo.geography import Geography
+from nhdp.geo.ids import find_ids
 from nhdp.geo.periods import Period
 from nhdp.options import NONE
-from nhdp.reading.checks.ids import rows_areas
 from nhdp.reading.columns.counts import (
     Series,
-    cell_counts,
     find_series,
     guess_period_column,
     guess_values,
     holds_counts,
     holds_figures,
+    is_daily,
+    is_named_for_crime,
 )
+from nhdp.reading.columns.near_names import with_near_names
 from nhdp.reading.columns.offences import guess_offence_column
-from nhdp.reading.columns.periods import year_in_table_name
+from nhdp.reading.columns.periods import period_in_table_name, periods_in_names
 from nhdp.reading.formats.census_tables import as_plain_table
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe
-from nhdp.reading.resolve.tables import own_name
 from nhdp.reading.rows.long_tables import periods_of, value_columns
 from nhdp.wording import listed
 
-_MOST_ANSWERS = 12
+MOST_ANSWERS = 12
+PLACE = "place of the row"
 
 
 class Settled(NamedTuple):
@@ -45,11 +45,17 @@ def are_counts(
 ) -> bool:
     if choices.get("value"):
         return True
-    if not (geography and recipe.area) or recipe.incident_id or choices.get("count") == NONE:
+    if not (recipe.area or recipe.locator) or recipe.incident_id or choices.get("count") == NONE:
         return False
-    cells = _on_the_map(table.glance, recipe.area, geography)
+    if recipe.locator and (recipe.count or (recipe.date and is_daily(table.searched, recipe.date))):
+        return False  # as nearly every file with coordinates is, so that no more of it need be looked at
+    cells = placed_rows(table.glance, recipe, geography)
     date = recipe.date if "date" in choices else guess_period_column(cells)
-    return holds_counts(cells, recipe.area, date, find_series(cells, recipe.area, date, table.delimiter))
+    series = find_series(cells, PLACE, date, table.delimiter)
+    if recipe.locator and not date:
+        # Incidents can each have a point of their own and a number or two, such as the victim's age.
+        series = [each for each in series if len(each.columns) > 1 or is_named_for_crime(each.name)]
+    return holds_counts(cells, PLACE, date, series)
 
 
 def settle_counts(
@@ -67,6 +73,10 @@ def settle_counts(
         name=first.name,
         header=guess.header,
         kind="counts",
+        x=None if guess.area else guess.x,
+        y=None if guess.area else guess.y,
+        location=None if guess.area else guess.location,
+        crs=guess.crs,
         area=guess.area,
         date=guess.date if "date" in choices else guess_period_column(cells),
         day_first=guess.day_first,
@@ -75,13 +85,21 @@ def settle_counts(
     )
     notes: list[str] = []
     try:
-        if not (recipe.area and geography):
+        if not ((recipe.area and geography) or recipe.locator):
             raise _no_ids(first, geography)
         named = guess.value or ((guess.count,) if guess.count and "count" in choices else ())
         values = value_columns(named, list(cells), first.name) or _guess_values(
             tables, recipe, geography, notes
         )
-        labels = cells.drop(columns=[*filter(None, [recipe.area, recipe.date]), *values], errors="ignore")
+        labels = cells.drop(
+            columns=[
+                *filter(None, [recipe.area, recipe.date]),
+                *recipe.locator,
+                *values,
+                *periods_in_names(cells),
+            ],
+            errors="ignore",
+        )
         labels = labels.loc[:, [not holds_figures(labels[column]) for column in labels]]
         offence = guess.offence if "offence" in choices else guess_offence_column(labels)
         recipe = replace(recipe, value=tuple(values), offence=offence)
@@ -92,53 +110,18 @@ def settle_counts(
         return Settled(tuple(replace(recipe, name=table.name) for table in tables), error, ())
 
 
-def check_sheets_differ(
-    tables: Sequence[TextTable], recipes: Sequence[FileRecipe], geography: Geography
-) -> None:
-    """Sheets of one file with the same areas and periods can be totals, rates or parts, so it asks."""
-    of_table = dict(zip(tables, recipes, strict=True))
-    pairs = [(one, other) for one, other in combinations(tables, 2) if one.scratch is other.scratch]
-    if not pairs or not any(recipe.kind == "counts" for recipe in recipes):
-        return
-    covered = {
-        table: _covered(table, recipe) for table, recipe in of_table.items() if recipe.kind == "counts"
-    }
-    if all(
-        one in covered and other in covered and covered[one].isdisjoint(covered[other])
-        for one, other in pairs
-    ):
-        return
-    totals = {table: _total(table, recipe, geography) for table, recipe in of_table.items()}
-    runs: dict[str, list[TextTable]] = {}  # a sheet a year is one answer
-    for table, recipe in of_table.items():
-        runs.setdefault(own_name(table).replace(str(recipe.year), "*"), []).append(table)
-    answers = [
-        Answer(
-            tuple(table.name for table in run),
-            label if len(run) > 1 else own_name(run[0]),
-            _in_words(sum(totals[table] for table in run)),
-        )
-        for label, run in runs.items()
-    ]
-    readings = listed((f"{each.label} has {each.result}" for each in answers), _MOST_ANSWERS, longest=200)
-    everything = Answer(
-        tuple(table.name for table in tables), "All, added up", _in_words(sum(totals.values()))
-    )
-    raise Question(
-        "The tables have counts for the same areas and periods, so adding them up could count incidents "
-        f"twice: {readings}. Choose those to read.",
-        about=("table",),
-        value=answers[0].label,
-        prompt="These tables have counts for the same areas and periods. Which is to be mapped?",
-        answers=[*answers, everything],
-    )
-
-
-def _on_the_map(rows: pd.DataFrame, area: str | None, geography: Geography) -> pd.DataFrame:
-    """Less the rows of totals and of other places, unless none is left."""
+def placed_rows(rows: pd.DataFrame, recipe: FileRecipe, geography: Geography | None) -> pd.DataFrame:
+    """With one column for the area or the point, and less the rows of totals and of other places."""
     cells = as_plain_table(rows)
-    is_on_map = rows_areas(cells[area], geography.fine["id"]) >= 0
-    return cells[is_on_map] if is_on_map.any() else cells
+    placing = [recipe.area] if recipe.area else list(recipe.locator)
+    place = cells[placing[0]] if len(placing) == 1 else cells[placing[0]] + " " + cells[placing[1]]
+    cells = cells.drop(columns=placing).assign(**{PLACE: place})
+    if not (recipe.area and geography):
+        return cells
+    known = geography.fine["id"]
+    codes, names = pd.factorize(place)
+    unit, _ = with_near_names(names.tolist(), find_ids(names, known), known.tolist())
+    return cells[unit[codes] >= 0] if (unit >= 0).any() else cells
 
 
 def _no_ids(table: TextTable, geography: Geography | None) -> Question:
@@ -156,11 +139,11 @@ def _no_ids(table: TextTable, geography: Geography | None) -> Question:
 
 
 def _guess_values(
-    tables: Sequence[TextTable], recipe: FileRecipe, geography: Geography, notes: list[str]
+    tables: Sequence[TextTable], recipe: FileRecipe, geography: Geography | None, notes: list[str]
 ) -> tuple[str, ...]:
     first = tables[0]
-    cells = pd.concat(_on_the_map(table.all_rows, recipe.area, geography) for table in tables)
-    series = find_series(cells, recipe.area, recipe.date, first.delimiter)
+    cells = pd.concat(placed_rows(table.all_rows, recipe, geography) for table in tables)
+    series = find_series(cells, PLACE, recipe.date, first.delimiter)
     guess = guess_values(series)
     if not guess.is_sure:
         raise _which_counts(first, series, guess.chosen)
@@ -181,15 +164,17 @@ def _which_counts(table: TextTable, series: list[Series], parts: list[Series]) -
         )
     answers = [
         Answer(
-            each.columns, each.name, _in_words(each.total) if each.is_whole else "fractions, as a rate does"
+            each.columns,
+            each.name,
+            total_in_words(each.total) if each.is_whole else "fractions, as a rate does",
         )
         for each in series
     ]
-    readings = listed((f"{each.label} has {each.result}" for each in answers), 2 * _MOST_ANSWERS, longest=200)
+    readings = listed((f"{each.label} has {each.result}" for each in answers), 2 * MOST_ANSWERS, longest=200)
     if len(parts) > 1:
         columns = tuple(column for each in parts for column in each.columns)
         label = f"Add up {listed(each.name for each in parts)}"
-        answers.insert(0, Answer(columns, label, _in_words(sum(each.total for each in parts))))
+        answers.insert(0, Answer(columns, label, total_in_words(sum(each.total for each in parts))))
     return Question(
         f"{table.name}: nothing says which columns hold the counts to map: {readings}. Choose one, or "
         "several to add up.",
@@ -205,13 +190,13 @@ def _dated(table: TextTable, recipe: FileRecipe, period: Period | None, is_alone
     needs_year = any(each.needs_year for each in named.values())
     if recipe.date or (named and not needs_year):
         return recipe
-    year = year_in_table_name(table.name)
+    year, month = period_in_table_name(table.name)
     if needs_year and period and period.start.year == period.end.year:
         return replace(recipe, year=year or period.start.year)
     if period and not needs_year and (is_alone or not year):
         return replace(recipe, period=period)
     if year:
-        return replace(recipe, year=year)
+        return replace(recipe, year=year, month=None if needs_year else month)
     raise Question(
         f"{table.name}: can't tell which column holds the year. Its columns are: "
         f"{listed(table.columns, 30)}. Choose one, or give the period that the counts cover.",
@@ -220,22 +205,5 @@ def _dated(table: TextTable, recipe: FileRecipe, period: Period | None, is_alone
     )
 
 
-def _covered(table: TextTable, recipe: FileRecipe) -> set[tuple[str, object]]:
-    """Its areas and periods, as they are written."""
-    cells = as_plain_table(table.all_rows)
-    if recipe.date:
-        return set(zip(cells[recipe.area], cells[recipe.date], strict=True))
-    named = periods_of(recipe.value, list(recipe.header), is_dated=False)
-    periods = {(recipe.year, each.text) for each in named.values()} or {(recipe.year, "")}
-    return {(area, period) for area in set(cells[recipe.area]) for period in periods}
-
-
-def _total(table: TextTable, recipe: FileRecipe, geography: Geography) -> float:
-    if recipe.kind == "incidents":
-        return len(table.all_rows)
-    cells = _on_the_map(table.all_rows, recipe.area, geography)
-    return float(np.sum([cell_counts(cells[column], table.delimiter).sum() for column in recipe.value]))
-
-
-def _in_words(total: float) -> str:
+def total_in_words(total: float) -> str:
     return f"a total of {total:,.0f}"

@@ -11,7 +11,7 @@ from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.headers import find_column, require_column
 from nhdp.geo.periods import EARLIEST, LATEST, Period
 from nhdp.options import NONE
-from nhdp.reading.checks.ids import area_column
+from nhdp.reading.checks.ids import area_column, column_naming_every_area
 from nhdp.reading.columns.dates import (
     collapsed_date_columns,
     describe_sample_days,
@@ -88,7 +88,7 @@ def recipe_of(table: TextTable, columns: IncidentColumns) -> FileRecipe:
 
 def is_placed_by_id(table: TextTable, guess: FileRecipe, choices: Choices) -> bool:
     """Whether its rows must name their areas, since they have no points."""
-    if choices.get("area", NONE) != NONE or choices.get("kind") == "counts" or choices.get("value"):
+    if choices.get("area", NONE) != NONE:
         return True
     if choices.get("area") == NONE or any(choices.get(name, NONE) != NONE for name in _PLACING):
         return False
@@ -114,12 +114,15 @@ def settle_group(
         recipe = _with_choices(guess, choices, table)
         if geography and not recipe.area and is_placed_by_id(table, guess, choices):
             recipe = replace(recipe, area=area_column(table, geography, must=recipe.kind == "counts"))
-        elif geography and not recipe.area and not choices.keys() & {"kind", "area", *_PLACING}:
-            recipe = _by_id_if_one_point_each(table, recipe, geography)
         if recipe.kind == "counts" or (
             "kind" not in choices and are_counts(table, recipe, choices, geography)
         ):
+            if geography and recipe.locator and not choices.keys() & {"area", *_PLACING}:
+                recipe = replace(recipe, area=column_naming_every_area(table, geography))
             recipes, question, notes = settle_counts(tables, recipe, choices, geography, period, is_alone)
+            recipe = recipes[0]
+            if "crs" not in choices:
+                _check_units(tables, recipe, geography)
             return FileGroup(tuple(tables), recipes, question, notes)
         recipe = replace(recipe, period=None if recipe.date else period)
         check_placed(table, recipe, geography)
@@ -226,17 +229,6 @@ def _with_choices(guess: FileRecipe, choices: Choices, table: TextTable) -> File
         chosen[name] = None if is_none else require_column(chosen[name], _columns(table), table.name)
     chosen["value"] = tuple(chosen.get("value", ()))
     return replace(guess, **chosen)
-
-
-def _by_id_if_one_point_each(table: TextTable, recipe: FileRecipe, geography: Geography) -> FileRecipe:
-    """A table of counts can give each area's centre too. Then every point has as many rows as the next."""
-    points = sample_points(table, recipe.locator)
-    _, rows_at = np.unique(points[0] + 1j * points[1], return_counts=True)
-    is_regular = 2 < len(rows_at) <= 2 * len(geography.fine) and (rows_at == np.median(rows_at)).mean() >= 0.8
-    if not is_regular:
-        return recipe
-    by_id = replace(recipe, area=area_column(table, geography, must=False))
-    return by_id if are_counts(table, by_id, {}, geography) else recipe
 
 
 def _placed_otherwise(

@@ -14,7 +14,6 @@ from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe, Recipe
 from nhdp.reading.request import Request
 from nhdp.reading.resolve.areas import Layers, MapChoices, add_surroundings, open_layers, settle_boundaries
-from nhdp.reading.resolve.counts import check_sheets_differ
 from nhdp.reading.resolve.files import (
     Choices,
     FileGroup,
@@ -25,6 +24,7 @@ from nhdp.reading.resolve.files import (
     settle_group,
 )
 from nhdp.reading.resolve.recall import Recall, afresh
+from nhdp.reading.resolve.sheets import check_sheets_differ
 from nhdp.reading.resolve.tables import incident_tables, picked_tables, unread_notes
 from nhdp.reading.rows.hexagons import hexagons_for
 from nhdp.reading.sources import tables_of
@@ -138,7 +138,8 @@ def _settle_tables(request: Request, found: Resolution, guessed: _Guessed, recal
             found.groups = _without_remarks(found.groups)
         if not found.questions:
             tables, recipes = found.tables, found.recipe.files
-            if (geography := found.map.geography) and not request.table:
+            geography = found.map.geography
+            if not request.table:
                 recall(
                     "sheets",
                     (tables, recipes, geography),

@@ -12,6 +12,7 @@ from nhdp.wording import listed
 
 _OTHER_RECORDS = re.compile(
     r"(?i)outcome|arrest|search|victim|suspect|offender|calls|citation|collision|crash"
+    r"|detenid|detenc|v[ií]ctima|presos|pris[oõ]es|festnahme|tatverd"
 )
 
 

@@ -118,9 +118,10 @@ def _facts(plan: Plan, rows: Rows, area_name: str, count: str) -> dict[str, str]
     recipes = [file.recipe for file in plan.files]
     dates = " or ".join(dict.fromkeys(file.dated_by for file in plan.files))
     if plan.is_of_counts:
-        ids = " or ".join(dict.fromkeys(str(own.area) for own in recipes))
+        ids = " or ".join(dict.fromkeys(own.area or " and ".join(own.locator) for own in recipes))
+        place = f"of one {area_name}, by the id in" if recipes[0].area else "at one point, placed by"
         return {
-            "A row is": f"the counts of one {area_name}, by the id in {ids}",
+            "A row is": f"the counts {place} {ids}",
             "Counts": f"in {listed(rows.counts, 6)}" + (", added up" if len(rows.counts) > 1 else ""),
             "Date": f"{dates}, by {rows.dated_by}" if dates else "none, so you gave the period",
         }

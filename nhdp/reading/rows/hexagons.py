@@ -30,11 +30,11 @@ def hexagons_for(
     sizes = np.concatenate([sizes for _, sizes in surveyed])
     is_placed = could_be_degrees(points)
     if sizes[is_placed].sum() <= sizes.sum() / 2:
-        cause = (
-            "are not in degrees, and without boundaries their system can't be guessed"
-            if sizes.any()
-            else "hold no location"
-        )
+        cause = "hold no location"
+        if sizes.any() and (crs := parse_crs(each[0].crs)).is_projected:
+            cause = f"are nowhere on Earth in {crs.name}, as when they have lost a decimal mark"
+        elif sizes.any():
+            cause = "are not in degrees, and without boundaries their system can't be guessed"
         raise InputError(
             f"{listed(table.name for table in tables)}: the coordinates {cause}. Give the coordinate "
             "system, or other columns.",

@@ -53,9 +53,8 @@ class Lengthened(NamedTuple):
 
 def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
     cells = as_plain_table(table.all_rows)
-    area = require_column(recipe.area or "", list(cells), table.name)
     values = value_columns(recipe.value, list(cells), table.name)
-    if {area, recipe.date} & set(values):
+    if {recipe.area, recipe.date} & set(values):
         raise InputError(f"{table.name}: the ids and years can't also be counts. Choose other count columns.")
     parts: tuple[str, ...] = (_PERIOD,)
     if periods := periods_of(values, list(cells), is_dated=bool(recipe.date)):
@@ -65,8 +64,10 @@ def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
         parts = _date_parts(cells, recipe.date, table)
         dated_by = f"the column {parts[0]}" if len(parts) == 1 else f"the columns {listed(parts)}"
     elif recipe.year:
-        cells = cells.assign(**{_PERIOD: str(recipe.year)})
-        dated_by = "the year in each table's name"
+        cells = cells.assign(
+            **{_PERIOD: f"{recipe.year}-{recipe.month:02}" if recipe.month else str(recipe.year)}
+        )
+        dated_by = "the period in each table's name"
     else:
         parts = ()
         dated_by = ""
@@ -102,10 +103,10 @@ def _from_wide(
     column_of = {(period.text, period.series): column for column, period in periods.items()}
     texts = sorted({period.text for period in periods.values()})
     series = list(dict.fromkeys(period.series for period in periods.values()))
-    if not len(periods) == len(column_of) == len(texts) * len(series):
+    if len(periods) > len(column_of):
         raise InputError(
             f"{recipe.name} needs one column for each year of each kind of count, but has "
-            f"{listed(periods, 30)}. Choose columns that cover the same years, or give each year a row.",
+            f"{listed(periods, 30)}. Choose one for each, or give each year a row.",
             about=("value",),
         )
     prefix: pd.Series | str = ""
@@ -114,7 +115,11 @@ def _from_wide(
     unused = {*periods_in_names(cells), *series, recipe.date} - {recipe.area}
     labels = cells[[column for column in cells if column not in unused]]
     blocks = [
-        labels.assign(**{_PERIOD: prefix + text}, **{name: cells[column_of[text, name]] for name in series})
+        labels.assign(
+            **{_PERIOD: prefix + text},
+            # A period that one kind of count has no column for is blank, and so a gap.
+            **{name: cells.get(column_of.get((text, name)), "") for name in series},
+        )
         for text in texts
     ]
     return pd.concat(blocks), series

@@ -11,6 +11,7 @@ from nhdp.reading.rows.plan import FilePlan
 from nhdp.reading.values.counts import read_count_cells
 from nhdp.wording import counted, listed
 
+_FEW = 0.02  # of the cells
 _FIRST_LINE = 2  # of a plain file, after its header
 
 
@@ -31,6 +32,16 @@ def parse_counts(plan: FilePlan, column: str, texts: Category, notes: list[str])
     is_unknown = ~np.isfinite(numbers)
     if is_unknown.any():
         notes.append(_unknown_note(plan, cells[is_unknown], is_unknown[texts.codes]))
+    has_fraction = np.nan_to_num(numbers, posinf=0, neginf=0) % 1 > 0
+    is_fraction = has_fraction[texts.codes]
+    if 0 < is_fraction.mean() < _FEW:
+        text = (
+            f"{table.name}: {column} holds whole numbers, except in "
+            f"{counted(int(is_fraction.sum()), 'cell')}, such as {listed(cells[has_fraction], 3)}. They are "
+            "read as they stand. If the mark is for "
+            "thousands, correct them."
+        )
+        notes.append(Note(text))
     unknown = 0.0 if plan.recipe.blanks == "zero" else np.nan
     return np.where(is_unknown, unknown, numbers)[texts.codes]
 

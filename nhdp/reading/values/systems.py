@@ -98,6 +98,7 @@ def propose_systems(points: NDArray[np.float64], geography: Geography) -> list[P
     kept: dict[Proposal, NDArray[np.float64]] = {}
     for proposal, degrees in sorted(fitting, key=lambda pair: rank(pair[0])):
         is_new = not any(np.isclose(degrees, other, 0, _SAME_DEGREES).mean() > 0.9 for other in kept.values())
+        is_new = is_new and all(other.code != proposal.code for other in kept)  # x and y can both fit
         if is_new and proposal.share >= max(_LEAST_SHARE, 0.7 * best):
             kept[proposal] = degrees
     return list(kept)[:_MOST_PROPOSED]

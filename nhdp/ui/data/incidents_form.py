@@ -87,6 +87,8 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
     is_open[0] |= group.question is not None and not getattr(group.question, "answers", ())
     with st.expander("Correct the columns", is_open[0], icon=":material/edit:"):
         names = [*(_OF_COUNTS if are_counts else _OF_INCIDENTS), *(["spelling"] if recipe.area else [])]
+        if are_counts and not recipe.area:
+            names += ["x", "y", "crs"]
         columns = list(dict.fromkeys([*table.columns, *filter(None, [recipe.area])]))
         candidates = {name: columns for name in names if OPTIONS[name].kind == "column"}
         option_grid(names, recipe, candidates, answers, files, width=3)
