@@ -328,7 +328,7 @@ def _check_value(name: str, value: object) -> None:
         least, most = option.limits
         if not (isinstance(value, Real) and least <= float(value) <= most):
             raise InputError(
-                f"The {spoken} is {value}. Give {least:g} to {most:g} {option.metavar.lower()}.",
+                f"The {spoken} is {value}. Give from {least:g} to {most:g} {option.metavar.lower()}.",
                 about=(name,),
             )
     if option.choices and str(value) not in option.choices and value is not True:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from nhdp.errors import Note
-from nhdp.geo.rows import ALONE, FIRST_PLACE, Rows
+from nhdp.geo.rows import ALONE, FIRST_PLACE, NO_DATE, Rows
 from nhdp.reading.columns.locations import sample_points
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe
@@ -21,6 +21,11 @@ from nhdp.wording import counted, listed
 
 # Fewer rows than this can be alike by chance.
 _FEWEST_ROWS = 3
+_SHORTEST_OVERLAP = 3  # days. Files that are cut by UTC date share one.
+_A_WEEK = 7
+_MANY_SHARED = 0.25  # of a file's rows in the days that both cover
+_FEWEST_SHARED = 10
+_MOST_NOTES = 3
 
 
 def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[FileRecipe]) -> list[str]:
@@ -70,6 +75,8 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
                 )
                 notes.append(Note.of(text, sizes[j] / sum(sizes)))
             earlier.append(j)
+    if rows.incident is None and not copies:
+        notes += _same_days_and_points(tables, rows, spans)
     if rows.incident is not None and len(tables) > 1:
         first_file = np.full(rows.incident.max() + 1, len(tables))
         for j, span in enumerate(spans):
@@ -83,6 +90,35 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
                 for i in np.flatnonzero(shared).tolist()
                 if j not in copies
             ]
+    return notes
+
+
+def _same_days_and_points(tables: Sequence[TextTable], rows: Rows, spans: list[slice]) -> list[str]:
+    """On files with no ids to compare, many of whose rows are at the same point on the same day."""
+    if len(tables) < 2 or rows.points is None or rows.resolution != "day" or rows.stated_period:
+        return []
+    days = [rows.day[span][rows.day[span] != NO_DATE] for span in spans]
+    ranges = [(int(each.min()), int(each.max())) for each in days]
+
+    def keys(file: int, first: int, last: int) -> NDArray[np.int64]:
+        day, place = rows.day[spans[file]], rows.place[spans[file]]
+        kept = (place >= FIRST_PLACE) & (day >= first) & (day <= last)
+        return place[kept].astype(np.int64) << 32 | day[kept].astype(np.uint32)
+
+    notes: list[str] = []
+    for i, j in itertools.combinations(range(len(tables)), 2):
+        first, last = max(ranges[i][0], ranges[j][0]), min(ranges[i][1], ranges[j][1])
+        if last - first < _SHORTEST_OVERLAP or len(notes) == _MOST_NOTES:
+            continue
+        fewer, more = sorted((keys(i, first, last), keys(j, first, last)), key=len)
+        shared = int(np.isin(fewer, more).sum())
+        by_chance = np.isin(fewer + _A_WEEK, more).sum()  # the same points, a week later
+        if shared - by_chance >= max(_MANY_SHARED * len(fewer), _FEWEST_SHARED):
+            text = (
+                f"{tables[i].name} and {tables[j].name} have {counted(shared, 'row')} at the same points on "
+                "the same days. If they are the same incidents, they count twice: leave one out."
+            )
+            notes.append(Note.on("table", text, shared / len(rows.day)))
     return notes
 
 

@@ -21,11 +21,12 @@ def incident_tables(tables: Sequence[TextTable]) -> list[TextTable]:
     kept = []
     for _, together in groupby(tables, key=lambda table: id(table.scratch or table)):
         members = list(together)
+        members = [table for table in members if not _OTHER_RECORDS.search(own_name(table))] or members
         firsts = {tuple(table.columns): table for table in reversed(members)}
         if len(firsts) < 2:
             kept += members
             continue
-        likeness = {layout: _likeness(table) for layout, table in firsts.items()}
+        likeness = {layout: bool(guess_offence_column(table.searched)) for layout, table in firsts.items()}
         kept += [table for table in members if likeness[tuple(table.columns)] == max(likeness.values())]
     return kept
 
@@ -60,8 +61,3 @@ def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable], by_choi
 def own_name(table: TextTable) -> str:
     """Without the zips and folders that it is in."""
     return table.name.rpartition(" (")[2].rpartition("/")[2].rstrip(")")
-
-
-def _likeness(table: TextTable) -> tuple[bool, bool]:
-    column = guess_offence_column(table.searched)
-    return not _OTHER_RECORDS.search(own_name(table)), column is not None
