@@ -57,7 +57,7 @@ def own_fit(page: Page, folder: Path) -> Pictures:
     _upload(page, "Small areas", "block_groups.geojson")
     expect(page.get_by_text("373 block groups in 98 tracts")).to_be_visible()
     _upload(page, "Incident files", "incidents_2023.csv.gz", "incidents_2024.csv.gz")
-    expect(page.get_by_text("Correct the incidents' columns")).to_be_visible()
+    expect(page.get_by_text("Correct the columns")).to_be_visible()
     page.get_by_label("Dataset name").fill("Synthetic city")  # an upload is not known to be synthetic
     page.keyboard.press("Tab")
     _settle(page)

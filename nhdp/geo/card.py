@@ -3,6 +3,7 @@
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.densities import Densities
 from nhdp.geo.ledger import OUTCOMES, Ledger
+from nhdp.geo.rows import COUNT_COLUMNS
 from nhdp.geo.selection import describe_dates
 from nhdp.geo.strays import positions
 from nhdp.wording import counted, listed
@@ -12,7 +13,7 @@ _AS_CHOSEN = ("counted", "filtered_out", "repeated", "piled")
 
 
 def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
-    names, column = densities.geography.names, dataset.offence_column
+    names = densities.geography.names
     larger = (
         ", at one level"
         if densities.geography.has_one_level
@@ -24,17 +25,25 @@ def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
     )
     if not densities.has_counts:
         return {"Values": densities.describe(), "Areas": areas, "Left out": "; ".join(lost) or "nothing"}
-    sizes = dataset.offence_sizes
-    commonest = listed(sorted(sizes, key=lambda label: -sizes[label]), 3)
-    everything = f"all in {column}: {commonest}" if column else "all, with no column to tell them apart"
-    if usual := dataset.usual.get(column or ""):
-        everything = f"in {column}: {listed(sorted(usual, key=lambda label: -sizes.get(label, 0)), 3)}"
     return dataset.facts | {
         "Period": describe_dates(*densities.period) + _beyond(dataset, densities),
-        "Offences": densities.subject or everything,
+        "Offences": densities.subject or _all_offences(dataset),
         "Areas": areas,
         "Left out": "; ".join(filter(None, [uncounted_rows(densities.ledger), *lost])) or "nothing",
     }
+
+
+def _all_offences(dataset: Dataset) -> str:
+    column, sizes = dataset.offence_column, dataset.offence_sizes
+    if not column:
+        return (
+            "all that those counts hold" if dataset.rows.counts else "all, with no column to tell them apart"
+        )
+    labels = dataset.usual.get(column, sizes)
+    commonest = listed(sorted(labels, key=lambda label: -sizes[label]), 3)
+    if column == COUNT_COLUMNS:
+        return commonest
+    return f"in {column}: {commonest}" if column in dataset.usual else f"all in {column}: {commonest}"
 
 
 def _beyond(dataset: Dataset, densities: Densities) -> str:

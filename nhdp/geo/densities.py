@@ -24,6 +24,7 @@ UNIT = "incidents per km² a year"
 PER = 1000  # of a denominator other than land
 RECORDED = "recorded"
 _NO_RECORDS = "no records"
+_NEARLY_WHOLE = 0.97
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +123,15 @@ class Densities:
         """What each count of ``history`` is divided by. It is NaN for a year with no records."""
         whole = np.outer(self.base, list(self.year_lengths.values())).ravel()
         return (pd.Series(whole, self.history.index) * self.history.get(RECORDED, 1)).replace(0, np.nan)
+
+    @property
+    def has_gap_in_step(self) -> NDArray[np.bool_]:
+        """For each row of ``timeline``, whether gaps in some areas' records make its count clearly low."""
+        if self.by_step is None:
+            return np.zeros(len(self.timeline), bool)
+        held = ~np.isnan(self.by_step) if self.covered is None else self.covered
+        usual = (self.fine["density"] * self.base).to_numpy()
+        return np.asarray(usual @ held < _NEARLY_WHOLE * usual.sum())
 
     @property
     def average(self) -> float:

@@ -73,7 +73,10 @@ def table_cells(
     is_listed = listed_areas(rows, shape[0])
     is_skipped = np.outer(is_listed, has_row.any(axis=0)) & ~has_chosen
     is_zero = (summed(on_map, np.nan_to_num(every_count, nan=1).sum(axis=0)) == 0) & has_row
-    is_busy = totals.sum(axis=1) >= _SKIPPED_FROM * np.maximum((shares * has_chosen).sum(axis=1), 1e-9)
+    # Among thousands of cells, some busy ones are zero by chance.
+    is_busy = totals.sum(axis=1) >= max(_SKIPPED_FROM, 1.5 * np.log(shares.size)) * np.maximum(
+        (shares * has_chosen).sum(axis=1), 1e-9
+    )
     # A kind of offence can be missing from whole periods, as when it was not yet published.
     is_unpublished = ~has_chosen.any(axis=0) & (
         totals.sum() >= _UNLISTED_FROM * has_chosen.any(axis=0).sum() > 0

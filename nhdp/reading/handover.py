@@ -10,11 +10,12 @@ from nhdp.reading.direct import read_incidents
 from nhdp.reading.formats.archives import safe_name
 from nhdp.reading.formats.opening import open_tables
 from nhdp.reading.formats.shapes import ARCHIVE_SUFFIXES, LAYER_SUFFIXES, SHAPEFILE_PARTS
+from nhdp.reading.formats.table import name_within_file
 from nhdp.reading.formats.text import read_text
 from nhdp.reading.resolve.tables import incident_tables
 from nhdp.reading.sources import with_surroundings
 
-__all__ = ["read_text", "safe_name", "whole_files", "with_addresses", "with_surroundings"]
+__all__ = ["name_within_file", "read_text", "safe_name", "whole_files", "with_addresses", "with_surroundings"]
 
 
 def whole_files(paths: Sequence[Path]) -> tuple[Path, ...]:

@@ -21,11 +21,20 @@ from nhdp.reading.formats.text import read_text
 from nhdp.reading.recipe import FileRecipe, Recipe
 from nhdp.reading.request import Request
 from nhdp.reading.resolve.files import FileGroup
-from nhdp.reading.resolve.resolution import Resolution, resolve
+from nhdp.reading.resolve.resolution import Resolution, resolve, table_headers
 from nhdp.reading.rows.stages import Progress, read_rows
 from nhdp.wording import listed
 
-__all__ = ["FileGroup", "Progress", "Reading", "Resolution", "read_request", "resolve", "run_recipe"]
+__all__ = [
+    "FileGroup",
+    "Progress",
+    "Reading",
+    "Resolution",
+    "read_request",
+    "resolve",
+    "run_recipe",
+    "table_headers",
+]
 
 _SELECTING = ("only_level", "edge", "once", "no_piles", "without_busiest", "per", "column")
 

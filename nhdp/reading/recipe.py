@@ -51,7 +51,7 @@ class FileRecipe:
     location: str | None = None
     crs: str = DEGREES
     area: str | None = None
-    spelling: Literal["near", "same"] = "near"
+    spelling: Literal["near", "exact"] = "near"
     date: str | None = None
     day_first: bool | None = None
     year: int | None = None

@@ -168,12 +168,12 @@ class Request:
         without="Use the coordinates",
         is_per_file=True,
     )
-    spelling: Literal["near", "same"] | None = text(
+    spelling: Literal["near", "exact"] | None = text(
         "MATCH",
         "Whether a name that matches no area is taken for the one left over that is spelled nearly so. It "
-        "is, with a note, unless you say that they must be the same.",
-        label="Areas' names can be",
-        choices=("near", "same"),
+        "is, with a note, unless you say that they must be exact.",
+        label="Match of areas' names",
+        choices=("near", "exact"),
         is_per_file=True,
     )
     date: str | None = column(

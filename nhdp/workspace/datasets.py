@@ -75,7 +75,7 @@ def labelled(name: str, synthetic: bool) -> str:
 
 def name_from_files(files: Sequence[str]) -> str:
     """The words that all the files' names have, less dates, codes and what every export is called."""
-    words = [re.findall(r"[^\W_]+", re.sub(r"(\.[A-Za-z]{2,7})+$", "", file)) for file in files]
+    words = [re.findall(r"[^\W_]+", re.sub(r"(\.[A-Za-z]{2,7})+(?=$| \(|\))", "", file)) for file in files]
     kept = (
         [word for word in words[0] if word.isalpha() and all(word in other for other in words)]
         if words

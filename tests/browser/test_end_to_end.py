@@ -73,7 +73,7 @@ def test_from_upload_to_four_linked_maps_with_a_reload_midway(page, serve, city,
     upload(page, "Small areas", boundaries)
     expect(page.get_by_text(units)).to_be_visible()
     upload(page, "Incident files", incidents)
-    expect(page.get_by_text("Correct the incidents' columns")).to_be_visible()
+    expect(page.get_by_text("Correct the columns")).to_be_visible()
     press(page, "Load dataset")
     expect(page.get_by_text("Where every row went")).to_be_visible()
     assert maps.drawn(maps.find_maps(page, panels=2)) == [True] * 2

@@ -115,7 +115,7 @@ def test_an_analyst_in_many_groups_publishes_philadelphia_and_a_viewer_takes_the
         upload(analyst, "Small areas", folder / "Census_Block_Groups_2010.zip")
         expect(analyst.get_by_text("1,336 block groups in 384 tracts")).to_be_visible()
         upload(analyst, "Incident files", folder / "incidents_2017.csv.gz")
-        expect(analyst.get_by_text("Correct the incidents' columns")).to_be_visible()
+        expect(analyst.get_by_text("Correct the columns")).to_be_visible()
         press(analyst, "Load dataset")
         expect(analyst.get_by_text("Where every row went")).to_be_visible()
         press(analyst, "Next: find clusters")

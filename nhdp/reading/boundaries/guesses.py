@@ -68,7 +68,9 @@ def guess_boundary_columns(
         parent = require_column(parent, fine.columns, fine.name)
     elif coarse is None and census_level(fine, id) is None:
         named = (name for name in fine.columns if name_rank(name, _PARENT_NAMES) < len(_PARENT_NAMES))
-        fewer = [name for name in named if 1 < fine.text(name).nunique() < fine.text(id).nunique()]
+        # The areas' own names can repeat a little too.
+        most = _MOSTLY_DISTINCT * fine.text(id).nunique()
+        fewer = [name for name in named if 1 < fine.text(name).nunique() < most]
         parent = best_named(fewer, _PARENT_NAMES)
     coarse_id = guess_id(coarse, fine.text(parent) if parent else None) if coarse else None
     return BoundaryColumns(
@@ -150,11 +152,11 @@ def possible_parents(layer: Layer, id_column: str) -> list[str]:
 
 
 def possible_ids(layer: Layer) -> list[str]:
-    """Columns that tell the areas apart."""
+    """Columns that tell the areas apart, though one with islands can be several shapes."""
     return [
         column
         for column in layer.columns
         if (layer.text(column) != "").all()
-        and layer.text(column).nunique() >= _MOSTLY_DISTINCT * len(layer.shapes)
+        and layer.text(column).nunique() > len(layer.shapes) / 2
         and not is_measurement(layer, column)
     ]

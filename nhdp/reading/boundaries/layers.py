@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from nhdp.errors import Answer, InputError, Question
+from nhdp.errors import Answer, InputError, Note, Question
 from nhdp.geo.geography import DEGREES
 from nhdp.reading import limits
 from nhdp.reading.formats.geojson import within_degrees
@@ -115,10 +115,12 @@ def layer_from(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
     if not usable.any():
         raise damaged(name)
     if not usable.all():
-        notes.append(
+        text = (
             f"{name}: skipped {counted(int((~usable).sum()), 'shape')} with no area, in row "
             f"{listed(np.flatnonzero(~usable) + 1)}."
         )
+        are_labels = (frame.geom_type[~usable] == "Point").all()
+        notes.append(Note.remark(text) if are_labels else text)
     return Layer(name, frame.set_geometry(shapes)[usable].reset_index(drop=True), tuple(notes), own_crs)
 
 

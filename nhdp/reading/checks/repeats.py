@@ -134,8 +134,8 @@ def _shared_periods(tables: Sequence[TextTable], rows: Rows, spans: list[slice])
     if shared.empty:
         return []
     text = (
-        f"{listed(tables[j].name for j in shared['table'].unique())} have counts for the same areas and "
-        "periods, which are added up. That is right only if they count different incidents."
+        f"{listed((tables[j].name for j in shared['table'].unique()), 2, longest=120)} have counts for the "
+        "same areas and periods, which are added up. That is right only if they count different incidents."
     )
     return [Note.on("table", text, len(shared) / len(found))]
 

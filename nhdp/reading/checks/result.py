@@ -100,7 +100,8 @@ def _with_unlisted(dataset: Dataset) -> Dataset:
     files = listed(dataset.files, 1, longest=120)
     meaning = "left out as unknown" if are_gaps else "taken to have had no incidents"
     text = (
-        f"{files} has no row for {counted(len(absent), geography.names.fine)}, {meaning}: {listed(absent)}."
+        f"There is no row for {counted(len(absent), geography.names.fine)} in {files}, {meaning}: "
+        f"{listed(absent)}."
     )
     note = Note.of(text, max(1 - is_listed.mean(), SLIGHT))
     return dataset.changed(geography=geography.with_unmatched(files, (), absent)).with_notes([note])

@@ -24,6 +24,7 @@ _COUNT_NAMES = (
     r"(offen[cs]e|crime|incident|victimi[sz]ation)?s?(count|cnt)|(number|num|no|n|total)(of)?(offen[cs]e|crime|incident)s"
     r"|victimi[sz]ations|cantidad(registrada|de(delitos|hechos|casos))?|quantidade|qtde?|anzahl|fallzahl",
 )
+_BARE_PLURALS = r"(offen[cs]e|crime|incident)s"  # as in "# offenses". It can also hold their codes.
 _MOST_REPEATS = 0.75  # of the rows, beyond which a column is a code and no id
 _AGREEING = 0.8  # of the rows that repeat an id
 _FEWEST_DATES = 5  # with fewer, rows share a date by chance
@@ -93,12 +94,13 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
 
 def guess_count_column(sample: pd.DataFrame) -> str | None:
     """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
-    for column in (column for column in sample if name_rank(column, _COUNT_NAMES) == 0):
+    for column in (column for column in sample if name_rank(column, (*_COUNT_NAMES, _BARE_PLURALS)) < 2):
         cells = sample[column][~is_blank(sample[column])]
         numbers = pd.Series(coordinates(pa.array(cells.str.replace(",", ""), pa.string())))
         are_whole = len(numbers) and (numbers % 1 == 0).mean() >= 0.9
         numbers_the_rows = len(numbers) > 2 and (numbers.diff().dropna() == 1).all()
-        if are_whole and not numbers_the_rows:
+        is_plainly_named = name_rank(column, (_BARE_PLURALS,)) > 0 or numbers.median() == 1
+        if are_whole and is_plainly_named and not numbers_the_rows:
             return str(column)
     return None
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 _MOSTLY_MATCHED = 0.7  # of the table's names or the map's, or else the two are of different places
 _MOST_LEFT_OVER = 300  # on each side, since every pair is compared
 _ALIKE = 0.87
-_SHORTEST = 4  # letters, of a name that is taken for the start of a longer one
+_SHORTEST = 4  # letters, of a name that is taken for a part of a longer one
+_LINKS = re.compile(r"\b[a-z]\.(\w{1,2}\.)+|\b[ey]\b")  # as in Berg a.I. and Pesaro e Urbino
 # North Park is not South Park, nor the whole of Park.
 _PARTS = re.compile(
     r"(north|south)?(east|west)(ern)?|(north|south)(ern)?|central|centre|center|upper|lower|inner|outer|old|new"
@@ -47,7 +48,9 @@ def with_near_names(
 
 
 def _words(name: str) -> list[str]:
-    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
+    unaccented = re.sub(
+        "[\u0300-\u036f]", "", unicodedata.normalize("NFKD", _LINKS.sub(" ", name)).casefold()
+    )
     return re.findall(r"[^\W\d_]+|\d+", unaccented)
 
 
@@ -57,6 +60,6 @@ def _are_near(one: list[str], other: list[str]) -> bool:
     shorter, longer = sorted((one, other), key=len)
     if sum(len(word) for word in shorter if word.isalpha()) < _SHORTEST:
         return False
-    if shorter in (longer[: len(shorter)], longer[-len(shorter) :]):
+    if set(shorter) <= set(longer):
         return True
     return SequenceMatcher(None, "".join(one), "".join(other)).ratio() >= _ALIKE

@@ -1,4 +1,7 @@
-"""Delimited text as cells of text. Arrow reads the regular blocks; ``csv`` reads any block that isn't."""
+"""Delimited text as cells of text. Arrow reads the regular blocks; ``csv`` reads any block that isn't.
+
+Neither Arrow nor pandas alone passes over titles and footers, or gives the lines of the rows that it skips.
+"""
 
 import csv
 import io
@@ -18,7 +21,7 @@ import pyarrow.csv
 
 from nhdp.errors import InputError, Note
 from nhdp.reading.formats.footers import could_be_footer, is_total
-from nhdp.reading.formats.headers import header_rows, joined_header
+from nhdp.reading.formats.headers import header_span, joined_header
 from nhdp.reading.formats.table import SAMPLE_ROWS, Chunk, TextTable
 from nhdp.reading.formats.text import open_text
 from nhdp.reading.limits import ROWS
@@ -212,11 +215,9 @@ def open_delimited(path: Path, name: str, delimiters: str = _DELIMITERS) -> Deli
     usual = statistics.median_high([cells for cells in filled if cells > 1] or [0])
     for first, ((_, record), cells) in enumerate(zip(records, filled, strict=True)):
         if cells >= max(2, 0.75 * usual) and not record[0].startswith("# "):
-            rows = [_trimmed(each, keep_blanks=True) for _, each in records[first:]]
-            depth = header_rows(rows)
-            return DelimitedTable(
-                path, name, delimiter, joined_header(rows[:depth]), records[first + depth - 1][0]
-            )
+            rows = [_trimmed(each, keep_blanks=True) for _, each in records]
+            span = header_span(rows, first)
+            return DelimitedTable(path, name, delimiter, joined_header(rows[span]), records[span.stop - 1][0])
     raise InputError(
         f"{name} has no header row with several columns. Save it as CSV, with the names of the "
         "columns on the first line."

@@ -9,19 +9,17 @@ _PERIOD = re.compile(r"(19|20)\d\d\W*")
 _WORD = re.compile(r"[^\W\d]{2}")
 
 
-def header_rows(rows: Sequence[Sequence[str]]) -> int:
-    """How many of the rows are the header, which begins with the first.
+def header_span(rows: Sequence[Sequence[str]], full: int) -> slice:
+    """The rows of the header, where ``full`` is the first that has most of its cells.
 
-    It goes on only if the first row leaves some columns with no name of their own, and for as long as a row
-    has words or years where the rows below have figures.
+    It has more only if that row leaves some columns with no name of their own.
     """
-    names = rows[0][1:]
+    names = rows[full][1:]
     if len(set(names) - {""}) == len(names):
-        return 1
-    for depth, row in enumerate(rows[1 : _MOST_ROWS + 2], 1):
-        if any(_FIGURE.fullmatch(cell) and not _PERIOD.fullmatch(cell) for cell in row[1:]):
-            return depth if all(_heads_figures(upper, rows[0], row) for upper in rows[1:depth]) else 1
-    return 1
+        return slice(full, full + 1)
+    above = rows[full - 1][1:] if full else ()
+    has_groups_above = sum(map(bool, above)) > 1 and len(set(names) - {""}) < sum(map(bool, names))
+    return slice(full - 1 if has_groups_above else full, full + _depth(rows[full:]))
 
 
 def joined_header(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -33,6 +31,14 @@ def joined_header(rows: Sequence[Sequence[str]]) -> list[str]:
             if not row[position] and filled[-1][position]:
                 row[position] = row[position - 1]
     return [" ".join(dict.fromkeys(filter(None, cells))) for cells in zip(*filled, strict=True)]
+
+
+def _depth(rows: Sequence[Sequence[str]]) -> int:
+    """A header goes on for as long as a row has words or years where the rows below have figures."""
+    for depth, row in enumerate(rows[1 : _MOST_ROWS + 2], 1):
+        if any(_FIGURE.fullmatch(cell) and not _PERIOD.fullmatch(cell) for cell in row[1:]):
+            return depth if all(_heads_figures(upper, rows[0], row) for upper in rows[1:depth]) else 1
+    return 1
 
 
 def _heads_figures(row: Sequence[str], top: Sequence[str], data: Sequence[str]) -> bool:

@@ -47,6 +47,7 @@ _TABLE_SUFFIXES = (
     ".fgb",
 )
 _DATA_OR_DESCRIPTION_SUFFIXES = (".json", ".ndjson", ".topojson", ".kml")
+_FEWEST_ROWS = 5
 # A date, a coordinate or a long id: what a page of remarks has no column of.
 _DATUM = r"\d[.,]\d{3}|\d{4}|\d[-/.]\d\d?[-/.]\d"
 
@@ -208,16 +209,24 @@ def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[Text
         data = [t for t in tables if _holds_data(t) and not (has_points and t.is_map)] or tables
         known = [{bare(column) for column in table.columns} for table in data]
         kept = [t for t in tables if t in data or (not t.is_map and _is_alike(t, known))]
-    others = [*others, *(table.name for table in tables if table not in kept)]
+    dropped = [table for table in tables if table not in kept]
+    could_be_data = any(name.endswith("(hidden)") for name in others) or any(map(_holds_numbers, dropped))
+    others = [*others, *(table.name for table in dropped)]
     if others:
         text = f"{name}: not read, as hidden or not a table of data: {listed(others, 10, longest=120)}."
-        kept[0].note(Note.of(text, SLIGHT))
+        kept[0].note(Note.of(text, SLIGHT if could_be_data else 0))
     return kept
 
 
 def _holds_data(table: TextTable) -> bool:
     sample = table.searched
     return any(sample[column].str.contains(_DATUM).sum() > len(sample) / 2 for column in sample)
+
+
+def _holds_numbers(table: TextTable) -> bool:
+    return any(
+        table.searched[column].str.fullmatch(r"\d+").sum() >= _FEWEST_ROWS for column in table.searched
+    )
 
 
 def _is_alike(table: TextTable, known: list[set[str]]) -> bool:

@@ -1,5 +1,6 @@
 """What every table looks like to the readers, whatever its format: named columns of text."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -129,6 +130,13 @@ def _stripped(cells: pa.Table) -> pd.DataFrame:
     return pd.DataFrame(
         {name: pd.Series(cells[name], dtype="str").str.strip() for name in cells.column_names}
     )
+
+
+def name_within_file(name: str) -> str:
+    """A table's name, without the workbook, zips and folders that it is in."""
+    while inside := re.fullmatch(r".+?\.\w{2,8} \((.+)\)", name):
+        name = inside[1]
+    return name.rpartition("/")[2]
 
 
 def distinct_names(header: Iterable[str]) -> list[str]:

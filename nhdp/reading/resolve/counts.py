@@ -159,12 +159,12 @@ def _which_counts(table: TextTable, series: list[Series], parts: list[Series]) -
     if not series:
         return Question(
             f"{table.name}: can't tell which column holds the counts. Its columns are: "
-            f"{listed(table.columns, 30)}. Choose one.",
-            about=("value",),
+            f"{listed(table.columns, 30)}. Choose one. If each row is one incident, read them as incidents.",
+            about=("value", "kind"),
         )
     answers = [
         Answer(
-            each.columns,
+            (each.name,),
             each.name,
             total_in_words(each.total) if each.is_whole else "fractions, as a rate does",
         )
@@ -172,9 +172,9 @@ def _which_counts(table: TextTable, series: list[Series], parts: list[Series]) -
     ]
     readings = listed((f"{each.label} has {each.result}" for each in answers), 2 * MOST_ANSWERS, longest=200)
     if len(parts) > 1:
-        columns = tuple(column for each in parts for column in each.columns)
-        label = f"Add up {listed(each.name for each in parts)}"
-        answers.insert(0, Answer(columns, label, total_in_words(sum(each.total for each in parts))))
+        names = tuple(each.name for each in parts)
+        label = f"Add up {listed(names)}"
+        answers.append(Answer(names, label, total_in_words(sum(each.total for each in parts))))
     return Question(
         f"{table.name}: nothing says which columns hold the counts to map: {readings}. Choose one, or "
         "several to add up.",

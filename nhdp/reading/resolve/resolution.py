@@ -1,8 +1,9 @@
 """From a request to a recipe, or to the questions that stand in its way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 import h3
 
@@ -12,7 +13,7 @@ from nhdp.geo.periods import Period
 from nhdp.reading.checks.repeats import repeats_at_a_glance
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe, Recipe
-from nhdp.reading.request import Request
+from nhdp.reading.request import Request, Source
 from nhdp.reading.resolve.areas import Layers, MapChoices, add_surroundings, open_layers, settle_boundaries
 from nhdp.reading.resolve.files import (
     Choices,
@@ -101,6 +102,18 @@ def resolve(request: Request, recall: Recall = afresh) -> Resolution:
     return found
 
 
+def table_headers(points: Sequence[Path], recall: Recall) -> dict[str, tuple[str, ...]]:
+    """By the tables' names, for a form that keeps its choices by them. ``resolve`` reports any fault."""
+    try:
+        return {table.name: tuple(table.columns) for table in _tables(tuple(points), "incidents", recall)}
+    except InputError:
+        return {}
+
+
+def _tables(sources: tuple[Source, ...], name: str, recall: Recall) -> list[TextTable]:
+    return recall("tables", sources, partial(tables_of, sources, name))
+
+
 def _try(found: Resolution, step: Callable[[], None]) -> None:
     try:
         step()
@@ -112,7 +125,7 @@ def _open_tables(request: Request, found: Resolution, recall: Recall) -> _Guesse
     if not (sources := tuple(request.counts or request.points)):
         return []
     name = "counts" if request.counts else "incidents"
-    given = found.given = recall("tables", sources, partial(tables_of, sources, name))
+    given = found.given = _tables(sources, name, recall)
     if request.table:
         tables = picked_tables(given, request.table, "table")
     else:

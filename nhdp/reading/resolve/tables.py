@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby
 
-from nhdp.errors import InputError, Note
+from nhdp.errors import SLIGHT, InputError, Note, stake_of
 from nhdp.reading.columns.offences import guess_offence_column
-from nhdp.reading.formats.table import TextTable
+from nhdp.reading.formats.table import TextTable, name_within_file
 from nhdp.wording import listed
 
 _OTHER_RECORDS = re.compile(
@@ -36,7 +36,7 @@ def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str], setting:
     picked: list[TextTable] = []
     for pattern in patterns:
         anywhere = f"*{pattern.casefold().replace('[', '[[]')}*"
-        found = [table for table in tables if table.name == pattern] or [
+        found = [table for table in tables if pattern in (table.name, own_name(table))] or [
             table for table in tables if fnmatchcase(table.name.casefold(), anywhere)
         ]
         if not found:
@@ -55,9 +55,8 @@ def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable], by_choi
     why = "since others were chosen" if by_choice else "as another kind of record"
     text = f"Not read, {why}: {listed(map(own_name, others), 10)}."
     note = Note.on("table", text, 0) if by_choice else Note.on("table", text)
-    return (note, *(note for table in others for note in table.notes))
+    return (note, *(note for table in others for note in table.notes if stake_of(note) >= SLIGHT))
 
 
 def own_name(table: TextTable) -> str:
-    """Without the zips and folders that it is in."""
-    return table.name.rpartition(" (")[2].rpartition("/")[2].rstrip(")")
+    return name_within_file(table.name)

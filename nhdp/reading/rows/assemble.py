@@ -15,6 +15,7 @@ from nhdp.geo.places.from_addresses import address_words
 from nhdp.geo.rows import COUNT_COLUMNS, NO_HOUR, Category, Rows
 from nhdp.geo.strays import recorded_period
 from nhdp.reading.checks.repeats import repeats_among
+from nhdp.reading.formats.table import name_within_file
 from nhdp.reading.recipe import Recipe
 from nhdp.reading.rows.filter_columns import FilterColumns
 from nhdp.reading.rows.locate import Locations
@@ -26,6 +27,8 @@ from nhdp.reading.rows.weights import with_withdrawals
 from nhdp.reading.values.case_numbers import incident_codes
 from nhdp.reading.values.labels import Codebook
 from nhdp.wording import listed
+
+_TABLE = "table"
 
 
 def assemble(
@@ -53,6 +56,9 @@ def assemble(
 
     offences = (find_column(file.recipe.offence or "", rows.categories) for file in files)
     offence = COUNT_COLUMNS if len(rows.counts) > 1 else next(filter(None, offences), None)
+    if rows.counts and not offence and (by_table := _table_as_offence(rows, names)):
+        offence = _TABLE
+        rows = replace(rows, categories=rows.categories | {_TABLE: by_table})
     count = next(filter(None, (file.recipe.count for file in files)), "")
     rows, weighing = with_withdrawals(rows, rows.categories.get(offence or ""), count)
     geography = locations.geography
@@ -106,6 +112,15 @@ def _joined_rows(
     )
 
 
+def _table_as_offence(rows: Rows, names: tuple[str, ...]) -> Category | None:
+    """Tables of counts for the same periods are each of one offence, which their names give."""
+    periods = pd.DataFrame({"day": rows.day, "source": rows.source}).drop_duplicates()
+    labels = tuple(map(name_within_file, names))
+    if rows.source is None or periods["day"].is_unique or len(set(labels)) < len(labels):
+        return None
+    return Category(rows.source, labels)
+
+
 def _address_codes(addresses: Codebook, rows: int) -> Category | None:
     if not addresses.rows:
         return None
@@ -122,7 +137,7 @@ def _facts(plan: Plan, rows: Rows, area_name: str, count: str) -> dict[str, str]
         place = f"of one {area_name}, by the id in" if recipes[0].area else "at one point, placed by"
         return {
             "A row is": f"the counts {place} {ids}",
-            "Counts": f"in {listed(rows.counts, 6)}" + (", added up" if len(rows.counts) > 1 else ""),
+            "Counts": _describe_counts(plan, rows),
             "Date": f"{dates}, by {rows.dated_by}" if dates else "none, so you gave the period",
         }
     row = "one incident"
@@ -135,6 +150,13 @@ def _facts(plan: Plan, rows: Rows, area_name: str, count: str) -> dict[str, str]
         "A row is": f"{row}, placed by {' or '.join(dict.fromkeys(places))}",
         "Date": dates or "none, so you gave the period",
     }
+
+
+def _describe_counts(plan: Plan, rows: Rows) -> str:
+    columns = dict.fromkeys(column for file in plan.files for column in file.recipe.value)
+    if len(rows.counts) > 1:
+        return f"the sum of {listed(rows.counts, 6)}"
+    return f"the column{'s' if len(columns) > 1 else ''} {listed(columns, 3)}"
 
 
 def _days(

@@ -24,11 +24,13 @@ class AreaIds:
         self._on_the_map = 0.0  # incidents
         self._unknown: dict[str, pd.Series] = {}  # by file, the incidents of each id that is not on the map
         self._near_names: dict[str, str] = {}
+        self._are_counts = False
 
     def add_file(self, file: ParsedFile) -> list[str]:
         """Its notes wait for ``notes``, since a file for each year would repeat them."""
         codes, labels = file.areas.finish()
         name = file.recipe.name
+        self._are_counts = file.recipe.kind == "counts"
         ids = pd.Series(labels, dtype="str", name=file.recipe.area)
         unit = units_of(ids, self.geography, name)
         if file.recipe.spelling == "near":
@@ -59,13 +61,18 @@ class AreaIds:
     def _unknown_note(self) -> Note:
         unknown = pd.concat(self._unknown.values()).groupby(level=0, sort=False).sum()
         unknown = unknown.sort_values(ascending=False, kind="stable")
+        total = unknown.sum() + self._on_the_map
+        share = unknown.sum() / max(total, 1)
+        # A table can have totals among its rows, so its sum need not be a number of incidents.
+        held = (
+            f"{share:.1%} of the counts"
+            if self._are_counts
+            else f"{unknown.sum():,.0f} of {counted(round(total), 'incident')}"
+        )
         text = (
             f"{listed(self._unknown, 1, longest=120)} {'has' if len(self._unknown) == 1 else 'have'} "
             f"{counted(len(unknown), 'id')} that no {self.geography.names.fine} has, accounted for as "
-            f"outside the map: {listed(unknown.index)}. Their rows add up to {unknown.sum():,.0f}, and the "
-            "others to "
-            f"{self._on_the_map:,.0f}."
+            f"outside the map: {listed(unknown.index)}. Their rows hold {held}."
         )
-        share = unknown.sum() / max(unknown.sum() + self._on_the_map, 1)
         # If no area lacks rows, these are totals or other places.
         return Note.of(text, min(share, SLIGHT) if self._is_named.all() else share)

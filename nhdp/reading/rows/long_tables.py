@@ -74,7 +74,7 @@ def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
     keys = [column for column in cells if column not in values]
     if len(repeats := cells.index[cells.duplicated(keys)].unique()):
         text = f"{table.name} repeats an id and year, and the counts are added: line {listed(repeats)}."
-        table.note(Note.of(text, max(len(repeats) / len(cells), 0.05)))
+        table.note(Note.of(text, len(repeats) / cells.index.nunique()))
     return Lengthened(LongTable(table, cells), parts, tuple(values), dated_by)
 
 

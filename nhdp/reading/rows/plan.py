@@ -79,9 +79,12 @@ def _of_incidents(table: TextTable, recipe: FileRecipe, required: dict[str, str]
     counts = (recipe.count,) if recipe.count else ()
     if not (date := recipe.date):
         return FilePlan(table, recipe, (), "", counts, required)
-    dated_by = f"the column {date}, the day of the report" if is_report_date(date) else f"the column {date}"
+    parts = date_parts(table.sample, date)
+    dated_by = f"the column{'s' if len(parts) > 1 else ''} {listed(parts)}"
+    if is_report_date(date):
+        dated_by += ", the day of the report"
     time = time_column(table.searched, date) if date in table.searched else None
-    return FilePlan(table, recipe, date_parts(table.sample, date), dated_by, counts, required, time)
+    return FilePlan(table, recipe, parts, dated_by, counts, required, time)
 
 
 def _required_columns(

@@ -1,4 +1,7 @@
-"""Numbers written with either decimal mark, and with or without thousands separators."""
+"""Numbers written with either decimal mark, and with or without thousands separators.
+
+pandas must be told the marks, and here the column as a whole has to show them.
+"""
 
 import numpy as np
 import pandas as pd

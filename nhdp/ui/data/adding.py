@@ -4,7 +4,7 @@ import streamlit as st
 
 from nhdp.errors import InputError
 from nhdp.geo import Dataset, Densities, Selection
-from nhdp.reading.pipeline import Resolution, resolve, run_recipe
+from nhdp.reading.pipeline import Resolution, resolve, run_recipe, table_headers
 from nhdp.reading.request import Request
 from nhdp.ui.choice import choose
 from nhdp.ui.data.answers import Answers
@@ -62,7 +62,8 @@ def show_new_dataset_form(can_cancel: bool) -> None:
         paths = ask_for_tables()
     if boundaries.fine or has_uploads():
         start_adding()  # The form stays open, even if another tab stores the first dataset meanwhile.
-    answers = Answers.kept(boundaries, more.get("join"), paths)
+    with st.spinner("Opening the files…"):
+        answers = Answers.kept(boundaries, more.get("join"), table_headers(paths, remembered))
     options = {"fine": boundaries.fine, "coarse": boundaries.coarse, **more, **answers.as_options()}
     request = Request(points=() if boundaries.failed else paths, **options)
     actions = st.container(horizontal=True, vertical_alignment="bottom")  # above the long card

@@ -1,60 +1,70 @@
 """What a user has chosen in the form of a new dataset, by the names of a request's options."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from nhdp.reading.request import PER_FILE
 from nhdp.ui.data.uploads import remembered
 
 Files = tuple[str, ...]  # the names of the tables that a choice is for
+Header = tuple[str, ...]
 _UNDONE_BY = {"x": ("location",), "y": ("location",), "location": ("x", "y")}
 
 
 @dataclass(frozen=True)
 class Answers:
-    """Each part lasts as long as the files that it is about."""
+    """Each part lasts as long as the files that it is about.
+
+    A choice for all the tables with one header is kept by that header, so it holds for one added later too.
+    """
 
     of_map: dict[str, Any]
     of_join: dict[str, Any]
     of_tables: dict[str, Any]
-    of_each: dict[str, dict[str, Any]]
+    of_each: dict[str | Header, dict[str, Any]]  # by a table's name, or by a header
+    headers: dict[str, Header]  # of each table that is given now
 
     @classmethod
-    def kept(cls, boundaries: object, join: object, paths: Sequence[Path]) -> "Answers":
-        names = tuple(path.name for path in paths)
-        of_each: dict[str, dict[str, Any]] = remembered("file answers", None, dict)
-        for table in [table for table in of_each if not table.startswith(names)]:
-            del of_each[table]
+    def kept(cls, boundaries: object, join: object, headers: dict[str, Header]) -> "Answers":
         return cls(
             remembered("map answers", boundaries, dict),
             remembered("join answers", join, dict),
-            remembered("table answers", names, dict),
-            of_each,
+            remembered("table answers", headers, dict),
+            remembered("file answers", None, dict),
+            headers,
         )
 
     def as_options(self) -> dict[str, Any]:
-        for_file = {table: dict(choices) for table, choices in self.of_each.items()}
+        for_file = {table: own for table in self.headers if (own := self._of_table(table))}
         return self.of_map | self.of_join | self.of_tables | {"for_file": for_file}
 
     def has(self, name: str, files: Files = ()) -> bool:
-        return name in self._holders(name, files)[0]
+        return self.get(name, files) is not None
 
     def get(self, name: str, files: Files = (), otherwise: Any = None) -> Any:
-        return self._holders(name, files)[0].get(name, otherwise)
+        own = self._of_table(files[0]) if name in PER_FILE and files else self._holders(name, files)[0]
+        return own.get(name, otherwise)
 
     def keep(self, name: str, files: Files, value: Any) -> None:
         """An empty value leaves the choice to be guessed again."""
-        for holder in self._holders(name, files):
-            for other in (name, *_UNDONE_BY.get(name, ())):
-                holder.pop(other, None)
-            if value not in (None, "", (), []):
-                holder[name] = tuple(value) if isinstance(value, list) else value
+        holders = self._holders(name, files)
+        for holder in (*holders, *(self.of_each.get(table, {}) for table in files)):
+            for undone in (name, *_UNDONE_BY.get(name, ())):
+                holder.pop(undone, None)
+        for holder in holders if value not in (None, "", (), []) else ():
+            holder[name] = tuple(value) if isinstance(value, list) else value
+
+    def _of_table(self, table: str) -> dict[str, Any]:
+        return self.of_each.get(self.headers.get(table, ()), {}) | self.of_each.get(table, {})
 
     def _holders(self, name: str, files: Files) -> list[dict[str, Any]]:
         if name in PER_FILE and files:
-            return [self.of_each.setdefault(table, {}) for table in files]
+            return [self.of_each.setdefault(self._key(table, files), {}) for table in files]
         if name in (*PER_FILE, "table", "start", "end"):
             return [self.of_tables]
         return [self.of_join if name == "join_id" else self.of_map]
+
+    def _key(self, table: str, files: Files) -> str | Header:
+        header = self.headers.get(table, ())
+        is_for_all = all(other in files for other, its_header in self.headers.items() if its_header == header)
+        return header if is_for_all else table

@@ -17,7 +17,7 @@ def show_card(dataset: Dataset, densities: Densities, is_open: bool) -> None:
             column.markdown("\n".join(part))
         if unmatched := dataset.geography.unmatched:
             st.download_button(
-                f"Download the {counted(len(unmatched), 'unmatched id')}",
+                f"Download the {counted(len({each for _, each, _ in unmatched}), 'unmatched id')}",
                 table_bytes(dataset.geography.unmatched_table(), ".csv"),
                 "unmatched_ids.csv",
                 "text/csv",

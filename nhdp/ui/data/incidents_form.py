@@ -5,14 +5,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from nhdp.errors import InputError
+from nhdp.errors import InputError, Question
 from nhdp.geo.periods import EARLIEST, LATEST
+from nhdp.reading.handover import name_within_file
 from nhdp.reading.pipeline import FileGroup, Resolution
 from nhdp.reading.request import OPTIONS
-from nhdp.ui.data.answers import Answers
+from nhdp.ui.data.answers import Answers, Files
 from nhdp.ui.data.option_fields import option_field, option_grid
 from nhdp.ui.data.questions import ask
-from nhdp.ui.data.uploads import chosen_files, remembered, widget_name
+from nhdp.ui.data.uploads import answer, chosen_files, remembered, widget_name
 from nhdp.ui.data.widgets import show_guesses
 from nhdp.ui.state import following
 from nhdp.ui.text import explained, plain
@@ -61,7 +62,9 @@ def _pick_tables(resolution: Resolution, answers: Answers) -> None:
     given = resolution.given
     if len({id(table.scratch) for table in given}) < len(given):
         names = list(dict.fromkeys(table.name for table in given))
-        option_field("table", [table.name for table in resolution.tables], names, answers)
+        is_one_file = len({id(table.scratch) for table in given}) == 1
+        chosen = [table.name for table in resolution.tables]
+        option_field("table", chosen, names, answers, title=name_within_file if is_one_file else str)
 
 
 def _ask_for_period(answers: Answers) -> None:
@@ -75,7 +78,7 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
     files = tuple(each.name for each in group.tables)
     are_counts = recipe.kind == "counts"
     show_guesses(
-        read_as="counts by area" if are_counts else "incidents",
+        read_as=recipe.kind if recipe.area or recipe.locator else None,
         location=recipe.area or ", ".join(recipe.locator),
         date=recipe.date,
         offence=recipe.offence,
@@ -84,8 +87,9 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
     )
     # Once it has had to open, it doesn't shut under the user's hands.
     is_open: list[bool] = remembered(f"open {files[0]}", None, lambda: [False])
-    is_open[0] |= group.question is not None and not getattr(group.question, "answers", ())
+    is_open[0] |= _is_for_the_fields(group.question)
     with st.expander("Correct the columns", is_open[0], icon=":material/edit:"):
+        files = _pick_scope(files)
         names = [*(_OF_COUNTS if are_counts else _OF_INCIDENTS), *(["spelling"] if recipe.area else [])]
         if are_counts and not recipe.area:
             names += ["x", "y", "crs"]
@@ -97,3 +101,21 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
         chosen = [recipe.area, *recipe.locator, recipe.date, recipe.offence, recipe.count, *recipe.value]
         order = dict.fromkeys(column for column in (*chosen, *table.columns) if column in table.columns)
         st.dataframe(table.sample[list(order)].head(_PREVIEW_ROWS), hide_index=True)
+
+
+def _is_for_the_fields(question: InputError | None) -> bool:
+    """Not one with answers of its own, nor one that boundaries or a period usually settle."""
+    if question is None or (isinstance(question, Question) and question.answers):
+        return False
+    return not {"fine", "start"} & set(question.about)
+
+
+def _pick_scope(files: Files) -> Files:
+    """One year's file can differ from the others, as in its units or its order of day and month."""
+    if len(files) == 1:
+        return files
+    titles = [f"All {len(files)} files", *(f"{number}. {name}" for number, name in enumerate(files, 1))]
+    at = st.selectbox(
+        "These choices are for", range(len(titles)), format_func=titles.__getitem__, **answer("scope", files)
+    )
+    return (files[at - 1],) if at else files

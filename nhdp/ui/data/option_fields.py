@@ -41,7 +41,12 @@ def option_grid(
 
 
 def option_field(
-    name: str, guess: Any, candidates: Sequence[str], answers: Answers, files: Files = ()
+    name: str,
+    guess: Any,
+    candidates: Sequence[str],
+    answers: Answers,
+    files: Files = (),
+    title: Callable[[str], str] = str,
 ) -> None:
     option = OPTIONS[name]
     value = answers.get(name, files, guess)
@@ -49,14 +54,16 @@ def option_field(
     looks: dict[str, Any] = {"label": option.label, "help": help_of(name)}
 
     def bound(shown: Any, keep: Callable[[Any], None] = keep) -> Any:
-        return following(widget_name("field", name, files[:1], list(candidates)), shown, keep)
+        return following(widget_name("field", name, files, list(candidates)), shown, keep)
 
     if name == "day_first":
         order = next(key for key, is_first in _IS_DAY_FIRST.items() if is_first is value)
         edits = bound(order, lambda key: keep(_IS_DAY_FIRST[key]))
         st.selectbox(options=list(_DATE_ORDERS), format_func=_DATE_ORDERS.__getitem__, **looks, **edits)
     elif option.repeats:
-        st.multiselect(options=candidates, **looks, **bound([each for each in value if each in candidates]))
+        # An answer can be a kind of count, which the recipe has spelled out as its columns.
+        chosen = value if set(value) <= set(candidates) else [each for each in guess if each in candidates]
+        st.multiselect(options=candidates, format_func=title, **looks, **bound(list(chosen)))
     elif option.choices:
         st.selectbox(options=option.choices, format_func=sentence_case, **looks, **bound(value))
     elif option.kind == "column":

@@ -91,7 +91,9 @@ def _is_empty(densities: Densities) -> bool:
 def _show_timeline(densities: Densities) -> None:
     st.subheader(f"Incidents by {densities.step}")
     st.altair_chart(timeline_chart(densities), width="stretch")
-    if densities.period.widened(densities.step) != densities.period:
+    if densities.has_gap_in_step.any():
+        st.caption(f"A grey bar is a {densities.step} that the records only partly cover.")
+    elif densities.period.widened(densities.step) != densities.period:
         st.caption("A grey bar is a month that the period only partly covers.")
 
 

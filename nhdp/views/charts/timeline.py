@@ -10,11 +10,12 @@ _WHOLE, _PART = "#3f83c9", "#9aa5b1"
 
 
 def timeline_chart(densities: Densities) -> alt.Chart:
-    """A bar for each month or year. One that the period only partly covers is grey."""
+    """A bar for each month or year. One that the period or the records only partly cover is grey."""
     step = densities.step
     starts = pd.to_datetime(densities.timeline["period"])
     ends = starts + pd.DateOffset(months=12 if step == "year" else 1)
-    is_whole = (starts.dt.date >= densities.start) & ((ends - pd.Timedelta(days=1)).dt.date <= densities.end)
+    is_inside = (starts.dt.date >= densities.start) & ((ends - pd.Timedelta(days=1)).dt.date <= densities.end)
+    is_whole = is_inside & ~densities.has_gap_in_step
     names = starts.dt.strftime("%Y" if step == "year" else "%b %Y")
     # Names, not time stamps, which a browser would shift into its own time zone.
     bars = pd.DataFrame(

@@ -142,7 +142,7 @@ def test_uploads_and_corrections_outlast_a_visit_to_another_page(page, app, data
     upload(page, "Small areas", town.write_boundaries(tmp_path))
     expect(page.get_by_text("4 block groups in 2 tracts", exact=True)).to_be_visible()
     upload(page, "Incident files", town.write_csv(tmp_path / "rows.csv"))
-    page.get_by_text("Correct the incidents' columns").click()
+    page.get_by_text("Correct the columns").click()
     pick(page, "Offence", "None")
     expect(page.get_by_text("Offence: offence")).to_have_count(0)
     page.get_by_label("Dataset name").fill("Third")
