@@ -39,7 +39,9 @@ nav:
   - Reference:
       - reference/files.md
       - reference/incidents.md
+      - reference/counts.md
       - reference/boundaries.md
+      - reference/checks.md
       - reference/settings.md
       - reference/columns.md
       - reference/commands.md

@@ -38,7 +38,7 @@ class Option:
         """The help, with the values that are allowed and the default."""
         sentences = [self.in_words(spell)]
         if self.without:
-            sentences.append("It can be none.")
+            sentences.append("The word none means no column.")
         if self.choices:
             sentences.append(f"One of: {', '.join(self.choices)}.")
         if self.limits:

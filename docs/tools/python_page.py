@@ -2,7 +2,7 @@
 
 import ast
 import inspect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import nhdp
@@ -39,7 +39,11 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
     source = inspect.getsource(thing)
     (node,) = ast.parse(source).body
     if isinstance(node, ast.FunctionDef):
-        yield from (f"### `{name}`", _signature(name, node), *docstring(ast.get_docstring(node)))
+        yield from (
+            f"### `{name}`",
+            _signature(name, node, _added(thing, node)),
+            *docstring(inspect.getdoc(thing)),
+        )
         return
     assert isinstance(node, ast.ClassDef)
     yield from (f"### class `{name}`", *docstring(ast.get_docstring(node)))
@@ -54,6 +58,17 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
         if not _is_property(method):
             label = f"{node.name}.{method.name}"
             yield from (f"#### `{label}`", _signature(label, method), *docstring(ast.get_docstring(method)))
+
+
+def _added(call: Any, function: ast.FunctionDef) -> list[str]:
+    """The keywords that a function gets from the declared options, and not from its source."""
+    written = {each.arg for each in ast.walk(function.args) if isinstance(each, ast.arg)}
+    parameters = inspect.signature(call).parameters.values()
+    return [
+        f"{each.name}: {each.annotation} = {each.default!r}"
+        for each in parameters
+        if each.name not in written
+    ]
 
 
 def _fields(node: ast.ClassDef, lines: list[str]) -> Iterator[str]:
@@ -78,7 +93,7 @@ def _returns(function: ast.FunctionDef) -> str:
     return ast.unparse(function.returns).strip("'") if function.returns else "None"
 
 
-def _signature(name: str, function: ast.FunctionDef) -> str:
+def _signature(name: str, function: ast.FunctionDef, added: Sequence[str] = ()) -> str:
     def written(argument: ast.arg, default: ast.expr | None) -> str:
         return ast.unparse(argument) + (f" = {ast.unparse(default)}" if default else "")
 
@@ -88,6 +103,7 @@ def _signature(name: str, function: ast.FunctionDef) -> str:
     if given.vararg or given.kwonlyargs:
         parts.append(f"*{ast.unparse(given.vararg) if given.vararg else ''}")
     parts += [written(*pair) for pair in zip(given.kwonlyargs, given.kw_defaults, strict=True)]
+    parts += added
     if given.kwarg:
         parts.append(f"**{ast.unparse(given.kwarg)}")
     text = f"{name}({', '.join(parts)}) -> {_returns(function)}"

@@ -7,6 +7,7 @@ import shapely
 
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import COLUMNS
+from nhdp.geo.densities import with_recorded_last
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.names import Level
 from nhdp.wording import count_range
@@ -60,8 +61,8 @@ def result_tables(
             left_out["name"] = densities.geography.place_names("fine", left_out["id"])
         fine = pd.concat([fine.astype(whole), left_out], ignore_index=True)
     return {
-        "fine": fine.assign(**_added_later(analysis, "fine")),
-        "coarse": coarse.assign(**_added_later(analysis, "coarse")),
+        "fine": with_recorded_last(fine.assign(**_added_later(analysis, "fine"))),
+        "coarse": with_recorded_last(coarse.assign(**_added_later(analysis, "coarse"))),
     }
 
 

@@ -178,3 +178,13 @@ def test_any_counts_give_finite_answers_of_the_right_size(seed, units, periods, 
 def test_bad_input_names_its_cause(counts, options, cause):
     with pytest.raises(nhdp.InputError, match=cause):
         nhdp.fit_history(counts, [1, 1], [0, 0], **options)
+
+
+@pytest.mark.parametrize("last_year", [1.0, np.nan])
+def test_a_flat_city_stays_flat_whether_or_not_a_district_stops_reporting(last_year):
+    for seed in range(4):
+        counts = np.random.default_rng(seed).poisson(62, (16, 3)).astype(float)
+        counts[8:, 2] *= last_year
+        history = nhdp.fit_history(counts, np.ones(16), np.arange(16) // 8, seed=0)
+        assert set(history.fine_labels) == {0}
+        np.testing.assert_allclose(history.estimate, 62, rtol=0.3)

@@ -131,7 +131,7 @@ def is_measurement(layer: Layer, column: str) -> bool:
     numbers = values[values != ""]
     if not numbers.str.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?").all() or numbers.str.match(r"0\d").any():
         return False
-    if name_rank(column, _ID_NAMES) < len(_ID_NAMES) - 1 or guess_level_name([column]):
+    if name_rank(column, (*_ID_NAMES[:-1], r"area(id|no)")) < len(_ID_NAMES) or guess_level_name([column]):
         return name_rank(column, SHAPE_MEASURE_NAMES) == 0 and numbers.str.contains(r"\.\d{3}").any()
     if name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) <= 1:
         return bool(numbers.str.contains(r"\.").any()) or name_rank(column, (r"area\d*",)) > 0

@@ -15,7 +15,8 @@ from nhdp.reading.columns.offences import guess_offence_column
 from nhdp.reading.columns.places import guess_address_column
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.values.case_numbers import NO_ID, id_hashes
-from nhdp.reading.values.numbers import coordinates, is_blank
+from nhdp.reading.values.counts import is_missing
+from nhdp.reading.values.numbers import coordinates
 from nhdp.reading.values.points import Locator
 from nhdp.reading.values.systems import parse_crs
 
@@ -95,8 +96,10 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
 def guess_count_column(sample: pd.DataFrame) -> str | None:
     """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
     for column in (column for column in sample if name_rank(column, (*_COUNT_NAMES, _BARE_PLURALS)) < 2):
-        cells = sample[column][~is_blank(sample[column])]
-        numbers = pd.Series(coordinates(pa.array(cells.str.replace(",", ""), pa.string())))
+        cells = sample[column][~is_missing(sample[column])]
+        numbers = pd.Series(
+            coordinates(pa.array(cells.str.replace(r"[.,](\d{3})\b", r"\1", regex=True), pa.string()))
+        )
         are_whole = len(numbers) and (numbers % 1 == 0).mean() >= 0.9
         numbers_the_rows = len(numbers) > 2 and (numbers.diff().dropna() == 1).all()
         is_plainly_named = name_rank(column, (_BARE_PLURALS,)) > 0 or numbers.median() == 1
