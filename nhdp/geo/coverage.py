@@ -10,13 +10,14 @@ from nhdp.errors import SLIGHT, Note
 from nhdp.geo import gaps
 from nhdp.geo.geography import Geography
 from nhdp.geo.periods import Period, Resolution, day_number
-from nhdp.geo.rows import Category, Rows
+from nhdp.geo.rows import OTHER_UNITS, Category, Rows
 from nhdp.geo.table_gaps import listed_areas, table_cells, unlisted_are_gaps
 from nhdp.geo.tally import Sieve, Tally, matching
 from nhdp.geo.unlocated import Loss, find_losses, located_shares
 from nhdp.wording import counted, listed
 
 _AS_A_GAP = "That is taken as a gap in the records, and not as no incidents."
+_WITHHELD = 0.1  # the share of an offence's rows with a location, below which it is taken to have none
 
 
 class Coverage(NamedTuple):
@@ -34,8 +35,12 @@ class Counting(NamedTuple):
     period: Period
     step: Resolution
     sieve: Sieve
-    offence: Category | None
+    offence_column: str | None
     tally: Callable[[NDArray[np.bool_], Sieve], Tally]
+
+    @property
+    def offence(self) -> Category | None:
+        return self.rows.categories.get(self.offence_column or "")
 
     @property
     def step_names(self) -> NDArray[np.object_]:
@@ -72,6 +77,16 @@ def _of_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
     for is_gap in (True, False):
         if (found := is_skipped & ((shares == 0) == is_gap)).any():
             notes.append(_skipped_note(counting, found, counting.step_names[::steps_a_row], is_gap))
+    if cells.lacking:
+        found = listed(
+            (
+                f"{label} in {listed(counting.step_names[::steps_a_row][when], 2)}"
+                for label, when in cells.lacking.items()
+            ),
+            3,
+            longest=120,
+        )
+        notes.append(Note(f"The table has no rows at all for {found}. {_AS_A_GAP}"))
     return shares[:, period_of_step]
 
 
@@ -93,12 +108,26 @@ def _skipped_note(
 
 
 def _of_located(counting: Counting, counts: Tally, notes: list[str]) -> NDArray[np.float64] | float:
-    if not (losses := find_losses(counts.chosen, counts.unlocated)):
+    if not find_losses(counts.chosen, counts.unlocated):
         return 1.0
     region = counting.region
-    whole_map = counts if region.all() else counting.tally(np.ones_like(region), counting.sieve)
+    whole_map = counting.tally(np.ones_like(region), _of_located_offences(counting))
+    if not (losses := find_losses(whole_map.chosen, whole_map.unlocated)):
+        return 1.0
     notes.append(_loss_note(losses, counting.step_names))
     return located_shares(losses, whole_map.by_step, counting.geography.fine["parent"])[region]
+
+
+def _of_located_offences(counting: Counting) -> Sieve:
+    """An offence whose places are always withheld was never on the map, so its rows are no loss to it."""
+    sieve, offence = counting.sieve, counting.offence
+    if not (offence and counting.offence_column):
+        return sieve
+    is_located = counting.rows.place > OTHER_UNITS
+    located = np.bincount(offence.codes, is_located) / np.maximum(np.bincount(offence.codes), 1)
+    wanted = sieve.where.get(counting.offence_column, range(len(located)))
+    kept = [code for code in wanted if code < len(located) and located[code] >= _WITHHELD]
+    return sieve._replace(where=sieve.where | {counting.offence_column: kept})
 
 
 def _loss_note(losses: list[Loss], names: NDArray[np.object_]) -> Note:

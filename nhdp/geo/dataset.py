@@ -168,7 +168,7 @@ class Dataset:
             counts = count(region, sieve)
         offence = rows.categories.get(self.offence_column or "")
         coverage = coverage_of(
-            Counting(rows, self.geography, region, period, step, sieve, offence, count), counts
+            Counting(rows, self.geography, region, period, step, sieve, self.offence_column, count), counts
         )
         counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step) * coverage.shares.any(axis=0)
         notes += self._period_notes(selection, period) + coverage.notes + doubts

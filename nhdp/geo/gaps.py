@@ -105,7 +105,11 @@ def _describe_gap(rows: Rows, period: Period, step: Resolution) -> tuple[str, fl
     """The plainest one, and its share of the period."""
     due = slice(None, None, rows.months_a_row)
     first_days = period.first_days(step)[due]
-    if len(empty := first_days[np.diff(np.searchsorted(rows.day, _limits(period, step)))[due] == 0]):
+    limits = _limits(period, step)
+    days = np.diff(limits.clip(day_number(period.start), day_number(period.end) + 1))
+    # The last week of a weekly table can run a few days into a month that has no row of its own.
+    is_empty = (np.diff(np.searchsorted(rows.day, limits)) == 0) & (days >= UNBROKEN_DAYS)
+    if len(empty := first_days[is_empty[due]]):
         each = rows.dated_by if rows.months_a_row > 1 else step
         names = listed(step_names(empty, step), 3)
         return f"no rows at all for {counted(len(empty), each)} of this period ({names})", len(empty) / len(

@@ -25,6 +25,8 @@ def recorded_period(rows: Rows) -> Period | None:
         return None
     if rows.months_a_row > 1:
         return rows.period
+    if _is_weekly(rows):
+        return Period(rows.period.start, rows.period.end + timedelta(UNBROKEN_DAYS - 1))
     main = main_period(rows)
     days = rows.day[slice(*positions(rows.day, main))]
     unit = f"datetime64[{rows.resolution[0].upper()}]"
@@ -44,6 +46,14 @@ def recorded_period(rows: Rows) -> Period | None:
     ):
         start = first
     return Period(start, end).widened(rows.resolution)
+
+
+def _is_weekly(rows: Rows) -> bool:
+    """Whether these are counts that each stand for a week, so that the last goes on after its date."""
+    if not (rows.counts or rows.weight is not None) or rows.resolution != "day":
+        return False
+    weeks = np.diff(np.unique(rows.day[rows.undated :])).astype(float) / UNBROKEN_DAYS
+    return len(weeks) > 1 and bool(np.median(weeks) == 1 and (weeks % 1 == 0).all())
 
 
 def _sparse_steps(sizes: NDArray[np.intp], rate: float, shortest: float, window: int) -> int:

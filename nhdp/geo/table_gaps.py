@@ -12,6 +12,7 @@ from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, Category, Rows
 _SKIPPED_FROM = 5  # an area's usual count in a period
 _UNLISTED_FROM = 10  # the whole count of the table's quiet areas
 _UNNAMED_FROM = 50  # the same, for a list of incidents, which never has a row for a zero
+_LACKING_FROM = 30  # an offence's usual count on the whole map in a period
 _QUIET = 0.1  # the share of the areas that are its quiet ones
 
 
@@ -20,6 +21,7 @@ class TableCells(NamedTuple):
 
     shares: NDArray[np.float64]  # of the cell's incidents that the table has a figure for
     is_skipped: NDArray[np.bool_]  # whether it has no row, though the table has that area and that period
+    lacking: dict[str, NDArray[np.intp]]  # the periods in which a busy offence has no row anywhere
 
 
 def listed_areas(rows: Rows, areas: int) -> NDArray[np.bool_]:
@@ -82,7 +84,38 @@ def table_cells(
         totals.sum() >= _UNLISTED_FROM * has_chosen.any(axis=0).sum() > 0
     )
     shares[is_skipped & (is_busy[:, None] | is_unpublished | (is_zero.any() & ~has_row))] = 0
-    return TableCells(shares, is_skipped & (~has_row | (shares == 0)))
+    lacking: dict[str, NDArray[np.intp]] = {}
+    if offence:
+        by_offence = np.nansum(counts, axis=0)[chosen], offence.codes[chosen], when[chosen]
+        held, lacking = _lacking_offences(*by_offence, offence.labels, shape[1])
+        shares *= held
+    return TableCells(shares, is_skipped & (~has_row | (shares == 0)), lacking)
+
+
+def _lacking_offences(
+    counts: NDArray[np.float64],
+    codes: NDArray[np.unsignedinteger],
+    when: NDArray[np.intp],
+    labels: tuple[str, ...],
+    periods: int,
+) -> tuple[NDArray[np.float64], dict[str, NDArray[np.intp]]]:
+    """Each period's share of the usual offences that it has, and the periods that each one lacks."""
+    cell = codes.astype(np.intp) * periods + when
+    has_rows = np.bincount(cell, minlength=len(labels) * periods).reshape(-1, periods) > 0
+    totals = np.bincount(cell, counts, len(labels) * periods).reshape(-1, periods)
+    usual = totals.sum(axis=1) / np.maximum(has_rows.sum(axis=1), 1)
+    is_lacking = ~has_rows & has_rows.any(axis=0) & (usual >= _LACKING_FROM)[:, None]
+    is_complete = has_rows.any(axis=0) & ~is_lacking.any(axis=0)
+    if not (is_lacking.any() and is_complete.any()):
+        return np.ones(periods), {}
+    held = 1 - usual @ is_lacking / usual.sum()
+    # An offence that was only renamed, or joined to another, leaves its period no shorter.
+    is_short = totals.sum(axis=0) < np.sqrt(held) * totals[:, is_complete].sum(axis=0).mean()
+    is_lacking &= is_short
+    lacking = {
+        labels[code]: np.flatnonzero(is_lacking[code]) for code in np.flatnonzero(is_lacking.any(axis=1))
+    }
+    return np.where(is_short, held, 1), lacking
 
 
 def _usual_sizes(

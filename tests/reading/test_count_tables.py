@@ -139,7 +139,7 @@ def test_counts_are_the_same_numbers_for_either_kind(kind, tmp_path):
 
     assert read(["1,234", "2,500", "17", "-666666666"]).tolist() == [1234, 2500, 17]
     assert read(["1.234", "870", "17", "*"], sep=";").tolist() == [1234, 870, 17]
-    assert read(["1.234", "8.5", "17", "2"]).tolist() == [1.234, 8.5, 17]
+    assert read(["1.234", "8.5", "17", "2"]).tolist() == pytest.approx([1.234, 8.5, 17])
 
 
 @pytest.mark.parametrize(

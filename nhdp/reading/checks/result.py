@@ -6,13 +6,16 @@ import numpy as np
 
 from nhdp.errors import SLIGHT, Note
 from nhdp.geo.dataset import Dataset
+from nhdp.geo.headers import name_rank
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, Rows
 from nhdp.geo.table_gaps import listed_areas, unlisted_are_gaps
 from nhdp.reading.checks.totals import usual_labels
+from nhdp.reading.recipe import Recipe
 from nhdp.wording import counted, listed
 
 _FEWEST_AREAS = 4  # Fewer can have the same number of rows by chance.
 _NEARLY_ALL = 0.9
+_ROLLING_NAMES = (r".*(year(end|to).*|rolling.*|(12|twelve)months?.*)",)
 _BUSY = 50  # rows in the usual area, from which one with none is odd
 _FEWEST_WITHHELD = 20  # rows of one offence
 
@@ -23,8 +26,14 @@ def checked(dataset: Dataset) -> Dataset:
     if not dataset.rows.counts:
         return dataset.with_notes([*_one_row_each(dataset), *_withheld_offences(dataset)])
     usual = usual_labels(dataset.rows)
-    dataset = dataset.changed(usual={column: each.labels for column, each in usual.items()})
-    dataset = dataset.with_notes(each.note for each in usual.values())
+    dataset = dataset.changed(
+        usual={
+            column: each.labels
+            for column, each in usual.items()
+            if len(each.labels) < len(dataset.choices[column])
+        }
+    )
+    dataset = dataset.with_notes([*(each.note for each in usual.values()), *_rolling_years(dataset)])
     return _as_weighted_points(dataset) if dataset.has_points else dataset
 
 
@@ -82,6 +91,20 @@ def _withheld_offences(dataset: Dataset) -> list[str]:
         f"Some offences have almost no locations, so the map leaves them out: {listed(found, 3, longest=90)}."
     )
     return [Note.of(text, max(unlocated[is_withheld].sum() / len(rows.day), SLIGHT))]
+
+
+def _rolling_years(dataset: Dataset) -> list[str]:
+    """Does each count cover twelve months, though they come every month or quarter?"""
+    rows = dataset.rows
+    dates = (file.date or "" for file in Recipe.from_json(dataset.recipe).files)
+    column = next((date for date in dates if name_rank(date, _ROLLING_NAMES) == 0), None)
+    if not column or rows.dated_by == "year" or _periods(rows) < 2:
+        return []
+    text = (
+        f"The column {column} names years, but they come every {rows.dated_by}. If each count is of twelve "
+        "months, they overlap, and the densities are several times too high. Keep one row for each year."
+    )
+    return [Note.of(text, 1)]
 
 
 def _periods(rows: Rows) -> int:

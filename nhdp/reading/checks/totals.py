@@ -6,18 +6,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nhdp.errors import Note
-from nhdp.geo.headers import name_rank
+from nhdp.errors import SLIGHT, Note
 from nhdp.geo.rows import FIRST_PLACE, Category, Rows
-from nhdp.reading.columns.counts import TOTAL_NAMES
+from nhdp.reading.columns.count_names import is_any_total, is_later_stage, is_rate, is_total, offence_kind
 from nhdp.reading.columns.sums import adds_up, find_sums
 from nhdp.wording import listed
 
 _MOST_LABELS = 400
 _MOST_CELLS = 5000  # of areas by periods. Beyond that, several are added together.
-_SUBTOTAL_NAMES = (r"(sub)?total.*|.*(total|insgesamt|totaal)|소계|小計",)
 _MOSTLY_FRACTIONS = 0.3
-_RATE_WORDS = (r"rates?|tasa|taxa|taux|percent(age)?|population|poblacion|einwohner|residents|inhabitants",)
+_FEW_LABELS = 4  # as a column of measures has
 
 
 class UsualLabels(NamedTuple):
@@ -57,12 +55,12 @@ def _usual(
     codes = category.codes.astype(np.intp)
     cells = int(cell.max()) + 1
     sums = np.bincount(codes * cells + cell, counts, len(labels) * cells).astype(float).reshape(-1, cells)
-    is_rate = _are_rates(labels, codes, counts)
-    reasons = [f"{listed(labels[is_rate], 3)} can't be counts of incidents"] if is_rate.any() else []
+    is_other = _are_not_incidents(labels, codes, counts)
+    reasons = [f"{listed(labels[is_other], 3)} can't be a count of incidents"] if is_other.any() else []
     is_kept = np.zeros(len(labels), bool)
-    is_kept[~is_rate], reason = _without_totals(labels[~is_rate], sums[~is_rate])
+    is_kept[~is_other], reason = _without_totals(labels[~is_other], sums[~is_other])
     if is_kept.all():
-        return None
+        return _doubt(column, labels, sums)
     if is_kept.sum() == 1:
         which = f"only {labels[is_kept][0]} is counted"
     else:
@@ -74,36 +72,54 @@ def _usual(
 
 def _without_totals(labels: NDArray[np.object_], sums: NDArray[np.float64]) -> tuple[NDArray[np.bool_], str]:
     """Which labels to add up, and why not the others. ``sums`` is (label, area and period)."""
-    is_named = np.array([name_rank(label, (*TOTAL_NAMES, *_SUBTOTAL_NAMES)) < 2 for label in labels])
-    is_part = ~is_named
+    is_part = np.ones(len(labels), bool)
     is_part[list(find_sums(sums))] = False
-    if is_part.all() or len(labels) < 2:
-        return np.ones(len(labels), bool), ""
-    # A total that its parts fall short of, or overlap in, is the one figure to trust.
-    totals = [at for at, label in enumerate(labels) if name_rank(label, TOTAL_NAMES) == 0]
-    parts = sums[is_part].sum(axis=0)
-    if totals and not adds_up(sums[largest := max(totals, key=lambda at: sums[at].sum())], parts):
-        reason = f"the others add up to {parts.sum():,.0f}, and not to its {sums[largest].sum():,.0f}"
+    largest = max(range(len(labels)), key=lambda at: (sums[at].sum(), is_any_total(str(labels[at]))))
+    others = is_part & (np.arange(len(labels)) != largest)
+    if is_any_total(str(labels[largest])) and adds_up(sums[largest], sums[others].sum(axis=0)):
+        is_part = others
+    elif is_total(str(labels[largest])) and len(labels) > 1:
+        # A total that its parts fall short of, or overlap in, is the one figure to trust.
+        reason = f"the others add up to {sums[others].sum():,.0f}, and not to its {sums[largest].sum():,.0f}"
         return np.arange(len(labels)) == largest, reason
-    if not is_part.any():  # All are called totals, each of something else.
-        is_part[:] = True
-        is_part[list(find_sums(sums))] = False
+    if is_part.all():
+        return is_part, ""
     return is_part, "it is a sum of others" if (~is_part).sum() == 1 else "they are sums of others"
 
 
-def _are_rates(
+def _doubt(column: str, labels: NDArray[np.object_], sums: NDArray[np.float64]) -> UsualLabels | None:
+    """All are counted, but their names or their figures hint that some are among the others."""
+    holds_another = [
+        at
+        for at, label in enumerate(labels)
+        if is_any_total(label) and not all(map(is_any_total, labels[_within(sums, at)]))
+    ]
+    if holds_another:
+        hint = f"{listed(labels[holds_another], 3)} may take in others, though they don't add up to it"
+    elif len(labels) <= _FEW_LABELS and not any(map(offence_kind, labels)):
+        hint = f"its labels are {listed(labels)}"
+    else:
+        return None
+    text = (
+        f"The rows that the column {column} tells apart are added up, and {hint}. That is right only if they "
+        "count different incidents. If not, filter on that column."
+    )
+    return UsualLabels(tuple(labels), Note.on("where", text, SLIGHT))
+
+
+def _within(sums: NDArray[np.float64], total: int) -> NDArray[np.bool_]:
+    return np.asarray((sums <= sums[total]).all(axis=1))
+
+
+def _are_not_incidents(
     labels: NDArray[np.object_], codes: NDArray[np.intp], counts: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
-    """By their words, or by holding fractions where other labels hold whole numbers."""
+    """Rates and incidents cleared up: by their words, or by fractions among whole numbers."""
     filled = np.bincount(codes, counts > 0, len(labels))
     fractions = np.bincount(codes, counts % 1 > 0, len(labels)) / np.maximum(filled, 1)
-    is_rate = np.array(
-        ["%" in label or any(map(_is_rate_word, label.replace("_", " ").split())) for label in labels]
-    )
+    found = np.array([is_rate(label) for label in labels])
+    if len(labels) <= _FEW_LABELS and not any(map(offence_kind, labels)):  # Resisting arrest is an offence.
+        found |= list(map(is_later_stage, labels))
     if (fractions[filled > 0] == 0).any():
-        is_rate |= fractions > _MOSTLY_FRACTIONS
-    return is_rate & ~is_rate.all()
-
-
-def _is_rate_word(word: str) -> bool:
-    return name_rank(word, _RATE_WORDS) == 0
+        found |= fractions > _MOSTLY_FRACTIONS
+    return found & ~found.all()

@@ -12,7 +12,7 @@ from nhdp.geo.headers import bare, best_named, name_rank
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import guess_level_name
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, UNKNOWN_ID
-from nhdp.reading.columns.counts import is_count_name
+from nhdp.reading.columns.count_names import is_figure
 from nhdp.wording import listed
 
 _ID_NAMES = (r".*(id|fips|code|cd|gisjoin)\d*|(code?|codigo|cve|clave).*",)
@@ -62,7 +62,7 @@ def _match(cells: pd.Series, known: pd.Series, level: str) -> IdMatch | None:
     score = areas * (1.0 if is_telling else np.sqrt(share))
     if is_its_name:
         score *= 1.25
-    elif not is_telling and (is_count_name(column) or name_rank(column, ROW_NUMBER_NAMES) == 0):
+    elif not is_telling and (is_figure(column) or name_rank(column, ROW_NUMBER_NAMES) == 0):
         score *= 0.1
     elif not (is_telling or is_named):
         score *= 0.5

@@ -1,8 +1,8 @@
-"""Telling a table of counts from a list of incidents, and finding its columns of counts."""
+"""Finding the columns of counts in a table of counts."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,41 +10,27 @@ import pandas as pd
 import pyarrow as pa
 
 from nhdp.errors import InputError
-from nhdp.geo.headers import best_named, name_rank
-from nhdp.geo.offence_kinds import kinds_of
-from nhdp.geo.periods import as_whole_months
-from nhdp.reading.columns.dates import date_parts, guess_date_column, sample_days
-from nhdp.reading.columns.periods import UNNAMED_COUNT, periods_in_names
+from nhdp.geo.headers import bare, best_named
+from nhdp.reading.columns.count_names import (
+    could_be_counts,
+    is_comparison,
+    is_count,
+    is_crime_total,
+    is_figure,
+    is_later_stage,
+    is_total,
+    offence_kind,
+)
+from nhdp.reading.columns.dates import date_parts, guess_date_column
+from nhdp.reading.columns.periods import periods_in_names
 from nhdp.reading.columns.sums import adds_up, find_sums
 from nhdp.reading.values.counts import is_missing, read_count_cells
 from nhdp.reading.values.dates import YEAR_NAMES
 from nhdp.reading.values.numbers import coordinates
 
-_CRIMES = (
-    r"(offen[cs]e|crime|incident|case|victimi[sz]ation|delito|hecho|caso|denuncia|ocorrencia|fait"
-    r"|straftaten|falle|faelle|misdrijven|brott|reati|delitti)s?"
-)
-_ALL = r"(grand)?total[es]?|all|sum|summe|(ins)?gesamt|totaal|totalt|tous|todos|ensemble"
-TOTAL_NAMES = (
-    rf"({_ALL})(of|de|des)?(all|recorded|reported|notifiable)?({_CRIMES})?|{_CRIMES}({_ALL})|合計|総数|總計|总计|합계|계",
-)
-_COUNT_NAMES = (
-    rf"({_CRIMES})?(count|cnt)s?|(number|num|no|n|nb|nombre|numero|anzahl|cantidad)?(of|de|der)?{_CRIMES}"
-    r"|.*(incidents|offen[cs]es|crimes|counts?|counter)|n|value|valor|valeur|wert|obsvalue|number|freq(uency)?|cantidad|quantidade|anzahl|fallzahl|aantal|antal",
-)
-_RATE_NAMES = (
-    r".*(pop|poblaci|einwohner|habitant|rate|tasa|taxa|taux|quote|dens|percent|pct|per1|per[a-z]*capita).*",
-)
-_NOT_COUNT_NAMES = (
-    r"(.*geo|object|f|unit)?id\d*|column\d+|unnamed\d*|index|.*(area|tract|fips|code|codigo|rank|shape).*"
-    r"|(cod|cve|clave|id)[a-z]{3,}|month|mes|mois|monat|quarter|week|day|hour|age|x|y|lat(itude)?|lo?ng?(itude)?",
-    *_RATE_NAMES,
-    *YEAR_NAMES,
-)
-_BROAD_NAMES = (rf"(non)?violent({_CRIMES})?|property({_CRIMES})?",)
-_OTHER_NAMES = (rf"(all)?others?({_CRIMES})?",)
-_ONE_ROW_EACH = 0.95  # of the rows, that no other row shares an area, a period and labels with
-_FILLED = 0.5  # of a grid of areas by periods by labels
+_NEARLY_ALL = 0.95  # of the rows
+# The least that its parts make up, if a column called only total is of incidents and not of people.
+_MOST_OF_A_TOTAL = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +56,7 @@ class ValueGuess(NamedTuple):
     chosen: list[Series]
     is_sure: bool
     reason: str = ""
+    is_proven: bool = True  # by the figures, and not only by their names
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -93,16 +80,20 @@ def find_series(cells: pd.DataFrame, area: str | None, date: str | None, delimit
         column
         for column in cells
         if column not in taken
-        and _could_be_counts(periods[column].series if column in periods else column)
+        and could_be_counts(periods[column].series if column in periods else column)
         and _holds_numbers(cells[column])
     ]
     dated = [column for column in numeric if column in periods]
     has_several = len({periods[column].text for column in dated}) > 1
     is_wide = has_several or (dated == numeric and not date)
     groups: dict[str, list[str]] = {}
-    for column in dated if is_wide else numeric:
-        if is_wide or not _is_an_attribute(cells, column, area):
-            groups.setdefault(periods[column].series if is_wide else column, []).append(column)
+    if is_wide:
+        for column in dated:
+            groups.setdefault(periods[column].series, []).append(column)
+    else:
+        varying = [column for column in numeric if not _is_an_attribute(cells, column, area)]
+        has_one_row_each = bool(area and date) and not cells.duplicated(list(taken - {None})).any()
+        groups = {column: [column] for column in varying or (numeric if has_one_row_each else ())}
     return [
         Series(
             name, tuple(columns), np.sum([cell_counts(cells[each], delimiter) for each in columns], axis=0)
@@ -111,89 +102,54 @@ def find_series(cells: pd.DataFrame, area: str | None, date: str | None, delimit
     ]
 
 
-def holds_counts(cells: pd.DataFrame, area: str, date: str | None, series: Sequence[Series]) -> bool:
-    """Whether there is about one row for each area, period and label, with a figure in it."""
-    if not series or any((each.counts < 0).any() for each in series):
-        return False
-    period = list(date_parts(cells, date)) if date else []
-    if date and is_daily(cells, date):
-        return False
-    if not date and any(len(each.columns) > 2 for each in series):
-        return True  # Its columns are its periods, however many rows an area has.
-    figures = {column for each in series for column in each.columns}
-    if not cells.duplicated([area, *period]).mean() > 1 - _ONE_ROW_EACH:
-        labels = []
-    else:
-        labels = [column for column in cells if column not in (area, *period, *figures)]
-        labels = [column for column in labels if not holds_figures(cells[column])]
-        if cells.duplicated([area, *period, *labels]).mean() > 1 - _ONE_ROW_EACH:
-            return False
-    if any(is_count_name(each.name) for each in series):
-        return True
-    labels = [
-        column
-        for column in labels
-        if not _follows(cells, column, [area]) and not _follows(cells, column, period)
-    ]
-    grid = np.prod(
-        [len(cells[axis].drop_duplicates()) for axis in ([area], period, labels) if axis], dtype=float
-    )
-    return bool(len(cells) >= _FILLED * grid)
-
-
 def guess_values(series: Sequence[Series]) -> ValueGuess:
-    """Adding up is sure only where nothing can then be counted twice."""
-    whole = [each for each in series if each.is_whole or is_count_name(each.name)]
+    """Choosing is sure only where nothing can then be counted twice, and no offence is passed over."""
+    whole = [each for each in series if (each.is_whole or is_figure(each.name)) and (each.counts >= 0).all()]
     if len(whole) <= 1:
-        return ValueGuess(whole or list(series), is_sure=bool(whole))
+        return ValueGuess(whole or list(series), is_sure=bool(whole) or _is_one_figure(series))
     sums = [whole[at] for at in find_sums(np.array([each.counts for each in whole]))]
-    parts = [each for each in whole if each not in sums and not _is_total(each)]
-    largest = max(whole, key=lambda each: (each.total, _is_total(each)))
+    parts = [each for each in whole if each not in sums and not is_total(each.name)]
+    largest = max(whole, key=lambda each: (each.total, is_total(each.name)))
     if (
         largest not in parts
         and len(parts) > 1
         and adds_up(largest.counts, np.sum([each.counts for each in parts], axis=0))
     ):
         return ValueGuess(parts, True, f"{largest.name} is their sum")
-    if _is_total(largest) and all((largest.counts >= each.counts).mean() >= _ONE_ROW_EACH for each in whole):
-        return ValueGuess([largest], True, f"the other columns don't add up to {largest.name}")
-    named = [each for each in whole if is_count_name(each.name)]
-    if len(named) == 1 and not any(_is_offence(each.name) for each in whole if each is not named[0]):
-        return ValueGuess(named, True, f"only {named[0].name} is named as a count")
+    if _is_the_total(largest, whole):
+        return ValueGuess(
+            [largest], True, f"the other columns don't add up to {largest.name}", is_proven=False
+        )
+    named = [each for each in whole if is_count(each.name)]
+    if len(named) == 1 and not any(offence_kind(each.name) for each in whole):
+        return ValueGuess(named, True, "no other column is named as a count", is_proven=False)
     return ValueGuess(parts or whole, is_sure=parts == whole and _are_separate_offences(whole))
 
 
-def is_count_name(name: str) -> bool:
-    return name == UNNAMED_COUNT or name_rank(name, (*_COUNT_NAMES, *TOTAL_NAMES)) < 2
+def _is_one_figure(series: Sequence[Series]) -> bool:
+    """One with a negative number in it is still the one meant, and parsing says where that is."""
+    return len(series) == 1 and series[0].is_whole
 
 
-def is_named_for_crime(name: str) -> bool:
-    return is_count_name(name) or _is_offence(name)
-
-
-def _is_total(series: Series) -> bool:
-    return name_rank(series.name, TOTAL_NAMES) == 0
-
-
-def _is_offence(name: str) -> bool:
-    if name_rank(name, (*_BROAD_NAMES, *_OTHER_NAMES)) < 2:
-        return True
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
-    return kinds_of("offence", (words,))[words] not in ("", "other")
+def _is_the_total(total: Series, series: Sequence[Series]) -> bool:
+    if not is_total(total.name) or any((total.counts >= each.counts).mean() < _NEARLY_ALL for each in series):
+        return False
+    others = sum(each.total for each in series) - total.total
+    return is_crime_total(total.name) or others >= _MOST_OF_A_TOTAL * total.total
 
 
 def _are_separate_offences(series: Sequence[Series]) -> bool:
-    """Violent crime beside robbery would count robberies twice."""
-    names = [each.name for each in series if name_rank(each.name, _OTHER_NAMES) > 0]
-    are_broad = {name_rank(name, _BROAD_NAMES) == 0 for name in names}
-    return len(are_broad) == 1 and all(map(_is_offence, names))
+    """Robbery would count twice beside violent crime, armed robbery or arrests for robbery."""
+    if any(is_later_stage(each.name) or is_comparison(each.name) for each in series):
+        return False
+    kinds = [kind for each in series if (kind := offence_kind(each.name)) != "rest"]
+    if "broad" in kinds:
+        return set(kinds) == {"broad"}
+    return all(kinds) and len(set(kinds)) == len(kinds) and not _has_a_part_of_another(series)
 
 
-def _could_be_counts(name: str) -> bool:
-    is_other = name_rank(name, _NOT_COUNT_NAMES) < len(_NOT_COUNT_NAMES)
-    return not is_other or (
-        name_rank(name, _RATE_NAMES) > 0 and _is_offence(name) and "code" not in name.lower()
-    )
+def _has_a_part_of_another(series: Sequence[Series]) -> bool:
+    return any(bare(one.name) in bare(other.name) for one, other in permutations(series, 2))
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
@@ -222,20 +178,12 @@ def cell_counts(cells: pd.Series, delimiter: str) -> np.ndarray:
 
 def _is_an_attribute(cells: pd.DataFrame, column: str, area: str | None) -> bool:
     """Whether it is the same in all of an area's rows, as its district's number or its population is."""
-    if not area or is_named_for_crime(column):
+    if not area or is_figure(column) or offence_kind(column):
         return False
     areas = cells[area].nunique()
-    return len(cells) >= 2 * areas > 2 and cells[column].nunique() > 1 and _follows(cells, column, [area])
+    return len(cells) >= 2 * areas > 2 and cells[column].nunique() > 1 and follows(cells, column, [area])
 
 
-def _follows(cells: pd.DataFrame, column: str, keys: Collection[str]) -> bool:
+def follows(cells: pd.DataFrame, column: str, keys: Collection[str]) -> bool:
+    """Whether rows that are alike in the keys are alike in the column."""
     return bool(keys) and bool(cells.duplicated([*keys, column]).sum() == cells.duplicated(list(keys)).sum())
-
-
-def is_daily(cells: pd.DataFrame, date: str) -> bool:
-    """Whether the dates are days, and don't stand for months or years. Such rows are incidents."""
-    period = date_parts(cells, date)
-    if len(period) > 1:
-        return len(period) == 3 and cells[period[2]].nunique() > 4
-    days = sample_days(cells[period[0]].drop_duplicates()).dropna().drop_duplicates()
-    return len(days) > 1 and as_whole_months(days.to_numpy("datetime64[D]").astype(np.int32))[1] == "day"

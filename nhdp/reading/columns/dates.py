@@ -180,6 +180,12 @@ def is_utc(cells: pd.Series) -> bool:
     return not stamps.str.contains(_AT_MIDNIGHT).all()
 
 
+def week_column(sample: pd.DataFrame) -> str | None:
+    """One that numbers the weeks of a year."""
+    column = best_named(sample.columns, (r"(iso)?(week|wk|semana|semaine|woche|kw)(no|num|number)?",))
+    return column if column and sample[column].str.fullmatch(r"[0-5]?\d").all() else None
+
+
 def date_parts(sample: pd.DataFrame, column: str) -> tuple[str, ...]:
     """The column and, if it holds only years, those of the month and the day, or of the quarter."""
     parts = [column]

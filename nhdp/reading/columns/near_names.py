@@ -18,6 +18,7 @@ _LINKS = re.compile(r"\b[a-z]\.(\w{1,2}\.)+|\b[ey]\b")  # as in Berg a.I. and Pe
 _PARTS = re.compile(
     r"(north|south)?(east|west)(ern)?|(north|south)(ern)?|central|centre|center|upper|lower|inner|outer|old|new"
     r"|nor[dt]e?|su[drl]|o?este?|ouest|ost|mitte|centro|alt[oa]|baj[oa]|baix[oa]|[nsew]|[ivx]+|\d+"
+    r"|totals?|all|region|metro(politan)?|other|rest|unknown|(ins)?gesamt"
 )
 
 

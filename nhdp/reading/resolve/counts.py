@@ -6,21 +6,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from nhdp.errors import Answer, InputError, Note, Question
+from nhdp.errors import SLIGHT, Answer, InputError, Note, Question
 from nhdp.geo.geography import Geography
 from nhdp.geo.ids import find_ids
 from nhdp.geo.periods import Period
 from nhdp.options import NONE
-from nhdp.reading.columns.counts import (
-    Series,
-    find_series,
-    guess_period_column,
-    guess_values,
-    holds_counts,
-    holds_figures,
-    is_daily,
-    is_named_for_crime,
-)
+from nhdp.reading.columns.counts import Series, find_series, guess_period_column, guess_values, holds_figures
+from nhdp.reading.columns.kinds import holds_counts, is_daily
 from nhdp.reading.columns.near_names import with_near_names
 from nhdp.reading.columns.offences import guess_offence_column
 from nhdp.reading.columns.periods import period_in_table_name, periods_in_names
@@ -52,10 +44,7 @@ def are_counts(
     cells = placed_rows(table.glance, recipe, geography)
     date = recipe.date if "date" in choices else guess_period_column(cells)
     series = find_series(cells, PLACE, date, table.delimiter)
-    if recipe.locator and not date:
-        # Incidents can each have a point of their own and a number or two, such as the victim's age.
-        series = [each for each in series if len(each.columns) > 1 or is_named_for_crime(each.name)]
-    return holds_counts(cells, PLACE, date, series)
+    return holds_counts(cells, PLACE, date, series, are_points=not recipe.area)
 
 
 def settle_counts(
@@ -103,7 +92,10 @@ def settle_counts(
         labels = labels.loc[:, [not holds_figures(labels[column]) for column in labels]]
         offence = guess.offence if "offence" in choices else guess_offence_column(labels)
         recipe = replace(recipe, value=tuple(values), offence=offence)
-        return Settled(tuple(_dated(table, recipe, period, is_alone) for table in tables), None, tuple(notes))
+        recipes = tuple(_dated(table, recipe, period, is_alone) for table in tables)
+        if is_alone and recipes[0].year and not period:
+            notes.append(_dated_by_name_note(recipes[0]))
+        return Settled(recipes, None, tuple(notes))
     except InputError as error:
         if isinstance(error, Question):
             error.files = tuple(table.name for table in tables)
@@ -149,9 +141,8 @@ def _guess_values(
         raise _which_counts(first, series, guess.chosen)
     if guess.reason:
         names = listed(each.name for each in guess.chosen)
-        notes.append(
-            Note.on("value", f"{first.name}: the counts are those in {names}, since {guess.reason}.", 0)
-        )
+        text = f"{first.name}: the counts are those in {names}, since {guess.reason}."
+        notes.append(Note.on("value", text, 0 if guess.is_proven else SLIGHT))
     return guess.columns
 
 
@@ -191,7 +182,7 @@ def _dated(table: TextTable, recipe: FileRecipe, period: Period | None, is_alone
     if recipe.date or (named and not needs_year):
         return recipe
     year, month = period_in_table_name(table.name)
-    if needs_year and period and period.start.year == period.end.year:
+    if needs_year and period:
         return replace(recipe, year=year or period.start.year)
     if period and not needs_year and (is_alone or not year):
         return replace(recipe, period=period)
@@ -203,6 +194,17 @@ def _dated(table: TextTable, recipe: FileRecipe, period: Period | None, is_alone
         about=("date", "start", "end"),
         prompt="No year was found. Give the period that the counts cover, or choose the column of dates.",
     )
+
+
+def _dated_by_name_note(recipe: FileRecipe) -> Note:
+    """Among several tables, the names' periods bear each other out. One alone can be the day of an export."""
+    when = f"{recipe.year}-{recipe.month:02}" if recipe.month else str(recipe.year)
+    note = Note(
+        f"{recipe.name} has no dates, so its counts are taken to be of {when}, as its name says. If they are "
+        "not, give their period."
+    )
+    note.about = ("start", "end")
+    return note
 
 
 def total_in_words(total: float) -> str:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from nhdp.errors import InputError, Note
 from nhdp.geo.headers import bare, require_column
-from nhdp.reading.columns.dates import date_parts
+from nhdp.reading.columns.dates import date_parts, week_column
 from nhdp.reading.columns.periods import NamedPeriod, periods_in_names
 from nhdp.reading.formats.census_tables import as_plain_table
 from nhdp.reading.formats.table import SAMPLE_ROWS, Chunk, TextTable
@@ -60,6 +60,9 @@ def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
     if periods := periods_of(values, list(cells), is_dated=bool(recipe.date)):
         cells, values = _from_wide(cells, periods, recipe)
         dated_by = "the period in each column's name"
+    elif recipe.date and (week := week_column(cells)) and cells[recipe.date].str.fullmatch(r"\d{4}").all():
+        cells = cells.assign(**{_PERIOD: _mondays(cells[recipe.date], cells[week])}).drop(columns=week)
+        dated_by = f"the columns {recipe.date}, {week}"
     elif recipe.date:
         parts = _date_parts(cells, recipe.date, table)
         dated_by = f"the column {parts[0]}" if len(parts) == 1 else f"the columns {listed(parts)}"
@@ -100,8 +103,8 @@ def periods_of(values: Sequence[str], columns: list[str], is_dated: bool) -> dic
 def _from_wide(
     cells: pd.DataFrame, periods: dict[str, NamedPeriod], recipe: FileRecipe
 ) -> tuple[pd.DataFrame, list[str]]:
-    column_of = {(period.text, period.series): column for column, period in periods.items()}
-    texts = sorted({period.text for period in periods.values()})
+    column_of = {(period._replace(series=""), period.series): column for column, period in periods.items()}
+    whens = sorted({when for when, _ in column_of})
     series = list(dict.fromkeys(period.series for period in periods.values()))
     if len(periods) > len(column_of):
         raise InputError(
@@ -109,27 +112,39 @@ def _from_wide(
             f"{listed(periods, 30)}. Choose one for each, or give each year a row.",
             about=("value",),
         )
-    prefix: pd.Series | str = ""
-    if next(iter(periods.values())).needs_year:
-        prefix = cells[recipe.date].str.removesuffix(".0") + "-" if recipe.date else f"{recipe.year}-"
     unused = {*periods_in_names(cells), *series, recipe.date} - {recipe.area}
     labels = cells[[column for column in cells if column not in unused]]
     blocks = [
         labels.assign(
-            **{_PERIOD: prefix + text},
+            **{_PERIOD: _text_of(when, cells, recipe)},
             # A period that one kind of count has no column for is blank, and so a gap.
-            **{name: cells.get(column_of.get((text, name)), "") for name in series},
+            **{name: cells.get(column_of.get((when, name)), "") for name in series},
         )
-        for text in texts
+        for when in whens
     ]
     return pd.concat(blocks), series
+
+
+def _text_of(when: NamedPeriod, cells: pd.DataFrame, recipe: FileRecipe) -> pd.Series | str:
+    if not when.needs_year:
+        return when.text
+    if not recipe.date:
+        return f"{(recipe.year or 0) + when.years_on}-{when.text}"
+    years = pd.to_numeric(cells[recipe.date].str.extract(r"(\d{4})")[0]).astype("Int64") + when.years_on
+    return (years.astype("str") + f"-{when.text}").fillna("")
+
+
+def _mondays(years: pd.Series, weeks: pd.Series) -> pd.Series:
+    """The first day of each ISO week."""
+    days = pd.to_datetime(years + "-" + weeks + "-1", format="%G-%V-%u", errors="coerce")
+    return days.dt.strftime("%Y-%m-%d").fillna("")
 
 
 def _date_parts(cells: pd.DataFrame, column: str, table: TextTable) -> tuple[str, ...]:
     """The year's column, with those of the month or the quarter where they divide the years."""
     parts = date_parts(cells, column)
-    if len(parts) == 1 or cells[parts[1]].nunique() == 1:
-        return (column,)  # One month for every row is when each year ends, or was counted.
+    if len(parts) == 1 or cells[parts[1]].nunique() == 1 < cells[column].nunique():
+        return (column,)  # One month for every year is when each ends, or was counted.
     codes, texts = category_of(date_texts(pa.Table.from_pandas(cells[list(parts)]), parts))
     is_unread = np.array([parse_date(text, False) is None for text in plain_dates(texts, column).texts])[
         codes

@@ -64,4 +64,6 @@ def _unknown_note(plan: FilePlan, marks: pd.Series, is_unknown: NDArray[np.bool_
     if plan.recipe.kind == "incidents":
         return Note.of(f"{found} Those rows are not counted.", is_unknown.mean())
     text = f"{found} Each is a gap in the records, and not a zero. If it means none, take blanks as zero."
+    if marks.str.match(r"[<≤*]").any():
+        text += " Withheld counts are usually the small ones, so those areas can come out too high."
     return Note.on("blanks", text, is_unknown.mean())

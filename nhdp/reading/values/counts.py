@@ -15,6 +15,7 @@ _WITHHELD = (
 )
 _WITH_POINTS = r"[1-9]\d{0,2}(\.\d{3})+"
 _WITH_COMMAS = r"[1-9]\d{0,2}(,\d{3})+"
+_NEARLY_A_THOUSAND = 500
 
 
 class Counts(NamedTuple):
@@ -42,7 +43,13 @@ def _marks_are_thousands(cells: pd.Series, delimiter: str) -> bool:
     """Counts are whole, so among 870 and 954, 1.203 is over a thousand."""
     is_small = cells.str.fullmatch(r"\d{1,3}")
     marked = cells[~is_small]
-    if marked.empty or not any(marked.str.fullmatch(form).all() for form in (_WITH_POINTS, _WITH_COMMAS)):
+    if marked.empty:
         return False
-    reach_hundreds = bool((cells[is_small].str.len() == 3).any())
-    return reach_hundreds or (delimiter == ";" and marked.nunique() >= 3)
+    if marked.str.fullmatch(_WITH_COMMAS).all():
+        return bool((cells[is_small].str.len() == 3).any()) or delimiter == ","
+    if not marked.str.fullmatch(_WITH_POINTS).all():
+        return False
+    # Counts that were shared out among areas have three decimals too, but at every size.
+    is_next_size = marked.str.match(r"[1-4]\.\d{3}$").mean() > 0.5
+    run_on = cells[is_small].astype(int).max() >= _NEARLY_A_THOUSAND and is_next_size
+    return bool(run_on) or (delimiter == ";" and marked.nunique() >= 3)

@@ -47,6 +47,7 @@ def show_tables(resolution: Resolution, answers: Answers, from_reading: InputErr
         _pick_tables(resolution, answers)
         ask("tables", questions, answers)
         needs_period = any("start" in question.about for question in questions if question)
+        needs_period |= any("start" in getattr(note, "about", ()) for note in resolution.notes)
         if needs_period or answers.has("start") or answers.has("end"):
             _ask_for_period(answers)
     for number, group in enumerate(resolution.groups):
