@@ -133,10 +133,12 @@ def _describe_gap(rows: Rows, period: Period, step: Resolution) -> tuple[str, fl
 
 def _is_daily(rows: Rows, period: Period) -> bool:
     """Whether the dates are real days, and not one day that stands for each month or year."""
-    inside = rows.day[slice(*positions(rows.day, period))]
-    spaces = np.diff(inside)
-    spaces = spaces[spaces > 0]
+    spaces = np.diff(_days_with_rows(rows, period))
     return len(spaces) >= _LONG_OUTAGE and bool(np.median(spaces) <= UNBROKEN_DAYS)
+
+
+def _days_with_rows(rows: Rows, period: Period) -> NDArray[np.int32]:
+    return rows.distinct_days[slice(*positions(rows.distinct_days, period))]
 
 
 def _is_thin(rows: Rows, period: Period, step: Resolution) -> NDArray[np.bool_]:
@@ -154,9 +156,11 @@ def _empty_stretches(rows: Rows, period: Period, least_days: int = UNBROKEN_DAYS
     """The first and last day of each stretch with no rows that is far longer than usual."""
     if rows.resolution != "day":
         return []
-    inside = rows.day[slice(*positions(rows.day, period))]
+    inside = _days_with_rows(rows, period)
     days = np.concatenate([[day_number(period.start) - 1], inside, [day_number(period.end) + 1]])
-    shortest = max(least_days, _GAP_OVER_USUAL * (days[-1] - days[0]) / len(days))
+    first_row, end_row = positions(rows.day, period)
+    usual_space = (days[-1] - days[0]) / (end_row - first_row + 2)
+    shortest = max(least_days, _GAP_OVER_USUAL * usual_space)
     return [
         (int(days[at]) + 1, int(days[at + 1]) - 1) for at in np.flatnonzero(np.diff(days) - 1 >= shortest)
     ]

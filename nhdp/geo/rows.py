@@ -73,9 +73,14 @@ class Rows:
         return self.widened(Period(day_of_number(first), day_of_number(last)))
 
     @cached_property
+    def distinct_days(self) -> NDArray[np.int32]:
+        dated = self.day[self.undated :]
+        return np.append(dated[:1], dated[1:][dated[1:] != dated[:-1]])
+
+    @cached_property
     def months_a_row(self) -> int:
         """How many months a row stands for, if the rows are dated by month."""
-        return months_apart(np.unique(self.day[self.undated :])) if self.resolution == "month" else 1
+        return months_apart(self.distinct_days) if self.resolution == "month" else 1
 
     @property
     def dated_by(self) -> str:

@@ -52,7 +52,7 @@ def _is_weekly(rows: Rows) -> bool:
     """Whether these are counts that each stand for a week, so that the last goes on after its date."""
     if not (rows.counts or rows.weight is not None) or rows.resolution != "day":
         return False
-    weeks = np.diff(np.unique(rows.day[rows.undated :])).astype(float) / UNBROKEN_DAYS
+    weeks = np.diff(rows.distinct_days).astype(float) / UNBROKEN_DAYS
     return len(weeks) > 1 and bool(np.median(weeks) == 1 and (weeks % 1 == 0).all())
 
 

@@ -42,8 +42,9 @@ def tally(
     sieve: Sieve,
 ) -> Tally:
     to_region = shares[:, np.flatnonzero(region)]
-    share_in_region = to_region.sum(axis=1)
-    share_in_region[sieve.piles] = 0
+    is_counted = to_region.sum(axis=1) > 0
+    is_counted[sieve.piles] = False
+    to_region.data *= np.repeat(is_counted, np.diff(to_region.indptr))
     first_days = period.first_days(step)
     years = pd.DatetimeIndex(first_days).year.to_numpy()
     limits = [day_number(period.start), *first_days[1:].astype(int), day_number(period.end) + 1]
@@ -54,25 +55,21 @@ def tally(
     keep[repeats] = not sieve.once
 
     places = shares.shape[0]
-    rows_at, is_counted = np.zeros(places, dtype=np.int64), share_in_region > 0
-    by_year, by_step, totals, no_count = [], [], [], 0
-    everywhere, unlocated = [], []
+    rows_at = np.zeros(places, dtype=np.int64)
+    by_year, by_step, everywhere, unlocated = [], [], [], []
+    no_count = 0
     for year in np.unique(years):
         spans = [slice(bounds[i], bounds[i + 1]) for i in np.flatnonzero(years == year)]
         chosen = [_chosen(rows, span, keep[span], sieve.where) for span in spans]
-        totals += [float(np.nansum(share_in_region[place] * count)) for place, count in chosen]
-        everywhere += [np.nansum(count) for _, count in chosen]
-        unlocated += [np.nansum(count[place <= OTHER_UNITS]) for place, count in chosen]
+        no_count += sum(int(keep[span].sum()) for span in spans) - sum(len(place) for place, _ in chosen)
+        everywhere += [count.sum() for _, count in chosen]
+        unlocated += [count[place <= OTHER_UNITS].sum() for place, count in chosen]
         place, count = (np.concatenate(parts) for parts in zip(*chosen, strict=True))
-        known = ~np.isnan(count)
         row_starts = np.cumsum([0, *(len(each) for each, _ in chosen)])
-        at_places = sparse.csr_array(
-            (np.nan_to_num(count) * is_counted[place], place, row_starts), (len(chosen), places)
-        )
+        at_places = sparse.csr_array((count, place, row_starts), (len(chosen), places))
         by_step.append((at_places @ to_region).toarray())
-        no_count += int((~known).sum())
-        rows_at += np.bincount(place[known], minlength=places)
-        by_year.append((np.bincount(place[known], count[known], minlength=places) * is_counted) @ to_region)
+        rows_at += np.bincount(place, minlength=places)
+        by_year.append(np.bincount(place, count, minlength=places) @ to_region)
 
     units_near = np.diff(shares.indptr)
     piled, repeated = int(rows_at[sieve.piles].sum()), len(repeats) * sieve.once
@@ -93,6 +90,7 @@ def tally(
         piled=piled,
         shared=int(rows_at[is_counted & (units_near > 1)].sum()),
     )
+    totals = np.vstack(by_step).sum(axis=1)
     timeline = pd.DataFrame({"period": first_days.astype("datetime64[ms]"), "count": totals})
     kept_repeats = 0 if sieve.once else int(is_counted[rows.place[repeats]].sum())
     return Tally(
@@ -131,10 +129,14 @@ def _repeats(rows: Rows, keep: NDArray[np.bool_]) -> NDArray[np.intp]:
 def _chosen(
     rows: Rows, span: slice, keep: NDArray[np.bool_], where: dict[str, list[int]]
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-    """The place of each chosen row, and the incidents that it stands for (NaN for a blank count)."""
+    """The place of each chosen row that has a count, and the incidents that it stands for."""
     place = rows.place[span][keep]
-    if not rows.counts:
-        return place, np.ones(len(place)) if rows.weight is None else rows.weight[span][keep].astype(float)
-    columns = list(rows.counts.values())
-    counts = np.array([columns[i][span][keep] for i in where.get(COUNT_COLUMNS, range(len(columns)))])
-    return place, np.where(np.isnan(counts).all(axis=0), np.nan, np.nansum(counts, axis=0))
+    if rows.counts:
+        columns = list(rows.counts.values())
+        counts = np.array([columns[i][span][keep] for i in where.get(COUNT_COLUMNS, range(len(columns)))])
+    elif rows.weight is not None:
+        counts = rows.weight[span][keep].astype(float)[None]
+    else:
+        return place, np.ones(len(place))
+    is_known = ~np.isnan(counts).all(axis=0)
+    return place[is_known], np.nansum(counts, axis=0)[is_known]

@@ -15,23 +15,7 @@ _STREETS_KEPT = 8
 def address_words(addresses: Category, rows: Rows, shares: sparse.csr_array, ids: pd.Series) -> pd.DataFrame:
     """[id, text, weight, angle]. ``addresses`` has a code for each row, and ``shares`` places them."""
     assert rows.points is not None
-    is_first = rows.place >= FIRST_PLACE
-    if rows.incident is not None:
-        shared = np.flatnonzero(is_first & (rows.incident >= 0))
-        is_first[shared[pd.Series(rows.incident[shared]).duplicated().to_numpy()]] = False
-    codes = addresses.codes[is_first]
-    at_places = sparse.csr_array(
-        (np.ones(len(codes)), (rows.place[is_first], codes)), (shares.shape[0], len(addresses.labels))
-    )
-
-    written = pd.Series([streets_in(label) for label in addresses.labels], dtype=object).explode().dropna()
-    spelled = written.map(one_spelling(written.tolist(), at_places.sum(axis=0)[written.index].tolist()))
-    spelled = spelled[~spelled.reset_index().duplicated().to_numpy()]
-    street, names = pd.factorize(spelled)
-    at_places = at_places @ sparse.csr_array(
-        (np.ones(len(street)), (spelled.index, street)), (len(addresses.labels), len(names))
-    )
-
+    at_places, names = _streets_at_places(addresses, rows, shares.shape[0])
     place, street = at_places.nonzero()
     beside = shares[place].tocoo()
     pairs = pd.DataFrame({"unit": beside.col, "street": street[beside.row]})
@@ -51,3 +35,29 @@ def address_words(addresses: Category, rows: Rows, shares: sparse.csr_array, ids
     )
     words = words[words["weight"] >= FEWEST_INCIDENTS].sort_values(["weight", "text"], ascending=False)
     return words.groupby("id").head(_STREETS_KEPT)
+
+
+def _streets_at_places(addresses: Category, rows: Rows, places: int) -> tuple[sparse.csr_array, pd.Index]:
+    """(place, street): the incidents whose address names it. With the streets' names."""
+    at_places = _addresses_at_places(addresses, rows, places)
+    written = pd.Series([streets_in(label) for label in addresses.labels], dtype=object).explode().dropna()
+    spelled = written.map(one_spelling(written.tolist(), at_places.sum(axis=0)[written.index].tolist()))
+    spelled = spelled[~spelled.reset_index().duplicated().to_numpy()]
+    street, names = pd.factorize(spelled)
+    on_streets = sparse.csr_array(
+        (np.ones(len(street)), (spelled.index, street)), (len(addresses.labels), len(names))
+    )
+    return at_places @ on_streets, names
+
+
+def _addresses_at_places(addresses: Category, rows: Rows, places: int) -> sparse.csr_array:
+    is_first = rows.place >= FIRST_PLACE
+    if rows.incident is not None:
+        shared = np.flatnonzero(is_first & (rows.incident >= 0))
+        is_first[shared[pd.Series(rows.incident[shared]).duplicated().to_numpy()]] = False
+    # Other rows count as zeros, so that millions of places and codes need not be copied.
+    found = sparse.csr_array(
+        (is_first.astype(np.int32), (rows.place, addresses.codes)), (places, len(addresses.labels))
+    )
+    found.eliminate_zeros()
+    return found

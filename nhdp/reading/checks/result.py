@@ -108,7 +108,7 @@ def _rolling_years(dataset: Dataset) -> list[str]:
 
 
 def _periods(rows: Rows) -> int:
-    return len(np.unique(rows.day[rows.undated :]))
+    return len(rows.distinct_days)
 
 
 def _with_unlisted(dataset: Dataset) -> Dataset:

@@ -29,6 +29,7 @@ from nhdp.reading.values.labels import Codebook
 from nhdp.wording import listed
 
 _TABLE = "table"
+_ADDRESS = "\0address"  # which no column can be called
 
 
 def assemble(
@@ -50,9 +51,11 @@ def assemble(
     notes += locations.notes() if isinstance(locations, AreaIds) else []
     rows = _joined_rows(plan, files, locations, filters, notes)
     notes += repeats_among(tables, rows, [file.rows for file in files])
-    streets = _address_codes(addresses, len(rows.day))
-    in_files_order = replace(rows, categories={}, id_hash=None) if streets else None
+    if addresses.rows:
+        addresses.pad_to(len(rows.day))
+        rows.categories[_ADDRESS] = addresses.finish()
     rows = rows.sorted_by_day()
+    streets = rows.categories.pop(_ADDRESS, None)  # They name the areas, and are never stored.
 
     offences = (find_column(file.recipe.offence or "", rows.categories) for file in files)
     offence = COUNT_COLUMNS if len(rows.counts) > 1 else next(filter(None, offences), None)
@@ -72,9 +75,9 @@ def assemble(
         _facts(plan, rows, geography.names.fine, count),
         recipe=Recipe(tuple(file.recipe for file in files)).as_json(),
     )
-    if not (streets and in_files_order):
+    if not streets:
         return dataset
-    words = address_words(streets, in_files_order, dataset.shares_within(DEFAULT_EDGE), geography.fine["id"])
+    words = address_words(streets, rows, dataset.shares_within(DEFAULT_EDGE), geography.fine["id"])
     return dataset.with_places(geography.places.with_words("address", words))
 
 
@@ -119,13 +122,6 @@ def _table_as_offence(rows: Rows, names: tuple[str, ...]) -> Category | None:
     if rows.source is None or periods["day"].is_unique or len(set(labels)) < len(labels):
         return None
     return Category(rows.source, labels)
-
-
-def _address_codes(addresses: Codebook, rows: int) -> Category | None:
-    if not addresses.rows:
-        return None
-    addresses.pad_to(rows)
-    return addresses.finish()
 
 
 def _facts(plan: Plan, rows: Rows, area_name: str, count: str) -> dict[str, str]:
