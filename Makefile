@@ -24,6 +24,7 @@ test-lowest:
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python -m tests.habits
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 

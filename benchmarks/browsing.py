@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Frame, Page, sync_playwright
 from benchmarks.inputs import Inputs
 from benchmarks.serving import QUIET_FLAGS, find_chromium, free_port, listening
 from benchmarks.stored_runs import stored_run
-from nhdp.exports.first_look import import_to_view
+from nhdp.exports.cached_render import import_to_view
 from nhdp.model.settings import Settings
 
 VISITS = 5
@@ -52,7 +52,8 @@ def run(inputs: Inputs) -> None:
 @contextmanager
 def app_in_browser(**variables: str) -> Iterator[tuple[Browser, str]]:
     """Chromium, and the address of a new app."""
-    port, environment = free_port(), os.environ | variables | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    port = free_port()
+    environment = os.environ | variables | {"STREAMLIT_SERVER_HEADLESS": "true"}
     with (
         listening([sys.executable, "-m", "nhdp", "app", "--port", port], port, env=environment),
         sync_playwright() as playwright,
@@ -64,7 +65,8 @@ def app_in_browser(**variables: str) -> Iterator[tuple[Browser, str]]:
 
 
 def _measure(browser: Browser, link: str) -> None:
-    page, sent = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     page.goto(link.partition("Maps")[0])  # so that the browser has Streamlit's own files
     page.get_by_text("3. Read").wait_for()
@@ -92,7 +94,8 @@ def _measure(browser: Browser, link: str) -> None:
         clicks.append(time.perf_counter() - began)
     print(f"    from a click in the app: {statistics.median(clicks):.2f} s")
     time.sleep(2)
-    messages, still = len(sent), frame.evaluate(_VIEW)
+    messages = len(sent)
+    still = frame.evaluate(_VIEW)
     page.mouse.move(300, 350)
     page.mouse.down()
     frame.evaluate(_COUNT_FRAMES)
@@ -103,7 +106,8 @@ def _measure(browser: Browser, link: str) -> None:
     time.sleep(0.3)
     page.mouse.up()
     time.sleep(1)
-    view, layers = frame.evaluate(_VIEW), frame.evaluate(_TIME_LAYERS)
+    view = frame.evaluate(_VIEW)
+    layers = frame.evaluate(_TIME_LAYERS)
     kept = view != still and np.allclose(frame.evaluate(_VIEW), view, rtol=0, atol=0.002)
     print(
         f"    a change of layer: {max(layers):.2f} s at most; the view was {'kept' if kept else 'NOT kept'}"

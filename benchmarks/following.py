@@ -8,7 +8,8 @@ from benchmarks.measure import timed
 from nhdp.model.fitting import compile_kernels
 from nhdp.reading.unit_tables import with_exposure
 
-SEEDS, YEARS = 3, 7
+SEEDS = 3
+YEARS = 7
 
 
 def run(inputs: Inputs) -> None:
@@ -20,7 +21,8 @@ def run(inputs: Inputs) -> None:
         return
     # The table has no dates, so its counts are dealt out among synthetic years.
     by_year = np.random.default_rng(0).multinomial(table["count"].round().astype(int), [1 / YEARS] * YEARS)
-    exposure, parent = table["exposure"], table["parent"]
+    exposure = table["exposure"]
+    parent = table["parent"]
     counts = [
         timed(nhdp.fit_counts, by_year.sum(axis=1), exposure, parent, seed=seed) for seed in range(SEEDS)
     ]

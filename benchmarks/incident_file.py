@@ -11,7 +11,9 @@ import shapely
 from nhdp import geo
 
 OFFENCES = ("Homicide", "Robbery", "Assault", "Burglary", "Theft", "Vandalism", "Fraud", "Arson")
-_DISTINCT, _ON_BORDERS, _UNLOCATED = 0.15, 0.6, 0.01
+_DISTINCT = 0.15
+_ON_BORDERS = 0.6
+_UNLOCATED = 0.01
 _ROWS_AT_ONCE = 500_000
 
 

@@ -58,7 +58,8 @@ class Inputs:
 
     def enlarged(self, units: int) -> tuple[np.ndarray, np.ndarray]:
         """A synthetic city: the table's coarse units over and over, with noise of a tenth of its spread."""
-        table, rng = self.table.sort_values("parent"), np.random.default_rng(0)
+        table = self.table.sort_values("parent")
+        rng = np.random.default_rng(0)
         group = pd.factorize(table["parent"])[0]
         copy, row = np.divmod(np.arange(units), len(table))
         y = table["density"].to_numpy()[row] + rng.normal(0, table["density"].std() / 10, units)

@@ -30,13 +30,15 @@ def run(inputs: Inputs) -> None:
         f"  {ROWS:,} synthetic rows, {path.stat().st_size / 1e6:.0f} MB, {distinct / ROWS:.0%} of locations "
         f"distinct, {len(geography.fine):,} units. Medians of {REPEATS} turns each."
     )
-    plain_times, our_times = [], []
+    plain_times = []
+    our_times = []
     for _ in range(REPEATS):
         joined, seconds = timed(_read_and_join, path, geography.fine)
         plain_times.append(seconds)
         dataset, seconds = timed(load, path, geography)
         our_times.append(seconds)
-    plain, ours = statistics.median(plain_times), statistics.median(our_times)
+    plain = statistics.median(plain_times)
+    ours = statistics.median(our_times)
     print(f"  pandas.read_csv and geopandas.sjoin: {plain:.2f} s")
     print(f"  nhdp, sharing incidents on borders: {ours:.2f} s, {plain / ours:.1f}× as fast")
     slowest = max(timed(dataset.densities, selection)[1] for selection in FILTERS)

@@ -20,7 +20,8 @@ def apart(call: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
     """The result of a call in a new process, and the most memory that the process was seen to hold, in GB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         process = psutil.Process(pool.submit(_process_id).result())
-        future, peak = pool.submit(call, *arguments), 0
+        future = pool.submit(call, *arguments)
+        peak = 0
         while not future.done():
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.005)

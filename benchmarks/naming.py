@@ -16,7 +16,8 @@ def run(inputs: Inputs) -> None:
     runs = [stored_run(each, Settings(model="counts")) for each in (bare, named)]
     warm_up = stored_run(grid_city(*inputs.enlarged(100)), Settings(draws=50))
     with app_in_browser() as (browser, address):
-        page, link = browser.new_page(viewport={"width": 1440, "height": 900}), f"{address}/Maps?run="
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        link = f"{address}/Maps?run="
         for _ in range(VISITS):  # while the server imports and the worker starts
             draw_seconds(page, link + warm_up.id)
         first, *later = ([draw_seconds(page, link + each.id) for each in runs] for _ in range(2 * VISITS))

@@ -7,7 +7,9 @@ DRAWS = {"fast": 1000, "paper": 200}
 
 
 def run(inputs: Inputs) -> None:
-    y, parent, rates = inputs.table["density"], inputs.table["parent"], {}
+    y = inputs.table["density"]
+    parent = inputs.table["parent"]
+    rates = {}
     for sampler, draws in DRAWS.items():
         nhdp.fit([0, 1, 3], [0, 0, 1], sampler=sampler, draws=10)
         fit, seconds = timed(nhdp.fit, y, parent, sampler=sampler, draws=draws)

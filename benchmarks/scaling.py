@@ -9,7 +9,8 @@ from nhdp.model.fitting import compile_kernels
 from nhdp.model.samplers.running import Progress, usable_cores
 
 SIZES = (1_336, 13_000, 130_000)
-CHAINS, DRAWS = 4, 50
+CHAINS = 4
+DRAWS = 50
 
 
 def run(inputs: Inputs) -> None:

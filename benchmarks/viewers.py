@@ -31,12 +31,15 @@ _PATIENCE_SECONDS = 120
 
 
 def run(inputs: Inputs) -> None:
-    published, port, secret = stored_run(inputs.densities, Settings()), free_port(), secrets.token_hex()
+    published = stored_run(inputs.densities, Settings())
+    port = free_port()
+    secret = secrets.token_hex()
     ids = published.densities().fine["id"].tolist()
     settings = {"NHDP_AUTH": "proxy", "NHDP_PROXY_SECRET": secret, "NHDP_ANALYSTS": "analyst"}
 
     def browse(viewer: int, views: int = VIEWS) -> list[tuple[float, bool]]:
-        rng, seen = random.Random(viewer), []
+        rng = random.Random(viewer)
+        seen = []
         for _ in range(views):
             time.sleep(rng.uniform(*READING_SECONDS))
             headers = {"X-Forwarded-User": f"viewer-{viewer}", SECRET_HEADER: secret}
@@ -48,7 +51,8 @@ def run(inputs: Inputs) -> None:
         [sys.executable, "-m", "nhdp", "app", "--port", port], port, env=os.environ | settings
     ) as server:
         ((first, _),) = browse(-1, views=1)
-        before, peaks = sum(each.state == "done" for each in sweep.statuses()), [0, 0]
+        before = sum(each.state == "done" for each in sweep.statuses())
+        peaks = [0, 0]
         with ThreadPoolExecutor(VIEWERS) as threads:
             browsing = [threads.submit(browse, viewer) for viewer in range(VIEWERS)]
             while not all(each.done() for each in browsing):
@@ -71,13 +75,16 @@ def run(inputs: Inputs) -> None:
 
 def _view(port: int, headers: dict[str, str], query: str) -> tuple[float, bool]:
     """A new session's time to the end of the page, and whether it got the maps and no error."""
-    began, has_maps, has_error = time.perf_counter(), False, False
+    began = time.perf_counter()
+    has_maps = False
+    has_error = False
     address = f"ws://127.0.0.1:{port}/_stcore/stream"
     with connect(
         address, additional_headers=headers, max_size=None, proxy=None, open_timeout=_PATIENCE_SECONDS
     ) as socket:
         request = BackMsg()
-        request.rerun_script.page_name, request.rerun_script.query_string = "Maps", query
+        request.rerun_script.page_name = "Maps"
+        request.rerun_script.query_string = query
         socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(bytes(socket.recv(_PATIENCE_SECONDS, decode=False)))

@@ -19,7 +19,8 @@ class Addresses:
     ) -> None:
         starts, ends = _street_segments(blocks)
         counts = rng.poisson(np.linalg.norm(ends - starts, axis=1) / ADDRESS_SPACING)
-        starts, ends = starts.repeat(counts, axis=0), ends.repeat(counts, axis=0)
+        starts = starts.repeat(counts, axis=0)
+        ends = ends.repeat(counts, axis=0)
         points = starts + rng.uniform(0.05, 0.95, (len(starts), 1)) * (ends - starts)
         points += rng.uniform(-1.5, 1.5, points.shape)
 

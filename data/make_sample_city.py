@@ -44,7 +44,7 @@ def make_sample_city(folder: Path, seed: int = DEFAULT_SEED) -> None:
         ("neighbourhoods", places.neighbourhoods(blocks)),
         ("water", places.water(city)),
     ):
-        _write_surroundings(layer, folder / f"{name}.geojson")
+        _write_context_layers(layer, folder / f"{name}.geojson")
     planted = json.dumps(_planted(block_groups, seed), indent=1)
     (folder / "planted.json").write_bytes(f"{planted}\n".encode())
 
@@ -68,7 +68,7 @@ def _write_geojson(units: gpd.GeoDataFrame, path: Path) -> None:
     path.write_bytes(f"{labelled.to_json(drop_id=True, separators=(',', ':'))}\n".encode())
 
 
-def _write_surroundings(layer: gpd.GeoDataFrame, path: Path) -> None:
+def _write_context_layers(layer: gpd.GeoDataFrame, path: Path) -> None:
     shapes = shapely.transform(
         layer.geometry.to_numpy(), lambda points: np.column_stack(TO_DEGREES.transform(*points.T)).round(5)
     )

@@ -120,7 +120,9 @@ HOT_SPOT_SITES = [
     HotSpotSite(Point(4100, 2700), 2023, 2024),
     HotSpotSite(Point(-400, 2300), 2019, 2021),
 ]
-RISING_PLACE, RISING_GROWTH = Point(-3600, -2300), 2.2  # the tract here grows, without turning hot
+# The tract here grows, without turning hot.
+RISING_PLACE = Point(-3600, -2300)
+RISING_GROWTH = 2.2
 # fmt: on
 
 YEARS = range(2019, 2025)

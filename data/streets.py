@@ -22,7 +22,8 @@ def make_blocks(rng: np.random.Generator) -> tuple[gpd.GeoDataFrame, list[shapel
     district_land = _faces(lines)
     lines += [area.boundary for area in (plan.PARK, plan.RESERVOIR, plan.HARBOUR_BASIN)]
 
-    grids, streets = [], []
+    grids = []
+    streets = []
     for district in plan.DISTRICTS:
         (land,) = district_land[shapely.contains(district_land, district.anchor)]
         columns = _street_positions(district.block_width, rng)

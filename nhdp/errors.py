@@ -22,7 +22,8 @@ class InputError(ValueError):
 
     def __init__(self, *message: object, about: tuple[str, ...] = (), value: str = "") -> None:
         super().__init__(*message)
-        self.about, self.value = about, value
+        self.about = about
+        self.value = value
 
 
 class Answer(NamedTuple):
@@ -110,6 +111,7 @@ def note_lines(notes: Iterable[str], word: Callable[[str], str]) -> list[str]:
 
 def worded(message: InputError | str, spell: Callable[[str, str], str]) -> str:
     """The message, ending with its settings in brackets. ``spell`` is given a setting and its value."""
-    about, value = getattr(message, "about", ()), getattr(message, "value", "")
+    about = getattr(message, "about", ())
+    value = getattr(message, "value", "")
     names = ", ".join(spell(name, "" if position else value) for position, name in enumerate(about))
     return f"{str(message).removesuffix('.')} ({names})." if names else str(message)

@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).resolve().parent
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 SAMPLE_CITY = APP_FOLDER / "data" / "sample_city"
 SAMPLE_FIT = SAMPLE_CITY / "fit"
-SAMPLE_SURROUNDINGS = {
+SAMPLE_CONTEXT_LAYERS = {
     "names": "neighbourhoods.geojson",
     "streets": "streets.geojson",
     "water": "water.geojson",

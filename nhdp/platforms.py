@@ -5,7 +5,8 @@ import platform
 import sys
 import sysconfig
 
-OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
+OLDEST_PYTHON = (3, 11)
+NEWEST_PYTHON = (3, 14)
 _OLDEST_MACOS = 14
 
 
@@ -34,7 +35,8 @@ def obstacle(python: "tuple[int, int]", build: str, macos: str = "") -> str:
 
 
 def check() -> None:
-    macos, build = platform.mac_ver()[0], sysconfig.get_platform()
+    macos = platform.mac_ver()[0]
+    build = sysconfig.get_platform()
     build = "macosx-" + platform.machine() if macos else build  # one Python can be made for both processors
     why = obstacle((sys.version_info[0], sys.version_info[1]), build, macos)
     if why and not os.environ.get("NHDP_ANY_PLATFORM"):

@@ -5,6 +5,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+# Called with the share of the work that is done, from 0 to 1, and with what is happening.
+ProgressCallback = Callable[[float, str], object]
+
 _LOGGED_SECONDS = 5.0  # between lines, where they go to a file
 
 

@@ -48,7 +48,9 @@ def count_range(low: float, high: float) -> str:
 
 def chance(share: float) -> str:
     """A finite number of draws can't show certainty."""
-    return ">99%" if share > 0.99 else "<1%" if share < 0.01 else f"{share:.0%}"
+    if share > 0.99:
+        return ">99%"
+    return "<1%" if share < 0.01 else f"{share:.0%}"
 
 
 def duration(seconds: float) -> str:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from nhdp.exports.first_look import opening_threshold
+from nhdp.exports.cached_render import opening_threshold
 from nhdp.ui.page import start_page
 from nhdp.ui.results.actions import show_actions
 from nhdp.ui.results.explorer import show_explorer

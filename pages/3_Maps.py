@@ -11,7 +11,7 @@ from nhdp.ui.results.summary import show_doubts, show_summary
 from nhdp.ui.results.unit_panel import show_unit
 from nhdp.ui.results.zones import show_zone_links, show_zones
 from nhdp.ui.runs.picker import pick_analysis, run_bar
-from nhdp.ui.stored import cached_look
+from nhdp.ui.stored import remembered_render
 from nhdp.ui.whatif.scales import offer_other_pairs
 
 start_page("Maps")
@@ -22,14 +22,14 @@ with bar:
     pick_detail()
     threshold = pick_threshold(run, analysis)
 with st.spinner("Drawing the maps…"):  # it shows only if there is a wait
-    look = cached_look(run, analysis, threshold)
+    render = remembered_render(run, analysis, threshold)
 with bar:
     show_actions(run, analysis, threshold)
-# Nothing above the maps may ask for more than the look, or a large run's maps would wait for it.
-show_doubts(run, look)
-spare = show_zone_links(look.zones, analysis.densities.has_counts)
+# Nothing above the maps may ask for more than the render, or a large run's maps would wait for it.
+show_doubts(run, render)
+spare = show_zone_links(render.zones, analysis.densities.has_counts)
 show_explorer(
-    analysis, look.packed, partial(show_unit, run, analysis, threshold), bar, spare, bool(look.doubts)
+    analysis, render.packed, partial(show_unit, run, analysis, threshold), bar, spare, bool(render.doubts)
 )
 show_zones(run, analysis)
 offer_other_pairs(run, analysis)

@@ -44,7 +44,8 @@ def test_a_geopackage_opens_with_an_old_and_defensive_sqlite(tmp_path, monkeypat
 
 
 def test_output_redirected_in_a_code_page_keeps_what_it_can_and_spells_out_the_rest(tmp_path):
-    rows, out = town.write_csv(tmp_path / "rows.csv"), tmp_path / "Łódź.csv"
+    rows = town.write_csv(tmp_path / "rows.csv")
+    out = tmp_path / "Łódź.csv"
     command = ["densities", "--fine", town.write_boundaries(tmp_path), "--points", rows, "--out", out]
     printed = subprocess.check_output(
         [sys.executable, "-m", "nhdp", *command], env=os.environ | {"PYTHONIOENCODING": "cp1252"}

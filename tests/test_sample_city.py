@@ -59,7 +59,8 @@ def test_the_generator_reproduces_the_committed_files(tmp_path, incidents):
     make_sample_city(tmp_path)
 
     for name in ("block_groups.geojson", "tracts.geojson"):
-        made, committed = gpd.read_file(tmp_path / name), gpd.read_file(DEFAULT_FOLDER / name)
+        made = gpd.read_file(tmp_path / name)
+        committed = gpd.read_file(DEFAULT_FOLDER / name)
         pd.testing.assert_frame_equal(
             made.drop(columns="geometry"), committed.drop(columns="geometry"), check_exact=False, rtol=1e-3
         )
@@ -115,7 +116,8 @@ def test_incidents_have_the_flaws_of_a_police_export(incidents, shares):
 )
 def test_a_hot_spot_is_high_in_its_years_while_its_tract_is_ordinary(spot, shares, block_groups, tracts):
     hot_years = range(spot["first_year"], spot["last_year"] + 1)
-    fine, coarse = density(shares, block_groups, hot_years), density(shares, tracts, hot_years)
+    fine = density(shares, block_groups, hot_years)
+    coarse = density(shares, tracts, hot_years)
     assert fine[spot["block_group"]] > fine.quantile(0.95)
     assert coarse[spot["tract"]] < 1.25 * coarse.median()
 

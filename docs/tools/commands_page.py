@@ -26,7 +26,7 @@ def commands_page() -> Iterator[str]:
         context = typer.Context(command, info_name=name)
         records = list(filter(None, (each.get_help_record(context) for each in command.params)))
         arguments = [each.name.upper() for each in command.params if each.param_type_name == "argument"]
-        flags = ["[FLAGS]"] * (len(records) > len(arguments))
+        flags = ["[FLAGS]"] if len(records) > len(arguments) else []
         yield from (f"## `nhdp {name}`", f"```\n{' '.join(['nhdp', name, *arguments, *flags])}\n```")
         yield from docstring(command.help)
         if records:

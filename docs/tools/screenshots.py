@@ -17,8 +17,10 @@ from benchmarks.serving import QUIET_FLAGS, find_chromium, streamlit_server
 from nhdp.folders import APP_FOLDER, SAMPLE_CITY
 
 IMAGES = Path(__file__).resolve().parents[1] / "images"
-HOT_SPOT, NEW_HOT_SPOT = "990010095006", "990010049005"
-_WIDTH, _HEIGHT = 1280, 900
+HOT_SPOT = "990010095006"
+NEW_HOT_SPOT = "990010049005"
+_WIDTH = 1280
+_HEIGHT = 900
 _PATIENCE_MS = 300_000  # the first fit compiles the sampler
 
 Pictures = Iterator[tuple[str, bytes]]

@@ -104,7 +104,8 @@ class Comparison:
     def hot_spots(self, multiple: float) -> pd.DataFrame:
         """Each shared fine unit's chances. Hot is above ``multiple`` times the period's average."""
         assert self.in_time
-        rows, tables = self.rows("fine"), self.tables("fine")
+        rows = self.rows("fine")
+        tables = self.tables("fine")
         before, after = (
             self.sides[side].chance_above("fine", multiple * self._shared_average(side))[rows[side]]
             for side in self.in_time
@@ -121,7 +122,8 @@ class Comparison:
         )
 
     def _shared_average(self, side: int) -> float:
-        densities, rows = self.sides[side].counted, self.rows("fine")[side]
+        densities = self.sides[side].counted
+        rows = self.rows("fine")[side]
         return float(np.average(densities.fine["density"].iloc[rows], weights=densities.exposure.iloc[rows]))
 
     def exceeds(self, noise: "Comparison", level: Level) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 from nhdp.errors import InputError
 from nhdp.model.kernels.state import Integers
 
-USUAL_DETAIL, MOST_DETAIL = 7, 12
+USUAL_DETAIL = 7
+MOST_DETAIL = 12
 ALL = "all"  # every cluster of the least-VI partition
 TYPICAL = "Typical"
 
@@ -42,7 +43,8 @@ def typical_cluster(labels: Integers) -> int:
 
 def cluster_names(labels: Integers) -> list[str]:
     """From low to high."""
-    clusters, typical = int(labels.max()) + 1, typical_cluster(labels)
+    clusters = int(labels.max()) + 1
+    typical = typical_cluster(labels)
     if clusters == 1:
         return ["One level"]
     above = clusters - 1 - typical

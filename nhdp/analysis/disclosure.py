@@ -141,13 +141,15 @@ class SharedAnalysis(Analysis):
         return {level: self._clustering(level) for level in _LEVELS}
 
     def _clustering(self, level: Level) -> Clustering:
-        exact, donors = self._exact.clustering(level), self._donors[level]
+        exact = self._exact.clustering(level)
+        donors = self._donors[level]
         if self._has_exact_clusters:
             return replace(exact, membership=exact.membership[donors])
         kept, labels = np.unique(exact.labels[donors], return_inverse=True)
         _, values, owner = self.drawn(level)
         if self.detail and level in self.clustered_levels:  # such clusters are ranges of their own level
-            values, owner = self._values(level), np.arange(len(labels))
+            values = self._values(level)
+            owner = np.arange(len(labels))
         return Clustering(labels, cluster_means(labels, values, owner), exact.membership[donors][:, kept])
 
     @cached_property
@@ -194,7 +196,8 @@ class SharedAnalysis(Analysis):
         Then the four quarters of a report can lift their areas into a cluster of their own. So such an area
         takes the cluster of the one whose exact value is nearest to its own shown value.
         """
-        exact, shown = self._exact._values(level), self._values(level)
+        exact = self._exact._values(level)
+        shown = self._values(level)
         if self.family.estimates_areas:
             could_tell = np.abs(np.log(shown / exact)) >= _CLEAR_MOVE
         else:

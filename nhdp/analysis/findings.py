@@ -90,7 +90,8 @@ def lopsided_share(analysis: Analysis) -> float:
 
 def better_settings(analysis: Analysis) -> dict[str, str]:
     """Changes to the settings, any one of which would answer the doubts about a run."""
-    settings, counting = analysis.fit.settings, families_for(has_counts=True)[0]
+    settings = analysis.fit.settings
+    counting = families_for(has_counts=True)[0]
     can_count = (
         analysis.densities.has_counts and settings.method in counting.methods and settings.sampler == "fast"
     )

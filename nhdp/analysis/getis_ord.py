@@ -25,7 +25,8 @@ def getis_ord(densities: Densities) -> pd.DataFrame:
     from esda import G_Local  # these take a second or two to import
     from libpysal.weights import W
 
-    values, pairs = densities.fine["density"].to_numpy(), densities.neighbours
+    values = densities.fine["density"].to_numpy()
+    pairs = densities.neighbours
     links = sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(len(values),) * 2)
     with warnings.catch_warnings(action="ignore"), np.errstate(invalid="ignore", divide="ignore"):
         # A shift leaves z as it is, and esda wants values above zero.

@@ -151,7 +151,7 @@ def _capture_curve(priority: Floats, area: Floats, counts: Floats) -> tuple[Floa
 def settings_to_check(settings: Settings, families: Sequence[Family]) -> list[Settings]:
     """These, if their family is offered, and then each other family with its defaults."""
     others = [Settings(seed=settings.seed, model=each.name) for each in families if each != settings.family]
-    return [settings] * (settings.family in families) + others
+    return ([settings] if settings.family in families else []) + others
 
 
 def recorded_units(densities: Densities) -> pd.DataFrame:

@@ -15,7 +15,8 @@ _USUAL_PART = 0.45  # of a shared incident that one area gets: a half on a stree
 
 
 def job_of(densities: Densities, settings: Settings) -> Job:
-    family, units = settings.family, densities.units_to_fit
+    family = settings.family
+    units = densities.units_to_fit
     if family.needs_counts and not densities.has_counts:
         raise InputError(
             f"{family.title} needs incidents, and this is a column of values. Use the paper's model."

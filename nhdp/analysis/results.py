@@ -174,10 +174,8 @@ class Analysis:
         return self.estimate(level) if self.family.estimates_areas else raw["density"].to_numpy()
 
     def _units(self, level: Level) -> pd.DataFrame:
-        clustering, table = (
-            self.clustering(level),
-            self.densities.fine if level == "fine" else self.densities.coarse,
-        )
+        clustering = self.clustering(level)
+        table = self.densities.fine if level == "fine" else self.densities.coarse
         labels = clustering.labels
         names = (
             cluster_names(labels) if self.detail else [f"Cluster {n + 1}" for n in range(labels.max() + 1)]
@@ -205,7 +203,8 @@ class Analysis:
     @cached_property
     def is_hidden_hot_spot(self) -> np.ndarray:
         """For each fine unit, whether it is in a high cluster while its coarse unit is ordinary."""
-        value, group = self._values("fine"), self.fit.group
+        value = self._values("fine")
+        group = self.fit.group
         if self.has_one_level:
             return np.zeros(len(value), bool)
         hidden = np.isin(self.clustering("fine").labels + 1, self.high_clusters)
@@ -230,7 +229,8 @@ class Analysis:
     @cached_property
     def zone_of(self) -> np.ndarray:
         """Each fine unit's zone, from 1, or 0. Of a large top cluster, only the densest count."""
-        value, clusters = self.fine["value"], self.fine["cluster"]
+        value = self.fine["value"]
+        clusters = self.fine["cluster"]
         is_high = clusters.isin(self.high_clusters) & (value >= value.quantile(1 - STANDS_OUT))
         if not (is_high.any() and self.densities.geography.has_shapes):
             return np.zeros(len(value), int)

@@ -24,7 +24,9 @@ class Outcome:
 def outcome_of(fit: Fit, shown: tuple[Clustering, Clustering] | None = None) -> Outcome:
     """``shown`` are the fine and coarse clusters to describe, in place of the fit's own."""
     fine, coarse = shown or (fit.fine, fit.coarse)
-    y, traits, clusters = fit.observations.y, fit.settings.traits, len(fine.means)
+    y = fit.observations.y
+    traits = fit.settings.traits
+    clusters = len(fine.means)
     check = worst(fit.checks) if fit.checks else None
     top = np.flatnonzero(fine.labels == clusters - 1).tolist() if clusters > 1 else []
     figures = {

@@ -10,8 +10,13 @@ from nhdp.analysis.results import Analysis
 from nhdp.analysis.tables import count_notes
 from nhdp.geo.levels import geoids_of
 
-HOLDS, CORE, PARTLY, GONE = "Holds", "Its core holds", "Partly", "Only here"
-_HOLDS_FROM, _PARTLY_FROM = 0.5, 0.15  # of a zone's incidents
+HOLDS = "Holds"
+CORE = "Its core holds"
+PARTLY = "Partly"
+GONE = "Only here"
+# Shares of a zone's incidents.
+_HOLDS_FROM = 0.5
+_PARTLY_FROM = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,8 @@ class Scales:
 
     def zones(self, side: Analysis) -> pd.DataFrame:
         """One side's zones, with the share of each that lies in the other's, and the main one of those."""
-        own, other = self.small.zone_of, self.on_small(self.large.zone_of).astype(int)
+        own = self.small.zone_of
+        other = self.on_small(self.large.zone_of).astype(int)
         own, other = (own, other) if side is self.small else (other, own)
         shared = np.zeros((len(side.zones) + 1, other.max() + 1))
         np.add.at(shared, (own, other), self.weights)

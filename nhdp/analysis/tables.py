@@ -28,7 +28,8 @@ def result_tables(
     analysis: Analysis, threshold: float, given: pd.DataFrame | None = None
 ) -> dict[Level, pd.DataFrame]:
     """Units that were left out follow, with the reason. All columns of a ``given`` fine table are kept."""
-    densities, group = analysis.densities, analysis.fit.group
+    densities = analysis.densities
+    group = analysis.fit.group
     coarse_cluster = analysis.coarse["cluster"].to_numpy()
     if not analysis.method.clusters_coarse:
         coarse_cluster = np.full(len(coarse_cluster), np.nan)

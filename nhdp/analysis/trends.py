@@ -144,7 +144,8 @@ class Trends:
 
     def city_change(self) -> CityChange | None:
         """The last year against the first, season for season. None if the records are shorter than two."""
-        per_year, city = self.calendar.per_year, self.history.city
+        per_year = self.calendar.per_year
+        city = self.history.city
         whole = np.flatnonzero(self.calendar.is_whole & np.isfinite(city))
         if not len(whole) or (years := (whole[-1] + 1 - whole[0]) // per_year) < 2:
             return None

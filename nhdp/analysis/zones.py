@@ -45,7 +45,8 @@ MOSTLY = 0.5  # of the incidents at one point
 _FEWEST_AT_A_POINT = 10
 _FEWEST_TO_DESCRIBE = 30
 FEWEST_FOR_A_SHARE = 5  # incidents of an offence, day or hour; a share of fewer would describe single reports
-_OFFENCES_NAMED, _HOURS_TOGETHER = 3, 6
+_OFFENCES_NAMED = 3
+_HOURS_TOGETHER = 6
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FEWEST_WEEKS = 4  # or one odd day would seem a habit
 _PEAK = 1.15  # how far above an even share a stretch of time must be, beyond chance
@@ -63,15 +64,18 @@ def zone_numbers(is_high: np.ndarray, neighbours: np.ndarray, weights: np.ndarra
 
 def zone_table(analysis: "Analysis") -> pd.DataFrame:
     """A row for each zone. Counts and shares are as reported over the whole period."""
-    densities, numbers = analysis.densities, analysis.zone_of
+    densities = analysis.densities
+    numbers = analysis.zone_of
     if not numbers.any():
         return pd.DataFrame(columns=[*COLUMNS, *_FOR_PAGES])
     members = [np.flatnonzero(numbers == zone) for zone in range(1, numbers.max() + 1)]
-    fine, exposure = densities.fine, densities.exposure.to_numpy()
+    fine = densities.fine
+    exposure = densities.exposure.to_numpy()
     weights = np.column_stack(
         [(numbers == zone + 1) * exposure / exposure[each].sum() for zone, each in enumerate(members)]
     )
-    expected, ids = analysis.fine["value"].to_numpy() * exposure, fine["id"].to_numpy()
+    expected = analysis.fine["value"].to_numpy() * exposure
+    ids = fine["id"].to_numpy()
     table = (
         fine[["count", "area_km2"]]
         .groupby(numbers)
@@ -89,7 +93,7 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
         name=[names[zone] or f"Around {analysis.names.fine} {id}" for zone, id in enumerate(busiest, 1)],
         areas=list(map(len, members)),
         busiest_id=busiest,
-        peak=[units["name"][units["value"][each].idxmax()] * (len(each) >= _WIDE) for each in members],
+        peak=[units["name"][units["value"][each].idxmax()] if len(each) >= _WIDE else "" for each in members],
         one_address_areas=[int((units["point_share"][each] >= MOSTLY).sum()) for each in members],
         incident_share=table["count"] / (fine["count"].sum() or 1),
         land_share=table["area_km2"] / fine["area_km2"].sum(),
@@ -110,7 +114,8 @@ def zone_table(analysis: "Analysis") -> pd.DataFrame:
 
 def point_shares(densities: Densities) -> np.ndarray:
     """Of each fine unit's incidents, those at its busiest point. It is 0 where they are few."""
-    counts, profile = densities.fine["count"].to_numpy(), densities.profile
+    counts = densities.fine["count"].to_numpy()
+    profile = densities.profile
     at_point = profile.at_points[:, 0] if profile else np.zeros(len(counts))
     is_many = at_point >= max(_FEWEST_AT_A_POINT, densities.smallest)
     return np.minimum(np.divide(at_point, counts, out=np.zeros(len(counts)), where=is_many), 1)
@@ -135,8 +140,10 @@ def _ratio_interval(
             draws @ weights / np.average(draws, axis=1, weights=analysis.densities.exposure)[:, None]
         )
     # The paper's model knows only a cluster's level, so this is the Poisson interval of the zone's own count.
-    counts, tail = table["count"].to_numpy(), (1 - INTERVAL) / 2
-    lower, upper = special.gammaincinv(counts, tail), special.gammaincinv(counts + 1, 1 - tail)
+    counts = table["count"].to_numpy()
+    tail = (1 - INTERVAL) / 2
+    lower = special.gammaincinv(counts, tail)
+    upper = special.gammaincinv(counts + 1, 1 - tail)
     return table["ratio"].to_numpy() * lower / counts, table["ratio"].to_numpy() * upper / counts
 
 
@@ -178,7 +185,8 @@ def busiest_days(counts: np.ndarray, period: Period, fewest: int = FEWEST_FOR_A_
         return ""
     if not (peak := peak_stretch(counts * occurrences.mean() / occurrences, 2)):
         return "no clear peak"
-    first, second = peak[0], (peak[0] + 1) % 7
+    first = peak[0]
+    second = (peak[0] + 1) % 7
     busiest = counts[first] + counts[second]
     return f"{_DAYS[first]} and {_DAYS[second]} ({busiest / counts.sum():.0%})" if busiest >= fewest else ""
 

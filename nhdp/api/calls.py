@@ -145,7 +145,8 @@ def load(
         check_export(None, above=above)
         most = checked_detail(detail)
         export = Export.of(read_run_file(Path(path).expanduser()), above, detail=most, smallest=smallest)
-    densities, trends = export.analysis.densities, export.analysis.trends
+    densities = export.analysis.densities
+    trends = export.analysis.trends
     notes = [*densities.geography.notes, *densities.notes, *densities.describe_left_out()]
     return Result(export, DEGREES, [], notes + (trends.calendar.notes() if trends else []))
 

@@ -39,7 +39,8 @@ class Maps:
     """Linked maps that show themselves in a notebook. They need no network."""
 
     def __init__(self, page: str, height: int) -> None:
-        self._page, self._height = page, height
+        self._page = page
+        self._height = height
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the maps as one HTML file."""
@@ -60,8 +61,10 @@ class Result:
     """
 
     def __init__(self, export: Export, crs: pyproj.CRS | str, guesses: list[str], notes: list[str]) -> None:
-        self._export, self._crs = export, crs
-        self.guesses, self.notes = guesses, notes
+        self._export = export
+        self._crs = crs
+        self.guesses = guesses
+        self.notes = notes
 
     @cached_property
     def fine(self) -> gpd.GeoDataFrame:
@@ -173,7 +176,8 @@ class Result:
         return gpd.GeoDataFrame(self._export.tables[level].merge(shapes, "left", "id")).to_crs(self._crs)
 
     def _summary(self) -> tuple[str, str, list[str]]:
-        fit, basis = self.fit, f"Based on {self._export.analysis.densities.describe()}. {CAVEAT}"
+        fit = self.fit
+        basis = f"Based on {self._export.analysis.densities.describe()}. {CAVEAT}"
         warning = [] if fit.converged else [convergence_warning(fit.checks, fit.sweeps)]
         return self._export.record.label, basis, [*warning, *self.findings, *doubts(self._export.analysis)]
 

@@ -53,7 +53,8 @@ def analyze(
     """
     from nhdp.analysis.jobs import usual_settings
 
-    request, changes = options.request(), [*(changes or []), *[f"every={every}"] * bool(every)]
+    request = options.request()
+    changes = [*(changes or []), *([f"every={every}"] if every else [])]
     asked = {name.strip(): text.strip() for name, _, text in (change.partition("=") for change in changes)}
     usual = usual_settings(not request.column, asked | ({"preset": preset} if preset else {}))
     base = Settings(model=model or asked.get("model", usual.model))
@@ -90,9 +91,10 @@ def _run(options: RequestOptions, settings: Settings, export: ExportOptions, as_
     source = unfitted(read_aloud(request, options.unmatched).densities, request.files)
     analysis = export.write(source.with_fit(fit_aloud(source, settings))).analysis
     give_hints(analysis)
-    ledger, sentences = analysis.densities.ledger, findings(analysis, export.above)
+    ledger = analysis.densities.ledger
+    sentences = findings(analysis, export.above)
     if as_json:
         typer.echo(json.dumps({**ledger.with_total(), **fit_summary(analysis), "findings": sentences}))
         return
-    rows = [describe_rows(ledger)] * analysis.densities.has_counts
+    rows = [describe_rows(ledger)] if analysis.densities.has_counts else []
     typer.echo("\n\n".join([*rows, "\n".join(sentences), describe_fit(analysis, export.out)]))

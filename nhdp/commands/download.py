@@ -38,13 +38,18 @@ def download(
     if county is not None:
         fetched = download_county(county, census, refresh, Printer().share)
         notes = tuple(fetched.notes)
-        points, out, advice = ["YOUR_INCIDENTS.csv"], "densities.csv", "With your file of incidents, run:"
+        points = ["YOUR_INCIDENTS.csv"]
+        out = "densities.csv"
+        advice = "With your file of incidents, run:"
     else:
         city = download_philadelphia(
             usual_years() if years is None else _years(years), census, refresh, Printer().share
         )
-        fetched, notes, points = city.county, city.notes, [str(path) for path in city.incidents]
-        out, advice = "philadelphia.csv", f"For the densities of {city.name}, run:"
+        fetched = city.county
+        notes = city.notes
+        points = [str(path) for path in city.incidents]
+        out = "philadelphia.csv"
+        advice = f"For the densities of {city.name}, run:"
     for note in notes:
         typer.echo(f"Note: {note}", err=True)
     words = ["nhdp", "densities", "--fine", str(fetched.boundaries)]

@@ -87,7 +87,8 @@ def fit(
 def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
     from nhdp.analysis.jobs import job_of
 
-    job, sampled = job_of(source.densities, settings), settings.traits.bayesian
+    job = job_of(source.densities, settings)
+    sampled = settings.traits.bayesian
     compiling = " The first fit after an install also compiles the sampler." if sampled else ""
     typer.echo(f"Fitting {len(source.densities.fine):,} units.{compiling}", err=True)
     result = run_job(job, Printer().sweeps if sampled else None)
@@ -103,11 +104,12 @@ def give_hints(analysis: "Analysis") -> None:
     for note in analysis.trends.calendar.notes() if analysis.trends else ():
         typer.echo(f"Note: {note}", err=True)
     if reasons := doubts(analysis):
-        plain = "--set transform=none " * (analysis.fit.settings.transform != "none")
+        plain = "--set transform=none " if analysis.fit.settings.transform != "none" else ""
         flags = " or ".join(
             f"{plain}--set {name}={value}" for name, value in better_settings(analysis).items()
         )
-        typer.echo(f"Hint: {' '.join(reasons)}{f' Try {flags}.' * bool(flags)}", err=True)
+        advice = f" Try {flags}." if flags else ""
+        typer.echo(f"Hint: {' '.join(reasons)}{advice}", err=True)
 
 
 def _read_table(
@@ -135,8 +137,10 @@ def _read_table(
 
 
 def fit_summary(analysis: "Analysis") -> dict[str, Any]:
-    result, traits = analysis.fit, analysis.method
-    fine, coarse = analysis.clustering("fine").means, analysis.clustering("coarse").means
+    result = analysis.fit
+    traits = analysis.method
+    fine = analysis.clustering("fine").means
+    coarse = analysis.clustering("coarse").means
     return {
         "method": result.settings.method,
         "model": result.settings.model,
@@ -155,12 +159,13 @@ def fit_summary(analysis: "Analysis") -> dict[str, Any]:
 
 
 def describe_fit(analysis: "Analysis", out: Path) -> str:
-    result, traits = analysis.fit, analysis.method
+    result = analysis.fit
+    traits = analysis.method
     lines = list(filter(None, [result.settings.describe_method()]))
     for level in analysis.clustered_levels[::-1]:
         lines.append(f"{level.capitalize() + ' cluster':<15}{'Units':>7}{'Mean':>12}")
         for number, row in analysis.clusters(level).to_dict("index").items():
-            name = f"  {row['name']}" * bool(analysis.detail)
+            name = f"  {row['name']}" if analysis.detail else ""
             lines.append(f"{number:<15}{row['units']:>7,}{rounded(row['mean']):>12}{name}")
     lines.append(f"Unit of the means: {analysis.densities.unit}.")
     if not traits.clusters_coarse:

@@ -102,18 +102,20 @@ class Printer:
     """Writes progress to stderr: each new step at once, and a long one again every few seconds."""
 
     def __init__(self) -> None:
-        self.step, self.printed = "", -_REPORT_SECONDS
+        self.step = ""
+        self.printed = -_REPORT_SECONDS
 
     def say(self, line: str, step: str = "") -> None:
         if step != self.step or time.monotonic() - self.printed >= _REPORT_SECONDS:
-            self.step, self.printed = step, time.monotonic()
+            self.step = step
+            self.printed = time.monotonic()
             typer.echo(line, err=True)
 
     def share(self, done: float, doing: str) -> None:
         self.say(f"{done:4.0%}  {doing}", doing)
 
     def tally(self, noun: str, done: int, total: int) -> None:
-        self.say(f"Done {done:,} of {total:,} {noun}", "end" * (done == total))
+        self.say(f"Done {done:,} of {total:,} {noun}", "end" if done == total else "")
 
     def sweeps(self, now: Progress) -> None:
         sweeps = f"{now.sweeps:,} of about {now.expected_sweeps:,} sweeps"

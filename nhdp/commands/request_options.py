@@ -121,7 +121,9 @@ def _file_choices(typed: list[str]) -> dict[str, dict[str, Any]]:
                 f"--for-file {text} needs a part of a file's name, an option and a value, as in "
                 f"2019:date=Occurred. The options are: {listed(PER_FILE, 20).replace('_', '-')}."
             )
-        own, name, value = choices.setdefault(parts[1], {}), parts[2].replace("-", "_"), parts[3]
+        own = choices.setdefault(parts[1], {})
+        name = parts[2].replace("-", "_")
+        value = parts[3]
         if name == "value":
             own[name] = (*own.get(name, ()), value)
         else:

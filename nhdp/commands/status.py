@@ -16,15 +16,20 @@ def status() -> None:
     """Print the state of the workspace as JSON. Exits with 1 if something needs attention."""
     from nhdp.workspace import disk, hosting, queue, storage
 
-    home, problems, quota = workspace_folder(), [], hosting.quota_bytes()
-    alive, free, used = False, None, 0
+    home = workspace_folder()
+    problems = []
+    quota = hosting.quota_bytes()
+    alive = False
+    free = None
+    used = 0
     try:
         disk.check_is_workspace()
         used = disk.used_bytes()
         with storage.writable(), storage.atomic(home / "status.probe") as draft:
             draft.write_bytes(bytes(4096))
         (home / "status.probe").unlink(missing_ok=True)
-        alive, free = queue.worker_is_alive(), shutil.disk_usage(home).free
+        alive = queue.worker_is_alive()
+        free = shutil.disk_usage(home).free
         disk.check_quota()
     except InputError as error:
         problems.append(str(error))

@@ -59,7 +59,7 @@ def scales(
 
 def import_(file: Annotated[Path, typer.Argument(help="A .nhdp file.")]) -> None:
     """Add a run file to the workspace, and print the run's id."""
-    from nhdp.exports.first_look import import_to_view
+    from nhdp.exports.cached_render import import_to_view
 
     typer.echo(import_to_view(file).id)
 

@@ -55,7 +55,8 @@ def sweep(
     from nhdp.reading.unit_tables import with_exposure
     from nhdp.workspace.table_grids import run_jobs, saved_outcomes
 
-    base, varied = settings_from(preset, seed, changes), _varied(vary)
+    base = settings_from(preset, seed, changes)
+    varied = _varied(vary)
     for target in filter(None, (out, robustness)):
         check_target(target)
         check_not_an_input(target, [table])
@@ -70,7 +71,8 @@ def sweep(
     points = grid_of(base, varied, _prior_changes(changes), lambda settings: job_for(settings).observations)
     jobs = [job_for(point.settings) for point in points]
     saved = out.with_name(f".{out.name}.unfinished")
-    outcomes, tally = saved_outcomes(jobs, saved), partial(Printer().tally, "settings")
+    outcomes = saved_outcomes(jobs, saved)
+    tally = partial(Printer().tally, "settings")
     resuming = f" Resuming: {len(outcomes)} are done already." if outcomes else ""
 
     def report(number: int, outcome: Outcome) -> None:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import geopandas as gpd
 
 from nhdp.downloads import cache
+from nhdp.downloads.context_layers import context_layers_of
 from nhdp.downloads.counties import BUREAU, county_code
-from nhdp.downloads.fetching import DownloadError, NotFoundError, Progress, SetbackError, part_of, silent
-from nhdp.downloads.surroundings import surroundings_of
+from nhdp.downloads.fetching import DownloadError, NotFoundError, SetbackError, part_of, silent
 from nhdp.errors import InputError
 from nhdp.geo import Geography, build_geography, join_table, open_table
+from nhdp.progress import ProgressCallback
 from nhdp.reading.boundaries.layers import read_layer
-from nhdp.reading.sources import with_surroundings
+from nhdp.reading.sources import with_context_layers
 from nhdp.space import NoSpaceError, temporary_folder
 
 # The county's own file is small. The whole state's is the fallback.
@@ -35,11 +36,13 @@ class County(NamedTuple):
 
     def geography(self) -> Geography:
         layers = {setting: [path] for setting, path in self.others.items()}
-        geography = with_surroundings(build_geography(read_layer(self.boundaries)), layers)
+        geography = with_context_layers(build_geography(read_layer(self.boundaries)), layers)
         return join_table(geography, open_table(self.others["join"])) if "join" in self.others else geography
 
 
-def block_groups_of(county: str, census: int, refresh: bool = False, progress: Progress = silent) -> Path:
+def block_groups_of(
+    county: str, census: int, refresh: bool = False, progress: ProgressCallback = silent
+) -> Path:
     """A GeoPackage of the block groups of a county, which is given as ``county_code`` takes it."""
     code = county_code(county, census, refresh, part_of(progress, 0, 0.1))
     path = cache.cached_path(f"block_groups_{code}_{census}.gpkg")
@@ -49,13 +52,15 @@ def block_groups_of(county: str, census: int, refresh: bool = False, progress: P
     return path
 
 
-def download_county(county: str, census: int, refresh: bool = False, progress: Progress = silent) -> County:
+def download_county(
+    county: str, census: int, refresh: bool = False, progress: ProgressCallback = silent
+) -> County:
     boundaries = block_groups_of(county, census, refresh, part_of(progress, 0, 0.5))
     code = boundaries.stem.split("_")[-2]
-    return County(boundaries, *surroundings_of(code, census, refresh, part_of(progress, 0.5, 0.5)))
+    return County(boundaries, *context_layers_of(code, census, refresh, part_of(progress, 0.5, 0.5)))
 
 
-def _shapes(code: str, census: int, progress: Progress) -> gpd.GeoDataFrame:
+def _shapes(code: str, census: int, progress: ProgressCallback) -> gpd.GeoDataFrame:
     paths = [pattern.format(county=code, state=code[:2]) for pattern in _FILES[census]]
     for path in paths:
         try:

@@ -13,7 +13,6 @@ import pandas as pd
 from nhdp.downloads import cache
 from nhdp.downloads.fetching import (
     DownloadError,
-    Progress,
     QueryError,
     Service,
     SetbackError,
@@ -22,6 +21,7 @@ from nhdp.downloads.fetching import (
     stated_reason,
 )
 from nhdp.downloads.gaps import gap_notes
+from nhdp.progress import ProgressCallback
 
 CITY = Service("Philadelphia's open data service", "https://phl.carto.com", "NHDP_PHILADELPHIA_URL")
 FIRST_YEAR = 2006
@@ -44,7 +44,9 @@ _SELECTED = ", ".join([*_KEPT, "point_x", "point_y", "ST_X(the_geom) AS lng", "S
 _Row = dict[str, Any]
 
 
-def incidents_of(year: int, refresh: bool = False, progress: Progress = silent) -> tuple[Path, list[str]]:
+def incidents_of(
+    year: int, refresh: bool = False, progress: ProgressCallback = silent
+) -> tuple[Path, list[str]]:
     """A file of the incidents whose local date is in ``year``, and notes on it."""
     path = cache.cached_path(f"philadelphia_incidents_{year}.csv.gz")
     fetched = None if refresh else cache.fetched_at(path, CITY.address)
@@ -69,11 +71,12 @@ def _gaps(path: Path, year: int) -> list[str]:
     return gap_notes(pd.read_csv(path, usecols=["dispatch_date"])["dispatch_date"], year)
 
 
-def _rows_of(year: int, progress: Progress) -> list[list[object]]:
+def _rows_of(year: int, progress: ProgressCallback) -> list[list[object]]:
     """A month is a page, since row numbers needn't survive the city's updates. The pages must add up."""
     months = [*(date(year, month, 1) for month in range(1, 13)), date(year + 1, 1, 1)]
     for _ in range(_PASSES):
-        doing, step = f"Counting the incidents of {year}", part_of(progress, 0, 0)
+        doing = f"Counting the incidents of {year}"
+        step = part_of(progress, 0, 0)
         counts = _select("count(*) AS count", months[0], months[-1], {"count"}, doing, step)
         expected = sum(int(row["count"]) for row in counts)
         if not expected:
@@ -82,7 +85,8 @@ def _rows_of(year: int, progress: Progress) -> list[list[object]]:
             )
         rows: list[list[object]] = []
         for i in range(12):
-            doing, step = f"Downloading the incidents of {year}", part_of(progress, i / 12, 1 / 12)
+            doing = f"Downloading the incidents of {year}"
+            step = part_of(progress, i / 12, 1 / 12)
             columns = {*_KEPT, "point_x", "point_y", "lng", "lat"}
             rows += map(_cells, _select(_SELECTED, months[i], months[i + 1], columns, doing, step))
         if len(rows) == expected:
@@ -94,7 +98,7 @@ def _rows_of(year: int, progress: Progress) -> list[list[object]]:
 
 
 def _select(
-    what: str, start: date, stop: date, columns: set[str], doing: str, progress: Progress
+    what: str, start: date, stop: date, columns: set[str], doing: str, progress: ProgressCallback
 ) -> list[_Row]:
     sql = (
         f"SELECT {what} FROM incidents_part1_part2 WHERE dispatch_date >= '{start}' AND dispatch_date < "

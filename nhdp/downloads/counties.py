@@ -6,9 +6,10 @@ import unicodedata
 from typing import NamedTuple
 
 from nhdp.downloads import cache
-from nhdp.downloads.fetching import DownloadError, Progress, Service, SetbackError, silent
+from nhdp.downloads.fetching import DownloadError, Service, SetbackError, silent
 from nhdp.downloads.states import STATES
 from nhdp.errors import InputError
+from nhdp.progress import ProgressCallback
 from nhdp.wording import listed
 
 BUREAU = Service("the Census Bureau", "https://www2.census.gov", "NHDP_CENSUS_URL")
@@ -34,7 +35,7 @@ def check_census(census: int) -> None:
         raise InputError(f"There are no block groups for a census of {census}. Choose 2010 or 2020.")
 
 
-def county_code(text: str, census: int, refresh: bool = False, progress: Progress = silent) -> str:
+def county_code(text: str, census: int, refresh: bool = False, progress: ProgressCallback = silent) -> str:
     """The five digits of ``Cook, IL``, ``Cook County, Illinois``, ``031, IL`` or ``17031``."""
     check_census(census)
     if re.fullmatch(r"[0-9]{4,5}", text.strip()):
@@ -80,7 +81,7 @@ def _bare(name: str) -> str:
     return re.sub(_KIND, "", _plain(name))
 
 
-def _counties(census: int, refresh: bool, progress: Progress) -> list[County]:
+def _counties(census: int, refresh: bool, progress: ProgressCallback) -> list[County]:
     path = cache.cached_path(f"counties_{census}.txt")
     if refresh or not cache.fetched_at(path, BUREAU.address):
         try:

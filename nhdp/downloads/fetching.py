@@ -11,10 +11,10 @@ import requests
 from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from nhdp.errors import InputError
+from nhdp.progress import ProgressCallback
 from nhdp.reading.limits import Limit
 
 # Called with the share of the work done, and what is happening.
-Progress = Callable[[float, str], object]
 Answer = TypeVar("Answer")
 
 WAITS = (1.0, 2.0, 4.0, 8.0)
@@ -53,10 +53,10 @@ class _OfflineError(SetbackError):
 
 
 def silent(done: float, doing: str) -> None:
-    """Progress that nobody watches."""
+    """ProgressCallback that nobody watches."""
 
 
-def part_of(progress: Progress, start: float, share: float) -> Progress:
+def part_of(progress: ProgressCallback, start: float, share: float) -> ProgressCallback:
     """The progress of one step, which begins at ``start`` and takes ``share`` of the whole."""
     return lambda done, doing: progress(min(start + done * share, 1.0), doing)
 
@@ -76,7 +76,7 @@ class Service:
         path: str,
         parse: Callable[[bytes], Answer],
         doing: str,
-        progress: Progress,
+        progress: ProgressCallback,
         query: dict[str, str] | None = None,
     ) -> Answer:
         """``parse`` raises ``SetbackError`` for an answer that isn't whole, which is then asked for again."""
@@ -115,7 +115,8 @@ class Service:
                 stream=True,
             ) as response:
                 self._check_status(response)
-                size, body = _number(response, "Content-Length"), bytearray()
+                size = _number(response, "Content-Length")
+                body = bytearray()
                 for block in response.iter_content(_BLOCK):
                     body += block
                     _ANSWER_SIZE.check(len(body), f"The answer from {self.name}")

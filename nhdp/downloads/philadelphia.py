@@ -6,9 +6,10 @@ from pathlib import Path
 from nhdp.downloads import cache
 from nhdp.downloads.block_groups import County, download_county
 from nhdp.downloads.carto import FIRST_YEAR, incidents_of
-from nhdp.downloads.fetching import Progress, part_of, silent
+from nhdp.downloads.fetching import part_of, silent
 from nhdp.errors import InputError
 from nhdp.geo import Dataset, open_table, read_incidents
+from nhdp.progress import ProgressCallback
 
 COUNTY = "42101"
 _USUAL_YEARS = 3
@@ -22,7 +23,7 @@ class Philadelphia:
     incidents: tuple[Path, ...]
     notes: tuple[str, ...]
 
-    def read(self, progress: Progress = silent) -> Dataset:
+    def read(self, progress: ProgressCallback = silent) -> Dataset:
         dataset = read_incidents(
             [open_table(path) for path in self.incidents],
             self.county.geography(),
@@ -41,7 +42,7 @@ def usual_years() -> range:
 
 
 def download_philadelphia(
-    years: range, census: int, refresh: bool = False, progress: Progress = silent
+    years: range, census: int, refresh: bool = False, progress: ProgressCallback = silent
 ) -> Philadelphia:
     published = published_years()
     if not years or years[0] not in published or years[-1] not in published:

@@ -38,7 +38,8 @@ def summary_table(replicates: pd.DataFrame) -> pd.DataFrame:
     groups = replicates.groupby(KEY, sort=False)
     columns = {}
     for name in MEASURES:
-        columns[name], columns[f"{name}_se"] = groups[name].mean(), groups[name].sem()
+        columns[name] = groups[name].mean()
+        columns[f"{name}_se"] = groups[name].sem()
     counts = {"replicates": groups.size(), "converged": groups["converged"].sum(min_count=1)}
     return pd.DataFrame(columns | counts).reset_index()
 

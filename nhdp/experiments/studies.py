@@ -12,7 +12,8 @@ from nhdp.model.prior import Prior
 # α0, α1 and α2 of each study's prior. The second study also makes its data with them.
 CONCENTRATIONS = {"mixtures": (1.0, 0.5, 1.0), "model_1_1_1": (1.0, 1.0, 1.0), "model_5_3_3": (5.0, 3.0, 3.0)}
 _FAMILIES = {"model": ["model_1_1_1", "model_5_3_3"]}
-_MOST_COARSE_UNITS, _MOST_FINE_UNITS = 500, 100_000
+_MOST_COARSE_UNITS = 500
+_MOST_FINE_UNITS = 100_000
 
 
 @dataclass(frozen=True)

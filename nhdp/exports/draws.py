@@ -12,16 +12,15 @@ from nhdp.analysis.results import Analysis
 
 
 def draws_bytes(analysis: Analysis) -> bytes:
-    fit, content = analysis.fit, io.BytesIO()
+    fit = analysis.fit
+    content = io.BytesIO()
     units = {level: analysis.units(level) for level in analysis.clustered_levels}
     ids = {f"{level}_unit": table["id"].to_numpy(object) for level, table in units.items()}
     with h5netcdf.File(content, "w") as file:
         chains, draws = fit.sigma2.shape
         posterior = _group(file, "posterior", {"chain": np.arange(chains), "draw": np.arange(draws), **ids})
-        posterior.attrs["inference_library"], posterior.attrs["inference_library_version"] = (
-            "nhdp",
-            __version__,
-        )
+        posterior.attrs["inference_library"] = "nhdp"
+        posterior.attrs["inference_library_version"] = __version__
         posterior.attrs["settings"] = json.dumps(fit.settings.in_words())
         posterior.attrs["data"] = "synthetic" if analysis.synthetic else "reported incidents, by place"
         for name, trace in fit.traces.items():

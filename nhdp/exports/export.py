@@ -83,7 +83,8 @@ class Export:
         return [("Rows in the files", ledger.rows, ""), *outcomes] if ledger.rows else []
 
     def about_data(self) -> dict[str, str]:
-        densities, selection = self.analysis.densities, self.analysis.densities.selection
+        densities = self.analysis.densities
+        selection = self.analysis.densities.selection
         facts = {
             "Dataset": labelled(self.record.dataset_name, self.record.synthetic),
             "Based on": densities.describe(),

@@ -18,11 +18,11 @@ from nhdp.analysis.zones import MOSTLY
 from nhdp.exports.export import CAVEAT, Export
 from nhdp.model.summaries.convergence import against_aims, convergence_warning
 from nhdp.views.maps import MapLayer, MapSheet
+from nhdp.views.maps.context_layers import MOST_ZONES
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.maps.figure import figure_bytes, sheet_figure
 from nhdp.views.maps.page import POLICY, inline_script, inline_styles
 from nhdp.views.maps.run import badge, one_map
-from nhdp.views.maps.surroundings import MOST_ZONES
 from nhdp.views.maps.trends import TREND_COLOURS, trend_sheet
 from nhdp.views.text.clusters import cluster_count_title, cluster_counts
 from nhdp.views.text.disclosure import how_counts_are_shown
@@ -50,13 +50,15 @@ from nhdp.views.text.trends import (
 )
 from nhdp.wording import chance, rounded, sentence_case
 
-_MOST_ROWS, _FIRST_ZONES = 25, 5
+_MOST_ROWS = 25
+_FIRST_ZONES = 5
 _REPORT_DPI = 150
 
 
 def report_html(export: Export) -> str:
     export = export.shared()
-    analysis, fit = export.analysis, export.analysis.fit
+    analysis = export.analysis
+    fit = export.analysis.fit
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -113,7 +115,7 @@ def print_figure(export: Export, new_figure: Callable[..., Figure] = Figure) -> 
         any(np.any(panel.zones) for panel in layer.panels) and export.analysis.zones["ratio"].notna().any()
     )
     notes = [
-        layer.caption + " A zone marked 5× is five times the average." * bool(has_ratios),
+        layer.caption + (" A zone marked 5× is five times the average." if has_ratios else ""),
         f"Based on {export.analysis.densities.describe()}. {CAVEAT}",
     ]
     return sheet_figure(sheet, layer, export.record.label, notes, new_figure, zone_key(export.analysis))
@@ -143,7 +145,8 @@ def _picture(sheet: MapSheet, layer: MapLayer) -> str:
 
 
 def _changes(trends: Trends, note: str) -> dict[str, Any]:
-    sheet, ranked = trend_sheet(trends, note), ranked_in_words(trends, "fine")
+    sheet = trend_sheet(trends, note)
+    ranked = ranked_in_words(trends, "fine")
     return {
         "findings": trend_findings(trends),
         "headline": hot_spots_in_brief(trends),

@@ -20,8 +20,10 @@ def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
         else f" in {counted(len(densities.coarse), names.coarse)}"
     )
     areas = counted(len(densities.fine), names.fine) + larger
-    lost = [f"{counted(len(densities.left_out), names.fine)} that can't be clustered"] * bool(
-        len(densities.left_out)
+    lost = (
+        [f"{counted(len(densities.left_out), names.fine)} that can't be clustered"]
+        if len(densities.left_out)
+        else []
     )
     if not densities.has_counts:
         return {"Values": densities.describe(), "Areas": areas, "Left out": "; ".join(lost) or "nothing"}
@@ -34,7 +36,8 @@ def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
 
 
 def _all_offences(dataset: Dataset) -> str:
-    column, sizes = dataset.offence_column, dataset.offence_sizes
+    column = dataset.offence_column
+    sizes = dataset.offence_sizes
     if not column:
         return (
             "all that those counts hold" if dataset.rows.counts else "all, with no column to tell them apart"
@@ -48,7 +51,8 @@ def _all_offences(dataset: Dataset) -> str:
 
 def _beyond(dataset: Dataset, densities: Densities) -> str:
     """The rows that no user filtered out, but that lie beyond the period."""
-    selection, rows = densities.selection, dataset.rows
+    selection = densities.selection
+    rows = dataset.rows
     first, last = positions(rows.day, densities.period)
     early = 0 if selection.start else first - rows.undated
     late = 0 if selection.end else len(rows.day) - last

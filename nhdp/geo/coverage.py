@@ -48,7 +48,9 @@ class Counting(NamedTuple):
 
 
 def coverage_of(counting: Counting, counts: Tally) -> Coverage:
-    rows, period, step = counting.rows, counting.period, counting.step
+    rows = counting.rows
+    period = counting.period
+    step = counting.step
     notes: list[str] = []
     shares = _of_table(counting, notes) if rows.counts else np.ones_like(counts.by_step)
     if rows.points is None and unlisted_are_gaps(rows):
@@ -64,7 +66,8 @@ def coverage_of(counting: Counting, counts: Tally) -> Coverage:
 
 
 def _of_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
-    rows, period = counting.rows, counting.period
+    rows = counting.rows
+    period = counting.period
     first_days = period.first_days(counting.step).astype(np.int32)
     steps_a_row = len(first_days) if rows.stated_period else rows.months_a_row
     period_of_step = np.arange(len(first_days)) // steps_a_row
@@ -73,7 +76,8 @@ def _of_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
     where = counting.sieve.where
     shape = (len(counting.region), period_of_step[-1] + 1)
     cells = table_cells(rows, when, matching(rows, slice(None), where), where, counting.offence, shape)
-    shares, is_skipped = cells.shares[counting.region], cells.is_skipped[counting.region]
+    shares = cells.shares[counting.region]
+    is_skipped = cells.is_skipped[counting.region]
     for is_gap in (True, False):
         if (found := is_skipped & ((shares == 0) == is_gap)).any():
             notes.append(_skipped_note(counting, found, counting.step_names[::steps_a_row], is_gap))
@@ -120,7 +124,8 @@ def _of_located(counting: Counting, counts: Tally, notes: list[str]) -> NDArray[
 
 def _of_located_offences(counting: Counting) -> Sieve:
     """An offence whose places are always withheld was never on the map, so its rows are no loss to it."""
-    sieve, offence = counting.sieve, counting.offence
+    sieve = counting.sieve
+    offence = counting.offence
     if not (offence and counting.offence_column):
         return sieve
     is_located = counting.rows.place > OTHER_UNITS
@@ -147,7 +152,8 @@ def _silent(
     counting: Counting, counts: Tally, shares: NDArray[np.float64], notes: list[str]
 ) -> NDArray[np.bool_]:
     """Where a whole district has nothing for a time."""
-    geography, sieve = counting.geography, counting.sieve
+    geography = counting.geography
+    sieve = counting.sieve
     level = "id" if geography.has_one_level else "parent"
     districts = geography.fine[level][counting.region]
     is_silent = gaps.silent_cells(counts.by_step, districts) & (shares > 0)

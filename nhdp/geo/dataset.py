@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from nhdp.errors import InputError, Note
-from nhdp.geo import gaps, hazards, strays
+from nhdp.geo import gaps, quality_checks, strays
 from nhdp.geo.coverage import Counting, coverage_of
 from nhdp.geo.densities import Densities, densities_of, values_of
 from nhdp.geo.geography import Geography
@@ -108,14 +108,16 @@ class Dataset:
 
     @cached_property
     def piles(self) -> NDArray[np.intp]:
-        return hazards.find_piles(self.rows)
+        return quality_checks.find_piles(self.rows)
 
     def densities(self, selection: Selection, with_profile: bool = True) -> Densities:
         """The region's ids are of the dataset's own levels, or else of the chosen ones.
 
         The profile is most of the work, and only a fit's zones need it.
         """
-        only, level, pair = selection.only, selection.only_level, selection.levels
+        only = selection.only
+        level = selection.only_level
+        pair = selection.levels
         if pair is None or pair == own_pair(self.geography):
             region = self.geography.in_region(only, level)
             return self._densities(selection, region, self.geography.region_notes(only, level), with_profile)
@@ -132,7 +134,7 @@ class Dataset:
         region = np.bincount(position, chosen) > 0
         widened = f"The region is widened to whole {plural(pair[0])}."
         return other._densities(
-            selection, region, [widened] * bool((region[position] != chosen).any()), with_profile
+            selection, region, [widened] if (region[position] != chosen).any() else [], with_profile
         )
 
     def _at_levels(self, pair: Pair) -> tuple["Dataset", NDArray[np.intp]]:
@@ -152,7 +154,8 @@ class Dataset:
             return replace(values_of(self.geography.cut(region), selection), notes=tuple(doubts))
         if not self.has_rows:
             raise InputError("This dataset has no incidents. Choose a column of its boundaries to cluster.")
-        rows, period = self.rows, self._period(selection)
+        rows = self.rows
+        period = self._period(selection)
         step: Resolution = "year" if rows.resolution == "year" else "month"
         where, notes = self._positions(selection.where)
         usual = self._positions({name: labels for name, labels in self.usual.items() if name not in where})[0]
@@ -172,12 +175,12 @@ class Dataset:
         )
         counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step) * coverage.shares.any(axis=0)
         notes += self._period_notes(selection, period) + coverage.notes + doubts
-        notes += hazards.pile_notes(
+        notes += quality_checks.pile_notes(
             rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
         )
         notes += sliver_notes(self.geography, region) if self.has_points and selection.edge > 0 else []
-        notes += hazards.repeat_notes(rows, selection.once, counts.repeats, counts.ledger.counted)
-        notes += hazards.ledger_notes(counts.ledger, counts.elsewhere, self.has_points)
+        notes += quality_checks.repeat_notes(rows, selection.once, counts.repeats, counts.ledger.counted)
+        notes += quality_checks.ledger_notes(counts.ledger, counts.elsewhere, self.has_points)
         result = densities_of(counts, coverage, self.geography.cut(region), selection, period, step)
         result = replace(result, subject=self._subject(where), notes=tuple(notes))
         if self.has_points and with_profile:
@@ -219,9 +222,11 @@ class Dataset:
         return notes
 
     def _busiest(self, selection: Selection, counted_at: NDArray[np.int64]) -> list[int]:
-        ids, shares = selection.without_busiest, self.shares_within(selection.edge)
+        ids = selection.without_busiest
+        shares = self.shares_within(selection.edge)
         places: list[int] = []
-        units, left = find_ids(ids, self.geography.fine["id"]), counted_at.copy()
+        units = find_ids(ids, self.geography.fine["id"])
+        left = counted_at.copy()
         if not self.has_points or (units < 0).any():
             fault = f"No {self.geography.names.fine} has the id {listed(np.array(ids)[units < 0])}"
             raise InputError(
@@ -237,7 +242,8 @@ class Dataset:
 
     def _subject(self, where: dict[str, list[int]]) -> str:
         """The filters in words. Codes that pick out whole offences give way to those offences' names."""
-        parts, offence = [], self.rows.categories.get(self.offence_column or "")
+        parts = []
+        offence = self.rows.categories.get(self.offence_column or "")
         for column, positions in where.items():
             labels = tuple(self.choices[column][position] for position in positions)
             if title := self._group_title(column, labels):
@@ -253,7 +259,8 @@ class Dataset:
                 is_chosen = np.isin(self.rows.categories[column].codes, positions)
                 taken = np.unique(offence.codes[is_chosen])
                 if np.isin(offence.codes, taken).sum() <= _NEARLY_ALL * is_chosen.sum():
-                    column, labels = self.offence_column, tuple(offence.labels[code] for code in taken)
+                    column = self.offence_column
+                    labels = tuple(offence.labels[code] for code in taken)
             parts.append(
                 self._group_title(column, labels)
                 or describe_values(
@@ -271,10 +278,8 @@ class Dataset:
 
     def _units_at(self, edge: float, place: int) -> str:
         ids = self.geography.fine["id"].iloc[self.shares_within(edge)[[place]].indices]
-        by_id, name = (
-            f"{self.geography.names.fine} {' or '.join(ids)}",
-            self.geography.place_name(ids.iloc[0]),
-        )
+        by_id = f"{self.geography.names.fine} {' or '.join(ids)}"
+        name = self.geography.place_name(ids.iloc[0])
         return f"{name} ({by_id})" if name else by_id
 
     def shares_within(self, edge: float) -> sparse.csr_array:
@@ -298,9 +303,11 @@ class Dataset:
                 )
             return stated
         covered = self.rows.period
-        start, end = selection.start or self.period.start, selection.end or self.period.end
+        start = selection.start or self.period.start
+        end = selection.end or self.period.end
         if start > end and not (selection.start and selection.end):  # the one date given is among the strays
-            start, end = selection.start or covered.start, selection.end or covered.end
+            start = selection.start or covered.start
+            end = selection.end or covered.end
         if selection.start and selection.end and start > end:
             raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
         if start > covered.end or end < covered.start or start < EARLIEST or end > LATEST:
@@ -312,7 +319,8 @@ class Dataset:
 
     def _positions(self, where: dict[str, tuple[str, ...]]) -> tuple[dict[str, list[int]], list[str]]:
         """Each filter as positions among its column's labels, and notes on values that no row has."""
-        positions, notes = {}, []
+        positions = {}
+        notes = []
         for asked, values in where.items():
             column = find_column(asked, self.choices)
             if column is None:

@@ -94,7 +94,9 @@ class Densities:
     @property
     def quantity(self) -> str:
         """What ``density`` is called, inside a sentence."""
-        return "value" if self.selection.column else "rate" if self.selection.per else "density"
+        if self.selection.column:
+            return "value"
+        return "rate" if self.selection.per else "density"
 
     @property
     def short_unit(self) -> str:
@@ -152,10 +154,8 @@ class Densities:
 
     def by_coarse(self, densities: np.ndarray) -> np.ndarray:
         """Of the coarse units, from densities whose last axis is the fine ones."""
-        group, exposure = (
-            pd.Index(self.coarse["id"]).get_indexer(self.fine["parent"]),
-            self.exposure.to_numpy(),
-        )
+        group = pd.Index(self.coarse["id"]).get_indexer(self.fine["parent"])
+        exposure = self.exposure.to_numpy()
         sums = [np.bincount(group, row * exposure) for row in densities.reshape(-1, len(group))]
         return np.reshape(sums, (*densities.shape[:-1], -1)) / np.bincount(group, exposure)
 
@@ -228,7 +228,8 @@ def densities_of(
     recorded_by_year = _recorded_by_year(coverage, period, step)
     recorded = recorded_by_year @ lengths.to_numpy() / years
     units = _units(geography, counts.by_year.sum(axis=1))
-    faults, unit = {"no land": units["area_km2"] <= 0}, UNIT
+    faults = {"no land": units["area_km2"] <= 0}
+    unit = UNIT
     if selection.per:
         name, units["denominator"] = _measure(geography, selection.per)
         faults = {f"{name} is zero or missing": ~(units["denominator"] > 0)}

@@ -13,7 +13,9 @@ from nhdp.wording import counted, listed
 
 _GAP_OVER_USUAL = 30
 _SURELY_SOME = 10  # rows in the usual month or year, from which one with none is a gap
-_THIN, _SURELY_MANY = 0.15, 20  # a few late reports don't make a missing month a recorded one
+# a few late reports don't make a missing month a recorded one
+_THIN = 0.15
+_SURELY_MANY = 20
 _AS_USUAL = 0.12  # the share by which the whole map's count can differ from its usual one
 _LONG_OUTAGE = 14  # days
 _SILENT_FROM = 40  # the incidents that a coarse unit would have had while it has none
@@ -92,7 +94,8 @@ def _has_moved(totals: NDArray[np.float64], district: int, is_silent: NDArray[np
     """Whether the other districts took up its incidents, so that none can be missing from the records."""
     whole = totals.sum(axis=0)
     is_heard = ~is_silent & (whole > 0)
-    during, otherwise = np.median(whole[is_silent]), np.median(whole[is_heard])
+    during = np.median(whole[is_silent])
+    otherwise = np.median(whole[is_heard])
     is_large = totals[district, is_heard].mean() > 2 * _AS_USUAL * otherwise
     return bool(is_large and abs(during / otherwise - 1) < _AS_USUAL)
 

@@ -17,7 +17,8 @@ from nhdp.geo.places.gazetteer import Places
 from nhdp.geo.places.naming import coarse_names, fine_names
 from nhdp.wording import counted, listed
 
-DEGREES, EQUAL_AREA = "EPSG:4326", "EPSG:6933"
+DEGREES = "EPSG:4326"
+EQUAL_AREA = "EPSG:6933"
 NO_PARENT = ""
 WHOLE_MAP = "whole map"  # the one parent of a layer that has none
 _TOUCHING = 1e-5  # degrees: about a metre

@@ -43,7 +43,8 @@ def standard_geoids(
     for start, (west, east) in _LONGITUDES_OF_LOST_ZERO.items():
         if west <= middle.x <= east:
             ids = ids.mask(ids.str.match(start) & (ids.str.len() + 1).isin(_DIGITS), "0" + ids)
-    lengths, states = set(ids.str.len()), set(ids.str[:2])
+    lengths = set(ids.str.len())
+    states = set(ids.str[:2])
     is_real = states <= _STATES and (ids.str[2:5] != "000").all() and _UNITED_STATES.intersects(middle)
     is_synthetic = states == {_SYNTHETIC_STATE} and may_be_synthetic
     return ids if len(lengths) == 1 and lengths <= set(_DIGITS) and (is_real or is_synthetic) else None

@@ -12,9 +12,13 @@ from nhdp.geo.densities import Densities
 from nhdp.wording import counted, listed
 
 PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
-_FEWEST_PERIODS, _FEWEST_IN_A_PERIOD = 3, 10
+_FEWEST_PERIODS = 3
+_FEWEST_IN_A_PERIOD = 10
 _ENOUGH = {"year": 4, "quarter": 6, "month": _FEWEST_PERIODS}  # to choose that step unasked
-_SLIVER, _MOSTLY, _WHOLE = 0.05, 0.45, 0.98  # shares of a period
+# shares of a period
+_SLIVER = 0.05
+_MOSTLY = 0.45
+_WHOLE = 0.98
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SEASON_PRIOR = 30  # incidents that hold each month's rate near the others'
 
@@ -87,14 +91,16 @@ class Calendar:
         return self.densities.step == "year" or bool(self._steps["recorded"].max() > 1)
 
     def describe(self, periods: slice) -> str:
-        names, spans = self.names[periods], self.recorded.index[periods]
+        names = self.names[periods]
+        spans = self.recorded.index[periods]
         if (spans[0].start_time.month, spans[-1].end_time.month) == (1, 12):
             names = [str(span.year) for span in spans]
         return " to ".join(dict.fromkeys((names[0], names[-1])))
 
     def problem(self) -> str:
         """Why these periods can't be followed, or nothing if they can."""
-        densities, longest = self.densities, self.densities.timeline["recorded"].max()
+        densities = self.densities
+        longest = self.densities.timeline["recorded"].max()
         if self.every != "year" and (densities.step == "year" or longest > 12 / self.per_year):
             return f"The rows aren't dated finely enough to count by {self.every}."
         if (periods := self.usable) < _FEWEST_PERIODS:
@@ -111,7 +117,8 @@ class Calendar:
 
     def counts(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The counts as (unit, period), and how much of a usual period each stands for."""
-        by_step, steps = self.densities.by_step, self._steps
+        by_step = self.densities.by_step
+        steps = self._steps
         assert by_step is not None
         into = (steps["span"].to_numpy()[:, None] == self.recorded.index.to_numpy()) & (
             steps["recorded"] > 0
@@ -122,7 +129,9 @@ class Calendar:
 
     def notes(self) -> list[str]:
         """On the periods and areas that weren't recorded in full."""
-        names, shares, notes = np.array(self.names), self.recorded.to_numpy(), []
+        names = np.array(self.names)
+        shares = self.recorded.to_numpy()
+        notes = []
         if len(parts := names[~self.is_whole & (shares > 0)]):
             notes.append(
                 f"The records cover only part of {listed(parts)}. That is allowed for, with the season, so "
@@ -133,7 +142,8 @@ class Calendar:
         assert self.densities.by_step is not None
         missing = np.isnan(self.densities.by_step) & (self._steps["recorded"] > 0).to_numpy()
         if len(units := np.flatnonzero(missing.any(axis=1))):
-            spans, ids = self._steps["span"], self.densities.fine["id"]
+            spans = self._steps["span"]
+            ids = self.densities.fine["id"]
             gaps_of = (f"{ids[unit]} from {self._name(spans[missing[unit].argmax()])}" for unit in units)
             notes.append(
                 f"For a time, {counted(len(units), self.densities.geography.names.fine)} had no records: "
@@ -158,10 +168,13 @@ class Calendar:
         weights = np.asarray(steps["share"] * steps["recorded"], float)
         if self._is_coarsely_dated:
             return weights
-        days, spans = pd.DatetimeIndex(steps["period"]), pd.PeriodIndex(steps["span"])
+        days = pd.DatetimeIndex(steps["period"])
+        spans = pd.PeriodIndex(steps["span"])
         weights = weights * self._lengths(spans)
-        months, span_of = days.month.to_numpy() - 1, pd.factorize(spans)[0]
-        counts, seasons = np.asarray(steps["count"] * (weights > 0)), np.ones(12)
+        months = days.month.to_numpy() - 1
+        span_of = pd.factorize(spans)[0]
+        counts = np.asarray(steps["count"] * (weights > 0))
+        seasons = np.ones(12)
         for _ in range(20):
             rates = np.bincount(span_of, counts) / np.maximum(
                 np.bincount(span_of, weights * seasons[months]), 1e-9
@@ -169,7 +182,8 @@ class Calendar:
             expected = np.bincount(months, weights * rates[span_of], 12)
             seasons = (np.bincount(months, counts, 12) + _SEASON_PRIOR) / (expected + _SEASON_PRIOR)
         # A whole period keeps its length, whatever its months' seasons are.
-        by_span, lengths = seasons.reshape(self.per_year, -1), _MONTH_DAYS.reshape(self.per_year, -1)
+        by_span = seasons.reshape(self.per_year, -1)
+        lengths = _MONTH_DAYS.reshape(self.per_year, -1)
         seasons = (by_span / np.average(by_span, axis=1, weights=lengths, keepdims=True)).ravel()
         seasonal = weights * seasons[months]
         is_whole = steps["span"].isin(self.recorded.index[self.recorded > 1 - 1e-9]).to_numpy()

@@ -34,7 +34,8 @@ def loose_form(text: str) -> str:
 
 def find_ids(wanted: Iterable[str], known: Iterable[str]) -> NDArray[np.int32]:
     """The position of each id among the known ones, or -1. A loose match counts if it is the only one."""
-    wanted, known = list(wanted), list(known)
+    wanted = list(wanted)
+    known = list(known)
     found = _find(wanted, known)
     if (found >= 0).all() or not any(map(_PLAINLY_A_TRACT.fullmatch, [*wanted, *known])):
         return found

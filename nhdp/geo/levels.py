@@ -38,7 +38,8 @@ def census_pairs(geography: Geography) -> list[Pair]:
 @while_alive
 def own_pair(geography: Geography) -> Pair | None:
     """The census pair that the map is already, if any."""
-    ids, parents = geoids_of(geography), pd.factorize(geography.fine["parent"])[0]
+    ids = geoids_of(geography)
+    parents = pd.factorize(geography.fine["parent"])[0]
     for fine, coarse in census_pairs(geography):
         assert ids is not None
         if _DIGITS[fine] == len(ids[0]) and np.array_equal(
@@ -54,7 +55,8 @@ def describe_pair(pair: Pair) -> str:
 
 def regrouped(geography: Geography, pair: Pair) -> tuple[Geography, np.ndarray]:
     """The map at this pair, and the position on it of each of the old fine units."""
-    ids, offered = geoids_of(geography), census_pairs(geography)
+    ids = geoids_of(geography)
+    offered = census_pairs(geography)
     if ids is None or pair not in offered:
         way_out = f"Choose {' or '.join(map(','.join, offered))}." if offered else "Leave the levels out."
         why = (
@@ -63,8 +65,10 @@ def regrouped(geography: Geography, pair: Pair) -> tuple[Geography, np.ndarray]:
             else "Only US census areas with GEOIDs have levels such as"
         )
         raise InputError(f"{why} {' and '.join(pair)}. {way_out}", about=("levels",))
-    old, is_kept = geography.fine, _DIGITS[pair[0]] == len(ids[0])
-    new_ids, parents = old["id"] if is_kept else ids.str[: _DIGITS[pair[0]]], ids.str[: _DIGITS[pair[1]]]
+    old = geography.fine
+    is_kept = _DIGITS[pair[0]] == len(ids[0])
+    new_ids = old["id"] if is_kept else ids.str[: _DIGITS[pair[0]]]
+    parents = ids.str[: _DIGITS[pair[1]]]
     fine = _joined(geography, new_ids)
     fine.insert(1, "parent", parents.groupby(new_ids).first().to_numpy())
     fine.insert(2, "area_km2", old["area_km2"].groupby(new_ids).sum().to_numpy())
@@ -98,8 +102,9 @@ def _joined(geography: Geography, ids: pd.Series) -> gpd.GeoDataFrame:
 
 
 def _places(geography: Geography, new_ids: pd.Series, is_kept: bool) -> Places:
-    places, land = geography.places, geography.fine.set_index("id")["area_km2"]
-    words = places.of_kind("address", "street", *(["fine"] * is_kept))  # type: ignore[arg-type]
+    places = geography.places
+    land = geography.fine.set_index("id")["area_km2"]
+    words = places.of_kind("address", "street", *(["fine"] if is_kept else []))  # type: ignore[arg-type]
     words = words.assign(id=words["id"].map(new_ids)).sort_values("weight", ascending=False, kind="stable")
     words = words.groupby(["id", "kind", "text"], as_index=False).agg({"weight": "sum", "angle": "first"})
     around = leading_texts(neighbourhoods_of(places, geography.parent_of), new_ids, land, most=1)

@@ -10,7 +10,9 @@ from nhdp.wording import listed
 
 Saved = Mapping[str, Sequence[str]]
 
-_SERIOUS, _MIXED, _LESSER = ("homicide", "rape", "aggravated assault"), "all violence", "other violence"
+_SERIOUS = ("homicide", "rape", "aggravated assault")
+_MIXED = "all violence"
+_LESSER = "other violence"
 _VIOLENT = ("homicide", "rape", "robbery", "aggravated assault")
 GROUPS = {
     "violent": ("Violent crime, as in the paper", _VIOLENT),
@@ -18,7 +20,8 @@ GROUPS = {
     "property": ("Property crime", ("burglary", "theft", "arson")),
     **{kind: (kind.capitalize(), (kind,)) for kind in ("homicide", "robbery", "burglary")},
 }
-_MOST_NAMED, _LARGEST_LEFT_OUT = 40, 5
+_MOST_NAMED = 40
+_LARGEST_LEFT_OUT = 5
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class OffenceGroup:
 
     @property
     def caveat(self) -> str:
-        lacking = f"The files name no {' or '.join(self.missing)}." * bool(self.missing)
+        lacking = f"The files name no {' or '.join(self.missing)}." if self.missing else ""
         return f"{lacking} {self.doubt}".strip()
 
     def describe(self, sizes: Mapping[str, float] | None = None) -> str:
@@ -49,10 +52,9 @@ def describe_choice(labels: Sequence[str], sizes: Mapping[str, float]) -> str:
         [f"{label or '(blank)'} ({sizes[label]:,.0f})" for label in order if (label in labels) == is_in]
         for is_in in (True, False)
     )
-    more = f"; and {len(taken) - _MOST_NAMED:,} more" * (len(taken) > _MOST_NAMED)
-    return (
-        f"{'; '.join(taken[:_MOST_NAMED])}{more}."
-        + f" The largest left out: {'; '.join(left[:_LARGEST_LEFT_OUT])}." * bool(left)
+    more = f"; and {len(taken) - _MOST_NAMED:,} more" if len(taken) > _MOST_NAMED else ""
+    return f"{'; '.join(taken[:_MOST_NAMED])}{more}." + (
+        f" The largest left out: {'; '.join(left[:_LARGEST_LEFT_OUT])}." if left else ""
     )
 
 
@@ -61,10 +63,13 @@ def offence_groups(column: str, labels: Sequence[str], saved: Saved | None = Non
     kind_of = kinds_of(column, tuple(labels))
     found = {name: _usual_group(title, kinds, column, kind_of) for name, (title, kinds) in GROUPS.items()}
     for name, wanted in (saved or {}).items():
-        forms, present = {loose_form(label) for label in wanted}, set(map(loose_form, labels))
+        forms = {loose_form(label) for label in wanted}
+        present = set(map(loose_form, labels))
         absent = [label for label in wanted if loose_form(label) not in present]
         members = tuple(label for label in labels if loose_form(label) in forms)
-        found[name] = OffenceGroup(name, column, members, (), f"No row has {listed(absent)}." * bool(absent))
+        found[name] = OffenceGroup(
+            name, column, members, (), f"No row has {listed(absent)}." if absent else ""
+        )
     return {name: group for name, group in found.items() if group.labels}
 
 
@@ -86,11 +91,14 @@ def find_group(
 
 def _usual_group(title: str, kinds: tuple[str, ...], column: str, kind_of: Mapping[str, str]) -> OffenceGroup:
     mixed, lesser = ([label for label in kind_of if kind_of[label] == kind] for kind in (_MIXED, _LESSER))
-    missing, doubt = [kind for kind in kinds if kind not in kind_of.values()], ""
+    missing = [kind for kind in kinds if kind not in kind_of.values()]
+    doubt = ""
     if mixed and (_LESSER in kinds or (kinds == _VIOLENT and "aggravated assault" in missing)):
         missing = [kind for kind in missing if kind not in (*_SERIOUS, _LESSER)]
-        doubt = f"{listed(mixed)} also holds lesser assaults, which the files don't tell apart." * (
-            kinds == _VIOLENT
+        doubt = (
+            f"{listed(mixed)} also holds lesser assaults, which the files don't tell apart."
+            if kinds == _VIOLENT
+            else ""
         )
         kinds = (*kinds, _MIXED)
     elif kinds == _VIOLENT and lesser and "aggravated assault" in missing:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Resolution = Literal["day", "month", "year"]
-EARLIEST, LATEST = date(1900, 1, 1), date(2099, 12, 31)
+EARLIEST = date(1900, 1, 1)
+LATEST = date(2099, 12, 31)
 _SHORTEST_LATER_DAYS = 30
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -96,8 +97,10 @@ def as_whole_months(days: NDArray[np.int32]) -> tuple[NDArray[np.int32], Resolut
 
     Spreadsheets save 2024-03 as 1 March, and other tables give a period's last day. Daily dates stay.
     """
-    months, distinct = _months(days), len(np.unique(days))
-    are_firsts, are_lasts = (_months(days - 1) != months).all(), (_months(days + 1) != months).all()
+    months = _months(days)
+    distinct = len(np.unique(days))
+    are_firsts = (_months(days - 1) != months).all()
+    are_lasts = (_months(days + 1) != months).all()
     spaces = np.diff(np.unique(months).astype(int))
     are_regular = len(spaces) > 1 and (spaces == spaces.min()).mean() > 0.5
     if distinct > len(np.unique(months)) or not (are_firsts or are_lasts or are_regular):

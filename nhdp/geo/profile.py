@@ -9,7 +9,8 @@ from scipy import sparse
 
 from nhdp.geo.rows import NO_HOUR, Category, Rows
 
-_MOST_OFFENCES, _POINTS_KEPT = 24, 3
+_MOST_OFFENCES = 24
+_POINTS_KEPT = 3
 _FEWEST = 5  # an area with fewer incidents gets no profile, which would describe them one by one
 _BLOCK_ROWS = 200_000  # at a time, since sharing makes several numbers of each
 _THURSDAY = 3  # the first day of 1970
@@ -33,18 +34,17 @@ def profile_of(
     places, units = shares.shape
     labels = np.array(offence.labels if offence else (), str)
     has_days = rows.resolution == "day" and not rows.stated_period
-    widths = (len(labels), 7 * has_days, 0 if rows.hour is None else NO_HOUR + 1)
+    widths = (len(labels), 7 if has_days else 0, 0 if rows.hour is None else NO_HOUR + 1)
     offences, weekdays, hours = (np.zeros((units, width)) for width in widths)
     rows_at = np.zeros(places)
     for block in np.array_split(counted, len(counted) // _BLOCK_ROWS + 1):
-        place, weights = (
-            rows.place[block],
-            np.ones(len(block)) if rows.weight is None else np.nan_to_num(rows.weight[block]),
-        )
+        place = rows.place[block]
+        weights = np.ones(len(block)) if rows.weight is None else np.nan_to_num(rows.weight[block])
         np.add.at(rows_at, place, weights)
         by_row = shares[place]
         row = np.repeat(np.arange(len(block)), np.diff(by_row.indptr))
-        unit, share = by_row.indices.astype(np.intp), by_row.data * weights[row]
+        unit = by_row.indices.astype(np.intp)
+        share = by_row.data * weights[row]
         for sums, codes in (
             (offences, offence.codes[block] if offence else None),
             (weekdays, (rows.day[block] + _THURSDAY) % 7 if has_days else None),
@@ -74,5 +74,6 @@ def _busiest_points(
     found = found.sort_values("count", ascending=False, kind="stable").groupby("unit").head(_POINTS_KEPT)
     points, counts = np.zeros((2, shares.shape[1], _POINTS_KEPT))
     slots = found["unit"], found.groupby("unit").cumcount()
-    points[slots], counts[slots] = pd.factorize(found["place"])[0], found["count"]
+    points[slots] = pd.factorize(found["place"])[0]
+    counts[slots] = found["count"]
     return points.astype(np.int64), counts * is_told

@@ -69,7 +69,8 @@ class Rows:
     def period(self) -> Period:
         if self.stated_period:
             return self.stated_period
-        first, last = self.day[self.undated], self.day[-1]
+        first = self.day[self.undated]
+        last = self.day[-1]
         return self.widened(Period(day_of_number(first), day_of_number(last)))
 
     @cached_property

@@ -67,10 +67,14 @@ class Selection(pydantic.BaseModel, frozen=True):
             parts.insert(0, f"by {' and '.join(self.levels)}")  # first, since long names are cut short
         if self.edge != DEFAULT_EDGE:
             parts.append(f"shared within {self.edge:g} m")
-        parts += (
-            ["each once"] * self.once + ["no piles"] * self.no_piles + [f"per {self.per}"] * bool(self.per)
-        )
-        parts += [f"less {counted(len(self.without_busiest), 'busy point')}"] * bool(self.without_busiest)
+        if self.once:
+            parts.append("each once")
+        if self.no_piles:
+            parts.append("no piles")
+        if self.per:
+            parts.append(f"per {self.per}")
+        if self.without_busiest:
+            parts.append(f"less {counted(len(self.without_busiest), 'busy point')}")
         return "; ".join(parts)
 
 

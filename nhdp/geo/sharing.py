@@ -23,7 +23,8 @@ from nhdp.wording import counted
 _POINTS_AT_ONCE = 250_000
 _GROUPS_OF_UNITS = 8
 # An incident is placed to within some 60 m, so less land than this has no density of its own.
-_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN = 0.004, 0.5
+_SLIVER_KM2 = 0.004
+_SLIVER_SHARE_OF_MEDIAN = 0.5
 
 
 def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: float) -> sparse.csr_array:
@@ -52,13 +53,17 @@ def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: fl
 
 def off_slivers(shares: sparse.csr_array, geography: Geography) -> sparse.csr_array:
     """A sliver keeps a part that falls faster than its land does. Its larger neighbours get the rest."""
-    land, shapes = geography.fine["area_km2"].to_numpy(), geography.fine.geometry.to_numpy()
+    land = geography.fine["area_km2"].to_numpy()
+    shapes = geography.fine.geometry.to_numpy()
     is_sliver, least = _slivers(land)
-    slivers, whole = np.flatnonzero(is_sliver), np.flatnonzero(land >= least)
+    slivers = np.flatnonzero(is_sliver)
+    whole = np.flatnonzero(land >= least)
     if not len(slivers):
         return shares
     giver, taker = shapely.STRtree(shapes[whole]).query_nearest(shapes[slivers], all_matches=True)
-    giver, taker, kept = slivers[giver], whole[taker], np.ones(len(land))
+    giver = slivers[giver]
+    taker = whole[taker]
+    kept = np.ones(len(land))
     kept[slivers] = (land[slivers] / least) ** 2
     passed = (1 - kept[giver]) / np.bincount(giver)[giver]
     moves = sparse.csr_array((passed, (giver, taker)), shape=(len(land),) * 2) + sparse.diags_array(kept)
@@ -73,7 +78,7 @@ def sliver_notes(geography: Geography, region: NDArray[np.bool_]) -> list[str]:
         f"{counted(slivers, geography.names.fine)}. Each passes part of its incidents to its larger "
         "neighbours."
     )
-    return [note] * bool(slivers)
+    return [note] if slivers else []
 
 
 def shares_of_units(units: int) -> sparse.csr_array:

@@ -16,7 +16,9 @@ _STRETCH_DAYS = 365
 _SPARSE = 0.25  # of the usual rate, below which an end of the period is not really covered
 _BEGINNING_DAYS = 28
 _STEP_UP = 5  # times
-_MOST_LATE, _LEAST_STRETCH, _SURELY_MISSED = 0.1, 0.02, 20
+_MOST_LATE = 0.1
+_LEAST_STRETCH = 0.02
+_SURELY_MISSED = 20
 
 
 def recorded_period(rows: Rows) -> Period | None:
@@ -34,7 +36,7 @@ def recorded_period(rows: Rows) -> Period | None:
     sizes = np.diff(np.searchsorted(days, steps.astype("datetime64[D]").astype(np.int32)), append=len(days))
     lower, upper = np.searchsorted(np.cumsum(sizes), [len(days) / 4, 3 * len(days) / 4])
     rate = sizes[lower : upper + 1].mean()
-    shortest = max(UNBROKEN_DAYS * (rows.resolution == "day"), _LEAST_STRETCH * 2 * (upper + 1 - lower))
+    shortest = max(UNBROKEN_DAYS if rows.resolution == "day" else 0, _LEAST_STRETCH * 2 * (upper + 1 - lower))
     window = _BEGINNING_DAYS if rows.resolution == "day" else 1
     early, late = (_sparse_steps(each, rate, shortest, window) for each in (sizes, sizes[::-1]))
     start, end = (steps[at].astype("datetime64[D]").item() for at in (early, -1 - late))
@@ -66,7 +68,8 @@ def _sparse_steps(sizes: NDArray[np.intp], rate: float, shortest: float, window:
     if not (cut > shortest and cut * rate >= _SURELY_MISSED and is_few):
         return 0
     # Records begin with a step. A quiet season or steady growth only passes through the sparse rate.
-    before, after = sizes[max(cut - window, 0) : cut].mean(), sizes[cut : cut + window].mean()
+    before = sizes[max(cut - window, 0) : cut].mean()
+    after = sizes[cut : cut + window].mean()
     return cut if after >= min(2 * _SPARSE * rate, _STEP_UP * before) else 0
 
 
@@ -83,7 +86,8 @@ def main_period(rows: Rows) -> Period:
     busy = np.flatnonzero((in_year >= _THIN * in_year.max()) & (in_year > 1))
     if not len(busy):
         return rows.period
-    first, last = year_starts[busy[0]], year_starts[busy[-1]] + in_year[busy[-1]] - 1
+    first = year_starts[busy[0]]
+    last = year_starts[busy[-1]] + in_year[busy[-1]] - 1
     # Files cut by UTC date begin with a few hours of the year before, which are no strays.
     breaks = np.flatnonzero(np.diff(days) > UNBROKEN_DAYS)
     first = breaks[breaks < first].max(initial=-1) + 1

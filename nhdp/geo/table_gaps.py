@@ -66,10 +66,8 @@ def table_cells(
     shares = np.ones(shape)
     if np.isnan(counts[:, chosen]).any():
         sizes = _usual_sizes(counts, chosen, offence)
-        known, whole = (
-            summed(chosen, (sizes * ~np.isnan(counts)).sum(axis=0)),
-            summed(chosen, sizes.sum(axis=0)),
-        )
+        known = summed(chosen, (sizes * ~np.isnan(counts)).sum(axis=0))
+        whole = summed(chosen, sizes.sum(axis=0))
         shares[has_chosen] = known[has_chosen] / whole[has_chosen]
 
     is_listed = listed_areas(rows, shape[0])

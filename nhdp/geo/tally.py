@@ -56,7 +56,10 @@ def tally(
 
     places = shares.shape[0]
     rows_at = np.zeros(places, dtype=np.int64)
-    by_year, by_step, everywhere, unlocated = [], [], [], []
+    by_year = []
+    by_step = []
+    everywhere = []
+    unlocated = []
     no_count = 0
     for year in np.unique(years):
         spans = [slice(bounds[i], bounds[i + 1]) for i in np.flatnonzero(years == year)]
@@ -72,7 +75,8 @@ def tally(
         by_year.append(np.bincount(place, count, minlength=places) @ to_region)
 
     units_near = np.diff(shares.indptr)
-    piled, repeated = int(rows_at[sieve.piles].sum()), len(repeats) * sieve.once
+    piled = int(rows_at[sieve.piles].sum())
+    repeated = len(repeats) if sieve.once else 0
     not_chosen = len(rows.day) - rows.undated - no_count - repeated - int(rows_at.sum())
     rows_at[sieve.piles] = 0
     elsewhere = int(rows_at[(units_near > 0) & ~is_counted].sum())

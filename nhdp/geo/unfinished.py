@@ -62,7 +62,8 @@ def unfinished_end(rows: Rows, period: Period) -> Unfinished | None:
 
 def _totals(rows: Rows, span: slice) -> list[float]:
     """Each period's incidents, less those of any area with a blank, or which a table's last period lacks."""
-    day, place = rows.day[span], rows.place[span]
+    day = rows.day[span]
+    place = rows.place[span]
     if not rows.counts:
         weight = np.ones(len(day)) if rows.weight is None else rows.weight[span]
         return pd.Series(weight).groupby(day).sum().tolist()

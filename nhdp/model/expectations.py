@@ -12,8 +12,11 @@ _MOST_WORK = 1_000_000  # units, over all simulations
 
 def cluster_counts(settings: Settings, group: Integers) -> tuple[Integers, Integers]:
     """The numbers of fine and of coarse clusters in simulations of the prior."""
-    rng, sizes, prior = np.random.default_rng(0), np.bincount(group), settings.prior
-    fine, coarse = [], []
+    rng = np.random.default_rng(0)
+    sizes = np.bincount(group)
+    prior = settings.prior
+    fine = []
+    coarse = []
     for _ in range(int(np.clip(_MOST_WORK // len(group), 50, _SIMULATIONS))):
         alpha0, alpha1, alpha2 = (_drawn(alpha, rng) for alpha in (prior.alpha0, prior.alpha1, prior.alpha2))
         crowds = _restaurant_crowds(sizes, alpha2, rng) if settings.traits.clusters_coarse else sizes

@@ -176,7 +176,8 @@ def run_with_bar(job: Job, shown: bool, delay: float = 0.0) -> Fit:
 
 def run_job(job: Job, progress: Watcher | None = None) -> Fit:
     """It reads no file, so it gives the same result wherever it runs."""
-    settings, observations = job.settings, job.observations
+    settings = job.settings
+    observations = job.observations
     watch = progress or (lambda _: None)
     if not settings.traits.bayesian:
         return fit_kmeans(settings, observations, watch)
@@ -190,7 +191,8 @@ def run_job(job: Job, progress: Watcher | None = None) -> Fit:
 
 
 def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> Fit:
-    traits, group = settings.traits, observations.group
+    traits = settings.traits
+    group = observations.group
     posterior = settings.family.posterior(observations, settings.prior)
     with np.errstate(over="ignore", invalid="ignore"):
         estimate, estimate_sd = posterior_means(posterior, observations.y, drawn.fine, drawn.traces["sigma2"])
@@ -198,7 +200,8 @@ def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> 
         raise InputError("On the way back from the log scale, the estimates overflow. Lower sigma2_scale.")
     values = settings.family.cluster_values(observations, estimate)
     if traits.clusters_coarse:
-        coarse_draws, coarse = drawn.coarse, summarize(drawn.coarse, values, group)
+        coarse_draws = drawn.coarse
+        coarse = summarize(drawn.coarse, values, group)
     else:
         coarse_draws = np.zeros(drawn.coarse.shape, np.uint8)
         coarse = without_chances(coarse_draws[0, 0], values, group)

@@ -36,7 +36,8 @@ class History(Fit):
     @cached_property
     def past(self) -> Floats:
         """Each unit's estimated density over the whole map's, as (unit, period)."""
-        posterior, paths = self.posterior, self.posterior.paths
+        posterior = self.posterior
+        paths = self.posterior.paths
         moved = np.log(self.estimate / posterior.today) - posterior.latest - posterior.doubt / 2
         doubts = (paths.own**2 + paths.shared**2).sum(axis=2)
         ratios = np.exp((paths.mean + doubts / 2 + posterior.following * moved[:, None]) @ paths.basis.T)
@@ -77,7 +78,8 @@ class History(Fit):
         return super().predict(self.posterior.panel.exposure if exposure is None else exposure)
 
     def _ratio_draws(self, weights: Floats, units: Integers | slice) -> Floats:
-        views, rng = self.posterior.views(weights, units), self._random(2)
+        views = self.posterior.views(weights, units)
+        rng = self._random(2)
         return np.array(
             [self.posterior.draw_ratios(labels, views, rng) for labels, _ in self._spaced_draws()], np.float32
         )

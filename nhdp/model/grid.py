@@ -64,7 +64,8 @@ def _applied(base: Settings, values: dict[str, str], observe: Observe | None) ->
             settings = settings.changed(name, text)
     if SPREAD not in values or not observe:
         return settings
-    family, observations = settings.family, observe(settings)
+    family = settings.family
+    observations = observe(settings)
     if family.spread_knob in values:
         raise InputError(f"spread sets {family.spread_knob}. Give only one of the two.")
     present, sign = family.spread(observations, settings.prior)

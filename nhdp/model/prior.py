@@ -6,7 +6,9 @@ from numbers import Real
 from nhdp.errors import InputError
 
 CONCENTRATIONS = ("alpha0", "alpha1", "alpha2")
-SMALLEST, LARGEST = 1e-6, 1e6  # the kernels are precise for hyperparameters in this range
+# the kernels are precise for hyperparameters in this range
+SMALLEST = 1e-6
+LARGEST = 1e6
 
 
 def _store_number(holder: object, name: str, least: float = SMALLEST, most: float = LARGEST) -> None:
@@ -16,7 +18,8 @@ def _store_number(holder: object, name: str, least: float = SMALLEST, most: floa
     object.__setattr__(holder, name, float(value))
 
 
-SPREAD_RANGE, PULL_RANGE = (0.01, 10.0), (0.001, 1000.0)
+SPREAD_RANGE = (0.01, 10.0)
+PULL_RANGE = (0.001, 1000.0)
 
 
 @dataclass(frozen=True)

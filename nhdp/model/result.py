@@ -151,19 +151,22 @@ class Fit:
     def __repr__(self) -> str:
         fine = f"{len(self.fine_labels)} fine units in {len(self.fine.means)} clusters"
         coarse = f"{len(self.coarse_labels)} coarse units in {len(self.coarse.means)} clusters"
-        traits, verdict = self.settings.traits, "converged" if self.converged else "NOT converged"
+        traits = self.settings.traits
+        verdict = "converged" if self.converged else "NOT converged"
         parts = [*filter(None, [self.settings.describe_method()]), fine]
-        return (
-            f"<{type(self).__name__}: "
-            f"{', '.join(parts + [coarse] * traits.clusters_coarse + [verdict] * traits.bayesian)}>"
-        )
+        if traits.clusters_coarse:
+            parts.append(coarse)
+        if traits.bayesian:
+            parts.append(verdict)
+        return f"<{type(self).__name__}: {', '.join(parts)}>"
 
 
 def central_interval(draws: Floats, level: float = INTERVAL) -> tuple[Floats, Floats]:
     if not 0 < level < 1:
         raise InputError(f"level is {level!r}. Give a share between 0 and 1, such as 0.9.")
     # Sorting each unit's draws in a row of their own is several times quicker than np.quantile.
-    ordered, tail = np.sort(np.ascontiguousarray(draws.T)), round((len(draws) - 1) * (1 - level) / 2)
+    ordered = np.sort(np.ascontiguousarray(draws.T))
+    tail = round((len(draws) - 1) * (1 - level) / 2)
     return ordered[:, tail].copy(), ordered[:, -1 - tail].copy()
 
 

@@ -90,10 +90,10 @@ class Settings:
     def describe_method(self) -> str:
         """Empty for the paper's model with the fast sampler."""
         parts = (
-            self.traits.title * (self.method != "nhdp"),
-            "The paper's sampler" * (self.sampler == "paper"),
-            self.family.badge + f", by {self.every}" * (self.every != "auto"),
-            f"{TRANSFORMS[self.transform]} scale" * (self.transform != "none"),
+            self.traits.title if self.method != "nhdp" else "",
+            "The paper's sampler" if self.sampler == "paper" else "",
+            self.family.badge + (f", by {self.every}" if self.every != "auto" else ""),
+            f"{TRANSFORMS[self.transform]} scale" if self.transform != "none" else "",
         )
         return " · ".join(filter(None, parts))
 
@@ -127,7 +127,8 @@ class Settings:
 
         One that only one side uses is listed unless it is at its default. The other side is then `unused`.
         """
-        own, others = self.in_words(), other.in_words()
+        own = self.in_words()
+        others = other.in_words()
         defaults = {name: _written(value) for name, value in Settings().by_name().items()}
         return {
             name: (own.get(name, UNUSED), others.get(name, UNUSED))
@@ -142,7 +143,8 @@ class Settings:
 
     def changed(self, name: str, text: str) -> "Settings":
         """With one setting read from text, such as ``k0``, ``0.2`` or ``alpha0``, ``normal(2, 1)``."""
-        name, text = name.strip(), text.strip()
+        name = name.strip()
+        text = text.strip()
         owner, _, part = name.partition(".")
         if owner in CONCENTRATIONS and part in ("mean", "sd"):
             present = getattr(self.prior, owner)

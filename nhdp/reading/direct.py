@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
 from nhdp.options import NONE
+from nhdp.progress import ProgressCallback
 from nhdp.reading.checks.ids import area_column
 from nhdp.reading.columns.area_ids import guess_id_column
 from nhdp.reading.columns.counts import find_series, guess_period_column, guess_values
@@ -23,7 +24,7 @@ from nhdp.reading.resolve.files import (
     settle_group,
 )
 from nhdp.reading.rows.plan import check_not_empty
-from nhdp.reading.rows.stages import Progress, read_rows
+from nhdp.reading.rows.stages import read_rows
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def read_incidents(
     geography: Geography,
     columns: IncidentColumns | Sequence[IncidentColumns] | None = None,
     filter_columns: Collection[str] | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Dataset:
     """``columns`` is one choice for each file, or one for all, which is guessed again where it doesn't fit.
 

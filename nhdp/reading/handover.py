@@ -13,9 +13,16 @@ from nhdp.reading.formats.shapes import ARCHIVE_SUFFIXES, LAYER_SUFFIXES, SHAPEF
 from nhdp.reading.formats.table import name_within_file
 from nhdp.reading.formats.text import read_text
 from nhdp.reading.resolve.tables import incident_tables
-from nhdp.reading.sources import with_surroundings
+from nhdp.reading.sources import with_context_layers
 
-__all__ = ["name_within_file", "read_text", "safe_name", "whole_files", "with_addresses", "with_surroundings"]
+__all__ = [
+    "name_within_file",
+    "read_text",
+    "safe_name",
+    "whole_files",
+    "with_addresses",
+    "with_context_layers",
+]
 
 
 def whole_files(paths: Sequence[Path]) -> tuple[Path, ...]:

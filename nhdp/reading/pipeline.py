@@ -16,18 +16,19 @@ from nhdp.geo.headers import find_column
 from nhdp.geo.ids import split_ids
 from nhdp.geo.offences import Saved, find_group
 from nhdp.geo.selection import Pair, Selection
+from nhdp.progress import ProgressCallback
 from nhdp.reading.boundaries.guesses import census_level
 from nhdp.reading.formats.text import read_text
 from nhdp.reading.recipe import FileRecipe, Recipe
 from nhdp.reading.request import Request
 from nhdp.reading.resolve.files import FileGroup
 from nhdp.reading.resolve.resolution import Resolution, resolve, table_headers
-from nhdp.reading.rows.stages import Progress, read_rows
+from nhdp.reading.rows.stages import read_rows
 from nhdp.wording import listed
 
 __all__ = [
     "FileGroup",
-    "Progress",
+    "ProgressCallback",
     "Reading",
     "Resolution",
     "read_request",
@@ -48,7 +49,9 @@ class Reading(NamedTuple):
 
 
 def run_recipe(
-    resolution: Resolution, progress: Progress | None = None, filter_columns: Collection[str] | None = None
+    resolution: Resolution,
+    progress: ProgressCallback | None = None,
+    filter_columns: Collection[str] | None = None,
 ) -> Dataset:
     """Parse, locate, assemble and check. Raises the first open question, or one that only all the rows show.
 
@@ -56,7 +59,8 @@ def run_recipe(
     """
     if resolution.questions:
         raise resolution.questions[0]
-    geography, recipe = resolution.map.geography, resolution.recipe
+    geography = resolution.map.geography
+    recipe = resolution.recipe
     assert geography is not None
     if not recipe.files:
         return Dataset.of_boundaries(geography, recipe.as_json())
@@ -66,7 +70,7 @@ def run_recipe(
 
 
 def read_request(
-    request: Request, tell: Callable[[str], object], progress: Progress, saved: Saved | None = None
+    request: Request, tell: Callable[[str], object], progress: ProgressCallback, saved: Saved | None = None
 ) -> Reading:
     """From files to densities. ``tell`` gets the guesses first, so they are known even if reading fails."""
     request.check()

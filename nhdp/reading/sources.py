@@ -11,8 +11,8 @@ import shapely
 from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
 from nhdp.reading import limits
+from nhdp.reading.boundaries.context_layers import with_neighbourhoods, with_streets, with_water
 from nhdp.reading.boundaries.layers import Layer, holds_polygons, layer_from, read_layer
-from nhdp.reading.boundaries.surroundings import with_neighbourhoods, with_streets, with_water
 from nhdp.reading.formats.archives import Scratch
 from nhdp.reading.formats.opening import open_table, open_tables, table_from
 from nhdp.reading.formats.shapes import read_frames
@@ -39,7 +39,7 @@ def frames_of(source: Source, name: str) -> list[tuple[str, gpd.GeoDataFrame]]:
     return [(name, frame)]
 
 
-def with_surroundings(geography: Geography, layers: Mapping[str, Sequence[Source]]) -> Geography:
+def with_context_layers(geography: Geography, layers: Mapping[str, Sequence[Source]]) -> Geography:
     """``layers`` can have ``names``, ``streets`` and ``water``."""
     for setting, add in (("names", with_neighbourhoods), ("streets", with_streets), ("water", with_water)):
         if sources := layers.get(setting):
@@ -79,7 +79,7 @@ def _plain(given: pd.DataFrame) -> pd.DataFrame:
     holds_ids = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
     is_repeated = set(frame.index.names) <= set(frame.columns)
     frame = frame.reset_index(drop=is_repeated or not holds_ids, allow_duplicates=True)
-    names = distinct_names(["geometry"] * bool(shapes) + [str(label).strip() for label in frame.columns])
+    names = distinct_names((["geometry"] if shapes else []) + [str(label).strip() for label in frame.columns])
     frame.columns = names[bool(shapes) :]
     frame.attrs = {}
     return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(shapes[0]).array.copy()) if shapes else frame

@@ -13,7 +13,7 @@ from nhdp.analysis.disclosure import for_sharing
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
-from nhdp.exports.first_look import Look, look_at
+from nhdp.exports.cached_render import CachedRender, render_of
 from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.remembering import while_alive
 from nhdp.ui.visitor import visitor
@@ -72,8 +72,8 @@ def cached_trend_sheet(analysis: Analysis) -> MapSheet:
 
 
 @lru_cache(maxsize=8)  # every visitor and every click asks again
-def cached_look(run: Run, analysis: Analysis, threshold: float) -> Look:
-    return look_at(run, analysis, threshold)
+def remembered_render(run: Run, analysis: Analysis, threshold: float) -> CachedRender:
+    return render_of(run, analysis, threshold)
 
 
 @lru_cache(maxsize=2)

@@ -159,7 +159,8 @@ def _groups_in(claim: object) -> list[str]:
 def _from_proxy() -> tuple[str, list[str]]:
     """Any program on this machine can reach the port, so an address proves nothing. A secret does."""
     headers = st.context.headers
-    offered, names = headers.get(SECRET_HEADER, ""), headers.get_all(hosting.user_header())
+    offered = headers.get(SECRET_HEADER, "")
+    names = headers.get_all(hosting.user_header())
     is_proxy = hmac.compare_digest(
         offered.encode(errors="replace"), hosting.text("NHDP_PROXY_SECRET").encode()
     )

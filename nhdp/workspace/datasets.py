@@ -27,20 +27,21 @@ from nhdp.geo import (
     read_incidents,
     read_layer,
 )
-from nhdp.geo.hazards import without_points
 from nhdp.geo.periods import EARLIEST, Period, Resolution
 from nhdp.geo.profile import Profile
+from nhdp.geo.quality_checks import without_points
 from nhdp.geo.rows import OPTIONAL_ARRAYS, Category, Rows
-from nhdp.reading.sources import with_surroundings
+from nhdp.reading.sources import with_context_layers
 from nhdp.wording import sentence_case
-from nhdp.workspace import disk, journal, soundness, storage
+from nhdp.workspace import disk, journal, storage, validation
 from nhdp.workspace.places import FEATURES, WORDS, read_places, write_places
 from nhdp.workspace.users import LOCAL_USER, User
 
 SAMPLE_ID = "sample-city"
 SAMPLE_NAME = "Sample city (synthetic)"
 UNTOLD_NAME = "Incidents"
-BY_STEP, _PROFILE = "densities_by_step.npz", "densities_profile.npz"
+BY_STEP = "densities_by_step.npz"
+_PROFILE = "densities_profile.npz"
 OPTIONAL_FILES = (BY_STEP, _PROFILE, WORDS, FEATURES)  # the first release had none of them
 _PROFILE_AXES = {
     "offence_names": ("U", "offence?"),
@@ -213,9 +214,9 @@ def sample_dataset() -> DatasetRecord:
                 delete_dataset(SAMPLE_ID)
             files = folders.SAMPLE_CITY
             layers = read_layer(files / "block_groups.geojson"), read_layer(files / "tracts.geojson")
-            around = {name: [files / file] for name, file in folders.SAMPLE_SURROUNDINGS.items()}
+            around = {name: [files / file] for name, file in folders.SAMPLE_CONTEXT_LAYERS.items()}
             tables = [open_table(path) for path in sorted(files.glob("incidents_*.csv.gz"))]
-            dataset = read_incidents(tables, with_surroundings(build_geography(*layers), around))
+            dataset = read_incidents(tables, with_context_layers(build_geography(*layers), around))
             return _save(DatasetRecord(id=SAMPLE_ID, name=SAMPLE_NAME, synthetic=True), dataset)
 
 
@@ -257,14 +258,14 @@ def read_densities(folder: Path) -> Densities:
         tables = {table: pd.read_parquet(folder / f"densities_{table}.parquet") for table in _TABLES}
         if (folder / BY_STEP).exists():
             lengths = {"fine": len(tables["fine"]), "step": len(tables["timeline"])}
-            soundness.check_arrays(folder / BY_STEP, {"counts": ("f", "fine step")}, lengths)
+            validation.check_arrays(folder / BY_STEP, {"counts": ("f", "fine step")}, lengths)
             with np.load(folder / BY_STEP, allow_pickle=False) as arrays:
                 facts["by_step"] = arrays["counts"]
                 if "covered" in arrays:
-                    soundness.check_arrays(folder / BY_STEP, {"covered": ("f", "fine step")}, lengths)
+                    validation.check_arrays(folder / BY_STEP, {"covered": ("f", "fine step")}, lengths)
                     facts["covered"] = arrays["covered"]
         if (folder / _PROFILE).exists():
-            soundness.check_arrays(folder / _PROFILE, _PROFILE_AXES, {"fine": len(tables["fine"])})
+            validation.check_arrays(folder / _PROFILE, _PROFILE_AXES, {"fine": len(tables["fine"])})
             with np.load(folder / _PROFILE, allow_pickle=False) as arrays:
                 facts["profile"] = Profile(*(arrays[name] for name in Profile._fields))
         return Densities(geography=read_geography(folder), **tables, **facts)

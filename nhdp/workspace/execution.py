@@ -35,11 +35,13 @@ class _Reporter:
     """Writes a fit's progress to its run, and stops the fit if the run has ended."""
 
     def __init__(self, run: Run, record: RunRecord, attempt: int) -> None:
-        self.run, self.attempt = run, attempt
+        self.run = run
+        self.attempt = attempt
         self.live_traces = list(filter(record.settings.watches, _LIVE_TRACES))
         self.provisional_at = _FIRST_PROVISIONAL_SECONDS if record.purpose == "trial" else float("inf")
         self.began = time.monotonic()
-        self.written, self.share_done = 0.0, 0.0
+        self.written = 0.0
+        self.share_done = 0.0
 
     def __call__(self, progress: Progress) -> None:
         if self.run.has_ended():
@@ -50,7 +52,8 @@ class _Reporter:
                 RunProgress(stage=progress.stage, share_done=self.share_done, attempt=self.attempt)
             )
             return
-        now, summarizing = time.monotonic(), progress.stage == "summarizing"
+        now = time.monotonic()
+        summarizing = progress.stage == "summarizing"
         if progress.provisional and not summarizing and now - self.began > self.provisional_at:
             self.run.offer(progress.provisional(), now - self.began)
             self.provisional_at = (time.monotonic() - self.began) * _PROVISIONAL_GROWTH
@@ -58,7 +61,8 @@ class _Reporter:
             return
         share = progress.share_done
         # The end moves as the diagnostics come in, but a bar that runs backwards looks broken.
-        self.written, self.share_done = now, max(self.share_done, min(share, 0.99))
+        self.share_done = max(self.share_done, min(share, 0.99))
+        self.written = now
         kept = progress.traces["sigma2"].shape[1]
         shown = np.unique(np.linspace(0, kept - 1, min(kept, _TRACE_POINTS)).astype(int))
         self.run.report(

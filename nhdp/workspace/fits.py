@@ -12,7 +12,7 @@ from nhdp.model.result import Fit
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import Clustering
 from nhdp.model.summaries.convergence import Check, Tries
-from nhdp.workspace import soundness, storage
+from nhdp.workspace import storage, validation
 
 _ARRAYS = ("fine_draws", "coarse_draws", "estimate", "estimate_sd")
 _LEVELS = ("fine", "coarse")
@@ -81,7 +81,7 @@ def read_fit(folder: Path, units: int | None = None) -> Fit:
         expected = _KINDS_AND_AXES | traces | ({"exposure": ("f", "fine")} if "exposure" in arrays else {})
         expected |= record.settings.family.stored_axes
         expected |= {name: axes for name, axes in record.settings.family.later_axes.items() if name in arrays}
-        soundness.check_arrays(folder / "fit.npz", expected, lengths | ({"fine": units} if units else {}))
+        validation.check_arrays(folder / "fit.npz", expected, lengths | ({"fine": units} if units else {}))
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS
         )
@@ -98,5 +98,5 @@ def read_fit(folder: Path, units: int | None = None) -> Fit:
             coarse=coarse,
             **{name: arrays[name] for name in _ARRAYS},
         )
-        soundness.check_fit(fit)
+        validation.check_fit(fit)
         return fit

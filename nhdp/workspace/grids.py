@@ -65,7 +65,9 @@ class Grid:
         """Put in line every point that has no result and isn't waiting for one."""
         launching.check_may_start(user)
         record = self.record()
-        statuses, made, turn = self.statuses(), self._made_before(user), queue.next_turn()
+        statuses = self.statuses()
+        made = self._made_before(user)
+        turn = queue.next_turn()
         for number, (point, status) in enumerate(zip(record.points, statuses, strict=True)):
             if status.state == "done" or status.active:
                 continue

@@ -103,7 +103,8 @@ def new_record(dataset: DatasetRecord, densities: Densities, settings: Settings,
 
 def default_name(dataset: DatasetRecord, densities: Densities) -> str:
     """What was counted, and when, unless the dataset's name says so."""
-    name, years = f"{dataset.name}: {densities.describe_selection()}", ""
+    name = f"{dataset.name}: {densities.describe_selection()}"
+    years = ""
     if dataset.name == UNTOLD_NAME:
         name = sentence_case(densities.describe_selection())
         name = name if name[:1].isalpha() else f"{UNTOLD_NAME}, {name}"

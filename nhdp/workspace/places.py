@@ -1,4 +1,4 @@
-"""The names and surroundings of a stored geography. They can be added to one that has none."""
+"""The names and context layers of a stored geography. They can be added to one that has none."""
 
 from pathlib import Path
 
@@ -10,9 +10,10 @@ import shapely
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.places.gazetteer import WORD_COLUMNS, Places, no_features, no_words
 from nhdp.workspace import storage
-from nhdp.workspace.soundness import check_columns, require
+from nhdp.workspace.validation import check_columns, require
 
-WORDS, FEATURES = "places_words.parquet", "places_features.parquet"
+WORDS = "places_words.parquet"
+FEATURES = "places_features.parquet"
 
 
 def write_places(folder: Path, places: Places) -> None:

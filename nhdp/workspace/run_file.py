@@ -22,7 +22,7 @@ from nhdp.model.settings import Settings
 from nhdp.reading.formats.text import readable
 from nhdp.reading.limits import UNITS
 from nhdp.space import NoSpaceError, temporary_folder, temporary_space
-from nhdp.workspace import disk, journal, launching, soundness, storage
+from nhdp.workspace import disk, journal, launching, storage, validation
 from nhdp.workspace.datasets import (
     OPTIONAL_FILES,
     DatasetRecord,
@@ -34,8 +34,8 @@ from nhdp.workspace.datasets import (
 from nhdp.workspace.fits import read_fit, write_fit
 from nhdp.workspace.run_records import LONGEST_NAME, RunRecord, checked_name
 from nhdp.workspace.runs import Run
-from nhdp.workspace.soundness import require
 from nhdp.workspace.users import LOCAL_USER, User
+from nhdp.workspace.validation import require
 
 SUFFIX = ".nhdp"
 IMPORTED = "imported-"  # how the dataset id of an imported run begins
@@ -119,7 +119,9 @@ def read_run_file(path: Path) -> RunFile:
         except MemoryError:
             raise InputError(f"{path.name} is too large for this computer's free memory.") from None
         except (InputError, IndexError, TypeError, AttributeError, RuntimeError, ShapelyError) as error:
-            why = f" ({error.__cause__})" if isinstance(error.__cause__, soundness.UnsoundError) else ""
+            why = (
+                f" ({error.__cause__})" if isinstance(error.__cause__, validation.InvalidContentError) else ""
+            )
             raise InputError(
                 f"{path.name} is damaged, or is not a run of nhdp{why}. Export it again."
             ) from error
@@ -161,14 +163,14 @@ def _check_tables(folder: Path, record: RunRecord, room: int) -> None:
         "timeline": 12 * years,
     }
     for path in folder.glob("*.parquet"):
-        room -= soundness.table_bytes(
+        room -= validation.table_bytes(
             path, most_rows.get(path.stem.removeprefix("densities_"), UNITS.most), room
         )
         require(room >= 0, "it unpacks to more than any run")
 
 
 def _check_parts_agree(content: RunFile) -> None:
-    soundness.check_densities(content.densities)
+    validation.check_densities(content.densities)
     seen = job_of(content.densities, content.record.settings).observations
     if fit := content.fit:
         agree = fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)

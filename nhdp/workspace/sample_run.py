@@ -25,7 +25,8 @@ def add_sample_run(
     """None unless the fit that ships is of these very counts and settings."""
     if dataset.id != SAMPLE_ID:
         return None
-    fit, asked = read_fit(folders.SAMPLE_FIT), job_of(densities, settings).observations.y
+    fit = read_fit(folders.SAMPLE_FIT)
+    asked = job_of(densities, settings).observations.y
     if (
         fit.settings != settings
         or len(asked) != len(fit.estimate)

@@ -61,7 +61,8 @@ def run_jobs(
 
 
 def _file_of(job: Job, folder: Path) -> Path:
-    seen, digest = job.observations, hashlib.sha256(f"{__version__} {job.settings!r}".encode())
+    seen = job.observations
+    digest = hashlib.sha256(f"{__version__} {job.settings!r}".encode())
     for array in (seen.y, seen.group, seen.exposure):
         digest.update(b"" if array is None else np.ascontiguousarray(array, float).tobytes())
     return folder / f"{digest.hexdigest()[:24]}.json"

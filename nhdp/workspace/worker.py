@@ -30,9 +30,11 @@ _CLUSTER_FITS = 32  # of grids, sent to a cluster at once
 
 def next_ticket(line: Sequence[Ticket], running: Collection[Ticket]) -> Ticket | None:
     """Grids leave one place free, so that a single fit never waits for them."""
-    limit, of_grids = hosting.fits_at_once(), sum(bool(ticket.grid_id) for ticket in running)
+    limit = hosting.fits_at_once()
+    of_grids = sum(bool(ticket.grid_id) for ticket in running)
     if hosting.scheduler():
-        room, grid_room = len(running) - of_grids < limit, of_grids < _CLUSTER_FITS
+        room = len(running) - of_grids < limit
+        grid_room = of_grids < _CLUSTER_FITS
     else:
         room = len(running) < limit
         grid_room = room and of_grids < max(limit - 1, 1)
@@ -68,7 +70,7 @@ def work(is_orphaned: Callable[[], bool]) -> None:
 
 
 def _draw(run: Run, fit: Fit) -> None:
-    from nhdp.exports.first_look import prepare  # slow to import, and most runs don't need it
+    from nhdp.exports.cached_render import prepare  # slow to import, and most runs don't need it
 
     prepare(run, fit)
 

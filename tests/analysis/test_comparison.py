@@ -31,7 +31,8 @@ def test_planted_hot_spots_are_named_new_lasting_and_faded():
     before[[10, 20]] *= 6
     after[[20, 30]] *= 6
     comparison = Comparison(period(after, 2022, slice(5, None)), period(before, 2021))
-    spots, ids = comparison.hot_spots(2), sample_densities().fine["id"]
+    spots = comparison.hot_spots(2)
+    ids = sample_densities().fine["id"]
     named = spots[spots["fate"] != ""]
     assert dict(zip(named["id"], named["fate"], strict=True)) == {
         ids[10]: "faded",
@@ -62,7 +63,8 @@ def test_another_city_with_the_same_ids_is_refused():
 
 def test_a_dense_district_is_not_faded_beside_its_own_city_and_other_offences_are_not_followed():
     counts = sample_densities().exposure.to_numpy() * np.where(np.arange(371) < 40, 2000, 200)
-    city, district = period(counts, 2021), period(counts, 2022, slice(40))
+    city = period(counts, 2021)
+    district = period(counts, 2022, slice(40))
     assert set(Comparison(city, district).hot_spots(2)["fate"]) == {""}
     arson = replace(district.densities, selection=Selection(where={"offence": ["Arson"]}))
     assert Comparison(city, replace(district, densities=arson)).in_time is None

@@ -10,8 +10,10 @@ from nhdp.analysis.holdout import Counted, chance_share, empirical_bayes, score_
 from nhdp.geo.periods import Period, earlier_and_later
 from nhdp.views.text.holdout import verdict
 
-AREA, GROUP = np.array([1.0, 1.0, 2.0, 4.0]), np.array([0, 0, 1, 1])
-EARLIER, LATER = Counted(np.array([12.0, 4, 0, 0]), AREA), Counted(np.array([10.0, 6, 4, 0]), 2 * AREA)
+AREA = np.array([1.0, 1.0, 2.0, 4.0])
+GROUP = np.array([0, 0, 1, 1])
+EARLIER = Counted(np.array([12.0, 4, 0, 0]), AREA)
+LATER = Counted(np.array([10.0, 6, 4, 0]), 2 * AREA)
 
 
 def test_the_simple_estimates_and_their_scores_match_sums_done_by_hand():
@@ -30,7 +32,8 @@ def test_the_simple_estimates_and_their_scores_match_sums_done_by_hand():
 
 
 def test_chance_explains_all_of_an_even_city_and_little_of_an_uneven_one():
-    rng, ones = np.random.default_rng(0), np.ones(5000)
+    rng = np.random.default_rng(0)
+    ones = np.ones(5000)
     assert chance_share(Counted(rng.poisson(3, 5000), ones)) > 0.95
     assert chance_share(Counted(rng.poisson(rng.gamma(1, 9, 5000)), ones)) == pytest.approx(0.1, abs=0.01)
 
@@ -40,7 +43,8 @@ def test_chance_explains_all_of_an_even_city_and_little_of_an_uneven_one():
     [(1, "No verdict: 16 earlier"), (2, "No clear winner. raw"), (40, "A simple estimate wins. raw")],
 )
 def test_the_verdict_weighs_the_evidence_and_says_when_a_simple_estimate_wins(copies, opening):
-    area, group = np.tile(AREA, copies), np.arange(4 * copies) // 7
+    area = np.tile(AREA, copies)
+    group = np.arange(4 * copies) // 7
     period = Counted(np.tile(EARLIER.counts, copies), area)
     fit = nhdp.fit(period.density, group, nhdp.Prior(k0=100), draws=20)
     assert verdict(score_all({"The model": fit}, period, period, group, area), group).startswith(opening)
@@ -88,7 +92,8 @@ def test_the_simple_estimates_of_philadelphia_match_an_independent_calculation(p
 @pytest.mark.parametrize("seed", range(3))
 def test_the_count_model_predicts_a_synthetic_city_nearly_as_well_as_its_true_densities(seed):
     """No default was chosen on these, and log-normal densities are not the model's own."""
-    rng, group = np.random.default_rng(seed), np.arange(800) // 4
+    rng = np.random.default_rng(seed)
+    group = np.arange(800) // 4
     area = rng.lognormal(0, 0.4, 800)
     truth = 3 * rng.lognormal(0, 0.7, 200)[group] * rng.lognormal(0, 0.3, 800)
     earlier, later = (Counted(rng.poisson(truth * area).astype(float), area) for _ in range(2))

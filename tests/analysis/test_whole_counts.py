@@ -15,7 +15,8 @@ NEIGHBOURS = np.array([(unit, unit + 1) for unit in range(UNITS - 1)])
 
 def shared_counts(seed, incidents):
     """Each incident is shared among one to four units that touch."""
-    rng, counts = np.random.default_rng(seed), np.zeros(UNITS)
+    rng = np.random.default_rng(seed)
+    counts = np.zeros(UNITS)
     for first, width in zip(
         rng.integers(0, UNITS - 3, incidents), rng.integers(1, 5, incidents), strict=True
     ):
@@ -53,7 +54,8 @@ def test_counts_over_time_add_up_to_the_whole_count_and_keep_their_gaps(seed):
 
 def test_a_total_is_withheld_where_it_would_give_a_small_count_away():
     counts = np.array([20, 9, 3, 20, 4, 0, 1, 2, 0, 5, 6, 7], float)
-    group, exposure = GROUP[:12], np.ones(12)
+    group = GROUP[:12]
+    exposure = np.ones(12)
     fine = reported(counts, exposure, group, "fine", 5)
     assert fine["count"].isna().tolist() == fine["density"].isna().tolist() == (counts < 5).tolist()
     coarse = reported(counts, exposure, group, "coarse", 5)[["count", "count_low", "count_high"]]

@@ -15,22 +15,28 @@ from nhdp.analysis.zones import busiest_days, zone_numbers
 from nhdp.geo.periods import Period
 from tests.sample import sample_densities
 
-SIDE, CELL = 10, 0.005
-BLOCK, LONE = [22, 23, 32, 33], 77
-QUIET, BUSY, AT_THE_SHOP = 40, 400, 300
+SIDE = 10
+CELL = 0.005
+BLOCK = [22, 23, 32, 33]
+LONE = 77
+QUIET = 40
+BUSY = 400
+AT_THE_SHOP = 300
 
 
 @pytest.fixture(scope="module")
 def city():
     """Synthetic: a grid with a block of busy weekend nights, and a lone cell with one busy shop."""
-    rng, (row, column) = np.random.default_rng(0), np.divmod(np.arange(SIDE**2), SIDE)
+    rng = np.random.default_rng(0)
+    (row, column) = np.divmod(np.arange(SIDE**2), SIDE)
     cells = shapely.box(column * CELL, row * CELL, (column + 1) * CELL, (row + 1) * CELL)
     areas = gpd.GeoDataFrame(
         {"id": [f"c{n}" for n in range(SIDE**2)], "district": row // 2}, geometry=cells, crs=4326
     )
     cell = np.repeat(np.arange(SIDE**2), np.where(np.isin(np.arange(SIDE**2), BLOCK), BUSY, QUIET))
     east, north = ((each[cell] + rng.uniform(0.1, 0.9, len(cell))) * CELL for each in (column, row))
-    in_block, days = np.isin(cell, BLOCK), pd.date_range("2023-01-01", "2023-12-31")
+    in_block = np.isin(cell, BLOCK)
+    days = pd.date_range("2023-01-01", "2023-12-31")
     day = np.where(in_block, rng.choice(days[days.day_of_week >= 5], len(cell)), rng.choice(days, len(cell)))
     hour = np.where(in_block, rng.integers(21, 27, len(cell)) % 24, rng.integers(0, 24, len(cell)))
     rows = pd.DataFrame(
@@ -107,20 +113,20 @@ def test_exports_carry_names_and_zones(result, tmp_path):
 
 @given(st.lists(st.booleans(), min_size=25, max_size=25))
 def test_zones_are_the_connected_parts_from_the_heaviest_down(flags):
-    cells, weights = np.arange(25).reshape(5, 5), 2.0 ** np.arange(25)
+    cells = np.arange(25).reshape(5, 5)
+    weights = 2.0 ** np.arange(25)
     pairs = np.hstack(
         [[cells[:, :-1].ravel(), cells[:, 1:].ravel()], [cells[:-1].ravel(), cells[1:].ravel()]]
     ).T
-    numbers, (parts, count) = (
-        zone_numbers(np.array(flags), pairs, weights),
-        ndimage.label(np.reshape(flags, (5, 5))),
-    )
+    numbers = zone_numbers(np.array(flags), pairs, weights)
+    (parts, count) = ndimage.label(np.reshape(flags, (5, 5)))
     assert len(set(zip(numbers, parts.ravel(), strict=True)) - {(0, 0)}) == numbers.max() == count
     assert (np.diff(np.bincount(numbers, weights)[1:]) < 0).all()
 
 
 def test_a_month_with_five_weekends_makes_no_peak_and_a_week_tells_nothing():
-    december, even = Period(date(2018, 12, 1), date(2018, 12, 30)), 500 * np.array([4, 4, 4, 4, 4, 5, 5])
+    december = Period(date(2018, 12, 1), date(2018, 12, 30))
+    even = 500 * np.array([4, 4, 4, 4, 4, 5, 5])
     assert busiest_days(even, december) == "no clear peak"
     assert busiest_days(even * [2, 1, 1, 1, 1, 1, 2], december) == "Sunday and Monday (46%)"
     assert busiest_days(even, Period(date(2018, 12, 1), date(2018, 12, 8))) == ""
@@ -128,8 +134,10 @@ def test_a_month_with_five_weekends_makes_no_peak_and_a_week_tells_nothing():
 
 def test_gi_star_is_ord_and_getis_formula_with_the_false_discovery_rate_held():
     densities = sample_densities()
-    values, found = densities.fine["density"].to_numpy(), getis_ord(densities)
-    size, near = len(values), np.eye(len(values))
+    values = densities.fine["density"].to_numpy()
+    found = getis_ord(densities)
+    size = len(values)
+    near = np.eye(len(values))
     near[tuple(densities.neighbours.T)] = near[tuple(densities.neighbours.T[::-1])] = 1
     counts = near.sum(axis=1)
     z = (near @ values - counts * values.mean()) / (

@@ -221,7 +221,8 @@ def test_a_long_fit_shows_a_bar_only_to_someone_who_watches(monkeypatch, capsys)
 
 @pytest.mark.parametrize("city", CITIES)
 def test_real_cities_as_frames_match_their_expected_counts(shared, city):
-    folder, (fine, coarse, pattern) = shared / "data" / city, CITIES[city]
+    folder = shared / "data" / city
+    (fine, coarse, pattern) = CITIES[city]
     incidents = pd.concat(pd.read_csv(path, low_memory=False) for path in sorted(folder.glob(pattern)))
     found = analyze(
         gpd.read_file(folder / fine), incidents, coarse=coarse and gpd.read_file(folder / coarse)

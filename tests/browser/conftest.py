@@ -22,7 +22,8 @@ def browser():
 @pytest.fixture
 def new_page(browser):
     """Opens 1440×900 windows. A request to any other machine is blocked, and fails the test."""
-    outside, contexts = [], []
+    outside = []
+    contexts = []
 
     def block(route):
         outside.append(route.request.url)

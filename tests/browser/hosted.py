@@ -24,7 +24,9 @@ RECIPE = APP_FOLDER / "docs" / "hosting"
 MANUAL = APP_FOLDER / "docs" / "how-to" / "host.md"
 SECRET = "a-secret-for-these-tests-only"
 COOKIE_SECRET = SECRET * 2
-ANALYST, OTHER_ANALYST, VIEWER = "analyst@example.org", "other@example.org", "viewer@example.org"
+ANALYST = "analyst@example.org"
+OTHER_ANALYST = "other@example.org"
+VIEWER = "viewer@example.org"
 
 
 class Site(NamedTuple):

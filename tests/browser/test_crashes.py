@@ -19,11 +19,13 @@ def server(port, *wrapper):
 
 
 def test_a_server_killed_during_a_save_and_during_a_fit_loses_nothing(page, home, no_worker):
-    earlier, port = finished(), free_port()
+    earlier = finished()
+    port = free_port()
     delete_dataset(sample_dataset().id)
     with server(port) as process:
         page.goto(f"http://127.0.0.1:{port}/Fit")
-        worker, running = the_worker(home), start(Settings(draws=4000))
+        worker = the_worker(home)
+        running = start(Settings(draws=4000))
         sampling(running)
         process.kill()
         assert running.wait(PATIENCE).state == "done"  # the worker outlives the server

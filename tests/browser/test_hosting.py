@@ -49,7 +49,8 @@ def test_openid_sign_in_behind_nginx(new_page, runs, tmp_path):
         assert_refused_everywhere(page, address, published)
 
         # A link to a run, a layer and a unit outlasts signing in.
-        unit, was_sent = published.densities().fine["id"][7], listen(page)
+        unit = published.densities().fine["id"][7]
+        was_sent = listen(page)
         page.goto(f"{address}/Maps?run={published.id}&layer=interval&unit={unit}")
         sign_in(page, VIEWER)
         expect(page.locator(".st-key-unit-panel")).to_contain_text(unit)
@@ -126,7 +127,8 @@ def test_an_analyst_in_many_groups_publishes_philadelphia_and_a_viewer_takes_the
         press(analyst, re.compile(r"\bPublish"))
         expect(analyst.get_by_role("button", name="Unpublish")).to_be_visible()
 
-        viewer, downloads = new_page(), []
+        viewer = new_page()
+        downloads = []
         viewer.on("download", lambda download: downloads.append(download))
         viewer.goto(analyst.url)
         sign_in(viewer, VIEWER)

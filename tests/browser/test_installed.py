@@ -33,7 +33,8 @@ def test_the_wheel_serves_every_page_on_loopback_and_fits(site, page, tmp_path):
         "cwd": tmp_path,
         "env": os.environ | {"PYTHONPATH": str(site), "STREAMLIT_SERVER_HEADLESS": "true"},
     }
-    command, port = [sys.executable, "-m", "nhdp"], free_port()
+    command = [sys.executable, "-m", "nhdp"]
+    port = free_port()
     found = subprocess.check_output(
         [sys.executable, "-c", "import nhdp; print(nhdp.__file__)"], text=True, **place
     )

@@ -44,7 +44,8 @@ def test_the_quick_fill_paints_what_the_canvas_would_and_typed_text_finds_an_are
     ):  # the last is cut on all sides
         assert frame.evaluate(_GAP, view) < 2.5
 
-    box, panel = page.get_by_placeholder("Find a place"), page.locator(".st-key-unit-panel")
+    box = page.get_by_placeholder("Find a place")
+    panel = page.locator(".st-key-unit-panel")
     box.fill("1234")
     box.press("Enter")
     expect(panel).to_contain_text("1234")

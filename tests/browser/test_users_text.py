@@ -21,9 +21,12 @@ def assert_still_text(page):
 
 
 def test_the_report_opens_offline_and_prints(new_page, tmp_path, no_worker):
-    run, path = hostile_run(tmp_path), tmp_path / "report.html"
+    run = hostile_run(tmp_path)
+    path = tmp_path / "report.html"
     cli(["export", run.id, "--out", str(path)], standalone_mode=False)
-    page, errors, requests = new_page(offline=True), [], []
+    page = new_page(offline=True)
+    errors = []
+    requests = []
     page.on("pageerror", lambda error: errors.append(error))
     page.on("request", lambda request: requests.append(request.url))
     page.goto(path.as_uri())

@@ -39,7 +39,8 @@ def by_id(path):
     ],
 )
 def test_real_cities_match_their_expected_counts(nhdp, shared, city, edge, rows, no_location, counted):
-    folder, (fine, coarse, points) = shared / "data" / city, CITIES[city]
+    folder = shared / "data" / city
+    (fine, coarse, points) = CITIES[city]
     files = ["--fine", folder / fine, *(["--coarse", folder / coarse] if coarse else [])]
     files += ["--points", *folder.glob(points)]  # as a shell passes a pattern
     code, out, _ = nhdp(*files, "--edge", edge, "--json")
@@ -62,7 +63,8 @@ def test_the_published_counts_give_the_papers_densities(nhdp, shared):
         *("--fine", folder / "Census_Block_Groups_2010.zip", "--only", folder / "west_philadelphia_ids.txt"),
         *("--counts", folder / "block_group_counts_2006_2018.csv", "--value", "violent"),
     )
-    found, reference = by_id("out.csv"), by_id(shared / "reference" / "philadelphia_density.csv")
+    found = by_id("out.csv")
+    reference = by_id(shared / "reference" / "philadelphia_density.csv")
     assert round(found.loc["421010093004", "density"], 1) == 822.8
     columns = ["parent", "density"]
     pd.testing.assert_frame_equal(found[columns], reference.loc[reference["west"] == 1, columns])
@@ -70,7 +72,8 @@ def test_the_published_counts_give_the_papers_densities(nhdp, shared):
 
 def test_rows_in_feet_are_recovered(nhdp, shared):
     folder = shared / "data" / "philadelphia"
-    fine, points = folder / "Census_Block_Groups_2010.zip", folder / "incidents_2025_02.csv.gz"
+    fine = folder / "Census_Block_Groups_2010.zip"
+    points = folder / "incidents_2025_02.csv.gz"
     _, out, err = nhdp("--fine", fine, "--points", points, "--json")
     assert "other_units" not in json.loads(out)
     assert "feet or metres, not degrees, in 338 rows. Those were placed by the_geom" in err

@@ -35,7 +35,8 @@ def simulate(tmp_path, monkeypatch, capsys):
 
 def test_it_writes_the_tables_and_box_plots_and_compares(simulate):
     code, out, err = simulate(*SMALL, "--methods", "nhdp,dp", "--against", "theirs.csv", "--out", "s.csv")
-    summary, each = pd.read_csv("s.csv"), pd.read_csv("s_replicates.csv")
+    summary = pd.read_csv("s.csv")
+    each = pd.read_csv("s_replicates.csv")
     assert code == 0 and "Done 6 of 6 fits" in err
     assert summary.method.tolist() == ["nHDP", "DP"]
     errors = each.fine_rmse[each.method == "nHDP"]

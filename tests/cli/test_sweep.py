@@ -40,7 +40,8 @@ def spawn(*arguments):
 
 
 def test_a_sweep_writes_a_row_a_setting_and_each_units_share(table, tmp_path):
-    out, shares = tmp_path / "out.csv", tmp_path / "shares.csv"
+    out = tmp_path / "out.csv"
+    shares = tmp_path / "shares.csv"
     call(
         "sweep",
         table,
@@ -73,7 +74,8 @@ def test_an_interrupted_sweep_resumes_without_redoing_fits(table, tmp_path, monk
         first.stdout.readline()
         first.send_signal(signal.SIGINT)
         assert (first.wait(PATIENCE), out.exists()) == (130, False)
-    fitted, run_job = [], table_grids.run_job
+    fitted = []
+    run_job = table_grids.run_job
     monkeypatch.setattr(table_grids, "run_job", lambda *given: fitted.append(1) or run_job(*given))
     call("sweep", table, *GRID, "--out", out)
     assert len(fitted) == 8 - int(re.search(r"Resuming: (\d)", capsys.readouterr().err)[1])
@@ -83,8 +85,10 @@ def test_an_interrupted_sweep_resumes_without_redoing_fits(table, tmp_path, monk
 
 @pytest.mark.slow
 def test_dask_gives_the_local_results_though_a_worker_is_killed(table, tmp_path, monkeypatch):
-    port, dask = free_port(), [sys.executable, "-m"]
-    address, flags = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    port = free_port()
+    dask = [sys.executable, "-m"]
+    address = f"tcp://127.0.0.1:{port}"
+    flags = ["--host", "127.0.0.1", "--no-dashboard"]
     with ExitStack() as stack:
         scheduler = [
             *dask,
@@ -97,7 +101,8 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(table, tmp_path,
         stack.enter_context(listening([*scheduler, *flags], port))
         workers = {}
         for name in ("doomed", "survivor"):
-            own, folder = free_port(), tmp_path / name
+            own = free_port()
+            folder = tmp_path / name
             folder.mkdir()
             command = [*dask, "distributed.cli.dask_worker", address, "--name", name, "--no-nanny"]
             command += ["--nthreads", 1, "--worker-port", own, "--local-directory", folder, *flags]
@@ -135,7 +140,8 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(table, tmp_path,
             return dask_scheduler.n_tasks
 
         monkeypatch.setenv("NHDP_SCHEDULER", address)
-        run, before = start(), client.run_on_scheduler(tasks_done)
+        run = start()
+        before = client.run_on_scheduler(tasks_done)
         sweep = start_grid(run, {"k0": ["1", "2"]})
         assert [sweep.run(number).wait(PATIENCE).state for number in (0, 1)] == ["done", "done"]
         assert client.run_on_scheduler(tasks_done) == before + 2

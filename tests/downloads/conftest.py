@@ -11,7 +11,8 @@ from tests.downloads.services import serving
 def services(monkeypatch):
     """Both services are local, it is 30 June 2025, and waits are listed instead of slept."""
     with serving() as server:
-        server.waits, server.now = [], datetime(2025, 6, 30, 12, tzinfo=UTC)
+        server.waits = []
+        server.now = datetime(2025, 6, 30, 12, tzinfo=UTC)
         monkeypatch.setenv("NHDP_PHILADELPHIA_URL", server.address)
         monkeypatch.setenv("NHDP_CENSUS_URL", server.address)
         monkeypatch.setenv("no_proxy", "*")

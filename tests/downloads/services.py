@@ -31,7 +31,8 @@ QUERY = re.compile(
 
 
 def incident(day, number):
-    lng, lat = -75.195 + 0.01 * (number % 4), 39.955
+    lng = -75.195 + 0.01 * (number % 4)
+    lat = 39.955
     return {
         "dc_key": f"{day:%Y}{number:08}",
         "dispatch_date": str(day),
@@ -57,7 +58,7 @@ def shapefile(counties, suffix):
 
 
 @cache
-def surroundings(year):
+def context_layers(year):
     road = shapely.LineString([(-75.2, 39.955), (-75.16, 39.955)])
     path = shapely.LineString([(-75.195, 39.95), (-75.195, 39.96)])
     roads = gpd.GeoDataFrame(
@@ -91,7 +92,9 @@ class Services(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.address = f"http://127.0.0.1:{self.server_port}"
         self.incidents = [incident(date(2022, 1, 1) + timedelta(i), i) for i in range(1277)]
-        self.faults, self.asked, self.closing = [], [], threading.Event()
+        self.faults = []
+        self.asked = []
+        self.closing = threading.Event()
         self.most_rows = None
         old = "\r\n".join(f"{s},{f[:2]},{f[2:]},{name},H1" for s, f, name in COUNTIES)
         new = "".join(f"{s}|{f[:2]}|{f[2:]}|01234567|{name}|H1|A\n" for s, f, name in COUNTIES)
@@ -103,8 +106,8 @@ class Services(ThreadingHTTPServer):
             "/geo/tiger/TIGER2010/BG/2010/tl_2010_42101_bg10.zip": shapefile(("42101",), "10"),
             "/geo/tiger/TIGER2020PL/LAYER/BG/2020/tl_2020_42101_bg20.zip": shapefile(("42101",), "20"),
             "/geo/tiger/TIGER2020/BG/tl_2020_42_bg.zip": shapefile(("42101", "42045"), ""),
-            **surroundings(2010),
-            **surroundings(2020),
+            **context_layers(2010),
+            **context_layers(2020),
         }
 
     def table(self, sql, fails_midway):
@@ -126,7 +129,8 @@ class Services(ThreadingHTTPServer):
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        server, url = self.server, urlsplit(self.path)
+        server = self.server
+        url = urlsplit(self.path)
         server.asked.append(self.path)
         fault = server.faults.pop(0) if server.faults else None
         if url.path == "/api/v2/sql":

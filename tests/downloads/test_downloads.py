@@ -129,7 +129,8 @@ def test_offline_is_said_plainly(services, monkeypatch):
 
 def test_a_year_goes_stale_until_it_has_settled(services):
     def is_fetched_on(*moment):
-        services.now, services.asked = datetime(*moment, tzinfo=UTC), []
+        services.now = datetime(*moment, tzinfo=UTC)
+        services.asked = []
         incidents_of(2024)
         return bool(services.asked)
 
@@ -142,7 +143,8 @@ def test_a_year_goes_stale_until_it_has_settled(services):
 
 
 def test_a_finished_year_published_in_part_is_noted_and_fetched_again(services):
-    everything, services.incidents = services.incidents, services.incidents[:761]
+    everything = services.incidents
+    services.incidents = services.incidents[:761]
     assert "only part of 2024: 31 days, from 2024-01-01 to 2024-01-31" in incidents_of(2024)[1][0]
     services.incidents, services.now = everything, services.now + timedelta(days=2)
     path, notes = incidents_of(2024)
@@ -255,7 +257,8 @@ def test_the_forms_fetch_only_when_pressed(services):
 
         from nhdp.ui.data.download_form import ask_for_county, ask_for_download
 
-        st.session_state["city"], st.session_state["county"] = ask_for_download(), ask_for_county()
+        st.session_state["city"] = ask_for_download()
+        st.session_state["county"] = ask_for_county()
 
     def press(label):
         next(button for button in page.button if button.label == label).click().run()

@@ -25,7 +25,9 @@ def test_the_measures_of_a_worked_example():
 
 
 def test_a_coarse_estimate_averages_its_cluster_in_each_draw():
-    y, parent = np.array([0, 2, 3, 3, 7, 9.0]), np.repeat([0, 1, 2], 2)  # averages 1, 3 and 8
+    # averages 1, 3 and 8
+    y = np.array([0, 2, 3, 3, 7, 9.0])
+    parent = np.repeat([0, 1, 2], 2)
     draws = np.array([[[0, 0, 1], [2, 2, 2]]], np.uint8)
     assert coarse_estimates(y, parent, draws).tolist() == [3, 3, 6]
 

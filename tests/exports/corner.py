@@ -17,7 +17,8 @@ AT_THE_CORNER = ["A07", "A08", "A13", "A14"]
 
 def areas():
     row, column = np.divmod(np.arange(ACROSS**2), ACROSS)
-    west, south = 10 + SIDE * column, 50 + SIDE * row
+    west = 10 + SIDE * column
+    south = 50 + SIDE * row
     names = {
         "id": [f"A{n:02}" for n in range(ACROSS**2)],
         "tract": [f"T{n}" for n in row // 3 * 2 + column // 3],

@@ -55,7 +55,8 @@ def test_map_files_hold_both_levels_with_their_ids_intact(run, export, suffix):
             return gpd.read_parquet(path)
         return gpd.read_file(path, layer=None if suffix == ".geojson" else level)
 
-    fine, coarse = read("fine"), read("coarse")
+    fine = read("fine")
+    coarse = read("coarse")
     assert_results(fine, run, "f_cluster" if suffix == ".zip" else "fine_cluster")
     assert (sorted(coarse["id"]), coarse["count"].sum()) == (
         sorted(set(PARENTS)),
@@ -98,7 +99,8 @@ def test_the_figure_has_a_title_a_legend_and_a_scale_bar(export):
 def test_arviz_opens_the_draws_and_agrees_on_convergence(run, export):
     import arviz
 
-    opened, fit = arviz.from_netcdf(export("out.nc")), run.fit()
+    opened = arviz.from_netcdf(export("out.nc"))
+    fit = run.fit()
     assert np.array_equal(opened.posterior["fine_label"], fit.fine_draws)
     assert opened.posterior["fine_unit"].to_numpy().tolist() == run.densities().fine["id"].tolist()
     assert float(arviz.rhat(opened, var_names="sigma2")["sigma2"]) == pytest.approx(fit.checks["sigma2"].rhat)
@@ -107,7 +109,8 @@ def test_arviz_opens_the_draws_and_agrees_on_convergence(run, export):
 def test_another_installation_imports_a_run_and_refits_it_to_the_same_result(
     run, export, tmp_path, monkeypatch, capsys
 ):
-    path, expected = export("run.nhdp"), run.fit().columns()
+    path = export("run.nhdp")
+    expected = run.fit().columns()
     monkeypatch.setenv("NHDP_HOME", str(tmp_path / "elsewhere"))
     imported = import_run(path)
     execute(again := repeat_run(imported))

@@ -12,10 +12,10 @@ from nhdp.exports.export import Export
 from nhdp.exports.formats import LAYERS, check_layer
 from nhdp.exports.report import print_figure
 from nhdp.model.settings import Settings
+from nhdp.views.maps.context_layers import Label, placed_labels
 from nhdp.views.maps.figure_keys import ticks_with_room
 from nhdp.views.maps.run import one_map, run_sheet
 from nhdp.views.maps.scales import density_scale
-from nhdp.views.maps.surroundings import Label, placed_labels
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.places import zone_level
 from nhdp.workspace.launching import new_record

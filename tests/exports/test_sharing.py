@@ -60,7 +60,9 @@ def test_the_estimates_do_not_give_the_corner_back(model):
     ],
 )
 def test_estimates_move_as_a_fit_of_the_whole_counts_would(fit):
-    rng, exposure, parent = np.random.default_rng(0), np.ones(120), np.arange(120) // 4
+    rng = np.random.default_rng(0)
+    exposure = np.ones(120)
+    parent = np.arange(120) // 4
     whole = rng.poisson(rng.lognormal(-1, 0.8, (120, 1)), (120, 4)).astype(float)
     exact = whole.copy()
     exact[[3, 50, 77, 101], 1] += 0.5
@@ -110,7 +112,8 @@ def test_a_months_rare_offences_cannot_be_traced_to_their_borders(shared, model)
     files = (folder / "Census_Block_Groups_2010.zip", folder / "incidents_2018.csv.gz")
     chosen = {"where": {"text_general_code": "Rape"}, "start": "2018-06-01", "end": "2018-06-30"}
     export = nhdp.analyze(*files, **chosen, model=model, progress=False)._export
-    exact, shown = export.tables["fine"], export.shared().tables["fine"]
+    exact = export.tables["fine"]
+    shown = export.shared().tables["fine"]
     is_empty = shown["count"] == 0
 
     def telling(table, column):

@@ -157,7 +157,8 @@ def test_a_linked_crs_is_not_fetched(tmp_path):
 
 
 def test_a_prj_that_names_a_file_is_refused(tmp_path):
-    path, prj = shapefile(tmp_path), tmp_path / "town.prj"
+    path = shapefile(tmp_path)
+    prj = tmp_path / "town.prj"
     prj.write_text(f'{prj.read_text()[:-1]},EXTENSION["PROJ4","+proj=longlat +nadgrids={tmp_path}/grid"]]')
     with pytest.raises(InputError, match="refers to another file"):
         geo.read_layer(path)

@@ -33,7 +33,8 @@ def frame():
 def points(crs=2227):
     rows = frame()
     shapes = gpd.GeoSeries.from_xy(rows.pop("longitude"), rows.pop("latitude"), crs=4326).to_crs(crs)
-    shapes[4], shapes[5] = None, shapely.Point(0, 0)
+    shapes[4] = None
+    shapes[5] = shapely.Point(0, 0)
     return gpd.GeoDataFrame(rows.astype({"date": str}), geometry=shapes)
 
 

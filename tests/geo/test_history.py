@@ -15,7 +15,8 @@ from tests.geo import town
 
 def incidents(start="2020-01-01", end="2023-12-31", a_day=8, summer=0.0):
     """Synthetic, at a steady rate but for the season."""
-    rng, days = np.random.default_rng(0), pd.date_range(start, end)
+    rng = np.random.default_rng(0)
+    days = pd.date_range(start, end)
     dates = days.repeat(rng.poisson(a_day * (1 - summer * np.cos(2 * np.pi * days.day_of_year / 365))))
     units = rng.integers(0, 4, len(dates))
     longitude, latitude = np.array(

@@ -127,7 +127,8 @@ def test_a_whole_query_does_not_make_up_for_another(tmp_path):
 
 
 def test_esri_pages_need_their_last_one(tmp_path):
-    first, last = esri(ROWS[:3], exceededTransferLimit=True), esri(ROWS[3:])
+    first = esri(ROWS[:3], exceededTransferLimit=True)
+    last = esri(ROWS[3:])
     dataset = read(zipped(tmp_path, {"1.json": json.dumps(first), "2.json": json.dumps(last)}))
     assert town.counts(dataset) == town.COUNTS
     assert "If each file is a query of its own, the counts are too low" in dataset.notes[0]

@@ -15,7 +15,9 @@ from nhdp.geo.levels import census_pairs, own_pair
 from nhdp.reading.pipeline import read_request
 from nhdp.reading.request import Request
 
-STEP, SIDE = 0.001, 12  # blocks of about 85 by 111 m; block groups of 3 by 3; tracts of 6 by 6
+# blocks of about 85 by 111 m; block groups of 3 by 3; tracts of 6 by 6
+STEP = 0.001
+SIDE = 12
 
 
 def block_id(x, y):
@@ -51,14 +53,16 @@ def read(fine=BLOCKS, points=ON_STREETS, **more):
 @pytest.mark.parametrize("more", [{}, {"per": "people"}, {"only": ["421010001001", "421010004002"]}])
 @pytest.mark.parametrize("levels", ["block-group,tract", "Block groups, tracts", ("block group", "tract")])
 def test_joined_blocks_give_what_a_layer_of_block_groups_gives(levels, more):
-    joined, direct = read(levels=levels, **more), read(GROUPS, **more)
+    joined = read(levels=levels, **more)
+    direct = read(GROUPS, **more)
     for level in ("fine", "coarse"):
         pd.testing.assert_frame_equal(getattr(joined, level), getattr(direct, level))
     assert (joined.ledger, joined.geography.names) == (direct.ledger, direct.geography.names)
 
 
 def test_blocks_can_lie_in_tracts_and_the_dataset_knows_its_own_pair():
-    own, in_tracts = read(), read(levels="block,tract")
+    own = read()
+    in_tracts = read(levels="block,tract")
     assert own_pair(own.geography) == ("block", "block group")
     assert census_pairs(own.geography) == [
         ("block", "block group"),
@@ -117,7 +121,8 @@ def test_a_sliver_passes_its_incidents_on_and_none_is_lost():
 @pytest.mark.slow
 def test_a_lone_hot_block_is_only_on_the_map_of_blocks_and_a_hot_district_holds():
     rng = np.random.default_rng(0)
-    district, lone = rng.uniform(0.1, 2.9, (3000, 2)), rng.uniform(9.2, 9.8, (330, 2))
+    district = rng.uniform(0.1, 2.9, (3000, 2))
+    lone = rng.uniform(9.2, 9.8, (330, 2))
     points = incidents(np.vstack([rng.uniform(0, SIDE, (4000, 2)), district, lone]))
     blocks, groups = (
         nhdp.analyze(BLOCKS, points, levels=levels) for levels in (None, ["block group", "tract"])

@@ -59,10 +59,8 @@ def test_a_file_of_a_periods_reports_keeps_every_row_and_says_so(tmp_path):
 
 
 def test_two_dates_that_nothing_decides_between_are_asked_about(tmp_path):
-    rows, header = (
-        [[other, *row] for other, row in zip(YEAR[::-1], dated(YEAR), strict=True)],
-        ["date_a", "date_b", *town.HEADER[1:]],
-    )
+    rows = [[other, *row] for other, row in zip(YEAR[::-1], dated(YEAR), strict=True)]
+    header = ["date_a", "date_b", *town.HEADER[1:]]
     with pytest.raises(InputError, match="by date_a, the first rows run from 2022-01-01") as refusal:
         read(tmp_path, rows, header)
     assert refusal.value.about == ("date",)
@@ -159,7 +157,8 @@ def test_of_a_zip_only_the_incidents_are_read_unless_others_are_picked(tmp_path)
 
 
 def built(frame, coarse=None, **columns):
-    fine, coarse = geo.Layer("areas", frame), coarse if coarse is None else geo.Layer("large", coarse)
+    fine = geo.Layer("areas", frame)
+    coarse = coarse if coarse is None else geo.Layer("large", coarse)
     return geo.build_geography(fine, coarse, geo.guess_boundary_columns(fine, coarse, **columns))
 
 

@@ -11,7 +11,7 @@ from nhdp import geo
 from nhdp.errors import InputError
 from nhdp.geo.places.streets import search_words, streets_in
 from nhdp.geo.rows import NO_HOUR
-from nhdp.reading.sources import with_surroundings
+from nhdp.reading.sources import with_context_layers
 from nhdp.reading.values.hours import hours_of
 from nhdp.workspace.datasets import load_dataset, save_dataset
 from tests.geo import town
@@ -122,14 +122,14 @@ def test_each_source_of_names_takes_its_place():
         [box(*town.at(0, 0), *town.at(1.4, 1)), box(*town.at(1.4, 0), *town.at(3, 1))],
         name=["WEST END", "Mid"],
     )
-    geography = with_surroundings(town.geography(), {"streets": streets, "names": polygons})
+    geography = with_context_layers(town.geography(), {"streets": streets, "names": polygons})
     assert names(geography)[:2] == ["Long Rd & Short St, West End", "Long Rd, Mid"]
     points = layer([Point(town.at(0.2)), Point(town.at(3.9))], name=["West", "East"])
-    assert names(with_surroundings(town.geography(), {"names": points})) == ["West", "West", "East", "East"]
+    assert names(with_context_layers(town.geography(), {"names": points})) == ["West", "West", "East", "East"]
     own = geo.build_geography(
         geo.Layer("town", town.squares().assign(NAME=["Ash", "Birch", "Cedar", "Deal"]))
     )
-    assert names(with_surroundings(own, {"names": polygons})) == ["Ash", "Birch", "Cedar", "Deal"]
+    assert names(with_context_layers(own, {"names": polygons})) == ["Ash", "Birch", "Cedar", "Deal"]
     coded = town.squares().assign(NAME=[f"Block Group {number}" for number in range(4)])
     assert names(geo.build_geography(geo.Layer("town", coded))) == [""] * 4
 
@@ -144,7 +144,7 @@ def test_each_source_of_names_takes_its_place():
 )
 def test_a_wrong_layer_is_refused(setting, shapes, column, message):
     with pytest.raises(InputError, match=message):
-        with_surroundings(town.geography(), {setting: layer(shapes, **{column: ["Somewhere"]})})
+        with_context_layers(town.geography(), {setting: layer(shapes, **{column: ["Somewhere"]})})
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,7 @@ def test_row_order_and_crs_do_not_matter(seed, crs):
     project = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
     moved = [row if row[2] == "" else [*row[:2], *project(*row[2:])] for row in rows]
     np.random.default_rng(seed).shuffle(moved)
-    plain, changed = densities(rows, geo.Selection()), densities(moved, geo.Selection(), crs)
+    plain = densities(rows, geo.Selection())
+    changed = densities(moved, geo.Selection(), crs)
     assert changed.ledger == plain.ledger
     assert changed.fine["density"].tolist() == pytest.approx(plain.fine["density"].tolist())

@@ -7,7 +7,9 @@ from shapely import box
 
 from nhdp import geo
 
-WEST, SOUTH, SIDE = -122.45, 37.70, 0.01
+WEST = -122.45
+SOUTH = 37.70
+SIDE = 0.01
 IDS = ["060750100001", "060750100002", "060750200001", "060750200002"]
 TRACTS = ["06075010000", "06075020000"]
 HEADER = ["date", "offence", "longitude", "latitude"]

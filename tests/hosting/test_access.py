@@ -17,7 +17,9 @@ from tests.ui.visiting import visit, words
 from tests.workspace.starting import QUICK, finished, start
 
 pytestmark = pytest.mark.usefixtures("no_worker")
-OWNER, OTHER, VIEWER = User("owner", "analyst"), User("other", "analyst"), User("viewer", "viewer")
+OWNER = User("owner", "analyst")
+OTHER = User("other", "analyst")
+VIEWER = User("viewer", "viewer")
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,8 @@ def test_each_user_has_a_limit_on_jobs_and_a_sweep_is_one(monkeypatch):
 
 
 def test_a_full_quota_refuses_more_and_fails_the_health_check(monkeypatch, capsys):
-    run, dataset = finished(), load_dataset(sample_dataset().id)
+    run = finished()
+    dataset = load_dataset(sample_dataset().id)
     for quota, code in ((2, 0), (0.99, 1)):
         monkeypatch.setenv("NHDP_QUOTA_GB", str(quota * disk.used_bytes() / 1e9))
         with pytest.raises(typer.Exit) as ending:
@@ -130,7 +133,9 @@ def test_the_log_says_who_did_what_on_one_line_each(home):
 
 
 def test_a_copy_of_three_folders_is_a_backup(home, tmp_path, monkeypatch):
-    run, waiting, _ = finished(), start(), sample_dataset()
+    run = finished()
+    waiting = start()
+    _ = sample_dataset()
     start_grid(run, {"seed": ["4", "5"]})
     for name in ("datasets", "runs", "sweeps"):
         shutil.copytree(home / name, tmp_path / "restored" / name)

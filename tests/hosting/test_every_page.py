@@ -32,7 +32,8 @@ def full_workspace(tmp_path_factory):
     folder = tmp_path_factory.mktemp("full")
     with mock.patch.dict(os.environ, NHDP_HOME=str(folder)), mock.patch.object(queue, "ensure_worker"):
         dataset = load_dataset(sample_dataset().id)
-        record, densities = save_dataset("Own", dataset, user=OWNER), dataset.densities(Selection())
+        record = save_dataset("Own", dataset, user=OWNER)
+        densities = dataset.densities(Selection())
         runs = [start_run(record, densities, replace(QUICK, seed=seed), user=OWNER) for seed in (3, 4, 5)]
         runs[0].cancel()
         start_grid(runs[1], {"k0": ["1"]}, OWNER)
@@ -53,7 +54,8 @@ def test_a_page_opens(script, who, is_full, home, no_worker, monkeypatch, reques
     if who != "no sign-in":
         sign_in_as(None if who == "signed out" else who, monkeypatch)
     app = visit(script)
-    text, title = words(app), TITLES[script]
+    text = words(app)
+    title = TITLES[script]
     assert [each.value for each in app.error if "is not yours" not in each.value] == []
     assert ("Sign in to nhdp" in text) == (who == "signed out")
     is_refused = who == "viewer" and title not in (*VIEWERS_PAGES, "Home")

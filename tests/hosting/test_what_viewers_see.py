@@ -66,7 +66,8 @@ def test_the_hosts_smallest_count_holds_on_a_viewers_pages_and_in_their_tables(d
     monkeypatch.setenv("NHDP_SMALLEST", "5")
     sign_in_as("viewer", monkeypatch)
     assert "**Under 5 incidents** in 2023" in words(visit("pages/3_Maps.py", run.id, {"unit": "A14"}))
-    rows, exact = table(downloads), run.densities().fine.set_index("id")["count"]
+    rows = table(downloads)
+    exact = run.densities().fine.set_index("id")["count"]
     assert rows["count"].dropna().equals(exact[exact >= 5])
     withheld = rows[exact < 5]
     assert withheld[["density", "estimate", "estimate_sd", "chance_above"]].isna().all(axis=None) and set(

@@ -22,7 +22,8 @@ def _alpha(prior, rng):
 
 
 def _seat(customers, alpha, rng):
-    labels, tables = [], 0
+    labels = []
+    tables = 0
     for before, uniform in enumerate(rng.random(customers)):
         beside = int(uniform * (before + alpha))
         labels.append(labels[beside] if beside < before else tables)
@@ -32,7 +33,9 @@ def _seat(customers, alpha, rng):
 
 def draw_from_prior(parent, prior, rng):
     alphas = [_alpha(alpha, rng) for alpha in (prior.alpha0, prior.alpha1, prior.alpha2)]
-    coarse, table, tables = _seat(parent.max() + 1, alphas[2], rng), np.zeros(len(parent), int), 0
+    coarse = _seat(parent.max() + 1, alphas[2], rng)
+    table = np.zeros(len(parent), int)
+    tables = 0
     for restaurant in range(coarse.max() + 1):
         inside = coarse[parent] == restaurant
         table[inside] = tables + _seat(inside.sum(), alphas[1], rng)
@@ -45,7 +48,8 @@ def draw_from_prior(parent, prior, rng):
 
 
 def statistics(fine, coarse, parameters, parent):
-    fine_sizes, coarse_sizes = np.bincount(fine), np.bincount(coarse)
+    fine_sizes = np.bincount(fine)
+    coarse_sizes = np.bincount(coarse)
     cells = np.count_nonzero(np.bincount(coarse[parent].astype(int) * len(fine_sizes) + fine))
     evenness = [(sizes @ sizes) / sizes.sum() ** 2 for sizes in (fine_sizes, coarse_sizes)]
     return [len(fine_sizes), len(coarse_sizes), cells, *evenness, fine[0] == fine[1], *np.log(parameters)]
@@ -58,7 +62,8 @@ def normal_data(fine, sigma2, prior, rng):
 
 def z_scores(chain, prior, steps, redraw, has_sigma2=True):
     """``redraw(fine, parameters, rng)`` puts new data into the chain's problem, in the kernels' order."""
-    sizes, rng = np.diff(chain.problem.data.group_starts), np.random.default_rng(0)
+    sizes = np.diff(chain.problem.data.group_starts)
+    rng = np.random.default_rng(0)
     parent = np.repeat(np.arange(len(sizes)), sizes)
     direct = np.array(
         [statistics(*draw_from_prior(parent, prior, rng), parent) for _ in range(steps // 4)], float

@@ -40,7 +40,9 @@ def urn(alpha, clusters, crowds):
 def prior_weight(fine, coarse, parent, prior):
     cells = np.zeros((coarse.max() + 1, fine.max() + 1), int)
     np.add.at(cells, (coarse[parent], fine), 1)
-    crowds, dishes, eaten = tuple(sorted(cells.sum(axis=1))), cells.nonzero()[1], cells[cells > 0]
+    crowds = tuple(sorted(cells.sum(axis=1)))
+    dishes = cells.nonzero()[1]
+    eaten = cells[cells > 0]
     franchise = 0.0
     for tables in product(*(range(1, count + 1) for count in eaten)):
         ways = prod(map(stirling, eaten, tables)) * special.gamma(np.bincount(dishes, tables)).prod()
@@ -77,7 +79,9 @@ def partition_facts(fine, coarse):
 
 
 def posterior(parent, prior, evidence):
-    parent, sums, total = np.array(parent), {}, 0.0
+    parent = np.array(parent)
+    sums = {}
+    total = 0.0
     for fine in partitions(len(parent)):
         likelihood, means = evidence(fine)
         for coarse in partitions(parent.max() + 1):

@@ -11,7 +11,8 @@ from nhdp.model.samplers.chain import Chain
 from nhdp.model.samplers.problem import pose
 from tests.model.test_moves import NO_MOVES
 
-Y, PARENT = [0.1, 0.3, 0.2, 1.5, 0.9, 1.7, 0.6, 1.1], [0, 0, 1, 1, 2, 2, 3, 3]
+Y = [0.1, 0.3, 0.2, 1.5, 0.9, 1.7, 0.6, 1.1]
+PARENT = [0, 0, 1, 1, 2, 2, 3, 3]
 
 
 @pytest.mark.parametrize(

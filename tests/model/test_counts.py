@@ -21,7 +21,8 @@ EXPOSURE = np.array([1.0, 2.5, 1.2, 0.4, 0.6, 1.5])
 def evidence(counts, exposure, prior):
     """By quadrature over a cluster's level, of each unit's Poisson–gamma mixture."""
     scale = 1 / (prior.count_spread**2 * np.median(exposure))
-    odds, sizes = counts.sum() / exposure.sum() / scale, scale * exposure
+    odds = counts.sum() / exposure.sum() / scale
+    sizes = scale * exposure
     level = stats.beta(prior.count_pull * (1 + odds), prior.count_pull * (1 + 1 / odds))
 
     @cache
@@ -39,7 +40,8 @@ def evidence(counts, exposure, prior):
         return total, [integrate.simpson(weights[:, None] * fact, x=logits, axis=0) / total for fact in facts]
 
     def given(fine):
-        likelihood, facts = 1.0, np.zeros((3, len(fine)))
+        likelihood = 1.0
+        facts = np.zeros((3, len(fine)))
         for label in range(fine.max() + 1):
             part, facts[:, fine == label] = cluster(tuple(np.flatnonzero(fine == label)))
             likelihood *= part
@@ -57,10 +59,8 @@ def enumerated(parent, prior):
 @pytest.mark.slow
 def test_the_sampler_matches_an_enumeration(prior):
     parent = (2, 0, 1, 0, 3, 2)
-    fit, expected = (
-        nhdp.fit_counts(COUNTS, EXPOSURE, parent, prior, draws=6000, seed=1),
-        enumerated(parent, prior),
-    )
+    fit = nhdp.fit_counts(COUNTS, EXPOSURE, parent, prior, draws=6000, seed=1)
+    expected = enumerated(parent, prior)
     assert exact.largest_gap(exact.partition_facts(fit.fine_draws, fit.coarse_draws), expected) < 0.01
     assert fit.estimate == pytest.approx(expected["mean"], rel=0.01)
     assert fit.estimate_sd == pytest.approx(np.sqrt(expected["square"] - expected["mean"] ** 2), rel=0.02)
@@ -81,7 +81,8 @@ def test_a_move_keeps_the_exact_posterior(name):
 
 @pytest.mark.slow
 def test_the_sampler_passes_gewekes_test_on_96_units():
-    parent, rng = test_calibration.PARENT, np.random.default_rng(0)
+    parent = test_calibration.PARENT
+    rng = np.random.default_rng(0)
     prior = replace(test_calibration.PRIOR, count_pull=6)
     problem = pose(
         FAMILIES["counts"],
@@ -100,7 +101,8 @@ def test_the_sampler_passes_gewekes_test_on_96_units():
 
 
 def synthetic_city(seed=0):
-    rng, parent = np.random.default_rng(seed), np.repeat(np.arange(100), 4)
+    rng = np.random.default_rng(seed)
+    parent = np.repeat(np.arange(100), 4)
     exposure = rng.lognormal(0, 0.4, 400)
     sizes = exposure / np.median(exposure) / 0.45**2
     truth = np.where(parent < 70, 1.0, 12.0) * rng.gamma(sizes) / sizes

@@ -34,7 +34,8 @@ def test_our_enumeration_matches_the_reference(references):
 
 
 def test_the_sampler_matches_an_enumeration_with_units_in_any_order():
-    y, parent = np.array([14.0, -9.0, 3.0, -11.0, 12.0, 1.0]), [2, 0, 1, 0, 3, 2]
+    y = np.array([14.0, -9.0, 3.0, -11.0, 12.0, 1.0])
+    parent = [2, 0, 1, 0, 3, 2]
     prior = nhdp.Prior(alpha1=0.7, k0=0.3, sigma2_shape=4, sigma2_scale=60)
     fit = nhdp.fit(y, [f"tract {number}" for number in parent], prior, standardize=False, draws=6000, seed=3)
     expected = exact.posterior(parent, prior, exact.normal_evidence(y, prior))

@@ -4,7 +4,8 @@ from scipy import special
 
 import nhdp
 
-Y, PARENT = np.random.default_rng(0).normal(size=120), np.arange(120) // 4
+Y = np.random.default_rng(0).normal(size=120)
+PARENT = np.arange(120) // 4
 
 pytestmark = pytest.mark.slow
 

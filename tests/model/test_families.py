@@ -13,7 +13,9 @@ from tests.workspace.starting import QUICK, finished
 
 
 class Halved(CountFamily):
-    name, title, badge = "halved", "The halved model", "Halved model"
+    name = "halved"
+    title = "The halved model"
+    badge = "Halved model"
 
     def observe(self, table, standardize, transform):
         return super().observe(table.assign(count=table["count"] / 2), standardize, transform)

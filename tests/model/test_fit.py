@@ -77,7 +77,8 @@ def test_progress_is_reported_and_can_stop_the_fit():
 
 def test_the_units_of_y_do_not_matter_when_it_is_standardized():
     y, parent, _ = two_kinds_of_tract()
-    plain, scaled = nhdp.fit(y, parent, draws=50), nhdp.fit(y * 2**40, parent, draws=50)
+    plain = nhdp.fit(y, parent, draws=50)
+    scaled = nhdp.fit(y * 2**40, parent, draws=50)
     assert np.array_equal(plain.fine_draws, scaled.fine_draws)
     assert scaled.estimate == pytest.approx(plain.estimate * 2**40)
 
@@ -127,7 +128,8 @@ def test_a_bad_hyperparameter_is_refused_by_name(value):
 
 
 def test_the_paper_preset_gives_sigma2_a_mean_of_a_quarter_and_an_sd_of_a_tenth():
-    paper, script = nhdp.preset("paper"), nhdp.preset("script")
+    paper = nhdp.preset("paper")
+    script = nhdp.preset("script")
     assert paper == nhdp.Prior()
     for prior, variance in ((paper, 0.1**2), (script, 0.1)):
         mean = prior.sigma2_scale / (prior.sigma2_shape - 1)

@@ -46,7 +46,8 @@ def table_sizes(data, state, rng):
 def test_the_likelihood_with_the_labels_summed_out_is_that_of_plain_numpy():
     """With a group too long for its fits to be kept, and more restaurants than are open."""
     problem = synthetic_city("counts", [300, 40] + [4] * 100 + [1] * 30, nhdp.Prior(alpha2=12))
-    chain, data = Chain(problem, 0, 0), problem.data
+    chain = Chain(problem, 0, 0)
+    data = problem.data
     chain.draw(5, 10)
     state = chain.state
     mixture, labels = mixture_and_labels(data, problem.layout, problem.prior, state, chain.rng)
@@ -79,7 +80,8 @@ def test_short_strides_along_the_exact_gradient_are_nearly_always_accepted(model
 @pytest.mark.parametrize("model", ["normal", "counts"])
 def test_a_city_glides_and_agrees_with_a_chain_that_does_not(model):
     problem = synthetic_city(model, [4] * 160)
-    gliding, plain = Chain(problem, 0, 0), Chain(problem, 1, 0)
+    gliding = Chain(problem, 0, 0)
+    plain = Chain(problem, 1, 0)
     plain.pace = pace_of(problem, 0)
     first, second = (chain.draw(2100, 10).traces[100:, :4] for chain in (gliding, plain))
     assert gliding.pace.taken[0] > 0.5 * 21_000
@@ -88,7 +90,9 @@ def test_a_city_glides_and_agrees_with_a_chain_that_does_not(model):
 
 
 def test_tables_have_the_sizes_of_a_chinese_restaurant_process():
-    units, pull, rng = 3000, 1.5, np.random.default_rng(0)
+    units = 3000
+    pull = 1.5
+    rng = np.random.default_rng(0)
     problem = pose(FAMILIES["normal"], observe(np.arange(units), np.zeros(units), True), nhdp.Prior())
     state = State(
         np.zeros(units, np.int32), np.zeros(1, np.int32), np.ones(2) / 2, np.array([1, 1, 2 * pull, 1])

@@ -12,7 +12,8 @@ import nhdp
 from nhdp.model.history.drift import learn_paths
 from nhdp.model.history.panel import checked_panel
 
-UNITS, PERIODS = 600, 8
+UNITS = 600
+PERIODS = 8
 PARENT = np.arange(UNITS) // 4
 EXPOSURE = np.random.default_rng(0).lognormal(0, 0.5, UNITS)
 
@@ -54,7 +55,8 @@ def test_the_forecast_is_as_good_as_the_best_rate_of_fading_in_hindsight(step):
 
 @pytest.mark.parametrize("step", [0.05, 0.2])
 def test_intervals_cover_today_the_past_and_the_next_period(step):
-    (truth, counts), history = synthetic_city(step), fitted(step)
+    (truth, counts) = synthetic_city(step)
+    history = fitted(step)
 
     def covered(draws, values):
         lower, upper = np.quantile(draws, [0.05, 0.95], axis=0)
@@ -69,7 +71,8 @@ def test_intervals_cover_today_the_past_and_the_next_period(step):
 
 
 def test_the_chance_of_rising_is_calibrated():
-    truth, chances = synthetic_city(0.15)[0][:, :-1], fitted(0.15).chance_rising
+    truth = synthetic_city(0.15)[0][:, :-1]
+    chances = fitted(0.15).chance_rising
     logs = np.log(truth / (EXPOSURE @ truth))
     rose = logs[:, -1] > logs[:, : PERIODS // 2].mean(axis=1)
     for low, high in ((0, 0.2), (0.2, 0.8), (0.8, 1.01)):
@@ -79,7 +82,8 @@ def test_the_chance_of_rising_is_calibrated():
 
 def test_the_change_is_no_surer_for_incidents_that_are_shared_with_neighbours():
     """The units stand in a row, and most incidents lie on a border. Each unit drifts on its own."""
-    rng, on_border = np.random.default_rng(5), 0.6
+    rng = np.random.default_rng(5)
+    on_border = 0.6
     means = 6 * np.exp(np.cumsum(rng.normal(0, 0.09, (UNITS, PERIODS)), axis=1))
 
     def shared_out(inside, on_left, on_right):
@@ -132,8 +136,10 @@ def test_a_part_period_and_one_districts_gap_are_no_fall():
 
 
 def test_neighbours_help_where_density_is_smooth_across_coarse_units():
-    rng, truth = np.random.default_rng(4), 0.4 * np.exp(np.sin(np.arange(UNITS) / 15))
-    counts, parent = rng.poisson((truth * EXPOSURE)[:, None], (UNITS, 4)), np.arange(UNITS)
+    rng = np.random.default_rng(4)
+    truth = 0.4 * np.exp(np.sin(np.arange(UNITS) / 15))
+    counts = rng.poisson((truth * EXPOSURE)[:, None], (UNITS, 4))
+    parent = np.arange(UNITS)
     pairs = [(unit, unit + gap) for gap in (1, 2, 3) for unit in range(UNITS - gap)]
     alone, helped = (
         nhdp.fit_history(counts, EXPOSURE, parent, neighbours=each, draws=20) for each in (None, pairs)

@@ -22,9 +22,12 @@ EXPOSURE = np.array([1.0, 2.5, 1.2, 0.4, 0.6, 1.5])
 
 @given(st.integers(0, 10**6))
 def test_nested_paths_equal_one_large_normal(seed):
-    rng, group, knots = np.random.default_rng(seed), np.array([0, 1, 0, 2, 1]), 3
+    rng = np.random.default_rng(seed)
+    group = np.array([0, 1, 0, 2, 1])
+    knots = 3
     own, precision, shared = (root @ root.mT for root in rng.normal(size=(3, 5, knots, knots)))
-    precision[3], shift = 0, rng.normal(size=(5, knots)) * [[1], [1], [1], [0], [1]]
+    precision[3] = 0
+    shift = rng.normal(size=(5, knots)) * [[1], [1], [1], [0], [1]]
     nested = NestedPaths(own, shared[0], precision, group)
     prior = linalg.block_diag(*own) + np.kron(group[:, None] == group, shared[0])
     covariance = np.linalg.solve(np.eye(15) + prior @ linalg.block_diag(*precision), prior)
@@ -35,7 +38,9 @@ def test_nested_paths_equal_one_large_normal(seed):
 
 @given(st.integers(0, 10**6))
 def test_the_doubt_about_coefficients_equals_that_of_one_large_normal(seed):
-    rng, group, knots = np.random.default_rng(seed), np.array([0, 1, 0, 2, 1]), 3
+    rng = np.random.default_rng(seed)
+    group = np.array([0, 1, 0, 2, 1])
+    knots = 3
     own, precision, shared = (root @ root.mT for root in rng.normal(size=(3, 5, knots, knots)))
     covariates = rng.normal(size=(5, knots, 2))
     nested = NestedPaths(own, shared[0], precision, group)
@@ -53,7 +58,8 @@ def test_the_doubt_about_coefficients_equals_that_of_one_large_normal(seed):
 @pytest.mark.slow
 def test_the_neighbours_coefficient_scatters_as_much_as_its_doubt_says():
     """Every unit drifts on its own, so the coefficient is zero, and its estimates are all error."""
-    units, rng = 150, np.random.default_rng(0)
+    units = 150
+    rng = np.random.default_rng(0)
     pairs = [(unit, unit + 1) for unit in range(units - 1)]
     errors = []
     for _ in range(120):
@@ -72,15 +78,18 @@ def test_the_neighbours_coefficient_scatters_as_much_as_its_doubt_says():
 
 @pytest.mark.slow
 def test_the_normal_approximation_agrees_with_sampling_the_poisson_model():
-    group, variances = np.array([0, 0, 1, 1, 2, 2]), Variances(0.4, 0.3, 0.05, 0.5, 0.2)
-    smoother, city = Smoother(checked_panel(COUNTS, EXPOSURE, None, None), group), np.array([5.0, 5.0, 7.0])
+    group = np.array([0, 0, 1, 1, 2, 2])
+    variances = Variances(0.4, 0.3, 0.05, 0.5, 0.2)
+    smoother = Smoother(checked_panel(COUNTS, EXPOSURE, None, None), group)
+    city = np.array([5.0, 5.0, 7.0])
     smoother.variances = variances
     for _ in range(40):
         smoother.weigh_counts(city)
         smoother.smooth()
 
     # Elliptical slice sampling of many chains at once, from a prior that is built step by step.
-    rng, chains = np.random.default_rng(0), 1500
+    rng = np.random.default_rng(0)
+    chains = 1500
 
     def path(count, level, walk):
         steps = np.cumsum(rng.normal(0, np.sqrt(walk / 3), (chains, count, 3)), axis=2)
@@ -99,14 +108,18 @@ def test_the_normal_approximation_agrees_with_sampling_the_poisson_model():
 
     state = from_prior()
     for _ in range(1200):
-        other, floor = from_prior(), log_likelihood(state) - rng.exponential(size=chains)
+        other = from_prior()
+        floor = log_likelihood(state) - rng.exponential(size=chains)
         angle = rng.uniform(0, 2 * np.pi, chains)
-        low, high, open_ = angle - 2 * np.pi, angle.copy(), np.arange(chains)
+        low = angle - 2 * np.pi
+        high = angle.copy()
+        open_ = np.arange(chains)
         while len(open_):
             turn = angle[open_, None, None, None]
             tried = state[open_] * np.cos(turn) + other[open_] * np.sin(turn)
             taken = log_likelihood(tried) > floor[open_]
-            state[open_[taken]], open_ = tried[taken], open_[~taken]
+            state[open_[taken]] = tried[taken]
+            open_ = open_[~taken]
             low[open_], high[open_] = np.where(
                 angle[open_] < 0, [angle[open_], high[open_]], [low[open_], angle[open_]]
             )
@@ -118,7 +131,9 @@ def test_the_normal_approximation_agrees_with_sampling_the_poisson_model():
 
 
 def enumerated(fit, parent, prior):
-    measured, weights, centre = fit.posterior.measured, fit.posterior.weights, fit.posterior.centre
+    measured = fit.posterior.measured
+    weights = fit.posterior.weights
+    centre = fit.posterior.centre
 
     def given(fine):
         shared = (fine[:, None] == fine) / prior.count_pull
@@ -131,7 +146,8 @@ def enumerated(fit, parent, prior):
 
 @pytest.mark.slow
 def test_the_clusters_match_an_enumeration():
-    parent, prior = (2, 0, 1, 0, 3, 2), nhdp.Prior()
+    parent = (2, 0, 1, 0, 3, 2)
+    prior = nhdp.Prior()
     fit = nhdp.fit_history(COUNTS, EXPOSURE, parent, draws=6000, seed=1)
     expected = enumerated(fit, parent, prior)
     assert exact.largest_gap(exact.partition_facts(fit.fine_draws, fit.coarse_draws), expected) < 0.01

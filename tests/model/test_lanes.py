@@ -43,7 +43,8 @@ def test_exp_and_log_agree_with_numpy():
 
 
 def test_a_number_is_its_mantissa_times_a_power_of_two():
-    numbers, powers = np.geomspace(1e-37, 1e37, 4000, dtype=np.float32), np.zeros(4000, np.float32)
+    numbers = np.geomspace(1e-37, 1e37, 4000, dtype=np.float32)
+    powers = np.zeros(4000, np.float32)
     halves, doubled = np.frexp(numbers)
     take_apart(numbers, powers)
     assert np.array_equal(numbers, 2 * halves) and np.array_equal(powers, doubled - 1)

@@ -15,7 +15,8 @@ from nhdp.model.samplers.problem import pose
 from nhdp.model.settings import Settings
 from tests.model import exact
 
-Y, PARENT = np.array([1.4, -0.9, 0.3, -1.1, 1.2, 0.1]), np.array([2, 0, 1, 0, 3, 2])
+Y = np.array([1.4, -0.9, 0.3, -1.1, 1.2, 0.1])
+PARENT = np.array([2, 0, 1, 0, 3, 2])
 PRIOR = nhdp.Prior(nhdp.TruncatedNormal(0.6, 0.5), 0.7, k0=0.3, sigma2_shape=4, sigma2_scale=0.6)
 
 pytestmark = pytest.mark.slow
@@ -42,7 +43,9 @@ def prior_weights(method, fine):
 
 @cache
 def enumerated(method):
-    evidence, sums, total = exact.normal_evidence(Y, PRIOR), {}, 0.0
+    evidence = exact.normal_evidence(Y, PRIOR)
+    sums = {}
+    total = 0.0
     for fine in exact.partitions(len(Y)):
         likelihood, means = evidence(fine)
         for coarse, weight in prior_weights(method, fine):

@@ -22,7 +22,9 @@ Y = np.array([-1.1, -0.4, 0.9, -0.8, 0.7, 1.3])
 FIXED = nhdp.Prior(alpha0=1.5, alpha1=0.8, alpha2=1.3, k0=0.3, sigma2_shape=3, sigma2_scale=0.6)
 LEARNED = nhdp.Prior(*(nhdp.TruncatedNormal(mean, 2) for mean in (1, 0.5, 3)), 0.3, 3, 0.6)
 MANY_DISHES = nhdp.Prior(3, 8, 1, 1, 3, 1.5)
-ONE_GROUP, FOUR_GROUPS, FIVE_GROUPS = (0,) * 6, (0, 0, 1, 2, 3, 3), (0, 0, 1, 2, 3, 4)
+ONE_GROUP = (0,) * 6
+FOUR_GROUPS = (0, 0, 1, 2, 3, 3)
+FIVE_GROUPS = (0, 0, 1, 2, 3, 4)
 NO_MOVES = Schedule(*(kind(0) for kind in Schedule.__annotations__.values()))
 
 # A move under test is repeated, so that any bias of its own outweighs its companions.

@@ -33,7 +33,9 @@ def start_at(chain, tables, dishes, restaurants):
 
 def gap_to_enumeration(chain, y, parent, prior, fines, coarses):
     """Against the posterior given that the partitions are among those listed."""
-    evidence, sums, total = exact.normal_evidence(y, prior), {}, 0.0
+    evidence = exact.normal_evidence(y, prior)
+    sums = {}
+    total = 0.0
     for fine in fines:
         likelihood, means = evidence(fine)
         for coarse in coarses:
@@ -49,7 +51,9 @@ def gap_to_enumeration(chain, y, parent, prior, fines, coarses):
 @pytest.mark.parametrize("case", range(3))
 def test_the_whole_sampler_matches_the_reference_posteriors(shared, case):
     problem = json.loads((shared / "reference" / "exact_posteriors.json").read_text())[case]
-    y, parent, expected = problem["y"], problem["parent"], problem["posterior"]
+    y = problem["y"]
+    parent = problem["parent"]
+    expected = problem["posterior"]
     prior = exact.prior_from(problem["prior"])
     draws = chain_for(y, parent, prior, seed=case).draw(60_000, 1)
     assert exact.largest_gap(exact.partition_facts(draws.fine, draws.coarse), expected) < 0.01
@@ -66,7 +70,8 @@ def test_the_whole_sampler_matches_the_reference_posteriors(shared, case):
 
 @pytest.mark.parametrize("powers", [[1], [1, 0.5, 0.1]], ids=["alone", "with swaps"])
 def test_the_table_move_is_exact(powers):
-    parent, coarse = [0, 0, 0, 0, 1, 1], np.arange(2)
+    parent = [0, 0, 0, 0, 1, 1]
+    coarse = np.arange(2)
     chain = chain_for(Y, parent, PRIOR, moves=NO_MOVES._replace(table_tries=3), powers=powers)
     start_at(chain, parent, 0, coarse)
     assert gap_to_enumeration(chain, Y, parent, PRIOR, exact.partitions(6), [coarse]) < 0.01
@@ -74,7 +79,8 @@ def test_the_table_move_is_exact(powers):
 
 def test_the_dish_move_is_exact():
     # So small an α1 gives each restaurant one table, and only the tables' dishes are left to draw.
-    parent, coarse = [0, 0, 1, 2, 3, 4], np.arange(5)
+    parent = [0, 0, 1, 2, 3, 4]
+    coarse = np.arange(5)
     prior = nhdp.Prior(alpha0=1.5, alpha1=1e-6, alpha2=1, k0=0.3, sigma2_shape=4, sigma2_scale=1)
     chain = chain_for(Y, parent, prior, moves=NO_MOVES._replace(dish_tries=3), powers=[1])
     start_at(chain, parent, 0, coarse)
@@ -88,14 +94,16 @@ def test_the_dish_move_is_exact():
 )
 def test_the_restaurant_move_is_exact(parent, fine):
     # No group eats a dish twice, so this move alone reaches every seating.
-    y, groups = np.linspace(-1, 1, len(parent)), max(parent) + 1
+    y = np.linspace(-1, 1, len(parent))
+    groups = max(parent) + 1
     chain = chain_for(y, parent, PRIOR, moves=NO_MOVES._replace(restaurant_tries=3), powers=[1])
     start_at(chain, np.arange(len(y)), fine, np.arange(groups))
     assert gap_to_enumeration(chain, y, parent, PRIOR, [np.array(fine)], exact.partitions(groups)) < 0.01
 
 
 def test_the_restaurant_move_is_exact_where_a_group_shares_a_table():
-    y, parent = Y[:5], [0, 0, 1, 1, 2]
+    y = Y[:5]
+    parent = [0, 0, 1, 1, 2]
     chain = chain_for(
         y, parent, PRIOR, moves=NO_MOVES._replace(table_tries=2, restaurant_tries=3), powers=[1]
     )
@@ -112,7 +120,8 @@ def test_draws_depend_on_the_seed_and_number_but_not_on_batches():
     assert not np.array_equal(traces(1, 0, [20]), traces(1, 4, [20]))
 
 
-NOISE, GROUPS = np.random.default_rng(0).normal(size=5_040), np.arange(40) // 4
+NOISE = np.random.default_rng(0).normal(size=5_040)
+GROUPS = np.arange(40) // 4
 AWKWARD = {
     "constant": (np.full(40, 3.0), GROUPS, {}),
     "zeros": (np.zeros(40), GROUPS, {}),

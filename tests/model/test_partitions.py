@@ -71,8 +71,10 @@ def test_membership_follows_a_units_companions_whatever_their_label():
 
 def test_the_credible_balls_bounds_are_the_farthest_with_the_fewest_and_most_clusters():
     best = [0, 0, 0, 0, 1, 1, 2, 2]
-    near_merge, far_merge = [0, 0, 0, 0, 1, 1, 1, 1], [0, 0, 0, 0, 0, 0, 1, 1]
-    near_split, far_split = [0, 0, 0, 0, 1, 1, 2, 3], [0, 0, 1, 1, 2, 2, 3, 3]
+    near_merge = [0, 0, 0, 0, 1, 1, 1, 1]
+    far_merge = [0, 0, 0, 0, 0, 0, 1, 1]
+    near_split = [0, 0, 0, 0, 1, 1, 2, 3]
+    far_split = [0, 0, 1, 1, 2, 2, 3, 3]
     draws = [best] * 15 + [near_merge, far_merge, near_split, far_split, list(range(8))]
     ball = nhdp.credible_ball(best, draws)
     assert ball.radius == pytest.approx(vi_by_definition(best, far_merge))

@@ -29,7 +29,8 @@ def test_the_interval_of_a_change_covers_a_known_drift(shared):
     shares = shares[np.diff(shares.indptr) > 0]
 
     # Half of each area's drift is its own, and half is shared with those around it.
-    rng, units = np.random.default_rng(0), shares.shape[1]
+    rng = np.random.default_rng(0)
+    units = shares.shape[1]
     links = sparse.csr_array((np.ones(len(densities.neighbours)), densities.neighbours.T))
     smooth = rng.normal(size=(units, QUARTERS))
     for _ in range(4):

@@ -19,7 +19,8 @@ from nhdp.model.settings import Settings
 from nhdp.model.summaries.agreement import agreement, moves
 from tests.model import calibration
 
-Y, PARENT = np.array([0.0, 2.0, 3.0, 40.0, 55.0, 300.0]), np.array([0, 0, 1, 1, 2, 2])
+Y = np.array([0.0, 2.0, 3.0, 40.0, 55.0, 300.0])
+PARENT = np.array([0, 0, 1, 1, 2, 2])
 
 
 @pytest.mark.parametrize(("transform", "forward"), [("sqrt", np.sqrt), ("log", lambda y: np.log(y + 1))])
@@ -53,11 +54,9 @@ def test_one_units_interval_is_that_of_students_t():
 
 
 def test_the_preview_agrees_with_a_plain_simulation_of_the_prior():
-    parent, prior, rng = (
-        np.repeat(np.arange(20), 5),
-        nhdp.Prior(alpha0=4, alpha2=1.5),
-        np.random.default_rng(1),
-    )
+    parent = np.repeat(np.arange(20), 5)
+    prior = nhdp.Prior(alpha0=4, alpha2=1.5)
+    rng = np.random.default_rng(1)
     direct = np.array(
         [
             [each.max() + 1 for each in calibration.draw_from_prior(parent, prior, rng)[:2]]
@@ -70,7 +69,8 @@ def test_the_preview_agrees_with_a_plain_simulation_of_the_prior():
 
 
 def test_the_previewed_spread_is_in_the_datas_units():
-    observations, sd = observe(Y, PARENT, standardize=True), Y.std(ddof=1)
+    observations = observe(Y, PARENT, standardize=True)
+    sd = Y.std(ddof=1)
     assert in_own_units(0.5, observations) == pytest.approx(0.5 * sd)
     expected = FAMILIES["normal"].spans(observations, nhdp.Prior(k0=0.25))
     assert expected.within == pytest.approx(stats.norm(Y.mean(), 0.5 * sd).interval(0.9))

@@ -9,7 +9,9 @@ from nhdp.errors import ranked
 from nhdp.reading.pipeline import read_request
 from nhdp.reading.request import Request
 
-WEST, SOUTH, SIDE = -90.0, 38.0, 0.01
+WEST = -90.0
+SOUTH = 38.0
+SIDE = 0.01
 IDS = [f"A{number:02}" for number in range(16)]
 NAMES = [
     f"{tree} {place}" for tree in ("Elm", "Fir", "Oak", "Yew") for place in ("Hill", "Park", "Vale", "Cross")

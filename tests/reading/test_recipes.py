@@ -59,7 +59,8 @@ def test_the_labels_to_count_and_the_notes_stakes_are_stored():
 
 
 def test_a_changed_answer_redoes_only_what_depends_on_it(tmp_path):
-    kept, computed = {}, []
+    kept = {}
+    computed = []
 
     def recall(slot, inputs, compute):
         if slot not in kept or kept[slot][0] != inputs:

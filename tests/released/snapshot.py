@@ -151,7 +151,8 @@ def describe_flag(parameter):
 
 def run(*words):
     """What the command prints to stdout and to stderr."""
-    out, err = io.StringIO(), io.StringIO()
+    out = io.StringIO()
+    err = io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["nhdp", *map(str, words)]),
         redirect_stdout(out),
@@ -181,7 +182,8 @@ def outputs():
         "trends": ["trends", *files, "--every", "quarter", *QUICKLY],
     }
     flags = commands()
-    columns, keys = {}, {"status": list(json.loads(run("status")[0]))}
+    columns = {}
+    keys = {"status": list(json.loads(run("status")[0]))}
     for name in calls.keys() & flags.keys():
         as_json = ["--json"] if "--json" in flags[name] else []
         printed, _ = run(*calls[name], *as_json, "--out", f"{name}.csv")

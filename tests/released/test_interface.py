@@ -45,7 +45,8 @@ def column_breaks(old, new):
 
 
 def signature_breaks(old, new):
-    old_defaults, new_defaults = defaults_of(old), defaults_of(new)
+    old_defaults = defaults_of(old)
+    new_defaults = defaults_of(new)
     by_position = [each.partition("=")[0] for each in old if each[0] not in "*."]
     faults = []
     if [each.partition("=")[0] for each in new[: len(by_position)]] != by_position:
@@ -120,7 +121,8 @@ def test_the_releases_differ_only_in_ways_that_keep_programs_working():
     ],
 )
 def test_each_kind_of_break_is_noticed(change):
-    then, now = RELEASES["2dd621e"], deepcopy(RELEASES["2dd621e"])
+    then = RELEASES["2dd621e"]
+    now = deepcopy(RELEASES["2dd621e"])
     assert not breaks(then, now)
     change(now)
     assert breaks(then, now)

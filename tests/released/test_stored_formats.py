@@ -89,7 +89,8 @@ def test_every_run_opens_as_it_was(commit, home, no_worker):
     expected = unpack(commit, home)
     assert {run.id for run in list_runs()} == set(expected)
     for run in list_runs():
-        found, then = describe(run), dict(expected[run.id])
+        found = describe(run)
+        then = dict(expected[run.id])
         assert found["settings"].items() >= then.pop("settings").items()  # later versions can add some
         assert {name: found.get(name) for name in then} == then
         if then["state"] == "done":

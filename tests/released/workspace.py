@@ -20,7 +20,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.model.settings import Settings
 from nhdp.reading.resolve.files import guess_each
 from nhdp.reading.rows.hexagons import hexagons_for
-from nhdp.reading.sources import with_surroundings
+from nhdp.reading.sources import with_context_layers
 from nhdp.workspace import queue
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute
@@ -40,7 +40,9 @@ ACROSS = 4
 
 def describe(run):
     """What a user would miss, if a later version lost it."""
-    record, status, densities = run.record(), run.status(), run.densities()
+    record = run.record()
+    status = run.status()
+    densities = run.densities()
     facts = {name: getattr(record, name) for name in ("name", "owner", "published", "purpose")}
     facts |= {
         "state": status.state,
@@ -65,7 +67,8 @@ def write_town(folder):
     """Sixteen block groups in four tracts, with names and streets, and three years of incidents."""
     rng = np.random.default_rng(0)
     row, column = np.divmod(np.arange(ACROSS**2), ACROSS)
-    west, south = WEST + SIDE * column, SOUTH + SIDE * row
+    west = WEST + SIDE * column
+    south = SOUTH + SIDE * row
     squares = shapely.box(west, south, west + SIDE, south + SIDE)
     ids = [f"060750{tract + 1}0000{part + 1}" for tract, part in zip(row, column, strict=True)]
     tracts = [shapely.union_all(squares[row == each]) for each in range(ACROSS)]
@@ -100,7 +103,7 @@ def write_town(folder):
 def read_town(folder):
     """Its datasets by name: on census areas with names, on hexagons, and from a table of counts."""
     areas = geo.build_geography(geo.read_layer(folder / "areas.geojson"))
-    named = with_surroundings(areas, {part: [folder / f"{part}.geojson"] for part in ("names", "streets")})
+    named = with_context_layers(areas, {part: [folder / f"{part}.geojson"] for part in ("names", "streets")})
     table = geo.open_table(folder / "incidents.csv")
     hexagons = hexagons_for([table], guess_each([table], None), 8, None)
     counts = geo.open_table(folder / "counts.csv")

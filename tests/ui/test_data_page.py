@@ -96,7 +96,8 @@ def test_a_table_with_a_column_for_each_year_loads(tmp_path):
 
 @pytest.mark.parametrize("city", CITIES)
 def test_the_pages_guesses_give_each_real_citys_expected_counts(shared, city):
-    folder, app = shared / "data" / city, open_page()
+    folder = shared / "data" / city
+    app = open_page()
     for label, pattern in zip(("Small areas", "Large areas", "Incident files"), CITIES[city], strict=True):
         if pattern:
             files = [

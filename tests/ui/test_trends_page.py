@@ -14,7 +14,8 @@ from nhdp.workspace.runs import kept_runs, run_at
 from tests.ui.visiting import press, sign_in_as, visit, words
 from tests.workspace.starting import QUICK, finished
 
-TRENDS, MAPS = "pages/10_Trends.py", "pages/3_Maps.py"
+TRENDS = "pages/10_Trends.py"
+MAPS = "pages/3_Maps.py"
 HISTORY = replace(QUICK, model="history", every="year")
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_worker")]
@@ -54,7 +55,8 @@ def test_too_short_a_period_gets_a_plain_message():
 
 
 def test_a_viewer_sees_only_published_trends_and_starts_nothing(monkeypatch):
-    run, history = finished(), finished(HISTORY)
+    run = finished()
+    history = finished(HISTORY)
     run.publish()
     sign_in_as("viewer", monkeypatch)
     app = visit(TRENDS, run.id)

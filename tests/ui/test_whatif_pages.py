@@ -78,7 +78,8 @@ def test_two_periods_are_compared_by_their_hot_spots_whichever_comes_first():
 
 
 def test_a_method_with_one_level_is_compared_at_that_level():
-    first, second = fitted(Settings(draws=20, method="dp")), fitted(Settings(method="kmeans"))
+    first = fitted(Settings(draws=20, method="dp"))
+    second = fitted(Settings(method="kmeans"))
     text = words(visit("pages/6_Compare.py", first.id, {"other": second.id}))
     assert ("block group clusters moved" in text, "tract clusters moved" in text) == (True, False)
 

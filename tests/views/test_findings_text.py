@@ -12,7 +12,7 @@ import nhdp
 from nhdp.analysis.jobs import job_of
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Ledger, Selection
-from nhdp.geo.hazards import ledger_notes
+from nhdp.geo.quality_checks import ledger_notes
 from nhdp.model.fitting import run_job
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import Clustering

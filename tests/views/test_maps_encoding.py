@@ -49,7 +49,8 @@ def sheet():
 
 def test_values_follow_their_ids_and_unlisted_shapes_are_left_out(sheet):
     encoded = encode_sheet(sheet)
-    units, (layer,) = encoded["content"]["units"], encoded["content"]["layers"]
+    units = encoded["content"]["units"]
+    (layer,) = encoded["content"]["layers"]
     assert encoded["shapes"]["parents"] == [0, 0, 1, 1]
     assert (units["fine"]["leftOut"], units["coarse"]["leftOut"]) == ([1], [0])
     assert units["fine"]["facts"] == [["Name", ["A", "", "C", "D"]]]

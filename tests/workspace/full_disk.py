@@ -27,7 +27,9 @@ def fill(leaving):
 
 def main():
     queue.ensure_worker = lambda: None
-    done, waiting, dataset = finished(), [start(), start()], load_dataset(sample_dataset().id)
+    done = finished()
+    waiting = [start(), start()]
+    dataset = load_dataset(sample_dataset().id)
     before = done.fit().columns()
     for run, leaving in zip(waiting, (20_000, 0), strict=True):  # room for half a result, and for nothing
         fill(leaving)

@@ -10,7 +10,8 @@ from tests.processes import until
 from tests.sample import sample_densities
 
 DATASET = DatasetRecord(id="city", name="Town", synthetic=True)
-QUICK, ENDLESS = Settings(draws=20, seed=4), Settings(draws=10**7)
+QUICK = Settings(draws=20, seed=4)
+ENDLESS = Settings(draws=10**7)
 
 
 def start(settings=QUICK, name="", user=LOCAL_USER):

@@ -21,7 +21,8 @@ def work(home, *wrapper):
 
 
 def test_a_worker_killed_during_a_save_leaves_no_half_result(home, no_worker):
-    done, single = finished(), start()
+    done = finished()
+    single = start()
     assert work(home, "tests.dying") != 0
     assert (single.status().state, single.status().message) == ("failed", INTERRUPTED)
     sweep = start_grid(done, {"k0": ["1"]})

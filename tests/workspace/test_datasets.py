@@ -64,7 +64,8 @@ def test_a_damaged_file_is_explained(dataset, home, file):
 
 
 def test_a_damaged_dataset_leaves_the_list_standing_and_can_be_deleted(dataset, home):
-    good, bad = datasets.save_dataset("Good", dataset), datasets.save_dataset("Bad", dataset)
+    good = datasets.save_dataset("Good", dataset)
+    bad = datasets.save_dataset("Bad", dataset)
     (home / "datasets" / bad.id / "dataset.json").write_text("{")
     assert datasets.list_datasets() == [good]
     assert [record.id for record in datasets.list_datasets(include_damaged=True) if record.problem] == [

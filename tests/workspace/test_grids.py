@@ -22,7 +22,8 @@ def states(sweep):
 
 
 def test_settings_already_tried_come_from_the_store_and_are_not_listed(no_worker):
-    run, other = finished(), replace(QUICK, transform="log")
+    run = finished()
+    other = replace(QUICK, transform="log")
     trial = try_settings(run, other)
     execute(trial)
     assert (try_settings(run, other), try_settings(trial, QUICK), kept_runs()) == (trial, run, [run])
@@ -45,7 +46,8 @@ def test_only_the_newest_trials_are_stored(no_worker, monkeypatch):
 def test_provisional_fits_change_nothing_and_go_with_the_result(no_worker, monkeypatch):
     monkeypatch.setattr(execution, "_FIRST_PROVISIONAL_SECONDS", 0)
     monkeypatch.setattr(execution, "_PROVISIONAL_GROWTH", 0)
-    settings, rough = Settings(draws=700), []
+    settings = Settings(draws=700)
+    rough = []
     trial = try_settings(finished(), settings)
     offer = type(trial).offer
     monkeypatch.setattr(
@@ -121,7 +123,8 @@ def test_a_new_sweep_alternates_with_one_that_is_far_along(no_worker):
 
 def test_a_damaged_trial_is_fitted_again_and_the_oldest_can_be_a_baseline(no_worker, monkeypatch):
     monkeypatch.setattr(launching, "TRIALS_KEPT", 2)
-    run, other = finished(), replace(QUICK, seed=9)
+    run = finished()
+    other = replace(QUICK, seed=9)
     execute(trial := try_settings(run, other))
     (trial.result_folder / "fit.npz").write_bytes(b"PK cut")
     assert (trial.status().state, try_settings(run, other) == trial) == ("failed", False)

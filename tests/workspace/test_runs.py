@@ -21,7 +21,9 @@ from tests.workspace.starting import DATASET, ENDLESS, QUICK, sampling, start
 
 @pytest.mark.slow
 def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
-    cancelled, deleted, finished = start(ENDLESS), start(ENDLESS), start()
+    cancelled = start(ENDLESS)
+    deleted = start(ENDLESS)
+    finished = start()
     progress = sampling(cancelled)
     assert progress.seconds_left > 0
     assert np.shape(progress.traces["sigma2"]) == (4, len(progress.trace_sweeps))
@@ -32,7 +34,8 @@ def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
 
     assert finished.wait(PATIENCE).state == "done"
     assert [run.status().state for run in list_runs()] == ["done", "cancelled"]
-    stored, direct = open_run(finished.id).fit(), sample_analysis(QUICK).fit
+    stored = open_run(finished.id).fit()
+    direct = sample_analysis(QUICK).fit
     assert (stored.settings, stored.checks, stored.sweeps) == (QUICK, direct.checks, direct.sweeps)
     assert np.array_equal(stored.fine_draws, direct.fine_draws)
     np.testing.assert_equal(stored.columns(), direct.columns())
@@ -41,7 +44,8 @@ def test_the_worker_reports_can_be_stopped_and_then_takes_the_next_run():
 
 @pytest.mark.slow
 def test_a_killed_worker_shows_as_failed_and_the_line_goes_on(home):
-    killed, waiting = start(ENDLESS), start()
+    killed = start(ENDLESS)
+    waiting = start()
     sampling(killed)
     the_worker(home).kill()
     status = killed.wait(PATIENCE)
@@ -125,7 +129,9 @@ def test_a_deleted_run_is_said_to_be_deleted(no_worker):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_each_rename_is_followed_by_a_sync_of_its_folder(no_worker, tmp_path, monkeypatch):
-    run, steps, rename = start(), [], Path.replace
+    run = start()
+    steps = []
+    rename = Path.replace
     monkeypatch.setattr(os, "fsync", lambda file: steps.append(Path(f"/proc/self/fd/{file}").readlink()))
     monkeypatch.setattr(Path, "replace", lambda old, new: (steps.append((old, new)), rename(old, new)))
     run.rename("New")

@@ -16,10 +16,8 @@ USUAL = usual_settings(has_counts=True)
 
 
 def test_the_fit_that_ships_is_what_a_fresh_one_gives():
-    run, fresh = (
-        add_sample_run(sample_dataset(), sample_densities(), USUAL, LOCAL_USER),
-        sample_analysis(USUAL).fit,
-    )
+    run = add_sample_run(sample_dataset(), sample_densities(), USUAL, LOCAL_USER)
+    fresh = sample_analysis(USUAL).fit
     assert run.status().state == "done" and run.fit().converged and not queue.tickets()
     assert np.abs((run.fit().estimate - fresh.estimate) / fresh.estimate_sd).max() < 0.25
     assert "made in advance" in run.densities().notes[-1]

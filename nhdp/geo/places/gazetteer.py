@@ -73,7 +73,8 @@ class Places:
 
     def corners(self, group_of: pd.Series) -> pd.Series:
         """Each group's commonest street, with the commonest that crosses it in the same areas."""
-        streets, words = self.streets(group_of), self.of_kind("address", "street")
+        streets = self.streets(group_of)
+        words = self.of_kind("address", "street")
         leaders = streets.drop_duplicates("group")
         if len(group_of) > group_of.nunique():
             is_along = words["text"] == words["id"].map(group_of).map(leaders.set_index("group")["text"])
@@ -118,14 +119,17 @@ def directions(points: NDArray[np.float64], pairs: pd.DataFrame, wanted: pd.Data
 def _angles(flat: NDArray[np.float64], keys: pd.DataFrame) -> pd.Series:
     """NaN unless a group's points lie nearly in a line, and further apart than a street is wide."""
     groups = keys.groupby(list(keys))
-    group, sizes = groups.ngroup().to_numpy(), groups.size()
+    group = groups.ngroup().to_numpy()
+    sizes = groups.size()
     del groups  # There can be millions of points, so only one column of products is held at a time.
 
     def means(values: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(np.bincount(group, values) / sizes.to_numpy())
 
     x, y = (values - means(values)[group] for values in flat.T)
-    across, up, both = means(x * x), means(y * y), means(x * y)
+    across = means(x * x)
+    up = means(y * y)
+    both = means(x * y)
     is_straight = (np.hypot(across - up, 2 * both) > 0.8 * (across + up)) & (across + up > _SHORTEST**2)
     return pd.Series(
         np.where(is_straight, np.arctan2(2 * both, across - up) / 2, np.nan), sizes.index, name="angle"

@@ -16,7 +16,9 @@ from nhdp.wording import counted, rounded
 
 NAMES = LevelNames(fine="hexagon", coarse="large hexagon")
 _FINEST_CHOSEN = 10
-_MOST_CHOSEN, _FEWEST_IN_A_CELL = 4000, 5  # cells with incidents, so that a default fit converges
+# cells with incidents, so that a default fit converges
+_MOST_CHOSEN = 4000
+_FEWEST_IN_A_CELL = 5
 _MOST_CELLS = 200_000
 _GAP_CELLS = 1.5  # half the widest gap that is closed, in cells' widths
 _STRAY = 0.01  # of the incidents, below which a piece that lies apart is dropped
@@ -42,7 +44,8 @@ def lay_hexagons(
                 "No incident lies inside the outline. Check that both are of the same place, and the "
                 "coordinate system."
             )
-        points, sizes = points[inside], sizes[inside]
+        points = points[inside]
+        sizes = sizes[inside]
     suited, occupied = _chosen_resolution(_by_cell(points, sizes, _FINEST_CHOSEN))
     resolution = resolution or suited
     dropped: list[str] = []
@@ -167,7 +170,8 @@ def _cut_to(outline: shapely.Geometry, resolution: int) -> gpd.GeoSeries:
         whole[crossed].intersection(outline).make_valid(method="structure", keep_collapsed=False).buffer(0)
     )
     share = shapely.area(shapes.to_numpy()) / shapely.area(whole.to_numpy())
-    shapes, share = shapes[share > 0], share[share > 0]
+    shapes = shapes[share > 0]
+    share = share[share > 0]
     is_sliver = share < min(_SLIVER, share.max())
     owner = shapes.index.to_numpy().copy()
     nearest = shapely.STRtree(shapes[~is_sliver].to_numpy()).nearest(

@@ -47,5 +47,6 @@ def neighbourhoods_of(places: Places, parent_of: pd.Series) -> pd.Series:
 
 
 def _joined(first: pd.Series, second: pd.Series) -> pd.Series:
-    first, second = first.astype("str"), second.astype("str")
+    first = first.astype("str")
+    second = second.astype("str")
     return (first + ", " + second).fillna(first).fillna(second).fillna("")

@@ -33,14 +33,20 @@ _KNOBS = {
 
 
 class CountFamily(Family):
-    name, title, badge, relation = "counts", "The count model", "Count model", "builds on"
+    name = "counts"
+    title = "The count model"
+    badge = "Count model"
+    relation = "builds on"
     question = "Where was it high, over the whole period?"
     advice = (
         "It knows how many incidents lie behind each density, and gives every area an estimate of its own."
     )
     needs_counts = estimates_areas = True
-    fixed_traces, methods = ("sigma2",), ("nhdp", "hdp", "dp")
-    knobs, spread_knob, usual_grid = _KNOBS, "count_spread", ("spread", "alpha0")
+    fixed_traces = ("sigma2",)
+    methods = ("nhdp", "hdp", "dp")
+    knobs = _KNOBS
+    spread_knob = "count_spread"
+    usual_grid = ("spread", "alpha0")
 
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         return observe_counts(table["count"], table["exposure"], table["parent"])
@@ -56,7 +62,8 @@ class CountFamily(Family):
         return _Posterior(observations, prior)
 
     def spans(self, observations: Observations, prior: Prior) -> Spans:
-        own, shape = _Posterior(observations, prior), prior.count_spread**-2
+        own = _Posterior(observations, prior)
+        shape = prior.count_spread**-2
         level = np.minimum(special.betaincinv(*own.shapes, TAILS), 1 - 1e-15)
         return Spans(own.overall * special.gammaincinv(shape, TAILS) / shape, own.scale * level / (1 - level))
 
@@ -91,11 +98,13 @@ class _Posterior:
 
     def __init__(self, observations: Observations, prior: Prior) -> None:
         assert observations.exposure is not None
-        self.counts, self.exposure = observations.seen, observations.exposure
+        self.counts = observations.seen
+        self.exposure = observations.exposure
         self.overall = float(self.counts.sum() / self.exposure.sum())
         # κ, the gamma shape for each unit of exposure. A level p means a density of κ·p/(1 − p).
         self.scale = 1 / (prior.count_spread**2 * float(np.median(self.exposure)))
-        self.sizes, odds = self.scale * self.exposure, self.overall / self.scale
+        self.sizes = self.scale * self.exposure
+        odds = self.overall / self.scale
         # Of the beta prior on p, which centres a cluster's density on the overall one.
         self.shapes = prior.count_pull * (1 + odds), prior.count_pull * (1 + 1 / odds)
         self.mean_gamma = (self.sizes + self.counts) / self.exposure
@@ -122,7 +131,8 @@ class _Posterior:
 
 
 def observe_counts(counts: ArrayLike, exposure: ArrayLike, parent: ArrayLike) -> Observations:
-    numbers, bases = checked_numbers("counts", counts), checked_numbers("exposure", exposure)
+    numbers = checked_numbers("counts", counts)
+    bases = checked_numbers("exposure", exposure)
     if len(bases) != len(numbers):
         raise InputError(f"exposure has {len(bases)} values, for {len(numbers)} counts. Give one for each.")
     for name, rule, bad in (

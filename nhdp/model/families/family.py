@@ -138,7 +138,8 @@ def posterior_means(
     posterior: Posterior, y: Floats, draws: Integers, sigma2: Floats
 ) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each unit's density, over all draws."""
-    shifts, squares = np.zeros(len(y)), np.zeros(len(y))
+    shifts = np.zeros(len(y))
+    squares = np.zeros(len(y))
     for draw, variance in zip(draws.reshape(-1, len(y)), sigma2.ravel(), strict=True):
         means, variances = posterior.moments(draw.astype(np.intp), float(variance))
         shift = means - y  # small, so that its square keeps its precision

@@ -19,7 +19,9 @@ from nhdp.model.prior import Prior
 
 
 class HistoryFamily(CountFamily):
-    name, title, badge = "history", "The history model", "History model"
+    name = "history"
+    title = "The history model"
+    badge = "History model"
     question = "Where is it high now?"
     advice = "It follows each area through time, and lets the past fade. It also finds what is changing."
     needs_periods = True
@@ -80,7 +82,8 @@ class HistoryFamily(CountFamily):
         return HistoryPosterior(observations, prior)
 
     def spans(self, observations: Observations, prior: Prior) -> Spans:
-        overall, steps = np.average(observations.y, weights=observations.exposure), special.ndtri(TAILS)
+        overall = np.average(observations.y, weights=observations.exposure)
+        steps = special.ndtri(TAILS)
         with np.errstate(over="ignore"):
             return Spans(
                 *(overall * np.exp(steps * sd) for sd in (prior.count_spread, prior.count_pull**-0.5))

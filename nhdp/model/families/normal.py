@@ -34,7 +34,10 @@ _KNOBS = {
 
 
 class NormalFamily(Family):
-    name, title, badge, relation = "normal", "The paper's model", "", "is"
+    name = "normal"
+    title = "The paper's model"
+    badge = ""
+    relation = "is"
     question = "Which levels stand apart?"
     advice = (
         "Choose it to repeat the paper, or for values that aren't counts. It takes every density to be "
@@ -42,7 +45,9 @@ class NormalFamily(Family):
     )
     needs_counts = estimates_areas = False
     options = ("preset", "standardize", "transform", "sampler")
-    knobs, spread_knob, usual_grid = _KNOBS, "sigma2_scale", ("transform", "spread")
+    knobs = _KNOBS
+    spread_knob = "sigma2_scale"
+    usual_grid = ("transform", "spread")
 
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         return observe(table["density"], table["parent"], standardize, transform)
@@ -107,7 +112,9 @@ class NormalFamily(Family):
         return replace(prior, sigma2_scale=float(f"{scale_for(sigma, prior.sigma2_shape):.6g}"))
 
     def turned(self, prior: Prior, positions: Mapping[str, float]) -> Prior:
-        factor, shape, scale = positions["factor"], positions["shape"], prior.sigma2_scale
+        factor = positions["factor"]
+        shape = positions["shape"]
+        scale = prior.sigma2_scale
         if (factor, shape) != (1, prior.sigma2_shape):
             scale = float(f"{scale_for(typical_sigma(prior) * factor, shape):.6g}")
         return replace(prior, sigma2_scale=scale, sigma2_shape=shape, k0=positions["k0"])
@@ -117,7 +124,9 @@ class _Posterior:
     """A unit's density is the mean of its cluster."""
 
     def __init__(self, observations: Observations, prior: Prior) -> None:
-        self.observations, self.transform, self.k0 = observations, observations.transform, prior.k0
+        self.observations = observations
+        self.transform = observations.transform
+        self.k0 = prior.k0
 
     def moments(self, labels: Integers, sigma2: float) -> tuple[Floats, Floats]:
         centres, doubts, within = self._levels(labels, sigma2)
@@ -134,7 +143,8 @@ class _Posterior:
 
     def _levels(self, labels: Integers, sigma2: float) -> tuple[Floats, Floats, float]:
         """The mean and variance of each θ, and σ², all on the transformed scale."""
-        observations, precisions = self.observations, np.bincount(labels) + self.k0
+        observations = self.observations
+        precisions = np.bincount(labels) + self.k0
         within = sigma2 * observations.spread**2
         shrunk = np.bincount(labels, observations.seen) / precisions
         return observations.centre + observations.spread * shrunk, within / precisions, within
@@ -142,7 +152,8 @@ class _Posterior:
 
 def observe(y: ArrayLike, parent: ArrayLike, standardize: bool, transform: str = "none") -> Observations:
     values = checked_numbers("y", y)
-    group, scale = checked_groups(parent, len(values)), Transform.suited_to(transform, values)
+    group = checked_groups(parent, len(values))
+    scale = Transform.suited_to(transform, values)
     if not standardize:
         return Observations(values, group, 0.0, 1.0, scale)
     if len(values) < 2 or values.std() <= 1e-12 * np.abs(values).max():
@@ -167,7 +178,8 @@ def scale_for(sigma: float, shape: float) -> float:
 def in_own_units(sigma: float, observations: Observations) -> float:
     """A standard deviation on the model's scale, as it looks at the data's average."""
     transform = observations.transform
-    middle, step = transform.forward(observations.y).mean(), sigma * observations.spread
+    middle = transform.forward(observations.y).mean()
+    step = sigma * observations.spread
     return float(transform.back(middle + step) - transform.back(middle - step)) / 2
 
 

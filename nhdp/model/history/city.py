@@ -13,8 +13,11 @@ from scipy import special
 from nhdp.model.kernels.state import Floats
 
 _LONGEST_MEMORY = 48  # periods
-_SLOPES, _WALKS, _FLUTTERS = (0.002, 0.01, 0.04), (0.005, 0.015, 0.04, 0.1, 0.25), (0.01, 0.03, 0.08, 0.2)
-_CYCLES, _SEASONS = (4, 12), (0.08, 0.25)
+_SLOPES = (0.002, 0.01, 0.04)
+_WALKS = (0.005, 0.015, 0.04, 0.1, 0.25)
+_FLUTTERS = (0.01, 0.03, 0.08, 0.2)
+_CYCLES = (4, 12)
+_SEASONS = (0.08, 0.25)
 _LEVEL = 3.0  # a standard deviation, like those above
 
 
@@ -36,7 +39,8 @@ def outlook(densities: Floats, incidents: Floats, ahead: int = 1) -> Outlook:
     logs = np.log(counts * per_incident)
     # Weights that go by each count itself would favour the high ones.
     counts = np.exp(logs.mean()) / per_incident + 0.5
-    centre, known = np.average(logs, weights=counts), len(seen)
+    centre = np.average(logs, weights=counts)
+    known = len(seen)
     times = np.concatenate([seen, now + 1 + np.arange(ahead)]) - seen[0]
 
     lasting, passing, prior = _kernels(np.append(times, now - seen[0]), known)

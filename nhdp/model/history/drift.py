@@ -26,7 +26,9 @@ _SETTLING_ROUNDS = 4  # before any unit counts as restless
 _ROUNDS_ALONE = 15  # before a unit hears of its neighbours
 _ROUNDS_FOR_SHARING = 15
 _STEP = 0.7  # towards the new evidence; a whole step can overshoot where there are no incidents
-_WEAKLY, _RESTLESS_PRIOR = 2.0, 4.0  # what the priors of the variances weigh, in degrees of freedom
+# what the priors of the variances weigh, in degrees of freedom
+_WEAKLY = 2.0
+_RESTLESS_PRIOR = 4.0
 _LARGEST_VARIANCE = 4.0  # units with no incidents at all would drive it up without end
 _OWN_COVARIATES = 2  # a constant and the unit's size; any others are its neighbours'
 _LARGEST_RISE = 2.0  # of a log in one round: from far below a count, the first step would leap far above it
@@ -72,7 +74,9 @@ def learn_paths(panel: Panel, group: Integers, report: Callable[[float], None]) 
 
 class Smoother:
     def __init__(self, panel: Panel, group: Integers) -> None:
-        self.panel, self.group, self.exposure = panel, group, panel.recorded_exposure
+        self.panel = panel
+        self.group = group
+        self.exposure = panel.recorded_exposure
         units, periods = panel.counts.shape
         self.knots = knots_for(periods)
         self.basis = basis_of(self.knots)
@@ -105,10 +109,13 @@ class Smoother:
         if self.precision.size:
             expected = _STEP * expected + (1 - _STEP) * self.precision
             shift = _STEP * shift + (1 - _STEP) * self.shift
-        self.precision, self.shift = expected, shift
+        self.precision = expected
+        self.shift = shift
 
     def smooth(self) -> None:
-        variances, basis, knots = self.variances, self.basis, len(self.knots)
+        variances = self.variances
+        basis = self.basis
+        knots = len(self.knots)
         flutter = variances.flutter * self.flightiness[:, None]
         # The share of the evidence that flutter leaves to the path.
         kept = 1 / (1 + self.precision / self.dispersion * flutter)
@@ -122,11 +129,10 @@ class Smoother:
         )
         offset = self.covariates @ self.coefficients
         self.on_units, self.on_groups = self.nested.pulls((shift - precision * (offset @ basis.T)) @ basis)
-        self.mean, self.covariance = (
-            offset + self.nested.mean(self.on_units, self.on_groups),
-            self.nested.covariance,
-        )
-        logs, doubts = self.mean @ basis.T, self.covariance.reshape(-1, knots**2) @ self._pairs.T
+        self.mean = offset + self.nested.mean(self.on_units, self.on_groups)
+        self.covariance = self.nested.covariance
+        logs = self.mean @ basis.T
+        doubts = self.covariance.reshape(-1, knots**2) @ self._pairs.T
         self.flutter_gain = ((shift - precision * logs) ** 2).sum(axis=1)
         self.flutter_cost = (precision - precision**2 * doubts).sum(axis=1)
         highest = self.logs + self.doubts / 2 + _LARGEST_RISE
@@ -134,7 +140,10 @@ class Smoother:
         self.logs = np.minimum(kept * logs + flutter * shift, highest - self.doubts / 2)
 
     def learn(self, each_unit: bool) -> None:
-        nested, old, usual, restless = self.nested, self.variances, Variances(), self.restlessness
+        nested = self.nested
+        old = self.variances
+        usual = Variances()
+        restless = self.restlessness
         flat = np.ones_like(self.walk)
         level, walk = (_balance(self.on_units, nested.own_cost, kernel) for kernel in (flat, self.walk))
         flutter = np.array([self.flutter_gain, self.flutter_cost])
@@ -188,9 +197,11 @@ class Smoother:
         self.coefficients = np.append(self.coefficients, [0.0, 0.0])
 
     def paths(self) -> Paths:
-        variances, panel = self.variances, self.panel
+        variances = self.variances
+        panel = self.panel
         flutter = variances.flutter * self.flightiness
-        mean, halves = self.mean + flutter[:, None] / 2, np.einsum("nii->ni", self.covariance) / 2
+        mean = self.mean + flutter[:, None] / 2
+        halves = np.einsum("nii->ni", self.covariance) / 2
         mean -= np.log(np.average(np.exp(mean + halves), axis=0, weights=panel.exposure))
         # Where only some units were recorded, the others are filled in from their paths.
         shares = np.exp((mean + halves) @ self.basis.T)

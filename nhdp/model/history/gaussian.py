@@ -14,7 +14,9 @@ class NestedPaths:
     """All that doesn't depend on the evidence's shift. Arrays are (unit or group, knot[, knot])."""
 
     def __init__(self, own: Floats, shared: Floats, precision: Floats, group: Integers) -> None:
-        self.own, self.shared, self.group = own, shared, group
+        self.own = own
+        self.shared = shared
+        self.group = group
         self._members = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
         identity = np.eye(len(shared))
         # How far a unit follows its group's path, where its own evidence would otherwise hold it.

@@ -34,9 +34,12 @@ class HistoryPosterior:
 
     def __init__(self, observations: Observations, prior: Prior) -> None:
         assert observations.panel and observations.paths
-        self.panel, self.paths, self.group = observations.panel, observations.paths, observations.group
+        self.panel = observations.panel
+        self.paths = observations.paths
+        self.group = observations.group
         covariances = self.paths.covariance_with_latest()
-        self.latest, self.doubt = self.paths.mean[:, -1], covariances[:, -1]
+        self.latest = self.paths.mean[:, -1]
+        self.doubt = covariances[:, -1]
         self.following = covariances / self.doubt[:, None]  # how each knot moves with the last
 
         self.centre = float(self.latest.mean())
@@ -48,7 +51,8 @@ class HistoryPosterior:
         )
         precision = np.maximum(1 / self.doubt - 1 / prior_variance, _LEAST_KEPT / self.doubt)
         self.measured = (self.latest - self.centre) / (self.doubt * precision)
-        self.pull, self.weights = prior.count_pull, 1 / (1 / precision + prior.count_spread**2)
+        self.pull = prior.count_pull
+        self.weights = 1 / (1 / precision + prior.count_spread**2)
         self.drawn_in = self.weights / precision  # the share of the way to its cluster's level
         self.within = self.drawn_in * prior.count_spread**2
         # The clusters say little about the coefficients, so that doubt is added after them, and whole.
@@ -97,7 +101,8 @@ class HistoryPosterior:
 
     def views(self, weights: Floats, units: Integers | slice = slice(None)) -> Views:
         """Weighted sums of the knots, given as (sum, knot), for ``draw_ratios`` to draw."""
-        paths, both = self.paths, np.vstack([weights, np.eye(len(self.paths.knots))[-1]])
+        paths = self.paths
+        both = np.vstack([weights, np.eye(len(self.paths.knots))[-1]])
         return Views(
             units,
             paths.mean[units] @ weights.T,
@@ -109,7 +114,8 @@ class HistoryPosterior:
 
     def draw_ratios(self, labels: Integers, views: Views, rng: Random) -> Floats:
         """One draw of densities over the city's, as (unit, sum). Each sum moves with today's value."""
-        units, knots = views.units, len(self.paths.knots)
+        units = views.units
+        knots = len(self.paths.knots)
         shared = rng.standard_normal((self.group.max() + 1, knots))[self.group[units]]
         noise = np.einsum("nsk,nk->ns", views.own, rng.standard_normal(shared.shape))
         noise += np.einsum("nsk,nk->ns", views.shared, shared)

@@ -27,8 +27,10 @@ def update_concentrations(
     data: Data, prior: Hyperparameters, state: State, dish_of_table: Integers, rng: Random
 ) -> None:
     """α0 seats tables at dishes, α1 units at tables, and α2 groups at restaurants."""
-    parameters, starts = state.parameters, data.group_starts
-    restaurants, tables = label_count(state.restaurant_of_group), len(dish_of_table)
+    parameters = state.parameters
+    starts = data.group_starts
+    restaurants = label_count(state.restaurant_of_group)
+    tables = len(dish_of_table)
     crowds = np.zeros(restaurants)
     for group, restaurant in enumerate(state.restaurant_of_group):
         crowds[restaurant] += starts[group + 1] - starts[group]
@@ -42,7 +44,8 @@ def update_concentrations(
 
 @helper
 def update_alpha2(prior: Hyperparameters, state: State, rng: Random) -> None:
-    groups, restaurants = np.zeros(1), label_count(state.restaurant_of_group)
+    groups = np.zeros(1)
+    restaurants = label_count(state.restaurant_of_group)
     groups[0] = len(state.restaurant_of_group)
     state.parameters[ALPHA2] = update_concentration(
         state.parameters[ALPHA2], prior.alpha2, restaurants, groups, rng
@@ -63,7 +66,8 @@ def update_concentration(
         proposal = alpha * math.exp(step * rng.standard_normal())
         proposed = _log_target(proposal, prior, clusters, crowds)
         if proposed - present > -rng.standard_exponential():
-            alpha, present = proposal, proposed
+            alpha = proposal
+            present = proposed
     return alpha
 
 

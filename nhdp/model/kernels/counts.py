@@ -30,5 +30,6 @@ def draw_levels(data: Data, shapes: tuple[float, float], state: State, rng: Rand
         first = log_gamma_draw(shapes[0] + drawn[dish, 0], rng)
         second = log_gamma_draw(shapes[1] + drawn[dish, 1], rng)
         spill = math.log1p(math.exp(-abs(first - second)))
-        drawn[dish, 0], drawn[dish, 1] = min(first - second, 0.0) - spill, min(second - first, 0.0) - spill
+        drawn[dish, 0] = min(first - second, 0.0) - spill
+        drawn[dish, 1] = min(second - first, 0.0) - spill
     return drawn

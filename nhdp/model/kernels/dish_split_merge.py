@@ -30,23 +30,32 @@ from nhdp.model.kernels.tables import Tables
 def split_or_merge_dishes(
     tables: Tables, prior: Hyperparameters, parameters: Floats, tries: int, tally: Integers, rng: Random
 ) -> None:
-    dish_of_table, sums, sizes = tables.dish, tables.sums, tables.sizes
-    count, likelihood = len(dish_of_table), likelihood_of(prior, parameters)
+    dish_of_table = tables.dish
+    sums = tables.sums
+    sizes = tables.sizes
+    count = len(dish_of_table)
+    likelihood = likelihood_of(prior, parameters)
     if count < 2:
         return
     slots = label_count(dish_of_table)
-    others, sides = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    others = np.zeros(count, np.int32)
+    sides = np.zeros(count, np.int32)
     halves = np.zeros((2, 3))  # each side's tables, summed y and size
     for _ in range(tries):
         first, second = two_below(count, rng)
-        kept, other = dish_of_table[first], dish_of_table[second]
+        kept = dish_of_table[first]
+        other = dish_of_table[second]
         splitting = kept == other
         count_try(tally, BY_TABLES, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
         members = 0
-        halves[0, 0], halves[0, 1], halves[0, 2] = 1.0, sums[first], sizes[first]
-        halves[1, 0], halves[1, 1], halves[1, 2] = 1.0, sums[second], sizes[second]
+        halves[0, 0] = 1.0
+        halves[0, 1] = sums[first]
+        halves[0, 2] = sizes[first]
+        halves[1, 0] = 1.0
+        halves[1, 1] = sums[second]
+        halves[1, 2] = sizes[second]
         for table in range(count):
             dish = dish_of_table[table]
             if dish in (kept, other) and table not in (first, second):
@@ -57,8 +66,12 @@ def split_or_merge_dishes(
             continue  # the proposal's chance can only make this merge less likely
 
         shuffle(others, members, rng)
-        halves[0, 0], halves[0, 1], halves[0, 2] = 1.0, sums[first], sizes[first]
-        halves[1, 0], halves[1, 1], halves[1, 2] = 1.0, sums[second], sizes[second]
+        halves[0, 0] = 1.0
+        halves[0, 1] = sums[first]
+        halves[0, 2] = sizes[first]
+        halves[1, 0] = 1.0
+        halves[1, 1] = sums[second]
+        halves[1, 2] = sizes[second]
         log_proposal = 0.0
         for table in others[:members]:
             log_odds = math.log(halves[1, 0] / halves[0, 0])

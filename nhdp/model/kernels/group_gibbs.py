@@ -42,7 +42,9 @@ _SLIGHTEST_POWER = -60  # of two. A weight is kept as a mantissa and a power, so
 def move_groups(data: Data, state: State, visits: int, rng: Random) -> None:
     """Visit so many groups in turn, from a random one."""
     groups = len(state.restaurant_of_group)
-    random, group, done = uniforms(visits, rng), below(groups, rng), 0
+    random = uniforms(visits, rng)
+    group = below(groups, rng)
+    done = 0
     while done < visits:
         done += _visit(data, state, (group + done) % groups, random[done:])
 
@@ -50,18 +52,23 @@ def move_groups(data: Data, state: State, visits: int, rng: Random) -> None:
 @helper
 def _visit(data: Data, state: State, group: int, random: Floats) -> int:
     """Make a visit for each uniform, or stop when there is no lane left for a new restaurant."""
-    starts, dish_of_unit, restaurant_of_group = (
-        data.group_starts,
-        state.dish_of_unit,
-        state.restaurant_of_group,
-    )
-    dish_weights, alpha1, alpha2 = state.dish_weights, state.parameters[ALPHA1], state.parameters[ALPHA2]
+    starts = data.group_starts
+    dish_of_unit = state.dish_of_unit
+    restaurant_of_group = state.restaurant_of_group
+    dish_weights = state.dish_weights
+    alpha1 = state.parameters[ALPHA1]
+    alpha2 = state.parameters[ALPHA2]
     rows = rows_for(label_count(restaurant_of_group) + 2)
     slots = rows * WIDTH
     refuse_too_many(slots - WIDTH)
-    cells, crowds, members = lane_rows(len(dish_weights) * rows), lane_rows(rows), lane_rows(rows)
-    weights, powers, seen = lane_rows(rows), lane_rows(rows), np.zeros(len(dish_weights), np.float32)
-    pulls, repeats = np.zeros(len(dish_weights), np.float32), np.zeros(starts[1], np.float32)
+    cells = lane_rows(len(dish_weights) * rows)
+    crowds = lane_rows(rows)
+    members = lane_rows(rows)
+    weights = lane_rows(rows)
+    powers = lane_rows(rows)
+    seen = np.zeros(len(dish_weights), np.float32)
+    pulls = np.zeros(len(dish_weights), np.float32)
+    repeats = np.zeros(starts[1], np.float32)
     for column in range(len(dish_weights)):
         pulls[column] = alpha1 * dish_weights[column]
     for each, restaurant in enumerate(restaurant_of_group):
@@ -70,23 +77,25 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
         for unit in range(np.uint32(starts[each]), np.uint32(starts[each + 1])):
             cells[np.uint32(dish_of_unit[unit] * slots + restaurant)] += 1
 
-    done, spare = 0, _first_empty(members)
+    done = 0
+    spare = _first_empty(members)
     while done < len(random) and spare < slots:
-        start, end, own = (
-            np.uint32(starts[group]),
-            np.uint32(starts[group + 1]),
-            int(restaurant_of_group[group]),
-        )
+        start = np.uint32(starts[group])
+        end = np.uint32(starts[group + 1])
+        own = int(restaurant_of_group[group])
         for unit in range(start, end):
             dish = np.uint32(dish_of_unit[unit])
             repeats[unit - start] = seen[dish]
             seen[dish] += np.float32(1)
-        new, top = own if members[own] == 1 else spare, spread(IMPOSSIBLE)
+        new = own if members[own] == 1 else spare
+        top = spread(IMPOSSIBLE)
         for row in range(rows):
             # The group is still counted in its own restaurant, where its units leave one by one instead.
             is_own = if_equal(lane_numbers(), own - row * WIDTH, 1, 0)
             weight = if_equal(lane_numbers(), new - row * WIDTH, alpha2, load(members, row) - is_own)
-            power, sign, crowd = if_less(0, weight, 0, IMPOSSIBLE), 1 - 2 * is_own, load(crowds, row) - is_own
+            power = if_less(0, weight, 0, IMPOSSIBLE)
+            sign = 1 - 2 * is_own
+            crowd = load(crowds, row) - is_own
             for unit in range(start, end):
                 dish = np.uint32(dish_of_unit[unit])
                 eaten = load(cells, dish * rows + row) - is_own + sign * repeats[unit - start]
@@ -95,7 +104,8 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
             store(weights, row, weight)
             store(powers, row, power)
             top = larger(top, power)
-        top, summed = spread(largest(top)), spread(0)
+        top = spread(largest(top))
+        summed = spread(0)
         for row in range(rows):
             gap = load(powers, row) - top
             store(
@@ -110,7 +120,8 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
             chosen = own
             for restaurant in range(slots):
                 if restaurant != own and weights[restaurant] > 0:
-                    chosen, left = restaurant, left - weights[restaurant]
+                    chosen = restaurant
+                    left = left - weights[restaurant]
                     if left < 0:
                         break
             restaurant_of_group[group] = chosen
@@ -121,7 +132,8 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
                     cells[np.uint32(dish_of_unit[unit] * slots + restaurant)] += change
             if chosen == spare:
                 spare = _first_empty(members)
-        done, group = done + 1, group + 1 if group + 2 < len(starts) else 0
+        done = done + 1
+        group = group + 1 if group + 2 < len(starts) else 0
     close_gaps(restaurant_of_group, slots)
     return done
 

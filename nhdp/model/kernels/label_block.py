@@ -48,23 +48,35 @@ class Labels(NamedTuple):
 @helper
 def draw_labels(layout: Layout, state: State, mixture: Mixture, may_stick: float, rng: Random) -> Labels:
     """``may_stick`` is 1 for a mixture that was drawn from the state, and 0 for one that is proposed."""
-    row_starts, restaurant_of_group = layout.row_starts, state.restaurant_of_group
-    y, sizes, anchors = layout.y, layout.sizes, mixture.restaurants
-    dishes, opened, blocks = len(mixture.levels), mixture.open, len(row_starts) - 1
-    firsts, seconds = lane_rows(rows_for(dishes)), lane_rows(rows_for(dishes))
+    row_starts = layout.row_starts
+    restaurant_of_group = state.restaurant_of_group
+    y = layout.y
+    sizes = layout.sizes
+    anchors = mixture.restaurants
+    dishes = len(mixture.levels)
+    opened = mixture.open
+    blocks = len(row_starts) - 1
+    firsts = lane_rows(rows_for(dishes))
+    seconds = lane_rows(rows_for(dishes))
     for dish in range(dishes):
-        firsts[dish], seconds[dish] = mixture.levels[dish, 0], mixture.levels[dish, 1]
-    shares, slots = (
-        tilted_shares(mixture.weights, mixture.dishes.scales, dishes),
-        min(row_starts[1], _MOST_SLOTS),
-    )
-    restaurants, drawn = uniform_rows(blocks, rng), uniform_rows(int(row_starts[-1]), rng)
-    fits, live = lane_rows((slots + 1) * dishes), np.zeros((slots, dishes + 1), np.uint32)
-    products, powers, own, menus = lane_rows(WIDTH), lane_rows(WIDTH), lane_rows(1), lane_rows(dishes)
-    log_likelihood, stuck = 0.0, spread(0)
+        firsts[dish] = mixture.levels[dish, 0]
+        seconds[dish] = mixture.levels[dish, 1]
+    shares = tilted_shares(mixture.weights, mixture.dishes.scales, dishes)
+    slots = min(row_starts[1], _MOST_SLOTS)
+    restaurants = uniform_rows(blocks, rng)
+    drawn = uniform_rows(int(row_starts[-1]), rng)
+    fits = lane_rows((slots + 1) * dishes)
+    live = np.zeros((slots, dishes + 1), np.uint32)
+    products = lane_rows(WIDTH)
+    powers = lane_rows(WIDTH)
+    own = lane_rows(1)
+    menus = lane_rows(dishes)
+    log_likelihood = 0.0
+    stuck = spread(0)
 
     for block in range(blocks):
-        first, rows = int(row_starts[block]), int(row_starts[block + 1] - row_starts[block])
+        first = int(row_starts[block])
+        rows = int(row_starts[block + 1] - row_starts[block])
         for lane in range(WIDTH):
             own[lane] = restaurant_of_group[min(block * WIDTH + lane, len(restaurant_of_group) - 1)]
         is_free = if_less(load(own, 0), opened, load(layout.present, first), 0)
@@ -88,10 +100,13 @@ def draw_labels(layout: Layout, state: State, mixture: Mixture, may_stick: float
                     for dish in range(dishes):
                         menus[dish * WIDTH + lane] = shares[np.uint32(cell + dish * WIDTH)]
             for member in range(rows):
-                row, slot = first + member, member % _MOST_SLOTS
-                present, start = load(layout.present, row), slot * dishes
+                row = first + member
+                slot = member % _MOST_SLOTS
+                present = load(layout.present, row)
+                start = slot * dishes
                 if not turn or not opened or rows > _MOST_SLOTS:
-                    peak, count = if_less(0, present, IMPOSSIBLE, -IMPOSSIBLE), 0
+                    peak = if_less(0, present, IMPOSSIBLE, -IMPOSSIBLE)
+                    count = 0
                     for dish in range(dishes):
                         fit = log_density(y, sizes, row, firsts[dish], seconds[dish], mixture.sized)
                         store(fits, start + dish, fit)
@@ -118,7 +133,8 @@ def draw_labels(layout: Layout, state: State, mixture: Mixture, may_stick: float
                 _mix_in(products, opened, fits, start, live, slot, shares, present)
                 if member % _ROWS_AT_ONCE == _ROWS_AT_ONCE - 1 or member == rows - 1:
                     for restaurant in range(opened):
-                        product, power = load(products, restaurant), load(powers, restaurant)
+                        product = load(products, restaurant)
+                        power = load(powers, restaurant)
                         store(powers, restaurant, if_less(0, product, power + exponent(product), IMPOSSIBLE))
                         store(products, restaurant, mantissa(product))
     return Labels(restaurants, drawn, log_likelihood, total(stuck) > 0)
@@ -126,11 +142,9 @@ def draw_labels(layout: Layout, state: State, mixture: Mixture, may_stick: float
 
 @helper
 def adopt(labels: Labels, layout: Layout, mixture: Mixture, state: State) -> None:
-    dish_of_unit, restaurant_of_group, lane_of_unit = (
-        state.dish_of_unit,
-        state.restaurant_of_group,
-        layout.lane_of_unit,
-    )
+    dish_of_unit = state.dish_of_unit
+    restaurant_of_group = state.restaurant_of_group
+    lane_of_unit = layout.lane_of_unit
     for group in range(len(restaurant_of_group)):
         restaurant_of_group[group] = labels.restaurants[group]
     for unit in mixture.dishes.item:
@@ -153,9 +167,13 @@ def _mix_in(
 ) -> None:
     """Multiply in each restaurant's weighted sum of the dishes' fits, four at a time to share the loads."""
     for restaurant in range(0, opened, 4):
-        first, second, third, fourth = spread(0), spread(0), spread(0), spread(0)
+        first = spread(0)
+        second = spread(0)
+        third = spread(0)
+        fourth = spread(0)
         for position in range(live[slot, -1]):
-            fit, cell = load(fits, start + position), np.uint32(live[slot, position] * WIDTH + restaurant)
+            fit = load(fits, start + position)
+            cell = np.uint32(live[slot, position] * WIDTH + restaurant)
             first += fit * shares[cell]
             second += fit * shares[cell + np.uint32(1)]
             third += fit * shares[cell + np.uint32(2)]
@@ -176,7 +194,8 @@ def _choose(
     products: Floats, powers: Floats, opened: int, own: Lanes, uniforms: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
     """A restaurant in each lane, the log of their summed weights, and 1 where the present one has none."""
-    own_power, top = spread(0), spread(IMPOSSIBLE)
+    own_power = spread(0)
+    top = spread(IMPOSSIBLE)
     for restaurant in range(opened):
         own_power = if_less(own, restaurant, own_power, load(powers, restaurant))
         top = larger(top, load(powers, restaurant))
@@ -184,10 +203,12 @@ def _choose(
     for restaurant in range(opened):
         store(products, restaurant, load(products, restaurant) * exp((load(powers, restaurant) - top) * _LN2))
         summed += load(products, restaurant)
-    chosen, left = spread(0), summed * uniforms
+    chosen = spread(0)
+    left = summed * uniforms
     for restaurant in range(opened):
         weight = load(products, restaurant)
-        chosen, left = if_less(left, 0, chosen, if_less(0, weight, restaurant, chosen)), left - weight
+        chosen = if_less(left, 0, chosen, if_less(0, weight, restaurant, chosen))
+        left = left - weight
     return chosen, top * _LN2 + log(summed), if_less(own_power, IMPOSSIBLE / 2, 1, 0)
 
 
@@ -199,12 +220,11 @@ def _choose_dish(
     summed = spread(0)
     for position in range(live[slot, -1]):
         summed += load(fits, start + position) * load(menus, live[slot, position])
-    chosen, left = spread(0), summed * uniforms
+    chosen = spread(0)
+    left = summed * uniforms
     for position in range(live[slot, -1]):
         weight = load(fits, start + position) * load(menus, live[slot, position])
         # Rounding can never land on a dish of weight zero.
-        chosen, left = (
-            if_less(left, 0, chosen, if_less(0, weight, live[slot, position], chosen)),
-            left - weight,
-        )
+        chosen = if_less(left, 0, chosen, if_less(0, weight, live[slot, position], chosen))
+        left = left - weight
     return if_less(summed, _SMALLEST_LIKELIHOOD / 2, _STAYS, chosen)

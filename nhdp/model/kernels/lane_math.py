@@ -79,7 +79,8 @@ def draw_lane(weights: Floats, rows: int, uniform: float, otherwise: int) -> int
     summed = load(weights, 0)
     for row in range(1, rows):
         summed += load(weights, row)
-    left, drawn = spread(total(summed)) * uniform, rows * WIDTH
+    left = spread(total(summed)) * uniform
+    drawn = rows * WIDTH
     for row in range(rows):
         weight = load(weights, row)
         lane = first_positive(if_less(left, running_total(weight), weight, 0))

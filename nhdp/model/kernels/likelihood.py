@@ -61,7 +61,8 @@ def score_dishes(
                 scores[dish] = joined - dishes.log_evidence[dish] - alone
         return
     for row in range(rows_for(count)):
-        sums, sizes = load(dishes.lane_sums, row), load(dishes.lane_sizes, row)
+        sums = load(dishes.lane_sums, row)
+        sizes = load(dishes.lane_sizes, row)
         store(scores, row, normal.log_predictive(summed, size, sums, sizes, likelihood.k0, likelihood.sigma2))
 
 
@@ -118,12 +119,15 @@ def describe_level(
     """
     if likelihood.of_counts:
         spill = math.log1p(math.exp(-abs(level)))
-        by_y, by_size = min(level, 0.0) - spill, min(-level, 0.0) - spill
+        by_y = min(level, 0.0) - spill
+        by_size = min(-level, 0.0) - spill
         slopes = math.exp(by_size), -math.exp(by_y)
-        summed, size = summed + likelihood.shapes[0], size + likelihood.shapes[1]
+        summed = summed + likelihood.shapes[0]
+        size = size + likelihood.shapes[1]
     else:
         precision = 1 / likelihood.sigma2
-        by_y, by_size = level * precision, -level * level * precision / 2
+        by_y = level * precision
+        by_size = -level * level * precision / 2
         slopes = precision, -by_y
         size += likelihood.k0
     numbers[0], numbers[1] = (by_y, by_size) if sized else (level, slopes[0])

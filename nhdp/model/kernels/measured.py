@@ -21,5 +21,6 @@ def draw_levels(data: Data, k0: float, state: State, rng: Random) -> Floats:
     for dish in range(len(drawn)):
         precision = drawn[dish, 1] + k0
         level = drawn[dish, 0] / precision + rng.standard_normal() / math.sqrt(precision)
-        drawn[dish, 0], drawn[dish, 1] = level, -level * level / 2
+        drawn[dish, 0] = level
+        drawn[dish, 1] = -level * level / 2
     return drawn

@@ -56,18 +56,21 @@ def draw_mixture(
     data: Data, layout: Layout, prior: Hyperparameters, state: State, may_open: bool, rng: Random
 ) -> Mixture:
     """Anchor the labels, which renumbers them, and draw σ², the levels and the weights given them."""
-    dish_weights, restaurants = state.dish_weights, label_count(state.restaurant_of_group)
+    dish_weights = state.dish_weights
+    restaurants = label_count(state.restaurant_of_group)
     columns = len(dish_weights)
     dish_anchors = _anchor(state.dish_of_unit, dish_weights[:-1], rng)
     # With none open they need no order, which would be slow to find for the HDP's many.
     anchors = _anchor(state.restaurant_of_group, np.zeros(restaurants), rng) if may_open else dish_anchors
 
-    cells, shapes = count_cells(data, state, restaurants), np.zeros(restaurants * columns)
+    cells = count_cells(data, state, restaurants)
+    shapes = np.zeros(restaurants * columns)
     for restaurant in range(restaurants):
         for dish in range(columns):
             eaten = cells[restaurant, dish] if dish < columns - 1 else 0
             shapes[restaurant * columns + dish] = eaten + state.parameters[ALPHA1] * dish_weights[dish]
-    logs, weights = log_gamma_draws(shapes, rng), lane_rows(rows_for(restaurants) * columns)
+    logs = log_gamma_draws(shapes, rng)
+    weights = lane_rows(rows_for(restaurants) * columns)
     for restaurant in range(restaurants):
         for dish in range(columns):
             weights[cell_at(restaurant, dish, columns)] = logs[restaurant * columns + dish]
@@ -79,7 +82,8 @@ def draw_mixture(
         popularity[restaurant] += 1
     for restaurant in range(WIDTH):
         popularity[restaurant] = gamma(float(popularity[restaurant]), rng) if restaurant < restaurants else 1
-    levels, opened = draw_levels(data, prior, state, rng), min(restaurants, WIDTH) if may_open else 0
+    levels = draw_levels(data, prior, state, rng)
+    opened = min(restaurants, WIDTH) if may_open else 0
     kept = lane_rows(len(layout.y) // WIDTH)
     for dish, unit in enumerate(dish_anchors.item):
         kept[layout.lane_of_unit[unit]] = 1 + dish
@@ -112,21 +116,28 @@ def cell_at(restaurant: int, dish: int, columns: int) -> int:
 def _anchor(labels: Integers, of_label: Floats, rng: Random) -> Anchors:
     """Renumber the labels by rising tilt. ``of_label`` follows them."""
     count = len(of_label)
-    countdown, renumbered, anchors = (
-        np.zeros(count, np.int32),
-        np.zeros(count, np.int32),
-        np.zeros(count, np.int32),
-    )
-    tilts, moved, scales = np.zeros(count), np.zeros(count), lane_rows(rows_for(count))
+    countdown = np.zeros(count, np.int32)
+    renumbered = np.zeros(count, np.int32)
+    anchors = np.zeros(count, np.int32)
+    tilts = np.zeros(count)
+    moved = np.zeros(count)
+    scales = lane_rows(rows_for(count))
     for label in labels:
         countdown[np.uint32(label)] += 1
     for label in range(count):
-        tilt, place = rng.standard_exponential() / countdown[label], label
+        tilt = rng.standard_exponential() / countdown[label]
+        place = label
         while place and tilts[place - 1] > tilt:
-            tilts[place], anchors[place], place = tilts[place - 1], anchors[place - 1], place - 1
-        tilts[place], anchors[place], countdown[label] = tilt, label, below(int(countdown[label]), rng)
+            tilts[place] = tilts[place - 1]
+            anchors[place] = anchors[place - 1]
+            place = place - 1
+        tilts[place] = tilt
+        anchors[place] = label
+        countdown[label] = below(int(countdown[label]), rng)
     for place, label in enumerate(anchors):
-        renumbered[label], moved[place], scales[place] = place, of_label[label], math.exp(-tilts[place])
+        renumbered[label] = place
+        moved[place] = of_label[label]
+        scales[place] = math.exp(-tilts[place])
     for place in range(count):
         of_label[place] = moved[place]
     for item in range(len(labels)):

@@ -41,9 +41,11 @@ def log_density(y: Lanes, level: float, precision: float) -> Lanes:
 @helper
 def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -> Floats:
     """Draw σ², which goes into the state, and then each dish's level."""
-    y, dish_of_unit = data.y, state.dish_of_unit
+    y = data.y
+    dish_of_unit = state.dish_of_unit
     dishes = len(state.dish_weights) - 1
-    levels, precisions = np.zeros(dishes), np.zeros(dishes)
+    levels = np.zeros(dishes)
+    precisions = np.zeros(dishes)
     for unit in range(len(y)):
         levels[dish_of_unit[unit]] += y[unit]
         precisions[dish_of_unit[unit]] += 1

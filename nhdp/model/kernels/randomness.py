@@ -68,7 +68,8 @@ def _split_mix(seed: np.uint64, index: int) -> np.uint64:
 
 @helper
 def uniforms(count: int, rng: Random) -> Floats:
-    drawn, seed = np.empty(count), np.uint64(rng.random() * 2.0**64)
+    drawn = np.empty(count)
+    seed = np.uint64(rng.random() * 2.0**64)
     for index in range(count):
         drawn[index] = np.int64(_split_mix(seed, index) >> np.uint64(11)) * 2.0**-53
     return drawn
@@ -77,7 +78,8 @@ def uniforms(count: int, rng: Random) -> Floats:
 @helper
 def uniform_rows(rows: int, rng: Random) -> Floats:
     """Rows of uniforms that are neither 0 nor 1 in float32."""
-    drawn, seed = lane_rows(rows), np.uint64(rng.random() * 2.0**64)
+    drawn = lane_rows(rows)
+    seed = np.uint64(rng.random() * 2.0**64)
     pairs = drawn.view(np.uint64)
     for index in range(len(pairs)):
         pairs[index] = _split_mix(seed, index)
@@ -90,17 +92,23 @@ def uniform_rows(rows: int, rng: Random) -> Floats:
 def log_gamma_draws(shapes: Floats, rng: Random) -> Floats:
     """``log_gamma_draw`` for each, by Cheng's (1977) rejection from a log-logistic, on lanes."""
     rows = rows_for(len(shapes))
-    drawn, random, used = lane_rows(rows), uniform_rows(8 * rows, rng), 0
+    drawn = lane_rows(rows)
+    random = uniform_rows(8 * rows, rng)
+    used = 0
     for index, shape in enumerate(shapes):
         drawn[index] = min(shape, _LARGEST_LANE_SHAPE)
     for row in range(rows):
         wanted = larger(load(drawn, row), 1e-20)
         shape = if_less(wanted, 1, wanted + 1, wanted)
-        slope, result, waiting = exp(0.5 * log(2 * shape - 1)), spread(0), spread(1)
+        slope = exp(0.5 * log(2 * shape - 1))
+        result = spread(0)
+        waiting = spread(1)
         while first_positive(waiting) < WIDTH:
             if used + 3 > 8 * rows:
-                random, used = uniform_rows(8 * rows, rng), 0
-            first, second = load(random, used), load(random, used + 1)
+                random = uniform_rows(8 * rows, rng)
+                used = 0
+            first = load(random, used)
+            second = load(random, used + 1)
             used += 2
             step = log(first / (1 - first)) / slope
             bound = shape * (1 + step - exp(step)) + slope * step - math.log(4)

@@ -25,26 +25,29 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-_CROWD, _GROUPS = -2, -1  # a side is its units on each dish, followed by these two counts
+# a side is its units on each dish, followed by these two counts
+_CROWD = -2
+_GROUPS = -1
 
 
 @helper
 def split_or_merge_restaurants(data: Data, state: State, tries: int, tally: Integers, rng: Random) -> None:
-    starts, dish_of_unit, restaurant_of_group = (
-        data.group_starts,
-        state.dish_of_unit,
-        state.restaurant_of_group,
-    )
-    dish_weights, parameters = state.dish_weights, state.parameters
+    starts = data.group_starts
+    dish_of_unit = state.dish_of_unit
+    restaurant_of_group = state.restaurant_of_group
+    dish_weights = state.dish_weights
+    parameters = state.parameters
     groups = len(restaurant_of_group)
     if groups < 2:
         return
     slots = label_count(restaurant_of_group)
-    others, sides = np.zeros(groups, np.int32), np.zeros(groups, np.int32)
+    others = np.zeros(groups, np.int32)
+    sides = np.zeros(groups, np.int32)
     seen = np.zeros(len(dish_weights))
     for _ in range(tries):
         first, second = two_below(groups, rng)
-        kept, other = restaurant_of_group[first], restaurant_of_group[second]
+        kept = restaurant_of_group[first]
+        other = restaurant_of_group[second]
         splitting = kept == other
         count_try(tally, BY_GROUPS, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
@@ -66,18 +69,18 @@ def split_or_merge_restaurants(data: Data, state: State, tries: int, tally: Inte
             _join(halves, side, dish_of_unit, starts[group], starts[group + 1])
         log_proposal = 0.0
         for group in others[:members]:
-            log_odds, odds = 0.0, halves[1, _GROUPS] / halves[0, _GROUPS]
+            log_odds = 0.0
+            odds = halves[1, _GROUPS] / halves[0, _GROUPS]
             for unit in range(starts[group], starts[group + 1]):
                 dish = dish_of_unit[unit]
-                pull, crowd = (
-                    seen[dish] + parameters[ALPHA1] * dish_weights[dish],
-                    unit - starts[group] + parameters[ALPHA1],
-                )
+                pull = seen[dish] + parameters[ALPHA1] * dish_weights[dish]
+                crowd = unit - starts[group] + parameters[ALPHA1]
                 odds *= (halves[1, dish] + pull) * (halves[0, _CROWD] + crowd)
                 odds /= (halves[0, dish] + pull) * (halves[1, _CROWD] + crowd)
                 seen[dish] += 1
                 if not 1e-200 < odds < 1e200:
-                    log_odds, odds = log_odds + math.log(odds), 1.0
+                    log_odds = log_odds + math.log(odds)
+                    odds = 1.0
             for unit in range(starts[group], starts[group + 1]):
                 seen[dish_of_unit[unit]] = 0
             sides[group], log_chance = choose_side(

@@ -13,7 +13,8 @@ def log_gamma(x: float) -> float:
     """For positive x."""
     below = 0.0
     if x < _STIRLING_FROM:
-        below, x = math.log(x * (x + 1) * (x + 2) * ((x + 3) * (x + 4) * (x + 5))), x + _STIRLING_FROM
+        below = math.log(x * (x + 1) * (x + 2) * ((x + 3) * (x + 4) * (x + 5)))
+        x = x + _STIRLING_FROM
     inverse = 1 / x
     square = inverse * inverse
     series = inverse * (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680))))

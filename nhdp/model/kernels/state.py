@@ -89,7 +89,8 @@ def close_gaps(labels: Integers, slots: int) -> int:
 @helper
 def count_cells(data: Data, state: State, restaurants: int) -> Integers:
     """How many units eat each dish in each restaurant, as (restaurant, dish)."""
-    starts, dish_of_unit = data.group_starts, state.dish_of_unit
+    starts = data.group_starts
+    dish_of_unit = state.dish_of_unit
     cells = np.zeros((restaurants, len(state.dish_weights) - 1), np.int32)
     for group, restaurant in enumerate(state.restaurant_of_group):
         for unit in range(np.uint32(starts[group]), np.uint32(starts[group + 1])):

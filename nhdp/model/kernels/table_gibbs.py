@@ -21,10 +21,14 @@ from nhdp.model.kernels.tables import Tables
 
 @helper
 def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng: Random) -> None:
-    dish_of_table, sums, sizes = tables.dish, tables.sums, tables.sizes
-    likelihood, alpha0 = likelihood_of(prior, parameters), parameters[ALPHA0]
+    dish_of_table = tables.dish
+    sums = tables.sums
+    sizes = tables.sizes
+    likelihood = likelihood_of(prior, parameters)
+    alpha0 = parameters[ALPHA0]
     room = rows_for(len(dish_of_table) + 1)
-    tables_per_dish, weights = lane_rows(room), lane_rows(room)
+    tables_per_dish = lane_rows(room)
+    weights = lane_rows(room)
     dishes = DishTotals(
         np.zeros(len(weights)),
         np.zeros(len(weights)),
@@ -39,7 +43,8 @@ def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng:
         tables_per_dish[dish] += 1
         _add(dishes, dish, sums[table], sizes[table], likelihood)
 
-    slots, random = label_count(dish_of_table), uniforms(len(dish_of_table), rng)
+    slots = label_count(dish_of_table)
+    random = uniforms(len(dish_of_table), rng)
     shuffle(order, len(order), rng)
     for turn in range(len(order)):
         table = int(order[turn])
@@ -76,6 +81,7 @@ def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng:
 def _add(dishes: DishTotals, dish: int, summed: float, size: float, likelihood: Likelihood) -> None:
     dishes.sums[dish] += summed
     dishes.sizes[dish] += size
-    dishes.lane_sums[dish], dishes.lane_sizes[dish] = dishes.sums[dish], dishes.sizes[dish]
+    dishes.lane_sums[dish] = dishes.sums[dish]
+    dishes.lane_sizes[dish] = dishes.sizes[dish]
     if likelihood.of_counts:
         dishes.log_evidence[dish] = log_evidence(dishes.sums[dish], dishes.sizes[dish], likelihood)

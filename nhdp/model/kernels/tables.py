@@ -33,8 +33,12 @@ class Tables(NamedTuple):
 @helper
 def seat_units(data: Data, state: State, rng: Random) -> Tables:
     """In each cell, the tables' sizes are drawn first (Feller's coupling), and then who sits at them."""
-    y, starts, dish_of_unit, dish_weights = data.y, data.group_starts, state.dish_of_unit, state.dish_weights
-    ends, seat = count_cells(data, state, label_count(state.restaurant_of_group)), 0
+    y = data.y
+    starts = data.group_starts
+    dish_of_unit = state.dish_of_unit
+    dish_weights = state.dish_weights
+    ends = count_cells(data, state, label_count(state.restaurant_of_group))
+    seat = 0
     for restaurant in range(len(ends)):
         for dish in range(ends.shape[1]):
             ends[restaurant, dish], seat = seat, seat + ends[restaurant, dish]
@@ -45,31 +49,40 @@ def seat_units(data: Data, state: State, rng: Random) -> Tables:
             seated[np.uint32(ends[cell])] = unit
             ends[cell] += 1
 
-    table_of_unit, dish_of_table, heads = (
-        np.empty(len(y), np.int32),
-        np.empty(len(y), np.int32),
-        np.empty(len(y), np.int32),
-    )
-    sums, sizes, count, end = np.empty(len(y)), np.empty(len(y)), 0, 0
+    table_of_unit = np.empty(len(y), np.int32)
+    dish_of_table = np.empty(len(y), np.int32)
+    heads = np.empty(len(y), np.int32)
+    sums = np.empty(len(y))
+    sizes = np.empty(len(y))
+    count = 0
+    end = 0
     for restaurant in range(len(ends)):
         for dish in range(ends.shape[1]):
-            start, end = end, ends[restaurant, dish]
-            pull, first, seat = state.parameters[ALPHA1] * dish_weights[dish], count, start
+            start = end
+            end = ends[restaurant, dish]
+            pull = state.parameters[ALPHA1] * dish_weights[dish]
+            first = count
+            seat = start
             while seat < end:
-                heads[count], count = _table_size(seat - start, end - start, pull, rng), count + 1
+                heads[count] = _table_size(seat - start, end - start, pull, rng)
+                count = count + 1
                 seat += heads[count - 1]
             for table in range(first, count - 1):  # the largest is seated last, which takes no draws
                 if heads[table] > heads[table + 1]:
                     heads[table], heads[table + 1] = heads[table + 1], heads[table]
             for table in range(first, count):
-                summed, size = 0.0, 0.0
+                summed = 0.0
+                size = 0.0
                 for place in range(np.uint32(start), np.uint32(start + heads[table])):
                     if table < count - 1:
                         other = np.uint32(place + below(end - place, rng))
                         seated[place], seated[other] = seated[other], seated[place]
                     table_of_unit[seated[place]] = table
-                    summed, size = summed + y[seated[place]], size + data.sizes[seated[place]]
-                dish_of_table[table], sums[table], sizes[table] = dish, summed, size
+                    summed = summed + y[seated[place]]
+                    size = size + data.sizes[seated[place]]
+                dish_of_table[table] = dish
+                sums[table] = summed
+                sizes[table] = size
                 start += heads[table]
     return Tables(table_of_unit, dish_of_table[:count], sums[:count], sizes[:count])
 
@@ -77,13 +90,17 @@ def seat_units(data: Data, state: State, rng: Random) -> Tables:
 @inlined
 def _table_size(before: int, units: int, pull: float, rng: Random) -> int:
     """Unit i, from 0, ends the table with the chance pull / (pull + i)."""
-    unit, kept, whole = before + 1, 1.0, rng.random()
+    unit = before + 1
+    kept = 1.0
+    whole = rng.random()
     while unit < units:
-        kept, whole = kept * unit, whole * (pull + unit)
+        kept = kept * unit
+        whole = whole * (pull + unit)
         if kept <= whole:
             break
         if kept > 1e200:
-            kept, whole = kept * 1e-200, whole * 1e-200
+            kept = kept * 1e-200
+            whole = whole * 1e-200
         unit += 1
     return unit - before
 
@@ -91,7 +108,8 @@ def _table_size(before: int, units: int, pull: float, rng: Random) -> int:
 @helper
 def leave_tables(state: State, tables: Tables, rng: Random) -> State:
     """Give each unit its table's dish, and draw β ~ Dirichlet(tables per dish, α0)."""
-    dish_of_unit, dish_of_table = state.dish_of_unit, tables.dish
+    dish_of_unit = state.dish_of_unit
+    dish_of_table = tables.dish
     for unit, table in enumerate(tables.table_of_unit):
         dish_of_unit[unit] = dish_of_table[np.uint32(table)]
     weights = np.zeros(label_count(dish_of_table) + 1)

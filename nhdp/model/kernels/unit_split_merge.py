@@ -26,38 +26,50 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-_SUMMED, _SIZE = -2, -1  # a side is its units in each restaurant, followed by these two totals
+# a side is its units in each restaurant, followed by these two totals
+_SUMMED = -2
+_SIZE = -1
 
 
 @helper
 def split_or_merge_units(
     data: Data, prior: Hyperparameters, state: State, tally: Integers, rng: Random
 ) -> State:
-    y, starts, dish_of_unit, dish_weights = data.y, data.group_starts, state.dish_of_unit, state.dish_weights
+    y = data.y
+    starts = data.group_starts
+    dish_of_unit = state.dish_of_unit
+    dish_weights = state.dish_weights
     if len(y) < 2:
         return state
     first, second = two_below(len(y), rng)
-    kept, other = dish_of_unit[first], dish_of_unit[second]
-    splitting, likelihood, sizes = kept == other, likelihood_of(prior, state.parameters), data.sizes
+    kept = dish_of_unit[first]
+    other = dish_of_unit[second]
+    splitting = kept == other
+    likelihood = likelihood_of(prior, state.parameters)
+    sizes = data.sizes
     count_try(tally, BY_UNITS, splitting, TRIED)
     allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
     weight = dish_weights[kept] + (0.0 if splitting else dish_weights[other])
     share = rng.random() if splitting else dish_weights[other] / weight
     pulls = (state.parameters[ALPHA1] * weight * (1 - share), state.parameters[ALPHA1] * weight * share)
 
-    others, restaurant_of_unit, members = np.zeros(len(y), np.int32), np.zeros(len(y), np.int32), 0
+    others = np.zeros(len(y), np.int32)
+    restaurant_of_unit = np.zeros(len(y), np.int32)
+    members = 0
     halves = np.zeros((2, label_count(state.restaurant_of_group) + 2))
     for group, restaurant in enumerate(state.restaurant_of_group):
         for unit in range(starts[group], starts[group + 1]):
             if dish_of_unit[unit] in (kept, other):
                 _join(halves, int(dish_of_unit[unit] != kept), restaurant, y[unit], sizes[unit])
-                others[members], restaurant_of_unit[unit] = unit, restaurant
+                others[members] = unit
+                restaurant_of_unit[unit] = restaurant
                 members += unit not in (first, second)
     if not splitting and _log_split_odds(halves, pulls, likelihood, state.parameters) > allowance:
         return state  # the proposal's chance can only make this merge less likely
 
     shuffle(others, members, rng)
-    halves, sides = np.zeros(halves.shape), np.zeros(len(y), np.int32)
+    halves = np.zeros(halves.shape)
+    sides = np.zeros(len(y), np.int32)
     for side, unit in enumerate((first, second)):
         _join(halves, side, restaurant_of_unit[unit], y[unit], sizes[unit])
     log_proposal = 0.0
@@ -65,7 +77,8 @@ def split_or_merge_units(
         restaurant = restaurant_of_unit[unit]
         log_odds = math.log((halves[1, restaurant] + pulls[1]) / (halves[0, restaurant] + pulls[0]))
         for side in range(2):
-            summed, size = halves[side, _SUMMED], halves[side, _SIZE]
+            summed = halves[side, _SUMMED]
+            size = halves[side, _SIZE]
             gain = log_evidence(summed + y[unit], size + sizes[unit], likelihood) - log_evidence(
                 summed, size, likelihood
             )
@@ -118,7 +131,8 @@ def _split(state: State, dish: int, share: float, leaving: Integers) -> State:
     weights = np.zeros(new + 2)
     for each, weight in enumerate(state.dish_weights):
         weights[each + (each == new)] = weight
-    weights[new], weights[dish] = weights[dish] * share, weights[dish] * (1 - share)
+    weights[new] = weights[dish] * share
+    weights[dish] *= 1 - share
     for unit, leaves in enumerate(leaving):
         if leaves:
             state.dish_of_unit[unit] = new

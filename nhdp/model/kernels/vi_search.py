@@ -38,11 +38,13 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
     No label reaches ``most``, which the given ones must be below too.
     Returns the part of n·VI that depends on the labels.
     """
-    draws, xlogx = blocks.of_unit.shape[1], blocks.xlogx
+    draws = blocks.of_unit.shape[1]
+    xlogx = blocks.xlogx
     steps = np.zeros(len(xlogx), np.float32)
     for size in range(len(xlogx) - 1):
         steps[size] = xlogx[size + 1] - xlogx[size]
-    sizes, overlaps = np.zeros(slots, np.int32), np.zeros((slots, blocks.total), np.int32)
+    sizes = np.zeros(slots, np.int32)
+    overlaps = np.zeros((slots, blocks.total), np.int32)
     tally = _Tally(sizes, overlaps, lane_rows(rows_for(slots) * blocks.total), steps)
     used = 0
     for unit, label in enumerate(labels):
@@ -61,7 +63,8 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
     for done in range(_MOST_PASSES):
         moved = done == 0
         for unit in order:
-            present, own_blocks = int(labels[unit]), blocks.of_unit[unit]
+            present = int(labels[unit])
+            own_blocks = blocks.of_unit[unit]
             if done == 0 and present != UNPLACED:
                 continue
             candidates = min(used + 1, slots, most)
@@ -70,7 +73,8 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
                 for block in own_blocks:
                     summed += load(tally.gains, row * blocks.total + block)
                 store(shared, row, summed)
-            best, least = present, np.inf
+            best = present
+            least = np.inf
             if present != UNPLACED:
                 staying = 0.0
                 for block in own_blocks:
@@ -79,12 +83,15 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
             for label in range(candidates):
                 cost = steps[sizes[label]] - 2 * shared[label] / draws
                 if cost < least and label != present:
-                    best, least = label, cost
+                    best = label
+                    least = cost
             if best != present:
                 if present != UNPLACED:
                     _shift(tally, own_blocks, present, widened(-1))
                 _shift(tally, own_blocks, best, widened(1))
-                labels[unit], used, moved = best, max(used, best + 1), True
+                labels[unit] = best
+                used = max(used, best + 1)
+                moved = True
         if not moved:
             break
 
@@ -98,7 +105,9 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
 
 @helper
 def _shift(tally: _Tally, own_blocks: Integers, label: int, change: int) -> None:
-    overlaps, gains, steps = tally.overlaps[label], tally.gains, tally.steps
+    overlaps = tally.overlaps[label]
+    gains = tally.gains
+    steps = tally.steps
     first = label // WIDTH * len(overlaps) * WIDTH + label % WIDTH
     tally.sizes[label] += change
     for block in own_blocks:

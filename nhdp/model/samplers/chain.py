@@ -11,7 +11,9 @@ from nhdp.model.summaries.partitions import renumbered
 
 _STARTING_CLUSTERS = ((3, 2), (24, 20), (6, 12), (12, 5))  # fine and coarse, for each chain in turn
 _DISTRICT_UNITS = 600
-_FEWEST_STEPS, _STRIDE = 7, 0.85  # of a glide, which is then accepted half the time or more
+# of a glide, which is then accepted half the time or more
+_FEWEST_STEPS = 7
+_STRIDE = 0.85
 _LARGE_GROUP = 8  # units
 _SIGMA2 = TRACE_NAMES.index("sigma2")
 
@@ -71,7 +73,8 @@ class Chain:
 
 def usual_schedule(problem: Problem) -> Schedule:
     """σ² is the slowest to mix in a district, and the coarse partition in a city."""
-    is_district, groups = _is_district(problem), problem.groups
+    is_district = _is_district(problem)
+    groups = problem.groups
     # Large groups make many small restaurants, whose number only the groups' own visits change quickly.
     passes = 2 if not is_district and len(problem.data.y) >= _LARGE_GROUP * groups else 1
     return Schedule(
@@ -99,7 +102,8 @@ def pace_of(problem: Problem, steps: int, stride: float = _STRIDE) -> Pace:
 
 def dispersed_start(problem: Problem, number: int, rng: Random) -> State:
     """Chains start far apart, with too few clusters or too many, so that R-hat can tell."""
-    data, prior = problem.data, problem.prior
+    data = problem.data
+    prior = problem.prior
     dishes, restaurants = _STARTING_CLUSTERS[number % len(_STARTING_CLUSTERS)]
     group_sums, group_sizes = (np.add.reduceat(each, data.group_starts[:-1]) for each in (data.y, data.sizes))
     group_means = group_sums / group_sizes

@@ -18,7 +18,9 @@ _MOST_SCORED = 3000  # points that a silhouette is taken over, since it costs th
 
 
 def fit_kmeans(settings: Settings, observations: Observations, watch: Watcher) -> Fit:
-    y, seen, group = observations.y, observations.seen, observations.group
+    y = observations.y
+    seen = observations.seen
+    group = observations.group
     rng = np.random.default_rng(settings.seed)
 
     def report() -> None:
@@ -28,10 +30,8 @@ def fit_kmeans(settings: Settings, observations: Observations, watch: Watcher) -
     mixes = np.zeros((group.max() + 1, len(fine.means)))
     np.add.at(mixes, (group, fine.labels), 1)
     coarse = without_chances(silhouette_clusters(mixes / mixes.sum(axis=1)[:, None], rng, report), y, group)
-    estimate, centres = (
-        fine.means[fine.labels],
-        cluster_means(fine.labels, seen, np.arange(len(y)))[fine.labels],
-    )
+    estimate = fine.means[fine.labels]
+    centres = cluster_means(fine.labels, seen, np.arange(len(y)))[fine.labels]
     return Fit(
         settings=settings,
         observations=observations,
@@ -58,7 +58,8 @@ def silhouette_clusters(points: Floats, rng: np.random.Generator, report: Callab
     points = np.round(points / (np.abs(points).max() or 1), 7)  # closer than k-means can tell apart
     most = min(MOST_CLUSTERS, len(points) - 1, len(np.unique(points, axis=0)))
     chosen = rng.permutation(len(points))[:_MOST_SCORED]
-    best, widest = np.zeros(len(points), np.int32), -np.inf
+    best = np.zeros(len(points), np.int32)
+    widest = -np.inf
     with threadpool_limits(1):  # so that sums, and with them ties, don't depend on the number of cores
         for count in range(2, most + 1):
             report()
@@ -66,5 +67,6 @@ def silhouette_clusters(points: Floats, rng: np.random.Generator, report: Callab
             scored = np.union1d(chosen, np.unique(labels, return_index=True)[1])
             width = silhouette_score(points[scored], labels[scored])
             if width > widest:
-                best, widest = labels, width
+                best = labels
+                widest = width
     return renumbered(best)

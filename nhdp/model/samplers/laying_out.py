@@ -13,7 +13,8 @@ _NEIGHBOURS = 40  # a level's typical information is that of one in so many unit
 
 def lay_out(data: Data) -> Layout:
     sizes = np.diff(data.group_starts)
-    groups, row_starts = np.arange(len(sizes)), np.append(0, np.cumsum(sizes[::WIDTH]))
+    groups = np.arange(len(sizes))
+    row_starts = np.append(0, np.cumsum(sizes[::WIDTH]))
     first_lanes = (row_starts[groups // WIDTH] - data.group_starts[:-1]) * WIDTH + groups % WIDTH
     lanes = np.repeat(first_lanes, sizes) + np.arange(len(data.y)) * WIDTH
     y, weights, present = (_in_lanes(each, lanes) for each in (data.y, data.sizes, 1))
@@ -22,15 +23,19 @@ def lay_out(data: Data) -> Layout:
 
 def sort_into_kinds(data: Data, of_counts: bool, most: int | None = None) -> Kinds:
     """The kinds whose likelihoods differ most within them are halved, until there are ``most``."""
-    level, information = data.y / data.sizes, data.sizes
+    level = data.y / data.sizes
+    information = data.sizes
     if of_counts:
         counts = data.y + _NO_COUNT
-        level, information = np.log(counts / data.sizes), counts * data.sizes / (counts + data.sizes)
+        level = np.log(counts / data.sizes)
+        information = counts * data.sizes / (counts + data.sizes)
     # Counts differ in their information too, so they need more kinds. Measured values hardly do.
     most = most or int(
         np.clip(len(level) / 10, 320, 3200) if of_counts else np.clip(2.6 * len(level) ** 0.5, 64, 1024)
     )
-    kind, units, axes = np.zeros(len(level), np.intp), np.array([len(level)]), (level, np.log(information))
+    kind = np.zeros(len(level), np.intp)
+    units = np.array([len(level)])
+    axes = (level, np.log(information))
     while len(units) < most:
         gaps = np.array([axis - (np.bincount(kind, axis) / units)[kind] for axis in axes])
         losses = np.array(
@@ -54,9 +59,11 @@ def sort_into_kinds(data: Data, of_counts: bool, most: int | None = None) -> Kin
 
 
 def _typical(information: Floats, level: Floats) -> Floats:
-    so_far, reach = np.append(0, np.cumsum(information[np.argsort(level)])), len(level) // _NEIGHBOURS + 1
+    so_far = np.append(0, np.cumsum(information[np.argsort(level)]))
+    reach = len(level) // _NEIGHBOURS + 1
     middle = np.argsort(np.argsort(level))
-    start, end = np.maximum(middle - reach, 0), np.minimum(middle + reach, len(level))
+    start = np.maximum(middle - reach, 0)
+    end = np.minimum(middle + reach, len(level))
     return (so_far[end] - so_far[start]) / (end - start)
 
 

@@ -50,7 +50,8 @@ class PlainChain(_FixedRestaurants):
 class NestedChain(Chain):
     """The nested DP of Rodríguez, Dunson and Gelfand (2008), which has moves of its own."""
 
-    cost, glides = 8.0, False
+    cost = 8.0
+    glides = False
 
     def __init__(self, problem: Problem, seed: int, number: int, moves: NestedSchedule | None = None) -> None:
         super().__init__(problem, seed, number)

@@ -17,7 +17,8 @@ _RUNGS = 3
 
 
 class PaperChain(Chain):
-    cost, glides = 35.0, False
+    cost = 35.0
+    glides = False
 
     def __init__(
         self,
@@ -28,7 +29,8 @@ class PaperChain(Chain):
         powers: Sequence[float] | None = None,
     ) -> None:
         super().__init__(problem, seed, number)
-        self.moves, self.units = moves, unit_statistics(problem.data)
+        self.moves = moves
+        self.units = unit_statistics(problem.data)
         rungs = usual_powers(len(problem.data.y)) if powers is None else np.array(powers, float)
         copies = (np.tile(part, (len(rungs), 1)) for part in _seated(problem.data, self.state))
         self.ladder = Ladder(rungs, np.arange(len(rungs), dtype=np.int32), Franchise._make(copies))
@@ -45,7 +47,8 @@ def usual_powers(units: int) -> Floats:
 
 def _seated(data: Data, state: State) -> Franchise:
     """With one table for each dish of each restaurant."""
-    dishes, restaurants = state.dish_of_unit, state.restaurant_of_group
+    dishes = state.dish_of_unit
+    restaurants = state.restaurant_of_group
     cells = np.repeat(restaurants, np.diff(data.group_starts)).astype(np.int64) * len(dishes) + dishes
     tables = np.unique(cells, return_inverse=True)[1]
     return Franchise(

@@ -119,11 +119,16 @@ class _Run:
     def __init__(
         self, chains: Sequence[Chain], threads: Executor, watch: Watcher, conclude: Callable[[Sample], Fit]
     ) -> None:
-        self.chains, self.threads, self.watch, self.conclude = chains, threads, watch, conclude
+        self.chains = chains
+        self.threads = threads
+        self.watch = watch
+        self.conclude = conclude
         self.units = len(chains[0].problem.data.y)
         self.batches: list[list[Draws]] = [[] for _ in chains]
         self.checks: dict[str, Check] = {}
-        self.sweeps, self.expected_sweeps, self.thin = 0, 0, chains[0].thin
+        self.sweeps = 0
+        self.expected_sweeps = 0
+        self.thin = chains[0].thin
 
     @property
     def kept(self) -> int:

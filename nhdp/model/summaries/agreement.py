@@ -31,7 +31,8 @@ def moves(first: Integers, second: Integers) -> Integers:
     first, second = (np.unique(labels, return_inverse=True)[1] for labels in (first, second))
     shared = np.zeros((first.max() + 1, second.max() + 1), int)
     np.add.at(shared, (first, second), 1)
-    old, new = shared.sum(axis=1)[:, None], shared.sum(axis=0)[None, :]
+    old = shared.sum(axis=1)[:, None]
+    new = shared.sum(axis=0)[None, :]
     rise = (2 * new.cumsum(axis=1) - new) - (2 * old.cumsum(axis=0) - old)  # of the middle rank, doubled
     direction = np.sign(rise)
     for pair in _best_pairs(np.where(np.abs(rise) < old + new, shared, 0)):  # only where the ranks overlap
@@ -43,13 +44,15 @@ def _best_pairs(shared: Integers) -> list[tuple[int, int]]:
     most = np.zeros((shared.shape[0] + 1, shared.shape[1] + 1), int)
     for row, gains in enumerate(shared):
         most[row + 1, 1:] = np.maximum.accumulate(np.maximum(most[row, 1:], most[row, :-1] + gains))
-    pairs, (row, column) = [], shared.shape
+    pairs = []
+    (row, column) = shared.shape
     while row and column:
         if most[row, column] == most[row - 1, column]:
             row -= 1
         elif most[row, column] == most[row, column - 1]:
             column -= 1
         else:
-            row, column = row - 1, column - 1
+            row = row - 1
+            column = column - 1
             pairs.append((row, column))
     return pairs

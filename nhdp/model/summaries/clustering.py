@@ -48,8 +48,10 @@ def cluster_means(labels: Integers, values: Floats, owner: Integers) -> Floats:
 
 def membership(labels: Integers, drawn: Integers) -> Floats:
     """In each draw, a cluster stands for the best partition's cluster that holds most of its units."""
-    units, clusters = len(labels), int(labels.max()) + 1
-    votes, first_cell = np.zeros(units * clusters), np.arange(units) * clusters
+    units = len(labels)
+    clusters = int(labels.max()) + 1
+    votes = np.zeros(units * clusters)
+    first_cell = np.arange(units) * clusters
     for draw in drawn:
         cells = draw.astype(np.intp) * clusters + labels
         overlaps = np.bincount(cells, minlength=(int(draw.max()) + 1) * clusters).reshape(-1, clusters)

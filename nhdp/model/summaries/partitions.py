@@ -26,7 +26,8 @@ def best_partition(
     then taking clusters apart and placing their units again.
     """
     drawn = as_draws(draws)
-    blocks, rng = _blocks(drawn), np.random.default_rng(seed)
+    blocks = _blocks(drawn)
+    rng = np.random.default_rng(seed)
     units = drawn.shape[1]
     if max_clusters is not None and not (isinstance(max_clusters, Integral) and max_clusters >= 1):
         raise InputError(f"max_clusters is {max_clusters!r}. Give a whole number from 1, or None.")
@@ -40,25 +41,30 @@ def best_partition(
         points.append(renumbered(drawn[rng.integers(len(drawn))]) if start % 2 else np.full(units, UNPLACED))
     least, best = min(map(settle, points), key=lambda found: found[0])
 
-    work, starts_left = 0, _rebuilds(best, drawn, rng)
+    work = 0
+    starts_left = _rebuilds(best, drawn, rng)
     while starts_left and work < _REBUILDING_WORK:
         loss, labels = settle(starts_left.pop())
         work += drawn.size * (labels.max() // WIDTH + 1)
         if loss < least - 1e-6:
-            least, best, starts_left = loss, labels, _rebuilds(labels, drawn, rng)
+            least = loss
+            best = labels
+            starts_left = _rebuilds(labels, drawn, rng)
     return best.astype(np.int64)
 
 
 def refined(labels: Integers, draws: ArrayLike) -> Integers:
     """The partition that moving single units leads to, while that lowers the expected VI."""
-    blocks, rng = _blocks(as_draws(draws)), np.random.default_rng(0)
+    blocks = _blocks(as_draws(draws))
+    rng = np.random.default_rng(0)
     return _settled(blocks, labels.astype(np.int32), len(labels) + 1, rng)[1].astype(np.int64)
 
 
 def variation_of_information(labels: ArrayLike, draws: ArrayLike) -> Floats:
     """The distance in bits from one partition to each of the draws."""
     first = renumbered(np.asarray(labels)).astype(np.int64)
-    clusters, own = first.max() + 1, entropy(first)
+    clusters = first.max() + 1
+    own = entropy(first)
     drawn = (renumbered(draw).astype(np.int64) for draw in as_draws(draws))
     return np.array([max(2 * entropy(draw * clusters + first) - own - entropy(draw), 0.0) for draw in drawn])
 
@@ -91,7 +97,8 @@ def as_draws(draws: ArrayLike) -> np.ndarray:
 
 
 def _blocks(drawn: np.ndarray) -> Blocks:
-    of_unit, total = np.empty(drawn.shape, np.int32), 0
+    of_unit = np.empty(drawn.shape, np.int32)
+    total = 0
     for row, draw in zip(of_unit, drawn, strict=True):
         small = draw.dtype.kind in "iu" and draw.min() >= 0 and draw.max() < len(draw)
         row[:] = draw if small else renumbered(draw)
@@ -132,7 +139,8 @@ def _rebuilds(labels: Integers, drawn: np.ndarray, rng: np.random.Generator) -> 
     sizes = np.bincount(labels)
     starts = []
     for cluster in np.argsort(-sizes, kind="stable")[:_MOST_REBUILT]:
-        inside, draw = labels == cluster, drawn[rng.integers(len(drawn))]
+        inside = labels == cluster
+        draw = drawn[rng.integers(len(drawn))]
         starts.append(np.where(inside, UNPLACED, labels))
         companions = labels[(draw == draw[rng.choice(np.flatnonzero(inside))]) & ~inside]
         if len(companions):

@@ -12,16 +12,21 @@ import numpy as np
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.summaries.clustering import evenly_spaced
 
-_DRAWS, _MOST_VALUES = 200, 1_000_000
+_DRAWS = 200
+_MOST_VALUES = 1_000_000
 _MOST_PLACES = 600  # that are tried for a cut
 _SPARE = 2  # ranges more than are wanted to start from, since some will be merged
 _LEAST_CERTAINTY = 0.5  # of a cluster's units, on average
 _QUIET = 0.5  # of the median
 _UNITS_EACH = 4  # on average, at least
-_FEWEST, _FEW, _FEW_SHARE = 3, 5, 0.02
-_SURE_OF_FEW, _SURE_OF_TOP_FEW = 0.8, 0.6
+_FEWEST = 3
+_FEW = 5
+_FEW_SHARE = 0.02
+_SURE_OF_FEW = 0.8
+_SURE_OF_TOP_FEW = 0.6
 # A step is the chance that a unit lies above one of the cluster below, less the chance that it lies under.
-_STEP_OF_LEVELS, _STEP_OF_DENSITIES = 1 / 3, 0.8
+_STEP_OF_LEVELS = 1 / 3
+_STEP_OF_DENSITIES = 0.8
 _LEAST_RATIO = 1.4  # between the means of two ranges that the drawn clusterings don't tell apart
 
 
@@ -46,7 +51,8 @@ def readable_partition(
 
 def drawn_levels(draws: Integers, values: Floats, owner: Integers) -> Floats:
     """In some of the draws, the mean of the fine ``values`` in each unit's cluster."""
-    sums, sizes = np.bincount(owner, values), np.bincount(owner)
+    sums = np.bincount(owner, values)
+    sizes = np.bincount(owner)
     drawn = evenly_spaced(draws, _DRAWS).astype(np.intp)
     return np.array([np.bincount(draw, sums)[draw] / np.bincount(draw, sizes)[draw] for draw in drawn])
 
@@ -59,7 +65,8 @@ def best_cuts(values: Floats, places: Integers, most: int) -> list[Integers]:
     sums = np.append(0, np.cumsum(values - values.mean()))[places]
     lengths = places - places[:, None]
     gains = np.where(lengths > 0, (sums - sums[:, None]) ** 2 / np.maximum(lengths, 1), -np.inf)
-    best, paths = gains[0], [[0, end] for end in range(len(places))]
+    best = gains[0]
+    paths = [[0, end] for end in range(len(places))]
     found = [places[paths[-1]]]
     for _ in range(min(most, len(places) - 1) - 1):
         totals = best[:, None] + gains
@@ -73,13 +80,16 @@ class _Judge:
     """Units are in rising order, and a range runs from one edge up to the next."""
 
     def __init__(self, estimate: Floats, densities: Floats, levels: Floats) -> None:
-        self.estimate, self.densities, self.levels = estimate, densities, levels
+        self.estimate = estimate
+        self.densities = densities
+        self.levels = levels
         # Nobody asks how quiet a quiet area is, so all that are far below the middle one count as alike.
         self.scaled = (
             np.sqrt(np.maximum(estimate, _QUIET * np.median(estimate))) if estimate[0] >= 0 else estimate
         )
         self._sums = np.append(0, np.cumsum(self.scaled - self.scaled.mean()))
-        self._is_sure, self._differ = cache(self._sure), cache(self._different)
+        self._is_sure = cache(self._sure)
+        self._differ = cache(self._different)
 
     def gain(self, edges: tuple[int, ...]) -> float:
         return float((np.diff(self._sums[list(edges)]) ** 2 / np.diff(edges)).sum())
@@ -105,7 +115,8 @@ class _Judge:
         return self._is_sure(start, cut) and self._is_sure(cut, end) and self._differ(start, cut, end)
 
     def _sure(self, start: int, end: int) -> bool:
-        drawn, units = self.densities[:, start:end], len(self.estimate)
+        drawn = self.densities[:, start:end]
+        units = len(self.estimate)
         if end < units and end - start < min(_FEWEST, units // 10):
             return False
         needed = _LEAST_CERTAINTY

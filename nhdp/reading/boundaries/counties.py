@@ -12,7 +12,8 @@ from nhdp.reading.boundaries.census import geoids
 from nhdp.reading.boundaries.layers import Layer
 from nhdp.wording import listed
 
-_STATE_CODES, _COUNTY_CODES = (r"state(fp|fips)?\d*",), (r"county(fp|fips)?\d*",)
+_STATE_CODES = (r"state(fp|fips)?\d*",)
+_COUNTY_CODES = (r"county(fp|fips)?\d*",)
 _COUNTY_NAMES = (r"namelsadco|(county|cnty|co)(name|nm)|lad\d*nm|nmmun|nommun|nomcom", r"county|municipality")
 _CODE_DIGITS = 5
 
@@ -34,7 +35,8 @@ def cut_to_counties(layer: Layer, wanted: Sequence[str]) -> Layer:
             "List the areas to keep instead.",
             about=("only",),
         )
-    known, chosen = sorted(set(labels)), []
+    known = sorted(set(labels))
+    chosen = []
     for county in wanted:
         found = [label for label in known if county == label] or [
             label for label in known if any(find_ids([county], [form])[0] == 0 for form in _spellings(label))
@@ -55,7 +57,8 @@ def _spellings(label: str) -> list[str]:
 
 
 def _labels(layer: Layer) -> pd.Series | None:
-    codes, column = county_codes(layer), best_named(layer.columns, _COUNTY_NAMES)
+    codes = county_codes(layer)
+    column = best_named(layer.columns, _COUNTY_NAMES)
     if codes is None:
         return layer.text(column) if column else None
     if column is None or layer.text(column).str.isdigit().all():
@@ -64,7 +67,8 @@ def _labels(layer: Layer) -> pd.Series | None:
 
 
 def county_codes(layer: Layer) -> pd.Series | None:
-    state, county = best_named(layer.columns, _STATE_CODES), best_named(layer.columns, _COUNTY_CODES)
+    state = best_named(layer.columns, _STATE_CODES)
+    county = best_named(layer.columns, _COUNTY_CODES)
     if state and county:
         codes = layer.text(state).str.zfill(2) + layer.text(county).str.zfill(3)
         if codes.str.fullmatch(rf"\d{{{_CODE_DIGITS}}}").all():

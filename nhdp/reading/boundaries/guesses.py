@@ -72,7 +72,9 @@ def guess_boundary_columns(
         most = _MOSTLY_DISTINCT * fine.text(id).nunique()
         fewer = [name for name in named if 1 < fine.text(name).nunique() < most]
         parent = best_named(fewer, _PARENT_NAMES)
-    coarse_id = guess_id(coarse, fine.text(parent) if parent else None) if coarse else None
+    coarse_id = None
+    if coarse:
+        coarse_id = guess_id(coarse, fine.text(parent) if parent else None)
     return BoundaryColumns(
         id,
         parent,

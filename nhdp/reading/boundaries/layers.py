@@ -98,7 +98,8 @@ def _polygon_frames(path: Path) -> list[tuple[str, gpd.GeoDataFrame]]:
 
 def _spellings(name: str) -> set[str]:
     """``a/b.shp`` answers to ``b`` too, and ``a.gpkg (b)`` to ``b``."""
-    path, inner = PurePosixPath(name), re.fullmatch(r".*?\.\w+ \((.*)\)", name)
+    path = PurePosixPath(name)
+    inner = re.fullmatch(r".*?\.\w+ \((.*)\)", name)
     others = [inner[1]] if inner else [path.name, path.stem, str(path.with_suffix(""))]
     return {spelling.casefold() for spelling in (name, *others)}
 
@@ -127,7 +128,8 @@ def layer_from(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
 def in_degrees(
     name: str, frame: gpd.GeoDataFrame, given: str | None, notes: list[str]
 ) -> tuple[gpd.GeoSeries, pyproj.CRS | str]:
-    shapes, crs = frame.geometry.force_2d(), frame.crs
+    shapes = frame.geometry.force_2d()
+    crs = frame.crs
     if not np.isfinite(shapely.get_coordinates(shapes.array)).all():
         raise damaged(name)
     if crs is not None and _fits(crs, frame):

@@ -72,7 +72,8 @@ def open_joined_table(path: Path) -> TextTable:
 
 def join_table(geography: Geography, table: TextTable, id_column: str | None = None) -> Geography:
     """The geography, with the numeric columns of a table that has a row for each small area."""
-    cells, notes = as_plain_table(table.whole()), [*geography.notes, *table.notes]
+    cells = as_plain_table(table.whole())
+    notes = [*geography.notes, *table.notes]
     if cells.empty:
         raise InputError(f"{table.name} has a header but no rows. Export it again.")
     if not (id_column := id_column or guess_id_column(cells, geography)):
@@ -98,7 +99,8 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
         )
     rows = pd.DataFrame(found, unit[on_map])
     rows = rows[~rows.reset_index(allow_duplicates=True).duplicated().to_numpy()]
-    known, name = geography.fine["id"], geography.names.fine
+    known = geography.fine["id"]
+    name = geography.names.fine
     if len(repeated := rows.index[rows.index.duplicated()].unique()):
         raise InputError(
             f"{table.name} has several different rows for {listed(known[repeated])}. Keep one row for each "

@@ -92,7 +92,8 @@ def build_geography(
 def are_swapped(fine: Layer, coarse: Layer) -> bool:
     """Whether the coarse shapes are the more and the smaller, where the two layers cover the same ground."""
     inner, outer = fine.shapes.sindex.query(coarse.shapes.representative_point(), "intersects")
-    inside, around = coarse.shapes.iloc[np.unique(inner)], fine.shapes.iloc[np.unique(outer)]
+    inside = coarse.shapes.iloc[np.unique(inner)]
+    around = fine.shapes.iloc[np.unique(outer)]
     return len(inside) > len(around) and _typical_area(inside) < _typical_area(around) / _CLEARLY_SMALLER
 
 
@@ -161,7 +162,8 @@ def _parents(
     if columns.parent:
         parents = units["id"].map(_parent_of_id(fine, columns.id, columns.parent))
         return parents if coarse is None else _matched(parents, units, coarse, columns.parent, names, notes)
-    census, standard = census_level(fine, columns.id), geoids(fine, columns.id)
+    census = census_level(fine, columns.id)
+    standard = geoids(fine, columns.id)
     if census and standard is not None:
         parents = units["id"].map(
             dict(zip(fine.text(columns.id), standard.str[: census.parent_digits], strict=True))
@@ -172,10 +174,10 @@ def _parents(
             return _matched(parents, units, coarse, columns.id, names, notes)
     if coarse is None:
         offered = possible_parents(fine, columns.id)
+        other_way = f", or choose a column that could name them: {listed(offered)}" if offered else ""
         text = (
             f"{fine.name} doesn't say which larger area each of its areas is in, so there is only one "
-            "level. For two, add the larger "
-            f"areas{f', or choose a column that could name them: {listed(offered)}' * bool(offered)}."
+            f"level. For two, add the larger areas{other_way}."
         )
         notes.append(Note.on("parent" if offered else "coarse", text, SLIGHT))
         return pd.Series(WHOLE_MAP, units.index, "str")
@@ -204,7 +206,8 @@ def _matched(
             f"{column} names {counted(len(unknown), names.coarse)} with no shape, drawn from the "
             f"{names.fine_plural} instead: {listed(unknown)}."
         )
-    shapes, around = units.geometry.to_numpy()[found >= 0], coarse.geometry.to_numpy()[found[found >= 0]]
+    shapes = units.geometry.to_numpy()[found >= 0]
+    around = coarse.geometry.to_numpy()[found[found >= 0]]
     share = shapely.area(shapely.intersection(shapes, around)) / shapely.area(shapes)
     if len(straddling := units["id"][found >= 0][share < _NESTED_SHARE]):
         notes.append(

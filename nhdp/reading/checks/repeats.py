@@ -33,9 +33,11 @@ def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[FileRecip
     if len(tables) < 2 or not all(own.locator for own in columns):
         return []
     glances = [_glance(table, own) for table, own in zip(tables, columns, strict=True)]
-    warnings, repeating = [], set()
+    warnings = []
+    repeating = set()
     for i, j in itertools.combinations(range(len(tables)), 2):
-        (rows, ids), (other_rows, other_ids) = glances[i], glances[j]
+        (rows, ids) = glances[i]
+        (other_rows, other_ids) = glances[j]
         names = f"{tables[i].name} and {tables[j].name}"
         if j in repeating:
             continue
@@ -101,13 +103,15 @@ def _same_days_and_points(tables: Sequence[TextTable], rows: Rows, spans: list[s
     ranges = [(int(each.min()), int(each.max())) for each in days]
 
     def keys(file: int, first: int, last: int) -> NDArray[np.int64]:
-        day, place = rows.day[spans[file]], rows.place[spans[file]]
+        day = rows.day[spans[file]]
+        place = rows.place[spans[file]]
         kept = (place >= FIRST_PLACE) & (day >= first) & (day <= last)
         return place[kept].astype(np.int64) << 32 | day[kept].astype(np.uint32)
 
     notes: list[str] = []
     for i, j in itertools.combinations(range(len(tables)), 2):
-        first, last = max(ranges[i][0], ranges[j][0]), min(ranges[i][1], ranges[j][1])
+        first = max(ranges[i][0], ranges[j][0])
+        last = min(ranges[i][1], ranges[j][1])
         if last - first < _SHORTEST_OVERLAP or len(notes) == _MOST_NOTES:
             continue
         fewer, more = sorted((keys(i, first, last), keys(j, first, last)), key=len)

@@ -112,7 +112,8 @@ def _periods(rows: Rows) -> int:
 
 
 def _with_unlisted(dataset: Dataset) -> Dataset:
-    geography, rows = dataset.geography, dataset.rows
+    geography = dataset.geography
+    rows = dataset.rows
     is_listed = listed_areas(rows, len(geography.fine))
     if is_listed.all():
         return dataset

@@ -53,7 +53,8 @@ def overlap_notes(units: gpd.GeoDataFrame, name: str, level: str) -> list[str]:
     pairs = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, "contains")
     first, second = np.unique(np.sort(pairs[:, pairs[0] != pairs[1]], axis=0), axis=1)
     is_larger = shapely.area(shapes[first]) >= shapely.area(shapes[second])
-    outer, inner = np.where(is_larger, first, second), np.where(is_larger, second, first)
+    outer = np.where(is_larger, first, second)
+    inner = np.where(is_larger, second, first)
     shared = shapely.area(shapely.intersection(shapes[outer], shapes[inner])) / shapely.area(shapes[inner])
     ids = units["id"].to_numpy()
     covered = pd.Series(ids[inner], ids[outer])[shared > _OVERLAP]

@@ -71,7 +71,8 @@ def _match(cells: pd.Series, known: pd.Series, level: str) -> IdMatch | None:
 
 def units_of(ids: pd.Series, geography: Geography, file_name: str) -> NDArray[np.int32]:
     """Each row's position among the small areas, or -1."""
-    known, names = geography.fine["id"], geography.names
+    known = geography.fine["id"]
+    names = geography.names
     codes, distinct = pd.factorize(ids)
     unit = find_ids(distinct, known)
     if len(rounded := distinct[(unit < 0) & distinct.str.fullmatch(_ROUNDED)]):

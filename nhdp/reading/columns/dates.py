@@ -42,7 +42,9 @@ _A_WEEK = 7
 _UNIX_EPOCH_YEAR = 1970  # where a spreadsheet's day numbers land when they are read as seconds
 _NEARLY_ALL = 0.9  # of a column's cells, since a few are mistyped
 _FEW_OLD = (0.002, 0.1)  # of the rows
-_A_MONTH, _LONGEST_DELAY, _OFTEN = 31, 366, 0.2
+_A_MONTH = 31
+_LONGEST_DELAY = 366
+_OFTEN = 0.2
 
 
 def guess_date_column(sample: pd.DataFrame) -> str | None:
@@ -60,7 +62,8 @@ def likely_date_columns(sample: pd.DataFrame) -> list[str]:
     if len(best) < 2:
         return best
     days = pd.DataFrame({column: sample_days(sample[column]) for column in best})
-    chosen, rivals = best[0], []
+    chosen = best[0]
+    rivals = []
     for other in best[1:]:
         gaps = (days[other] - days[chosen]).dropna().dt.days
         if gaps.empty or gaps.abs().median() > _LONGEST_DELAY:
@@ -68,7 +71,8 @@ def likely_date_columns(sample: pd.DataFrame) -> list[str]:
         else:
             is_open = min((gaps > _A_MONTH).mean(), (gaps < -_A_MONTH).mean()) > _OFTEN
             chosen = other if not is_open and (gaps < 0).sum() > 2 * (gaps > 0).sum() else chosen
-        rivals += [other] * bool(is_open)
+        if is_open:
+            rivals.append(other)
     return [chosen, *rivals]
 
 

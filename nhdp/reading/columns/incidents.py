@@ -71,14 +71,18 @@ class IncidentColumns:
     def locator(self) -> Locator:
         if self.area:
             return ()
-        return (self.x, self.y) if self.x and self.y else (self.location,) if self.location else ()
+        if self.x and self.y:
+            return self.x, self.y
+        return (self.location,) if self.location else ()
 
 
 def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColumns:
     """What can't be guessed is ``None``."""
     sample = table.searched
     locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
-    x, y = locator if len(locator) == 2 else (None, None) if locator else named_coordinates(table)
+    x, y = locator if len(locator) == 2 else (None, None)
+    if not locator:
+        x, y = named_coordinates(table)
     date = guess_date_column(sample)
     return IncidentColumns(
         x,

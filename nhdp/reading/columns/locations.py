@@ -69,7 +69,9 @@ def _named_coordinates(sample: pd.DataFrame, names: tuple[str, ...]) -> dict[str
         if name_rank(column, names) < len(names):
             sizes = np.abs(coordinates(pa.array(sample[column], pa.string())))
             sizes = sizes[(sizes > 0) & (sizes != 1)]
-            units = "none" if not len(sizes) else "degrees" if np.median(sizes) <= 180 else "other"
+            units = "none"
+            if len(sizes):
+                units = "degrees" if np.median(sizes) <= 180 else "other"
             by_units[units].append(column)
     return by_units
 

@@ -17,7 +17,9 @@ _OF_SOMETHING_ELSE = (
     r".*(id|date|time|count|number|premise.*|location.*|weapon.*|status.*|outcome.*|se[mt]+ana|weekday)",
 )
 _LABELS_TRIED = 40
-_RECOGNISED, _SURELY = 0.1, 0.3  # of the rows, in a column that is named for offences and in one that is not
+# of the rows, in a column that is named for offences and in one that is not
+_RECOGNISED = 0.1
+_SURELY = 0.3
 
 
 def guess_offence_column(sample: pd.DataFrame) -> str | None:

@@ -75,8 +75,10 @@ def kind_of(path: Path) -> Kind:
         return kind
     with open_text(path) as (text, _):
         start = text.read(1000)
+    if re.match(r'\s*(\[\s*)?\x1e?\{\s*"', start):
+        return "geojson"
     is_kml = re.match(r"\s*<", start) and re.search(r"<(\w+:)?kml\b", start)
-    return "geojson" if re.match(r'\s*(\[\s*)?\x1e?\{\s*"', start) else "kml" if is_kml else "text"
+    return "kml" if is_kml else "text"
 
 
 class Scratch:

@@ -158,7 +158,8 @@ class DelimitedTable(TextTable):
     def _split(self, lines: Iterable[str], lines_before: int, spare: _SpareRows) -> Iterator[_Row]:
         """Each record's last line, and its cells padded to the header's width: none if it is not a row."""
         reader = _reader(lines, self.delimiter)
-        width, line = len(self.header), lines_before
+        width = len(self.header)
+        line = lines_before
         try:
             for record in reader:
                 spans_lines = lines_before + reader.line_num > line + 1

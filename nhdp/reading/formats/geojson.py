@@ -138,7 +138,8 @@ class _Topology:
 
     def __init__(self, content: Json, name: str) -> None:
         grid = content.get("transform")
-        self.name, self.objects = name, content["objects"]
+        self.name = name
+        self.objects = content["objects"]
         self.scale, self.shift = np.array([grid["scale"], grid["translate"]] if grid else [1, 0], float)
         arcs = (np.array([v[:2] for v in arc], float).reshape(-1, 2) for arc in content.get("arcs", []))
         self.arcs = [self._placed(arc.cumsum(axis=0) if grid else arc) for arc in arcs]

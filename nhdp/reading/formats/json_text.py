@@ -28,8 +28,10 @@ def parse_json(path: Path, name: str) -> Any:
     except InputError as error:
         raise damaged(name) from error
     limits.IN_MEMORY_SIZE.check(size, name)  # It may have been gzipped.
-    whole, decoder = "".join(blocks), json.JSONDecoder()
-    documents, position = [], 0
+    whole = "".join(blocks)
+    decoder = json.JSONDecoder()
+    documents = []
+    position = 0
     try:
         while start := _NEXT_DOCUMENT.search(whole, position):  # JSON Lines has one on each line
             document, position = decoder.raw_decode(whole, start.start())

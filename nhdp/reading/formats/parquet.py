@@ -37,7 +37,8 @@ class ParquetTable(TextTable):
 
     def __init__(self, path: Path, name: str, constants: Mapping[str, str] | None = None) -> None:
         """``constants`` are more columns, each with one value in every row."""
-        self.path, self.name = path, name
+        self.path = path
+        self.name = name
         self._geometry: str | None = None
         self._to_degrees: pyproj.Transformer | None = None
         with self._opened() as file:
@@ -91,7 +92,8 @@ class ParquetTable(TextTable):
         is_readable = about.get("encoding", "WKB").lower() in ("wkb", "point")
         if not (is_readable and any("Point" in kind for kind in kinds)):
             return ()
-        self._geometry, self.is_map = column, False
+        self._geometry = column
+        self.is_map = False
         stated = about.get("crs", DEGREES)
         check_crs_text(json.dumps(stated), self.name)
         crs = pyproj.CRS.from_user_input(stated) if stated else None

@@ -65,10 +65,14 @@ def as_text(values: pa.Array) -> pa.Array:
     try:
         return values.cast(pa.string()).fill_null("")
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        # Bytes that aren't text are usually shapes, which the readers know as hex.
-        cells = values.to_pylist()
-        texts = ["" if v is None else v.hex() if isinstance(v, bytes) else str(v) for v in cells]
-        return pa.array(texts, pa.string())
+        return pa.array(map(_cell_text, values.to_pylist()), pa.string())
+
+
+def _cell_text(cell: object) -> str:
+    if cell is None:
+        return ""
+    # Bytes that aren't text are usually shapes, which the readers know as hex.
+    return cell.hex() if isinstance(cell, bytes) else str(cell)
 
 
 def _number_text(values: pa.Array) -> pa.Array:

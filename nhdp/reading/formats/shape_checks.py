@@ -9,14 +9,17 @@ from pathlib import Path
 from nhdp.errors import InputError
 from nhdp.reading import limits
 
-_SHAPEFILE_MARK, _SQLITE_MARK = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
-_GEOPACKAGE_ID, _GEOPACKAGE_VERSION = int.from_bytes(b"GPKG"), 10200
+_SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
+_SQLITE_MARK = b"SQLite format 3\x00"
+_GEOPACKAGE_ID = int.from_bytes(b"GPKG")
+_GEOPACKAGE_VERSION = 10200
 _CATALOGUE = ("gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns")
 _PLAIN_TYPE = re.compile(r"[A-Za-z]\w* ?(\([\d, ]+\))?|")
 _COMPUTED_ON_READING = 2
 _HEADER_BYTES = 100
 # A vertex with a height and a measure takes 32 bytes, and a shape's own header at most 128.
-_MOST_VERTEX_BYTES, _MOST_SHAPE_BYTES = 32, 128
+_MOST_VERTEX_BYTES = 32
+_MOST_SHAPE_BYTES = 128
 _SNIFFED_BYTES = 1 << 24
 _NAMES_A_FILE = re.compile(
     r"\b(init|file|model|\w*grids)\s*=\s*(?!@null\b(?!,))|parameterfile|proj4_grids|://(?!proj\.org/schemas/)",
@@ -50,7 +53,8 @@ def check_binary_start(path: Path, name: str) -> None:
 
 def prepare_shapefile(path: Path, name: str, most: limits.Limit) -> None:
     """Refuse parts that don't belong together, and supply a missing index or code page."""
-    size, index = path.stat().st_size, path.with_suffix(".shx")
+    size = path.stat().st_size
+    index = path.with_suffix(".shx")
     with path.open("rb") as file:
         header = file.read(_HEADER_BYTES)
     if not header.startswith(_SHAPEFILE_MARK) or 2 * int.from_bytes(header[24:28]) > size:
@@ -79,7 +83,9 @@ def prepare_shapefile(path: Path, name: str, most: limits.Limit) -> None:
 
 def _index_of(path: Path, header: bytes, name: str, most: limits.Limit) -> bytes:
     """A .shx lists where each shape starts and its length, in two-byte words."""
-    entries, position, end = bytearray(), _HEADER_BYTES // 2, int.from_bytes(header[24:28])
+    entries = bytearray()
+    position = _HEADER_BYTES // 2
+    end = int.from_bytes(header[24:28])
     with path.open("rb") as file:
         while position < end:
             file.seek(2 * position)

@@ -43,7 +43,8 @@ from nhdp.wording import listed
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _PARQUET_SUFFIXES = (".parquet", ".geoparquet")
 LAYER_SUFFIXES = (".shp", ".geojson", ".json", ".topojson", ".gpkg", ".kml", ".fgb", *_PARQUET_SUFFIXES)
-ARCHIVE_SUFFIXES, _TEXT_SUFFIXES = (".zip", ".kmz"), (".csv", ".tsv", ".txt")
+ARCHIVE_SUFFIXES = (".zip", ".kmz")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
 FORMATS = (
     "a shapefile, GeoJSON, TopoJSON, Esri JSON, a GeoPackage, GeoParquet, KML, FlatGeobuf, a zipped File "

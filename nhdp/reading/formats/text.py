@@ -100,7 +100,8 @@ def _encoding(start: bytes, file_name: str) -> str:
         if start.startswith(mark):
             raise InputError(f"{file_name} is {kind}, not plain text. Unpack it or save it as CSV.")
     if start.rstrip(b"\0").count(0) > len(start) / 500 + 1:
-        even, odd = start[0::2].count(0), start[1::2].count(0)
+        even = start[0::2].count(0)
+        odd = start[1::2].count(0)
         if min(even, odd) > max(even, odd) / 10 or max(even, odd) < len(start) / 8:
             raise InputError(f"{file_name} is not plain text. Check that it is the right file.")
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -29,7 +29,7 @@ from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import MapRecipe
 from nhdp.reading.request import Request, Source
 from nhdp.reading.resolve.recall import Recall
-from nhdp.reading.sources import layer_of, table_of, with_surroundings
+from nhdp.reading.sources import layer_of, table_of, with_context_layers
 
 _COLUMN_OPTIONS = ("id", "parent", "land", "name_column", "coarse_id", "coarse_name_column")
 
@@ -115,13 +115,13 @@ def settle_boundaries(
     choices.geography = recall("geography", (layers, columns, called, notes), build)
 
 
-def add_surroundings(request: Request, choices: MapChoices, recall: Recall) -> None:
+def add_context_layers(request: Request, choices: MapChoices, recall: Recall) -> None:
     """Names, streets, water and a table of figures."""
     geography = choices.geography
     assert geography is not None
     given = {name: getattr(request, name) for name in ("names", "streets", "water") if request.has(name)}
     choices.geography = geography = recall(
-        "surroundings", (geography, given), partial(with_surroundings, geography, given)
+        "context_layers", (geography, given), partial(with_context_layers, geography, given)
     )
     if (source := request.join) is None:
         return

@@ -14,7 +14,7 @@ from nhdp.reading.checks.repeats import repeats_at_a_glance
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe, Recipe
 from nhdp.reading.request import Request, Source
-from nhdp.reading.resolve.areas import Layers, MapChoices, add_surroundings, open_layers, settle_boundaries
+from nhdp.reading.resolve.areas import Layers, MapChoices, add_context_layers, open_layers, settle_boundaries
 from nhdp.reading.resolve.files import (
     Choices,
     FileGroup,
@@ -98,7 +98,7 @@ def resolve(request: Request, recall: Recall = afresh) -> Resolution:
     if found.groups and not (has_boundaries or found.questions):
         _try(found, partial(_lay_hexagons, request, found, recall))
     if found.map.geography:
-        _try(found, partial(add_surroundings, request, found.map, recall))
+        _try(found, partial(add_context_layers, request, found.map, recall))
     return found
 
 
@@ -150,7 +150,8 @@ def _settle_tables(request: Request, found: Resolution, guessed: _Guessed, recal
         if not request.table:
             found.groups = _without_remarks(found.groups)
         if not found.questions:
-            tables, recipes = found.tables, found.recipe.files
+            tables = found.tables
+            recipes = found.recipe.files
             geography = found.map.geography
             if not request.table:
                 recall(
@@ -179,7 +180,9 @@ def _without_remarks(groups: list[FileGroup]) -> list[FileGroup]:
 
 
 def _lay_hexagons(request: Request, found: Resolution, recall: Recall) -> None:
-    tables, recipes, layers = found.tables, found.recipe.files, found.layers
+    tables = found.tables
+    recipes = found.recipe.files
+    layers = found.layers
 
     def lay() -> Geography:
         outline = layers.fine.shapes.union_all() if layers else None

@@ -94,7 +94,8 @@ def _share_dates(one: TextTable, other: TextTable, of_table: dict[TextTable, Fil
     dates = [of_table[table].date for table in (one, other)]
     if not (dates[0] and dates[1]):
         return True
-    first, second = sample_days(one.sample[dates[0]]).dropna(), sample_days(other.sample[dates[1]]).dropna()
+    first = sample_days(one.sample[dates[0]]).dropna()
+    second = sample_days(other.sample[dates[1]]).dropna()
     within = max(
         first.between(second.min(), second.max()).mean(), second.between(first.min(), first.max()).mean()
     )

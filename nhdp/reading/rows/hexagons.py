@@ -13,7 +13,7 @@ from nhdp.geo.places.hexagons import lay_hexagons
 from nhdp.geo.rows import FIRST_PLACE
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.recipe import FileRecipe
-from nhdp.reading.rows.parse import Places
+from nhdp.reading.rows.parse import ParsedPlaces
 from nhdp.reading.values.points import could_be_degrees, locate
 from nhdp.reading.values.systems import parse_crs
 from nhdp.wording import listed
@@ -40,7 +40,8 @@ def hexagons_for(
             "system, or other columns.",
             about=("crs", "x", "y"),
         )
-    points, sizes = points[:, is_placed], sizes[is_placed]
+    points = points[:, is_placed]
+    sizes = sizes[is_placed]
     if np.median(np.abs(points[1])) > 90:  # no latitude is, so the columns are the wrong way round
         points = points[::-1]
     is_possible = np.abs(points[1]) <= 90
@@ -49,7 +50,7 @@ def hexagons_for(
 
 def _survey(table: TextTable, recipe: FileRecipe) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
     """A file's distinct points, in degrees where its system says how, and the rows at each."""
-    places = Places()
+    places = ParsedPlaces()
     for chunk in table.chunks(list(recipe.locator)):
         places.add_rows(locate(chunk.cells, recipe.locator))
     codes, points = places.finish()

@@ -8,7 +8,7 @@ from nhdp.errors import InputError, Note
 from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.rows import FIRST_PLACE, OTHER_UNITS
 from nhdp.reading.formats.table import TextTable
-from nhdp.reading.rows.parse import ParsedFile, Places
+from nhdp.reading.rows.parse import ParsedFile, ParsedPlaces
 from nhdp.reading.values.points import Locator, could_be_degrees, locate
 from nhdp.reading.values.systems import parse_crs, system_question
 from nhdp.wording import counted
@@ -25,16 +25,15 @@ class Locations:
     def __init__(self, geography: Geography) -> None:
         self.geography = geography
         self._bounds = geography.fine.total_bounds
-        self._places = Places()
+        self._places = ParsedPlaces()
         self.any_on_map = False
 
     def add_file(self, file: ParsedFile) -> list[str]:
         """Refuse a file whose coordinates can't be placed, and give notes on any that are odd."""
-        table, locator = file.plan.table, file.recipe.locator
-        crs, source = (
-            parse_crs(file.recipe.crs),
-            f"{table.name}: the coordinates in {' and '.join(locator)}",
-        )
+        table = file.plan.table
+        locator = file.recipe.locator
+        crs = parse_crs(file.recipe.crs)
+        source = f"{table.name}: the coordinates in {' and '.join(locator)}"
         codes, written = file.places.finish()
         rows_at = np.bincount(codes, minlength=FIRST_PLACE + written.shape[1])[FIRST_PLACE:]
         if not rows_at.sum():
@@ -67,7 +66,8 @@ class Locations:
                         f"{' and '.join(other)} instead."
                     )
                     notes.append(Note.of(text, recovered / file.rows))
-        lost, on_map = int((codes == OTHER_UNITS).sum()), self._on_map(points).any()
+        lost = int((codes == OTHER_UNITS).sum())
+        on_map = self._on_map(points).any()
         if lost > rows_at.sum() / 2 or (crs.is_projected and not on_map and not self.any_on_map):
             projected = written[:, ~could_be_degrees(written)]
             question = system_question(table.name, locator, projected, crs, self.geography)
@@ -94,19 +94,22 @@ class Locations:
         self, written: NDArray[np.float64], rows_at: NDArray[np.intp], crs: pyproj.CRS
     ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The points, with NaN for those in other units, and which of them had to be swapped."""
-        points, swapped = np.full_like(written, np.nan), np.zeros(len(rows_at), dtype=bool)
+        points = np.full_like(written, np.nan)
+        swapped = np.zeros(len(rows_at), dtype=bool)
         small = could_be_degrees(written)
         systems = [(small, crs)] if crs.is_geographic else [(~small, crs), (small, parse_crs(DEGREES))]
         for which, system in systems:
             transform = pyproj.Transformer.from_crs(system, DEGREES, always_xy=True).transform
             straight, mirrored = (np.array(transform(*xy[:, which])) for xy in (written, written[::-1]))
-            fits, fits_mirrored = self._on_map(straight), self._on_map(mirrored)
+            fits = self._on_map(straight)
+            fits_mirrored = self._on_map(mirrored)
             if rows_at[which][fits_mirrored].sum() > rows_at[which][fits].sum():
                 swap = ~(fits & ~self._on_map(mirrored, _FAR_DEGREES))
             else:
                 swap = fits_mirrored & ~self._on_map(straight, _FAR_DEGREES)
             if system is crs or (fits | fits_mirrored).any():
-                points[:, which], swapped[which] = np.where(swap, mirrored, straight), swap
+                points[:, which] = np.where(swap, mirrored, straight)
+                swapped[which] = swap
         points[:, ~np.isfinite(points).all(axis=0)] = np.nan
         return points, swapped
 
@@ -114,7 +117,9 @@ class Locations:
         self, codes: NDArray[np.int32], points: NDArray[np.float64], table: TextTable, locator: Locator
     ) -> tuple[NDArray[np.float64], int]:
         """Read the file again, and change the code of each row in other units that these columns place."""
-        found, start, known = [points], 0, points.shape[1]
+        found = [points]
+        start = 0
+        known = points.shape[1]
         for chunk in table.chunks(list(locator)):
             wanted = np.flatnonzero(codes[start : start + len(chunk.cells)] == OTHER_UNITS)
             if len(wanted):
@@ -128,5 +133,6 @@ class Locations:
         return np.hstack(found), known - points.shape[1]
 
     def _on_map(self, points: NDArray[np.float64], margin: float = _MARGIN_DEGREES) -> NDArray[np.bool_]:
-        lowest, highest = self._bounds[:2, None] - margin, self._bounds[2:, None] + margin
+        lowest = self._bounds[:2, None] - margin
+        highest = self._bounds[2:, None] + margin
         return np.asarray(((lowest <= points) & (points <= highest)).all(axis=0))

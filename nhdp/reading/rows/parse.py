@@ -32,7 +32,7 @@ class ParsedFile:
         self.plan = plan
         self.recipe = plan.recipe  # with what only the whole file can settle, once it is read
         self.rows = 0
-        self.places = Places()
+        self.places = ParsedPlaces()
         self.dates: FileDates | None = None
         self.id_hashes: list[NDArray[np.uint64]] = []  # a block at a time
         self.hours: list[NDArray[np.uint8]] = []
@@ -43,7 +43,9 @@ class ParsedFile:
 
     def parse(self, filters: FilterColumns, addresses: Codebook) -> Iterator[float]:
         """Read the file, yielding the share of it that is done."""
-        plan, recipe, table = self.plan, self.recipe, self.plan.table
+        plan = self.plan
+        recipe = self.recipe
+        table = self.plan.table
         singles = filter(None, [recipe.incident_id, recipe.address, recipe.area, plan.time])
         needed = [*recipe.locator, *plan.date_parts, *plan.counts, *singles]
         not_filters = [*recipe.locator, *plan.date_parts[:1], *plan.counts]
@@ -102,7 +104,7 @@ class ParsedFile:
             self.places.add_rows(locate(cells, self.recipe.locator))
 
 
-class Places:
+class ParsedPlaces:
     """A code for each row, and the distinct points that the codes from ``FIRST_PLACE`` on stand for.
 
     Only about one real row in seven has a new point.

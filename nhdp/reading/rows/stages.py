@@ -1,11 +1,12 @@
 """Parsing, locating, assembling and checking, in turn."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from nhdp.geo.dataset import Dataset
 from nhdp.geo.geography import Geography
+from nhdp.progress import ProgressCallback
 from nhdp.reading.checks.result import checked
 from nhdp.reading.formats.pages import cut_off_notes
 from nhdp.reading.formats.table import TextTable
@@ -19,7 +20,6 @@ from nhdp.reading.rows.plan import plan_reading
 from nhdp.reading.values.labels import Codebook
 
 # Called with the share of the work done, and the file being read.
-Progress = Callable[[float, str], object]
 
 
 def read_rows(
@@ -27,7 +27,7 @@ def read_rows(
     recipes: Sequence[FileRecipe],
     geography: Geography,
     filter_columns: Collection[str] | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Dataset:
     """Keep ``filter_columns`` to filter on: by default the offence, and every column with few values."""
     if recipes[0].kind == "counts":

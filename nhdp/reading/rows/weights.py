@@ -15,32 +15,35 @@ def with_withdrawals(rows: Rows, offence: Category | None, column: str) -> tuple
     """A negative row cancels the latest earlier report of its offence at its place. ``rows`` are sorted."""
     if rows.weight is None or (rows.weight == 1).all():
         return replace(rows, weight=None), []
-    weight, withdrawing = (
-        np.where(np.isfinite(rows.weight), rows.weight, np.nan),
-        np.flatnonzero(rows.weight < 0),
-    )
+    weight = np.where(np.isfinite(rows.weight), rows.weight, np.nan)
+    withdrawing = np.flatnonzero(rows.weight < 0)
     kind = rows.place.astype(np.int64)
     if offence:
         kind = (
             kind * len(offence.labels) + pd.factorize(pd.Series(map(bare, offence.labels)))[0][offence.codes]
         )
     reports = np.flatnonzero(np.isin(kind, kind[withdrawing]) & (weight > 0))
-    alike, unmet = pd.Series(reports).groupby(kind[reports]).indices, 0
+    alike = pd.Series(reports).groupby(kind[reports]).indices
+    unmet = 0
     for row in withdrawing:
-        owed, weight[row] = -weight[row], 0
+        owed = -weight[row]
+        weight[row] = 0
         others = reports[alike.get(kind[row], [])]
         for other in others[rows.day[others] <= rows.day[row]][::-1]:
             taken = min(owed, weight[other])
-            owed, weight[other] = owed - taken, weight[other] - taken
+            owed = owed - taken
+            weight[other] = weight[other] - taken
             if not owed > 0:
                 break
         unmet += bool(owed > 0)
     note = (
         f"The column {column} says how many incidents a row stands for, so {counted(len(weight), 'row')} "
         f"hold {counted(round(np.nansum(weight, dtype=float)), 'incident')}."
-        + f" Rows that withdraw a report: {len(withdrawing):,}." * bool(len(withdrawing))
-        + f" Of those, {unmet:,} match no earlier report at their place, and change nothing." * bool(unmet)
     )
+    if len(withdrawing):
+        note += f" Rows that withdraw a report: {len(withdrawing):,}."
+    if unmet:
+        note += f" Of those, {unmet:,} match no earlier report at their place, and change nothing."
     stake = abs(np.nansum(weight, dtype=float) / len(weight) - 1)
     given = rows.weight if len(withdrawing) else None
     return replace(rows, weight=weight, given_weight=given), [Note.on("count", note, stake)]

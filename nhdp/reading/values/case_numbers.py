@@ -23,7 +23,8 @@ def id_hashes(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
     padded = pc.binary_slice(pc.ascii_rpad(text, width, "\0").cast(pa.binary()), 0, width)
     letters = np.frombuffer(padded.buffers()[2], np.uint8, len(text) * width).reshape(-1, width)
     hashes, has_digit, has_plus = (np.zeros(len(text), dtype=np.uint64) for _ in range(3))
-    digits, pluses = (letters - ord("0") < 10).view(np.uint64), (letters == ord("+")).view(np.uint64)
+    digits = (letters - ord("0") < 10).view(np.uint64)
+    pluses = (letters == ord("+")).view(np.uint64)
     # From the last word back, so that padding, which mixes to 0, changes nothing.
     for word in reversed(range(width // 8)):
         hashes = mixed(hashes ^ letters.view(np.uint64)[:, word])

@@ -106,7 +106,8 @@ def with_serials_from_1904(texts: Sequence[str]) -> tuple[str, ...]:
 def _first_ten_characters(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray | None:
     """The dates, if each is written so. It is far quicker than a search of every cell for its time."""
     letters = cells.cast(pa.binary())
-    dates, hours = pc.binary_slice(letters, 0, 10), pc.binary_slice(letters, 10, 14)
+    dates = pc.binary_slice(letters, 0, 10)
+    hours = pc.binary_slice(letters, 10, 14)
     for part, form in ((dates, _TEN_CHARACTER_DATE), (hours, _HOUR)):
         if not pc.all(pc.match_substring_regex(pc.unique(part), form)).as_py():
             return None
@@ -190,16 +191,22 @@ def _describe_span(texts: Sequence[str], day_first: bool) -> str:
 
 def full_year(year: str) -> int:
     """Two-digit years pivot where C's strptime does."""
-    return int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
+    if len(year) == 4:
+        return int(year)
+    return int(year) + (2000 if int(year) < 69 else 1900)
 
 
 def _dated(year: str, month: str | None, day: str | None) -> Dated | None:
-    month_number = 1 if month is None else int(month) if month.isdigit() else _month_number(month)
+    month_number = 1
+    if month is not None:
+        month_number = int(month) if month.isdigit() else _month_number(month)
     try:
         found = date(full_year(year), month_number, int(day or 1))
     except ValueError:
         return None
-    resolution: Resolution = "day" if day else "month" if month else "year"
+    resolution: Resolution = "day"
+    if not day:
+        resolution = "month" if month else "year"
     return Dated(found, resolution) if EARLIEST < found <= LATEST else None
 
 

@@ -103,13 +103,17 @@ def _tidy(cells: pd.Series) -> pd.Series:
 
 
 def _evident_mark(text: pd.Series) -> str | None:
-    point, comma = text.str.fullmatch(_WITH_POINT), text.str.fullmatch(_WITH_COMMA)
+    point = text.str.fullmatch(_WITH_POINT)
+    comma = text.str.fullmatch(_WITH_COMMA)
     votes = int((point & ~comma).sum()) - int((comma & ~point).sum())
-    return None if votes == 0 else "." if votes > 0 else ","
+    if votes == 0:
+        return None
+    return "." if votes > 0 else ","
 
 
 def _parse(text: pd.Series, prefer_comma: pd.Series | bool) -> NDArray[np.float64]:
-    point, comma = text.str.fullmatch(_WITH_POINT), text.str.fullmatch(_WITH_COMMA)
+    point = text.str.fullmatch(_WITH_POINT)
+    comma = text.str.fullmatch(_WITH_COMMA)
     from_comma = text.str.replace(".", "").str.replace(",", ".")
     plain = from_comma.where(comma & (~point | prefer_comma), text.str.replace(",", "")).where(point | comma)
     return np.asarray(pa.array(plain).cast(pa.float64()))

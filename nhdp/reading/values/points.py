@@ -34,17 +34,21 @@ def points_in(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
     """Two rows, x and y, with NaN for what is no point. A point that names its system is put in degrees."""
     distinct = pc.unique(cells)
     text = pc.replace_substring(pc.utf8_trim_whitespace(distinct), "−", "-")
-    points, srid = np.full((2, len(text)), np.nan), np.zeros(len(text), dtype=int)
+    points = np.full((2, len(text)), np.nan)
+    srid = np.zeros(len(text), dtype=int)
     is_wkb = np.asarray(pc.match_substring_regex(text, _WKB))
     digits = pc.replace_substring_regex(text.filter(is_wkb), r"^(?:\\x|0x)", "")
     shapes = shapely.from_wkb(np.asarray(digits), on_invalid="ignore")
     shapes[shapely.is_empty(shapes)] = None
-    points[:, is_wkb], srid[is_wkb] = (shapely.get_x(shapes), shapely.get_y(shapes)), shapely.get_srid(shapes)
+    points[:, is_wkb] = (shapely.get_x(shapes), shapely.get_y(shapes))
+    srid[is_wkb] = shapely.get_srid(shapes)
     unread = np.flatnonzero(~is_wkb)
     for form in (_WKT, *_PAIRS, _GEOJSON):
         parts = pc.extract_regex(text.take(unread), form)
         matched = np.asarray(parts.is_valid())
-        parts, found, unread = parts.filter(matched), unread[matched], unread[~matched]
+        parts = parts.filter(matched)
+        found = unread[matched]
+        unread = unread[~matched]
         xy = np.array([pc.replace_substring(parts.field(axis), ",", ".").cast(pa.float64()) for axis in "xy"])
         if form == _WKT:
             srid[found] = pc.utf8_lpad(parts.field("srid"), 1, "0").cast(pa.int64())

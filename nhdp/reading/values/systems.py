@@ -16,7 +16,8 @@ from nhdp.geo.geography import DEGREES, Geography
 
 _POINTS_TRIED = 300
 _MOST_PROPOSED = 5
-_LEAST_SHARE, _GOOD_SHARE = 0.05, 0.9
+_LEAST_SHARE = 0.05
+_GOOD_SHARE = 0.9
 # Systems that agree within about 3 m are one proposal.
 _SAME_DEGREES = 3e-5
 _IN_COMMON_USE = re.compile(r"(NAD83|ETRS89|OSGB|SIRGAS 2000|RGF93|GDA|WGS 84)[^(]*/|NAD_1983_State")

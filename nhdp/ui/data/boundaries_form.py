@@ -100,7 +100,8 @@ def _one_file(level: str, help: str | None = None) -> Path | None:
 
 
 def _show_levels(resolution: Resolution, answers: Answers) -> None:
-    recipe, geography = resolution.map.recipe, resolution.map.geography
+    recipe = resolution.map.recipe
+    geography = resolution.map.geography
     with st.container():  # one, so that the fields below keep their place
         if geography:
             st.success(plain(_describe(geography)), icon=":material/check:")

@@ -8,11 +8,12 @@ import streamlit as st
 
 from nhdp.downloads.block_groups import County, download_county
 from nhdp.downloads.counties import CENSUSES
-from nhdp.downloads.fetching import Progress, part_of
+from nhdp.downloads.fetching import part_of
 from nhdp.downloads.philadelphia import download_philadelphia, published_years, usual_years
 from nhdp.downloads.states import STATES
 from nhdp.errors import InputError
 from nhdp.geo import Dataset
+from nhdp.progress import ProgressCallback
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.text import explained, plain
 
@@ -28,7 +29,8 @@ def ask_for_download() -> tuple[str, Dataset] | None:
         "This needs the internet. Files are kept for next time."
     )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        published, usual = published_years(), usual_years()
+        published = published_years()
+        usual = usual_years()
         first, last = st.slider(
             "Years", published[0], published[-1], (usual[0], usual[-1]), width=380, key="download-years"
         )
@@ -95,7 +97,7 @@ def _ask_for_census(key: str) -> int:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Progress]:
+def _progress_bar() -> Iterator[ProgressCallback]:
     bar = st.empty()
     try:
         yield lambda done, doing: bar.progress(done, f"{plain(doing)}…")

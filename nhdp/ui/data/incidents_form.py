@@ -75,7 +75,8 @@ def _ask_for_period(answers: Answers) -> None:
 
 
 def _show_group(group: FileGroup, answers: Answers) -> None:
-    recipe, table = group.recipes[0], group.tables[0]
+    recipe = group.recipes[0]
+    table = group.tables[0]
     files = tuple(each.name for each in group.tables)
     are_counts = recipe.kind == "counts"
     show_guesses(

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from nhdp import geo
-from nhdp.reading.handover import whole_files, with_addresses, with_surroundings
+from nhdp.reading.handover import whole_files, with_addresses, with_context_layers
 from nhdp.reading.request import OPTIONS
 from nhdp.ui.data.option_fields import help_of
 from nhdp.ui.data.uploads import NEW_DATASET, chosen_files, forget_draft, remembered
@@ -30,7 +30,7 @@ def ask_for_layers(form: str = NEW_DATASET) -> dict[str, tuple[Path, ...]]:
 def _with_layers(geography: geo.Geography, layers: Mapping[str, tuple[Path, ...]]) -> geo.Geography:
     with st.spinner("Reading names and streets…"):
         return remembered(
-            "surroundings", (geography, layers), lambda: with_surroundings(geography, layers), _NAMING
+            "context_layers", (geography, layers), lambda: with_context_layers(geography, layers), _NAMING
         )
 
 

@@ -98,12 +98,16 @@ def _show_timeline(densities: Densities) -> None:
 
 
 def _show_totals(densities: Densities) -> None:
-    names, fine = densities.geography.names, densities.fine
+    names = densities.geography.names
+    fine = densities.fine
     totals = [
         *(_of_incidents(densities) if densities.has_counts else []),
         (sentence_case(names.fine_plural), f"{len(fine):,}"),
-        *[(sentence_case(names.coarse_plural), f"{len(densities.coarse):,}")]
-        * (not densities.geography.has_one_level),
+        *(
+            [(sentence_case(names.coarse_plural), f"{len(densities.coarse):,}")]
+            if not densities.geography.has_one_level
+            else []
+        ),
         (
             sentence_case(densities.unit) if densities.has_counts else f"Mean of {densities.unit}",
             rounded(densities.average),
@@ -115,16 +119,18 @@ def _show_totals(densities: Densities) -> None:
 
 
 def _of_incidents(densities: Densities) -> list[tuple[str, str]]:
-    (start, end), years = densities.period, sum(densities.year_lengths.values())
+    (start, end) = densities.period
+    years = sum(densities.year_lengths.values())
     length = counted((end - start).days + 1, "day") if years < 1 else f"{years:.3g} year"
     return [
         ("Incidents", f"{densities.fine['count'].sum():,.0f}"),
-        (describe_dates(start, end), length + "s" * (round(years, 2) > 1)),
+        (describe_dates(start, end), length + ("s" if round(years, 2) > 1 else "")),
     ]
 
 
 def _show_account(dataset: Dataset, densities: Densities) -> None:
-    ledger, names = densities.ledger, densities.geography.names
+    ledger = densities.ledger
+    names = densities.geography.names
     st.subheader("Where every row went")
     lines = ["| Outcome | Rows | Share |", "|:--|--:|--:|"]
     for outcome, rows in ledger.outcomes().items():
@@ -146,7 +152,8 @@ def _show_account(dataset: Dataset, densities: Densities) -> None:
 
 
 def _show_left_out(densities: Densities) -> None:
-    left_out, names = densities.left_out, densities.geography.names
+    left_out = densities.left_out
+    names = densities.geography.names
     if left_out.empty:
         return
     st.subheader("Left out of the fit")

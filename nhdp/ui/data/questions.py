@@ -46,7 +46,8 @@ def _merged(questions: list[Question]) -> dict[tuple[str, Files], Question]:
 
 
 def _offer(question: Question, files: Files, answers: Answers) -> None:
-    name, offered = question.about[0], question.answers
+    name = question.about[0]
+    offered = question.answers
     values = [answer.value for answer in offered]
     given = answers.get(name, files)
     labels = [plain(answer.label) for answer in offered]

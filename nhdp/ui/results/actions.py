@@ -11,7 +11,7 @@ from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.geo.writing import BOTH_LEVELS
 from nhdp.ui.state import close_dialog, dialog_button
-from nhdp.ui.stored import cached_look
+from nhdp.ui.stored import remembered_render
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import current_sign_in, visitor
 from nhdp.views.maps.density import LEVELS
@@ -36,7 +36,8 @@ _RESULT_FORMATS = {
 
 def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = "") -> None:
     """``layer`` is the one that a report or figure opens on."""
-    user, record = visitor(), run.record()
+    user = visitor()
+    record = run.record()
     with st.popover("Export", icon=":material/download:"):
         _show_exports(run, Export(record, analysis, threshold, layer=layer, smallest=smallest_shown()))
     if not run.belongs_to(user):
@@ -87,14 +88,14 @@ def _show_exports(run: Run, export: Export) -> None:
     button = partial(_button, run, visitor(), current_sign_in())
     if not run.is_for(visitor()):
         st.rerun()  # the whole page, which says why
-    look = cached_look(run, analysis, export.threshold)
+    render = remembered_render(run, analysis, export.threshold)
     st.markdown("**Report**: the maps and findings in one file, which opens offline")
     button("HTML report", export, ".html")
     st.markdown("**Figure**, for print")
     with st.container(horizontal=True):
-        opening = next(iter(look.layers))
-        layers = {opening: "", ONE_MAP_KEY: ONE_MAP} | look.layers  # that one comes second
-        layers = look.trend_layers | layers if export.layer else layers | look.trend_layers
+        opening = next(iter(render.layers))
+        layers = {opening: "", ONE_MAP_KEY: ONE_MAP} | render.layers  # that one comes second
+        layers = render.trend_layers | layers if export.layer else layers | render.trend_layers
         layer = st.selectbox(
             "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
         )
@@ -111,7 +112,7 @@ def _show_exports(run: Run, export: Export) -> None:
                 button(title, export, suffix)
         st.caption("A shapefile shortens long names and texts. A GeoPackage keeps them.", width="content")
     tables = {str(level): f"{analysis.level_name(level)} only" for level in LEVELS[::-1]}
-    for level, name in (tables | ({"zones": "zones only"} if look.zones else {})).items():
+    for level, name in (tables | ({"zones": "zones only"} if render.zones else {})).items():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(plain(sentence_case(name)), width=130)
             for title, suffix in _RESULT_FORMATS.items():

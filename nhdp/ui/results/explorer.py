@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.analysis.detail import ALL, MOST_DETAIL, USUAL_DETAIL
 from nhdp.analysis.results import Analysis
-from nhdp.exports.first_look import opening_threshold
+from nhdp.exports.cached_render import opening_threshold
 from nhdp.geo.names import Level
 from nhdp.ui.maps import show_maps
 from nhdp.ui.page import scroll_to_top, set_in_address

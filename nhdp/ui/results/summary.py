@@ -7,7 +7,7 @@ import streamlit as st
 
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.zones import MOSTLY
-from nhdp.exports.first_look import Look
+from nhdp.exports.cached_render import CachedRender
 from nhdp.geo import Densities
 from nhdp.geo.card import uncounted_rows
 from nhdp.geo.history import calendars
@@ -30,7 +30,8 @@ from nhdp.workspace.runs import Run
 
 
 def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
-    names, densities = analysis.names, analysis.densities
+    names = analysis.names
+    densities = analysis.densities
     left, right = st.columns(2, gap="large")
     with left:
         st.header("What was found")
@@ -64,14 +65,14 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
         _show_hidden(analysis)
 
 
-def show_doubts(run: Run, look: Look) -> None:
+def show_doubts(run: Run, render: CachedRender) -> None:
     """Above the maps, with the other fits that would show more."""
-    if not look.doubts:
+    if not render.doubts:
         return
     titles = {"model": "Use the count model", "transform": "Use the log scale"}
     with st.container(horizontal=True, vertical_alignment="center"), explained():
-        st.warning(plain(look.doubts[-1]), icon=":material/warning:")
-        for name, value in look.remedies.items() if visitor().is_analyst else ():
+        st.warning(plain(render.doubts[-1]), icon=":material/warning:")
+        for name, value in render.remedies.items() if visitor().is_analyst else ():
             if st.button(titles[name], icon=":material/swap_horiz:"):
                 settings = replace(run.record().settings, transform="none").with_value(name, value)
                 st.query_params["run"] = varied_run(run, settings).id
@@ -111,7 +112,8 @@ def _cluster_table(analysis: Analysis, level: Level) -> pd.DataFrame:
 
 
 def _show_clusters(analysis: Analysis, level: Level) -> None:
-    name, quantity = analysis.level_name(level), analysis.densities.quantity
+    name = analysis.level_name(level)
+    quantity = analysis.densities.quantity
     whose = "its areas" if level == "fine" or analysis.detail else f"its {analysis.names.fine_plural}"
     st.dataframe(
         _cluster_table(analysis, level),
@@ -139,7 +141,8 @@ def _as_far_as_known(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
 
 
 def _show_hidden(analysis: Analysis) -> None:
-    fine, coarse = analysis.names.fine, analysis.names.coarse
+    fine = analysis.names.fine
+    coarse = analysis.names.coarse
     hidden = analysis.hidden_hot_spots
     high = analysis.high_clusters
     st.header("Hidden hot spots")

@@ -19,7 +19,8 @@ from nhdp.workspace.runs import Run
 
 def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> None:
     level, unit_id = key
-    units, names = analysis.units(level), analysis.names
+    units = analysis.units(level)
+    names = analysis.names
     position = show_heading(analysis, key)
     unit = units.loc[position]
     if unit["hidden"]:
@@ -84,7 +85,8 @@ def show_heading(analysis: Analysis, key: UnitKey) -> int:
     level, unit_id = key
     units = analysis.units(level)
     position = int(pd.Index(units["id"]).get_loc(unit_id))
-    name, kind = units["name"].iloc[position], sentence_case(analysis.level_name(level))
+    name = units["name"].iloc[position]
+    kind = sentence_case(analysis.level_name(level))
     with st.container(gap=None):
         st.markdown(f"#### {plain(name or unit_id)}")
         st.caption(plain(f"{kind} {unit_id}" if name else kind))

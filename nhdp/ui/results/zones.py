@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from nhdp.analysis.results import Analysis
-from nhdp.exports.first_look import ZoneLink
+from nhdp.exports.cached_render import ZoneLink
 from nhdp.remembering import while_alive
 from nhdp.ui.results.explorer import go_to
 from nhdp.ui.runs.starting import run_of
@@ -16,7 +16,9 @@ from nhdp.wording import rounded
 from nhdp.workspace.datasets import find_dataset
 from nhdp.workspace.runs import Run
 
-_IN_A_ROW, _CARDS, _LINKS_HEIGHT = 3, 6, 56
+_IN_A_ROW = 3
+_CARDS = 6
+_LINKS_HEIGHT = 56
 _TEXT_TITLES = {
     "interval": "90% interval",
     "one_address": places.ONE_ADDRESS,
@@ -33,9 +35,9 @@ def show_zone_links(zones: list[ZoneLink], has_counts: bool) -> int:
     with st.container(horizontal=True, vertical_alignment="center", key="zone-links"):
         if not zones:
             return 0
-        st.markdown(
-            f"**{'Busiest' if has_counts else 'High'} zone{'s' * (len(zones) > 1)}**", width="content"
-        )
+        kind = "Busiest" if has_counts else "High"
+        noun = "zones" if len(zones) > 1 else "zone"
+        st.markdown(f"**{kind} {noun}**", width="content")
         for number, name, busiest_id in zones:
             label = f"**{number}** {plain(name)}"
             st.button(label, f"zone-link-{number}", on_click=go_to, args=[("fine", busiest_id)])
@@ -71,7 +73,8 @@ def show_zones(run: Run, analysis: Analysis) -> None:
 
 def offer_fit_without(run: Run, unit_id: str, key: str) -> None:
     """A button that fits again, less the incidents at this fine unit's busiest point."""
-    user, record = visitor(), run.record()
+    user = visitor()
+    record = run.record()
     if not user.is_analyst:
         return
     dataset = find_dataset(record.dataset_id, user)
@@ -129,7 +132,8 @@ def _table(analysis: Analysis) -> pd.DataFrame:
 
 
 def _show_table(analysis: Analysis) -> None:
-    table, number = _table(analysis), st.column_config.NumberColumn
+    table = _table(analysis)
+    number = st.column_config.NumberColumn
     titles = {
         "zone": number("Zone", pinned=True),
         "name": st.column_config.TextColumn("Name", pinned=True),

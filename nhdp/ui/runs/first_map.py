@@ -29,7 +29,8 @@ def sample_button() -> None:
 
 def show_first_map(dataset: DatasetRecord) -> None:
     """Of everything in it, with the usual settings."""
-    everything, settings = Selection(), usual_settings(has_counts=True)
+    everything = Selection()
+    settings = usual_settings(has_counts=True)
     if not (run := find_run(dataset.id, everything, settings, visitor())):
         densities = cached_densities(dataset.id, everything)
         # The Data page is skipped, so what it would say of the files goes with the run.

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from nhdp.exports.first_look import import_to_view
+from nhdp.exports.cached_render import import_to_view
 from nhdp.ui.data.uploads import saved
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.runs.progress import run_heading, show_progress

@@ -27,7 +27,8 @@ _PRESETS = {
 
 
 def pick_method(names: LevelNames, family: Family) -> str:
-    fine, coarse = names.fine_plural, names.coarse_plural
+    fine = names.fine_plural
+    coarse = names.coarse_plural
     meanings = {
         "nhdp": f"Clusters both {fine} and {coarse}, with shared levels. Start here.",
         "ndp": f"Clusters both, but {names.coarse} clusters can't share a level, so levels repeat. It is "
@@ -157,7 +158,8 @@ def _pick_seed() -> int:
 
 
 def _pick_concentrations(preset: Prior, key: str, names: LevelNames, method: Method) -> Prior:
-    fine, coarse = plain(names.fine), plain(names.coarse)
+    fine = plain(names.fine)
+    coarse = plain(names.coarse)
     questions = {
         "alpha0": (
             f"How readily do {fine} clusters form?",
@@ -168,7 +170,7 @@ def _pick_concentrations(preset: Prior, key: str, names: LevelNames, method: Met
             f"α2. Higher values expect more kinds of {coarse}.",
         ),
         "alpha1": (
-            f"How readily does a {coarse}{' cluster' * method.clusters_coarse} mix levels?",
+            f"How readily does a {coarse}{' cluster' if method.clusters_coarse else ''} mix levels?",
             f"α1. Higher values expect more levels inside one kind of {coarse}.",
         ),
     }

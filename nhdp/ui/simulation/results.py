@@ -45,7 +45,8 @@ def show_city(work: list[Replicate], outcomes: list[Outcome]) -> None:
             width=130,
         )
     fits = [replicate for replicate in work if replicate.number == number]
-    city, answers = fits[0].data(), {outcome.replicate: outcome.answer for outcome in outcomes}
+    city = fits[0].data()
+    answers = {outcome.replicate: outcome.answer for outcome in outcomes}
     data, truth, *others = st.columns(max(len(fits) + 2, 5))
     data.markdown("**What the methods see**")
     data.altair_chart(data_grid(city), width="stretch")

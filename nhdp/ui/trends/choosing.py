@@ -59,7 +59,8 @@ def history_run(bar: DeltaGenerator) -> Run:
 
 def pick_other_step(run: Run, analysis: Analysis) -> None:
     assert analysis.trends
-    record, present = run.record(), analysis.trends.calendar.every
+    record = run.record()
+    present = analysis.trends.calendar.every
     steps = {each.every: replace(record.settings, every=each.every) for each in calendars(analysis.densities)}
     if not visitor().is_analyst:
         steps = {
@@ -83,7 +84,8 @@ def pick_other_step(run: Run, analysis: Analysis) -> None:
 
 
 def _offer(run: Run) -> None:
-    record, densities = run.record(), run.densities()
+    record = run.record()
+    densities = run.densities()
     dataset = find_dataset(record.dataset_id, visitor())
     if densities.by_step is None and dataset:  # the first release kept no counts by month
         densities = cached_densities(dataset.id, record.selection)

@@ -88,7 +88,8 @@ def _show_key(trends: Trends) -> None:
 
 
 def _show_ranked(trends: Trends, level: Level) -> None:
-    table, names = ranked_in_words(trends, level), trends.densities.geography.names
+    table = ranked_in_words(trends, level)
+    names = trends.densities.geography.names
     if table.empty:
         st.markdown(plain(f"No {names.of(level)} has a clear trend."))
         return

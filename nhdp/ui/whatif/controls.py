@@ -43,7 +43,8 @@ def pick_tuning(run: Run, baseline: Analysis) -> Settings:
         unit = plain(baseline.densities.unit)
         positions = {name: _slider(dial, name, unit) for name, dial in dials.items()}
         settings = replace(settings, prior=settings.family.turned(settings.prior, positions))
-    fine, coarse = plain(baseline.names.fine), plain(baseline.names.coarse)
+    fine = plain(baseline.names.fine)
+    coarse = plain(baseline.names.coarse)
     questions = {
         "alpha0": (f"How readily {fine} clusters form", "α0."),
         "alpha2": (f"How readily {coarse} clusters form", "α2."),

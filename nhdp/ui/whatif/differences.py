@@ -40,7 +40,8 @@ def show_differences(comparison: Comparison, first: Run) -> None:
         else:
             st.markdown("The data and the settings are the same.")
     for column, level in zip(st.columns(2, gap="large"), comparison.levels, strict=False):
-        name, moved = sentence_case(comparison.first.level_name(level)), comparison.moved(level)
+        name = sentence_case(comparison.first.level_name(level))
+        moved = comparison.moved(level)
         column.header(f"How the {plain(comparison.first.level_name(level))} clusters moved")
         column.altair_chart(flow_chart(comparison, level), width="stretch")
         if len(moved):
@@ -56,7 +57,8 @@ def _reported(
     side: Analysis, areas: pd.DataFrame, label: str, key: str
 ) -> tuple[dict[str, list[str]], dict[str, Any]]:
     """Some areas' counts and densities in one run: as columns, and those columns' titles."""
-    columns, titles = {}, {}
+    columns = {}
+    titles = {}
     if side.densities.has_counts:
         columns[f"{key}_count"] = reported_counts(areas)
         titles[f"{key}_count"] = figures_column(f"Incidents in {label}")
@@ -67,7 +69,8 @@ def _reported(
 
 def labels_of(first: Run, second: Run) -> tuple[str, str]:
     """Their names, or whatever else tells them apart."""
-    old, new = first.record(), second.record()
+    old = first.record()
+    new = second.record()
     changed = old.settings.differences(new.settings)
     ways = [
         (
@@ -101,12 +104,17 @@ def pick_multiple(comparison: Comparison) -> float:
 
 def show_hot_spots(comparison: Comparison, multiple: float) -> None:
     assert comparison.in_time
-    spots, (earlier, later) = comparison.hot_spots(multiple), periods(comparison)
+    spots = comparison.hot_spots(multiple)
+    (earlier, later) = periods(comparison)
     first, second = (comparison.sides[side].densities.period for side in comparison.in_time)
     st.header(f"Hot spots from {earlier} to {later}")
     st.caption(
         f"Hot is above {multiple:g} times the period's own average. Those listed are more likely than not."
-        + " The periods overlap, so these chances overstate the change." * (second.start <= first.end)
+        + (
+            " The periods overlap, so these chances overstate the change."
+            if second.start <= first.end
+            else ""
+        )
     )
     titles = {"id": sentence_case(comparison.first.names.fine), "chance_in_words": figures_column("Chance")}
     spots = spots.assign(chance_in_words=spots["chance"].map(chance))

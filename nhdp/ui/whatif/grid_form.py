@@ -22,7 +22,7 @@ from nhdp.workspace.runs import Run
 
 def show_grid_form(run: Run) -> None:
     settings = run.record().settings
-    usable = {*settings.in_use(), "preset", *[SPREAD] * settings.traits.bayesian} - {
+    usable = {*settings.in_use(), "preset", *([SPREAD] if settings.traits.bayesian else [])} - {
         settings.family.spread_knob
     }
     offered = [name for name in TITLES if name in usable]

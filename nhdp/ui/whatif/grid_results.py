@@ -65,7 +65,8 @@ def show_grids() -> None:
 def _show_grid(grid: Grid, was_active: bool) -> None:
     if not grid.folder.exists():
         st.rerun()
-    record, statuses = grid.record(), grid.statuses()
+    record = grid.record()
+    statuses = grid.statuses()
     if was_active and not any(status.active for status in statuses):
         st.rerun()
     outcomes = {}
@@ -79,10 +80,12 @@ def _show_grid(grid: Grid, was_active: bool) -> None:
             st.error(plain(message), icon=":material/error:")
     _show_cells(grid, record, statuses, outcomes)
     if outcomes:
-        densities, found = _densities(grid.folder, grid), list(outcomes.values())
+        densities = _densities(grid.folder, grid)
+        found = list(outcomes.values())
         st.header("Which hot spots hold?")
         st.markdown(plain(robustness_sentence(densities, found, current_detail())))
-        show_sheet(robustness_sheet(densities, found, SYNTHETIC * record.base.synthetic), "robustness", 440)
+        badge = SYNTHETIC if record.base.synthetic else ""
+        show_sheet(robustness_sheet(densities, found, badge), "robustness", 440)
         if len(steady := robustness_table(densities, found)):
             titles: dict[str, Any] = {
                 "id": sentence_case(record.base.names.fine),
@@ -108,11 +111,15 @@ def _show_grid(grid: Grid, was_active: bool) -> None:
 
 
 def _show_progress(grid: Grid, statuses: list[Status]) -> None:
-    done, waiting = sum(status.state == "done" for status in statuses), [s for s in statuses if s.active]
+    done = sum(status.state == "done" for status in statuses)
+    waiting = [s for s in statuses if s.active]
     if done == len(statuses):
         return
     ahead = min((status.ahead for status in waiting), default=0)
-    state = "Stopped" if not waiting else f"Waiting: number {ahead + 1} in line" if ahead else "Running"
+    if ahead:
+        state = f"Waiting: number {ahead + 1} in line"
+    else:
+        state = "Running" if waiting else "Stopped"
     st.progress(done / len(statuses), f"{done} of {len(statuses)} done. {state}.")
     if waiting and st.button("Cancel", icon=":material/stop_circle:"):
         grid.cancel()

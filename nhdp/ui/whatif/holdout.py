@@ -90,12 +90,12 @@ def _dataset_of(record: RunRecord) -> DatasetRecord:
 
 
 def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
-    dataset, chosen = (
-        cached_dataset(record.dataset_id),
-        cached_densities(record.dataset_id, record.selection).period,
-    )
-    usual, covered = earlier_and_later(chosen, dataset.period), dataset.rows.period
-    first, last = min(covered.start, chosen.start), max(covered.end, chosen.end)
+    dataset = cached_dataset(record.dataset_id)
+    chosen = cached_densities(record.dataset_id, record.selection).period
+    usual = earlier_and_later(chosen, dataset.period)
+    covered = dataset.rows.period
+    first = min(covered.start, chosen.start)
+    last = max(covered.end, chosen.end)
     if usual[1].end > last:
         raise InputError(
             "This run's period is too short to split, and nothing follows it. Choose another run."
@@ -153,7 +153,8 @@ def _scores(
     folders: tuple[Path, ...], selection: str, _runs: list[Run], _later: Selection
 ) -> dict[str, Score]:
     analyses = [cached_analysis(run) for run in _runs]
-    earlier, later = analyses[0].densities, cached_densities(_runs[0].record().dataset_id, _later)
+    earlier = analyses[0].densities
+    later = cached_densities(_runs[0].record().dataset_id, _later)
     fits = [analysis.fit for analysis in analyses]
     return scores_of(fits, earlier.units_to_fit, recorded_units(later), analyses[0].names.coarse)
 
@@ -181,10 +182,8 @@ def _show_scores(scores: dict[str, Score], rankings: dict[str, Score], runs: lis
             format_func="{:.0%}".format,
             **lasting("check-share"),
         )
-        table, number = (
-            score_table(scores | rankings, share).sort_values("rmse"),
-            st.column_config.NumberColumn,
-        )
+        table = score_table(scores | rankings, share).sort_values("rmse")
+        number = st.column_config.NumberColumn
         table_place.dataframe(
             table.assign(coverage=table["coverage"] * 100, captured=table["captured"] * 100),
             hide_index=True,
@@ -205,8 +204,11 @@ def _show_scores(scores: dict[str, Score], rankings: dict[str, Score], runs: lis
             "ranks highest. **PAI** is how many times better that is than land picked at random.\n"
             "- **Empirical Bayes** pulls each area towards the overall average, the more so the smaller it "
             "is."
-            + "\n- **Getis-Ord Gi\\*** ranks areas but estimates no density, so it has no error."
-            * bool(rankings)
+            + (
+                "\n- **Getis-Ord Gi\\*** ranks areas but estimates no density, so it has no error."
+                if rankings
+                else ""
+            )
         )
     right.header("Where later incidents fell")
     right.altair_chart(capture_chart(scores | rankings, share), width="stretch")

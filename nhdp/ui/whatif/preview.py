@@ -17,7 +17,8 @@ def show_preview(baseline: Analysis, settings: Settings) -> None:
     if not settings.traits.bayesian:
         st.caption(f"{settings.traits.title} has no prior. To tune one, choose a run of the nHDP.")
         return
-    observations, names = job_of(baseline.densities, settings).observations, baseline.names
+    observations = job_of(baseline.densities, settings).observations
+    names = baseline.names
     expected = settings.family.spans(observations, settings.prior)
     left, *right = st.columns([2, 1.2, 1.2], gap="medium")
     left.caption(

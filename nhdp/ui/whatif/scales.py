@@ -21,7 +21,8 @@ from nhdp.workspace.runs import Run
 
 
 def offer_other_pairs(run: Run, analysis: Analysis) -> None:
-    user, record = visitor(), run.record()
+    user = visitor()
+    record = run.record()
     if not (
         user.is_analyst
         and analysis.densities.has_counts
@@ -65,7 +66,9 @@ def show_scales(scales: Scales) -> None:
         f"lies mostly inside it, and it holds **{PARTLY.lower()}** from 15%. The rest are "
         f"**{GONE.lower()}**."
     )
-    number, text, sides = st.column_config.NumberColumn, st.column_config.TextColumn, scales.sides[::-1]
+    number = st.column_config.NumberColumn
+    text = st.column_config.TextColumn
+    sides = scales.sides[::-1]
     for column, side, other in zip(st.columns(2, gap="large"), sides, sides[::-1], strict=True):
         if side.zones.empty:
             continue
@@ -86,7 +89,7 @@ def show_scales(scales: Scales) -> None:
     st.download_button(
         "Download the verdicts (CSV)",
         table_bytes(scales.table(), ".csv"),
-        file_name("synthetic" * scales.small.synthetic, ".csv", "zones-at-two-scales"),
+        file_name("synthetic" if scales.small.synthetic else "", ".csv", "zones-at-two-scales"),
         "text/csv",
         on_click="ignore",
         icon=":material/download:",

@@ -40,7 +40,9 @@ def show_failure(slot: str, trial: Run) -> None:
 
 def seed_noise(run: Run) -> Comparison | None:
     """The run beside itself under another seed, once that is fitted."""
-    record, user, outcome = run.record(), visitor(), run.status().outcome
+    record = run.record()
+    user = visitor()
+    outcome = run.status().outcome
     settings = record.settings.with_value("seed", record.settings.seed ^ 1)
     twin = find_run(record.dataset_id, record.selection, settings, user)
     if twin is None and user.is_analyst and outcome:

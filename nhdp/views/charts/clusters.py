@@ -11,7 +11,8 @@ from nhdp.views.text.figures import titled_with_unit
 from nhdp.wording import chance, sentence_case
 
 # These read well on a light and on a dark page.
-ACCENT, MUTED = "#3f83c9", "#8b95a1"
+ACCENT = "#3f83c9"
+MUTED = "#8b95a1"
 _ROW_HEIGHT = 26
 _LEAST_CHANCE = 0.005
 
@@ -19,10 +20,12 @@ _LEAST_CHANCE = 0.005
 @while_alive
 def mix_chart(analysis: Analysis) -> alt.Chart:
     """For each coarse cluster, the share of its fine units in each fine cluster."""
-    mix, fine = analysis.mix, coloured_clusters(analysis, "fine")
+    mix = analysis.mix
+    fine = coloured_clusters(analysis, "fine")
     cells = mix.rename_axis(index="coarse", columns="fine").stack().rename("units").reset_index()
     cells["share"] = cells["units"] / cells.groupby("coarse")["units"].transform("sum")
-    coarse_names, fine_names = analysis.clusters("coarse")["name"], fine["name"]
+    coarse_names = analysis.clusters("coarse")["name"]
+    fine_names = fine["name"]
     cells = cells.assign(
         rank=cells["fine"], fine=cells["fine"].map(fine_names), coarse=cells["coarse"].map(coarse_names)
     )
@@ -92,7 +95,8 @@ def membership_chart(analysis: Analysis, level: Level, position: int) -> alt.Lay
 
 def history_chart(analysis: Analysis, level: Level, position: int) -> alt.Chart:
     """One unit's density in each year, beside that of the area around it."""
-    fine, unit = analysis.fine, analysis.units(level).iloc[position]
+    fine = analysis.fine
+    unit = analysis.units(level).iloc[position]
     if level == "fine":
         lines = {
             "This area": fine["id"] == unit["id"],

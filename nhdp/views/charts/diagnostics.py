@@ -34,7 +34,8 @@ def trace_titles(names: LevelNames) -> dict[str, str]:
 
 def trace_chart(trace: ArrayLike, sweeps: ArrayLike, height: int = 170) -> alt.Chart:
     """A line for each chain of a (chain, draw) trace."""
-    values, sweeps = np.asarray(trace), np.asarray(sweeps)
+    values = np.asarray(trace)
+    sweeps = np.asarray(sweeps)
     shown = slice(None, None, max(len(sweeps) // _TRACE_POINTS, 1))
     points = pd.DataFrame(values[:, shown].T, index=pd.Index(sweeps[shown], name="sweep"))
     points = points.melt(var_name="chain", ignore_index=False).reset_index()
@@ -85,7 +86,8 @@ def moves_table(moves: Mapping[str, Tries], names: LevelNames) -> pd.DataFrame:
 def co_clustering_chart(analysis: Analysis, level: Level) -> alt.Chart:
     shown, shares = co_clustering(analysis, level, HEAT_MAP_UNITS)
     rows, columns = np.indices(shares.shape).reshape(2, -1)
-    ids, clusters = shown["id"].to_numpy(), shown["cluster"].to_numpy()
+    ids = shown["id"].to_numpy()
+    clusters = shown["cluster"].to_numpy()
     cells = pd.DataFrame(
         {"row": rows, "column": columns, "first": ids[rows], "second": ids[columns], "share": shares.ravel()}
     )

@@ -19,7 +19,8 @@ def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
     old, new = (table["cluster"] for table in comparison.tables(level))
     flows = pd.DataFrame({"old": old, "new": new}).value_counts().rename("units").reset_index()
     flows["share"] = flows["units"] / len(old)
-    nodes, scales = [], colour_scales(comparison)
+    nodes = []
+    scales = colour_scales(comparison)
     for number, (own, other) in enumerate((("old", "new"), ("new", "old"))):
         flows = flows.sort_values([own, other])
         gaps = flows[own].rank(method="dense") - 1
@@ -46,7 +47,8 @@ def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
     eased = ribbons["x"] ** 2 * (3 - 2 * ribbons["x"])
     ribbons["low"] = ribbons["old_low"] * (1 - eased) + ribbons["new_low"] * eased
     ribbons["high"] = ribbons["low"] + ribbons["share"]
-    across, colour = alt.Scale(domain=[-0.25, 1.25], nice=False), alt.Color("colour:N", scale=None)
+    across = alt.Scale(domain=[-0.25, 1.25], nice=False)
+    colour = alt.Color("colour:N", scale=None)
     ends = alt.Axis(
         values=[0, 1],
         labelExpr=f"{json.dumps(comparison.labels)}[datum.value]",

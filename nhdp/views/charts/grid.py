@@ -49,8 +49,13 @@ def grid_chart(
 def _cell(outcome: Outcome | None, state: str, figure: str) -> dict[str, object]:
     if outcome is None:
         return {"value": None, "text": _WAITING.get(state, "failed"), "tip": "No result"}
-    value, unsettled = outcome.figures[figure], outcome.figures["converged"] is False
-    text = "–" if value is None else f"{value:.3f}" if figure == "rhat" else f"{value:,}"
-    text = rounded(value) if figure == "rmse" else text
-    tip = "Not converged. " * unsettled + "Click to open this run"
-    return {"value": value, "text": text + " ⚠" * unsettled, "tip": tip}
+    value = outcome.figures[figure]
+    unsettled = outcome.figures["converged"] is False
+    if figure == "rmse":
+        text = rounded(value)
+    elif value is None:
+        text = "–"
+    else:
+        text = f"{value:.3f}" if figure == "rhat" else f"{value:,}"
+    tip = ("Not converged. " if unsettled else "") + "Click to open this run"
+    return {"value": value, "text": text + (" ⚠" if unsettled else ""), "tip": tip}

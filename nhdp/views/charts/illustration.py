@@ -16,13 +16,16 @@ _LEVELS = np.array(
         [1, 1, 1, 2, 2, 2, 1, 1],
     ]
 )
-_CELL, _GAP, _MARGIN = 36, 44, 4
+_CELL = 36
+_GAP = 44
+_MARGIN = 4
 
 
 def two_scales_svg() -> str:
     rows, columns = _LEVELS.shape
     averaged = _LEVELS.reshape(rows // 2, 2, columns // 2, 2).mean(axis=(1, 3))
-    width, height = columns * _CELL, rows * _CELL
+    width = columns * _CELL
+    height = rows * _CELL
     row, column = np.unravel_index(_LEVELS.argmax(), _LEVELS.shape)
     ring = (
         f'<circle cx="{(column + 0.5) * _CELL}" cy="{(row + 0.5) * _CELL}" r="{_CELL * 0.9}" fill="none" '

@@ -43,7 +43,8 @@ def count_chart(counts: np.ndarray) -> alt.Chart:
 
 def spread_chart(values: np.ndarray, expected: Spans) -> alt.LayerChart:
     """The data's histogram, under one cluster's width and the range of the clusters' levels."""
-    low, high = min(float(values.min()), 0.0), float(np.quantile(values, 0.995, method="higher"))
+    low = min(float(values.min()), 0.0)
+    high = float(np.quantile(values, 0.995, method="higher"))
     heights, edges = np.histogram(np.minimum(values, high), _BINS, (low, high if high > low else low + 1))
     bars = pd.DataFrame({"left": edges[:-1], "right": edges[1:], "top": heights / heights.max(), "floor": 0})
     marks = [

@@ -44,7 +44,8 @@ def fine_grid(city: Synthetic, labels: Integers) -> alt.LayerChart:
 
 def coarse_grid(labels: Integers, truth: Integers) -> alt.LayerChart:
     """Tracts with the letter of their cluster, and a cross on those that are misplaced."""
-    numbers, colours = matched(labels, truth), _KIND_COLOURS.split()
+    numbers = matched(labels, truth)
+    colours = _KIND_COLOURS.split()
     cells = _tracts(len(labels)).assign(
         Tract=np.arange(len(labels)) + 1,
         Cluster=[chr(ord("A") + number % 26) + "′" * (number // 26) for number in numbers],
@@ -80,7 +81,8 @@ def _block_groups(city: Synthetic, values: Floats) -> pd.DataFrame:
 
 def _drawn(cells: pd.DataFrame, tooltip: list[str], font_size: int = 13) -> alt.LayerChart:
     cells = cells.assign(across=(cells["x"] + cells["x2"]) / 2, down=(cells["y"] + cells["y2"]) / 2).round(4)
-    across, down = alt.Scale(domain=[0, 1]), alt.Scale(domain=[0, 1], reverse=True)
+    across = alt.Scale(domain=[0, 1])
+    down = alt.Scale(domain=[0, 1], reverse=True)
     base = alt.Chart(cells).encode(tooltip=tooltip)
     areas = base.mark_rect(stroke="white", strokeWidth=0.4, strokeOpacity=0.6).encode(
         alt.X("x:Q", scale=across, axis=None),

@@ -6,7 +6,8 @@ import pandas as pd
 from nhdp.geo import Densities
 
 # Both read well on a light and on a dark page.
-_WHOLE, _PART = "#3f83c9", "#9aa5b1"
+_WHOLE = "#3f83c9"
+_PART = "#9aa5b1"
 
 
 def timeline_chart(densities: Densities) -> alt.Chart:

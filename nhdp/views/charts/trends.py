@@ -24,7 +24,8 @@ def story_legend(trends: Trends) -> str:
 
 
 def story_chart(trends: Trends, level: Level, position: int) -> alt.LayerChart:
-    story, densities = trends.story(level, position), trends.densities
+    story = trends.story(level, position)
+    densities = trends.densities
     periods = story["period"].tolist()
     stride = -(-len(periods) // (_MOST_LABELS if len(periods[-1]) > 4 else 2 * _MOST_LABELS))
     axis = alt.Axis(

@@ -65,7 +65,8 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
 
 def baseline_sheet(analysis: Analysis) -> MapSheet:
     """One run, in the places that it keeps when another is set beside it."""
-    sheet, levels = comparison_sheet(Comparison(analysis, analysis)), analysis.clustered_levels
+    sheet = comparison_sheet(Comparison(analysis, analysis))
+    levels = analysis.clustered_levels
     raw = [
         Panel(
             f"As reported, by {analysis.level_name(level)}",
@@ -128,7 +129,8 @@ def _moves_layer(comparison: Comparison) -> MapLayer:
 
 def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
     assert comparison.in_time
-    spots, chance = comparison.hot_spots(multiple), share_scale("Chance")
+    spots = comparison.hot_spots(multiple)
+    chance = share_scale("Chance")
     kinds = category_scale("Hot spot", ["None, or unsure", *map(str.capitalize, FATES)])
     panels = [Panel("Most likely", "fine", spots["fate"].map(["", *FATES].index), kinds)]
     panels += [Panel(f"Chance of a {fate} hot spot", "fine", spots[fate], chance) for fate in FATES[::-1]]
@@ -138,7 +140,8 @@ def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:
 
 
 def _units(comparison: Comparison, level: Level) -> Units:
-    tables, facts = comparison.tables(level), {}
+    tables = comparison.tables(level)
+    facts = {}
     for side, table, label in zip(comparison.sides, tables, comparison.labels, strict=True):
         whose = "" if comparison.same_values else f" in {label}"
         if side.densities.has_counts:
@@ -152,7 +155,7 @@ def _units(comparison: Comparison, level: Level) -> Units:
 
 
 def _badge(comparison: Comparison) -> str:
-    notes = [SYNTHETIC] * any(side.synthetic for side in comparison.sides)
+    notes = [SYNTHETIC] if any(side.synthetic for side in comparison.sides) else []
     for side, label in zip(comparison.sides, comparison.labels, strict=True):
         if not side.fit.converged or side.provisional:
             notes.append(f"{label}: {(PROVISIONAL if side.provisional else NOT_CONVERGED).lower()}")
@@ -161,7 +164,8 @@ def _badge(comparison: Comparison) -> str:
 
 
 def robustness_sheet(densities: Densities, outcomes: Sequence[Outcome], note: str = "") -> MapSheet:
-    raw, shares = density_sheet(densities), top_shares(outcomes, len(densities.fine))
+    raw = density_sheet(densities)
+    shares = top_shares(outcomes, len(densities.fine))
     share = Panel("In the top cluster", "fine", shares, share_scale("Share of settings"))
     facts = {
         **raw.fine.facts,

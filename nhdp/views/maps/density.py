@@ -19,8 +19,11 @@ _OF_WITHHELD = ("exposure", "count_low", "count_high")  # columns that only a ru
 
 def density_sheet(densities: Densities, note: str = "") -> MapSheet:
     """The two raw maps on one scale, with the coarse one on the left."""
-    fine, coarse, names = densities.fine, densities.coarse, densities.geography.names
-    scale, quantity = shared_scale(densities), densities.quantity.capitalize()
+    fine = densities.fine
+    coarse = densities.coarse
+    names = densities.geography.names
+    scale = shared_scale(densities)
+    quantity = densities.quantity.capitalize()
     panels = [
         Panel(f"{quantity} by {names.coarse}", "coarse", coarse["density"], scale),
         Panel(f"{quantity} by {names.fine}", "fine", fine["density"], scale),

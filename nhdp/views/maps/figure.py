@@ -18,15 +18,15 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.path import Path
 
 from nhdp.views.maps import MapLayer, MapSheet, Panel
-from nhdp.views.maps.figure_keys import INK, MUTED, draw_key, draw_ramp, draw_zone_key, wrapped
-from nhdp.views.maps.shapes import simplified
-from nhdp.views.maps.surroundings import (
+from nhdp.views.maps.context_layers import (
     LABEL_POINTS,
     MOST_ZONES,
-    Surroundings,
+    ContextLayers,
+    context_layers_of,
     placed_labels,
-    surroundings_of,
 )
+from nhdp.views.maps.figure_keys import INK, MUTED, draw_key, draw_ramp, draw_zone_key, wrapped
+from nhdp.views.maps.shapes import simplified
 
 _WIDTH = 7.5  # inches, to fit A4 and Letter
 _MOST_OUTLINES = 40  # of zones. More would blot out the map, so then only the numbered ones have any
@@ -70,22 +70,28 @@ def sheet_figure(
     """``zone_names`` make a key under the maps, if the layer has zones."""
     units = sheet.geography.fine
     shapes, detail = simplified(units.geometry.to_crs(metres := units.estimate_utm_crs()))
-    around = surroundings_of(sheet.geography, metres, shapes, detail)
+    around = context_layers_of(sheet.geography, metres, shapes, detail)
     west, south, east, north = shapely.total_bounds(shapes)
-    tallness, is_alone = (north - south) / (east - west), len(layer.panels) == 1
+    tallness = (north - south) / (east - west)
+    is_alone = len(layer.panels) == 1
     columns = 4 if len(layer.panels) == 4 and tallness > _TALL else min(len(layer.panels), 2)
-    rows, map_width = len(layer.panels) // columns, _WIDTH - _KEY_WIDTH * is_alone
+    rows = len(layer.panels) // columns
+    map_width = _WIDTH - _KEY_WIDTH * is_alone
     scales = list(dict.fromkeys(panel.scale for panel in layer.panels))
     heading = "\n".join(wrapped(title, 68))
     footing = "\n".join(line for note in (*notes, sheet.note) for line in wrapped(note, 125))
     named = zone_names[:MOST_ZONES] if any(np.any(panel.zones) for panel in layer.panels) else ()
-    tallest = (5.6 if named else 4.5) if is_alone else (3.1 if named and rows > 1 else 3.7)  # to fit a page
+    # In inches, to fit a page.
+    if is_alone:
+        tallest = 5.6 if named else 4.5
+    else:
+        tallest = 3.1 if named and rows > 1 else 3.7
     map_height = np.clip(map_width / columns * tallness, 1.5, tallest) + 0.25
     words_height = 0.22 * len(heading.splitlines()) + 0.14 * len(footing.splitlines())
     key_height = max(0.85, 0.44 + 0.145 * max(len(scale.classes) for scale in scales))
     heights = [
-        rows * map_height + key_height * (not is_alone),
-        _LINE * (math.ceil(len(named) / 2) + 2) * bool(named),
+        rows * map_height + (0 if is_alone else key_height),
+        _LINE * (math.ceil(len(named) / 2) + 2) if named else 0,
     ]
     figure = new_figure(figsize=(_WIDTH, sum(heights) + 0.25 + words_height), layout="constrained")
     body: FigureBase = figure
@@ -99,7 +105,8 @@ def sheet_figure(
             2, 1, squeeze=False, height_ratios=[rows * map_height, key_height]
         ).flat
     grid = maps.subplots(rows, columns, squeeze=False)
-    borders, outline = _joined(shapes, units["parent"]), _joined(shapes, np.zeros(len(shapes)))
+    borders = _joined(shapes, units["parent"])
+    outline = _joined(shapes, np.zeros(len(shapes)))
     zoned = [panel for each in sheet.layers for panel in each.panels if panel.zones is not None]
     kept_clear = _zone_shapes(zoned[0], shapes, _positions(sheet, zoned[0])) if zoned else shapes[:0]
     for axes, panel in zip(grid.flat, layer.panels, strict=True):
@@ -108,7 +115,7 @@ def sheet_figure(
         points_a_metre = (
             72 * 0.94 * min(map_width / columns / (east - west), (map_height - 0.25) / (north - south))
         )
-        _draw_surroundings(axes, around, _zone_shapes(panel, shapes, positions), kept_clear, points_a_metre)
+        _draw_context_layers(axes, around, _zone_shapes(panel, shapes, positions), kept_clear, points_a_metre)
         margin = 0.01 * (east - west)
         axes.set(
             xlim=(west - margin, east + margin),
@@ -171,8 +178,8 @@ def _zone_shapes(panel: Panel, shapes: np.ndarray, rows: np.ndarray) -> np.ndarr
     return _joined(shapes[is_drawn], zones[is_drawn])
 
 
-def _draw_surroundings(
-    axes: Axes, around: Surroundings, zones: np.ndarray, kept_clear: np.ndarray, points_a_metre: float
+def _draw_context_layers(
+    axes: Axes, around: ContextLayers, zones: np.ndarray, kept_clear: np.ndarray, points_a_metre: float
 ) -> None:
     _draw(axes, around.water, facecolors=_WATER, edgecolors="none")
     lines = [shapely.get_coordinates(line) for line in around.streets]

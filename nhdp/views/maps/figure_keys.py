@@ -14,7 +14,8 @@ from matplotlib.patches import Patch
 
 from nhdp.views.maps import Scale
 
-INK, MUTED = "#23262f", "#5c616e"
+INK = "#23262f"
+MUTED = "#5c616e"
 _TICK_POINTS = 6.5
 _LETTER = 0.64 * _TICK_POINTS / 72  # inches
 
@@ -25,7 +26,8 @@ def draw_zone_key(place: FigureBase, names: Sequence[str]) -> None:
     place.text(0.01, 1 - 1 / (rows + 2), "The leading zones", fontweight="bold", va="center")
     for index, name in enumerate(names):
         column, row = divmod(index, rows)
-        left, height = 0.028 + column / 2, 1 - (row + 2) / (rows + 2)
+        left = 0.028 + column / 2
+        height = 1 - (row + 2) / (rows + 2)
         place.text(left, height, str(index + 1), fontsize=7, fontweight="bold", ha="right", va="center")
         place.text(left + 0.008, height, " ".join(wrapped(name, 200)), fontsize=7, va="center")
 
@@ -64,7 +66,7 @@ def draw_ramp(axes: Axes, scale: Scale, marks: Mapping[str, float], share: float
             float(scale.positions(value)), 0.45, label, ha="center", va="center", fontsize=6.5, bbox=disc
         )
     title = textwrap.shorten(", ".join(filter(None, (scale.title, scale.unit))), 65)
-    bar.set_title(title + ". Circles are the clusters on the right." * bool(marks), fontsize=8, pad=4)
+    bar.set_title(title + (". Circles are the clusters on the right." if marks else ""), fontsize=8, pad=4)
 
 
 def wrapped(text: str, width: int) -> list[str]:

@@ -22,7 +22,8 @@ from nhdp.wording import chance, sentence_case
 
 SYNTHETIC = "Synthetic data"
 PROVISIONAL = "Provisional"
-ONE_MAP, ONE_MAP_KEY = "One map", "one-map"
+ONE_MAP = "One map"
+ONE_MAP_KEY = "one-map"
 _SHRUNKEN = 1 / 3
 _VERDICT_COLOURS = ("#5aa5dc", NEUTRAL, "#f0a488", "#a8103c")
 
@@ -42,7 +43,8 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
         ]
     else:
         further = [_hidden_layer(analysis, raw)]
-    fine, coarse = run_units(analysis, "fine", threshold), run_units(analysis, "coarse", threshold)
+    fine = run_units(analysis, "fine", threshold)
+    coarse = run_units(analysis, "coarse", threshold)
     layers = [layer for layer in further if not (analysis.has_one_level and layer.key == "hidden-hot-spots")]
     layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
     if can_compare(analysis.densities):
@@ -70,19 +72,22 @@ def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     quantity = analysis.densities.quantity
     caption = (
         f"The {quantity} maps show what was reported. The cluster maps sort the areas into a few levels of "
-        f"{quantity}{' today' * bool(analysis.trends)}."
+        f"{quantity}{' today' if analysis.trends else ''}."
     )
     if "coarse" in analysis.clustered_levels:
         return MapLayer("Clusters", raw + clusters, caption, marks, last_leads=True)
-    caption += f" This method doesn't cluster {analysis.names.coarse_plural}." * (not analysis.has_one_level)
+    caption += (
+        f" This method doesn't cluster {analysis.names.coarse_plural}." if not analysis.has_one_level else ""
+    )
     return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
 
 
 def _estimate_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
-    title, quantity = _estimate_title(analysis), analysis.densities.quantity
+    title = _estimate_title(analysis)
+    quantity = analysis.densities.quantity
+    today = " today" if analysis.trends else ""
     caption = (
-        f"The estimates are each area's {quantity}{' today' * bool(analysis.trends)} with chance taken out, "
-        "beside what was reported."
+        f"The estimates are each area's {quantity}{today} with chance taken out, beside what was reported."
         if analysis.family.estimates_areas
         else f"Each area's own {quantity} is shown beside the level of its cluster."
     )
@@ -134,7 +139,8 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
 
 
 def _certainty_layer(analysis: Analysis) -> MapLayer:
-    levels, sure = analysis.clustered_levels, certainty_scale("Chance of being in its cluster")
+    levels = analysis.clustered_levels
+    sure = certainty_scale("Chance of being in its cluster")
     certainty = [
         Panel(f"Certainty by {analysis.level_name(level)}", level, analysis.units(level)["certainty"], sure)
         for level in levels
@@ -174,10 +180,8 @@ def cluster_panel(analysis: Analysis, level: Level) -> Panel:
     title = f"Clusters by {analysis.level_name(level)} ({units['cluster'].max()})"
     if not analysis.detail:
         return Panel(title, level, units["cluster_mean"], shared_scale(analysis.densities), units["cluster"])
-    clusters, name = (
-        coloured_clusters(analysis, level),
-        sentence_case(f"{analysis.level_name(level)} clusters"),
-    )
+    clusters = coloured_clusters(analysis, level)
+    name = sentence_case(f"{analysis.level_name(level)} clusters")
     scale = class_scale(name, *(clusters[column].tolist() for column in ("name", "colour", "range")))
     return Panel(title, level, units["cluster"] - 1, replace(scale, unit=analysis.densities.unit))
 
@@ -186,9 +190,10 @@ def badge(analysis: Analysis) -> str:
     """What must stay with the maps, even in a screenshot."""
     fit = analysis.fit
     notes = (
-        SYNTHETIC * analysis.synthetic,
+        SYNTHETIC if analysis.synthetic else "",
         fit.settings.describe(),
-        PROVISIONAL if analysis.provisional else NOT_CONVERGED * (not fit.converged),
+        PROVISIONAL if analysis.provisional else "",
+        "" if analysis.provisional or fit.converged else NOT_CONVERGED,
         withheld_badge(analysis.densities),
     )
     return " · ".join(filter(None, notes))
@@ -199,7 +204,8 @@ def withheld_badge(densities: Densities) -> str:
 
 
 def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
-    scale, estimate = shared_scale(analysis.densities), analysis.estimate("fine")
+    scale = shared_scale(analysis.densities)
+    estimate = analysis.estimate("fine")
     # Estimates from few incidents lie so far below the raw extremes that they need a scale of their own.
     if column == "estimate" and estimate.min() >= 0 and estimate.max() <= _SHRUNKEN * scale.top:
         scale = density_scale(estimate, analysis.densities.unit, _estimate_title(analysis))
@@ -212,7 +218,8 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
 def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     table = analysis.units(level)
     clusters = table["cluster"].max()
-    densities, own = analysis.densities, analysis.family.estimates_areas
+    densities = analysis.densities
+    own = analysis.family.estimates_areas
     facts = density_facts(densities, table, name_of_period(analysis))
     is_withheld = analysis.is_withheld(level)
     if analysis.method.bayesian:
@@ -234,7 +241,7 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
             facts |= blanked({"Certainty": list(map(chance, table["certainty"]))}, is_withheld)
     if level == "fine" and analysis.zone_of.any():
         facts["Zone"] = [str(zone or "") for zone in analysis.zone_of]
-        facts["At one point"] = [f"{share:.0%}" * (share >= MOSTLY) for share in table["point_share"]]
+        facts["At one point"] = [f"{share:.0%}" if share >= MOSTLY else "" for share in table["point_share"]]
     if trends := analysis.trends:
         facts["Trend"] = trend_names(trends, level)
     return Units(analysis.level_name(level), table["id"].tolist(), facts)
@@ -250,7 +257,8 @@ def plausible_layer(analysis: Analysis) -> MapLayer:
 
 
 def _bounds(analysis: Analysis, level: Level) -> list[Panel]:
-    name, scale = analysis.level_name(level), shared_scale(analysis.densities)
+    name = analysis.level_name(level)
+    scale = shared_scale(analysis.densities)
     return [
         Panel(f"{word} plausible, by {name} ({labels.max() + 1})", level, means, scale, groups=labels)
         for word, (labels, means) in zip(

@@ -63,13 +63,15 @@ def density_scale(values: ArrayLike, unit: str, title: str = "Density") -> Scale
     """A scale from zero, bent just enough that the median isn't lost among the palest colours."""
     densities = np.asarray(values, dtype=float)
     if (densities < 0).any():
-        bottom, top = -_round_up(-densities.min()), _round_up(densities.max()) if densities.max() > 0 else 0.0
+        bottom = -_round_up(-densities.min())
+        top = _round_up(densities.max()) if densities.max() > 0 else 0.0
         ticks = tuple((value, f"{value:,.10g}") for value in sorted({bottom, 0.0, top}))
         return Scale(title, _blend(_DENSITY_RAMP, _STEPS), top, unit, ticks=ticks, bottom=bottom)
     positive = densities[np.isfinite(densities) & (densities > 0)]
     if positive.size == 0:
         positive = np.ones(1)
-    median, highest = float(np.median(positive)), float(positive.max())
+    median = float(np.median(positive))
+    highest = float(positive.max())
     # A sliver of land with a police station on it must not take the dark half of the scale for itself.
     ordinary = max(float(np.quantile(positive, 0.999, method="lower")), _OUTLIER_MEDIANS * median)
     top = _round_up(min(highest, ordinary))
@@ -107,7 +109,7 @@ def level_colours(levels: int, typical: int) -> list[str]:
     above = levels - 1 - typical
     places = [
         *np.linspace(0, _TYPICAL_POSITION, typical + 1)[:-1],
-        *np.linspace(_TYPICAL_POSITION * (0.5 + 0.5 * bool(typical)), 1 if above > 1 else 0.6, above + 1),
+        *np.linspace(_TYPICAL_POSITION * (1 if typical else 0.5), 1 if above > 1 else 0.6, above + 1),
     ]
     return Scale("", _blend(_DENSITY_RAMP, _STEPS), 1).colours(places)
 
@@ -132,7 +134,8 @@ def _knee(median: float, top: float) -> float | None:
         knee = median * math.exp(log_knee)
         return math.log1p(median / knee) / math.log1p(top / knee) - _MEDIAN_POSITION
 
-    sharpest, gentlest = -20, 20
+    sharpest = -20
+    gentlest = 20
     if excess(gentlest) >= 0:
         return None
     return median * math.exp(sharpest if excess(sharpest) <= 0 else brentq(excess, sharpest, gentlest))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from nhdp.geo import Geography
 from nhdp.remembering import while_alive
-from nhdp.views.maps.surroundings import surroundings_of
+from nhdp.views.maps.context_layers import context_layers_of
 
 _WEB_MERCATOR = 3857
 # Detail is kept down to this share of a small unit's width, on a grid a few times finer still.
@@ -35,7 +35,7 @@ class Shapes:
     rings: list[list[list[int]]]
     water: list[list[int]]  # rings, in the same steps
     streets: list[list[list[int]]]  # the lesser lines, and then the main ones
-    labels: list[tuple[str, int, int, float, int]]  # as in ``surroundings.Label``
+    labels: list[tuple[str, int, int, float, int]]  # as in ``context_layers.Label``
 
 
 _packed: WeakValueDictionary[str, Shapes] = WeakValueDictionary()
@@ -67,7 +67,8 @@ def _pack(geography: Geography, digest: str) -> Shapes:
     polygons, detail = simplified(geography.fine.geometry.to_crs(_WEB_MERCATOR))
     west, _, _, north = shapely.total_bounds(polygons).tolist()
     step = detail / _GRID_STEPS_PER_DETAIL
-    origin, around = (west, north), surroundings_of(geography, _WEB_MERCATOR, polygons, detail)
+    origin = (west, north)
+    around = context_layers_of(geography, _WEB_MERCATOR, polygons, detail)
     return Shapes(
         digest,
         origin,
@@ -85,7 +86,8 @@ def _pack(geography: Geography, digest: str) -> Shapes:
 def _in_steps(lines: NDArray[np.object_], origin: tuple[float, float], step: float) -> list[list[int]]:
     grid = np.rint((shapely.get_coordinates(lines) - origin) / (step, -step)).astype(np.int64)
     ends = np.cumsum(shapely.get_num_coordinates(lines))
-    starts, steps = np.append(0, ends)[:-1], np.diff(grid, axis=0, prepend=0)
+    starts = np.append(0, ends)[:-1]
+    steps = np.diff(grid, axis=0, prepend=0)
     steps[starts[starts < ends]] = grid[starts[starts < ends]]
     flat = steps.ravel().tolist()
     return [flat[2 * start : 2 * end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]

@@ -21,7 +21,8 @@ TREND_COLOURS = dict(
 
 def trend_sheet(trends: Trends, note: str = "") -> MapSheet:
     kinds = trend_layer(trends)
-    sure, rising = share_scale("Chance of its trend"), direction_scale("Chance of rising")
+    sure = share_scale("Chance of its trend")
+    rising = direction_scale("Chance of rising")
     forecast = density_scale(trends.units("fine")["forecast"], trends.densities.unit, "Forecast")
     layers = [
         kinds,
@@ -66,7 +67,8 @@ def trend_layer(trends: Trends) -> MapLayer:
 
 
 def through_time_layer(trends: Trends) -> MapLayer:
-    past, quantity = {level: trends.past(level) for level in LEVELS}, trends.densities.quantity
+    past = {level: trends.past(level) for level in LEVELS}
+    quantity = trends.densities.quantity
     scale = density_scale(np.fmax.reduce(past["fine"]), trends.densities.unit, quantity.capitalize())
     panels = [
         Panel(f"Estimate by {_name(trends, level)}", level, frames[-1], scale, frames=frames)
@@ -84,8 +86,10 @@ def trend_names(trends: Trends, level: Level) -> list[str]:
 
 
 def trend_facts(trends: Trends, level: Level) -> dict[str, list[str]]:
-    table, densities = trends.units(level), trends.densities
-    quantity, coming = densities.quantity, trends.calendar.next_name
+    table = trends.units(level)
+    densities = trends.densities
+    quantity = densities.quantity
+    coming = trends.calendar.next_name
     is_persistent = table["trend"] == PERSISTENT
     sources = table["trend_evidence"].map({NEIGHBOURS: ", mostly on its neighbours' evidence"}).fillna("")
     facts = {

@@ -17,7 +17,8 @@ _COLOURS = (NEUTRAL, "#5aa5dc", "#f0a13c", "#a8103c")
 @while_alive
 def two_scales_sheet(scales: Scales) -> MapSheet:
     small, large = scales.sides
-    geography, around = small.densities.geography, large.densities.geography
+    geography = small.densities.geography
+    around = large.densities.geography
     holders = large.fine["id"].reindex(scales.holder).set_axis(small.fine["id"])
     fine = geography.fine.assign(parent=geography.fine["id"].map(holders).fillna(NO_PARENT))
     names = LevelNames(fine=small.names.fine, coarse=large.names.fine)

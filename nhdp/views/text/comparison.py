@@ -33,7 +33,8 @@ def telling_labels(first: Sequence[str], second: Sequence[str]) -> tuple[str, st
 def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
     """``noise`` sets the first run beside itself under another seed."""
     sentences = [_describe(comparison, level, noise) for level in comparison.levels[::-1]]
-    shared, most = len(comparison.rows("fine")[0]), max(len(side.fine) for side in comparison.sides)
+    shared = len(comparison.rows("fine")[0])
+    most = max(len(side.fine) for side in comparison.sides)
     if shared < most:
         sentences.append(
             f"Only the {counted(shared, comparison.first.names.fine)} in both runs are compared."
@@ -41,7 +42,7 @@ def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
     if not comparison.same_data:
         sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
     has_tops = all(side.fine["cluster"].max() > 1 for side in comparison.sides)
-    return sentences + [_describe_top(comparison)] * has_tops
+    return sentences + ([_describe_top(comparison)] if has_tops else [])
 
 
 def headline(comparison: Comparison) -> str:
@@ -61,7 +62,8 @@ def differences(comparison: Comparison) -> list[tuple[str, str, str]]:
 
 
 def _describe(comparison: Comparison, level: Level, noise: Comparison | None) -> str:
-    name, found = comparison.first.level_name(level), comparison.agreements[level]
+    name = comparison.first.level_name(level)
+    found = comparison.agreements[level]
     old, new = (side.units(level)["cluster"].max() for side in comparison.sides)
     clusters = (
         f"Both have {counted(old, f'{name} cluster')}"
@@ -70,7 +72,8 @@ def _describe(comparison: Comparison, level: Level, noise: Comparison | None) ->
     )
     if not found.moves.any():
         return f"{clusters}, and no {name} moves."
-    up, down = int((found.moves > 0).sum()), int((found.moves < 0).sum())
+    up = int((found.moves > 0).sum())
+    down = int((found.moves < 0).sum())
     ways = " and ".join(f"{number:,} {way}" for number, way in ((up, "up"), (down, "down")) if number)
     sentence = f"{clusters}. Of {counted(len(found.moves), name)}, “{comparison.labels[1]}” moves {ways}."
     if noise is None or level not in noise.levels:
@@ -82,7 +85,8 @@ def _describe(comparison: Comparison, level: Level, noise: Comparison | None) ->
 
 def _describe_top(comparison: Comparison) -> str:
     old, new, both = comparison.tops()
-    name, (first, second) = comparison.first.names.fine, comparison.labels
+    name = comparison.first.names.fine
+    (first, second) = comparison.labels
     return (
         f"The top cluster holds {counted(old, name)} in “{first}” and {new:,} in “{second}”, with {both:,} "
         "in both."
@@ -107,7 +111,8 @@ def periods(comparison: Comparison) -> list[str]:
 def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome], detail: int | None = None) -> str:
     if detail == 1:
         return "The detail is set to 1, so each fit shows one cluster. Raise it to see which hot spots hold."
-    shares, name = top_shares(outcomes, len(densities.fine)), densities.geography.names.fine
+    shares = top_shares(outcomes, len(densities.fine))
+    name = densities.geography.names.fine
     counts = [outcome.figures["fine_clusters"] for outcome in outcomes]
     levels = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))
     opening = f"Over {counted(len(outcomes), 'setting')}, the number of {name} clusters is {levels}."
@@ -117,6 +122,6 @@ def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome], detai
     return (
         f"{opening} In the top cluster under all of them: {counted(int(np.sum(shares == 1)), name)}. Under "
         f"most: {np.sum((shares > 0.5) & (shares < 1)):,} more."
-        + f" Settings that find one cluster, and so no top: {counts.count(1)}." * (1 in counts)
-        + f" This counts {counted(unsettled, 'fit')} that stopped before converging." * bool(unsettled)
+        + (f" Settings that find one cluster, and so no top: {counts.count(1)}." if 1 in counts else "")
+        + (f" This counts {counted(unsettled, 'fit')} that stopped before converging." if unsettled else "")
     )

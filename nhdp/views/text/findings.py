@@ -52,8 +52,8 @@ def doubts(analysis: Analysis) -> list[str]:
     if share := lopsided_share(analysis):
         sentences.append(
             f"A few extreme areas leave {share:.0%} of the {analysis.names.fine_plural} in one cluster, "
-            f"which hides how they differ. The log scale{' or the count model' * could_count} would show "
-            "more."
+            f"which hides how they differ. The log scale{' or the count model' if could_count else ''} would "
+            "show more."
         )
     return list(filter(None, sentences))
 
@@ -62,7 +62,8 @@ def too_few_incidents(densities: Densities) -> str:
     """Why the paper's model would cluster noise here, or nothing if it wouldn't."""
     if not (share := noise_share(densities)):
         return ""
-    areas, average = densities.geography.names.fine_plural, _in_the_average_area(densities)
+    areas = densities.geography.names.fine_plural
+    average = _in_the_average_area(densities)
     if has_few_incidents(densities):
         cause = f"There are few incidents here: {average}."
     else:
@@ -81,7 +82,8 @@ def _in_the_average_area(densities: Densities) -> str:
 
 def typical_in_words(analysis: Analysis, level: Level) -> str:
     """The middle area can be far from the average, where the quiet areas are also the large ones."""
-    units, densities = analysis.units(level), analysis.densities
+    units = analysis.units(level)
+    densities = analysis.densities
     if not (units["cluster_name"] == TYPICAL).any():
         return ""
     return (
@@ -104,14 +106,17 @@ def _above(analysis: Analysis, threshold: float) -> str:
     being = "being" if analysis.family.estimates_areas else "a cluster's level"
     above = f"a chance of {SURE:.0%} or more of {being} above {describe_threshold(analysis, threshold)}"
     who = counted(sure, analysis.names.fine) if sure else f"No {analysis.names.fine}"
-    doubt = f" For {unsure:,}{' more' * bool(sure)}, the data can't tell." * bool(unsure)
+    more = " more" if sure else ""
+    doubt = f" For {unsure:,}{more}, the data can't tell." if unsure else ""
     return f"{who} {'have' if sure > 1 else 'has'} {above}.{doubt}"
 
 
 def _levels(analysis: Analysis) -> list[str]:
-    clusters, unit = analysis.clusters("fine"), analysis.densities.unit
+    clusters = analysis.clusters("fine")
+    unit = analysis.densities.unit
     everyone = counted(len(analysis.fine), analysis.names.fine)
-    low, top = clusters.iloc[0], clusters.iloc[-1]
+    low = clusters.iloc[0]
+    top = clusters.iloc[-1]
     if len(clusters) == 1:
         return [_one_cluster(analysis, "fine")]
     high = highest_clusters(analysis)
@@ -121,10 +126,10 @@ def _levels(analysis: Analysis) -> list[str]:
         if len(high) == 1
         else f"The {len(high)} highest clusters{start} hold"
     )
-    share = (
-        f"with {'an expected ' * analysis.family.estimates_areas}{high['incidents'].sum():.1%} of the "
-        "incidents "
-    )
+    expected = "an expected " if analysis.family.estimates_areas else ""
+    share = f"with {expected}{high['incidents'].sum():.1%} of the incidents "
+    if not analysis.densities.has_counts:
+        share = ""
     repeats = analysis.fit.settings.method == "ndp" and len(analysis.mix) > 1 and not analysis.detail
     kind = "clusters" if repeats else "levels"
     why = f" Levels can repeat, since this method gives each {analysis.names.coarse} cluster its own."
@@ -132,7 +137,7 @@ def _levels(analysis: Analysis) -> list[str]:
         f"{'Today the' if analysis.trends else 'The'} {everyone} fall into {len(clusters)} {kind}, from "
         f"about {rounded(low['mean'])} to {rounded(top['mean'])} {unit}.{why * repeats}",
         f"{subject} {counted(high['units'].sum(), analysis.names.fine)}, "
-        f"{share * analysis.densities.has_counts}on {high['land'].sum():.1%} of the land.",
+        f"{share}on {high['land'].sum():.1%} of the land.",
     ]
 
 
@@ -161,7 +166,8 @@ def _one_cluster(analysis: Analysis, level: Level) -> str:
 
 
 def _coarse_kinds(analysis: Analysis) -> str:
-    names, kinds = analysis.names, len(analysis.mix)
+    names = analysis.names
+    kinds = len(analysis.mix)
     if analysis.has_one_level:
         return ""
     if not analysis.method.clusters_coarse:
@@ -179,7 +185,8 @@ def _coarse_kinds(analysis: Analysis) -> str:
 
 
 def _hidden(analysis: Analysis) -> str:
-    names, hidden = analysis.names, analysis.hidden_hot_spots
+    names = analysis.names
+    hidden = analysis.hidden_hot_spots
     if len(analysis.clusters("fine")) == 1 or analysis.has_one_level:
         return ""
     if not analysis.high_clusters:
@@ -206,7 +213,8 @@ def _hidden(analysis: Analysis) -> str:
 
 def _thin(analysis: Analysis) -> str:
     """The paper's model has a doubt of its own for this. A history maps only its latest counts."""
-    densities, areas = analysis.counted, analysis.names.fine_plural
+    densities = analysis.counted
+    areas = analysis.names.fine_plural
     if not analysis.family.estimates_areas or analysis.trends or (share := noise_share(densities)) < _THIN:
         return ""
     if analysis.counts.sum() < analysis.densities.smallest:  # the average would give the total away

@@ -18,7 +18,9 @@ def verdict(scores: Mapping[str, Score], group: np.ndarray) -> str:
     if not has_enough:
         return f"No verdict: {basis} are too few to tell the estimates apart. Choose longer periods."
     kind = "the best model" if scores[best].simple else "the best simple estimate"
-    lead = "No clear winner. " if not is_clear else "A simple estimate wins. " if scores[best].simple else ""
+    lead = "No clear winner. "
+    if is_clear:
+        lead = "A simple estimate wins. " if scores[best].simple else ""
     return (
         f"{lead}{best} predicts the later period best: its error is {gain:.1%} below that of {kind}, "
         f"{rival[0].lower()}{rival[1:]}. With {basis}, that gap is "

@@ -46,21 +46,21 @@ def at_one_point(share: float) -> str:
 def zone_findings(analysis: Analysis) -> list[str]:
     if (zones := analysis.zones).empty:
         return []
-    first, others = zones.iloc[0], zones.iloc[1 : 1 + _NAMED_AFTER_THE_FIRST]
-    opening = (
-        "The one zone that stands out is"
-        if len(zones) == 1
-        else "The busiest zone is"
-        if analysis.densities.has_counts
-        else "The largest high zone is"
-    )
+    first = zones.iloc[0]
+    others = zones.iloc[1 : 1 + _NAMED_AFTER_THE_FIRST]
+    if len(zones) == 1:
+        opening = "The one zone that stands out is"
+    elif analysis.densities.has_counts:
+        opening = "The busiest zone is"
+    else:
+        opening = "The largest high zone is"
     sentences = [
         f"{opening} {first['name']}. It has {zone_size(analysis, first)}. {zone_level(analysis, first)} "
         f"{at_one_point(first['point_share'])}".strip()
     ]
     if len(others):
         names = [
-            name + f" ({ONE_ADDRESS.lower()})" * is_one
+            name + (f" ({ONE_ADDRESS.lower()})" if is_one else "")
             for name, is_one in others[["name", "one_address"]].to_numpy()
         ]
         land = f"{zones['land_share'].sum():.1%} of the land"
@@ -79,7 +79,7 @@ def zone_findings(analysis: Analysis) -> list[str]:
 def zone_key(analysis: Analysis) -> list[str]:
     """A short line for each zone."""
     return [
-        _cut_short(name) + f" ({times(ratio)}×)" * pd.notna(ratio)
+        _cut_short(name) + (f" ({times(ratio)}×)" if pd.notna(ratio) else "")
         for name, ratio in analysis.zones[["name", "ratio"]].to_numpy()
     ]
 
@@ -90,10 +90,8 @@ def _cut_short(name: str) -> str:
 
 
 def zone_size(analysis: Analysis, zone: pd.Series) -> str:
-    areas, land = (
-        counted(zone["areas"], analysis.names.fine),
-        f"{share_in_words(zone['land_share'])} of the land",
-    )
+    areas = counted(zone["areas"], analysis.names.fine)
+    land = f"{share_in_words(zone['land_share'])} of the land"
     if not analysis.densities.has_counts:
         return f"{areas}, on {land}"
     densities = analysis.densities
@@ -113,7 +111,7 @@ def zone_level(analysis: Analysis, zone: pd.Series) -> str:
     if pd.isna(zone["density"]):  # it is withheld
         return ""
     its = "With chance taken out, its" if analysis.family.estimates_areas else "Its"
-    opening = f"{its} {analysis.densities.quantity}{' today' * bool(analysis.trends)} is"
+    opening = f"{its} {analysis.densities.quantity}{' today' if analysis.trends else ''} is"
     if pd.isna(zone["ratio"]):
         return f"{opening} {with_unit(zone['density'], analysis.densities)}."
     interval = f", with a 90% interval of {ratio_range(zone)}" if pd.notna(zone["ratio_lower"]) else ""
@@ -151,8 +149,11 @@ def zone_details(zone: pd.Series) -> dict[str, str]:
         "Main offences": zone["offences"],
         "Busiest days": zone["days"],
         "Busiest hours": zone["hours"],
-        ONE_ADDRESS: f"{zone['one_address_areas']:,} of its areas"
-        * bool(zone["one_address_areas"] and not zone["one_address"]),
+        ONE_ADDRESS: (
+            f"{zone['one_address_areas']:,} of its areas"
+            if zone["one_address_areas"] and not zone["one_address"]
+            else ""
+        ),
     }
     return {label: text for label, text in details.items() if text}
 
@@ -168,4 +169,6 @@ def times(ratio: float) -> str:
 def share_in_words(share: float) -> str:
     if pd.isna(share):
         return ""
-    return f"{share:.1%}" if share >= 0.00095 else f"{share:.2%}" if share >= 0.0001 else "under 0.01%"
+    if share >= 0.00095:
+        return f"{share:.1%}"
+    return f"{share:.2%}" if share >= 0.0001 else "under 0.01%"

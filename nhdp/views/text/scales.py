@@ -38,17 +38,18 @@ def _held(scales: Scales, side: Analysis, other: Analysis, reason: str) -> str:
     if side.zones.empty:
         return f"There is no zone by {side.names.fine}."
     zones = scales.zones(side).head(_LEADING)
-    held, gone = int(zones["verdict"].isin([HOLDS, CORE]).sum()), zones["name"][zones["verdict"] == GONE]
+    held = int(zones["verdict"].isin([HOLDS, CORE]).sum())
+    gone = zones["name"][zones["verdict"] == GONE]
     if len(zones) == 1:
         fate = {HOLDS: "holds", CORE: "holds at its core", PARTLY: "partly holds", GONE: "is gone"}[
             zones["verdict"].iloc[0]
         ]
         return f"The one zone by {side.names.fine} {fate} by {other.names.fine}." + f" {reason}" * len(gone)
-    which = f"{len(zones)} {'busiest ' * (len(side.zones) > _LEADING)}zones by {side.names.fine}"
+    which = f"{len(zones)} {'busiest ' if len(side.zones) > _LEADING else ''}zones by {side.names.fine}"
     sentence = f"Of the {which}, {held or 'none'} {'holds' if held < 2 else 'hold'} by {other.names.fine}"
     partly = len(zones) - held - len(gone)
     cores = int((zones["verdict"] == CORE).sum())
-    sentence += f" ({cores} only at the core)" * bool(cores)
+    sentence += f" ({cores} only at the core)" if cores else ""
     sentence += f", and {partly} partly." if partly else "."
     if gone.empty:
         return sentence

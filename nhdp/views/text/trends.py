@@ -48,7 +48,8 @@ def trend_findings(trends: Trends) -> list[str]:
 
 
 def how_trends_are_found(trends: Trends) -> str:
-    densities, line = trends.densities, trends.hot_line("fine")
+    densities = trends.densities
+    line = trends.hot_line("fine")
     return (
         f"Each area is compared with the whole map, today and in {trends.before_name}, so the city's own "
         f"rise, fall and seasons don't count. A {densities.geography.names.fine} is hot from "
@@ -184,7 +185,8 @@ def _city(trends: Trends) -> str:
 
 
 def hot_spots_in_brief(trends: Trends) -> str:
-    found, names = trends.units("fine")["trend"].value_counts(), trends.densities.geography.names
+    found = trends.units("fine")["trend"].value_counts()
+    names = trends.densities.geography.names
     kinds = [
         f"{found[kind]:,} {kind.split()[0].lower()}"
         for kind in (PERSISTENT, GROWING, NEW, FADING)
@@ -208,7 +210,8 @@ def hot_spots_in_brief(trends: Trends) -> str:
 
 def _largest_changes(trends: Trends) -> list[str]:
     ranked = trends.ranked("fine").dropna(subset="extra")
-    rises, falls = ranked[ranked["trend"].isin([NEW, GROWING, RISING])], ranked[ranked["trend"] == FADING]
+    rises = ranked[ranked["trend"].isin([NEW, GROWING, RISING])]
+    falls = ranked[ranked["trend"] == FADING]
     return [
         _one_change(trends, f"The largest {word} is in", rows.iloc[0])
         for word, rows in (("rise", rises), ("fall of a hot spot", falls))

@@ -18,7 +18,9 @@ from nhdp.model.kernels.mixture import Mixture
 from nhdp.model.kernels.state import Floats
 
 _FEW = 0.5  # a count below this slows down
-_TETHER, _TETHER_EACH = 4.0, 1 / 8  # the precision of a log total, and what each unit adds to it
+# the precision of a log total, and what each unit adds to it
+_TETHER = 4.0
+_TETHER_EACH = 1 / 8
 # The columns of ``Particle.dishes``. The last two give a level's precision: a floor, and so much a unit.
 LEVEL, MOMENTUM, HELD_Y, HELD_SIZE, PULL, SLOPE, LEAST, EACH = range(8)
 
@@ -41,13 +43,12 @@ def tether(popularity: Lanes, units_each: Lanes, alpha1: float) -> Lanes:
 @helper
 def drift(mixture: Mixture, particle: Particle, stride: float) -> float:
     """Returns the log of the change in volume."""
-    popularity, weights, dishes, momenta = (
-        mixture.popularity,
-        mixture.weights,
-        particle.dishes,
-        particle.momenta,
-    )
-    is_open, log_volume = if_less(lane_numbers(), mixture.open, 1, 0), spread(0)
+    popularity = mixture.popularity
+    weights = mixture.weights
+    dishes = particle.dishes
+    momenta = particle.momenta
+    is_open = if_less(lane_numbers(), mixture.open, 1, 0)
+    log_volume = spread(0)
     for turn in range(5):
         units = load(popularity, 0) * load(particle.units_each, 0) * is_open
         crowd = _crowd(load(popularity, 0), load(particle.units_each, 0), particle.alpha1)
@@ -67,9 +68,12 @@ def drift(mixture: Mixture, particle: Particle, stride: float) -> float:
 @helper
 def settle_levels(mixture: Mixture, particle: Particle) -> float:
     """Bring the mixture's levels up to date. Returns their log prior, with the held units' likelihood."""
-    log_density, dishes = 0.0, particle.dishes
+    log_density = 0.0
+    dishes = particle.dishes
     for dish in range(len(dishes)):
-        level, summed, size = dishes[dish, LEVEL], dishes[dish, HELD_Y], dishes[dish, HELD_SIZE]
+        level = dishes[dish, LEVEL]
+        summed = dishes[dish, HELD_Y]
+        size = dishes[dish, HELD_SIZE]
         density, dishes[dish, SLOPE] = describe_level(
             level, summed, size, particle.likelihood, mixture.sized, mixture.levels[dish]
         )
@@ -79,21 +83,23 @@ def settle_levels(mixture: Mixture, particle: Particle) -> float:
 
 @helper
 def kick(mixture: Mixture, particle: Particle, expected: Floats, time: float) -> None:
-    weights, dishes, momenta, count = mixture.weights, particle.dishes, particle.momenta, len(mixture.levels)
-    popularity, units_each, alpha1 = (
-        load(mixture.popularity, 0),
-        load(particle.units_each, 0),
-        particle.alpha1,
-    )
-    is_open, summed, seated = (
-        if_less(lane_numbers(), mixture.open, 1, 0),
-        load(weights, count),
-        spread(alpha1),
-    )
+    weights = mixture.weights
+    dishes = particle.dishes
+    momenta = particle.momenta
+    count = len(mixture.levels)
+    popularity = load(mixture.popularity, 0)
+    units_each = load(particle.units_each, 0)
+    alpha1 = particle.alpha1
+    is_open = if_less(lane_numbers(), mixture.open, 1, 0)
+    summed = load(weights, count)
+    seated = spread(alpha1)
     for dish in range(count):
-        summed, seated = summed + load(weights, dish), seated + load(expected, dish)
-    log_total, tightness = log(summed), tether(popularity, units_each, alpha1)
-    seated, crowd = (seated + tightness * log_total) / summed, _crowd(popularity, units_each, alpha1)
+        summed = summed + load(weights, dish)
+        seated = seated + load(expected, dish)
+    log_total = log(summed)
+    tightness = tether(popularity, units_each, alpha1)
+    seated = (seated + tightness * log_total) / summed
+    crowd = _crowd(popularity, units_each, alpha1)
     for dish in range(len(dishes)):
         slope = load(expected, dish) + dishes[dish, PULL] - seated * load(weights, dish)
         store(
@@ -109,17 +115,19 @@ def kick(mixture: Mixture, particle: Particle, expected: Floats, time: float) ->
 @helper
 def log_balance(mixture: Mixture, particle: Particle) -> float:
     """The log prior of the logs of the popularity and the weights, less the kinetic energy."""
-    weights, dishes, momenta, balance = mixture.weights, particle.dishes, particle.momenta, 0.0
+    weights = mixture.weights
+    dishes = particle.dishes
+    momenta = particle.momenta
+    balance = 0.0
     for restaurant in range(mixture.open):
-        summed, popularity = 0.0, float(mixture.popularity[restaurant])
+        summed = 0.0
+        popularity = float(mixture.popularity[restaurant])
         for dish in range(len(mixture.levels) + 1):
             summed += weights[dish * WIDTH + restaurant]
         for dish in range(len(dishes)):
             balance += dishes[dish, PULL] * math.log(np.float64(weights[dish * WIDTH + restaurant]))
-        log_total, tightness = (
-            math.log(summed),
-            tether(popularity, particle.units_each[restaurant], particle.alpha1),
-        )
+        log_total = math.log(summed)
+        tightness = tether(popularity, particle.units_each[restaurant], particle.alpha1)
         balance += (
             (math.log(tightness) - tightness * log_total * log_total) / 2
             - particle.alpha1 * log_total

@@ -59,8 +59,10 @@ def glide(
 ) -> Labels:
     """Labels drawn at the end of a trajectory, or if that is refused, the ``labels`` drawn at its start."""
     mixture, particle = _launch(data, pace.kinds, prior, state, start, rng)
-    rough, dishes = prepare(pace.kinds, state, mixture), len(mixture.levels)
-    stride, weights = pace.stride * (0.7 + 0.6 * rng.random()), mixture.weights[: (dishes + 1) * WIDTH]
+    rough = prepare(pace.kinds, state, mixture)
+    dishes = len(mixture.levels)
+    stride = pace.stride * (0.7 + 0.6 * rng.random())
+    weights = mixture.weights[: (dishes + 1) * WIDTH]
     log_ratio = -labels.log_likelihood - log_balance(mixture, particle) - settle_levels(mixture, particle)
     log_ratio += drift(mixture, particle, stride / 2)
     for step in range(pace.steps):
@@ -83,17 +85,19 @@ def _launch(
     data: Data, kinds: Kinds, prior: Hyperparameters, state: State, start: Mixture, rng: Random
 ) -> tuple[Mixture, Particle]:
     """Draw the momenta and the restaurants' totals. The mixture that is returned can move."""
-    starts, anchors, weights, count = data.group_starts, start.dishes, start.weights, len(start.levels)
-    likelihood, alpha1 = likelihood_of(prior, state.parameters), state.parameters[ALPHA1]
+    starts = data.group_starts
+    anchors = start.dishes
+    weights = start.weights
+    count = len(start.levels)
+    likelihood = likelihood_of(prior, state.parameters)
+    alpha1 = state.parameters[ALPHA1]
     moving = 1
     while moving < count and anchors.scales[moving] > _LEAST_SCALE:
         moving += 1
-    dishes, levels, momenta, units_each = (
-        np.zeros((count, 8)),
-        np.zeros((count, 4)),
-        lane_rows(moving + 1),
-        lane_rows(1),
-    )
+    dishes = np.zeros((count, 8))
+    levels = np.zeros((count, 4))
+    momenta = lane_rows(moving + 1)
+    units_each = lane_rows(1)
     for group, restaurant in enumerate(state.restaurant_of_group):
         if restaurant >= start.open:
             for unit in range(starts[group], starts[group + 1]):
@@ -101,7 +105,8 @@ def _launch(
                 dishes[state.dish_of_unit[unit], HELD_SIZE] += data.sizes[unit]
     for dish in range(count):
         row = dishes[dish]
-        row[LEVEL], row[MOMENTUM] = level_from(start.levels[dish], likelihood), rng.standard_normal()
+        row[LEVEL] = level_from(start.levels[dish], likelihood)
+        row[MOMENTUM] = rng.standard_normal()
         row[PULL] = alpha1 * state.dish_weights[dish]
         row[EACH] = unit_information(kinds.information[anchors.item[dish]], likelihood)
         row[LEAST] = row[EACH] + prior_information(row[HELD_Y], row[HELD_SIZE], likelihood)

@@ -53,19 +53,24 @@ class Rough(NamedTuple):
 
 @helper
 def prepare(kinds: Kinds, state: State, mixture: Mixture) -> Rough:
-    dishes, rows, groups = len(mixture.levels), len(kinds.y) // WIDTH, len(state.restaurant_of_group)
+    dishes = len(mixture.levels)
+    rows = len(kinds.y) // WIDTH
+    groups = len(state.restaurant_of_group)
     kind_of_unit = np.empty(len(kinds.of_unit), np.uint32)
     for unit in range(len(kind_of_unit)):
         kind_of_unit[unit] = kinds.of_unit[unit]
     for dish in range(dishes):
         kind_of_unit[mixture.dishes.item[dish]] = len(kinds.y) + dish
-    free, only, count = np.empty(groups, np.uint32), np.zeros(groups, np.int32), 0
+    free = np.empty(groups, np.uint32)
+    only = np.zeros(groups, np.int32)
+    count = 0
     for restaurant in range(mixture.open):
         only[mixture.restaurants.item[restaurant]] = 1 + restaurant
     for group in range(groups):
         free[count] = group
         count += state.restaurant_of_group[group] < mixture.open
-    size, live = len(kinds.y) + dishes, np.zeros((rows, dishes + 1), np.uint32)
+    size = len(kinds.y) + dishes
+    live = np.zeros((rows, dishes + 1), np.uint32)
     return Rough(
         kind_of_unit,
         free[:count],
@@ -85,13 +90,18 @@ def expect(data: Data, kinds: Kinds, mixture: Mixture, rough: Rough, shares: Flo
     Each row of ``mixture.levels`` ends with the slopes of the log-density in y and in size.
     """
     _mix_kinds(kinds, mixture, rough, shares)
-    levels, seated, fits, live = mixture.levels, rough.seated, rough.fits, rough.live
-    dishes, expected = len(levels), lane_rows(2 * len(levels) + 1)
+    levels = mixture.levels
+    seated = rough.seated
+    fits = rough.fits
+    live = rough.live
+    dishes = len(levels)
+    expected = lane_rows(2 * len(levels) + 1)
     _seat_groups(data, mixture, rough, expected[2 * dishes * WIDTH :])
     for kind in range(len(seated) // WIDTH):
         store(seated, kind, load(seated, kind) * load(rough.inverse, kind))
     for dish in range(dishes):
-        unit, units = mixture.dishes.item[dish], load(seated, len(kinds.y) + dish)
+        unit = mixture.dishes.item[dish]
+        units = load(seated, len(kinds.y) + dish)
         store(expected, dish, units)
         store(
             expected,
@@ -105,7 +115,9 @@ def expect(data: Data, kinds: Kinds, mixture: Mixture, rough: Rough, shares: Flo
             slope = load(kinds.y, row) * levels[dish, 2] + load(kinds.sizes, row) * levels[dish, 3]
             store(fits, pulls + position, load(fits, row * dishes + position) * slope)
         for position in range(live[row, dishes]):
-            dish, units, pull = live[row, position], spread(0), spread(0)
+            dish = live[row, position]
+            units = spread(0)
+            pull = spread(0)
             for lane in range(WIDTH):
                 weight = load(seated, row * WIDTH + lane)
                 units += weight * fits[np.uint64((row * dishes + position) * WIDTH + lane)]
@@ -120,15 +132,15 @@ def expect(data: Data, kinds: Kinds, mixture: Mixture, rough: Rough, shares: Flo
 
 @helper
 def _mix_kinds(kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> None:
-    levels, mixed, fits, live, dishes = (
-        mixture.levels,
-        rough.mixed,
-        rough.fits,
-        rough.live,
-        len(mixture.levels),
-    )
+    levels = mixture.levels
+    mixed = rough.mixed
+    fits = rough.fits
+    live = rough.live
+    dishes = len(mixture.levels)
     for row in range(len(live)):
-        peak, first, count = spread(IMPOSSIBLE), row * dishes, 0
+        peak = spread(IMPOSSIBLE)
+        first = row * dishes
+        count = 0
         for dish in range(dishes):
             fit = log_density(kinds.y, kinds.sizes, row, levels[dish, 0], levels[dish, 1], mixture.sized)
             store(fits, first + dish, fit)
@@ -142,12 +154,13 @@ def _mix_kinds(kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> 
         for position in range(count):
             store(fits, first + position, exp(load(fits, first + position)))
         for lane in range(0, WIDTH, 4):
-            one, two, three, four = spread(0), spread(0), spread(0), spread(0)
+            one = spread(0)
+            two = spread(0)
+            three = spread(0)
+            four = spread(0)
             for position in range(count):
-                share, at = (
-                    load(shares, live[row, np.uint32(position)]),
-                    np.uint64((first + position) * WIDTH + lane),
-                )
+                share = load(shares, live[row, np.uint32(position)])
+                at = np.uint64((first + position) * WIDTH + lane)
                 one += share * fits[at]
                 two += share * fits[at + np.uint64(1)]
                 three += share * fits[at + np.uint64(2)]
@@ -169,24 +182,24 @@ def _mix_kinds(kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> 
 
 @helper
 def _seat_groups(data: Data, mixture: Mixture, rough: Rough, groups: Floats) -> None:
-    starts, kind_of_unit, mixed, seated, only = (
-        data.group_starts,
-        rough.kind_of_unit,
-        rough.mixed,
-        rough.seated,
-        rough.only,
-    )
+    starts = data.group_starts
+    kind_of_unit = rough.kind_of_unit
+    mixed = rough.mixed
+    seated = rough.seated
+    only = rough.only
     popularity = if_less(
         lane_numbers(), mixture.open, load(mixture.popularity, 0) * load(mixture.restaurants.scales, 0), 0
     )
-    free, summed = rough.free, spread(0)
+    free = rough.free
+    summed = spread(0)
     # In batches, so that the processor can work on many groups while each waits for its sum.
     batch = lane_rows(_BATCH)
     for first in range(0, len(free), _BATCH):
         count = min(_BATCH, len(free) - first)
         for position in range(count):
             group = free[np.uint32(first + position)]
-            start, end = np.uint32(starts[group]), np.uint32(starts[group + np.uint32(1)])
+            start = np.uint32(starts[group])
+            end = np.uint32(starts[group + np.uint32(1)])
             chances = popularity
             if only[group]:
                 chances = if_equal(lane_numbers(), only[group] - 1, popularity, 0)
@@ -194,11 +207,15 @@ def _seat_groups(data: Data, mixture: Mixture, rough: Rough, groups: Floats) -> 
                 for unit in range(start, end):
                     chances *= load(mixed, kind_of_unit[unit])
             else:
-                powers, due = if_less(0, chances, 0, IMPOSSIBLE), _UNITS_AT_ONCE
+                powers = if_less(0, chances, 0, IMPOSSIBLE)
+                due = _UNITS_AT_ONCE
                 for unit in range(start, end):
                     if not due:
-                        powers, chances, due = powers + exponent(chances), mantissa(chances), _UNITS_AT_ONCE
-                    chances, due = chances * load(mixed, kind_of_unit[unit]), due - 1
+                        powers = powers + exponent(chances)
+                        chances = mantissa(chances)
+                        due = _UNITS_AT_ONCE
+                    chances = chances * load(mixed, kind_of_unit[unit])
+                    due = due - 1
                 powers += exponent(chances)
                 gap = powers - largest(powers)
                 chances = if_less(gap, _SLIGHT_POWER, 0, times_power_of_two(mantissa(chances), gap))
@@ -206,7 +223,8 @@ def _seat_groups(data: Data, mixture: Mixture, rough: Rough, groups: Floats) -> 
         for position in range(count):
             store(batch, position, load(batch, position) * (np.float32(1) / total(load(batch, position))))
         for position in range(count):
-            group, chances = free[np.uint32(first + position)], load(batch, position)
+            group = free[np.uint32(first + position)]
+            chances = load(batch, position)
             summed += chances
             for unit in range(np.uint32(starts[group]), np.uint32(starts[group + np.uint32(1)])):
                 store(seated, kind_of_unit[unit], load(seated, kind_of_unit[unit]) + chances)

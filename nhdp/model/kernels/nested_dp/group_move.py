@@ -17,26 +17,29 @@ from nhdp.model.kernels.state import ALPHA2, Data, Random, State, close_gaps, la
 
 @helper
 def reseat_groups(data: Data, state: State, visits: int, draft: Draft, rng: Random) -> None:
-    y, starts, dishes, restaurant_of_group = (
-        data.y,
-        data.group_starts,
-        state.dish_of_unit,
-        state.restaurant_of_group,
-    )
-    groups, slots = len(restaurant_of_group), label_count(restaurant_of_group)
-    menus, offered = _menus_with_room(data, state), np.zeros(len(y), np.int32)
+    y = data.y
+    starts = data.group_starts
+    dishes = state.dish_of_unit
+    restaurant_of_group = state.restaurant_of_group
+    groups = len(restaurant_of_group)
+    slots = label_count(restaurant_of_group)
+    menus = _menus_with_room(data, state)
+    offered = np.zeros(len(y), np.int32)
     kept = np.zeros(len(y), np.int32)
     offset = below(groups, rng)
     for visit in range(visits):
         group = (offset + visit) % groups
-        start, stop, home = starts[group], starts[group + 1], restaurant_of_group[group]
+        start = starts[group]
+        stop = starts[group + 1]
+        home = restaurant_of_group[group]
         count_in(menus, home, y, dishes, start, stop, -1.0)
         new = home if menus.groups[home] == 0 else 0
         while menus.groups[new]:
             new += 1
         slots = max(slots, new + 1)
 
-        chosen, best = home, -math.inf
+        chosen = home
+        best = -math.inf
         for restaurant in range(slots):
             popularity = state.parameters[ALPHA2] if restaurant == new else menus.groups[restaurant]
             if popularity == 0:
@@ -48,7 +51,8 @@ def reseat_groups(data: Data, state: State, visits: int, draft: Draft, rng: Rand
             )
             score += math.log(popularity / rng.standard_exponential())  # the largest is a weighted pick
             if score > best:
-                chosen, best = restaurant, score
+                chosen = restaurant
+                best = score
                 for unit in range(start, stop):
                     kept[unit] = offered[unit]
 
@@ -65,7 +69,8 @@ def reseat_groups(data: Data, state: State, visits: int, draft: Draft, rng: Rand
 
 @helper
 def _menus_with_room(data: Data, state: State) -> Menus:
-    starts, dishes = data.group_starts, state.dish_of_unit
+    starts = data.group_starts
+    dishes = state.dish_of_unit
     menus = empty_menus(2 * label_count(state.restaurant_of_group) + 2, 2 * label_count(dishes))
     for group, restaurant in enumerate(state.restaurant_of_group):
         count_in(menus, restaurant, data.y, dishes, starts[group], starts[group + 1], 1.0)

@@ -69,16 +69,20 @@ def offer_seats(
     Returns the log importance weight: the joint density of units and dishes over the chance of the picks.
     """
     sums, sizes, weights, k0, sigma2, alpha0 = draft
-    length, crowd, log_weight = menus.lengths[restaurant], 0.0, 0.0
+    length = menus.lengths[restaurant]
+    crowd = 0.0
+    log_weight = 0.0
     for dish in range(length):
-        sums[dish], sizes[dish] = menus.sums[restaurant, dish], menus.sizes[restaurant, dish]
+        sums[dish] = menus.sums[restaurant, dish]
+        sizes[dish] = menus.sizes[restaurant, dish]
         crowd += sizes[dish]
     for unit in range(len(y)):
         new = 0
         while sizes[new]:
             new += 1
         length = max(length, new + 1)
-        peak, summed = spread(IMPOSSIBLE), spread(0)
+        peak = spread(IMPOSSIBLE)
+        summed = spread(0)
         for row in range(rows_for(length)):
             fit = log_predictive(y[unit], 1.0, load(sums, row), load(sizes, row), k0, sigma2)
             store(weights, row, fit)

@@ -20,27 +20,35 @@ _MERGED = 2  # the menu after those of the two sides
 
 @helper
 def split_or_merge_menus(data: Data, state: State, draft: Draft, tally: Integers, rng: Random) -> None:
-    y, starts, restaurant_of_group = data.y, data.group_starts, state.restaurant_of_group
+    y = data.y
+    starts = data.group_starts
+    restaurant_of_group = state.restaurant_of_group
     if len(restaurant_of_group) < 2:
         return
     first, second = two_below(len(restaurant_of_group), rng)
-    kept, other = restaurant_of_group[first], restaurant_of_group[second]
+    kept = restaurant_of_group[first]
+    other = restaurant_of_group[second]
     splitting = kept == other
     count_try(tally, BY_GROUPS, splitting, TRIED)
-    members, count = np.zeros(len(restaurant_of_group), np.int32), 2
-    members[0], members[1] = first, second
+    members = np.zeros(len(restaurant_of_group), np.int32)
+    count = 2
+    members[0] = first
+    members[1] = second
     for group, restaurant in enumerate(restaurant_of_group):
         if restaurant in (kept, other) and group not in (first, second):
             members[count] = group
             count += 1
     shuffle(members[2:], count - 2, rng)
 
-    menus, offered = empty_menus(3, len(y) + 1), np.zeros((3, len(y)), np.int32)
-    sides, scores = np.zeros(count, np.int32), np.zeros(3)
+    menus = empty_menus(3, len(y) + 1)
+    offered = np.zeros((3, len(y)), np.int32)
+    sides = np.zeros(count, np.int32)
+    scores = np.zeros(3)
     log_split_odds = math.log(state.parameters[ALPHA2])
     for position in range(count):
         group = members[position]
-        start, stop = starts[group], starts[group + 1]
+        start = starts[group]
+        stop = starts[group + 1]
         home = _MERGED if splitting else int(restaurant_of_group[group] != kept)
         for menu in range(3):
             if position < 2 and menu == 1 - position:  # the first two groups each found a side
@@ -50,7 +58,8 @@ def split_or_merge_menus(data: Data, state: State, draft: Draft, tally: Integers
             scores[menu] = math.log(max(menus.groups[menu], 1.0)) + offer_seats(
                 menus, menu, y[start:stop], offered[menu, start:stop], menu != home, draft, rng
             )
-        side, log_chance = position, 0.0
+        side = position
+        log_chance = 0.0
         if position >= 2:
             side, log_chance = choose_side(scores[1] - scores[0], splitting, home == 1, rng)
         sides[position] = side

@@ -67,17 +67,26 @@ def _update_restaurants(
 
     Returns the state with its dishes numbered across the city.
     """
-    starts, parameters, restaurant_of_group = data.group_starts, state.parameters, state.restaurant_of_group
-    count, dishes = len(data.y), 0
-    units, local, citywide = np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(count, np.int32)
-    sums, sizes, crowds = np.zeros(count), np.zeros(count), np.zeros(label_count(restaurant_of_group))
+    starts = data.group_starts
+    parameters = state.parameters
+    restaurant_of_group = state.restaurant_of_group
+    count = len(data.y)
+    dishes = 0
+    units = np.zeros(count, np.int32)
+    local = np.zeros(count, np.int32)
+    citywide = np.zeros(count, np.int32)
+    sums = np.zeros(count)
+    sizes = np.zeros(count)
+    crowds = np.zeros(label_count(restaurant_of_group))
     for restaurant in range(len(crowds)):
         crowd = 0
         for group in range(len(restaurant_of_group)):
             if restaurant_of_group[group] == restaurant:
                 for unit in range(starts[group], starts[group + 1]):
-                    units[crowd], local[crowd] = unit, state.dish_of_unit[unit]
-                    sums[crowd], sizes[crowd] = data.y[unit], 1.0
+                    units[crowd] = unit
+                    local[crowd] = state.dish_of_unit[unit]
+                    sums[crowd] = data.y[unit]
+                    sizes[crowd] = 1.0
                     crowd += 1
         tables = Tables(units[:crowd], local[:crowd], sums[:crowd], sizes[:crowd])
         close_gaps(tables.dish, label_count(tables.dish))
@@ -85,7 +94,8 @@ def _update_restaurants(
             move_tables(tables, prior, parameters, rng)
         split_or_merge_dishes(tables, prior, parameters, moves.dish_tries, tally, rng)
         for seat in range(crowd):
-            state.dish_of_unit[units[seat]], citywide[units[seat]] = local[seat], dishes + local[seat]
+            state.dish_of_unit[units[seat]] = local[seat]
+            citywide[units[seat]] = dishes + local[seat]
         crowds[restaurant] = crowd
         dishes += label_count(tables.dish)
     parameters[ALPHA0] = update_concentration(parameters[ALPHA0], prior.alpha0, dishes, crowds, rng)

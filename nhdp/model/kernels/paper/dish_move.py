@@ -24,17 +24,23 @@ def split_or_merge_dishes(
     rng: Random,
 ) -> None:
     dish_of_table = dishes_of_tables(franchise)
-    count, slots = len(dish_of_table), label_count(dish_of_table)
+    count = len(dish_of_table)
+    slots = label_count(dish_of_table)
     if count < 2:
         return
     tables = added_up(units, franchise.table_of_unit, count)
     log_alpha0 = math.log(franchise.parameters[ALPHA0])
-    others, sides = np.zeros(count, np.int32), np.zeros(count, np.int32)
-    halves, rest = np.zeros((2, 3)), np.zeros((2, 3))
+    others = np.zeros(count, np.int32)
+    sides = np.zeros(count, np.int32)
+    halves = np.zeros((2, 3))
+    rest = np.zeros((2, 3))
     for _ in range(min(tries, count)):
         first, second = two_below(count, rng)
-        kept, other = dish_of_table[first], dish_of_table[second]
-        splitting, apart = kept == other, first != second  # a literal True would compile the callees twice
+        kept = dish_of_table[first]
+        other = dish_of_table[second]
+        # a literal True would compile the callees twice
+        splitting = kept == other
+        apart = first != second
         count_try(tally, BY_TABLES, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
@@ -44,7 +50,8 @@ def split_or_merge_dishes(
             if dish in (kept, other):
                 side = int(dish != kept or table == second)
                 shift(halves, side, 1.0, tables.sums[table], tables.sizes[table])
-                others[members], sides[members] = table, side
+                others[members] = table
+                sides[members] = side
                 members += table != first and table != second
         if not splitting and log_alpha0 + log_split_odds(halves, rest, apart, likelihood) > allowance:
             continue  # the proposal's chance can only make this merge less likely

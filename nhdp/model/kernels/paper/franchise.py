@@ -40,7 +40,8 @@ def dishes_of_tables(franchise: Franchise) -> Integers:
 
 @helper
 def added_up(units: Units, labels: Integers, slots: int) -> Units:
-    sums, sizes = np.zeros(slots), np.zeros(slots)
+    sums = np.zeros(slots)
+    sizes = np.zeros(slots)
     for unit, label in enumerate(labels):
         sums[label] += units.sums[unit]
         sizes[label] += units.sizes[unit]

@@ -38,7 +38,9 @@ def update_likelihood(
     units: Units, dishes: Units, prior: Hyperparameters, parameters: Floats, power: float, rng: Random
 ) -> float:
     """Gibbs move for σ². Returns the whole log-likelihood after it, untempered, which swaps compare."""
-    count, squares, explained = len(units.sums), 0.0, 0.0
+    count = len(units.sums)
+    squares = 0.0
+    explained = 0.0
     for y in units.sums:
         squares += y * y
     for dish, summed in enumerate(dishes.sums):

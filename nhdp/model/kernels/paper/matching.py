@@ -18,7 +18,8 @@ def join_tables(
     pieces: Integers, dish_of_table: Integers, dishes: int, joined: Integers, rng: Random
 ) -> None:
     """Move a joining table's row of ``pieces`` (table, side) to its partner, and name that in ``joined``."""
-    counts, starts = np.zeros((dishes, 2), np.int32), np.zeros(2 * dishes + 1, np.int32)
+    counts = np.zeros((dishes, 2), np.int32)
+    starts = np.zeros(2 * dishes + 1, np.int32)
     for table, dish in enumerate(dish_of_table):
         for side in range(2):
             starts[2 * dish + side + 1] += pieces[table, side] > 0
@@ -28,7 +29,8 @@ def join_tables(
     for table, dish in enumerate(dish_of_table):
         for side in range(2):
             if pieces[table, side]:
-                start, before = starts[2 * dish + side], counts[dish, side]
+                start = starts[2 * dish + side]
+                before = counts[dish, side]
                 place = start + below(before + 1, rng)
                 shuffled[start + before] = shuffled[place]
                 shuffled[place] = table
@@ -36,8 +38,11 @@ def join_tables(
     for dish in range(dishes):
         for pair in range(min(counts[dish, 0], counts[dish, 1])):
             if rng.random() < 0.5:
-                host, guest = shuffled[starts[2 * dish] + pair], shuffled[starts[2 * dish + 1] + pair]
-                pieces[host, 1], pieces[guest, 1], joined[guest] = pieces[guest, 1], 0, host
+                host = shuffled[starts[2 * dish] + pair]
+                guest = shuffled[starts[2 * dish + 1] + pair]
+                pieces[host, 1] = pieces[guest, 1]
+                pieces[guest, 1] = 0
+                joined[guest] = host
 
 
 @helper

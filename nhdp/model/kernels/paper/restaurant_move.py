@@ -45,22 +45,29 @@ class _Split(NamedTuple):
 def split_or_merge_restaurants(
     data: Data, franchise: Franchise, tries: int, scans: int, tally: Integers, rng: Random
 ) -> None:
-    starts, (table_of_unit, _, restaurant_of_group, parameters) = data.group_starts, franchise
-    groups, dishes = len(restaurant_of_group), label_count(franchise.dish_of_unit)
+    starts = data.group_starts
+    (table_of_unit, _, restaurant_of_group, parameters) = franchise
+    groups = len(restaurant_of_group)
+    dishes = label_count(franchise.dish_of_unit)
     if groups < 2:
         return
     dish_of_table = dishes_of_tables(franchise)
-    others, sides = np.zeros(groups, np.int32), np.zeros(groups, np.int32)
+    others = np.zeros(groups, np.int32)
+    sides = np.zeros(groups, np.int32)
     for _ in range(min(tries, groups)):
         first, second = two_below(groups, rng)
-        kept, other = restaurant_of_group[first], restaurant_of_group[second]
+        kept = restaurant_of_group[first]
+        other = restaurant_of_group[second]
         splitting = kept == other
         count_try(tally, BY_GROUPS, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 
-        tables, members = len(dish_of_table), 0
-        joined, pieces = np.zeros(tables, np.int32), np.zeros((tables, 2), np.int32)
-        halves, tables_per_dish = np.zeros((2, 2)), np.zeros(dishes + 1)
+        tables = len(dish_of_table)
+        members = 0
+        joined = np.zeros(tables, np.int32)
+        pieces = np.zeros((tables, 2), np.int32)
+        halves = np.zeros((2, 2))
+        tables_per_dish = np.zeros(dishes + 1)
         for group, restaurant in enumerate(restaurant_of_group):
             if restaurant in (kept, other):
                 side = sides[group] = int(restaurant != kept or group == second)
@@ -107,8 +114,10 @@ def _propose(
     rng: Random,
 ) -> float:
     """As ``restricted_gibbs.propose_sides``, with groups for items. Scan 0 gives them sides at random."""
-    table_of_unit, parameters = franchise.table_of_unit, franchise.parameters
-    now, log_proposal = np.zeros(len(others), np.int32), 0.0
+    table_of_unit = franchise.table_of_unit
+    parameters = franchise.parameters
+    now = np.zeros(len(others), np.int32)
+    log_proposal = 0.0
     for scan in range(scans + 2):
         for index, group in enumerate(others):
             here = now[index] if scan else sides[group]
@@ -118,7 +127,8 @@ def _propose(
                 moves = rng.random() * (1 + (math.exp(-log_odds) if scan else 1.0)) < 1
             else:
                 chosen, log_chance = choose_side(log_odds, splitting, sides[group] != here, rng)
-                moves, log_proposal = chosen == 1, log_proposal + log_chance
+                moves = chosen == 1
+                log_proposal = log_proposal + log_chance
                 sides[group] = here ^ moves
             now[index] = here ^ moves
             if not moves:
@@ -130,16 +140,20 @@ def _propose(
 def _cross(split: _Split, tables: Integers, here: int, parameters: Floats) -> float:
     """Take a group, whose units sit at ``tables``, to the other side. Returns the gain in log posterior."""
     joined, dish_of_table, pieces, halves, tables_per_dish = split
-    alpha0, alpha1, there = parameters[ALPHA0], parameters[ALPHA1], 1 - here
+    alpha0 = parameters[ALPHA0]
+    alpha1 = parameters[ALPHA1]
+    there = 1 - here
     halves[here, _GROUPS] -= 1
-    log_odds, odds = 0.0, halves[there, _GROUPS] / halves[here, _GROUPS]
+    log_odds = 0.0
+    odds = halves[there, _GROUPS] / halves[here, _GROUPS]
     halves[there, _GROUPS] += 1
     for present in tables:
         table = joined[present]
         dish = dish_of_table[table]
         halves[here, _CROWD] -= 1
         pieces[table, here] -= 1
-        gained, lost = float(pieces[table, there]), float(pieces[table, here])
+        gained = float(pieces[table, there])
+        lost = float(pieces[table, here])
         if gained == 0:
             gained = alpha1 * tables_per_dish[dish] / (alpha0 + tables_per_dish[_ALL])
             tables_per_dish[dish] += 1
@@ -152,7 +166,8 @@ def _cross(split: _Split, tables: Integers, here: int, parameters: Floats) -> fl
         halves[there, _CROWD] += 1
         pieces[table, there] += 1
         if not 1e-200 < odds < 1e200:
-            log_odds, odds = log_odds + math.log(odds), 1.0
+            log_odds = log_odds + math.log(odds)
+            odds = 1.0
     return log_odds + math.log(odds)
 
 
@@ -160,7 +175,9 @@ def _cross(split: _Split, tables: Integers, here: int, parameters: Floats) -> fl
 def _log_split_odds(split: _Split, parameters: Floats) -> float:
     """The log posterior of the two restaurants over that of their union, plus the merge's log-chance."""
     _, dish_of_table, pieces, halves, tables_per_dish = split
-    alpha0, alpha1, dishes = parameters[ALPHA0], parameters[ALPHA1], len(tables_per_dish) - 1
+    alpha0 = parameters[ALPHA0]
+    alpha1 = parameters[ALPHA1]
+    dishes = len(tables_per_dish) - 1
     odds = math.log(parameters[ALPHA2]) + _log_beta(halves[0, _GROUPS], halves[1, _GROUPS])
     odds += math.lgamma(alpha1) + math.lgamma(alpha1 + halves[0, _CROWD] + halves[1, _CROWD])
     odds -= math.lgamma(alpha1 + halves[0, _CROWD]) + math.lgamma(alpha1 + halves[1, _CROWD])

@@ -40,7 +40,8 @@ def _fit(halves: Floats, rest: Floats, summed: float, size: float, likelihood: L
 @helper
 def log_split_odds(halves: Floats, rest: Floats, apart: bool, likelihood: Likelihood) -> float:
     """The log posterior of two sides over that of all on side 0, but for the terms with a concentration."""
-    first, second = halves[0, COUNT], halves[1, COUNT]
+    first = halves[0, COUNT]
+    second = halves[1, COUNT]
     odds = math.lgamma(first) + math.lgamma(second) - math.lgamma(first + second)
     if apart:
         odds += _fit(halves, rest, 0.0, 0.0, likelihood)
@@ -74,22 +75,29 @@ def propose_sides(
         shift(halves, widened(sides[index]), -1.0, sums[item], sizes[item])
         shift(halves, widened(now[index]), 1.0, sums[item], sizes[item])
 
-    fit, log_proposal = _fit(halves, rest, 0.0, 0.0, likelihood), 0.0
+    fit = _fit(halves, rest, 0.0, 0.0, likelihood)
+    log_proposal = 0.0
     for scan in range(scans + 1):
         for index, item in enumerate(others):
-            here, there = widened(now[index]), 1 - now[index]
-            summed, size, sign = sums[item], sizes[item], there - here
+            here = widened(now[index])
+            there = 1 - now[index]
+            summed = sums[item]
+            size = sizes[item]
+            sign = there - here
             moved_fit = _fit(halves, rest, sign * summed, sign * size, likelihood) if apart else fit
-            stayers, hosts = halves[here, COUNT] - 1, halves[there, COUNT]
+            stayers = halves[here, COUNT] - 1
+            hosts = halves[there, COUNT]
             if scan < scans:
                 moves = rng.random() * (hosts + stayers * math.exp(fit - moved_fit)) < hosts
             else:
                 log_odds = moved_fit - fit + math.log(hosts / stayers)
                 chosen, log_chance = choose_side(log_odds, splitting, sides[index] != here, rng)
-                moves, log_proposal = chosen == 1, log_proposal + log_chance
+                moves = chosen == 1
+                log_proposal = log_proposal + log_chance
                 sides[index] = there if moves else here
             if moves:
                 shift(halves, here, -1.0, summed, size)
                 shift(halves, there, 1.0, summed, size)
-                now[index], fit = there, moved_fit
+                now[index] = there
+                fit = moved_fit
     return log_proposal

@@ -39,20 +39,27 @@ def split_or_merge_tables(
     tables_per_dish = np.zeros(room, np.int32)
     for dish in dish_of_table:
         tables_per_dish[dish] += 1
-    others, sides = np.zeros(len(sums), np.int32), np.zeros(len(sums), np.int32)
-    halves, rest = np.zeros((2, 3)), np.zeros((2, 3))  # each side, and its dish's other tables
+    others = np.zeros(len(sums), np.int32)
+    sides = np.zeros(len(sums), np.int32)
+    # each side, and its dish's other tables
+    halves = np.zeros((2, 3))
+    rest = np.zeros((2, 3))
 
     guests, starts = _units_by_restaurant(data, franchise.restaurant_of_group)
     for restaurant in range(len(starts) - 1):
         crowd = guests[starts[restaurant] : starts[restaurant + 1]]
         for _ in range(min(tries, len(crowd) - 1)):
             first, second = two_below(len(crowd), rng)
-            first, second = crowd[first], crowd[second]
-            kept, other = table_of_unit[first], table_of_unit[second]
-            splitting, merging = kept == other, int(kept != other)
+            first = crowd[first]
+            second = crowd[second]
+            kept = table_of_unit[first]
+            other = table_of_unit[second]
+            splitting = kept == other
+            merging = int(kept != other)
             count_try(tally, BY_SEATS, splitting, TRIED)
             allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
-            home, away = widened(dish_of_unit[first]), widened(dish_of_unit[second])
+            home = widened(dish_of_unit[first])
+            away = widened(dish_of_unit[second])
             if splitting:
                 away = _draw_dish(tables_per_dish, dishes, dish_slots, rng)
 
@@ -62,7 +69,8 @@ def split_or_merge_tables(
                 if table_of_unit[unit] in (kept, other):
                     side = int(table_of_unit[unit] != kept or unit == second)
                     shift(halves, side, 1.0, sums[unit], sizes[unit])
-                    others[members], sides[members] = unit, side
+                    others[members] = unit
+                    sides[members] = side
                     members += unit != first and unit != second
             rest[0, SUM] = dish_sums[home] - halves[0, SUM] - splitting * halves[1, SUM]
             rest[0, SIZE] = dish_sizes[home] - halves[0, SIZE] - splitting * halves[1, SIZE]
@@ -89,13 +97,17 @@ def split_or_merge_tables(
                     dish_sums[dish] += gain * halves[1, SUM]
                     dish_sizes[dish] += gain * halves[1, SIZE]
                 tables_per_dish[away] += sign
-                tables, dishes = tables + sign, dishes + sign * (sharers == 0)
+                tables = tables + sign
+                dishes = dishes + sign * (sharers == 0)
                 table, dish = (table_slots, away) if splitting else (widened(kept), home)
-                table_slots, dish_slots = table_slots + splitting, max(dish_slots, away + 1)
-                table_of_unit[second], dish_of_unit[second] = table, dish
+                table_slots = table_slots + splitting
+                dish_slots = max(dish_slots, away + 1)
+                table_of_unit[second] = table
+                dish_of_unit[second] = dish
                 for index in range(members):
                     if sides[index]:
-                        table_of_unit[others[index]], dish_of_unit[others[index]] = table, dish
+                        table_of_unit[others[index]] = table
+                        dish_of_unit[others[index]] = dish
     close_gaps(table_of_unit, table_slots)
     close_gaps(dish_of_unit, dish_slots)
 

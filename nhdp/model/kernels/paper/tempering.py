@@ -42,11 +42,13 @@ def advance(
     rng: Random,
 ) -> None:
     """Fill ``draws`` from the first rung, with ``thin`` sweeps before each."""
-    log_likelihoods, unreported = np.zeros(len(ladder.powers)), np.zeros_like(draws.tallies[0])
+    log_likelihoods = np.zeros(len(ladder.powers))
+    unreported = np.zeros_like(draws.tallies[0])
     for draw in range(len(draws.traces)):
         for _ in range(thin):
             for rung, row in enumerate(ladder.row_of_rung):
-                franchise, power = _row(ladder.franchises, row), ladder.powers[rung]
+                franchise = _row(ladder.franchises, row)
+                power = ladder.powers[rung]
                 tally = unreported if rung else draws.tallies[draw]
                 log_likelihoods[row] = _iterate(data, units, prior, franchise, power, moves, tally, rng)
             _swap(ladder, log_likelihoods, rng)

@@ -23,14 +23,14 @@ class Label(NamedTuple):
     room: float  # how long a street runs straight around this point; 0 for a neighbourhood
 
 
-class Surroundings(NamedTuple):
+class ContextLayers(NamedTuple):
     water: np.ndarray  # polygons
     streets: np.ndarray  # lines
     is_main: np.ndarray  # for each street
     labels: list[Label]  # the most important first
 
 
-def surroundings_of(geography: Geography, crs: object, shapes: np.ndarray, detail: float) -> Surroundings:
+def context_layers_of(geography: Geography, crs: object, shapes: np.ndarray, detail: float) -> ContextLayers:
     """In ``crs``, which the fine ``shapes`` are in too."""
     features = geography.places.features.to_crs(crs).sort_values("rank", kind="stable")
     west, south, east, north = shapely.total_bounds(shapes)
@@ -48,7 +48,7 @@ def surroundings_of(geography: Geography, crs: object, shapes: np.ndarray, detai
         shapely.points([label[1:3] for label in labels] or np.empty((0, 2))), "intersects"
     )[0]
     pools = shapely.get_parts(water.simplify(detail).to_numpy())
-    return Surroundings(
+    return ContextLayers(
         pools[shapely.get_dimensions(pools) == 2],
         lines.geometry.to_numpy(),
         (lines["rank"] < 2).to_numpy(),
@@ -60,8 +60,10 @@ def placed_labels(
     labels: list[Label], zones: np.ndarray, kept_clear: np.ndarray, points_a_metre: float
 ) -> tuple[list[Label], list[Label]]:
     """For print: the zones' numbers, and the names with room. None touches another, or a leading zone."""
-    letter, numbered = LABEL_POINTS / points_a_metre, zones[:MOST_ZONES]
-    taken, numbers = list(numbered), []
+    letter = LABEL_POINTS / points_a_metre
+    numbered = zones[:MOST_ZONES]
+    taken = list(numbered)
+    numbers = []
     names: dict[str, Label] = {}
     for number, zone in enumerate(numbered, 1):
         for gap in (1.15, 2):
@@ -102,10 +104,8 @@ def _street_labels(lines: gpd.GeoDataFrame, detail: float, spacing: float) -> li
     for name, rank, line in zip(lines["name"], lines["rank"], lines.simplify(4 * detail), strict=True):
         corners = shapely.get_coordinates(line) if name else np.empty((0, 2))
         for start, step in zip(corners[:-1], np.diff(corners, axis=0), strict=True):
-            length, angle = (
-                float(np.hypot(*step)),
-                float(np.arctan2(step[1], step[0]) + np.pi / 2) % np.pi - np.pi / 2,
-            )
+            length = float(np.hypot(*step))
+            angle = float(np.arctan2(step[1], step[0]) + np.pi / 2) % np.pi - np.pi / 2
             anchors = 2 * int(length / spacing / 2) + 1 if length > spacing / 4 else 0
             for share in (np.arange(anchors) + 0.5) / max(anchors, 1):
                 x, y = start + share * step

@@ -8,8 +8,8 @@ import pytest
 
 from nhdp.analysis.detail import USUAL_DETAIL
 from nhdp.analysis.results import Analysis
-from nhdp.exports import first_look
-from nhdp.exports.first_look import import_to_view, look_at, opening_threshold, prepare
+from nhdp.exports import cached_render
+from nhdp.exports.cached_render import import_to_view, opening_threshold, prepare, render_of
 from nhdp.model.settings import Settings
 from nhdp.workspace import run_records, storage
 from nhdp.workspace.execution import execute
@@ -34,7 +34,7 @@ def opened(run):
 
 def look(run, analysis=None):
     analysis = analysis or opened(run)
-    return look_at(run, analysis, opening_threshold(analysis))
+    return render_of(run, analysis, opening_threshold(analysis))
 
 
 def test_what_the_worker_stores_is_what_the_page_would_make_and_needs_no_analysis(all_are_large):
@@ -56,17 +56,17 @@ def test_the_worker_keeps_no_fit_in_memory_and_loses_none_to_a_failed_drawing(al
     execute(start(COUNTS), draw=draw)
     gc.collect()
     assert [fit() for fit in fits] == [None]
-    monkeypatch.setattr(first_look, "run_sheet", lambda *_: 1 / 0)
+    monkeypatch.setattr(cached_render, "run_sheet", lambda *_: 1 / 0)
     execute(run := start(COUNTS), draw=prepare)
     assert run.status().state == "done"
 
 
 def test_only_the_opening_view_is_stored():
     analysis = opened(run := finished(COUNTS))
-    others = [look(run, replace(analysis, detail=2)), look_at(run, analysis, 900.0)]
+    others = [look(run, replace(analysis, detail=2)), render_of(run, analysis, 900.0)]
     assert not (run.folder / FILE).exists()
     assert len({each.packed for each in (look(run), *others)}) == 3
-    assert look_at(run, analysis, 900.0) == others[1]
+    assert render_of(run, analysis, 900.0) == others[1]
 
 
 def test_new_names_or_new_code_make_it_again(monkeypatch):
@@ -78,7 +78,7 @@ def test_new_names_or_new_code_make_it_again(monkeypatch):
     assert (look(run).zones[0].name, before.zones[0].name == "Renamed") == ("Renamed", False)
     storage.write_record(run.folder / FILE, look(run).model_copy(update={"doubts": ["Old"]}))
     assert look(run).doubts == ["Old"]
-    monkeypatch.setattr(first_look, "code_digest", lambda: "another")
+    monkeypatch.setattr(cached_render, "code_digest", lambda: "another")
     assert look(run).doubts == []
 
 
@@ -111,7 +111,8 @@ def test_an_imported_run_is_ready_to_view(all_are_large, tmp_path):
 @pytest.mark.slow
 def test_the_page_sends_its_maps_before_it_works_anything_out(monkeypatch):
     look(run := finished(COUNTS))
-    events, draws = [], Analysis.density_draws
+    events = []
+    draws = Analysis.density_draws
     monkeypatch.setattr("nhdp.ui.maps._show_frame", lambda *_: events.append("maps"))
     monkeypatch.setattr(Analysis, "density_draws", lambda *given: events.append("draws") or draws(*given))
     visit("pages/3_Maps.py", run.id, link={"unit": "990010095006"})

@@ -21,8 +21,11 @@ from nhdp.wording import listed
 Frames = Sequence[tuple[str, gpd.GeoDataFrame]]
 
 _MARGIN = 0.15  # of the map's size, within which features are kept
-_BESIDE_METRES, _DETAIL_METRES = 15, 8
-_STREETS_KEPT, _MAJOR_STREETS, _MOST_MAJOR = 6, 45, 150
+_BESIDE_METRES = 15
+_DETAIL_METRES = 8
+_STREETS_KEPT = 6
+_MAJOR_STREETS = 45
+_MOST_MAJOR = 150
 _LESS_THAN_AN_ADDRESS = 1e-3  # a layer's streets weigh this much in all, so that addresses come first
 _SMALLEST_WATER = 1e-4  # of the map's area
 _CLASS_NAMES = (r"mtfcc|highway|fclass|.*(functional|road)class.*|class",)
@@ -35,11 +38,13 @@ def with_neighbourhoods(geography: Geography, frames: Frames) -> Geography:
     """An area is in the polygon that holds most of it, or else belongs to the nearest point."""
     named = _features(geography, frames, (2, 0), "named neighbourhoods, as polygons or points", of_areas=True)
     named = named[named["name"] != ""].assign(name=named["name"].map(titled)).reset_index(drop=True)
-    units, shapes = _in_metres(geography, geography.fine), _in_metres(geography, named)
+    units = _in_metres(geography, geography.fine)
+    shapes = _in_metres(geography, named)
     if (shapely.get_dimensions(shapes) == 2).all():
         unit, other = shapely.STRtree(shapes).query(units, "intersects")
         order = np.argsort(-shapely.area(shapely.intersection(units[unit], shapes[other])), kind="stable")
-        unit, other = unit[order], other[order]
+        unit = unit[order]
+        other = other[order]
     else:
         spacing = np.sqrt(shapely.area(units).sum() / len(shapes))
         unit, other = shapely.STRtree(shapes).query_nearest(shapely.point_on_surface(units), 2 * spacing)
@@ -59,17 +64,16 @@ def with_streets(geography: Geography, frames: Frames) -> Geography:
         .assign(name=lines["name"].map(street_name))
         .reset_index(drop=True)
     )
-    metres, (street, names) = _in_metres(geography, lines), pd.factorize(lines["name"])
+    metres = _in_metres(geography, lines)
+    (street, names) = pd.factorize(lines["name"])
     rank = np.select([lines["class"].str.contains(each) for each in (_MOTORWAYS, _MAIN_ROADS)], [0, 1], 2)
 
     around = shapely.buffer(
         shapely.simplify(_in_metres(geography, geography.fine), _DETAIL_METRES), _BESIDE_METRES, quad_segs=1
     )
     unit, line = shapely.STRtree(metres).query(around, "intersects")
-    pieces, pairs = (
-        shapely.intersection(around[unit], metres[line]),
-        pd.DataFrame({"unit": unit, "street": street[line]}),
-    )
+    pieces = shapely.intersection(around[unit], metres[line])
+    pairs = pd.DataFrame({"unit": unit, "street": street[line]})
     # Locals steer by main roads, but nobody stands on a motorway.
     weights = shapely.length(pieces) * np.array([0.3, 3, 1])[rank[line]]
     words = pairs.assign(weight=weights).groupby(["unit", "street"], as_index=False).sum()

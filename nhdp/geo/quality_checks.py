@@ -18,7 +18,8 @@ _CUT = (
     "map, and choose a region."
 )
 _FALSE_HOT_SPOT = 0.3  # at stake, however few its rows are, since it can lead the map
-_SMALLEST_PILE, _PILE_OVER_BUSY = 100, 20
+_SMALLEST_PILE = 100
+_PILE_OVER_BUSY = 20
 
 
 def find_piles(rows: Rows) -> NDArray[np.intp]:
@@ -41,7 +42,8 @@ def pile_notes(
     others = int(np.count_nonzero(counted_at[piles])) - 1
     more = (
         f", and {counted_at[piles].sum() - counted_at[largest]:,} on {counted(others, 'other point')}"
-        * bool(others)
+        if others
+        else ""
     )
     text = (
         f"{counted_at[largest]:,} incidents lie on one point ({latitude:.5f}, {longitude:.5f}) in "

@@ -27,13 +27,13 @@ _MOST_COLUMNS = 12
 _CELL_BYTES = 8
 
 
-class UnsoundError(ValueError):
+class InvalidContentError(ValueError):
     """Its text says what is wrong, inside a sentence."""
 
 
 def require(condition: object, what: str) -> None:
     if not condition:
-        raise UnsoundError(what)
+        raise InvalidContentError(what)
 
 
 def check_arrays(path: Path, expected: Mapping[str, tuple[str, str]], known: Mapping[str, int]) -> None:
@@ -62,7 +62,8 @@ def table_bytes(path: Path, most_rows: int, most_bytes: int) -> int:
     """What a Parquet table would take in memory. A text stored once can stand in every row."""
     with path.open("rb") as stream:
         file = pq.ParquetFile(stream)
-        footer, schema = file.metadata, file.schema_arrow
+        footer = file.metadata
+        schema = file.schema_arrow
         groups = [footer.row_group(i) for i in range(footer.num_row_groups)]
         rows = max(footer.num_rows, sum(group.num_rows for group in groups))
         require(rows <= most_rows and len(schema) <= _MOST_COLUMNS, f"{path.name} is larger than its run")
@@ -81,8 +82,10 @@ def table_bytes(path: Path, most_rows: int, most_bytes: int) -> int:
 
 
 def check_densities(densities: Densities) -> None:
-    geography, fine, coarse = densities.geography, densities.fine, densities.coarse
-    figures = ["count", "area_km2", "density", *["denominator"] * bool(densities.selection.per)]
+    geography = densities.geography
+    fine = densities.fine
+    coarse = densities.coarse
+    figures = ["count", "area_km2", "density", *(["denominator"] if densities.selection.per else [])]
     for table, texts, numbers in (
         (fine, ["id", "parent"], figures),
         (coarse, ["id"], figures),
@@ -93,7 +96,7 @@ def check_densities(densities: Densities) -> None:
     ):
         check_columns(table, texts, numbers)
     for table in (fine, coarse):
-        known = table[["density", *["count"] * densities.has_counts]]
+        known = table[["density", *(["count"] if densities.has_counts else [])]]
         require(np.isfinite(known).all(axis=None), "a density is missing")
     require(not densities.has_counts or (densities.exposure > 0).all(), "an area has no exposure")
     for level, table in ((geography.fine, fine), (geography.coarse, coarse)):
@@ -123,7 +126,8 @@ def check_densities(densities: Densities) -> None:
             "a count is missing",
         )
     if densities.by_step is not None:
-        timeline, counts = densities.timeline, np.nan_to_num(densities.by_step, posinf=-1)
+        timeline = densities.timeline
+        counts = np.nan_to_num(densities.by_step, posinf=-1)
         days = np.array_equal(timeline["period"], densities.period.first_days(densities.step))
         require(days and timeline["recorded"].between(0, 12).all(), "the timeline is of another period")
         require(np.allclose(counts.sum(axis=1), fine["count"]), "the periods don't add up")
@@ -133,7 +137,8 @@ def check_densities(densities: Densities) -> None:
 
 def check_fit(fit: Fit) -> None:
     """Of the values. ``check_arrays`` has seen the shapes."""
-    units, groups = len(fit.fine_labels), len(fit.coarse_labels)
+    units = len(fit.fine_labels)
+    groups = len(fit.coarse_labels)
     require(np.array_equal(np.unique(fit.group), np.arange(groups)), "the two levels don't agree")
     for clustering, draws, most in (
         (fit.fine, fit.fine_draws, units),

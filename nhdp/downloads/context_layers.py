@@ -9,8 +9,9 @@ import pandas as pd
 
 from nhdp.downloads import cache
 from nhdp.downloads.counties import BUREAU
-from nhdp.downloads.fetching import DownloadError, Progress, SetbackError, part_of, silent
+from nhdp.downloads.fetching import DownloadError, SetbackError, part_of, silent
 from nhdp.errors import InputError
+from nhdp.progress import ProgressCallback
 from nhdp.reading.formats.shapes import read_frames
 from nhdp.space import NoSpaceError, temporary_folder
 
@@ -23,8 +24,8 @@ _FILES = {
 _ID_PARTS = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1}
 
 
-def surroundings_of(
-    county: str, census: int, refresh: bool = False, progress: Progress = silent
+def context_layers_of(
+    county: str, census: int, refresh: bool = False, progress: ProgressCallback = silent
 ) -> tuple[dict[str, Path], list[str]]:
     """The files that could be had for a county's five-digit code, and a note on each that couldn't."""
     files = {}

@@ -42,7 +42,7 @@ class ZoneLink(NamedTuple):
     busiest_id: str
 
 
-class Look(storage.Record):
+class CachedRender(storage.Record):
     basis: str = ""  # all that it was made from and that can change
     packed: str = Field(pattern="^[A-Za-z0-9+/=]+$")  # the sheet, which goes into a script
     layers: dict[str, str]  # each one's name, by its key
@@ -57,7 +57,7 @@ def opening_threshold(analysis: Analysis) -> float:
     return float(f"{analysis.usual_threshold:.4g}")
 
 
-def look_at(run: Run, analysis: Analysis, threshold: float) -> Look:
+def render_of(run: Run, analysis: Analysis, threshold: float) -> CachedRender:
     """Only the view that a kept run opens on is stored."""
     if (analysis.detail, threshold, run.record().purpose) != (
         USUAL_DETAIL,
@@ -69,21 +69,21 @@ def look_at(run: Run, analysis: Analysis, threshold: float) -> Look:
     basis = f"{code_digest()} {_places_digest(densities.geography.places)} {densities.smallest}"
     path = run.folder / (_SHARED_FILE if isinstance(analysis, SharedAnalysis) else _FILE)
     with suppress(InputError):
-        if (stored := storage.read_record(path, Look)).basis == basis:
+        if (stored := storage.read_record(path, CachedRender)).basis == basis:
             return stored
-    look = _made(analysis, threshold).model_copy(update={"basis": basis})
+    render = _made(analysis, threshold).model_copy(update={"basis": basis})
     with suppress(OSError):  # a full or read-only disk only costs the next visitor some time
-        storage.write_record(path, look)
-    return look
+        storage.write_record(path, render)
+    return render
 
 
 def prepare(run: Run, fit: Fit) -> None:
     """Store the look before anyone asks for it."""
     try:
         analysis = Analysis(run.densities(), fit, run.record().synthetic, detail=USUAL_DETAIL)
-        look_at(run, analysis, opening_threshold(analysis))
+        render_of(run, analysis, opening_threshold(analysis))
         if run.record().owner:  # then there is sign-in, and so there can be viewers
-            look_at(run, for_sharing(analysis, smallest_shown()), opening_threshold(analysis))
+            render_of(run, for_sharing(analysis, smallest_shown()), opening_threshold(analysis))
     except Exception:  # the run is worth keeping, and its page will try again
         logging.getLogger("nhdp").exception("The maps of run %s could not be drawn", run.id)
 
@@ -96,14 +96,14 @@ def import_to_view(path: Path, user: User = LOCAL_USER) -> Run:
     return run
 
 
-def _made(analysis: Analysis, threshold: float) -> Look:
+def _made(analysis: Analysis, threshold: float) -> CachedRender:
     with ThreadPoolExecutor(1) as beside:  # Shapely lets go of the interpreter, and both results are kept
         beside.submit(getattr, analysis.densities, "neighbours")
         beside.submit(pack_shapes, analysis.densities.geography)
         sheet = run_sheet(analysis, threshold)
     of_trends = trend_sheet(analysis.trends, "").layers if analysis.trends else ()
     leading = analysis.zones[list(ZoneLink._fields)].head(_ZONES_LINKED)
-    return Look(
+    return CachedRender(
         packed=sheet_packed(sheet),
         layers={layer.key: layer.name for layer in sheet.layers},
         trend_layers={layer.key: layer.name for layer in of_trends},
