@@ -33,3 +33,19 @@ def code_digest() -> str:
     """
     sources = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+
+
+def kept_with_owner(function: Function) -> Function:
+    """Works a result out once for each first argument, and keeps it on that, as ``cached_property`` does.
+
+    So a module can ask its own question of an object that knows nothing of it.
+    """
+
+    @wraps(function)
+    def remembered(owner: Any, *others: Any) -> Any:
+        known = vars(owner).setdefault("_kept", {})
+        if (function, others) not in known:
+            known[function, others] = function(owner, *others)
+        return known[function, others]
+
+    return cast(Function, remembered)

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.units import units_of
 from nhdp.errors import InputError
 from nhdp.geo.names import Level
 from nhdp.model.summaries.agreement import Agreement, agreement
@@ -37,7 +39,9 @@ class Comparison:
 
     def rows(self, level: Level) -> tuple[np.ndarray, np.ndarray]:
         """Where the shared units are in each run's table."""
-        in_second = pd.Index(self.second.units(level)["id"]).get_indexer(self.first.units(level)["id"])
+        in_second = pd.Index(units_of(self.second, level)["id"]).get_indexer(
+            units_of(self.first, level)["id"]
+        )
         return np.flatnonzero(in_second >= 0), in_second[in_second >= 0]
 
     def tables(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -49,7 +53,7 @@ class Comparison:
 
     def _shared(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
         old, new = (
-            side.units(level).iloc[rows].reset_index(drop=True)
+            units_of(side, level).iloc[rows].reset_index(drop=True)
             for side, rows in zip(self.sides, self.rows(level), strict=True)
         )
         return old, new
@@ -58,7 +62,7 @@ class Comparison:
     def levels(self) -> tuple[Level, ...]:
         """Those that both runs cluster, from left to right."""
         old, new = self.tables("fine")
-        both = all("coarse" in side.clustered_levels for side in self.sides) and old["parent"].equals(
+        both = all("coarse" in clusters_of(side).levels for side in self.sides) and old["parent"].equals(
             new["parent"]
         )
         return ("coarse", "fine") if both else ("fine",)
@@ -90,7 +94,7 @@ class Comparison:
         """Which side is the earlier and which the later, if hot spots can be followed between them."""
         periods = [(side.densities.start, side.densities.end) for side in self.sides]
         if periods[0] == periods[1] or not all(
-            s.method.bayesian and s.densities.has_period and not s.trends for s in self.sides
+            s.method.bayesian and s.densities.has_period and not s.is_of_today for s in self.sides
         ):
             return None
         first, second = (side.densities.selection for side in self.sides)
@@ -133,7 +137,7 @@ class Comparison:
     def tops(self) -> tuple[int, int, int]:
         """How many shared fine units are in the top cluster of the first run, of the second, and of both."""
         old, new = (
-            table["cluster"] == side.fine["cluster"].max()
+            table["cluster"] == units_of(side, "fine")["cluster"].max()
             for side, table in zip(self.sides, self.tables("fine"), strict=True)
         )
         return int(old.sum()), int(new.sum()), int((old & new).sum())

@@ -5,9 +5,11 @@ from enum import Enum, auto
 
 import pandas as pd
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.detail import USUAL_DETAIL
 from nhdp.analysis.holdout import Counted, chance_share
 from nhdp.analysis.results import SURE, Analysis
+from nhdp.analysis.units import units_of
 from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.model.families import families_for
@@ -30,19 +32,19 @@ class OneCluster(Enum):
 
 def highest_clusters(analysis: Analysis) -> pd.DataFrame:
     """The rows of the high fine clusters, or that of the top one if none is high."""
-    clusters = analysis.clusters("fine")
-    return clusters.loc[analysis.high_clusters or [len(clusters)]]
+    clusters = clusters_of(analysis).table("fine")
+    return clusters.loc[clusters_of(analysis).high or [len(clusters)]]
 
 
 def starkest_hidden(analysis: Analysis) -> pd.Series:
     """The hidden hot spot that stands farthest above its coarse unit."""
-    hidden = analysis.fine[analysis.fine["hidden"]]
+    hidden = units_of(analysis, "fine")[units_of(analysis, "fine")["hidden"]]
     return hidden.loc[(hidden["value"] - hidden["parent_value"]).idxmax()]
 
 
 def sure_share(analysis: Analysis) -> float:
     """Of the fine units, those that are surely in their cluster."""
-    return float((analysis.clustering("fine").certainty >= SURE).mean())
+    return float((clusters_of(analysis).at("fine").certainty >= SURE).mean())
 
 
 def units_above(analysis: Analysis, threshold: float) -> tuple[int, int]:
@@ -78,14 +80,18 @@ def why_one_cluster(analysis: Analysis, level: Level) -> OneCluster:
 
 
 def clusters_at_usual_detail(analysis: Analysis, level: Level) -> int:
-    return len(replace(analysis, detail=USUAL_DETAIL).clustering(level).means)
+    return len(clusters_of(replace(analysis, detail=USUAL_DETAIL)).at(level).means)
 
 
 def lopsided_share(analysis: Analysis) -> float:
     """Of the fine units in one cluster, if extremes have pushed nearly all into it. Otherwise 0."""
     could = analysis.fit.settings.transform == "none" and "transform" in analysis.family.options
-    in_lowest = float((analysis.fine["cluster"] == 1).mean())
-    return in_lowest if could and analysis.fine["density"].min() >= 0 and _LOPSIDED <= in_lowest < 1 else 0.0
+    in_lowest = float((units_of(analysis, "fine")["cluster"] == 1).mean())
+    return (
+        in_lowest
+        if could and units_of(analysis, "fine")["density"].min() >= 0 and _LOPSIDED <= in_lowest < 1
+        else 0.0
+    )
 
 
 def better_settings(analysis: Analysis) -> dict[str, str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.tables import count_notes
+from nhdp.analysis.zones import zones_of
 from nhdp.geo.levels import geoids_of
 
 HOLDS = "Holds"
@@ -25,7 +26,7 @@ class Scales:
 
     small: Analysis
     large: Analysis
-    holder: np.ndarray  # a row of ``large.fine``, or −1
+    holder: np.ndarray  # a row of ``units_of(large, "fine")``, or −1
 
     @classmethod
     def between(cls, first: Analysis, second: Analysis) -> "Scales | None":
@@ -58,23 +59,29 @@ class Scales:
 
     def zones(self, side: Analysis) -> pd.DataFrame:
         """One side's zones, with the share of each that lies in the other's, and the main one of those."""
-        own = self.small.zone_of
-        other = self.on_small(self.large.zone_of).astype(int)
+        own = zones_of(self.small).numbers
+        other = self.on_small(zones_of(self.large).numbers).astype(int)
         own, other = (own, other) if side is self.small else (other, own)
-        shared = np.zeros((len(side.zones) + 1, other.max() + 1))
+        shared = np.zeros((len(zones_of(side).table) + 1, other.max() + 1))
         np.add.at(shared, (own, other), self.weights)
         share = shared[1:, 1:].sum(axis=1) / np.maximum(shared[1:].sum(axis=1), 1e-300)
         # A zone that is drawn wider on this map can still have a whole zone of the other inside it.
         has_core = (shared[1:, 1:] >= _HOLDS_FROM * np.maximum(shared[:, 1:].sum(axis=0), 1e-300)).any(axis=1)
         shared[:, 0] = 0
-        zones = side.zones[["zone", "name", "count", "incident_share", "ratio"]].assign(
-            share_in_other=share,
-            other_zone=shared[1:].argmax(axis=1),
-            verdict=np.select(
-                [share >= _HOLDS_FROM, has_core, share >= _PARTLY_FROM], [HOLDS, CORE, PARTLY], GONE
-            ),
+        zones = (
+            zones_of(side)
+            .table[["zone", "name", "count", "incident_share", "ratio"]]
+            .assign(
+                share_in_other=share,
+                other_zone=shared[1:].argmax(axis=1),
+                verdict=np.select(
+                    [share >= _HOLDS_FROM, has_core, share >= _PARTLY_FROM], [HOLDS, CORE, PARTLY], GONE
+                ),
+            )
         )
-        return zones.assign(count_note=count_notes(side.zones)) if side.densities.smallest else zones
+        return (
+            zones.assign(count_note=count_notes(zones_of(side).table)) if side.densities.smallest else zones
+        )
 
     def table(self) -> pd.DataFrame:
         """The zones of both sides, the larger areas' first. ``by`` says whose each is."""
@@ -85,4 +92,6 @@ class Scales:
     @cached_property
     def agreement(self) -> np.ndarray:
         """For each small unit: 0 in no zone, 1 in the large run's only, 2 in its own only, 3 in both."""
-        return np.asarray((self.on_small(self.large.zone_of) > 0) + 2 * (self.small.zone_of > 0))
+        return np.asarray(
+            (self.on_small(zones_of(self.large).numbers) > 0) + 2 * (zones_of(self.small).numbers > 0)
+        )

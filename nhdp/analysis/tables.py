@@ -6,7 +6,9 @@ import pandas as pd
 import shapely
 
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.zones import COLUMNS
+from nhdp.analysis.trends import trends_of
+from nhdp.analysis.units import units_of
+from nhdp.analysis.zones import COLUMNS, zones_of
 from nhdp.geo.densities import with_recorded_last
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.names import Level
@@ -30,25 +32,25 @@ def result_tables(
     """Units that were left out follow, with the reason. All columns of a ``given`` fine table are kept."""
     densities = analysis.densities
     group = analysis.fit.group
-    coarse_cluster = analysis.coarse["cluster"].to_numpy()
+    coarse_cluster = units_of(analysis, "coarse")["cluster"].to_numpy()
     if not analysis.method.clusters_coarse:
         coarse_cluster = np.full(len(coarse_cluster), np.nan)
-    coarse_certainty = analysis.coarse["certainty"].to_numpy()
+    coarse_certainty = units_of(analysis, "coarse")["certainty"].to_numpy()
     lower, upper = _interval(analysis, "fine")
     fine = (_reported(analysis, "fine") if given is None else given).assign(
-        estimate=analysis.fine["estimate"].to_numpy(),
-        fine_cluster=analysis.fine["cluster"].to_numpy(),
+        estimate=units_of(analysis, "fine")["estimate"].to_numpy(),
+        fine_cluster=units_of(analysis, "fine")["cluster"].to_numpy(),
         coarse_cluster=coarse_cluster[group],
         estimate_sd=analysis.shown("fine", analysis.fine_estimate_sd),
         estimate_lower=lower,
         estimate_upper=upper,
-        fine_certainty=analysis.fine["certainty"].to_numpy(),
+        fine_certainty=units_of(analysis, "fine")["certainty"].to_numpy(),
         coarse_certainty=coarse_certainty[group],
         **_further(analysis, "fine", threshold),
     )
     lower, upper = _interval(analysis, "coarse")
     coarse = _reported(analysis, "coarse").assign(
-        estimate=analysis.coarse["estimate"],
+        estimate=units_of(analysis, "coarse")["estimate"],
         coarse_cluster=coarse_cluster,
         estimate_lower=lower,
         estimate_upper=upper,
@@ -78,15 +80,15 @@ def _interval(analysis: Analysis, level: Level) -> tuple[np.ndarray, np.ndarray]
     if analysis.method.bayesian:
         lower, upper = analysis.interval(level)
         return analysis.shown(level, lower), analysis.shown(level, upper)
-    unknown = np.full(len(analysis.units(level)), np.nan)
+    unknown = np.full(len(units_of(analysis, level)), np.nan)
     return unknown, unknown
 
 
 def _added_later(analysis: Analysis, level: Level) -> dict[str, pd.Series]:
     """Columns that follow all those of version 0.1, since scripts can count on their order."""
     columns: dict[str, pd.Series] = {}
-    if analysis.trends:
-        columns |= {name: analysis.trends.units(level)[name] for name in _OF_TRENDS_LATER}
+    if trends := trends_of(analysis):
+        columns |= {name: trends.units(level)[name] for name in _OF_TRENDS_LATER}
     if analysis.densities.smallest:
         columns["count_note"] = count_notes(analysis.whole_period(level))
     return columns
@@ -99,8 +101,12 @@ def count_notes(table: pd.DataFrame) -> pd.Series:
 
 
 def zones_table(analysis: Analysis) -> pd.DataFrame:
-    table = analysis.zones[list(COLUMNS)]
-    return table.assign(count_note=count_notes(analysis.zones)) if analysis.densities.smallest else table
+    table = zones_of(analysis).table[list(COLUMNS)]
+    return (
+        table.assign(count_note=count_notes(zones_of(analysis).table))
+        if analysis.densities.smallest
+        else table
+    )
 
 
 def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, object]:
@@ -108,24 +114,33 @@ def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, ob
     columns: dict[str, object] = {
         "threshold": threshold,
         "chance_above": analysis.shown(level, chances),
-        "hidden_hot_spot": analysis.units(level)["hidden"].astype(int),
+        "hidden_hot_spot": units_of(analysis, level)["hidden"].astype(int),
     }
     if analysis.detail and level == "fine":
-        columns["fine_cluster_name"] = analysis.fine["cluster_name"].to_numpy()
+        columns["fine_cluster_name"] = units_of(analysis, "fine")["cluster_name"].to_numpy()
     if analysis.detail and analysis.method.clusters_coarse:
-        names = analysis.coarse["cluster_name"].to_numpy()
+        names = units_of(analysis, "coarse")["cluster_name"].to_numpy()
         columns["coarse_cluster_name"] = names[analysis.fit.group] if level == "fine" else names
-    if analysis.trends:
-        columns |= {name: analysis.trends.units(level)[name].to_numpy() for name in _OF_TRENDS}
+    if trends := trends_of(analysis):
+        columns |= {name: trends.units(level)[name].to_numpy() for name in _OF_TRENDS}
     geography = analysis.densities.geography
     if geography.has_place_names:
-        columns["name"] = analysis.units(level)["name"].to_numpy()
+        columns["name"] = units_of(analysis, level)["name"].to_numpy()
     if level == "fine" and geography.has_shapes:
-        columns["zone"] = pd.arrays.IntegerArray(analysis.zone_of.astype(np.int64), analysis.zone_of == 0)
+        columns["zone"] = pd.arrays.IntegerArray(
+            zones_of(analysis).numbers.astype(np.int64), zones_of(analysis).numbers == 0
+        )
     return columns
 
 
 def zones_with_shapes(analysis: Analysis) -> gpd.GeoDataFrame:
-    shapes = analysis.densities.geography.fine.set_index("id").geometry[analysis.fine["id"]].to_numpy()
-    outlines = [shapely.union_all(shapes[analysis.zone_of == zone]) for zone in analysis.zones["zone"]]
+    shapes = (
+        analysis.densities.geography.fine.set_index("id")
+        .geometry[units_of(analysis, "fine")["id"]]
+        .to_numpy()
+    )
+    outlines = [
+        shapely.union_all(shapes[zones_of(analysis).numbers == zone])
+        for zone in zones_of(analysis).table["zone"]
+    ]
     return gpd.GeoDataFrame(zones_table(analysis), geometry=outlines, crs=DEGREES)

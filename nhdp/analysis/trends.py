@@ -7,16 +7,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.disclosure import SharedAnalysis
 from nhdp.analysis.reported import reported
+from nhdp.analysis.results import Analysis
 from nhdp.analysis.trend_classes import NONE, PERSISTENT, OwnCounts, classify
+from nhdp.analysis.whole_counts import whole_over_time
 from nhdp.geo import Densities
 from nhdp.geo.history import PER_YEAR, Calendar
 from nhdp.geo.names import Level
 from nhdp.model.forecasts import History
+from nhdp.model.kernels.state import Floats
 from nhdp.model.result import central_interval
+from nhdp.remembering import kept_with_owner
 
 HOT_SHARE = 0.1  # hot is as dense as this share of the areas,
 LEAST_HOT = 1.5  # and at least so many times the average
+_ESTIMATED_TRENDS = ["now", "now_a_year", "before", "before_a_year", "extra", "forecast", "forecast_count"]
+_FORECAST_ENDS = ["forecast_lower", "forecast_upper", "forecast_count_lower", "forecast_count_upper"]
 
 
 class CityChange(NamedTuple):
@@ -26,8 +33,27 @@ class CityChange(NamedTuple):
     is_clear: bool  # that it is more than chance
 
 
+@kept_with_owner
+def trends_of(analysis: Analysis) -> "Trends | None":
+    """What is changing. Only a fit that followed the periods can say."""
+    if not isinstance(analysis.fit, History):
+        return None
+    if not (isinstance(analysis, SharedAnalysis) and (exact := trends_of(analysis.exact))):
+        return Trends(analysis.densities, analysis.fit)
+    # The periods at either end that a history leaves out hold some of the incidents.
+    left_out = analysis.exact.counts - exact.counts.sum(axis=1)
+    counts = whole_over_time(exact.counts, np.maximum(np.rint(analysis.counts - left_out), 0))
+    withheld: dict[Level, np.ndarray] = {
+        "fine": analysis.is_withheld("fine"),
+        "coarse": analysis.is_withheld("coarse"),
+    }
+    return _SharedTrends(analysis.densities, exact.history, exact, counts, analysis.factors, withheld)
+
+
 @dataclass(frozen=True, eq=False)
 class Trends:
+    """Each area's past, its class of trend and its forecast."""
+
     densities: Densities
     history: History
 
@@ -231,3 +257,50 @@ class Trends:
             forecast_count_lower=np.rint(lower * next_period),
             forecast_count_upper=np.rint(upper * next_period),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _SharedTrends(Trends):
+    """The classes and their chances are those of the exact counts."""
+
+    exact: Trends
+    whole: Floats  # (fine unit, period)
+    factors: Floats  # by which each fine unit's estimates move
+    withheld: dict[Level, np.ndarray]
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.exact.calendar
+
+    @property
+    def counts(self) -> Floats:
+        return self.whole
+
+    def past(self, level: Level) -> np.ndarray:
+        return self.exact.past(level) * self._factors_at(level)
+
+    def past_interval(self, level: Level, position: int) -> tuple[np.ndarray, np.ndarray]:
+        lower, upper = self.exact.past_interval(level, position)
+        factor = self._factors_at(level)[position]
+        return lower * factor, upper * factor
+
+    def hot_line(self, level: Level) -> float:
+        return self.exact.hot_line(level)
+
+    def of_groups(self, weights: np.ndarray) -> pd.DataFrame:
+        return self.exact.of_groups(weights)
+
+    def city_forecast(self) -> tuple[float, float, float]:
+        return self.exact.city_forecast()
+
+    def _table(self, level: Level) -> pd.DataFrame:
+        table = self.exact.units(level)
+        table = table.assign(**table[_ESTIMATED_TRENDS].mul(self._factors_at(level), axis=0))
+        table.loc[self.withheld[level], _FORECAST_ENDS] = np.nan
+        return table
+
+    def _factors_at(self, level: Level) -> Floats:
+        """NaN for a unit that is withheld."""
+        estimate = self.history.estimate
+        factors = self._at(level, estimate * self.factors) / self._at(level, estimate)
+        return np.where(self.withheld[level], np.nan, factors)

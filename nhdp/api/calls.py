@@ -18,8 +18,8 @@ from nhdp.analysis.jobs import job_of, usual_settings
 from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords, with_request_keywords
 from nhdp.api.result import Result
 from nhdp.errors import note_lines, ranked, worded
-from nhdp.exports.export import Export
 from nhdp.exports.formats import check_export
+from nhdp.exports.runs import export_of_file
 from nhdp.folders import SAMPLE_CITY
 from nhdp.geo.card import card_lines
 from nhdp.geo.geography import DEGREES
@@ -118,10 +118,10 @@ def analyze(
         fit = run_with_bar(job_of(reading.densities, settings), progress)
     if not fit.converged:
         warnings.warn(convergence_warning(fit.checks, fit.sweeps), stacklevel=2)
-    export = Export.of(source.with_fit(fit), above, detail=most, smallest=smallest)
-    of_periods = export.analysis.trends.calendar.notes() if export.analysis.trends else []
-    say(note_lines(of_periods, str))
-    return Result(export, reading.crs, guesses, notes + of_periods)
+    export = export_of_file(source.with_fit(fit), above, most, smallest)
+    period_notes = export.answer.period_notes
+    say(note_lines(period_notes, str))
+    return Result(export, reading.crs, guesses, notes + period_notes)
 
 
 def load(
@@ -144,11 +144,10 @@ def load(
     with with_keywords():
         check_export(None, above=above)
         most = checked_detail(detail)
-        export = Export.of(read_run_file(Path(path).expanduser()), above, detail=most, smallest=smallest)
-    densities = export.analysis.densities
-    trends = export.analysis.trends
+        export = export_of_file(read_run_file(Path(path).expanduser()), above, most, smallest)
+    densities = export.answer.densities
     notes = [*densities.geography.notes, *densities.notes, *densities.describe_left_out()]
-    return Result(export, DEGREES, [], notes + (trends.calendar.notes() if trends else []))
+    return Result(export, DEGREES, [], notes + export.answer.period_notes)
 
 
 def sample_city() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:

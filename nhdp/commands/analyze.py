@@ -54,7 +54,9 @@ def analyze(
     from nhdp.analysis.jobs import usual_settings
 
     request = options.request()
-    changes = [*(changes or []), *([f"every={every}"] if every else [])]
+    changes = list(changes or [])
+    if every:
+        changes.append(f"every={every}")
     asked = {name.strip(): text.strip() for name, _, text in (change.partition("=") for change in changes)}
     usual = usual_settings(not request.column, asked | ({"preset": preset} if preset else {}))
     base = Settings(model=model or asked.get("model", usual.model))
@@ -81,7 +83,6 @@ def trends(
 
 def _run(options: RequestOptions, settings: Settings, export: ExportOptions, as_json: bool) -> None:
     from nhdp.analysis.detail import USUAL_DETAIL
-    from nhdp.views.text.findings import findings
     from nhdp.workspace.run_file import unfitted
 
     request = options.request()
@@ -89,10 +90,11 @@ def _run(options: RequestOptions, settings: Settings, export: ExportOptions, as_
     export.check()
     check_not_an_input(export.out, request.files)
     source = unfitted(read_aloud(request, options.unmatched).densities, request.files)
-    analysis = export.write(source.with_fit(fit_aloud(source, settings))).analysis
-    give_hints(analysis)
+    answer = export.write(source.with_fit(fit_aloud(source, settings)))
+    analysis = answer.analysis
+    give_hints(answer)
     ledger = analysis.densities.ledger
-    sentences = findings(analysis, export.above)
+    sentences = answer.findings
     if as_json:
         typer.echo(json.dumps({**ledger.with_total(), **fit_summary(analysis), "findings": sentences}))
         return

@@ -1,6 +1,6 @@
 """The flags that say how a run's results are written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +11,7 @@ from nhdp.commands.options import option
 if TYPE_CHECKING:
     import pandas as pd
 
-    from nhdp.exports.export import Export
+    from nhdp.views.answers.clusters import ClustersAnswer
     from nhdp.workspace.run_file import RunFile
 
 
@@ -65,18 +65,19 @@ class ExportOptions:
         check_export(self.out, self.level, self.above)
         check_layer(self.layer)
 
-    def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> "Export":
+    def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> "ClustersAnswer":
+        """Write a fit's answer, and return it."""
         from nhdp.analysis.detail import checked_detail
-        from nhdp.exports.export import Export
         from nhdp.exports.formats import write_export
+        from nhdp.exports.runs import export_of_file
         from nhdp.views.text.disclosure import WHAT_A_RUN_FILE_REVEALS
         from nhdp.workspace.run_file import SUFFIX
 
         detail = checked_detail(self.detail)
-        export = Export.of(run, self.above, self.level, self.layer, given, detail, self.smallest)
-        notes = write_export(export, self.out)
+        export = export_of_file(run, self.above, detail, self.smallest, given)
+        notes = write_export(replace(export, level=self.level, layer=self.layer), self.out)
         if self.suffix == SUFFIX and run.densities.profile is not None:
             notes.append(WHAT_A_RUN_FILE_REVEALS)
         for note in notes:
             typer.echo(f"Note: {note}", err=True)
-        return export
+        return export.answer

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from nhdp.analysis.results import Analysis
+    from nhdp.views.answers.clusters import ClustersAnswer
     from nhdp.workspace.run_file import RunFile
 
 
@@ -72,8 +73,9 @@ def fit(
 
         with_exposure(units, table.name)  # says what the table lacks
     result = fit_aloud(source, settings)
-    analysis = export.write(source.with_fit(result), units).analysis
-    give_hints(analysis)
+    answer = export.write(source.with_fit(result), units)
+    analysis = answer.analysis
+    give_hints(answer)
     if source.fit and source.fit.settings == settings:
         same = np.array_equal(source.fit.fine_draws, result.fine_draws)
         why = "Another version, or another kind of processor, draws differently. Compare it as another seed."
@@ -97,13 +99,13 @@ def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
     return result
 
 
-def give_hints(analysis: "Analysis") -> None:
+def give_hints(answer: "ClustersAnswer") -> None:
     from nhdp.analysis.findings import better_settings
-    from nhdp.views.text.findings import doubts
 
-    for note in analysis.trends.calendar.notes() if analysis.trends else ():
+    analysis = answer.analysis
+    for note in answer.period_notes:
         typer.echo(f"Note: {note}", err=True)
-    if reasons := doubts(analysis):
+    if reasons := answer.doubts:
         plain = "--set transform=none " if analysis.fit.settings.transform != "none" else ""
         flags = " or ".join(
             f"{plain}--set {name}={value}" for name, value in better_settings(analysis).items()
@@ -137,10 +139,12 @@ def _read_table(
 
 
 def fit_summary(analysis: "Analysis") -> dict[str, Any]:
+    from nhdp.analysis.clusters import clusters_of
+
     result = analysis.fit
     traits = analysis.method
-    fine = analysis.clustering("fine").means
-    coarse = analysis.clustering("coarse").means
+    fine = clusters_of(analysis).at("fine").means
+    coarse = clusters_of(analysis).at("coarse").means
     return {
         "method": result.settings.method,
         "model": result.settings.model,
@@ -159,12 +163,14 @@ def fit_summary(analysis: "Analysis") -> dict[str, Any]:
 
 
 def describe_fit(analysis: "Analysis", out: Path) -> str:
+    from nhdp.analysis.clusters import clusters_of
+
     result = analysis.fit
     traits = analysis.method
     lines = list(filter(None, [result.settings.describe_method()]))
-    for level in analysis.clustered_levels[::-1]:
+    for level in clusters_of(analysis).levels[::-1]:
         lines.append(f"{level.capitalize() + ' cluster':<15}{'Units':>7}{'Mean':>12}")
-        for number, row in analysis.clusters(level).to_dict("index").items():
+        for number, row in clusters_of(analysis).table(level).to_dict("index").items():
             name = f"  {row['name']}" if analysis.detail else ""
             lines.append(f"{number:<15}{row['units']:>7,}{rounded(row['mean']):>12}{name}")
     lines.append(f"Unit of the means: {analysis.densities.unit}.")

@@ -16,15 +16,14 @@ from nhdp.analysis.detail import USUAL_DETAIL
 from nhdp.analysis.disclosure import SharedAnalysis, for_sharing
 from nhdp.analysis.findings import better_settings
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.zones import zones_of
 from nhdp.errors import InputError
 from nhdp.geo.places.gazetteer import Places
 from nhdp.model.result import Fit
 from nhdp.remembering import code_digest
+from nhdp.views.answers.runs import run_answer
 from nhdp.views.maps.encoding import sheet_packed
-from nhdp.views.maps.run import run_sheet
 from nhdp.views.maps.shapes import pack_shapes
-from nhdp.views.maps.trends import trend_sheet
-from nhdp.views.text.findings import doubts
 from nhdp.workspace import storage
 from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.run_file import import_run
@@ -46,7 +45,7 @@ class CachedRender(storage.Record):
     basis: str = ""  # all that it was made from and that can change
     packed: str = Field(pattern="^[A-Za-z0-9+/=]+$")  # the sheet, which goes into a script
     layers: dict[str, str]  # each one's name, by its key
-    trend_layers: dict[str, str]
+    tables: dict[str, str]  # each one's title, by its name
     zones: list[ZoneLink]
     doubts: list[str]
     remedies: dict[str, str]  # settings, any one of which answers the doubts
@@ -78,7 +77,7 @@ def render_of(run: Run, analysis: Analysis, threshold: float) -> CachedRender:
 
 
 def prepare(run: Run, fit: Fit) -> None:
-    """Store the look before anyone asks for it."""
+    """Store the render before anyone asks for it."""
     try:
         analysis = Analysis(run.densities(), fit, run.record().synthetic, detail=USUAL_DETAIL)
         render_of(run, analysis, opening_threshold(analysis))
@@ -97,18 +96,18 @@ def import_to_view(path: Path, user: User = LOCAL_USER) -> Run:
 
 
 def _made(analysis: Analysis, threshold: float) -> CachedRender:
+    answer = run_answer(analysis, threshold)
     with ThreadPoolExecutor(1) as beside:  # Shapely lets go of the interpreter, and both results are kept
         beside.submit(getattr, analysis.densities, "neighbours")
         beside.submit(pack_shapes, analysis.densities.geography)
-        sheet = run_sheet(analysis, threshold)
-    of_trends = trend_sheet(analysis.trends, "").layers if analysis.trends else ()
-    leading = analysis.zones[list(ZoneLink._fields)].head(_ZONES_LINKED)
+        sheet = answer.sheet
+    leading = zones_of(analysis).table[list(ZoneLink._fields)].head(_ZONES_LINKED)
     return CachedRender(
         packed=sheet_packed(sheet),
-        layers={layer.key: layer.name for layer in sheet.layers},
-        trend_layers={layer.key: layer.name for layer in of_trends},
+        layers=answer.layer_titles,
+        tables=answer.table_titles,
         zones=[ZoneLink(*row) for row in leading.to_numpy().tolist()],
-        doubts=doubts(analysis),
+        doubts=answer.doubts,
         remedies=better_settings(analysis),
     )
 

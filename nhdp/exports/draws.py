@@ -8,13 +8,15 @@ import h5py
 import numpy as np
 
 from nhdp import __version__
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.units import units_of
 
 
 def draws_bytes(analysis: Analysis) -> bytes:
     fit = analysis.fit
     content = io.BytesIO()
-    units = {level: analysis.units(level) for level in analysis.clustered_levels}
+    units = {level: units_of(analysis, level) for level in clusters_of(analysis).levels}
     ids = {f"{level}_unit": table["id"].to_numpy(object) for level, table in units.items()}
     with h5netcdf.File(content, "w") as file:
         chains, draws = fit.sigma2.shape

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from nhdp.analysis.tables import zones_table, zones_with_shapes
 from nhdp.errors import InputError
-from nhdp.exports.export import CAVEAT, Export
+from nhdp.exports.export import CAVEAT, Export, about_data, rows_of
 from nhdp.geo import Geography, writing
-from nhdp.geo.format_limits import Tell, unused_name
+from nhdp.geo.format_limits import Tell
 from nhdp.geo.names import Level
-from nhdp.views.text.disclosure import how_counts_are_shown
+from nhdp.views.answers import trends
+from nhdp.views.answers.answer import Answer
 from nhdp.workspace import run_file
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -23,19 +23,18 @@ SHARED_SUFFIXES = (*FIGURE_SUFFIXES, ".html")  # these are made to be passed on,
 NEED_SHAPES = (*writing.MAP_SUFFIXES, *SHARED_SUFFIXES, run_file.SUFFIX)
 SUFFIXES = (*writing.TABLE_SUFFIXES, *NEED_SHAPES, ".nc")
 LAYERS = (
-    *(
-        "clusters",
-        "one-map",
-        "posterior-mean",
-        "interval",
-        "above-threshold",
-        "certainty",
-        "hidden-hot-spots",
-    ),
-    *("plausible-range", "getis-ord", "trends", "how-sure", "chance-of-rising", "through-time", "forecast"),
+    "clusters",
+    "one-map",
+    "posterior-mean",
+    "interval",
+    "above-threshold",
+    "certainty",
+    "hidden-hot-spots",
+    "plausible-range",
+    "getis-ord",
+    *trends.LAYERS,
 )
 _LONGEST_STEM = 60
-_CLUSTER_COLUMNS = {"fine_cluster", "f_cluster"}  # the second is its name in a shapefile
 
 
 def check_export(path: Path | None, level: str = "fine", above: float | None = None) -> None:
@@ -54,7 +53,7 @@ def check_layer(layer: str) -> None:
         raise InputError(f"There is no layer {layer}. Choose from {', '.join(LAYERS)}.", about=("layer",))
 
 
-def write_export(export: Export, path: Path) -> list[str]:
+def write_export(export: Export[Answer], path: Path) -> list[str]:
     """Write the file, and return notes on the names and texts that had to change."""
     notes: list[str] = []
     if export.smallest and path.suffix.lower() not in SHARED_SUFFIXES:
@@ -65,67 +64,37 @@ def write_export(export: Export, path: Path) -> list[str]:
     return list(dict.fromkeys(notes))  # two layers can give the same note
 
 
-def export_bytes(export: Export, suffix: str, tell: Tell = warnings.warn) -> bytes:
-    analysis = export.analysis
-    # Each of these three takes a while to import.
-    if suffix == ".html":
-        from nhdp.exports.report import report_html
+def export_bytes(export: Export[Answer], suffix: str, tell: Tell = warnings.warn) -> bytes:
+    """The file's content. ``tell`` is given each note on what had to change."""
+    if suffix in export.own_formats:
+        return export.own_formats[suffix]()
+    if suffix in SHARED_SUFFIXES:
+        from nhdp.exports.report import figure_of, report_html  # slow to import
 
-        return report_html(export).encode()
-    if suffix in FIGURE_SUFFIXES:
-        from nhdp.exports.report import figure_of
-
-        return figure_of(export, suffix)
-    if suffix == ".nc":
-        from nhdp.exports.draws import draws_bytes
-
-        return draws_bytes(analysis)
-    if suffix == run_file.SUFFIX:
-        return run_file.run_file_bytes(run_file.RunFile(export.record, analysis.densities, analysis.fit))
+        return report_html(export).encode() if suffix == ".html" else figure_of(export, suffix)
+    if suffix not in (*writing.TABLE_SUFFIXES, *writing.MAP_SUFFIXES):
+        raise InputError(f"Only a fit can be written as {suffix}. Choose a table, a map file or a report.")
+    answer = export.answer
+    names = list(answer.table_titles) if suffix in writing.BOTH_LEVELS else [export.level]
+    for name in names:
+        for note in answer.table_notes(name):
+            tell(note)
     if suffix == ".xlsx":
-        return writing.workbook_bytes(_sheets(export, tell), tell)
-    geography = analysis.densities.geography
-    is_map = suffix in writing.MAP_SUFFIXES or (suffix == ".parquet" and geography.has_shapes)
-    shapes = geography if is_map else None
-    if suffix in writing.BOTH_LEVELS:
-        more = {"zones": zones_with_shapes(analysis)} if len(analysis.zones) else {}
-        return levels_bytes(_tables(export, tell), shapes, suffix, more_layers=more, tell=tell)
-    if export.level != "zones":
-        tables = _tables(export, tell) if export.level == "fine" else export.tables
-        return levels_bytes(tables, shapes, suffix, export.level, tell=tell)
-    if not geography.has_shapes:
-        raise InputError("Zones are made from the areas' shapes, and this run has none.", about=("fine",))
-    zones = zones_with_shapes(analysis)
-    if is_map:
-        return writing.layer_bytes({"zones": zones}, suffix, tell)
-    return writing.table_bytes(zones.drop(columns="geometry"), suffix, tell)
+        sheets = {name: answer.table(name) for name in names}
+        return writing.workbook_bytes(sheets | {"about": _about(export)}, tell)
+    if suffix in writing.MAP_SUFFIXES or (suffix == ".parquet" and answer.densities.geography.has_shapes):
+        return writing.layer_bytes({name: answer.with_shapes(name) for name in names}, suffix, tell)
+    return writing.table_bytes(answer.table(export.level), suffix, tell)
 
 
-def _sheets(export: Export, tell: Tell) -> dict[str, pd.DataFrame]:
-    sheets = {str(level): table for level, table in _tables(export, tell).items()}
-    if len(export.analysis.zones):
-        sheets["zones"] = zones_table(export.analysis)
-    facts = {"Run": export.record.label, "Note": CAVEAT, **export.about_data()}
-    if how := how_counts_are_shown(export.analysis):
-        facts["Counts"] = how
-    about = [*facts.items(), *(row[:2] for row in export.rows()), *export.about_fit().items()]
-    return sheets | {"about": pd.DataFrame(about, columns=["item", "value"])}
-
-
-def _tables(export: Export, tell: Tell) -> dict[Level, pd.DataFrame]:
-    """Both levels' results. A user's column that has the name of a result follows them, under another."""
-    given = export.given
-    is_earlier_result = given is not None and not _CLUSTER_COLUMNS.isdisjoint(given.columns)
-    if given is None or is_earlier_result:
-        return export.tables
-    fine = export.tables["fine"]
-    # The results' names are made from the table's own.
-    for column in given.columns.drop("name", errors="ignore"):
-        if not given[column].equals(fine[column].head(len(given))):
-            name = unused_name(column, {each.lower() for each in fine.columns})
-            fine = fine.assign(**{name: given[column]})
-            tell(f"The results have a column {column}, so the table's own is written as {name}.")
-    return export.tables | {"fine": fine}
+def _about(export: Export[Answer]) -> pd.DataFrame:
+    """A workbook's last sheet, which says where its figures came from."""
+    answer = export.answer
+    facts = {"Run": export.origin.title, "Note": CAVEAT, **about_data(answer, export.origin)}
+    if answer.disclosure:
+        facts["Counts"] = answer.disclosure
+    about = [*facts.items(), *(row[:2] for row in rows_of(answer)), *export.about_method().items()]
+    return pd.DataFrame(about, columns=["item", "value"])
 
 
 def levels_bytes(
@@ -133,7 +102,6 @@ def levels_bytes(
     geography: Geography | None,
     suffix: str,
     level: str = "fine",
-    more_layers: Mapping[str, pd.DataFrame] | None = None,
     tell: Tell = warnings.warn,
 ) -> bytes:
     """Both levels where the format holds both, and with their shapes if a geography is given."""
@@ -146,7 +114,7 @@ def levels_bytes(
         return writing.table_bytes(chosen[level], suffix, tell)
     shapes = {name: getattr(geography, name)[["id", "geometry"]] for name in chosen}
     layers = {name: table.merge(shapes[name], "left", "id") for name, table in chosen.items()}
-    return writing.layer_bytes(layers | dict(more_layers or {}), suffix, tell)
+    return writing.layer_bytes(layers, suffix, tell)
 
 
 def file_name(label: str, suffix: str, part: str = "") -> str:

@@ -15,11 +15,9 @@ from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
 from nhdp.exports.cached_render import CachedRender, render_of
 from nhdp.geo import Dataset, Densities, Geography, Selection
-from nhdp.remembering import while_alive
 from nhdp.ui.visitor import visitor
-from nhdp.views.maps import MapSheet
-from nhdp.views.maps.run import badge
-from nhdp.views.maps.trends import trend_sheet
+from nhdp.views.answers.runs import run_answer
+from nhdp.views.answers.trends import TrendsAnswer
 from nhdp.workspace.datasets import dataset_folder, load_dataset, read_geography
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.hosting import smallest_shown
@@ -65,10 +63,8 @@ def with_detail(analysis: Analysis, detail: int | None) -> Analysis:
     return replace(analysis, detail=detail)
 
 
-@while_alive
-def cached_trend_sheet(analysis: Analysis) -> MapSheet:
-    assert analysis.trends
-    return trend_sheet(analysis.trends, badge(analysis))
+cached_run_answer = lru_cache(maxsize=8)(run_answer)
+cached_trends_answer = lru_cache(maxsize=8)(TrendsAnswer)
 
 
 @lru_cache(maxsize=8)  # every visitor and every click asks again

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import nhdp
+from nhdp.analysis.clusters import clusters_of
+from nhdp.analysis.units import units_of
 from nhdp.folders import SAMPLE_CITY
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import Clustering
@@ -19,27 +21,29 @@ def test_the_hidden_hot_spots_are_the_lasting_planted_ones(model, detail):
     planted = json.loads((SAMPLE_CITY / "planted.json").read_text())["hidden_hot_spots"]
     lasting = [spot for spot in planted if (spot["first_year"], spot["last_year"]) == (2019, 2024)]
     analysis = replace(sample_analysis(Settings(model=model)), detail=detail)
-    assert set(analysis.fine.query("hidden").id) == {spot["block_group"] for spot in lasting}
-    assert set(analysis.coarse.query("hidden").id) == {spot["tract"] for spot in lasting}
+    assert set(units_of(analysis, "fine").query("hidden").id) == {spot["block_group"] for spot in lasting}
+    assert set(units_of(analysis, "coarse").query("hidden").id) == {spot["tract"] for spot in lasting}
     assert "The tract map hides 5 hot spots" in " ".join(findings(analysis))
 
 
 def test_the_tables_account_for_every_unit_and_incident():
     analysis = sample_analysis()
     for level in ("fine", "coarse"):
-        clusters = analysis.clusters(level)
-        assert clusters["units"].sum() == len(analysis.units(level))
+        clusters = clusters_of(analysis).table(level)
+        assert clusters["units"].sum() == len(units_of(analysis, level))
         assert clusters[["land", "incidents"]].sum().tolist() == pytest.approx([1, 1])
-    assert analysis.mix.sum().tolist() == analysis.clusters("fine")["units"].tolist()
-    assert analysis.clusters("fine")["mean"].tolist() == pytest.approx(
-        analysis.fine.groupby("cluster").density.mean().tolist()
+    assert clusters_of(analysis).mix.sum().tolist() == clusters_of(analysis).table("fine")["units"].tolist()
+    assert clusters_of(analysis).table("fine")["mean"].tolist() == pytest.approx(
+        units_of(analysis, "fine").groupby("cluster").density.mean().tolist()
     )
 
 
 def test_a_tracts_history_averages_to_its_density():
     analysis = sample_analysis()
-    tract = analysis.coarse.iloc[7]
-    history = analysis.densities.by_year(analysis.fine[analysis.fine.parent == tract.id])
+    tract = units_of(analysis, "coarse").iloc[7]
+    history = analysis.densities.by_year(
+        units_of(analysis, "fine")[units_of(analysis, "fine").parent == tract.id]
+    )
     assert history.year.tolist() == [2019, 2020, 2021, 2022, 2023, 2024]
     assert history.density.mean() == pytest.approx(tract.density)
 
@@ -65,7 +69,7 @@ def test_one_cluster_is_described_as_no_structure():
     flat = replace(analysis, fit=replace(analysis.fit, fine=fine, coarse=coarse))
     text = " ".join(findings(flat))
     assert "371 block groups in one cluster, at about 300 incidents per km² a year" in text
-    assert not flat.fine["hidden"].any() and "hides" not in text
+    assert not units_of(flat, "fine")["hidden"].any() and "hides" not in text
 
 
 def test_numbers_keep_three_figures_and_chances_never_claim_certainty():

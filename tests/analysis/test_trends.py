@@ -13,6 +13,8 @@ import pytest
 import nhdp
 from nhdp.analysis.jobs import job_of
 from nhdp.analysis.trend_classes import FADING, GROWING, NEW, NONE, PERSISTENT, RISING
+from nhdp.analysis.trends import trends_of
+from nhdp.analysis.units import units_of
 from nhdp.cli import cli
 from nhdp.folders import SAMPLE_CITY
 from nhdp.model.settings import Settings
@@ -41,7 +43,7 @@ def planted_trend(spot):
     ["year", pytest.param("quarter", marks=pytest.mark.slow), pytest.param("month", marks=pytest.mark.slow)],
 )
 def test_the_planted_changes_are_found_and_no_others(every):
-    trends = sample_analysis(Settings(model="history", every=every, draws=60)).trends
+    trends = trends_of(sample_analysis(Settings(model="history", every=every, draws=60)))
     found = trends.units("fine").set_index("id")["trend"]
     expected = {spot["block_group"]: planted_trend(spot) for spot in PLANTED["hidden_hot_spots"]}
     assert found[list(expected)].to_dict() == expected
@@ -66,13 +68,17 @@ def test_the_citys_change_is_that_of_its_counts(result):
 
 def test_a_story_sets_the_estimate_between_its_bands_and_ends_with_the_forecast():
     analysis = sample_analysis(Settings(model="history", every="year", draws=60))
-    story = analysis.trends.story("coarse", 7)
-    by_year = analysis.densities.by_year(analysis.fine[analysis.fine["parent"] == analysis.coarse["id"][7]])
+    story = trends_of(analysis).story("coarse", 7)
+    by_year = analysis.densities.by_year(
+        units_of(analysis, "fine")[
+            units_of(analysis, "fine")["parent"] == units_of(analysis, "coarse")["id"][7]
+        ]
+    )
     assert story["period"].tolist() == [str(year) for year in range(2019, 2026)]
     assert story["reported"][:-1].tolist() == pytest.approx(by_year["count"].tolist())
     assert story["density"][:-1].tolist() == pytest.approx(by_year["density"].tolist())
     assert story["estimate"][:-1].between(story["lower"][:-1], story["upper"][:-1]).all()
-    assert story["forecast"].iloc[-1] == analysis.trends.units("coarse")["forecast_count"][7]
+    assert story["forecast"].iloc[-1] == trends_of(analysis).units("coarse")["forecast_count"][7]
 
 
 def test_an_areas_forecast_is_a_count_for_the_days_of_the_next_month():
@@ -87,14 +93,14 @@ def test_an_areas_forecast_is_a_count_for_the_days_of_the_next_month():
 
     busiest = int(fine["forecast_count"].argmax())
     count, density = fine.iloc[busiest][["forecast_count", "forecast"]]
-    sentence = area_forecast(result._export.analysis.trends, "fine", busiest)
+    sentence = area_forecast(trends_of(result._export.answer.analysis), "fine", busiest)
     assert 10 < count < 100
     assert sentence.startswith(f"For Feb 2024, expect about {count:.0f} incidents, with a 90% interval")
     assert sentence.endswith(f"That is a density of {density:,.0f} per km² a year.")
 
 
 def test_a_chance_reads_the_same_in_its_sentence_and_its_table():
-    trends = sample_analysis(Settings(model="history", every="year", draws=60)).trends
+    trends = trends_of(sample_analysis(Settings(model="history", every="year", draws=60)))
     table = ranked_in_words(trends, "fine")
     rise = table[table["trend"].isin([NEW, GROWING, RISING])].iloc[0]
     (sentence,) = [each for each in trend_findings(trends) if each.startswith("The largest rise")]
@@ -110,7 +116,7 @@ def test_a_rise_that_is_only_the_neighbours_gets_no_class(shared):
     fine = result.fine.set_index("id")
     assert fine.loc["421010283006", ["trend", "trend_evidence"]].tolist() == [NONE, "Neighbours"]
     position = fine.index.get_loc("421010283006")
-    direction = area_trend(result._export.analysis.trends, "fine", position)[-1]
+    direction = area_trend(trends_of(result._export.answer.analysis), "fine", position)[-1]
     assert direction.startswith("Its own counts are not enough to show a change: it had 13.8 incidents in")
     is_sure_both_ways = (fine["trend_chance"] > 0.9) & (fine["chance_rising"] > 0.95)
     assert not (is_sure_both_ways & (fine["trend"] == PERSISTENT)).any()

@@ -11,7 +11,8 @@ from scipy import ndimage, stats
 
 import nhdp
 from nhdp.analysis.getis_ord import getis_ord
-from nhdp.analysis.zones import busiest_days, zone_numbers
+from nhdp.analysis.habits import busiest_days
+from nhdp.analysis.zones import zone_numbers
 from nhdp.geo.periods import Period
 from tests.sample import sample_densities
 

@@ -8,6 +8,7 @@ import pytest
 
 from nhdp.analysis.detail import USUAL_DETAIL
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.zones import zones_of
 from nhdp.exports import cached_render
 from nhdp.exports.cached_render import import_to_view, opening_threshold, prepare, render_of
 from nhdp.model.settings import Settings
@@ -43,7 +44,7 @@ def test_what_the_worker_stores_is_what_the_page_would_make_and_needs_no_analysi
     assert "density_draws" not in vars(analysis.fit)
     (run.folder / FILE).unlink()
     assert look(run, analysis) == stored
-    assert [zone.name for zone in stored.zones] == analysis.zones["name"][:3].tolist()
+    assert [zone.name for zone in stored.zones] == zones_of(analysis).table["name"][:3].tolist()
 
 
 def test_the_worker_keeps_no_fit_in_memory_and_loses_none_to_a_failed_drawing(all_are_large, monkeypatch):
@@ -56,7 +57,7 @@ def test_the_worker_keeps_no_fit_in_memory_and_loses_none_to_a_failed_drawing(al
     execute(start(COUNTS), draw=draw)
     gc.collect()
     assert [fit() for fit in fits] == [None]
-    monkeypatch.setattr(cached_render, "run_sheet", lambda *_: 1 / 0)
+    monkeypatch.setattr(cached_render, "run_answer", lambda *_: 1 / 0)
     execute(run := start(COUNTS), draw=prepare)
     assert run.status().state == "done"
 

@@ -9,6 +9,9 @@ from sklearn.metrics import roc_auc_score
 
 import nhdp
 from nhdp.analysis.disclosure import for_sharing
+from nhdp.analysis.trends import trends_of
+from nhdp.analysis.units import units_of
+from nhdp.analysis.zones import zones_of
 from nhdp.cli import cli, main
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.sensitivity import estimate_factors
@@ -49,7 +52,7 @@ def test_the_estimates_do_not_give_the_corner_back(model):
         is_at_corner = estimates.index.isin(AT_THE_CORNER)
         return estimates[is_at_corner].mean() / estimates[~is_at_corner].mean() - 1
 
-    assert abs(excess(export.shared().tables["fine"])) < 0.25 * excess(export.tables["fine"])
+    assert abs(excess(export.shared().table("fine"))) < 0.25 * excess(export.answer.table("fine"))
 
 
 @pytest.mark.parametrize(
@@ -112,8 +115,8 @@ def test_a_months_rare_offences_cannot_be_traced_to_their_borders(shared, model)
     files = (folder / "Census_Block_Groups_2010.zip", folder / "incidents_2018.csv.gz")
     chosen = {"where": {"text_general_code": "Rape"}, "start": "2018-06-01", "end": "2018-06-30"}
     export = nhdp.analyze(*files, **chosen, model=model, progress=False)._export
-    exact = export.tables["fine"]
-    shown = export.shared().tables["fine"]
+    exact = export.answer.table("fine")
+    shown = export.shared().table("fine")
     is_empty = shown["count"] == 0
 
     def telling(table, column):
@@ -158,16 +161,28 @@ def test_the_flag_and_the_hosts_setting_do_the_same(tmp_path, monkeypatch, capsy
 def test_sharing_keeps_the_clusters_zones_and_trends_and_shows_only_whole_counts(smallest):
     exact = sample_analysis(Settings(model="history", every="year", draws=60))
     shared = for_sharing(exact, smallest)
-    assert (exact.fine["count"] % 1).any()
+    assert (units_of(exact, "fine")["count"] % 1).any()
     for column in ("cluster", "hidden"):
-        assert shared.fine[column].equals(exact.fine[column])
-    assert shared.zones["busiest_id"].equals(exact.zones["busiest_id"])
-    assert shared.trends.units("fine")["trend"].equals(exact.trends.units("fine")["trend"])
-    stories = [shared.trends.story(level, position) for level in ("fine", "coarse") for position in range(20)]
-    years = [shared.densities.by_year(shared.fine[position : position + 1]) for position in range(20)]
+        assert units_of(shared, "fine")[column].equals(units_of(exact, "fine")[column])
+    assert zones_of(shared).table["busiest_id"].equals(zones_of(exact).table["busiest_id"])
+    assert trends_of(shared).units("fine")["trend"].equals(trends_of(exact).units("fine")["trend"])
+    stories = [
+        trends_of(shared).story(level, position) for level in ("fine", "coarse") for position in range(20)
+    ]
+    years = [
+        shared.densities.by_year(units_of(shared, "fine")[position : position + 1]) for position in range(20)
+    ]
     shown = pd.concat(
         [
-            *(table["count"] for table in (shared.fine, shared.coarse, shared.zones, *years)),
+            *(
+                table["count"]
+                for table in (
+                    units_of(shared, "fine"),
+                    units_of(shared, "coarse"),
+                    zones_of(shared).table,
+                    *years,
+                )
+            ),
             *(story["reported"] for story in stories),
         ]
     ).dropna()

@@ -19,7 +19,7 @@ pytestmark = [pytest.mark.usefixtures("no_worker"), pytest.mark.slow]
 
 
 def published(**keywords):
-    densities = analyzed(**keywords)._export.analysis.densities
+    densities = analyzed(**keywords)._export.answer.analysis.densities
     settings = Settings(model="counts", draws=50)
     run = start_run(DATASET, densities, settings, user=User("owner", "analyst"))
     execute(run)

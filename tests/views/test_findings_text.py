@@ -11,12 +11,14 @@ import shapely
 import nhdp
 from nhdp.analysis.jobs import job_of
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.trends import trends_of
+from nhdp.analysis.units import units_of
 from nhdp.geo import Ledger, Selection
 from nhdp.geo.quality_checks import ledger_notes
 from nhdp.model.fitting import run_job
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import Clustering
-from nhdp.views.maps.run import run_sheet
+from nhdp.views.answers.runs import run_answer
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.findings import findings, typical_in_words
 from nhdp.workspace.datasets import load_dataset, sample_dataset
@@ -101,7 +103,7 @@ def test_even_counts_are_called_even_and_few_ones_few():
 
 def test_one_cluster_of_the_models_own_says_what_a_detail_would_show():
     analysis = sample_analysis(COUNTS)
-    labels = np.zeros(len(analysis.fine), int)
+    labels = np.zeros(len(units_of(analysis, "fine")), int)
     lumped = replace(analysis.fit, fine=Clustering(labels, np.array([100.0]), np.ones((len(labels), 1))))
     ranges = len(replace(analysis, detail=7).clusters("fine"))
     said = " ".join(findings(replace(analysis, fit=lumped)))
@@ -112,7 +114,10 @@ def test_one_cluster_of_the_models_own_says_what_a_detail_would_show():
 @pytest.mark.parametrize("settings", [COUNTS, Settings(model="history", every="year", draws=60)])
 def test_every_density_in_a_tooltip_has_its_unit_and_follows_a_count(settings):
     analysis = replace(sample_analysis(settings), detail=7)
-    sheets = [run_sheet(analysis), *([trend_sheet(analysis.trends)] if analysis.trends else [])]
+    sheets = [
+        run_answer(analysis).sheet,
+        *([trend_sheet(trends_of(analysis))] if trends_of(analysis) else []),
+    ]
     for facts in (units.facts for sheet in sheets for units in (sheet.fine, sheet.coarse)):
         has_unit = [label for label, column in facts.items() if "per km² a year" in column[0]]
         assert list(facts).index(has_unit[0]) > next(

@@ -2,24 +2,24 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
-from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
 from nhdp.exports.export import Export
 from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
+from nhdp.exports.runs import export_of_run
 from nhdp.geo.writing import BOTH_LEVELS
 from nhdp.ui.state import close_dialog, dialog_button
 from nhdp.ui.stored import remembered_render
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import current_sign_in, visitor
-from nhdp.views.maps.density import LEVELS
-from nhdp.views.maps.run import ONE_MAP, ONE_MAP_KEY
-from nhdp.views.text.disclosure import WHAT_EXACT_FILES_REVEAL, how_counts_are_shown, what_shared_files_show
+from nhdp.views.answers.answer import Answer
+from nhdp.views.answers.clusters import ClustersAnswer
+from nhdp.views.text.disclosure import WHAT_EXACT_FILES_REVEAL, what_shared_files_show
 from nhdp.wording import sentence_case
 from nhdp.workspace import journal
-from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.runs import Run, open_run
 from nhdp.workspace.sign_ins import SignIn
 from nhdp.workspace.users import User
@@ -32,14 +32,32 @@ _RESULT_FORMATS = {
     "GeoJSON": ".geojson",
     "GeoParquet": ".parquet",
 }
+_OWN_FORMATS = {".nhdp": "The whole run, to import", ".nc": "Draws, for ArviZ"}
 
 
-def show_actions(run: Run, analysis: Analysis, threshold: float, layer: str = "") -> None:
-    """``layer`` is the one that a report or figure opens on."""
+class Choices(NamedTuple):
+    """What the Export menu offers: the titles of the layers and the tables, by their keys."""
+
+    layers: dict[str, str]
+    tables: dict[str, str]
+
+
+def show_fit_actions(run: Run, answer: ClustersAnswer, layer: str = "") -> None:
+    """``layer`` is the one that a report or a figure opens on."""
+    export = replace(export_of_run(run.record(), answer), layer=layer)
+    if not answer.analysis.method.bayesian:  # it has no draws
+        export = replace(export, own_formats={".nhdp": export.own_formats[".nhdp"]})
+    # A large run's maps would otherwise wait for its whole analysis.
+    render = remembered_render(run, answer.analysis, answer.threshold)
+    show_actions(run, export, Choices(render.layers, render.tables))
+
+
+def show_actions(run: Run, export: Export[Answer], choices: Choices | None = None) -> None:
+    """The buttons for any kind of run. The ``choices`` are the answer's own, unless they are given."""
     user = visitor()
     record = run.record()
     with st.popover("Export", icon=":material/download:"):
-        _show_exports(run, Export(record, analysis, threshold, layer=layer, smallest=smallest_shown()))
+        _show_exports(run, export, choices or Choices(export.answer.layer_titles, export.answer.table_titles))
     if not run.belongs_to(user):
         if user.is_analyst and dialog_button(
             "Withdraw", f"withdraw-{run.id}", icon=":material/visibility_off:"
@@ -83,52 +101,56 @@ def _confirm_withdrawal(run: Run, label: str, owner: str) -> None:
 
 
 @st.fragment
-def _show_exports(run: Run, export: Export) -> None:
-    analysis = export.analysis
+def _show_exports(run: Run, export: Export[Answer], choices: Choices) -> None:
     button = partial(_button, run, visitor(), current_sign_in())
     if not run.is_for(visitor()):
         st.rerun()  # the whole page, which says why
-    render = remembered_render(run, analysis, export.threshold)
     st.markdown("**Report**: the maps and findings in one file, which opens offline")
     button("HTML report", export, ".html")
     st.markdown("**Figure**, for print")
     with st.container(horizontal=True):
-        opening = next(iter(render.layers))
-        layers = {opening: "", ONE_MAP_KEY: ONE_MAP} | render.layers  # that one comes second
-        layers = render.trend_layers | layers if export.layer else layers | render.trend_layers
+        keys = list(choices.layers)
         layer = st.selectbox(
-            "Layer", list(layers), format_func=layers.__getitem__, label_visibility="collapsed", width=190
+            "Layer",
+            keys,
+            keys.index(export.layer) if export.layer else 0,
+            format_func=choices.layers.__getitem__,
+            label_visibility="collapsed",
+            width=190,
         )
         for suffix in FIGURE_SUFFIXES:
             button(suffix[1:].upper(), replace(export, layer=layer), suffix, layer)
     if visitor().is_analyst:
         st.caption(what_shared_files_show(export.smallest))
-    st.markdown("**Results by area**, with both levels and the zones")
-    if note := WHAT_EXACT_FILES_REVEAL if visitor().is_analyst else how_counts_are_shown(analysis):
+    st.markdown("**Results**, with all the tables in one file")
+    if note := WHAT_EXACT_FILES_REVEAL if visitor().is_analyst else export.answer.disclosure:
         st.caption(note)
     with st.container(horizontal=True, vertical_alignment="center"):
         for title, suffix in _RESULT_FORMATS.items():
             if suffix in BOTH_LEVELS:
                 button(title, export, suffix)
         st.caption("A shapefile shortens long names and texts. A GeoPackage keeps them.", width="content")
-    tables = {str(level): f"{analysis.level_name(level)} only" for level in LEVELS[::-1]}
-    for level, name in (tables | ({"zones": "zones only"} if render.zones else {})).items():
+    for table, name in choices.tables.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(plain(sentence_case(name)), width=130)
+            st.markdown(plain(sentence_case(f"{name} only")), width=130)
             for title, suffix in _RESULT_FORMATS.items():
                 if suffix not in BOTH_LEVELS:
-                    button(title, replace(export, level=level), suffix, level)
-    if not visitor().is_analyst:  # a run file and the draws hold the exact counts
-        return
-    st.markdown("**For other tools**")
-    with st.container(horizontal=True):
-        button("The whole run, to import", export, ".nhdp")
-        if analysis.method.bayesian:
-            button("Draws, for ArviZ", export, ".nc")
+                    button(title, replace(export, level=table), suffix, table)
+    if visitor().is_analyst and export.own_formats:  # a run file and the draws hold the exact counts
+        st.markdown("**For other tools**")
+        with st.container(horizontal=True):
+            for suffix in export.own_formats:
+                button(_OWN_FORMATS[suffix], export, suffix)
 
 
 def _button(
-    run: Run, user: User, sign_in: SignIn | None, title: str, export: Export, suffix: str, part: str = ""
+    run: Run,
+    user: User,
+    sign_in: SignIn | None,
+    title: str,
+    export: Export[Answer],
+    suffix: str,
+    part: str = "",
 ) -> None:
     def make() -> bytes:
         # The click can come long after the page was drawn.
@@ -137,5 +159,5 @@ def _button(
         open_run(run.id, user)
         return export_bytes(export, suffix)
 
-    name = file_name(export.record.label, suffix, part)
+    name = file_name(export.origin.title, suffix, part)
     st.download_button(title, make, name, "application/octet-stream", f"export-{part}{suffix[1:]}")

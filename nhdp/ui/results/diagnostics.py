@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.results import Analysis
 from nhdp.model.samplers.kmeans import MOST_CLUSTERS
 from nhdp.model.summaries.convergence import LEAST_ESS, RHAT_BELOW
@@ -118,5 +119,5 @@ def show_co_clustering(analysis: Analysis) -> None:
             else f" This method doesn't cluster {plain(analysis.names.coarse_plural)}."
         )
     )
-    for column, level in zip(st.columns(2, gap="large"), analysis.clustered_levels, strict=False):
+    for column, level in zip(st.columns(2, gap="large"), clusters_of(analysis).levels, strict=False):
         column.altair_chart(co_clustering_chart(analysis, level), width="stretch")

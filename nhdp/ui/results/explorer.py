@@ -16,6 +16,7 @@ from nhdp.ui.results.search import offer_other_matches, show_search, with_id
 from nhdp.ui.state import following
 from nhdp.ui.stored import current_detail
 from nhdp.ui.text import plain
+from nhdp.views.answers.answer import Answer
 from nhdp.views.maps import MapSheet, UnitKey
 from nhdp.views.text.findings import describe_threshold
 from nhdp.workspace.runs import Run
@@ -69,7 +70,7 @@ def pick_detail() -> None:
 
 
 def show_explorer(
-    analysis: Analysis,
+    answer: Answer,
     sheet: MapSheet | str,
     show_unit: Callable[[UnitKey], None],
     bar: DeltaGenerator,
@@ -78,20 +79,20 @@ def show_explorer(
 ) -> None:
     """``spare`` is the height of anything else above the maps."""
     height = _WINDOW_HEIGHT - spare
-    if has_doubts or not analysis.fit.converged:
+    if has_doubts or answer.warnings:
         height -= _WARNING_HEIGHT
     explorer = st.container(horizontal=True, key="explorer")
     with explorer.container():
         visit = st.session_state.get(_VISITS, 0)
-        _put_in_address(show_maps(sheet, "run-maps", height, _linked_unit(analysis), visit))
-    shown = _linked_unit(analysis)
+        _put_in_address(show_maps(sheet, "run-maps", height, _linked_unit(answer), visit))
+    shown = _linked_unit(answer)
     with bar:
-        show_search(analysis, shown, go_to)
-    if _linked_unit(analysis) != shown:  # a search whose callback was cut short
+        show_search(answer, shown, go_to)
+    if _linked_unit(answer) != shown:  # a search whose callback was cut short
         st.rerun()
     if shown:
         with explorer.container(border=True, width=330, height=height, key="unit-panel"):
-            offer_other_matches(analysis, shown, go_to)
+            offer_other_matches(answer, shown, go_to)
             show_unit(shown)
     if st.session_state.pop(_SCROLL, False):
         scroll_to_top()
@@ -112,11 +113,11 @@ def _linked_threshold(usual: float) -> float:
     return usual
 
 
-def _linked_unit(analysis: Analysis) -> UnitKey | None:
+def _linked_unit(answer: Answer) -> UnitKey | None:
     if "unit" not in st.query_params:
         return None
     level: Level = "coarse" if st.query_params.get("level") == "coarse" else "fine"
-    return with_id(analysis, st.query_params["unit"], level)
+    return with_id(answer, st.query_params["unit"], level)
 
 
 def _put_in_address(unit: UnitKey | None) -> None:

@@ -2,33 +2,34 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import streamlit as st
 
-from nhdp.analysis.results import Analysis
 from nhdp.geo.names import Level
 from nhdp.geo.places.finding import Findable, find, findable
 from nhdp.geo.places.naming import streets_of
 from nhdp.remembering import while_alive
 from nhdp.ui.state import following
 from nhdp.ui.text import plain
+from nhdp.views.answers.answer import Answer
 from nhdp.views.maps import UnitKey
 
 _TYPED = "typed-search"
 _MOST_OFFERED = 30
 
 
-def show_search(analysis: Analysis, unit: UnitKey | None, go_to: Callable[[UnitKey | None], None]) -> None:
+def show_search(answer: Answer, unit: UnitKey | None, go_to: Callable[[UnitKey | None], None]) -> None:
     """The box holds what was typed while that finds the open unit, and otherwise the unit's id."""
 
     def search(text: str) -> None:
         st.session_state[_TYPED] = text
-        found = matches(analysis, text)
+        found = matches(answer, text)
         go_to(found[0] if found else None)
         if text.strip() and not found:
             st.toast(f"No area matches “{plain(text)}”.", icon=":material/search_off:")
 
     text = st.session_state.get(_TYPED, "")
-    found = matches(analysis, text)
+    found = matches(answer, text)
     if unit and unit not in found:
         st.session_state.pop(_TYPED, None)
         text = unit[1]
@@ -44,8 +45,8 @@ def show_search(analysis: Analysis, unit: UnitKey | None, go_to: Callable[[UnitK
     )
 
 
-def offer_other_matches(analysis: Analysis, unit: UnitKey, go_to: Callable[[UnitKey], None]) -> None:
-    found = matches(analysis, st.session_state.get(_TYPED, ""))
+def offer_other_matches(answer: Answer, unit: UnitKey, go_to: Callable[[UnitKey], None]) -> None:
+    found = matches(answer, st.session_state.get(_TYPED, ""))
     if len(found) < 2 or unit not in found:
         return
     label = f"{found.index(unit) + 1} of {len(found):,} matches"
@@ -53,8 +54,8 @@ def offer_other_matches(analysis: Analysis, unit: UnitKey, go_to: Callable[[Unit
     offer = st.popover(label, type="tertiary", icon=":material/search:", key=f"matches-{found.index(unit)}")
     with offer.container(gap=None):
         for position, (level, id) in enumerate(found[:_MOST_OFFERED]):
-            about = plain(f"{analysis.level_name(level)} {id}")
-            name = plain(_names(analysis, level)[id])
+            about = plain(f"{answer.densities.geography.names.of(level)} {id}")
+            name = plain(_names(answer, level)[id])
             st.button(
                 f"{name} :gray[{about}]",
                 f"match-{position}",
@@ -67,37 +68,39 @@ def offer_other_matches(analysis: Analysis, unit: UnitKey, go_to: Callable[[Unit
 
 
 @while_alive
-def matches(analysis: Analysis, text: str) -> list[UnitKey]:
+def matches(answer: Answer, text: str) -> list[UnitKey]:
     """The area with this id, or else those with these words: small ones first, and the densest first."""
     if not text.strip():
         return []
-    if unit := with_id(analysis, text.strip(), "fine"):
+    if unit := with_id(answer, text.strip(), "fine"):
         return [unit]
-    return find(text, _areas(analysis))
+    return find(text, _areas(answer))
 
 
-def with_id(analysis: Analysis, id: str, first: Level) -> UnitKey | None:
-    levels: list[Level] = ["fine"] if analysis.has_one_level else [first, "coarse"]
-    return next(((level, id) for level in levels if _has_unit(analysis, level, id)), None)
+def with_id(answer: Answer, id: str, first: Level) -> UnitKey | None:
+    levels: list[Level] = ["fine"] if answer.densities.geography.has_one_level else [first, "coarse"]
+    return next(((level, id) for level in levels if _has_unit(answer, level, id)), None)
 
 
-def _has_unit(analysis: Analysis, level: Level, id: str) -> bool:
-    return bool((getattr(analysis.densities, level)["id"] == id).any())
+def _has_unit(answer: Answer, level: Level, id: str) -> bool:
+    return bool((getattr(answer.densities, level)["id"] == id).any())
 
 
 @while_alive
-def _names(analysis: Analysis, level: Level) -> dict[str, str]:
+def _names(answer: Answer, level: Level) -> dict[str, str]:
     """By id, the densest first."""
-    units = analysis.units(level).sort_values("value", ascending=False, kind="stable")
-    return dict(zip(units["id"].tolist(), units["name"].tolist(), strict=True))
+    highest_first = np.argsort(-answer.ranking(level), kind="stable")
+    ids = getattr(answer.densities, level)["id"]
+    names = np.asarray(answer.densities.geography.place_names(level, ids))
+    return dict(zip(ids.to_numpy()[highest_first].tolist(), names[highest_first].tolist(), strict=True))
 
 
 @while_alive
-def _areas(analysis: Analysis) -> list[Findable[UnitKey]]:
-    streets = streets_of(analysis.densities.geography.places)
-    levels: list[Level] = ["fine"] if analysis.has_one_level else ["fine", "coarse"]
+def _areas(answer: Answer) -> list[Findable[UnitKey]]:
+    streets = streets_of(answer.densities.geography.places)
+    levels: list[Level] = ["fine"] if answer.densities.geography.has_one_level else ["fine", "coarse"]
     return [
         findable((level, id), id, name, streets.get(id, []) if level == "fine" else [])
         for level in levels
-        for id, name in _names(analysis, level).items()
+        for id, name in _names(answer, level).items()
     ]

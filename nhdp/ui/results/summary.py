@@ -5,8 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from nhdp.analysis.clusters import clusters_of
+from nhdp.analysis.habits import MOSTLY
+from nhdp.analysis.hot_spots import coarse_threshold
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.zones import MOSTLY
+from nhdp.analysis.units import hidden_units, units_of
 from nhdp.exports.cached_render import CachedRender
 from nhdp.geo import Densities
 from nhdp.geo.card import uncounted_rows
@@ -18,24 +21,26 @@ from nhdp.ui.runs.starting import varied_run
 from nhdp.ui.tables import SWATCH_COLUMN, figures_column, show_areas, swatch
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
+from nhdp.views.answers.clusters import ClustersAnswer
 from nhdp.views.charts.clusters import mix_chart
 from nhdp.views.maps.density import coloured_clusters
 from nhdp.views.text.clusters import cluster_count_title, cluster_counts
 from nhdp.views.text.disclosure import how_counts_are_shown
 from nhdp.views.text.figures import reported_counts, titled_with_unit
-from nhdp.views.text.findings import findings, typical_in_words
+from nhdp.views.text.findings import typical_in_words
 from nhdp.views.text.places import ONE_ADDRESS, period_of_counts, share_in_words
 from nhdp.wording import chance, listed, rounded, sentence_case
 from nhdp.workspace.runs import Run
 
 
-def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
+def show_summary(run: Run, answer: ClustersAnswer) -> None:
+    analysis = answer.analysis
     names = analysis.names
     densities = analysis.densities
     left, right = st.columns(2, gap="large")
     with left:
         st.header("What was found")
-        st.markdown(_findings_list(analysis, threshold))
+        st.markdown(_findings_list(answer))
         st.caption(
             "A cluster is a level of density, not a neighbourhood: its areas need not touch. "
             + plain(f"Based on {densities.describe_basis()}.")
@@ -45,7 +50,7 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
         if how := how_counts_are_shown(analysis):
             st.caption(how)
         show_notes(densities.notes)
-        if analysis.trends or (visitor().is_analyst and _has_periods(densities)):
+        if analysis.is_of_today or (visitor().is_analyst and _has_periods(densities)):
             st.page_link(
                 "pages/10_Trends.py",
                 label="See what is changing",
@@ -53,15 +58,15 @@ def show_summary(run: Run, analysis: Analysis, threshold: float) -> None:
                 query_params={"run": run.id},
             )
     places = [right]
-    if "coarse" in analysis.clustered_levels:
+    if "coarse" in clusters_of(analysis).levels:
         right.header(f"What each {plain(names.coarse)} cluster is made of")
         right.altair_chart(mix_chart(analysis), width="stretch")
         places = list(st.columns(2, gap="large"))
-    for column, level in zip(places, analysis.clustered_levels, strict=True):
+    for column, level in zip(places, clusters_of(analysis).levels, strict=True):
         with column:
-            st.header(plain(sentence_case(f"{analysis.level_name(level)} clusters")))
+            st.header(plain(sentence_case(f"{analysis.names.of(level)} clusters")))
             _show_clusters(analysis, level)
-    if analysis.fine["hidden"].any():
+    if units_of(analysis, "fine")["hidden"].any():
         _show_hidden(analysis)
 
 
@@ -83,8 +88,8 @@ def show_doubts(run: Run, render: CachedRender) -> None:
 
 
 @while_alive
-def _findings_list(analysis: Analysis, threshold: float) -> str:
-    return "\n".join(f"- {plain(sentence)}" for sentence in findings(analysis, threshold))
+def _findings_list(answer: ClustersAnswer) -> str:
+    return "\n".join(f"- {plain(sentence)}" for sentence in answer.findings)
 
 
 @while_alive
@@ -112,7 +117,7 @@ def _cluster_table(analysis: Analysis, level: Level) -> pd.DataFrame:
 
 
 def _show_clusters(analysis: Analysis, level: Level) -> None:
-    name = analysis.level_name(level)
+    name = analysis.names.of(level)
     quantity = analysis.densities.quantity
     whose = "its areas" if level == "fine" or analysis.detail else f"its {analysis.names.fine_plural}"
     st.dataframe(
@@ -143,13 +148,14 @@ def _as_far_as_known(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
 def _show_hidden(analysis: Analysis) -> None:
     fine = analysis.names.fine
     coarse = analysis.names.coarse
-    hidden = analysis.hidden_hot_spots
-    high = analysis.high_clusters
+    hidden = hidden_units(analysis)
+    high = clusters_of(analysis).high
     st.header("Hidden hot spots")
     st.caption(
         plain(
-            f"In a high cluster ({listed(analysis.clusters('fine')['name'][high])}), while their {coarse} is "
-            f"below {rounded(analysis.coarse_threshold)} {analysis.densities.unit}, where the highest tenth "
+            f"In a high cluster ({listed(clusters_of(analysis).table('fine')['name'][high])}), while their "
+            f"{coarse} is below {rounded(coarse_threshold(analysis))} {analysis.densities.unit}, where the "
+            "highest tenth "
             f"of {analysis.names.coarse_plural} begins."
         )
     )

@@ -3,13 +3,16 @@
 import pandas as pd
 import streamlit as st
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.trends import Trends
-from nhdp.geo.names import Level
+from nhdp.analysis.units import units_of
+from nhdp.analysis.zones import zones_of
+from nhdp.ui.answers import show_chart, show_heading
 from nhdp.ui.results.zones import offer_fit_without
 from nhdp.ui.text import plain
+from nhdp.views.answers.clusters import ClustersAnswer
+from nhdp.views.answers.trends import TrendsAnswer
 from nhdp.views.charts.clusters import history_chart, membership_chart
-from nhdp.views.charts.trends import story_chart, story_legend
 from nhdp.views.maps import UnitKey
 from nhdp.views.text.figures import ESTIMATES_WITHHELD, reported_density, reported_incidents, with_unit
 from nhdp.views.text.places import ONE_ADDRESS, at_one_point, period_of_counts
@@ -17,18 +20,20 @@ from nhdp.wording import chance, counted, rounded, sentence_case
 from nhdp.workspace.runs import Run
 
 
-def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> None:
+def show_unit(run: Run, answer: ClustersAnswer, key: UnitKey) -> None:
+    analysis = answer.analysis
+    threshold = answer.threshold
     level, unit_id = key
-    units = analysis.units(level)
+    units = units_of(analysis, level)
     names = analysis.names
-    position = show_heading(analysis, key)
+    position = show_heading(answer, key)
     unit = units.loc[position]
     if unit["hidden"]:
         st.markdown(f":red-badge[{'Hidden hot spot' if level == 'fine' else 'Hides a hot spot'}]")
     if level == "fine":
         _show_place(run, analysis, position)
     densities = analysis.densities
-    clustered = level in analysis.clustered_levels
+    clustered = level in clusters_of(analysis).levels
     cluster = f"This method doesn't cluster {plain(names.coarse_plural)}."
     if clustered:
         cluster = f"It is in {_cluster_of(analysis, unit)}."
@@ -38,7 +43,7 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
         return
     if analysis.method.bayesian:
         lower, upper = (rounded(end[position]) for end in analysis.interval(level))
-        own = f"its true {densities.quantity}{' today' if analysis.trends else ''}"
+        own = f"its true {densities.quantity}{' today' if analysis.is_of_today else ''}"
         what = own if analysis.family.estimates_areas else "the cluster's level"
         above = plain(chance(analysis.chance_above(level, threshold)[position]))
         estimate, line = (plain(with_unit(value, densities)) for value in (unit["estimate"], threshold))
@@ -47,7 +52,7 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
             f"of that being above {line} is **{above}**."
         )
     if level == "fine" and not analysis.has_one_level:
-        parent = analysis.coarse.loc[analysis.fit.group[position]]
+        parent = units_of(analysis, "coarse").loc[analysis.fit.group[position]]
         st.markdown(
             f"Its {plain(names.coarse)}, {plain(parent['name'] or parent['id'])}, is at "
             f"{'an estimated ' if analysis.family.estimates_areas else ''}"
@@ -55,15 +60,20 @@ def show_unit(run: Run, analysis: Analysis, threshold: float, key: UnitKey) -> N
             + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
         )
     elif level == "coarse":
-        inside = analysis.fine.loc[analysis.fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
-        called = analysis.clusters("fine")["name"]
+        inside = (
+            units_of(analysis, "fine")
+            .loc[units_of(analysis, "fine")["parent"] == unit_id, "cluster"]
+            .value_counts()
+            .sort_index()
+        )
+        called = clusters_of(analysis).table("fine")["name"]
         mix = ", ".join(f"{number} in {called[cluster]}" for cluster, number in inside.items())
         st.markdown(f"It holds {plain(counted(inside.sum(), names.fine))}: {mix}.")
     if clustered and analysis.method.bayesian and units["cluster"].max() > 1:
         st.markdown("**Chance of each cluster**")
         st.altair_chart(membership_chart(analysis, level, position), width="stretch")
-    if analysis.trends:
-        show_story(analysis.trends, level, position)
+    if analysis.is_of_today:
+        show_chart(TrendsAnswer(analysis).chart(level, position))
     elif densities.history["year"].nunique() > 1:
         st.markdown(f"**{densities.quantity.capitalize()} by year**")
         st.altair_chart(history_chart(analysis, level, position), width="stretch")
@@ -80,32 +90,13 @@ def _reported(analysis: Analysis, unit: pd.Series) -> str:
     return f"**{incidents}**{period_of_counts(analysis)}, on {land}. That is {density}."
 
 
-def show_heading(analysis: Analysis, key: UnitKey) -> int:
-    """Returns the unit's position."""
-    level, unit_id = key
-    units = analysis.units(level)
-    position = int(pd.Index(units["id"]).get_loc(unit_id))
-    name = units["name"].iloc[position]
-    kind = sentence_case(analysis.level_name(level))
-    with st.container(gap=None):
-        st.markdown(f"#### {plain(name or unit_id)}")
-        st.caption(plain(f"{kind} {unit_id}" if name else kind))
-    return position
-
-
 def _show_place(run: Run, analysis: Analysis, position: int) -> None:
-    if zone := analysis.zone_of[position]:
-        st.markdown(f"It is in **zone {zone}**, {plain(analysis.zones['name'].iloc[zone - 1])}.")
-    unit = analysis.fine.iloc[position]
+    if zone := zones_of(analysis).numbers[position]:
+        st.markdown(f"It is in **zone {zone}**, {plain(zones_of(analysis).table['name'].iloc[zone - 1])}.")
+    unit = units_of(analysis, "fine").iloc[position]
     if warning := at_one_point(unit["point_share"]):
         st.markdown(f":orange-badge[{ONE_ADDRESS}] {plain(warning)}")
         offer_fit_without(run, unit["id"], "without-unit")
-
-
-def show_story(trends: Trends, level: Level, position: int) -> None:
-    st.markdown(f"**Incidents by {trends.calendar.every}**")
-    st.altair_chart(story_chart(trends, level, position), width="stretch")
-    st.caption(story_legend(trends))
 
 
 def _cluster_of(analysis: Analysis, unit: pd.Series) -> str:

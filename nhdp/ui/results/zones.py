@@ -4,6 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.units import units_of
+from nhdp.analysis.zones import zones_of
 from nhdp.exports.cached_render import ZoneLink
 from nhdp.remembering import while_alive
 from nhdp.ui.results.explorer import go_to
@@ -46,11 +48,11 @@ def show_zone_links(zones: list[ZoneLink], has_counts: bool) -> int:
 
 def show_zones(run: Run, analysis: Analysis) -> None:
     with st.spinner("Working out the findings…"):
-        zones = analysis.zones
+        zones = zones_of(analysis).table
     if zones.empty:
         return
     st.header("Where it is high")
-    lowest = rounded(analysis.fine["value"][analysis.zone_of > 0].min())
+    lowest = rounded(units_of(analysis, "fine")["value"][zones_of(analysis).numbers > 0].min())
     order = (
         "the incidents that the model expects in them" if analysis.densities.has_counts else "size and level"
     )
@@ -119,7 +121,7 @@ def _show_card(run: Run, analysis: Analysis, zone: pd.Series) -> None:
 @while_alive
 def _table(analysis: Analysis) -> pd.DataFrame:
     """Without the columns of which nothing is known."""
-    zones = analysis.zones
+    zones = zones_of(analysis).table
     table = zones.assign(
         count=zones.apply(places.zone_count, axis=1) if analysis.densities.has_counts else "",
         **zones[["incident_share", "land_share"]].map(places.share_in_words),

@@ -16,7 +16,7 @@ from nhdp.ui.runs.settings_form import pick_every
 from nhdp.ui.runs.starting import start_once, varied_run
 from nhdp.ui.runs.tabs_run import show_instead
 from nhdp.ui.state import following
-from nhdp.ui.stored import cached_densities
+from nhdp.ui.stored import cached_densities, cached_trends_answer
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.workspace.datasets import find_dataset
@@ -58,9 +58,8 @@ def history_run(bar: DeltaGenerator) -> Run:
 
 
 def pick_other_step(run: Run, analysis: Analysis) -> None:
-    assert analysis.trends
     record = run.record()
-    present = analysis.trends.calendar.every
+    present = cached_trends_answer(analysis).trends.calendar.every
     steps = {each.every: replace(record.settings, every=each.every) for each in calendars(analysis.densities)}
     if not visitor().is_analyst:
         steps = {

@@ -40,15 +40,15 @@ def show_differences(comparison: Comparison, first: Run) -> None:
         else:
             st.markdown("The data and the settings are the same.")
     for column, level in zip(st.columns(2, gap="large"), comparison.levels, strict=False):
-        name = sentence_case(comparison.first.level_name(level))
+        name = sentence_case(comparison.first.names.of(level))
         moved = comparison.moved(level)
-        column.header(f"How the {plain(comparison.first.level_name(level))} clusters moved")
+        column.header(f"How the {plain(comparison.first.names.of(level))} clusters moved")
         column.altair_chart(flow_chart(comparison, level), width="stretch")
         if len(moved):
             titles = {"id": name, "move": "Moved", "old": "From cluster", "new": "To cluster"}
             figures, figure_titles = _reported(comparison.second, moved, comparison.labels[1], "second")
             with column.expander(
-                f"The {plain(counted(len(moved), comparison.first.level_name(level)))} that moved"
+                f"The {plain(counted(len(moved), comparison.first.names.of(level)))} that moved"
             ):
                 show_areas(moved.assign(**figures), titles | figure_titles)
 
@@ -135,7 +135,7 @@ def show_hot_spots(comparison: Comparison, multiple: float) -> None:
 def _show_agreement(comparison: Comparison, noise: Comparison | None) -> None:
     rows = [
         (
-            sentence_case(pair.first.level_name(level)),
+            sentence_case(pair.first.names.of(level)),
             between,
             np.count_nonzero(found.moves),
             found.vi,

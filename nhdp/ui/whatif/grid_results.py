@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.detail import ALL
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.robustness import Outcome, outcome_of, robustness_table
@@ -170,7 +171,7 @@ def _label(grid: Grid) -> str:
 @st.cache_resource(max_entries=2000, show_spinner=False)
 def _outcome(result_folder: Path, detail: int | None, _grid: Grid) -> Outcome:
     analysis = Analysis(_densities(_grid.folder, _grid), read_fit(result_folder), detail=detail)
-    return outcome_of(analysis.fit, (analysis.clustering("fine"), analysis.clustering("coarse")))
+    return outcome_of(analysis.fit, (clusters_of(analysis).at("fine"), clusters_of(analysis).at("coarse")))
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)

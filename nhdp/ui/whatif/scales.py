@@ -4,6 +4,7 @@ import streamlit as st
 
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import CORE, GONE, HOLDS, PARTLY, Scales
+from nhdp.analysis.zones import zones_of
 from nhdp.exports.formats import file_name
 from nhdp.geo.levels import census_pairs, describe_pair, geoids_of, own_pair
 from nhdp.geo.writing import table_bytes
@@ -70,7 +71,7 @@ def show_scales(scales: Scales) -> None:
     text = st.column_config.TextColumn
     sides = scales.sides[::-1]
     for column, side, other in zip(st.columns(2, gap="large"), sides, sides[::-1], strict=True):
-        if side.zones.empty:
+        if zones_of(side).table.empty:
             continue
         column.subheader(plain(f"Zones by {side.names.fine}"))
         zones = scales.zones(side)
@@ -82,7 +83,7 @@ def show_scales(scales: Scales) -> None:
             "share_in_other": figures_column("Shared"),
         }
         table = zones.assign(
-            count=side.zones.apply(zone_count, axis=1) if side.densities.has_counts else "",
+            count=zones_of(side).table.apply(zone_count, axis=1) if side.densities.has_counts else "",
             share_in_other=zones["share_in_other"].map("{:.0%}".format),
         )[list(titles)]
         column.dataframe(table, hide_index=True, column_config=titles)

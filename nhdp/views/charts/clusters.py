@@ -3,7 +3,9 @@
 import altair as alt
 import pandas as pd
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.units import units_of
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps.density import coloured_clusters
@@ -20,11 +22,11 @@ _LEAST_CHANCE = 0.005
 @while_alive
 def mix_chart(analysis: Analysis) -> alt.Chart:
     """For each coarse cluster, the share of its fine units in each fine cluster."""
-    mix = analysis.mix
+    mix = clusters_of(analysis).mix
     fine = coloured_clusters(analysis, "fine")
     cells = mix.rename_axis(index="coarse", columns="fine").stack().rename("units").reset_index()
     cells["share"] = cells["units"] / cells.groupby("coarse")["units"].transform("sum")
-    coarse_names = analysis.clusters("coarse")["name"]
+    coarse_names = clusters_of(analysis).table("coarse")["name"]
     fine_names = fine["name"]
     cells = cells.assign(
         rank=cells["fine"], fine=cells["fine"].map(fine_names), coarse=cells["coarse"].map(coarse_names)
@@ -75,7 +77,7 @@ def mix_chart(analysis: Analysis) -> alt.Chart:
 def membership_chart(analysis: Analysis, level: Level, position: int) -> alt.LayerChart:
     """The chance that one unit belongs to each cluster, for the clusters that have any."""
     clusters = coloured_clusters(analysis, level).assign(
-        chance=analysis.clustering(level).membership[position]
+        chance=clusters_of(analysis).at(level).membership[position]
     )
     clusters = clusters[clusters["chance"] >= _LEAST_CHANCE].iloc[::-1]
     bars = clusters.assign(
@@ -95,8 +97,8 @@ def membership_chart(analysis: Analysis, level: Level, position: int) -> alt.Lay
 
 def history_chart(analysis: Analysis, level: Level, position: int) -> alt.Chart:
     """One unit's density in each year, beside that of the area around it."""
-    fine = analysis.fine
-    unit = analysis.units(level).iloc[position]
+    fine = units_of(analysis, "fine")
+    unit = units_of(analysis, level).iloc[position]
     if level == "fine":
         lines = {
             "This area": fine["id"] == unit["id"],

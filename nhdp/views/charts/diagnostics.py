@@ -94,7 +94,7 @@ def co_clustering_chart(analysis: Analysis, level: Level) -> alt.Chart:
 
     firsts = np.flatnonzero(np.diff(clusters, prepend=0))
     label_of = {str(first): int(clusters[first]) for first in firsts}
-    title = sentence_case(f"{analysis.level_name(level)} cluster")
+    title = sentence_case(f"{analysis.names.of(level)} cluster")
     axis = alt.Axis(
         title=title,
         values=firsts.tolist(),

@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.comparison import Comparison
 from nhdp.geo.names import Level
 from nhdp.views.charts.clusters import MUTED
@@ -30,7 +31,7 @@ def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
         node = flows.groupby(own).agg(
             low=(f"{own}_low", "min"), share=("share", "sum"), units=("units", "sum")
         )
-        means = comparison.sides[number].clustering(level).means[node.index - 1]
+        means = clusters_of(comparison.sides[number]).at(level).means[node.index - 1]
         nodes.append(
             node.assign(
                 high=node["low"] + node["share"],

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.comparison import FATES, Comparison
 from nhdp.analysis.results import HOT_MULTIPLE, Analysis
 from nhdp.analysis.robustness import Outcome, top_shares
+from nhdp.analysis.units import units_of
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.views.maps import (
@@ -35,7 +37,7 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
     scales = colour_scales(comparison)
     clusters = [
         Panel(
-            f"{label}: {side.level_name(level)} clusters ({side.units(level)['cluster'].max()})",
+            f"{label}: {side.names.of(level)} clusters ({units_of(side, level)['cluster'].max()})",
             level,
             (table := comparison.tables(level)[number])["cluster_mean"],
             scales[number],
@@ -48,7 +50,7 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
     if not comparison.same_values:
         raw = [
             Panel(
-                f"{label}: {side.densities.quantity} by {side.level_name(level)}",
+                f"{label}: {side.densities.quantity} by {side.names.of(level)}",
                 level,
                 comparison.tables(level)[number]["density"],
                 scales[number],
@@ -66,12 +68,12 @@ def comparison_sheet(comparison: Comparison, multiple: float = HOT_MULTIPLE) -> 
 def baseline_sheet(analysis: Analysis) -> MapSheet:
     """One run, in the places that it keeps when another is set beside it."""
     sheet = comparison_sheet(Comparison(analysis, analysis))
-    levels = analysis.clustered_levels
+    levels = clusters_of(analysis).levels
     raw = [
         Panel(
-            f"As reported, by {analysis.level_name(level)}",
+            f"As reported, by {analysis.names.of(level)}",
             level,
-            analysis.units(level)["density"],
+            units_of(analysis, level)["density"],
             shared_scale(analysis.densities),
         )
         for level in levels
@@ -99,7 +101,7 @@ def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
         return shared_scale(first.densities), shared_scale(first.densities)
     low, high = sorted((first.densities.average, second.densities.average))
     if first.densities.unit == second.densities.unit and high <= _LIKE_AVERAGES * low:
-        values = np.concatenate([first.fine["density"], second.fine["density"]])
+        values = np.concatenate([units_of(first, "fine")["density"], units_of(second, "fine")["density"]])
         both = density_scale(values, first.densities.unit, shared_scale(first.densities).title)
         return both, both
     old, new = (
@@ -113,7 +115,7 @@ def _moves_layer(comparison: Comparison) -> MapLayer:
     scale = category_scale("Cluster", ["Stayed", "Down", "Up"])
     panels = [
         Panel(
-            f"Moves by {comparison.first.level_name(level)}",
+            f"Moves by {comparison.first.names.of(level)}",
             level,
             np.array([1, 0, 2])[found.moves + 1],
             scale,
@@ -149,9 +151,9 @@ def _units(comparison: Comparison, level: Level) -> Units:
             facts[f"Incidents{whose}, {period}" if period else f"Incidents{whose}"] = reported_counts(table)
         facts[f"{side.densities.quantity.capitalize()}{whose}"] = reported_densities(table, side.densities)
         if level in comparison.levels:
-            count = side.units(level)["cluster"].max()
+            count = units_of(side, level)["cluster"].max()
             facts[f"Cluster in {label}"] = [f"{cluster} of {count}" for cluster in table["cluster"]]
-    return Units(comparison.first.level_name(level), tables[0]["id"].tolist(), facts)
+    return Units(comparison.first.names.of(level), tables[0]["id"].tolist(), facts)
 
 
 def _badge(comparison: Comparison) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.detail import typical_cluster
 from nhdp.analysis.results import Analysis
 from nhdp.geo import Densities
@@ -66,9 +67,9 @@ def blanked(facts: dict[str, list[str]], is_withheld: np.ndarray) -> dict[str, l
 @while_alive
 def coloured_clusters(analysis: Analysis, level: Level) -> pd.DataFrame:
     """``Analysis.clusters``, with the ``colour`` that the maps give each, and its ``range`` in words."""
-    clusters = analysis.clusters(level)
+    clusters = clusters_of(analysis).table(level)
     if analysis.detail:
-        colours = level_colours(len(clusters), typical_cluster(analysis.clustering(level).labels))
+        colours = level_colours(len(clusters), typical_cluster(clusters_of(analysis).at(level).labels))
     else:
         colours = shared_scale(analysis.densities).colours(clusters["mean"])
     ends = clusters[["lowest", "highest"]].to_numpy()

@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.draws import plausible_bounds
 from nhdp.analysis.getis_ord import VERDICTS, can_compare, getis_ord
+from nhdp.analysis.habits import MOSTLY
 from nhdp.analysis.results import Analysis
-from nhdp.analysis.zones import MOSTLY
+from nhdp.analysis.units import units_of
+from nhdp.analysis.zones import zones_of
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale
 from nhdp.views.maps.density import LEVELS, blanked, coloured_clusters, density_facts, shared_scale
 from nhdp.views.maps.scales import NEUTRAL, certainty_scale, class_scale, density_scale
-from nhdp.views.maps.trends import through_time_layer, trend_layer, trend_names
 from nhdp.views.text.figures import range_with_unit, with_unit
 from nhdp.views.text.findings import NOT_CONVERGED, describe_threshold
 from nhdp.views.text.places import name_of_period
@@ -30,7 +32,7 @@ _VERDICT_COLOURS = ("#5aa5dc", NEUTRAL, "#f0a488", "#a8103c")
 
 def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     threshold = analysis.usual_threshold if threshold is None else threshold
-    when = f", {analysis.trends.latest_name}" if analysis.trends else ""
+    when = f", {name_of_period(analysis)}" if analysis.is_of_today else ""
     raw = _row(analysis, f"{analysis.densities.quantity.capitalize()} by {{}}{when}", "density")
     if analysis.method.bayesian:
         further = [
@@ -46,11 +48,9 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     fine = run_units(analysis, "fine", threshold)
     coarse = run_units(analysis, "coarse", threshold)
     layers = [layer for layer in further if not (analysis.has_one_level and layer.key == "hidden-hot-spots")]
-    layers.insert(int(analysis.is_unsorted), _cluster_layer(analysis, raw))
+    layers.insert(int(clusters_of(analysis).is_unsorted), _cluster_layer(analysis, raw))
     if can_compare(analysis.densities):
         layers.append(_getis_ord_layer(analysis))
-    if analysis.trends:
-        layers += [trend_layer(analysis.trends), through_time_layer(analysis.trends)]
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
 
 
@@ -62,30 +62,29 @@ def one_map(sheet: MapSheet) -> MapLayer:
 
 
 def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
-    clusters = [cluster_panel(analysis, level) for level in analysis.clustered_levels]
+    clusters = [cluster_panel(analysis, level) for level in clusters_of(analysis).levels]
     marks = (
         {}
         if analysis.detail
-        else {str(n): mean for n, mean in enumerate(analysis.clustering("fine").means, 1)}
+        else {str(n): mean for n, mean in enumerate(clusters_of(analysis).at("fine").means, 1)}
     )
-    clusters[-1] = replace(clusters[-1], zones=analysis.zone_of)
+    clusters[-1] = replace(clusters[-1], zones=zones_of(analysis).numbers)
     quantity = analysis.densities.quantity
     caption = (
         f"The {quantity} maps show what was reported. The cluster maps sort the areas into a few levels of "
-        f"{quantity}{' today' if analysis.trends else ''}."
+        f"{quantity}{' today' if analysis.is_of_today else ''}."
     )
-    if "coarse" in analysis.clustered_levels:
+    if "coarse" in clusters_of(analysis).levels:
         return MapLayer("Clusters", raw + clusters, caption, marks, last_leads=True)
-    caption += (
-        f" This method doesn't cluster {analysis.names.coarse_plural}." if not analysis.has_one_level else ""
-    )
+    if not analysis.has_one_level:
+        caption += f" This method doesn't cluster {analysis.names.coarse_plural}."
     return MapLayer("Clusters", raw[1:] + clusters, caption, marks)
 
 
 def _estimate_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     title = _estimate_title(analysis)
     quantity = analysis.densities.quantity
-    today = " today" if analysis.trends else ""
+    today = " today" if analysis.is_of_today else ""
     caption = (
         f"The estimates are each area's {quantity}{today} with chance taken out, beside what was reported."
         if analysis.family.estimates_areas
@@ -111,7 +110,7 @@ def _subject(analysis: Analysis) -> str:
 def _interval_layer(analysis: Analysis) -> MapLayer:
     panels = [
         Panel(
-            f"{word}, by {analysis.level_name(level)}",
+            f"{word}, by {analysis.names.of(level)}",
             level,
             analysis.shown(level, analysis.interval(level)[end]),
             shared_scale(analysis.densities),
@@ -127,7 +126,7 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
     scale = share_scale(f"Chance above {with_unit(threshold, analysis.densities)}")
     chances = [
         Panel(
-            f"Chance by {analysis.level_name(level)}",
+            f"Chance by {analysis.names.of(level)}",
             level,
             analysis.shown(level, analysis.chance_above(level, threshold)),
             scale,
@@ -139,14 +138,14 @@ def _threshold_layer(analysis: Analysis, raw: list[Panel], threshold: float) -> 
 
 
 def _certainty_layer(analysis: Analysis) -> MapLayer:
-    levels = analysis.clustered_levels
+    levels = clusters_of(analysis).levels
     sure = certainty_scale("Chance of being in its cluster")
     certainty = [
-        Panel(f"Certainty by {analysis.level_name(level)}", level, analysis.units(level)["certainty"], sure)
+        Panel(f"Certainty by {analysis.names.of(level)}", level, units_of(analysis, level)["certainty"], sure)
         for level in levels
     ]
     clusters = [cluster_panel(analysis, level) for level in levels]
-    certainty[-1] = replace(certainty[-1], zones=analysis.zone_of)
+    certainty[-1] = replace(certainty[-1], zones=zones_of(analysis).numbers)
     caption = "The green maps show how sure each area's cluster is. A pale area could as well be in another."
     return MapLayer("How sure", clusters + certainty, caption, address="certainty")
 
@@ -155,9 +154,9 @@ def _hidden_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     names = analysis.names
     return MapLayer(
         "Hidden hot spots",
-        [replace(panel, highlight=analysis.units(panel.level)["hidden"]) for panel in raw],
+        [replace(panel, highlight=units_of(analysis, panel.level)["hidden"]) for panel in raw],
         f"Ringed: {names.fine_plural} in a high cluster whose {names.coarse} is not among the highest tenth."
-        if analysis.fine["hidden"].any()
+        if units_of(analysis, "fine")["hidden"].any()
         else f"None: no {names.fine} in a high cluster lies in an ordinary {names.coarse}.",
     )
 
@@ -171,17 +170,20 @@ def _getis_ord_layer(analysis: Analysis) -> MapLayer:
         "miss a lone hot spot."
     )
     return MapLayer(
-        "Gi*", [replace(panel, zones=analysis.zone_of) for panel in panels], caption, address="getis-ord"
+        "Gi*",
+        [replace(panel, zones=zones_of(analysis).numbers) for panel in panels],
+        caption,
+        address="getis-ord",
     )
 
 
 def cluster_panel(analysis: Analysis, level: Level) -> Panel:
-    units = analysis.units(level)
-    title = f"Clusters by {analysis.level_name(level)} ({units['cluster'].max()})"
+    units = units_of(analysis, level)
+    title = f"Clusters by {analysis.names.of(level)} ({units['cluster'].max()})"
     if not analysis.detail:
         return Panel(title, level, units["cluster_mean"], shared_scale(analysis.densities), units["cluster"])
     clusters = coloured_clusters(analysis, level)
-    name = sentence_case(f"{analysis.level_name(level)} clusters")
+    name = sentence_case(f"{analysis.names.of(level)} clusters")
     scale = class_scale(name, *(clusters[column].tolist() for column in ("name", "colour", "range")))
     return Panel(title, level, units["cluster"] - 1, replace(scale, unit=analysis.densities.unit))
 
@@ -210,13 +212,13 @@ def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
     if column == "estimate" and estimate.min() >= 0 and estimate.max() <= _SHRUNKEN * scale.top:
         scale = density_scale(estimate, analysis.densities.unit, _estimate_title(analysis))
     return [
-        Panel(title.format(analysis.level_name(level)), level, analysis.units(level)[column], scale)
+        Panel(title.format(analysis.names.of(level)), level, units_of(analysis, level)[column], scale)
         for level in LEVELS
     ]
 
 
 def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
-    table = analysis.units(level)
+    table = units_of(analysis, level)
     clusters = table["cluster"].max()
     densities = analysis.densities
     own = analysis.family.estimates_areas
@@ -224,7 +226,7 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
     is_withheld = analysis.is_withheld(level)
     if analysis.method.bayesian:
         estimates = {}
-        title = f"{_estimate_title(analysis)} today" if analysis.trends else _estimate_title(analysis)
+        title = f"{_estimate_title(analysis)} today" if analysis.is_of_today else _estimate_title(analysis)
         estimates[title] = [with_unit(estimate, densities) for estimate in table["estimate"].tolist()]
         estimates["90% interval" if own else "That level's 90% interval"] = [
             range_with_unit(lower, upper, densities)
@@ -234,22 +236,20 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
             map(chance, analysis.chance_above(level, threshold))
         )
         facts |= blanked(estimates, is_withheld)
-    if level in analysis.clustered_levels:
+    if level in clusters_of(analysis).levels:
         numbers = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
         facts["Cluster"] = (table["cluster_name"] + ", " + numbers).tolist() if analysis.detail else numbers
         if analysis.method.bayesian:
             facts |= blanked({"Certainty": list(map(chance, table["certainty"]))}, is_withheld)
-    if level == "fine" and analysis.zone_of.any():
-        facts["Zone"] = [str(zone or "") for zone in analysis.zone_of]
+    if level == "fine" and zones_of(analysis).numbers.any():
+        facts["Zone"] = [str(zone or "") for zone in zones_of(analysis).numbers]
         facts["At one point"] = [f"{share:.0%}" if share >= MOSTLY else "" for share in table["point_share"]]
-    if trends := analysis.trends:
-        facts["Trend"] = trend_names(trends, level)
-    return Units(analysis.level_name(level), table["id"].tolist(), facts)
+    return Units(analysis.names.of(level), table["id"].tolist(), facts)
 
 
 @while_alive
 def plausible_layer(analysis: Analysis) -> MapLayer:
-    rows = zip(*(_bounds(analysis, level) for level in analysis.clustered_levels), strict=True)
+    rows = zip(*(_bounds(analysis, level) for level in clusters_of(analysis).levels), strict=True)
     caption = "The fewest and the most clusters among the 95% of draws nearest the model's own best."
     return MapLayer(
         "Other groupings", [panel for row in rows for panel in row], caption, address="plausible-range"
@@ -257,7 +257,7 @@ def plausible_layer(analysis: Analysis) -> MapLayer:
 
 
 def _bounds(analysis: Analysis, level: Level) -> list[Panel]:
-    name = analysis.level_name(level)
+    name = analysis.names.of(level)
     scale = shared_scale(analysis.densities)
     return [
         Panel(f"{word} plausible, by {name} ({labels.max() + 1})", level, means, scale, groups=labels)

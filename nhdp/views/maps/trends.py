@@ -1,5 +1,7 @@
 """The layers that show what is changing."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nhdp.analysis.trend_classes import NEIGHBOURS, PERSISTENT, TRENDS
@@ -51,6 +53,16 @@ def trend_sheet(trends: Trends, note: str = "") -> MapSheet:
         for level in LEVELS[::-1]
     )
     return MapSheet(trends.densities.geography, fine, coarse, layers, note)
+
+
+def with_trends(sheet: MapSheet, trends: Trends) -> MapSheet:
+    """The sheet of a run's clusters, with two layers of its trends, and each area's in its tooltip."""
+    fine, coarse = (
+        replace(sheet.units(level), facts={**sheet.units(level).facts, "Trend": trend_names(trends, level)})
+        for level in LEVELS[::-1]
+    )
+    layers = [*sheet.layers, trend_layer(trends), through_time_layer(trends)]
+    return replace(sheet, fine=fine, coarse=coarse, layers=layers)
 
 
 def trend_layer(trends: Trends) -> MapLayer:

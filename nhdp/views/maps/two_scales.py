@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from nhdp.analysis.scales import Scales
+from nhdp.analysis.units import units_of
+from nhdp.analysis.zones import zones_of
 from nhdp.geo import LevelNames
 from nhdp.geo.geography import NO_PARENT
 from nhdp.remembering import while_alive
@@ -19,12 +21,12 @@ def two_scales_sheet(scales: Scales) -> MapSheet:
     small, large = scales.sides
     geography = small.densities.geography
     around = large.densities.geography
-    holders = large.fine["id"].reindex(scales.holder).set_axis(small.fine["id"])
+    holders = units_of(large, "fine")["id"].reindex(scales.holder).set_axis(units_of(small, "fine")["id"])
     fine = geography.fine.assign(parent=geography.fine["id"].map(holders).fillna(NO_PARENT))
     names = LevelNames(fine=small.names.fine, coarse=large.names.fine)
     geography = replace(geography, fine=fine, coarse=around.fine[["id", "geometry"]], names=names)
 
-    own, other = (replace(cluster_panel(side, "fine"), zones=side.zone_of) for side in scales.sides)
+    own, other = (replace(cluster_panel(side, "fine"), zones=zones_of(side).numbers) for side in scales.sides)
     other = replace(other, level="coarse")
     classes = ("No zone", f"By {names.coarse} only", f"By {names.fine} only", "Both")
     agreement = Panel(

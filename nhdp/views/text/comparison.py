@@ -8,6 +8,7 @@ import numpy as np
 from nhdp.analysis.comparison import Comparison
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.robustness import Outcome, top_shares
+from nhdp.analysis.units import units_of
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.geo.selection import describe_dates
@@ -34,20 +35,20 @@ def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
     """``noise`` sets the first run beside itself under another seed."""
     sentences = [_describe(comparison, level, noise) for level in comparison.levels[::-1]]
     shared = len(comparison.rows("fine")[0])
-    most = max(len(side.fine) for side in comparison.sides)
+    most = max(len(units_of(side, "fine")) for side in comparison.sides)
     if shared < most:
         sentences.append(
             f"Only the {counted(shared, comparison.first.names.fine)} in both runs are compared."
         )
     if not comparison.same_data:
         sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
-    has_tops = all(side.fine["cluster"].max() > 1 for side in comparison.sides)
+    has_tops = all(units_of(side, "fine")["cluster"].max() > 1 for side in comparison.sides)
     return sentences + ([_describe_top(comparison)] if has_tops else [])
 
 
 def headline(comparison: Comparison) -> str:
     moved = [
-        counted(int(np.count_nonzero(comparison.agreements[level].moves)), comparison.first.level_name(level))
+        counted(int(np.count_nonzero(comparison.agreements[level].moves)), comparison.first.names.of(level))
         for level in comparison.levels[::-1]
     ]
     return f"{' and '.join(moved)} change cluster"
@@ -62,9 +63,9 @@ def differences(comparison: Comparison) -> list[tuple[str, str, str]]:
 
 
 def _describe(comparison: Comparison, level: Level, noise: Comparison | None) -> str:
-    name = comparison.first.level_name(level)
+    name = comparison.first.names.of(level)
     found = comparison.agreements[level]
-    old, new = (side.units(level)["cluster"].max() for side in comparison.sides)
+    old, new = (units_of(side, level)["cluster"].max() for side in comparison.sides)
     clusters = (
         f"Both have {counted(old, f'{name} cluster')}"
         if old == new

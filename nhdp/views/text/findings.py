@@ -1,5 +1,6 @@
 """What a run found, in plain sentences."""
 
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.detail import TYPICAL, USUAL_DETAIL
 from nhdp.analysis.findings import (
     SURE,
@@ -15,11 +16,12 @@ from nhdp.analysis.findings import (
     why_one_cluster,
 )
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.units import hidden_units, units_of
+from nhdp.analysis.zones import zones_of
 from nhdp.geo import Densities
 from nhdp.geo.names import Level
 from nhdp.views.text.figures import range_with_unit, reported_incidents, with_unit
 from nhdp.views.text.places import at_one_point, called, period_of_counts, zone_findings
-from nhdp.views.text.trends import trend_findings
 from nhdp.wording import counted, rounded
 
 NOT_CONVERGED = "Stopped before converging"
@@ -29,19 +31,19 @@ _THIN = 0.5  # of the variance is chance
 def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
     """The answer first: where it is high."""
     sentences = [
-        *answer(analysis),
-        *_levels(analysis)[bool(analysis.zones.empty) :],
+        *headline(analysis),
+        *_levels(analysis)[bool(zones_of(analysis).table.empty) :],
         _coarse_kinds(analysis),
         _thin(analysis),
         _certainty(analysis),
     ]
     if analysis.method.bayesian:
         sentences.append(_above(analysis, analysis.usual_threshold if threshold is None else threshold))
-    changes = trend_findings(analysis.trends) if analysis.trends else []
-    return list(filter(None, [*sentences, *changes]))
+    return list(filter(None, sentences))
 
 
-def answer(analysis: Analysis) -> list[str]:
+def headline(analysis: Analysis) -> list[str]:
+    """The leading zones, or the levels if there is none, and the hidden hot spots."""
     return list(filter(None, [*(zone_findings(analysis) or _levels(analysis)[:1]), _hidden(analysis)]))
 
 
@@ -82,12 +84,12 @@ def _in_the_average_area(densities: Densities) -> str:
 
 def typical_in_words(analysis: Analysis, level: Level) -> str:
     """The middle area can be far from the average, where the quiet areas are also the large ones."""
-    units = analysis.units(level)
+    units = units_of(analysis, level)
     densities = analysis.densities
     if not (units["cluster_name"] == TYPICAL).any():
         return ""
     return (
-        f"{TYPICAL} is the cluster of the middle {analysis.level_name(level)}, which is at "
+        f"{TYPICAL} is the cluster of the middle {analysis.names.of(level)}, which is at "
         f"{rounded(units['value'].median())} {densities.unit}. The average of the whole map is "
         f"{with_unit(analysis.average, densities)}."
     )
@@ -112,9 +114,9 @@ def _above(analysis: Analysis, threshold: float) -> str:
 
 
 def _levels(analysis: Analysis) -> list[str]:
-    clusters = analysis.clusters("fine")
+    clusters = clusters_of(analysis).table("fine")
     unit = analysis.densities.unit
-    everyone = counted(len(analysis.fine), analysis.names.fine)
+    everyone = counted(len(units_of(analysis, "fine")), analysis.names.fine)
     low = clusters.iloc[0]
     top = clusters.iloc[-1]
     if len(clusters) == 1:
@@ -130,22 +132,25 @@ def _levels(analysis: Analysis) -> list[str]:
     share = f"with {expected}{high['incidents'].sum():.1%} of the incidents "
     if not analysis.densities.has_counts:
         share = ""
-    repeats = analysis.fit.settings.method == "ndp" and len(analysis.mix) > 1 and not analysis.detail
+    repeats = (
+        analysis.fit.settings.method == "ndp" and len(clusters_of(analysis).mix) > 1 and not analysis.detail
+    )
     kind = "clusters" if repeats else "levels"
     why = f" Levels can repeat, since this method gives each {analysis.names.coarse} cluster its own."
     return [
-        f"{'Today the' if analysis.trends else 'The'} {everyone} fall into {len(clusters)} {kind}, from "
-        f"about {rounded(low['mean'])} to {rounded(top['mean'])} {unit}.{why * repeats}",
+        f"{'Today the' if analysis.is_of_today else 'The'} {everyone} fall into {len(clusters)} {kind}, from "
+        f"about {rounded(low['mean'])} to {rounded(top['mean'])} {unit}.{why if repeats else ''}",
         f"{subject} {counted(high['units'].sum(), analysis.names.fine)}, "
         f"{share}on {high['land'].sum():.1%} of the land.",
     ]
 
 
 def _one_cluster(analysis: Analysis, level: Level) -> str:
-    everyone = counted(len(analysis.units(level)), analysis.level_name(level))
+    everyone = counted(len(units_of(analysis, level)), analysis.names.of(level))
     cluster = "one cluster"
     if level == "fine":
-        cluster += f", at about {rounded(analysis.clusters(level)['mean'].iloc[0])} {analysis.densities.unit}"
+        mean = clusters_of(analysis).table(level)["mean"].iloc[0]
+        cluster += f", at about {rounded(mean)} {analysis.densities.unit}"
     has_estimates = level == "fine" and analysis.family.estimates_areas
     estimates = " The best estimates still show where it is likely to be higher." if has_estimates else ""
     match why_one_cluster(analysis, level):
@@ -167,18 +172,18 @@ def _one_cluster(analysis: Analysis, level: Level) -> str:
 
 def _coarse_kinds(analysis: Analysis) -> str:
     names = analysis.names
-    kinds = len(analysis.mix)
+    kinds = len(clusters_of(analysis).mix)
     if analysis.has_one_level:
         return ""
     if not analysis.method.clusters_coarse:
         return f"This method ({analysis.method.title}) doesn't cluster {names.coarse_plural}."
-    if len(analysis.coarse) == 1:
+    if len(units_of(analysis, "coarse")) == 1:
         return f"There is only one {names.coarse}, so that level has nothing to compare."
-    everyone = counted(len(analysis.coarse), names.coarse)
+    everyone = counted(len(units_of(analysis, "coarse")), names.coarse)
     if kinds == 1:
         return _one_cluster(analysis, "coarse")
     if analysis.detail:
-        low, top = analysis.clusters("coarse")["mean"].iloc[[0, -1]]
+        low, top = clusters_of(analysis).table("coarse")["mean"].iloc[[0, -1]]
         span = range_with_unit(low, top, analysis.densities)
         return f"The {everyone} fall into {kinds} levels, from about {span}."
     return f"The {everyone} fall into {kinds} clusters, by the mix of {names.fine} levels inside them."
@@ -186,10 +191,10 @@ def _coarse_kinds(analysis: Analysis) -> str:
 
 def _hidden(analysis: Analysis) -> str:
     names = analysis.names
-    hidden = analysis.hidden_hot_spots
-    if len(analysis.clusters("fine")) == 1 or analysis.has_one_level:
+    hidden = hidden_units(analysis)
+    if len(clusters_of(analysis).table("fine")) == 1 or analysis.has_one_level:
         return ""
-    if not analysis.high_clusters:
+    if not clusters_of(analysis).high:
         return "No small group of areas stands above the rest, so there are no hidden hot spots."
     if hidden.empty:
         return (
@@ -215,7 +220,11 @@ def _thin(analysis: Analysis) -> str:
     """The paper's model has a doubt of its own for this. A history maps only its latest counts."""
     densities = analysis.counted
     areas = analysis.names.fine_plural
-    if not analysis.family.estimates_areas or analysis.trends or (share := noise_share(densities)) < _THIN:
+    if (
+        not analysis.family.estimates_areas
+        or analysis.is_of_today
+        or (share := noise_share(densities)) < _THIN
+    ):
         return ""
     if analysis.counts.sum() < analysis.densities.smallest:  # the average would give the total away
         return ""
@@ -236,7 +245,7 @@ def _certainty(analysis: Analysis) -> str:
         return (
             f"{analysis.method.title} gives one answer, and can't say how sure it is of any area's cluster."
         )
-    if len(analysis.clusters("fine")) == 1:
+    if len(clusters_of(analysis).table("fine")) == 1:
         return ""
     sure = sure_share(analysis)
     return (

@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from nhdp.analysis.habits import MOSTLY
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.trend_classes import LIKELY, NEIGHBOURS, NONE, PERSISTENT
-from nhdp.analysis.zones import MOSTLY
+from nhdp.analysis.trends import trends_of
+from nhdp.analysis.zones import zones_of
 from nhdp.views.text.figures import reported_incidents, with_unit
 from nhdp.wording import chance, counted, listed
 
@@ -26,8 +28,8 @@ def called(unit: pd.Series, kind: str) -> str:
 
 def name_of_period(analysis: Analysis) -> str:
     """That of the counts in the areas' tables, which for a history is only the latest. It can be unknown."""
-    if analysis.trends:
-        return analysis.trends.latest_name
+    if trends := trends_of(analysis):
+        return trends.latest_name
     return analysis.densities.period.in_brief() if analysis.densities.has_period else ""
 
 
@@ -44,7 +46,7 @@ def at_one_point(share: float) -> str:
 
 
 def zone_findings(analysis: Analysis) -> list[str]:
-    if (zones := analysis.zones).empty:
+    if (zones := zones_of(analysis).table).empty:
         return []
     first = zones.iloc[0]
     others = zones.iloc[1 : 1 + _NAMED_AFTER_THE_FIRST]
@@ -80,7 +82,7 @@ def zone_key(analysis: Analysis) -> list[str]:
     """A short line for each zone."""
     return [
         _cut_short(name) + (f" ({times(ratio)}×)" if pd.notna(ratio) else "")
-        for name, ratio in analysis.zones[["name", "ratio"]].to_numpy()
+        for name, ratio in zones_of(analysis).table[["name", "ratio"]].to_numpy()
     ]
 
 
@@ -111,7 +113,7 @@ def zone_level(analysis: Analysis, zone: pd.Series) -> str:
     if pd.isna(zone["density"]):  # it is withheld
         return ""
     its = "With chance taken out, its" if analysis.family.estimates_areas else "Its"
-    opening = f"{its} {analysis.densities.quantity}{' today' if analysis.trends else ''} is"
+    opening = f"{its} {analysis.densities.quantity}{' today' if analysis.is_of_today else ''} is"
     if pd.isna(zone["ratio"]):
         return f"{opening} {with_unit(zone['density'], analysis.densities)}."
     interval = f", with a 90% interval of {ratio_range(zone)}" if pd.notna(zone["ratio_lower"]) else ""

@@ -2,6 +2,7 @@
 
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import CORE, GONE, HOLDS, PARTLY, Scales
+from nhdp.analysis.zones import zones_of
 
 _LEADING = 10
 
@@ -12,10 +13,14 @@ def scale_findings(scales: Scales) -> list[str]:
         _held(scales, large, small, "Its incidents are spread thinly, or depend on where the lines fall."),
         _held(scales, small, large, f"It is a small spot, which its {large.names.fine} averages away."),
     ]
-    if len(small.zones) and len(large.zones) and scales.zones(small)["other_zone"].iloc[0] != 1:
+    if (
+        len(zones_of(small).table)
+        and len(zones_of(large).table)
+        and scales.zones(small)["other_zone"].iloc[0] != 1
+    ):
         sentences.append(
-            f"Which comes first depends on the lines: {large.zones['name'].iloc[0]} by {large.names.fine}, "
-            f"and {small.zones['name'].iloc[0]} by {small.names.fine}."
+            f"Which comes first depends on the lines: {zones_of(large).table['name'].iloc[0]} by "
+            f"{large.names.fine}, and {zones_of(small).table['name'].iloc[0]} by {small.names.fine}."
         )
     both = scales.agreement == 3
     if both.any() and small.densities.has_counts:
@@ -35,7 +40,7 @@ def scale_findings(scales: Scales) -> list[str]:
 
 
 def _held(scales: Scales, side: Analysis, other: Analysis, reason: str) -> str:
-    if side.zones.empty:
+    if zones_of(side).table.empty:
         return f"There is no zone by {side.names.fine}."
     zones = scales.zones(side).head(_LEADING)
     held = int(zones["verdict"].isin([HOLDS, CORE]).sum())
@@ -45,7 +50,9 @@ def _held(scales: Scales, side: Analysis, other: Analysis, reason: str) -> str:
             zones["verdict"].iloc[0]
         ]
         return f"The one zone by {side.names.fine} {fate} by {other.names.fine}." + f" {reason}" * len(gone)
-    which = f"{len(zones)} {'busiest ' if len(side.zones) > _LEADING else ''}zones by {side.names.fine}"
+    which = (
+        f"{len(zones)} {'busiest ' if len(zones_of(side).table) > _LEADING else ''}zones by {side.names.fine}"
+    )
     sentence = f"Of the {which}, {held or 'none'} {'holds' if held < 2 else 'hold'} by {other.names.fine}"
     partly = len(zones) - held - len(gone)
     cores = int((zones["verdict"] == CORE).sum())
