@@ -30,8 +30,6 @@ nav:
       - how-to/places.md
       - how-to/trends.md
       - how-to/check.md
-      - how-to/scales.md
-      - how-to/tune.md
       - how-to/export.md
       - how-to/share.md
       - how-to/python.md
@@ -48,6 +46,7 @@ nav:
       - reference/python.md
       - reference/workspace.md
       - reference/glossary.md
+      - reference/geo.md
   - Method:
       - method/model.md
       - method/counts.md

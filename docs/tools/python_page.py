@@ -1,56 +1,54 @@
-"""The Python reference. It is read from the source, where annotations still have their short names."""
+"""The Python reference, from the signatures and docstrings of the public names."""
 
 import ast
 import inspect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import nhdp
 from docs.tools.prose import WIDTH, bullet, docstring, paragraph
-from nhdp import geo
+from docs.tools.source import definition, public_fields, public_names
 from nhdp.api.result import Maps
 from nhdp.model.summaries.clustering import Clustering
 from nhdp.model.summaries.convergence import Check, Tries
 from nhdp.model.summaries.credible_ball import CredibleBall
 
-_INTRODUCTION = """This page lists the public names. [Use nhdp from Python](../how-to/python.md) shows them at
-work. In the signatures, `Floats` and `Integers` are NumPy arrays, and `Data` is a frame or the path of a
-file. A *unit* is an area: fine units are the small areas, and coarse units the large ones."""
+_INTRODUCTION = """[Use nhdp from Python](../how-to/python.md) shows these names at work, and an
+[appendix](geo.md) lists those of `nhdp.geo`. In the signatures, `Floats` and `Integers` are NumPy arrays, and
+`Data` is a frame or the path of a file. A *unit* is an area: fine units are the small areas, and coarse units
+the large ones."""
+_MORE_KEYWORDS = """The other [flags for reading](commands.md#flags-for-reading) are keywords too, with
+underscores for hyphens, so `--no-piles` becomes `no_piles=True`. One that can be repeated takes a list.
+Only `--unmatched` has no keyword."""
 _RETURNED = (Clustering, Check, Tries, CredibleBall, Maps)
-_WITH_METHODS = (nhdp.Result, nhdp.Fit, nhdp.History, geo.Dataset, *_RETURNED)
+_WITH_METHODS = (nhdp.Result, nhdp.Fit, nhdp.History, *_RETURNED)
 
 
 def python_page() -> Iterator[str]:
-    yield from ("# Python reference", paragraph(_INTRODUCTION))
-    yield from _module(nhdp)
+    yield from ("# Python reference", paragraph(_INTRODUCTION), "## `nhdp`")
+    for name in public_names(nhdp):
+        yield from _entry(f"nhdp.{name}", getattr(nhdp, name))
     yield from ("## Parts of a result", "The calls above return these. You never need to make one.")
     for kind in _RETURNED:
         yield from _entry(kind.__name__, kind)
-    yield from _module(geo)
-
-
-def _module(module: Any) -> Iterator[str]:
-    yield from (f"## `{module.__name__}`", *docstring(module.__doc__))
-    for name in sorted(module.__all__, key=lambda name: (name[0].isupper(), name)):
-        yield from _entry(f"{module.__name__}.{name}", getattr(module, name))
 
 
 def _entry(name: str, thing: Any) -> Iterator[str]:
-    source = inspect.getsource(thing)
-    (node,) = ast.parse(source).body
+    node = definition(thing)
     if isinstance(node, ast.FunctionDef):
-        yield from (
-            f"### `{name}`",
-            _signature(name, node, _added(thing, node)),
-            *docstring(inspect.getdoc(thing)),
-        )
+        yield from (f"### `{name}`", _signature(name, node), *docstring(ast.get_docstring(node)))
+        if thing is nhdp.analyze:
+            yield paragraph(_MORE_KEYWORDS)
         return
-    assert isinstance(node, ast.ClassDef)
     yield from (f"### class `{name}`", *docstring(ast.get_docstring(node)))
-    if fields := list(_fields(node, source.splitlines())):
+    lines = inspect.getsource(thing).splitlines()
+    if fields := [_field(field, lines) for field in public_fields(node)]:
         yield from ("Fields:", "\n".join(fields))
-    if thing not in _WITH_METHODS:
-        return
+    if thing in _WITH_METHODS:
+        yield from _methods(node)
+
+
+def _methods(node: ast.ClassDef) -> Iterator[str]:
     methods = [each for each in node.body if isinstance(each, ast.FunctionDef) and each.name[0] != "_"]
     if properties := [each for each in methods if _is_property(each)]:
         yield from ("Properties:", "\n".join(map(_property, properties)))
@@ -60,25 +58,13 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
             yield from (f"#### `{label}`", _signature(label, method), *docstring(ast.get_docstring(method)))
 
 
-def _added(call: Any, function: ast.FunctionDef) -> list[str]:
-    """The keywords that a function gets from the declared options, and not from its source."""
-    written = {each.arg for each in ast.walk(function.args) if isinstance(each, ast.arg)}
-    parameters = inspect.signature(call).parameters.values()
-    return [
-        f"{each.name}: {each.annotation} = {each.default!r}"
-        for each in parameters
-        if each.name not in written
-    ]
-
-
-def _fields(node: ast.ClassDef, lines: list[str]) -> Iterator[str]:
-    for field in node.body:
-        if isinstance(field, ast.AnnAssign) and not ast.unparse(field.target).startswith("_"):
-            code = f"{ast.unparse(field.target)}: {ast.unparse(field.annotation)}"
-            default = ast.unparse(field.value) if field.value else ""
-            if default and not default.lower().startswith("field("):
-                code += f" = {default}"
-            yield bullet(code, lines[field.lineno - 1].partition("  # ")[2])
+def _field(field: ast.AnnAssign, lines: list[str]) -> str:
+    """A field with its type and default, described by the comment at the end of its line."""
+    code = f"{ast.unparse(field.target)}: {ast.unparse(field.annotation)}"
+    default = ast.unparse(field.value) if field.value else ""
+    if default and not default.lower().startswith("field("):
+        code += f" = {default}"
+    return bullet(code, lines[field.lineno - 1].partition("  # ")[2])
 
 
 def _is_property(method: ast.FunctionDef) -> bool:
@@ -93,7 +79,7 @@ def _returns(function: ast.FunctionDef) -> str:
     return ast.unparse(function.returns).strip("'") if function.returns else "None"
 
 
-def _signature(name: str, function: ast.FunctionDef, added: Sequence[str] = ()) -> str:
+def _signature(name: str, function: ast.FunctionDef) -> str:
     def written(argument: ast.arg, default: ast.expr | None) -> str:
         return ast.unparse(argument) + (f" = {ast.unparse(default)}" if default else "")
 
@@ -103,7 +89,6 @@ def _signature(name: str, function: ast.FunctionDef, added: Sequence[str] = ()) 
     if given.vararg or given.kwonlyargs:
         parts.append(f"*{ast.unparse(given.vararg) if given.vararg else ''}")
     parts += [written(*pair) for pair in zip(given.kwonlyargs, given.kw_defaults, strict=True)]
-    parts += added
     if given.kwarg:
         parts.append(f"**{ast.unparse(given.kwarg)}")
     text = f"{name}({', '.join(parts)}) -> {_returns(function)}"
