@@ -10,8 +10,10 @@ from nhdp.geo import Densities
 from nhdp.model.fitting import run_job
 from nhdp.model.settings import Settings
 from nhdp.reading.table_densities import table_densities
-from nhdp.workspace import launching, storage
-from nhdp.workspace.datasets import DatasetRecord, write_densities
+from nhdp.workspace import storage
+from nhdp.workspace.datasets import DatasetRecord
+from nhdp.workspace.densities import write_densities
+from nhdp.workspace.new_runs import new_record, store_run
 from nhdp.workspace.runs import Run
 
 _CELL_DEGREES = 0.004
@@ -20,8 +22,8 @@ _CORNERS = 40  # of a cell, about as many as a block group has
 
 def stored_run(densities: Densities, settings: Settings) -> Run:
     """Fitted here, and published."""
-    record = launching.new_record(DatasetRecord(id="benchmark", name="Benchmark"), densities, settings)
-    run = launching.store_run(storage.new_id(), record, lambda folder: write_densities(folder, densities))
+    record = new_record(DatasetRecord(id="benchmark", name="Benchmark"), densities, settings)
+    run = store_run(storage.new_id(), record, lambda folder: write_densities(folder, densities))
     run.finish(run_job(job_of(densities, settings)), seconds=1.0)
     run.publish()
     return run

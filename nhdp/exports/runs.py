@@ -9,7 +9,7 @@ from nhdp.exports.export import Export, Origin
 from nhdp.views.answers.clusters import ClustersAnswer
 from nhdp.views.answers.runs import run_answer
 from nhdp.workspace import run_file
-from nhdp.workspace.datasets import labelled
+from nhdp.workspace.dataset_names import labelled
 from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.run_records import RunRecord
 

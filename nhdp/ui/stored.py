@@ -18,8 +18,9 @@ from nhdp.geo import Dataset, Densities, Geography, Selection
 from nhdp.ui.visitor import visitor
 from nhdp.views.answers.runs import run_answer
 from nhdp.views.answers.trends import TrendsAnswer
-from nhdp.workspace.datasets import dataset_folder, load_dataset, read_geography
+from nhdp.workspace.datasets import dataset_folder, load_dataset
 from nhdp.workspace.fits import read_fit
+from nhdp.workspace.geographies import read_geography
 from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.places import places_version
 from nhdp.workspace.runs import Run

@@ -15,7 +15,9 @@ from nhdp.folders import workspace_folder
 from nhdp.geo import Densities
 from nhdp.model.grid import Point, grid_of
 from nhdp.workspace import journal, launching, queue, storage
-from nhdp.workspace.datasets import read_densities
+from nhdp.workspace.densities import read_densities
+from nhdp.workspace.new_runs import made_now, sharing_densities, store_run
+from nhdp.workspace.run_names import varied_name
 from nhdp.workspace.run_records import RunRecord, Status
 from nhdp.workspace.runs import Run, list_runs, run_at
 from nhdp.workspace.users import LOCAL_USER, User
@@ -71,10 +73,10 @@ class Grid:
         for number, (point, status) in enumerate(zip(record.points, statuses, strict=True)):
             if status.state == "done" or status.active:
                 continue
-            changes = {"settings": point.settings, "name": launching.varied_name(record.base, point.settings)}
+            changes = {"settings": point.settings, "name": varied_name(record.base, point.settings)}
             self.run(number).delete()
             fill = partial(self._fill, made.get(point.settings))
-            run = launching.store_run(self.run(number).id, record.base.model_copy(update=changes), fill)
+            run = store_run(self.run(number).id, record.base.model_copy(update=changes), fill)
             if not run.has_ended():
                 with storage.writable():
                     queue.join(run.id, self.id, turn)
@@ -103,7 +105,7 @@ class Grid:
         }
 
     def _fill(self, earlier: Run | None, folder: Path) -> None:
-        launching.sharing_densities(self.folder)(folder)
+        sharing_densities(self.folder)(folder)
         if earlier:
             (result := folder / earlier.result_folder.name).mkdir()
             storage.share_files(earlier.result_folder.iterdir(), result)
@@ -111,7 +113,7 @@ class Grid:
 
 def start_grid(run: Run, varied: Mapping[str, Sequence[str]], user: User = LOCAL_USER) -> Grid:
     """Vary a run's settings, on its data."""
-    base = run.record().model_copy(update=launching.made_now(user) | {"purpose": "sweep"})
+    base = run.record().model_copy(update=made_now(user) | {"purpose": "sweep"})
     densities = run.densities()
     points = grid_of(base.settings, varied, observe=lambda settings: job_of(densities, settings).observations)
     for settings in {(p.settings.model, p.settings.transform): p.settings for p in points}.values():
@@ -121,7 +123,7 @@ def start_grid(run: Run, varied: Mapping[str, Sequence[str]], user: User = LOCAL
     values = {name: list(dict.fromkeys(texts)) for name, texts in varied.items()}
     with storage.writable(), storage.atomic(grid.folder) as draft:
         draft.mkdir()
-        launching.sharing_densities(run.folder)(draft)
+        sharing_densities(run.folder)(draft)
         storage.write_record(draft / "sweep.json", GridRecord(base=base, varied=values, points=points))
     journal.note("sweep asked", sweep=grid.id, user=user.name, fits=len(points))
     grid.resume(user)

@@ -23,15 +23,11 @@ from nhdp.reading.formats.text import readable
 from nhdp.reading.limits import UNITS
 from nhdp.space import NoSpaceError, temporary_folder, temporary_space
 from nhdp.workspace import disk, journal, launching, storage, validation
-from nhdp.workspace.datasets import (
-    OPTIONAL_FILES,
-    DatasetRecord,
-    density_files,
-    name_from_files,
-    read_densities,
-    write_densities,
-)
+from nhdp.workspace.dataset_names import name_from_files
+from nhdp.workspace.datasets import DatasetRecord
+from nhdp.workspace.densities import OPTIONAL_FILES, density_files, read_densities, write_densities
 from nhdp.workspace.fits import read_fit, write_fit
+from nhdp.workspace.new_runs import made_now, new_record, store_run
 from nhdp.workspace.run_records import LONGEST_NAME, RunRecord, checked_name
 from nhdp.workspace.runs import Run
 from nhdp.workspace.users import LOCAL_USER, User
@@ -60,7 +56,7 @@ class RunFile:
         return Analysis(self.densities, self.fit, self.record.synthetic)
 
     def with_fit(self, fit: Fit) -> "RunFile":
-        record = self.record.model_copy(update={"settings": fit.settings, **launching.made_now(LOCAL_USER)})
+        record = self.record.model_copy(update={"settings": fit.settings, **made_now(LOCAL_USER)})
         return RunFile(record, self.densities, fit)
 
 
@@ -74,7 +70,7 @@ def unfitted(densities: Densities, files: Sequence[Path], name: str = "", synthe
     )
     dataset = DatasetRecord(id="", name=name or told or "Densities", synthetic=synthetic)
     name = dataset.name[:LONGEST_NAME] if densities.source else ""
-    return RunFile(launching.new_record(dataset, densities, Settings(), name), densities, None)
+    return RunFile(new_record(dataset, densities, Settings(), name), densities, None)
 
 
 def run_file_bytes(content: RunFile) -> bytes:
@@ -137,7 +133,7 @@ def import_run(path: Path, user: User = LOCAL_USER) -> Run:
     record = content.record.model_copy(update=changes | {"name": checked_name(content.record.name)})
     if content.fit is None:
         return launching.enqueue(record, user, lambda folder: _fill(content, folder))
-    run = launching.store_run(storage.new_id(), record, lambda folder: _fill(content, folder))
+    run = store_run(storage.new_id(), record, lambda folder: _fill(content, folder))
     journal.note("run imported", run=run.id, user=user.name)
     return run
 

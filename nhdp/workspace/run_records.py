@@ -11,7 +11,7 @@ from nhdp.geo import LevelNames, Selection
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.convergence import Check
 from nhdp.workspace import storage
-from nhdp.workspace.datasets import labelled
+from nhdp.workspace.dataset_names import labelled
 from nhdp.workspace.fits import FitRecord
 
 RunState = Literal["queued", "running", "done", "cancelled", "failed"]

@@ -13,7 +13,7 @@ from nhdp.folders import workspace_folder
 from nhdp.geo import Densities
 from nhdp.model.result import Fit
 from nhdp.workspace import journal, queue, storage
-from nhdp.workspace.datasets import read_densities
+from nhdp.workspace.densities import read_densities
 from nhdp.workspace.fits import read_fit, read_fit_record, write_fit
 from nhdp.workspace.run_records import Ending, RunProgress, RunRecord, Status, checked_name
 from nhdp.workspace.users import LOCAL_USER, User

@@ -10,9 +10,11 @@ from nhdp.analysis.jobs import job_of
 from nhdp.geo import Densities
 from nhdp.model.settings import Settings
 from nhdp.workspace import storage
-from nhdp.workspace.datasets import SAMPLE_ID, DatasetRecord, write_densities
+from nhdp.workspace.datasets import SAMPLE_ID, DatasetRecord
+from nhdp.workspace.densities import write_densities
 from nhdp.workspace.fits import read_fit, read_fit_record, write_fit
-from nhdp.workspace.launching import check_may_start, made_now, new_record, store_run
+from nhdp.workspace.launching import check_may_start
+from nhdp.workspace.new_runs import made_now, new_record, store_run
 from nhdp.workspace.runs import Run
 from nhdp.workspace.users import User
 

@@ -11,7 +11,8 @@ from nhdp.geo import Selection
 from nhdp.model.settings import Settings
 from nhdp.views.maps.comparison import comparison_sheet
 from nhdp.views.text.comparison import changes, differences
-from nhdp.workspace.launching import new_record, varied_name
+from nhdp.workspace.new_runs import new_record
+from nhdp.workspace.run_names import varied_name
 from tests.sample import sample_analysis, sample_densities
 from tests.workspace.starting import DATASET
 

@@ -21,7 +21,7 @@ from nhdp.views.maps.run import one_map
 from nhdp.views.maps.scales import density_scale
 from nhdp.views.maps.trends import trend_sheet
 from nhdp.views.text.places import zone_level
-from nhdp.workspace.launching import new_record
+from nhdp.workspace.new_runs import new_record
 from tests.sample import sample_analysis
 from tests.workspace.starting import DATASET
 

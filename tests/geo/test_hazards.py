@@ -15,7 +15,8 @@ from nhdp.geo.offences import offence_groups
 from nhdp.geo.periods import Period, day_number
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, Category, Rows
 from nhdp.views.maps import density_sheet
-from nhdp.workspace.datasets import load_dataset, read_densities, save_dataset, write_densities
+from nhdp.workspace.datasets import load_dataset, save_dataset
+from nhdp.workspace.densities import read_densities, write_densities
 
 NEW_YEAR = day_number(date(2023, 1, 1))
 # Fifty points in each of four cells of 1 km², and one point off the map.

@@ -10,8 +10,9 @@ from nhdp.commands.status import status
 from nhdp.workspace import disk
 from nhdp.workspace.datasets import list_datasets, load_dataset, sample_dataset, save_dataset
 from nhdp.workspace.grids import list_grids, start_grid
-from nhdp.workspace.launching import repeat_run, try_settings
+from nhdp.workspace.launching import repeat_run
 from nhdp.workspace.runs import list_runs, open_run
+from nhdp.workspace.trials import try_settings
 from nhdp.workspace.users import LOCAL_USER, User, user_named
 from tests.ui.visiting import visit, words
 from tests.workspace.starting import QUICK, finished, start

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from nhdp.geo.places.gazetteer import Places
-from nhdp.workspace import datasets, storage
-from nhdp.workspace.datasets import list_datasets, load_dataset, save_dataset, write_densities
+from nhdp.workspace import geographies, storage
+from nhdp.workspace.datasets import list_datasets, load_dataset, save_dataset
+from nhdp.workspace.densities import write_densities
 from nhdp.workspace.fits import read_fit_record, write_fit
 from nhdp.workspace.grids import list_grids
 from nhdp.workspace.offence_groups import saved_groups
@@ -118,7 +119,7 @@ def test_no_stored_key_is_lost(commit, home, no_worker, tmp_path):
 
 def test_a_lost_key_is_noticed(home, no_worker, tmp_path, monkeypatch):
     unpack("2dd621e", home)
-    monkeypatch.setattr(datasets, "read_places", lambda folder: Places())
+    monkeypatch.setattr(geographies, "read_places", lambda folder: Places())
     for path in home.glob("runs/*/run.json"):
         path.write_text(json.dumps(json.loads(path.read_text()) | {"forgotten": 1}))
     found = lost_in_rewriting(home, tmp_path / "copies")

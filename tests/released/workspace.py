@@ -25,10 +25,11 @@ from nhdp.workspace import queue
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute
 from nhdp.workspace.grids import start_grid
-from nhdp.workspace.launching import start_run, try_settings
+from nhdp.workspace.launching import start_run
 from nhdp.workspace.offence_groups import save_group
 from nhdp.workspace.run_file import RunFile, run_file_bytes
 from nhdp.workspace.runs import list_runs
+from nhdp.workspace.trials import try_settings
 from nhdp.workspace.users import User
 
 ANALYST = User("analyst@example.org", "analyst")

@@ -6,9 +6,10 @@ from nhdp.geo import Selection
 from nhdp.geo.places.gazetteer import Places
 from nhdp.model.settings import Settings
 from nhdp.workspace import queue
+from nhdp.workspace.adding_places import give_places
 from nhdp.workspace.datasets import load_dataset, sample_dataset, save_dataset
 from nhdp.workspace.execution import execute
-from nhdp.workspace.launching import give_places, start_run
+from nhdp.workspace.launching import start_run
 from nhdp.workspace.runs import list_runs
 from tests.ui.visiting import press, sign_in_as, visit, words
 

@@ -8,9 +8,10 @@ from nhdp.geo import build_geography, read_incidents
 from nhdp.geo.selection import Selection
 from nhdp.model.settings import Settings
 from nhdp.reading.sources import layer_of, table_of
+from nhdp.workspace.adding_places import give_places
 from nhdp.workspace.datasets import save_dataset
 from nhdp.workspace.execution import execute
-from nhdp.workspace.launching import give_places, start_run
+from nhdp.workspace.launching import start_run
 from nhdp.workspace.runs import list_runs
 from tests.geo.test_levels import BLOCKS, SIDE, incidents
 from tests.ui.visiting import press, visit, words

@@ -7,7 +7,8 @@ import pytest
 
 from nhdp.geo import Selection
 from nhdp.workspace import queue
-from nhdp.workspace.datasets import BY_STEP, load_dataset, sample_dataset
+from nhdp.workspace.datasets import load_dataset, sample_dataset
+from nhdp.workspace.densities import BY_STEP
 from nhdp.workspace.execution import execute
 from nhdp.workspace.launching import start_run
 from nhdp.workspace.runs import kept_runs, run_at

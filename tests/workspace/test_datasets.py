@@ -9,6 +9,7 @@ from nhdp.errors import InputError
 from nhdp.geo.places.gazetteer import Places
 from nhdp.geo.profile import Profile
 from nhdp.workspace import datasets
+from nhdp.workspace.densities import read_densities, write_densities
 from tests.geo import town
 
 
@@ -49,9 +50,9 @@ def test_a_stored_dataset_gives_the_same_densities(request, kind):
 
 def test_densities_read_back_unchanged(dataset, tmp_path):
     densities = dataset.densities(geo.Selection(where={"offence": ["Arson"]}, only=town.TRACTS[1:], edge=0))
-    datasets.write_densities(tmp_path, densities)
+    write_densities(tmp_path, densities)
     shapes_only = replace(densities.geography, measures=pd.DataFrame())  # a run keeps no unused columns
-    assert_same(datasets.read_densities(tmp_path), replace(densities, geography=shapes_only))
+    assert_same(read_densities(tmp_path), replace(densities, geography=shapes_only))
 
 
 @pytest.mark.parametrize("file", ["rows.npz", "rows.json", "shapes_fine.parquet"])

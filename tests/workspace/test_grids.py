@@ -5,12 +5,12 @@ import pytest
 
 import nhdp
 from nhdp.model.settings import Settings
-from nhdp.workspace import execution, launching, queue
+from nhdp.workspace import execution, queue
 from nhdp.workspace.execution import execute
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.grids import list_grids, start_grid
-from nhdp.workspace.launching import try_settings
 from nhdp.workspace.runs import kept_runs, list_runs
+from nhdp.workspace.trials import try_settings
 from nhdp.workspace.worker import next_ticket
 from tests.processes import PATIENCE, the_worker, until
 from tests.sample import sample_analysis
@@ -36,7 +36,7 @@ def test_settings_already_tried_come_from_the_store_and_are_not_listed(no_worker
 
 
 def test_only_the_newest_trials_are_stored(no_worker, monkeypatch):
-    monkeypatch.setattr(launching, "TRIALS_KEPT", 2)
+    monkeypatch.setattr("nhdp.workspace.trials.TRIALS_KEPT", 2)
     run = finished()
     trials = [try_settings(run, replace(QUICK, seed=seed)) for seed in range(3)]
     assert list_runs() == [trials[2], trials[1], run]
@@ -122,7 +122,7 @@ def test_a_new_sweep_alternates_with_one_that_is_far_along(no_worker):
 
 
 def test_a_damaged_trial_is_fitted_again_and_the_oldest_can_be_a_baseline(no_worker, monkeypatch):
-    monkeypatch.setattr(launching, "TRIALS_KEPT", 2)
+    monkeypatch.setattr("nhdp.workspace.trials.TRIALS_KEPT", 2)
     run = finished()
     other = replace(QUICK, seed=9)
     execute(trial := try_settings(run, other))

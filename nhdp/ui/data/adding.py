@@ -20,7 +20,8 @@ from nhdp.ui.state import one_at_a_time
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.wording import sentence_case
-from nhdp.workspace.datasets import DatasetRecord, name_from_files, sample_dataset, save_dataset
+from nhdp.workspace.dataset_names import name_from_files
+from nhdp.workspace.datasets import DatasetRecord, sample_dataset, save_dataset
 
 JUST_ADDED = "just-added"
 _READ_AT_ONCE = 200_000_000  # bytes. Larger files wait, so that a correction doesn't read them again.

@@ -15,7 +15,7 @@ from nhdp.ui.stored import cached_dataset
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.wording import counted
-from nhdp.workspace.launching import give_places
+from nhdp.workspace.adding_places import give_places
 
 _NAMING = "naming"  # a form of its own, so that it leaves a half-made dataset alone
 

@@ -22,7 +22,8 @@ from nhdp.ui.visitor import visitor
 from nhdp.views.text.findings import too_few_incidents
 from nhdp.wording import counted
 from nhdp.workspace.datasets import DatasetRecord
-from nhdp.workspace.launching import default_name, start_run
+from nhdp.workspace.launching import start_run
+from nhdp.workspace.run_names import default_name
 
 
 def show_new_run_form(dataset: DatasetRecord) -> None:

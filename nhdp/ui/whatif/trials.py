@@ -8,8 +8,9 @@ from nhdp.ui.runs.progress import await_run
 from nhdp.ui.stored import cached_analysis
 from nhdp.ui.text import plain
 from nhdp.ui.visitor import visitor
-from nhdp.workspace.launching import find_run, try_settings
+from nhdp.workspace.launching import find_run
 from nhdp.workspace.runs import Run
+from nhdp.workspace.trials import try_settings
 
 _QUICK_SECONDS = 20  # a run that took less gets a second seed without asking
 
