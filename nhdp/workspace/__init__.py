@@ -1,1 +1,1 @@
-"""Stored datasets and runs, and the worker that fits them."""
+"""Stored datasets and runs, and the worker that does their jobs."""

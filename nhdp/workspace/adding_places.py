@@ -14,7 +14,7 @@ def give_places(dataset_id: str, places: Places, user: User = LOCAL_USER) -> Non
     """Store places with a dataset, and with the user's runs of it."""
     runs = [
         run
-        for run in list_runs(user)
+        for run in list_runs(user, kind=None)
         if (record := run.readable_record()) and record.dataset_id == dataset_id and run.belongs_to(user)
     ]
     with storage.writable():

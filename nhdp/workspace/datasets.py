@@ -100,9 +100,13 @@ def sample_dataset() -> DatasetRecord:
             return record
 
 
+def is_stored(dataset_id: str) -> bool:
+    return storage.is_id(dataset_id) and (_root() / dataset_id).is_dir()
+
+
 def dataset_folder(dataset_id: str) -> Path:
     """The folder of a stored dataset. The id can come from a link, so it is checked."""
-    if not (storage.is_id(dataset_id) and (_root() / dataset_id).is_dir()):
+    if not is_stored(dataset_id):
         raise InputError("That dataset is no longer stored. Choose another, or add its files again.")
     return _root() / dataset_id
 

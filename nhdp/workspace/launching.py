@@ -1,14 +1,15 @@
 """Putting runs in line, or finding that they have been made already."""
 
+from nhdp.analysis.job_kinds import JobKind, Options, kind_named
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
 from nhdp.geo import Densities, Selection
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, hosting, journal, queue, storage
-from nhdp.workspace.datasets import DatasetRecord
+from nhdp.workspace.datasets import DatasetRecord, find_dataset
 from nhdp.workspace.densities import write_densities
 from nhdp.workspace.new_runs import Filler, made_now, new_record, sharing_densities, store_run
-from nhdp.workspace.run_records import Purpose, RunRecord
+from nhdp.workspace.run_records import JobRecord, Purpose, RunRecord
 from nhdp.workspace.runs import Run, list_runs, run_at
 from nhdp.workspace.users import LOCAL_USER, User
 
@@ -27,8 +28,36 @@ def start_run(
     return enqueue(record, user, lambda folder: write_densities(folder, densities))
 
 
+def start_job(
+    kind: JobKind[Options],
+    dataset: DatasetRecord,
+    densities: Densities,
+    options: Options,
+    name: str = "",
+    user: User = LOCAL_USER,
+) -> Run:
+    """Store the densities with the options, and put a job of any other kind than a fit in line.
+
+    Args:
+        kind: One that ``job_kinds.KINDS`` lists.
+        dataset: The stored dataset that the densities were counted from.
+        densities: What the job is about. The run keeps them.
+        options: An instance of the kind's model of options.
+        name: What lists call the run. By default, it says what was counted.
+        user: Who will own the run.
+
+    Example:
+        run = start_job(kind, dataset, densities, kind.options())
+        if run.wait().state == "done":
+            tables = run.result().tables
+    """
+    fields = dict(new_record(dataset, densities, Settings(), name))
+    fields |= {"kind": kind.name, "options": options.model_dump(mode="json", by_alias=True, round_trip=True)}
+    return enqueue(JobRecord(**fields), user, lambda folder: write_densities(folder, densities))
+
+
 def repeat_run(run: Run, user: User = LOCAL_USER, settings: Settings | None = None) -> Run:
-    """A new run of the same data, and the same settings unless others are given."""
+    """A new run of the same kind, data and options. A fit can be given other ``settings``."""
     record = run.record()
     if settings:
         job_of(run.densities(), settings)
@@ -70,9 +99,22 @@ def check_may_start(user: User) -> None:
 def enqueue(record: RunRecord, user: User, fill: Filler) -> Run:
     """Store a new run as the user's own, and put it in line for the worker."""
     check_may_start(user)
+    if isinstance(record, JobRecord):
+        _check_job(record, user)
     run = store_run(storage.new_id(), record.model_copy(update=made_now(user)), fill)
     with storage.writable():
         queue.join(run.id)
         queue.ensure_worker()
-    journal.note("fit asked", run=run.id, user=user.name, purpose=record.purpose)
+    journal.note(f"{record.kind} asked", run=run.id, user=user.name, purpose=record.purpose)
     return run
+
+
+def _check_job(record: JobRecord, user: User) -> None:
+    """Refuse a job that the worker could not do, or that would read rows which are not the user's."""
+    kind = kind_named(record.kind)
+    record.options_for(kind)
+    if kind.needs_rows and find_dataset(record.dataset_id, user) is None:
+        raise InputError(
+            f"This job needs the rows of {record.dataset_name}, which is not one of your stored datasets. "
+            "Add its files, and start from those."
+        )

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from shapely.errors import ShapelyError
 
+from nhdp.analysis.job_kinds import FIT
 from nhdp.analysis.jobs import job_of
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
@@ -98,6 +99,7 @@ def read_run_file(path: Path) -> RunFile:
                 optional = set(OPTIONAL_FILES) & set(archive.namelist())
                 archive.extractall(folder, [*needed, *optional, *(_RESULT if has_result else ())])
                 record = storage.read_record(folder / "run.json", RunRecord)
+                require(record.kind == FIT, "it holds another kind of job than a fit")
                 _check_tables(folder, record, room)
                 for packed in folder.rglob("*.npz"):
                     with zipfile.ZipFile(packed) as arrays:

@@ -1,6 +1,6 @@
 """The worker process: ``python -m nhdp.workspace.worker WORKSPACE [STARTER_PID]``.
 
-It fits the runs in line on threads, and stays up so that the next fit starts at once. When the process
+It does the jobs in line on threads, and stays up so that the next one starts at once. When the process
 that started it has gone, it finishes the line and exits.
 """
 

@@ -8,7 +8,7 @@ import pytest
 from nhdp.folders import APP_FOLDER
 from nhdp.workspace import disk
 from nhdp.workspace.grids import start_grid
-from nhdp.workspace.runs import INTERRUPTED
+from nhdp.workspace.runs import interrupted
 from tests.processes import PATIENCE
 from tests.workspace.starting import finished, start
 
@@ -24,7 +24,7 @@ def test_a_worker_killed_during_a_save_leaves_no_half_result(home, no_worker):
     done = finished()
     single = start()
     assert work(home, "tests.dying") != 0
-    assert (single.status().state, single.status().message) == ("failed", INTERRUPTED)
+    assert (single.status().state, single.status().message) == ("failed", interrupted("fit"))
     sweep = start_grid(done, {"k0": ["1"]})
     assert work(home, "tests.dying") != 0
     assert sweep.statuses()[0].state == "queued"

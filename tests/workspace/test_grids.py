@@ -5,7 +5,7 @@ import pytest
 
 import nhdp
 from nhdp.model.settings import Settings
-from nhdp.workspace import execution, queue
+from nhdp.workspace import queue, reporting
 from nhdp.workspace.execution import execute
 from nhdp.workspace.fits import read_fit
 from nhdp.workspace.grids import list_grids, start_grid
@@ -44,8 +44,8 @@ def test_only_the_newest_trials_are_stored(no_worker, monkeypatch):
 
 @pytest.mark.slow
 def test_provisional_fits_change_nothing_and_go_with_the_result(no_worker, monkeypatch):
-    monkeypatch.setattr(execution, "_FIRST_PROVISIONAL_SECONDS", 0)
-    monkeypatch.setattr(execution, "_PROVISIONAL_GROWTH", 0)
+    monkeypatch.setattr(reporting, "_FIRST_PROVISIONAL_SECONDS", 0)
+    monkeypatch.setattr(reporting, "_PROVISIONAL_GROWTH", 0)
     settings = Settings(draws=700)
     rough = []
     trial = try_settings(finished(), settings)

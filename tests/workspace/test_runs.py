@@ -13,7 +13,7 @@ from nhdp import geo
 from nhdp.workspace import queue, storage
 from nhdp.workspace.execution import execute
 from nhdp.workspace.launching import find_run, repeat_run, start_run
-from nhdp.workspace.runs import INTERRUPTED, list_runs, open_run
+from nhdp.workspace.runs import interrupted, list_runs, open_run
 from tests.processes import PATIENCE, the_worker, until
 from tests.sample import sample_analysis, sample_densities
 from tests.workspace.starting import DATASET, ENDLESS, QUICK, sampling, start
@@ -49,7 +49,7 @@ def test_a_killed_worker_shows_as_failed_and_the_line_goes_on(home):
     sampling(killed)
     the_worker(home).kill()
     status = killed.wait(PATIENCE)
-    assert (status.state, status.message) == ("failed", INTERRUPTED)
+    assert (status.state, status.message) == ("failed", interrupted("fit"))
     assert waiting.wait(PATIENCE).state == "done"
     assert killed.status().state == "failed"
 
