@@ -17,7 +17,7 @@ MEASURES = {
 
 
 def measure(answer: Partitions, truth: Partitions) -> dict[str, float]:
-    """VI is in bits. The coarse measures are NaN for a method that has no coarse clusters."""
+    """The four measures of an answer. VI is in bits, and those of a level that it lacks are NaN."""
     return {
         "fine_rmse": _rmse(answer.fine_means, truth.fine_means),
         "fine_vi": _vi(answer.fine_labels, truth.fine_labels),
@@ -32,7 +32,8 @@ def coarse_estimates(y: Floats, parent: Integers, draws: Integers) -> Floats:
     drawn = draws.reshape(-1, len(averages)).astype(np.intp)
     clusters = drawn + (drawn.max() + 1) * np.arange(len(drawn))[:, None]  # distinct between draws
     totals = np.bincount(clusters.ravel(), np.tile(averages, len(drawn)))
-    return (totals[clusters] / np.bincount(clusters.ravel())[clusters]).mean(axis=0)
+    sizes = np.bincount(clusters.ravel())
+    return (totals[clusters] / sizes[clusters]).mean(axis=0)
 
 
 def _rmse(estimates: Floats | None, truth: Floats | None) -> float:
@@ -52,13 +53,14 @@ def matched(labels: Integers, truth: Integers) -> Integers:
 
     A cluster with no true partner gets a number above all of the truth's.
     """
-    import pandas as pd  # every command imports this file
+    import pandas as pd  # here, since every command imports this file
     from scipy.optimize import linear_sum_assignment
 
     overlaps = pd.crosstab(labels, truth)
     rows, columns = linear_sum_assignment(overlaps.to_numpy(), maximize=True)
-    shared = overlaps.to_numpy()[rows, columns] > 0
+    overlapping = overlaps.to_numpy()[rows, columns] > 0
     numbers = np.full(labels.max() + 1, -1)
-    numbers[overlaps.index[rows[shared]]] = overlaps.columns[columns[shared]]
-    numbers[numbers < 0] = truth.max() + 1 + np.arange(np.sum(numbers < 0))
+    numbers[overlaps.index[rows[overlapping]]] = overlaps.columns[columns[overlapping]]
+    unmatched = numbers < 0
+    numbers[unmatched] = truth.max() + 1 + np.arange(unmatched.sum())
     return numbers[labels]

@@ -20,10 +20,12 @@ from nhdp.model.summaries.convergence import Check, worst
 # As the paper writes them in its results.
 METHOD_NAMES = {"nhdp": "nHDP", "ndp": "nDP", "kmeans": "k-means", "hdp": "HDP", "dp": "DP"}
 PAPER_METHODS = ("nhdp", "ndp", "kmeans")
-DRAWS = 500
-SETTING = ["study", "coarse_units", "fine_per_coarse"]  # the columns that name a row of results
-KEY = [*SETTING, "method"]
-_MOST_REPLICATES = 10_000
+DRAWS = 500  # kept from each chain
+SETTING = ["study", "coarse_units", "fine_per_coarse"]  # the columns that name a setting
+KEY = [*SETTING, "method"]  # the columns that name a row of results
+_MOST_REPLICATES = 10_000  # of each setting
+_DATA_STREAM = 0  # the number of a replicate's random stream for its data
+_FIT_STREAM = 1  # and of that for its fit
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,10 @@ class Replicate:
     draws: int = DRAWS
 
     def data(self) -> Synthetic:
-        return self.setting.generate(np.random.default_rng(self._stream(0)))
+        return self.setting.generate(np.random.default_rng(self._stream(_DATA_STREAM)))
 
     def fit_seed(self) -> int:
-        return int(self._stream(1).generate_state(1)[0])
+        return int(self._stream(_FIT_STREAM).generate_state(1)[0])
 
     def _stream(self, purpose: int) -> np.random.SeedSequence:
         # The number of fine units is left out: the paper keeps the coarse clusters as that grows.
@@ -50,6 +52,8 @@ class Replicate:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """A method's answer on one replicate, and how far that is from the truth."""
+
     replicate: Replicate
     answer: Partitions
     measures: dict[str, float]
@@ -57,7 +61,7 @@ class Outcome:
 
 
 def run_replicate(replicate: Replicate) -> Outcome:
-    """A pure function: it reads no file and no shared state, so it can run in any thread or process."""
+    """Make a replicate's data, fit it and measure the answer. It can run in any thread or process."""
     data = replicate.data()
     result = fit(
         data.y,
@@ -80,7 +84,10 @@ def run_replicate(replicate: Replicate) -> Outcome:
 def plan(
     settings: Sequence[Setting], methods: Sequence[str], replicates: int, seed: int = 0, draws: int = DRAWS
 ) -> list[Replicate]:
-    """Ordered by number first, so that the time taken so far is a fair guide to the time left."""
+    """Every method on ``replicates`` datasets of every setting.
+
+    They are ordered by number first, so that the time taken so far is a fair guide to the time left.
+    """
     if not 1 <= replicates <= _MOST_REPLICATES:
         raise InputError(f"replicates is {replicates}. Give a whole number from 1 to {_MOST_REPLICATES:,}.")
     if unknown := [method for method in methods if method not in METHOD_NAMES]:

@@ -14,6 +14,7 @@ from nhdp.geo.headers import require_column
 from nhdp.reading.formats.opening import open_table
 from nhdp.reading.values.numbers import table_numbers
 
+# A summary's columns of figures: each measure's mean, and its standard error.
 FIGURES = [column for name in MEASURES for column in (name, f"{name}_se")]
 
 
@@ -45,7 +46,7 @@ def summary_table(replicates: pd.DataFrame) -> pd.DataFrame:
 
 
 def read_summary(path: Path) -> pd.DataFrame:
-    """A CSV file laid out as ``summary_table``. A blank figure is one that the method doesn't have."""
+    """Read a CSV file laid out as ``summary_table``. A blank figure is one that the method doesn't have."""
     table = open_table(path)
     cells = table.whole()
     if cells.empty:
@@ -53,8 +54,11 @@ def read_summary(path: Path) -> pd.DataFrame:
     read = pd.DataFrame({name: cells[require_column(name, list(cells), path.name)] for name in KEY + FIGURES})
     for name in (*SETTING[1:], *FIGURES):
         numbers = table_numbers(read[name], table.delimiter, path.name)
-        excused = (read[name] == "") & (name in FIGURES)
-        if len(bad := read[name][~(np.isfinite(numbers) & (numbers >= 0)) & ~excused]):
+        allowed = np.isfinite(numbers) & (numbers >= 0)
+        if name in FIGURES:
+            allowed = allowed | (read[name] == "")
+        bad = read[name][~allowed]
+        if len(bad):
             raise InputError(
                 f"{path.name}: {name} is {bad.iloc[0]!r} on line {bad.index[0]}. Give a number of 0 or more."
             )
@@ -62,7 +66,8 @@ def read_summary(path: Path) -> pd.DataFrame:
     read["study"] = read["study"].str.lower()
     names = METHOD_NAMES | {"k-means": METHOD_NAMES["kmeans"]}
     read["method"] = [names.get(method.lower(), method) for method in read["method"]]
-    if len(repeats := read.index[read.duplicated(KEY)]):
+    repeats = read.index[read.duplicated(KEY)]
+    if len(repeats):
         raise InputError(
             f"{path.name}: line {repeats[0]} repeats a setting and method. Keep one row for each."
         )

@@ -11,13 +11,15 @@ from nhdp.model.prior import Prior
 
 # α0, α1 and α2 of each study's prior. The second study also makes its data with them.
 CONCENTRATIONS = {"mixtures": (1.0, 0.5, 1.0), "model_1_1_1": (1.0, 1.0, 1.0), "model_5_3_3": (5.0, 3.0, 3.0)}
-_FAMILIES = {"model": ["model_1_1_1", "model_5_3_3"]}
-_MOST_COARSE_UNITS = 500
-_MOST_FINE_UNITS = 100_000
+_FAMILIES = {"model": ["model_1_1_1", "model_5_3_3"]}  # names that stand for several studies
+_MOST_COARSE_UNITS = 500  # in a setting
+_MOST_FINE_UNITS = 100_000  # in a setting
 
 
 @dataclass(frozen=True)
 class Setting:
+    """One study at one size."""
+
     study: str
     coarse_units: int
     fine_per_coarse: int
@@ -27,10 +29,8 @@ class Setting:
             raise _unknown(self.study)
         if min(self.coarse_units, self.fine_per_coarse) < 2:
             raise InputError(f"The setting {self.size} is too small. Give at least 2x2.")
-        if (
-            self.coarse_units > _MOST_COARSE_UNITS
-            or self.coarse_units * self.fine_per_coarse > _MOST_FINE_UNITS
-        ):
+        fine_units = self.coarse_units * self.fine_per_coarse
+        if self.coarse_units > _MOST_COARSE_UNITS or fine_units > _MOST_FINE_UNITS:
             raise InputError(
                 f"The setting {self.size} is too large. Keep to {_MOST_COARSE_UNITS} coarse units, and to "
                 f"{_MOST_FINE_UNITS:,} fine units in all."
@@ -41,13 +41,14 @@ class Setting:
         return f"{self.coarse_units}x{self.fine_per_coarse}"
 
     def prior(self, method: str) -> Prior:
-        """For the data as it is, not standardized."""
+        """The prior that the paper gives a method here. It is for the data as it is, not standardized."""
         alpha0, alpha1, alpha2 = CONCENTRATIONS[self.study]
         if method == "ndp":  # it has one concentration for fine clusters, and the authors use the product
             alpha0 *= alpha1
         return Prior(alpha0, alpha1, alpha2, k0=0.01, sigma2_shape=5, sigma2_scale=1)
 
     def generate(self, rng: Random) -> Synthetic:
+        """One synthetic dataset of this setting."""
         if self.study == "mixtures":
             return from_mixtures(self.coarse_units, self.fine_per_coarse, rng)
         return from_model(self.coarse_units, self.fine_per_coarse, CONCENTRATIONS[self.study], rng)

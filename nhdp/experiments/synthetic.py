@@ -11,7 +11,7 @@ import numpy as np
 from nhdp.model.kernels.state import Floats, Integers, Random
 from nhdp.model.summaries.partitions import renumbered
 
-NOISE = 0.5  # σ
+NOISE = 0.5  # σ, the standard deviation of a value about its cluster's mean
 SPACING = 2.5  # between the means of neighbouring fine clusters
 # The weights of the paper's six mixtures, from the table in its section S3.1.
 MIXTURES = np.array(
@@ -26,7 +26,7 @@ MIXTURES = np.array(
 )
 LEAST_DISTANCE = 0.8  # in total variation, between the mixes of two coarse clusters
 _ATOMS = 1000  # where the global weights are cut off
-_TRIES_A_MIX = 5
+_TRIES_A_MIX = 5  # candidates in a batch, for each mix that is wanted
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +41,15 @@ class Partitions:
 
 @dataclass(frozen=True, eq=False)
 class Synthetic:
+    """A value and a parent for each fine unit, with the clusters that they were drawn from."""
+
     y: Floats
     parent: Integers
     truth: Partitions
 
 
 def from_mixtures(coarse_units: int, fine_per_coarse: int, rng: Random) -> Synthetic:
-    """Each coarse unit takes one of six fixed mixtures of six normals."""
+    """A dataset in which each coarse unit takes one of six fixed mixtures of six normals."""
     coarse = rng.integers(len(MIXTURES), size=coarse_units)
     fine = _fine_clusters(MIXTURES[coarse], fine_per_coarse, rng)
     return _observed(fine, coarse, MIXTURES, _spaced(MIXTURES.shape[1]), rng)
@@ -58,7 +60,8 @@ def from_model(
 ) -> Synthetic:
     """A draw from the nHDP with concentrations α0, α1 and α2, with its clusters kept well apart."""
     alpha0, alpha1, alpha2 = alphas
-    coarse = renumbered(rng.choice(coarse_units, coarse_units, p=stick_weights(alpha2, coarse_units, rng)))
+    coarse_weights = stick_weights(alpha2, coarse_units, rng)
+    coarse = renumbered(rng.choice(coarse_units, coarse_units, p=coarse_weights))
     mixes = distinct_mixes(int(coarse.max()) + 1, alpha0, alpha1, rng)
     fine = _fine_clusters(mixes[coarse], fine_per_coarse, rng)
     # As in the authors' scripts, means rise in order of first appearance, and an unused atom's is zero.
@@ -82,12 +85,17 @@ def distinct_mixes(count: int, alpha0: float, alpha1: float, rng: Random) -> Flo
         # as in the authors' scripts.
         weights = stick_weights(alpha0, _ATOMS, rng)
         for mix in rng.dirichlet(alpha1 * weights, _TRIES_A_MIX * count):
-            if all(np.abs(mix - kept).sum() / 2 > LEAST_DISTANCE for kept in mixes):
+            if all(_total_variation(mix, kept) > LEAST_DISTANCE for kept in mixes):
                 mixes.append(mix)
     return np.array(mixes[:count])
 
 
+def _total_variation(one: Floats, other: Floats) -> float:
+    return float(np.abs(one - other).sum() / 2)
+
+
 def _spaced(count: int) -> Floats:
+    """Cluster means at even steps, centred on zero."""
     return SPACING * (np.arange(count) - (count - 1) / 2)
 
 
