@@ -1,5 +1,6 @@
 """How much room the workspace takes, and clearing what crashes left."""
 
+import math
 import os
 import re
 import shutil
@@ -10,13 +11,14 @@ from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
 from nhdp.workspace import hosting
 
-_DRAFT = re.compile(r"\.[0-9a-f]{8}-")
-_DRAFT_SECONDS = 3600  # no save takes so long
+_DRAFT = re.compile(r"\.[0-9a-f]{8}-")  # how the hidden names of ``storage.atomic`` begin
+_DRAFT_SECONDS = 3600  # the age of an abandoned draft: no save takes so long
+# A folder that holds any of these is taken for a workspace.
 _OWN_NAMES = {"datasets", "runs", "sweeps", "downloads", "worker.lock", "worker.log", "lost+found"}
 
 
 def check_is_workspace() -> None:
-    """For commands that only look: a mistyped ``NHDP_HOME`` must not pass for an empty workspace."""
+    """Refuse a folder that is no workspace, so that a mistyped ``NHDP_HOME`` can't pass for an empty one."""
     home = workspace_folder()
     try:
         names = {entry.name for entry in home.iterdir() if not entry.name.startswith(".")}
@@ -32,7 +34,7 @@ def check_is_workspace() -> None:
 
 
 def used_bytes() -> int:
-    """A file that several runs share counts once."""
+    """The size of all the workspace's files. One that several runs share counts once."""
     sizes = {}
     for folder, _, names in os.walk(workspace_folder()):
         for name in names:
@@ -43,7 +45,12 @@ def used_bytes() -> int:
 
 
 def check_quota(adding: int = 0) -> None:
-    if (quota := hosting.quota_bytes()) < float("inf") and (used := used_bytes()) + adding >= quota:
+    """Refuse if ``adding`` more bytes would fill the host's quota."""
+    quota = hosting.quota_bytes()
+    if math.isinf(quota):
+        return
+    used = used_bytes()
+    if used + adding >= quota:
         raise InputError(
             f"There is no room: the workspace holds {used / 1e6:,.0f} MB of the {quota / 1e6:,.0f} MB "
             "allowed. Delete runs, sweeps or datasets that you no longer need, or ask the host to raise "
@@ -52,8 +59,12 @@ def check_quota(adding: int = 0) -> None:
 
 
 def clear_old_drafts() -> None:
+    """Delete the half-written files and folders that crashes left."""
     home = workspace_folder()
     for path in (*home.glob(".*"), *home.glob("*/.*"), *home.glob("*/*/.*")):
         with suppress(OSError):
             if _DRAFT.match(path.name) and time.time() - path.stat().st_mtime > _DRAFT_SECONDS:
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
+                if path.is_dir():
+                    shutil.rmtree(path)
+                else:
+                    path.unlink()

@@ -9,13 +9,16 @@ from nhdp import __version__
 from nhdp.errors import InputError
 from nhdp.model.samplers.running import usable_cores
 
-_CONNECT_SECONDS = 10
-_FIRST_WORKER_SECONDS = 30
+_CONNECT_SECONDS = 10  # to wait for the scheduler
+_FIRST_WORKER_SECONDS = 30  # to wait for a cluster that has no workers yet
 
 
 @contextmanager
 def executor_at(scheduler: str | None) -> Iterator[Executor]:
-    """Dask sends each job with its data, and gives a lost worker's jobs to another."""
+    """Give an executor: of the Dask cluster at ``scheduler``, or else of a thread a core.
+
+    Dask sends each job with its data, and gives a lost worker's jobs to another.
+    """
     if not scheduler:
         with ThreadPoolExecutor(usable_cores()) as threads:
             yield threads
@@ -42,6 +45,8 @@ def executor_at(scheduler: str | None) -> Iterator[Executor]:
 
 
 def _check_workers(client: Any, scheduler: str) -> None:
+    """Refuse a cluster that has no workers, or any with another version of nhdp."""
+
     def installed() -> str:  # nested, so that it is sent whole to a worker that lacks nhdp
         try:
             return str(__import__("nhdp").__version__)
@@ -52,7 +57,8 @@ def _check_workers(client: Any, scheduler: str) -> None:
         client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
     except TimeoutError:
         raise InputError(f"The scheduler has no workers. Start some with: dask worker {scheduler}") from None
-    if others := set(client.run(installed, on_error="ignore").values()) - {__version__}:
+    versions = set(client.run(installed, on_error="ignore").values())
+    if others := versions - {__version__}:
         raise InputError(
             f"This is nhdp {__version__}, and a Dask worker has {others.pop()}. Install the same on each."
         )

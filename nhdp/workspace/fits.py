@@ -17,7 +17,9 @@ from nhdp.workspace import storage, validation
 _ARRAYS = ("fine_draws", "coarse_draws", "estimate", "estimate_sd")
 _LEVELS = ("fine", "coarse")
 _CLUSTERING_ARRAYS = ("labels", "means", "membership")
-_TRACE = "trace_"
+_TRACE = "trace_"  # how the name of a trace's array begins
+
+# Each array's kinds of number and its axes, as ``validation.check_arrays`` takes them.
 _KINDS_AND_AXES = {
     "y": ("f", "fine"),
     "group": ("iu", "fine"),
@@ -45,6 +47,7 @@ class FitRecord(storage.Record):
 
 
 def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
+    """Write a fit that took ``seconds`` into an existing folder, which the caller makes atomic."""
     arrays: dict[str, Any] = {name: getattr(fit, name) for name in _ARRAYS}
     arrays |= {_TRACE + name: trace for name, trace in fit.traces.items()}
     arrays |= fit.settings.family.stored(fit.observations)
@@ -66,22 +69,20 @@ def write_fit(folder: Path, fit: Fit, seconds: float) -> None:
 
 
 def read_fit_record(folder: Path) -> FitRecord:
-    """It refuses a fit whose arrays are missing or cut short, which takes no time to see."""
+    """A fit's summary. It refuses a fit whose arrays are missing or cut short, which is quick to see."""
     with storage.intact(folder.parent):
         zipfile.ZipFile(folder / "fit.npz").close()
     return storage.read_record(folder / "fit.json", FitRecord)
 
 
 def read_fit(folder: Path, units: int | None = None) -> Fit:
-    """``units`` is how many fine units it must have."""
+    """The fit stored in a folder, checked. ``units`` is how many fine units it must have."""
     record = read_fit_record(folder)
     lengths = {"fine_cluster": record.fine_clusters, "coarse_cluster": record.coarse_clusters}
+    if units:
+        lengths["fine"] = units
     with storage.intact(folder.parent), np.load(folder / "fit.npz", allow_pickle=False) as arrays:
-        traces = {name: ("f", "chain draw") for name in (*arrays, "trace_sigma2") if name.startswith(_TRACE)}
-        expected = _KINDS_AND_AXES | traces | ({"exposure": ("f", "fine")} if "exposure" in arrays else {})
-        expected |= record.settings.family.stored_axes
-        expected |= {name: axes for name, axes in record.settings.family.later_axes.items() if name in arrays}
-        validation.check_arrays(folder / "fit.npz", expected, lengths | ({"fine": units} if units else {}))
+        validation.check_arrays(folder / "fit.npz", _expected_arrays(record.settings, arrays.files), lengths)
         fine, coarse = (
             Clustering(*(arrays[f"{level}_{name}"] for name in _CLUSTERING_ARRAYS)) for level in _LEVELS
         )
@@ -100,3 +101,16 @@ def read_fit(folder: Path, units: int | None = None) -> Fit:
         )
         validation.check_fit(fit)
         return fit
+
+
+def _expected_arrays(settings: Settings, stored: list[str]) -> dict[str, tuple[str, str]]:
+    """The kinds and axes of the arrays that such a fit must have, and of the optional ones that it has."""
+    expected = dict(_KINDS_AND_AXES)
+    for name in (*stored, "trace_sigma2"):
+        if name.startswith(_TRACE):
+            expected[name] = ("f", "chain draw")
+    if "exposure" in stored:
+        expected["exposure"] = ("f", "fine")
+    expected |= settings.family.stored_axes
+    expected |= {name: axes for name, axes in settings.family.later_axes.items() if name in stored}
+    return expected

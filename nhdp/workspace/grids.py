@@ -25,12 +25,14 @@ from nhdp.workspace.users import LOCAL_USER, User
 
 class GridRecord(storage.Record):
     base: RunRecord  # the data, the owner, and the settings that don't vary
-    varied: dict[str, list[str]]
+    varied: dict[str, list[str]]  # each varied setting's values, as they were typed
     points: list[Point]
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A handle on a stored grid, whose points are runs."""
+
     id: str
     folder: Path
 
@@ -52,9 +54,11 @@ class Grid:
         return read_densities(self.folder)
 
     def run(self, number: int) -> Run:
+        """The run of the point at this position."""
         return run_at(f"{self.id}-{number:03}")
 
     def statuses(self) -> list[Status]:
+        """Each point's status. One whose run was deleted counts as cancelled."""
         runs = map(self.run, range(len(self.record().points)))
         line = queue.waiting_ids()
         return [run.status(line) if run.folder.exists() else Status("cancelled") for run in runs]
@@ -77,16 +81,17 @@ class Grid:
             self.run(number).delete()
             fill = partial(self._fill, made.get(point.settings))
             run = store_run(self.run(number).id, record.base.model_copy(update=changes), fill)
-            if not run.has_ended():
+            if not run.has_ended():  # it has if it took an earlier run's result
                 with storage.writable():
                     queue.join(run.id, self.id, turn)
                     queue.ensure_worker()
                 turn += 1
 
     def delete(self) -> None:
-        """Its runs go too, except those that were kept."""
+        """Delete the grid and its runs, except those that were kept."""
         for run in self._stored_runs():
-            if not (record := run.readable_record()) or record.purpose == "sweep":
+            record = run.readable_record()
+            if record is None or record.purpose == "sweep":
                 run.delete()
         with storage.writable():
             storage.remove_folder(self.folder)
@@ -95,6 +100,7 @@ class Grid:
         return [run for run in list_runs() if run.id.startswith(f"{self.id}-")]
 
     def _made_before(self, user: User) -> dict[object, Run]:
+        """The user's finished fits of the same data, by their settings."""
         base = self.record().base
         return {
             record.settings: run
@@ -105,18 +111,22 @@ class Grid:
         }
 
     def _fill(self, earlier: Run | None, folder: Path) -> None:
+        """Give a point's folder the grid's densities, and the result of any ``earlier`` fit."""
         sharing_densities(self.folder)(folder)
         if earlier:
-            (result := folder / earlier.result_folder.name).mkdir()
+            result = folder / earlier.result_folder.name
+            result.mkdir()
             storage.share_files(earlier.result_folder.iterdir(), result)
 
 
 def start_grid(run: Run, varied: Mapping[str, Sequence[str]], user: User = LOCAL_USER) -> Grid:
-    """Vary a run's settings, on its data."""
+    """Fit a run's data under every combination of some settings, such as ``{"k0": ["0.1", "1"]}``."""
     base = run.record().model_copy(update=made_now(user) | {"purpose": "sweep"})
     densities = run.densities()
     points = grid_of(base.settings, varied, observe=lambda settings: job_of(densities, settings).observations)
-    for settings in {(p.settings.model, p.settings.transform): p.settings for p in points}.values():
+    # Refuse now what can't be fitted. One point of each model and transform stands for the others.
+    examples = {(point.settings.model, point.settings.transform): point.settings for point in points}
+    for settings in examples.values():
         job_of(densities, settings)
     launching.check_may_start(user)
     grid = _grid_at(storage.new_id())
@@ -131,7 +141,7 @@ def start_grid(run: Run, varied: Mapping[str, Sequence[str]], user: User = LOCAL
 
 
 def list_grids(user: User = LOCAL_USER) -> list[Grid]:
-    """The user's own, the newest first."""
+    """The user's own grids, the newest first."""
     grids = map(_grid_at, storage.stored_ids(workspace_folder() / "sweeps"))
     return [grid for grid in grids if grid.belongs_to(user)]
 

@@ -6,35 +6,41 @@ import os
 from nhdp.errors import InputError
 from nhdp.model.samplers.running import usable_cores
 
-_THREADS_A_FIT = 4
-_HOSTED_JOBS_PER_USER = 10
-_SHORTEST_SECRET = 16
+_THREADS_A_FIT = 4  # one for each of the usual four chains
+_HOSTED_JOBS_PER_USER = 10  # in line at once, where users sign in
+_SHORTEST_SECRET = 16  # characters
 _SIGN_IN_HOURS = 10  # a working day, with its breaks
 _FEWEST_SIGN_IN_HOURS = 0.1  # with less, nobody could finish anything
 
 
 def text(name: str) -> str:
+    """A variable's value, which is empty if it is unset."""
     return os.environ.get(name, "").strip()
 
 
 def names(name: str) -> list[str]:
+    """The names that a variable lists."""
     return split_names(text(name))
 
 
 def split_names(listed: str) -> list[str]:
+    """The entries of a list with commas, in lower case."""
     return [entry.strip().lower() for entry in listed.split(",") if entry.strip()]
 
 
 def fits_at_once() -> int:
-    """Enough to fill the cores, and one more, which grids leave free."""
-    return int(_number("NHDP_FITS_AT_ONCE", max(usable_cores() // _THREADS_A_FIT, 1) + 1, least=1))
+    """How many jobs the worker does at once: enough to fill the cores, and one that grids leave free."""
+    to_fill_the_cores = max(usable_cores() // _THREADS_A_FIT, 1)
+    return int(_number("NHDP_FITS_AT_ONCE", to_fill_the_cores + 1, least=1))
 
 
 def jobs_per_user(signed_in: bool) -> float:
+    """The most jobs that one user may have in line. It can be infinite."""
     return _number("NHDP_JOBS_PER_USER", _HOSTED_JOBS_PER_USER if signed_in else math.inf, least=1)
 
 
 def quota_bytes() -> float:
+    """The most that the workspace may hold. It is infinite unless the host sets it."""
     return 1e9 * _number("NHDP_QUOTA_GB", math.inf, least=0)
 
 
@@ -47,11 +53,16 @@ def smallest_shown() -> int:
 
 
 def scheduler() -> str | None:
+    """The address of the Dask scheduler that grids go to, if there is one."""
     return text("NHDP_SCHEDULER") or None
 
 
 def sign_in_mode(has_provider: bool) -> str:
-    """``oidc``, ``proxy``, or empty for none. Half a setup is refused, never taken for none."""
+    """How users sign in: ``oidc``, ``proxy``, or empty for not at all.
+
+    ``has_provider`` is whether the secrets name an identity provider. Half a setup is refused, never taken
+    for none.
+    """
     mode = text("NHDP_AUTH").lower() or ("oidc" if has_provider else "")
     if mode not in ("", "oidc", "proxy"):
         raise InputError(f"NHDP_AUTH is {mode!r}. Set it to oidc or proxy, or unset it.")
@@ -69,14 +80,17 @@ def sign_in_mode(has_provider: bool) -> str:
 
 
 def sign_in_hours() -> float:
+    """How long a sign-in lasts."""
     return _number("NHDP_SIGN_IN_HOURS", _SIGN_IN_HOURS, least=_FEWEST_SIGN_IN_HOURS)
 
 
 def user_claim() -> str:
+    """The identity provider's claim that names the user."""
     return text("NHDP_USER_CLAIM") or "email"
 
 
 def user_header() -> str:
+    """The proxy's header that names the user."""
     return text("NHDP_USER_HEADER") or "X-Forwarded-User"
 
 

@@ -10,7 +10,10 @@ _LARGEST_BYTES = 10_000_000  # past which the log becomes nhdp.log.1, in place o
 
 
 def note(event: str, **facts: object) -> None:
-    """The server and the worker both write here, so no file is kept open. A full disk loses the line only."""
+    """Add a line to the log. A full disk loses the line, and raises nothing.
+
+    The server and the worker both write here, so no file is kept open.
+    """
     line = json.dumps({"time": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}", "event": event, **facts})
     log = workspace_folder() / "nhdp.log"
     with suppress(OSError):

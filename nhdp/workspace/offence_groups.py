@@ -8,7 +8,7 @@ from nhdp.geo.offences import GROUPS
 from nhdp.workspace import storage
 from nhdp.workspace.users import LOCAL_USER, User
 
-_LONGEST_NAME = 60
+_LONGEST_NAME = 60  # characters
 
 
 class _Groups(storage.Record):
@@ -16,17 +16,19 @@ class _Groups(storage.Record):
 
 
 def saved_groups(user: User = LOCAL_USER) -> dict[str, tuple[str, ...]]:
+    """The offence labels of each of the user's groups, by its name."""
     return storage.read_record(_file(user), _Groups).groups if _file(user).exists() else {}
 
 
 def save_group(name: str, labels: tuple[str, ...], user: User = LOCAL_USER) -> None:
-    """In place of any of that name. With no labels, it is forgotten."""
+    """Save a group, in place of any of that name. With no labels, it is forgotten."""
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME or name.lower() in GROUPS:
         raise InputError(
             f"Give the group a name of up to {_LONGEST_NAME} letters, other than {', '.join(GROUPS)}."
         )
-    groups = {each: kept for each, kept in (saved_groups(user) | {name: labels}).items() if kept}
+    groups = saved_groups(user) | {name: labels}
+    groups = {group: offences for group, offences in groups.items() if offences}
     with storage.writable():
         workspace_folder().mkdir(parents=True, exist_ok=True)
         storage.write_record(_file(user), _Groups(groups=groups))

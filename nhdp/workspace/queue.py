@@ -16,18 +16,24 @@ import filelock
 
 from nhdp.folders import workspace_folder
 
-_started: dict[Path, subprocess.Popen[bytes]] = {}
+_started: dict[Path, subprocess.Popen[bytes]] = {}  # the worker that this process started, by workspace
 _looking = threading.RLock()  # two looks at once would each take the other for the worker
 
 
 class Ticket(NamedTuple):
+    """A place in line: an empty file named ``<turn>-<time>_<run id>_<grid id>``, which sorts in order."""
+
     path: Path
     run_id: str
-    grid_id: str  # empty for a single fit
+    grid_id: str  # empty for a single job
+
+    @property
+    def turn(self) -> int:
+        return int(self.path.name.partition("-")[0])
 
 
 def tickets() -> list[Ticket]:
-    """The line, the first first: single fits by their time, and then the grids in turns.
+    """The line in order: single jobs by their time, and then the grids in turns.
 
     A run stays in line until it has ended.
     """
@@ -39,12 +45,12 @@ def waiting_ids() -> list[str]:
 
 
 def next_turn() -> int:
-    """That of the grids now in line. A new one starts there, so that it alternates with them."""
-    return min((int(ticket.path.name.partition("-")[0]) for ticket in tickets() if ticket.grid_id), default=1)
+    """The turn that the grids in line have reached. A new grid starts there, to alternate with them."""
+    return min((ticket.turn for ticket in tickets() if ticket.grid_id), default=1)
 
 
 def join(run_id: str, grid_id: str = "", turn: int = 0) -> None:
-    """A single fit has turn 0, and a grid's fits rising ones."""
+    """Put a run in line. A single job has turn 0, and a grid's fits have rising ones."""
     _line().mkdir(parents=True, exist_ok=True)
     (_line() / f"{turn:09}-{time.time_ns():020}_{run_id}_{grid_id}").touch()
 
@@ -72,7 +78,8 @@ def ensure_worker() -> None:
     home = workspace_folder()
     with _looking:
         home.mkdir(parents=True, exist_ok=True)
-        if (home in _started and _started[home].poll() is None) or worker_is_alive():
+        ours_is_up = home in _started and _started[home].poll() is None  # perhaps not yet holding the lock
+        if ours_is_up or worker_is_alive():
             return
         # Streamlit replaces __main__, which breaks multiprocessing.
         with (home / "worker.log").open("ab") as log:

@@ -37,7 +37,8 @@ from nhdp.workspace.validation import require
 SUFFIX = ".nhdp"
 IMPORTED = "imported-"  # how the dataset id of an imported run begins
 _RESULT = ("result/fit.json", "result/fit.npz")
-_WORDS_A_UNIT = 20
+_WORDS_A_UNIT = 20  # the most rows of place names that a file may have for each area
+
 # What a file may unpack to. No real run comes near that growth.
 _MOST_GROWTH = 300  # times its own size
 _LEAST_ROOM = 2 * 10**8  # bytes
@@ -46,6 +47,8 @@ _MOST_ROOM = 4 * 10**9  # bytes
 
 @dataclass(frozen=True, eq=False)
 class RunFile:
+    """What a run file holds, in memory."""
+
     record: RunRecord
     densities: Densities
     fit: Fit | None  # none in a file from ``nhdp densities``
@@ -62,20 +65,23 @@ class RunFile:
 
 
 def unfitted(densities: Densities, files: Sequence[Path], name: str = "", synthetic: bool = False) -> RunFile:
-    """Densities from outside the workspace. Without a ``name``, the first of their files gives one."""
+    """A run with no fit yet, of densities from outside the workspace.
+
+    Without a ``name``, the first of their ``files`` gives one.
+    """
     synthetic = synthetic or any(file.resolve().parent == SAMPLE_CITY for file in files)
-    told = (
-        files[0].name.partition(".")[0]
-        if densities.source
-        else name_from_files([file.name for file in files[:1]])
-    )
-    dataset = DatasetRecord(id="", name=name or told or "Densities", synthetic=synthetic)
-    name = dataset.name[:LONGEST_NAME] if densities.source else ""
-    return RunFile(new_record(dataset, densities, Settings(), name), densities, None)
+    if densities.source:  # a ready-made table, whose run is named as its file is
+        dataset_name = name or files[0].name.partition(".")[0] or "Densities"
+        run_name = dataset_name[:LONGEST_NAME]
+    else:
+        dataset_name = name or name_from_files([file.name for file in files[:1]])
+        run_name = ""
+    dataset = DatasetRecord(id="", name=dataset_name, synthetic=synthetic)
+    return RunFile(new_record(dataset, densities, Settings(), run_name), densities, None)
 
 
 def run_file_bytes(content: RunFile) -> bytes:
-    """Who made the run, and whether it is published, stay behind."""
+    """A run as the bytes of a file. Who made it, and whether it is published, stay behind."""
     packed = io.BytesIO()
     with temporary_folder() as folder:
         _fill(content, folder)
@@ -88,26 +94,13 @@ def run_file_bytes(content: RunFile) -> bytes:
 
 
 def read_run_file(path: Path) -> RunFile:
-    """Only the parts that a run has are unpacked, under names that are ours."""
-    needed = ["run.json", *(file.name for file in density_files(Path()))]
+    """The run in a file, which can be anyone's, so its sizes and contents are checked."""
     with readable(path), path.open("rb") as file, temporary_folder() as folder:
         room = min(max(_MOST_GROWTH * path.stat().st_size, _LEAST_ROOM), _MOST_ROOM)
         try:
             with storage.intact(folder), temporary_space(), zipfile.ZipFile(file) as archive:
-                has_result = any(name in archive.namelist() for name in _RESULT)
-                _check_size(archive, room)
-                optional = set(OPTIONAL_FILES) & set(archive.namelist())
-                archive.extractall(folder, [*needed, *optional, *(_RESULT if has_result else ())])
-                record = storage.read_record(folder / "run.json", RunRecord)
-                require(record.kind == FIT, "it holds another kind of job than a fit")
-                _check_tables(folder, record, room)
-                for packed in folder.rglob("*.npz"):
-                    with zipfile.ZipFile(packed) as arrays:
-                        _check_size(arrays, room)
-                fit = read_fit(folder / "result", record.fine_units) if has_result else None
-                content = RunFile(record, read_densities(folder), fit)
-                _check_parts_agree(content)
-                return content
+                _unpack(archive, folder, room)
+                return _read_unpacked(folder, room)
         except NoSpaceError:
             raise
         except storage.NewerFormatError:
@@ -117,9 +110,8 @@ def read_run_file(path: Path) -> RunFile:
         except MemoryError:
             raise InputError(f"{path.name} is too large for this computer's free memory.") from None
         except (InputError, IndexError, TypeError, AttributeError, RuntimeError, ShapelyError) as error:
-            why = (
-                f" ({error.__cause__})" if isinstance(error.__cause__, validation.InvalidContentError) else ""
-            )
+            cause = error.__cause__
+            why = f" ({cause})" if isinstance(cause, validation.InvalidContentError) else ""
             raise InputError(
                 f"{path.name} is damaged, or is not a run of nhdp{why}. Export it again."
             ) from error
@@ -147,6 +139,32 @@ def _fill(content: RunFile, folder: Path) -> None:
         write_fit(folder / "result", content.fit, seconds=0.0)
 
 
+def _unpack(archive: zipfile.ZipFile, folder: Path, room: int) -> None:
+    """Unpack only the parts that a run has, so that every name on disk is one of ours."""
+    _check_size(archive, room)
+    present = set(archive.namelist())
+    wanted = ["run.json", *(file.name for file in density_files(folder))]
+    wanted += [name for name in OPTIONAL_FILES if name in present]
+    if present.intersection(_RESULT):
+        wanted += _RESULT
+    archive.extractall(folder, wanted)
+
+
+def _read_unpacked(folder: Path, room: int) -> RunFile:
+    """Read the parts, once their headers show that they would take no more than ``room`` bytes."""
+    record = storage.read_record(folder / "run.json", RunRecord)
+    require(record.kind == FIT, "it holds another kind of job than a fit")
+    _check_tables(folder, record, room)
+    for packed in folder.rglob("*.npz"):
+        with zipfile.ZipFile(packed) as arrays:
+            _check_size(arrays, room)
+    result = folder / "result"
+    fit = read_fit(result, record.fine_units) if result.exists() else None
+    content = RunFile(record, read_densities(folder), fit)
+    _check_parts_agree(content)
+    return content
+
+
 def _check_size(archive: zipfile.ZipFile, room: int) -> None:
     require(sum(member.file_size for member in archive.infolist()) <= room, "it unpacks to more than any run")
 
@@ -161,22 +179,26 @@ def _check_tables(folder: Path, record: RunRecord, room: int) -> None:
         "timeline": 12 * years,
     }
     for path in folder.glob("*.parquet"):
-        room -= validation.table_bytes(
-            path, most_rows.get(path.stem.removeprefix("densities_"), UNITS.most), room
-        )
+        rows = most_rows.get(path.stem.removeprefix("densities_"), UNITS.most)
+        room -= validation.table_bytes(path, rows, room)
         require(room >= 0, "it unpacks to more than any run")
 
 
 def _check_parts_agree(content: RunFile) -> None:
     validation.check_densities(content.densities)
-    seen = job_of(content.densities, content.record.settings).observations
-    if fit := content.fit:
-        agree = fit.settings == content.record.settings and np.array_equal(fit.group, seen.group)
-        agree &= np.allclose(fit.observations.y, seen.y) and np.allclose(fit.observations.seen, seen.seen)
-        require(agree, "its parts are of different runs")
-        if (stored := fit.observations.panel) and (counted := seen.panel):
-            pairs = ((stored.counts, counted.counts), (stored.exposure, counted.exposure))
-            require(
-                all(a.shape == b.shape and np.allclose(a, b) for a, b in pairs),
-                "its periods are of another run",
-            )
+    counted = job_of(content.densities, content.record.settings).observations
+    if content.fit is None:
+        return
+    fitted = content.fit.observations
+    mixed = "its parts are of different runs"
+    require(content.fit.settings == content.record.settings, mixed)
+    require(np.array_equal(content.fit.group, counted.group), mixed)
+    require(np.allclose(fitted.y, counted.y) and np.allclose(fitted.seen, counted.seen), mixed)
+    if fitted.panel and counted.panel:
+        same_counts = _are_close(fitted.panel.counts, counted.panel.counts)
+        same_exposure = _are_close(fitted.panel.exposure, counted.panel.exposure)
+        require(same_counts and same_exposure, "its periods are of another run")
+
+
+def _are_close(one: np.ndarray, other: np.ndarray) -> bool:
+    return one.shape == other.shape and np.allclose(one, other)

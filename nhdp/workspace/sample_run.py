@@ -24,16 +24,13 @@ _NOTE = "This fit was made in advance, and came with nhdp. Any other is made on 
 def add_sample_run(
     dataset: DatasetRecord, densities: Densities, settings: Settings, user: User
 ) -> Run | None:
-    """None unless the fit that ships is of these very counts and settings."""
+    """Store the fit that ships as a finished run. Gives None unless it is of these counts and settings."""
     if dataset.id != SAMPLE_ID:
         return None
     fit = read_fit(folders.SAMPLE_FIT)
     asked = job_of(densities, settings).observations.y
-    if (
-        fit.settings != settings
-        or len(asked) != len(fit.estimate)
-        or not np.allclose(fit.observations.y, asked)
-    ):
+    same_counts = len(asked) == len(fit.estimate) and np.allclose(fit.observations.y, asked)
+    if fit.settings != settings or not same_counts:
         return None
     check_may_start(user)
 

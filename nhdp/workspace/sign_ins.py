@@ -22,6 +22,8 @@ _unsaved: set[Path] = set()  # sign-outs that the disk refused, which still coun
 
 @dataclass(frozen=True)
 class SignIn:
+    """One sign-in of one account, as its cookie tells of it."""
+
     account: str
     began: float  # in seconds since 1970
     nonce: str = ""  # tells apart the sign-ins of one second
@@ -73,5 +75,5 @@ def _second_of(mark: Path) -> int:
 
 
 def _digest(text: str) -> str:
-    """A file's name, whatever characters the text has."""
+    """A name for a file, whatever characters the text has."""
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]

@@ -22,8 +22,9 @@ from nhdp.folders import workspace_folder
 from nhdp.space import lacks_space, no_space
 from nhdp.syncing import sync
 
-FORMAT_VERSION = 1
-_REPLACE_ATTEMPTS = 40
+FORMAT_VERSION = 1  # of every stored JSON file. One with a higher number is refused.
+_REPLACE_ATTEMPTS = 40  # at a rename that Windows refuses
+_REPLACE_PAUSE_SECONDS = 0.05  # between those attempts
 
 
 class NewerFormatError(InputError):
@@ -93,17 +94,18 @@ def remove_folder(folder: Path) -> None:
 
 
 def write_record(path: Path, record: Record) -> None:
-    """The folder must exist, so that a late write can't bring a deleted one back."""
+    """Write a record whole. Its folder must exist, so that a late write can't bring a deleted one back."""
     with atomic(path, make_folder=False) as draft:
         draft.write_text(record.model_dump_json(indent=1), encoding="utf-8")
 
 
-def read_record(path: Path, kind: type[SomeRecord]) -> SomeRecord:
+def read_record(path: Path, model: type[SomeRecord]) -> SomeRecord:
+    """Read a JSON file as a record. A missing, damaged or newer one raises ``InputError``."""
     where = f"{path.parent.name}/{path.name}"
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         if content["format_version"] <= FORMAT_VERSION:
-            return kind.model_validate(content)
+            return model.model_validate(content)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{where} is missing or damaged. Restore it from a backup, or delete it.") from error
     raise NewerFormatError(f"{where} was saved by a newer version of nhdp. Upgrade nhdp to open it.")
@@ -156,7 +158,7 @@ def _replace(source: Path, target: Path) -> None:
             source.replace(target)
             break
         except PermissionError:
-            time.sleep(0.05)
+            time.sleep(_REPLACE_PAUSE_SECONDS)
     else:
         source.replace(target)
     sync(target.parent)

@@ -23,7 +23,7 @@ class _Saved(storage.Record):
 
 
 def saved_outcomes(jobs: Sequence[Job], folder: Path) -> dict[int, Outcome]:
-    """By each job's position. Only the very same data, settings and version count."""
+    """The outcomes saved earlier, by each job's position. Only the same data, settings and version count."""
     found = {}
     for number, job in enumerate(jobs):
         with suppress(InputError):
@@ -34,33 +34,37 @@ def saved_outcomes(jobs: Sequence[Job], folder: Path) -> dict[int, Outcome]:
 def run_jobs(
     jobs: dict[int, Job], folder: Path, scheduler: str | None, report: Callable[[int, Outcome], None]
 ) -> None:
-    """Save and report each outcome as it arrives. If ``report`` raises, the other fits stop."""
+    """Fit the jobs, saving and reporting each outcome as it comes. If ``report`` raises, the rest stop."""
     stopping = threading.Event()
 
-    def watch(_: object) -> None:
+    def stop_if_asked(_: object) -> None:
         if stopping.is_set():
             raise InterruptedError
 
     with executor_at(scheduler) as executor, ExitStack() as stack:
         stack.callback(stopping.set)
-        pending = {executor.submit(run_job, job, None if scheduler else watch): n for n, job in jobs.items()}
+        watcher = None if scheduler else stop_if_asked  # a cluster's fits can't see this process
+        pending = {executor.submit(run_job, job, watcher): number for number, job in jobs.items()}
         stack.callback(lambda: [future.cancel() for future in pending])
         for future in as_completed(pending):
             number = pending.pop(future)  # so that its draws can be freed
             outcome = outcome_of(future.result())
-            try:
-                folder.mkdir(exist_ok=True)
-                storage.write_record(_file_of(jobs[number], folder), _Saved(outcome=outcome))
-            except OSError as error:
-                if lacks_space(error):
-                    raise no_space(folder.absolute(), error.errno, "write to another disk") from error
-                raise InputError(
-                    f"Can't write in {folder} ({error.strerror}). Choose another folder."
-                ) from error
+            _save(outcome, jobs[number], folder)
             report(number, outcome)
 
 
+def _save(outcome: Outcome, job: Job, folder: Path) -> None:
+    try:
+        folder.mkdir(exist_ok=True)
+        storage.write_record(_file_of(job, folder), _Saved(outcome=outcome))
+    except OSError as error:
+        if lacks_space(error):
+            raise no_space(folder.absolute(), error.errno, "write to another disk") from error
+        raise InputError(f"Can't write in {folder} ({error.strerror}). Choose another folder.") from error
+
+
 def _file_of(job: Job, folder: Path) -> Path:
+    """Where a job's outcome is saved, under a hash of all that decides it."""
     seen = job.observations
     digest = hashlib.sha256(f"{__version__} {job.settings!r}".encode())
     for array in (seen.y, seen.group, seen.exposure):

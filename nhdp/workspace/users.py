@@ -25,13 +25,14 @@ class User:
 
     @property
     def file_suffix(self) -> str:
-        """For files of the user's own, whatever characters the name has."""
+        """What ends the names of the user's own files, whatever characters their name has."""
         return f"-{hashlib.sha256(self.name.encode()).hexdigest()[:16]}" if self.signed_in else ""
 
     def may_change(self, owner: str | None) -> bool:
-        """What was made without sign-in has a blank owner, and belongs to every analyst.
+        """Whether the user may change what ``owner`` made.
 
-        ``None`` is an owner that can't be read. That could be anyone, so nobody who signs in gets it.
+        What was made without sign-in has a blank owner, and belongs to every analyst. ``None`` is an owner
+        that can't be read. That could be anyone, so nobody who signs in gets it.
         """
         return self.is_analyst and (not self.signed_in or owner in ("", self.name))
 
@@ -40,7 +41,7 @@ LOCAL_USER = User("", "analyst")  # where there is no sign-in: everything is the
 
 
 def user_named(name: str, groups: Iterable[str] = ()) -> User | None:
-    """With the role that the host's lists give, or None if they give none."""
+    """The user, with the role that the host's lists give them, or None if those give none."""
     name = name.strip().lower()
     if not name:
         return None
@@ -48,11 +49,12 @@ def user_named(name: str, groups: Iterable[str] = ()) -> User | None:
     if "@" in name:
         known_as.add(f"@{name.rpartition('@')[2]}")
 
-    def lists(entries: list[str]) -> bool:
+    def is_among(entries: list[str]) -> bool:
         # A name is matched as a name only, so that nobody gets in by being called "group:crime".
-        kinds = ("*", "@", "group:")
-        return any((entry if entry.startswith(kinds) else f"name:{entry}") in known_as for entry in entries)
+        listed = {entry if entry.startswith(("*", "@", "group:")) else f"name:{entry}" for entry in entries}
+        return bool(listed & known_as)
 
-    if lists(hosting.names("NHDP_ANALYSTS")):
+    if is_among(hosting.names("NHDP_ANALYSTS")):
         return User(name, "analyst")
-    return User(name, "viewer") if lists(hosting.names("NHDP_VIEWERS") or ["*"]) else None
+    viewers = hosting.names("NHDP_VIEWERS") or ["*"]  # with no list, all who sign in may view
+    return User(name, "viewer") if is_among(viewers) else None

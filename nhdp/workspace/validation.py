@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -21,25 +22,32 @@ from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.model.kernels.record import TRACE_NAMES
 from nhdp.model.result import Fit
+from nhdp.model.summaries.clustering import Clustering
 from nhdp.reading.formats.shape_checks import check_crs_text
 
-_MOST_COLUMNS = 12
-_CELL_BYTES = 8
+_MOST_COLUMNS = 12  # of any stored table
+_CELL_BYTES = 8  # in memory, of a number or of a reference to a text
+_MOST_DEGREES = (181, 90)  # of longitude and latitude, either way from 0
 
 
 class InvalidContentError(ValueError):
-    """Its text says what is wrong, inside a sentence."""
+    """A file holds what no run could. The text says what, to go inside a sentence."""
 
 
 def require(condition: object, what: str) -> None:
+    """Raise ``InvalidContentError``, saying ``what`` is wrong, unless the condition holds."""
     if not condition:
         raise InvalidContentError(what)
 
 
 def check_arrays(path: Path, expected: Mapping[str, tuple[str, str]], known: Mapping[str, int]) -> None:
-    """``expected`` gives each array's kinds of number and its axes, and ``known`` some axes' lengths.
+    """Check the headers of the arrays in an npz file, without reading the arrays.
 
-    Only an array whose last axis ends in a question mark can be empty.
+    Args:
+        path: The file.
+        expected: Each array's NumPy kinds and named axes, such as ``("iu", "chain draw fine")``. Only an
+            array whose last axis ends in a question mark can be empty.
+        known: The lengths of those axes that are known beforehand.
     """
     lengths = dict(known)
     with zipfile.ZipFile(path) as archive:
@@ -48,14 +56,12 @@ def check_arrays(path: Path, expected: Mapping[str, tuple[str, str]], known: Map
                 require(np.lib.format.read_magic(array) == (1, 0), f"{name} is of an unknown kind")
                 shape, _, dtype = np.lib.format.read_array_header_1_0(array)
                 held = archive.getinfo(f"{name}.npy").file_size - array.tell()
-            require(
-                dtype.kind in kinds
-                and math.prod(shape) * dtype.itemsize == held
-                and (held or axes.endswith("?")),
-                f"{name} is cut short",
-            )
-            wanted = tuple(map(lengths.setdefault, axes.split(), shape))
-            require(shape == wanted and len(shape) == len(axes.split()), f"{name} has the wrong shape")
+            is_whole = dtype.kind in kinds and math.prod(shape) * dtype.itemsize == held
+            require(is_whole and (held or axes.endswith("?")), f"{name} is cut short")
+            require(len(shape) == len(axes.split()), f"{name} has the wrong shape")
+            for axis, length in zip(axes.split(), shape, strict=True):
+                # The first array that has an axis sets its length for the rest.
+                require(lengths.setdefault(axis, length) == length, f"{name} has the wrong shape")
 
 
 def table_bytes(path: Path, most_rows: int, most_bytes: int) -> int:
@@ -82,102 +88,130 @@ def table_bytes(path: Path, most_rows: int, most_bytes: int) -> int:
 
 
 def check_densities(densities: Densities) -> None:
-    geography = densities.geography
-    fine = densities.fine
-    coarse = densities.coarse
-    figures = ["count", "area_km2", "density", *(["denominator"] if densities.selection.per else [])]
-    for table, texts, numbers in (
-        (fine, ["id", "parent"], figures),
-        (coarse, ["id"], figures),
-        (densities.left_out, ["id", "parent", "reason"], ["count"]),
-        (densities.history, ["id"], ["year", "count", "density"]),
-        (geography.fine, ["id", "parent"], ["area_km2"]),
-        (geography.coarse, ["id"], []),
-    ):
-        check_columns(table, texts, numbers)
-    for table in (fine, coarse):
-        known = table[["density", *(["count"] if densities.has_counts else [])]]
-        require(np.isfinite(known).all(axis=None), "a density is missing")
-    require(not densities.has_counts or (densities.exposure > 0).all(), "an area has no exposure")
-    for level, table in ((geography.fine, fine), (geography.coarse, coarse)):
-        require(level["id"].is_unique and table["id"].is_unique, "an id repeats")
-        require(table["id"].isin(level["id"]).all(), "an area has no shape")
-        points = shapely.get_coordinates(level.geometry.array)
-        require(level.crs == DEGREES and (np.abs(points) <= (181, 90)).all(), "the shapes are not in degrees")
-        require((shapely.area(level.geometry.array) > 0).all(), "a shape has no area")
-    parents = geography.fine.set_index("id")["parent"][fine["id"]]
-    nested = np.array_equal(parents, fine["parent"]) and np.array_equal(coarse["id"], np.unique(parents))
-    require(nested, "the two levels don't agree")
-    if densities.has_period:
-        period = densities.period
-        require(
-            EARLIEST <= period.start <= period.end <= LATEST and densities.years, "the period is impossible"
-        )
-    years = set(densities.history["year"])
-    require(not years or years == set(densities.year_lengths), "the history is of another period")
-    whole = (
-        len(densities.history) == len(fine) * len(years) and densities.history["id"].isin(fine["id"]).all()
-    )
-    require(whole, "the history is of other areas")
-    if profile := densities.profile:
-        whole = profile.weekdays.shape[1] in (0, 7) and profile.hours.shape[1] in (0, 24)
-        require(
-            whole and all((part >= 0).all() and np.isfinite(part).all() for part in profile[1:]),
-            "a count is missing",
-        )
-    if densities.by_step is not None:
-        timeline = densities.timeline
-        counts = np.nan_to_num(densities.by_step, posinf=-1)
-        days = np.array_equal(timeline["period"], densities.period.first_days(densities.step))
-        require(days and timeline["recorded"].between(0, 12).all(), "the timeline is of another period")
-        require(np.allclose(counts.sum(axis=1), fine["count"]), "the periods don't add up")
-    for shares in (densities.covered, *(table.get(RECORDED) for table in (fine, coarse, densities.history))):
+    """Check that the tables of some densities are whole, and agree with each other."""
+    _check_tables(densities)
+    _check_areas(densities)
+    _check_history(densities)
+    _check_profile(densities)
+    _check_steps(densities)
+    recorded = [table.get(RECORDED) for table in (densities.fine, densities.coarse, densities.history)]
+    for shares in (densities.covered, *recorded):
         require(shares is None or ((shares >= 0) & (shares <= 1 + 1e-9)).all(), "a share is out of range")
 
 
+def _check_tables(densities: Densities) -> None:
+    figures = ["count", "area_km2", "density"]
+    if densities.selection.per:
+        figures.append("denominator")
+    check_columns(densities.fine, ["id", "parent"], figures)
+    check_columns(densities.coarse, ["id"], figures)
+    check_columns(densities.left_out, ["id", "parent", "reason"], ["count"])
+    check_columns(densities.history, ["id"], ["year", "count", "density"])
+    check_columns(densities.geography.fine, ["id", "parent"], ["area_km2"])
+    check_columns(densities.geography.coarse, ["id"], [])
+    never_missing = ["density", "count"] if densities.has_counts else ["density"]
+    for table in (densities.fine, densities.coarse):
+        require(np.isfinite(table[never_missing]).all(axis=None), "a density is missing")
+    require(not densities.has_counts or (densities.exposure > 0).all(), "an area has no exposure")
+
+
+def _check_areas(densities: Densities) -> None:
+    geography = densities.geography
+    for level, table in ((geography.fine, densities.fine), (geography.coarse, densities.coarse)):
+        require(level["id"].is_unique and table["id"].is_unique, "an id repeats")
+        require(table["id"].isin(level["id"]).all(), "an area has no shape")
+        require(is_in_degrees(level), "the shapes are not in degrees")
+        require((shapely.area(level.geometry.array) > 0).all(), "a shape has no area")
+    parents = geography.fine.set_index("id")["parent"][densities.fine["id"]]
+    require(np.array_equal(parents, densities.fine["parent"]), "the two levels don't agree")
+    require(np.array_equal(densities.coarse["id"], np.unique(parents)), "the two levels don't agree")
+
+
+def _check_history(densities: Densities) -> None:
+    if densities.has_period:
+        period = densities.period
+        in_order = EARLIEST <= period.start <= period.end <= LATEST
+        require(in_order and densities.years, "the period is impossible")
+    history = densities.history
+    years = set(history["year"])
+    require(not years or years == set(densities.year_lengths), "the history is of another period")
+    require(len(history) == len(densities.fine) * len(years), "the history is of other areas")
+    require(history["id"].isin(densities.fine["id"]).all(), "the history is of other areas")
+
+
+def _check_profile(densities: Densities) -> None:
+    if profile := densities.profile:
+        require(profile.weekdays.shape[1] in (0, 7), "a count is missing")
+        require(profile.hours.shape[1] in (0, 24), "a count is missing")
+        for numbers in profile[1:]:  # all but the offences' names
+            require((numbers >= 0).all() and np.isfinite(numbers).all(), "a count is missing")
+
+
+def _check_steps(densities: Densities) -> None:
+    if densities.by_step is None:
+        return
+    timeline = densities.timeline
+    same_days = np.array_equal(timeline["period"], densities.period.first_days(densities.step))
+    require(same_days and timeline["recorded"].between(0, 12).all(), "the timeline is of another period")
+    counts = np.nan_to_num(densities.by_step, posinf=-1)
+    require(np.allclose(counts.sum(axis=1), densities.fine["count"]), "the periods don't add up")
+
+
 def check_fit(fit: Fit) -> None:
-    """Of the values. ``check_arrays`` has seen the shapes."""
-    units = len(fit.fine_labels)
-    groups = len(fit.coarse_labels)
-    require(np.array_equal(np.unique(fit.group), np.arange(groups)), "the two levels don't agree")
-    for clustering, draws, most in (
-        (fit.fine, fit.fine_draws, units),
-        (fit.coarse, fit.coarse_draws, groups),
-    ):
-        require(draws.min() >= 0 and draws.max() < most, "a drawn label is out of range")
-        require(
-            np.array_equal(np.unique(clustering.labels), np.arange(len(clustering.means))),
-            "a cluster is empty",
-        )
-        chances = clustering.membership
-        require(
-            np.isnan(chances).all() or ((chances >= 0) & (chances <= 1)).all(), "a chance is out of range"
-        )
-        require(np.isfinite(clustering.means).all(), "a cluster has no mean")
-    require(
-        all(np.isfinite(each).all() for each in (fit.estimate, *fit.traces.values())), "a value is missing"
-    )
+    """Check that a fit's values are possible. ``check_arrays`` has seen their shapes."""
+    coarse_units = len(fit.coarse_labels)
+    require(np.array_equal(np.unique(fit.group), np.arange(coarse_units)), "the two levels don't agree")
+    _check_level(fit.fine, fit.fine_draws)
+    _check_level(fit.coarse, fit.coarse_draws)
+    require(_are_finite(fit.estimate, *fit.traces.values()), "a value is missing")
     require(fit.sigma2.min() >= 0 and fit.thin > 0, "a variance is negative")
     require(set(fit.checks) <= set(fit.traces) <= set(TRACE_NAMES), "a trace is unknown")
-    if (panel := fit.observations.panel) and (paths := fit.observations.paths):
-        rising = len(paths.knots) > 1 and paths.knots[0] == 0 and (np.diff(paths.knots.astype(int)) > 0).all()
-        require(rising and paths.knots[-1] + 1 == len(paths.city), "the paths are of other periods")
-        sizes = (panel.counts, panel.covered, panel.exposure, paths.drift, paths.flutter)
-        known = all(np.isfinite(each).all() for each in (*sizes, paths.mean, paths.own, paths.shared))
-        known &= all(np.isfinite(each).all() for each in (paths.common, paths.prior) if each is not None)
-        require(known and min(each.min() for each in sizes) >= 0, "a path is missing")
-        require(
-            np.count_nonzero(paths.city > 0) >= 2 and not np.isinf(paths.city).any(), "there is no history"
-        )
+    _check_paths(fit)
     if fit.settings.traits.bayesian:
         require(fit.checks and np.isfinite(fit.fine.membership.sum() + fit.estimate_sd.sum()), "no certainty")
 
 
+def _check_level(clustering: Clustering, draws: np.ndarray) -> None:
+    units = len(clustering.labels)
+    clusters = len(clustering.means)
+    require(draws.min() >= 0 and draws.max() < units, "a drawn label is out of range")
+    require(np.array_equal(np.unique(clustering.labels), np.arange(clusters)), "a cluster is empty")
+    chances = clustering.membership
+    require(np.isnan(chances).all() or ((chances >= 0) & (chances <= 1)).all(), "a chance is out of range")
+    require(_are_finite(clustering.means), "a cluster has no mean")
+
+
+def _check_paths(fit: Fit) -> None:
+    """Check the paths through time, which only a fit of counts by period has."""
+    panel = fit.observations.panel
+    paths = fit.observations.paths
+    if not (panel and paths):
+        return
+    rising = len(paths.knots) > 1 and paths.knots[0] == 0 and (np.diff(paths.knots.astype(int)) > 0).all()
+    require(rising and paths.knots[-1] + 1 == len(paths.city), "the paths are of other periods")
+    sizes = (panel.counts, panel.covered, panel.exposure, paths.drift, paths.flutter)
+    optional = [each for each in (paths.common, paths.prior) if each is not None]
+    require(_are_finite(*sizes, paths.mean, paths.own, paths.shared, *optional), "a path is missing")
+    require(min(each.min() for each in sizes) >= 0, "a path is missing")
+    require(np.count_nonzero(paths.city > 0) >= 2 and not np.isinf(paths.city).any(), "there is no history")
+
+
+def _are_finite(*arrays: np.ndarray) -> bool:
+    return all(np.isfinite(array).all() for array in arrays)
+
+
+def is_in_degrees(layer: gpd.GeoDataFrame) -> bool:
+    """Whether a layer says that it is in longitude and latitude, and its coordinates agree."""
+    points = shapely.get_coordinates(layer.geometry.array)
+    return bool(layer.crs == DEGREES and (np.abs(points) <= _MOST_DEGREES).all())
+
+
 def check_columns(table: pd.DataFrame, texts: list[str], numbers: list[str]) -> None:
+    """Check that a table has these columns of text, with none missing, and these of numbers."""
     for name in (*texts, *numbers):
         column = table[name]
-        is_text = pd.api.types.is_string_dtype(column) and column.notna().all()
-        require(
-            column.empty or (is_text if name in texts else column.dtype.kind in "iuf"),
-            f"{name} is of the wrong kind",
-        )
+        if name in texts:
+            is_right = pd.api.types.is_string_dtype(column) and column.notna().all()
+        else:
+            is_right = column.dtype.kind in "iuf"
+        require(column.empty or is_right, f"{name} is of the wrong kind")

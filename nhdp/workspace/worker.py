@@ -24,12 +24,12 @@ from nhdp.workspace.execution import execute
 from nhdp.workspace.queue import Ticket
 from nhdp.workspace.runs import Run, run_at
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # between looks at the line
 _CLUSTER_FITS = 32  # of grids, sent to a cluster at once
 
 
 def next_ticket(line: Sequence[Ticket], running: Collection[Ticket]) -> Ticket | None:
-    """Grids leave one place free, so that a single fit never waits for them."""
+    """The first ticket that can start now. Grids leave one place free, so no single job waits for them."""
     limit = hosting.fits_at_once()
     of_grids = sum(bool(ticket.grid_id) for ticket in running)
     if hosting.scheduler():
@@ -39,16 +39,22 @@ def next_ticket(line: Sequence[Ticket], running: Collection[Ticket]) -> Ticket |
         room = len(running) < limit
         grid_room = room and of_grids < max(limit - 1, 1)
     busy = {ticket.run_id for ticket in running}
-    return next((t for t in line if t.run_id not in busy and (grid_room if t.grid_id else room)), None)
+    for ticket in line:
+        has_room = grid_room if ticket.grid_id else room
+        if has_room and ticket.run_id not in busy:
+            return ticket
+    return None
 
 
 def work(is_orphaned: Callable[[], bool]) -> None:
+    """Do the jobs in line, until there are none and ``is_orphaned`` says that the starter has gone."""
     running: set[Ticket] = set()
     freed = threading.Event()
 
     def make(ticket: Ticket) -> None:
         with suppress(OSError):  # not even its failure can be written
-            execute(run_at(ticket.run_id), hosting.scheduler() if ticket.grid_id else None, _draw)
+            scheduler = hosting.scheduler() if ticket.grid_id else None
+            execute(run_at(ticket.run_id), scheduler, _draw)
         with suppress(OSError):
             ticket.path.unlink(missing_ok=True)
             running.discard(ticket)
@@ -95,7 +101,7 @@ def watch(pid: int) -> Callable[[], bool]:
 
 def main(home: str, starter: str = "") -> None:
     os.environ["NHDP_HOME"] = home
-    code_digest()
+    code_digest()  # remembered now, so that it is of the code that this process loaded
     logging.basicConfig(format="%(asctime)s %(message)s")
     # Pages come first: for the processor, and when Linux must kill something for lack of memory.
     if hasattr(os, "nice"):
