@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from nhdp.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from nhdp.api import Result, analyze, load, sample_city
     from nhdp.errors import InputError
@@ -12,8 +14,6 @@ if TYPE_CHECKING:
     from nhdp.model.result import Fit
     from nhdp.model.summaries.credible_ball import credible_ball
     from nhdp.model.summaries.partitions import best_partition
-
-__version__ = "0.2.0"
 
 __all__ = [
     "Fit",

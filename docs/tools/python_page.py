@@ -8,7 +8,7 @@ from typing import Any
 import nhdp
 from docs.tools.prose import WIDTH, bullet, docstring, paragraph
 from docs.tools.source import definition, public_fields, public_names
-from nhdp.api.result import Maps
+from nhdp.api.shown import Maps, Shown
 from nhdp.model.summaries.clustering import Clustering
 from nhdp.model.summaries.convergence import Check, Tries
 from nhdp.model.summaries.credible_ball import CredibleBall
@@ -45,11 +45,13 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
     if fields := [_field(field, lines) for field in public_fields(node)]:
         yield from ("Fields:", "\n".join(fields))
     if thing in _WITH_METHODS:
-        yield from _methods(node)
+        inherited = definition(Shown).body if issubclass(thing, Shown) else []
+        yield from _methods(node, inherited)
 
 
-def _methods(node: ast.ClassDef) -> Iterator[str]:
-    methods = [each for each in node.body if isinstance(each, ast.FunctionDef) and each.name[0] != "_"]
+def _methods(node: ast.ClassDef, inherited: list[ast.stmt]) -> Iterator[str]:
+    body = [*node.body, *inherited]
+    methods = [each for each in body if isinstance(each, ast.FunctionDef) and each.name[0] != "_"]
     if properties := [each for each in methods if _is_property(each)]:
         yield from ("Properties:", "\n".join(map(_property, properties)))
     for method in methods:

@@ -15,7 +15,8 @@ from nhdp.analysis.reported import reported
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.whole_counts import are_whole, whole_counts, whole_over_time
 from nhdp.errors import InputError
-from nhdp.geo import Densities, Ledger
+from nhdp.geo.densities import Densities
+from nhdp.geo.ledger import Ledger
 from nhdp.geo.names import Level
 from nhdp.model.forecasts import History
 from nhdp.model.kernels.state import Floats, Integers

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse, special, stats
 
 from nhdp.analysis.holdout import Score, ranking_score
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.remembering import while_alive
 
 VERDICTS = ("Cold spot", "Not significant", "Hot spot, 95%", "Hot spot, 99%")

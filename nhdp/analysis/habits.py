@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.periods import Period
 from nhdp.geo.places.streets import titled
 

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.errors import InputError
-from nhdp.geo import Densities
-from nhdp.geo.densities import RECORDED
+from nhdp.geo.densities import RECORDED, Densities
 from nhdp.model.families.family import Family
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.result import Fit, central_interval

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nhdp.geo import Densities, LevelNames
-from nhdp.geo.names import Level
+from nhdp.geo.densities import Densities
+from nhdp.geo.names import Level, LevelNames
 from nhdp.model.families.family import Family
 from nhdp.model.forecasts import History
 from nhdp.model.methods import Method

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.kernels.state import Floats
 from nhdp.model.result import Fit
 from nhdp.model.summaries.clustering import Clustering

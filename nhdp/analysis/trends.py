@@ -12,7 +12,7 @@ from nhdp.analysis.reported import reported
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.trend_classes import NONE, PERSISTENT, OwnCounts, classify
 from nhdp.analysis.whole_counts import whole_over_time
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.history import PER_YEAR, Calendar
 from nhdp.geo.names import Level
 from nhdp.model.forecasts import History

@@ -11,7 +11,7 @@ from nhdp.commands.request_options import RequestOptions, read_aloud
 from nhdp.wording import counted
 
 if TYPE_CHECKING:
-    from nhdp.geo import Ledger
+    from nhdp.geo.ledger import Ledger
 
 
 def densities(

@@ -118,8 +118,8 @@ def _read_table(
     table: Path, fine: Path | None, id_column: str | None, export: ExportOptions
 ) -> "tuple[RunFile, pd.DataFrame]":
     from nhdp.exports.formats import NEED_SHAPES
-    from nhdp.geo import read_layer
     from nhdp.geo.headers import require_column
+    from nhdp.reading.boundaries.layers import read_layer
     from nhdp.reading.table_densities import table_densities, with_shapes
     from nhdp.workspace.run_file import unfitted
 

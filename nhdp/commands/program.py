@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from nhdp import __version__
 from nhdp.commands.analyze import analyze, trends
 from nhdp.commands.app import app
 from nhdp.commands.check import check
@@ -17,6 +16,7 @@ from nhdp.commands.simulate import simulate
 from nhdp.commands.status import status
 from nhdp.commands.stored_runs import export, import_, scales
 from nhdp.commands.sweep import sweep
+from nhdp.version import __version__
 
 cli = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None

@@ -41,7 +41,7 @@ def withdraw(
     from nhdp.workspace.users import User
 
     check_is_workspace()
-    stored = open_run(run)
+    stored = open_run(run, kind=None)
     stored.withdraw(User(f"{_system_account()} (command line)", "analyst"))
     record = stored.record()
     whose = f", which belongs to {record.owner}" if record.owner else ""

@@ -10,9 +10,12 @@ from nhdp.downloads.context_layers import context_layers_of
 from nhdp.downloads.counties import BUREAU, county_code
 from nhdp.downloads.fetching import DownloadError, NotFoundError, SetbackError, part_of, silent
 from nhdp.errors import InputError
-from nhdp.geo import Geography, build_geography, join_table, open_table
+from nhdp.geo.geography import Geography
 from nhdp.progress import ProgressCallback
 from nhdp.reading.boundaries.layers import read_layer
+from nhdp.reading.boundaries.measures import join_table
+from nhdp.reading.boundaries.nesting import build_geography
+from nhdp.reading.formats.opening import open_table
 from nhdp.reading.sources import with_context_layers
 from nhdp.space import NoSpaceError, temporary_folder
 

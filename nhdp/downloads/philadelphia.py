@@ -8,8 +8,10 @@ from nhdp.downloads.block_groups import County, download_county
 from nhdp.downloads.carto import FIRST_YEAR, incidents_of
 from nhdp.downloads.fetching import part_of, silent
 from nhdp.errors import InputError
-from nhdp.geo import Dataset, open_table, read_incidents
+from nhdp.geo.dataset import Dataset
 from nhdp.progress import ProgressCallback
+from nhdp.reading.direct import read_incidents
+from nhdp.reading.formats.opening import open_table
 
 COUNTY = "42101"
 _USUAL_YEARS = 3

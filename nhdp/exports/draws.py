@@ -7,10 +7,10 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from nhdp import __version__
 from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.units import units_of
+from nhdp.version import __version__
 
 
 def draws_bytes(analysis: Analysis) -> bytes:

@@ -8,8 +8,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from nhdp import __version__
 from nhdp.geo.ledger import OUTCOMES
+from nhdp.version import __version__
 from nhdp.views.answers.answer import Answer
 
 CAVEAT = "This shows reported incidents by place. It does not show risk, or anything about people."

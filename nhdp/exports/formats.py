@@ -11,8 +11,9 @@ import pandas as pd
 
 from nhdp.errors import InputError
 from nhdp.exports.export import CAVEAT, Export, about_data, rows_of
-from nhdp.geo import Geography, writing
+from nhdp.geo import writing
 from nhdp.geo.format_limits import Tell
+from nhdp.geo.geography import Geography
 from nhdp.geo.names import Level
 from nhdp.views.answers import trends
 from nhdp.views.answers.answer import Answer

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
-from nhdp.geo import Selection
+from nhdp.geo.selection import Selection
 from nhdp.ui.data.filter_values import Filters, filters_of_selection, selection_of
 from nhdp.ui.stored import cached_geography
 from nhdp.ui.visitor import visitor

@@ -10,7 +10,7 @@ from folium.template import Template
 from streamlit_folium import st_folium
 from xyzservices import providers
 
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
 from nhdp.views.maps.encoding import script_literal, sheet_packed
 from nhdp.workspace import hosting

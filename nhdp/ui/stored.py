@@ -14,7 +14,10 @@ from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import Scales
 from nhdp.errors import InputError
 from nhdp.exports.cached_render import CachedRender, render_of
-from nhdp.geo import Dataset, Densities, Geography, Selection
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.densities import Densities
+from nhdp.geo.geography import Geography
+from nhdp.geo.selection import Selection
 from nhdp.ui.visitor import visitor
 from nhdp.views.answers.runs import run_answer
 from nhdp.views.answers.trends import TrendsAnswer

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import pydantic
 
-from nhdp.geo import (
-    Dataset,
-)
+from nhdp.geo.dataset import Dataset
 from nhdp.geo.periods import Period, Resolution
 from nhdp.geo.rows import OPTIONAL_ARRAYS, Category, Rows
 from nhdp.workspace import storage

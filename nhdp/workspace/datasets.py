@@ -6,13 +6,11 @@ import filelock
 
 from nhdp import folders
 from nhdp.errors import InputError
-from nhdp.geo import (
-    Dataset,
-    build_geography,
-    open_table,
-    read_incidents,
-    read_layer,
-)
+from nhdp.geo.dataset import Dataset
+from nhdp.reading.boundaries.layers import read_layer
+from nhdp.reading.boundaries.nesting import build_geography
+from nhdp.reading.direct import read_incidents
+from nhdp.reading.formats.opening import open_table
 from nhdp.reading.sources import with_context_layers
 from nhdp.workspace import disk, journal, storage
 from nhdp.workspace.dataset_files import read_dataset, write_dataset

@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from nhdp.errors import Note, stake_of
-from nhdp.geo import (
-    Densities,
-    Ledger,
-    Selection,
-)
+from nhdp.geo.densities import Densities
+from nhdp.geo.ledger import Ledger
 from nhdp.geo.periods import EARLIEST, Resolution
 from nhdp.geo.profile import Profile
 from nhdp.geo.quality_checks import without_points
+from nhdp.geo.selection import Selection
 from nhdp.workspace import storage, validation
 from nhdp.workspace.geographies import read_geography, write_geography
 from nhdp.workspace.notes import NotedRecord, note_fields

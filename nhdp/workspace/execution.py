@@ -7,7 +7,7 @@ from concurrent.futures import wait
 from nhdp.analysis.job_kinds import kind_named
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
-from nhdp.geo import Dataset
+from nhdp.geo.dataset import Dataset
 from nhdp.model.fitting import Job, compile_kernels, run_job
 from nhdp.model.result import Fit
 from nhdp.workspace import disk, storage

@@ -5,9 +5,9 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from nhdp import __version__
 from nhdp.errors import InputError
 from nhdp.model.samplers.running import usable_cores
+from nhdp.version import __version__
 
 _CONNECT_SECONDS = 10  # to wait for the scheduler
 _FIRST_WORKER_SECONDS = 30  # to wait for a cluster that has no workers yet

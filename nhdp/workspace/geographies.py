@@ -5,10 +5,8 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from nhdp.geo import (
-    Geography,
-    LevelNames,
-)
+from nhdp.geo.geography import Geography
+from nhdp.geo.names import LevelNames
 from nhdp.workspace import storage
 from nhdp.workspace.notes import NotedRecord, note_fields
 from nhdp.workspace.places import read_places, write_places

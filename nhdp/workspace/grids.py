@@ -12,7 +12,7 @@ from pathlib import Path
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.grid import Point, grid_of
 from nhdp.workspace import journal, launching, queue, storage
 from nhdp.workspace.densities import read_densities

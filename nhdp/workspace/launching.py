@@ -3,7 +3,8 @@
 from nhdp.analysis.job_kinds import JobKind, Options, kind_named
 from nhdp.analysis.jobs import job_of
 from nhdp.errors import InputError
-from nhdp.geo import Densities, Selection
+from nhdp.geo.densities import Densities
+from nhdp.geo.selection import Selection
 from nhdp.model.settings import Settings
 from nhdp.workspace import disk, hosting, journal, queue, storage
 from nhdp.workspace.datasets import DatasetRecord, find_dataset

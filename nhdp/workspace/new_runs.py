@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from nhdp import __version__
 from nhdp.errors import InputError
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.settings import Settings
+from nhdp.version import __version__
 from nhdp.workspace import storage
 from nhdp.workspace.datasets import DatasetRecord
 from nhdp.workspace.densities import OPTIONAL_FILES, density_files

@@ -16,7 +16,7 @@ from nhdp.analysis.jobs import job_of
 from nhdp.analysis.results import Analysis
 from nhdp.errors import InputError
 from nhdp.folders import SAMPLE_CITY
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.model.result import Fit
 from nhdp.model.settings import Settings

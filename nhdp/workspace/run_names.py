@@ -1,6 +1,6 @@
 """The names that runs get when nobody types one."""
 
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.settings import UNUSED, Settings
 from nhdp.wording import sentence_case
 from nhdp.workspace.dataset_names import UNTOLD_NAME

@@ -9,7 +9,8 @@ from pydantic import Field, ValidationError
 
 from nhdp.analysis.job_kinds import FIT, JobKind, Options
 from nhdp.errors import InputError
-from nhdp.geo import LevelNames, Selection
+from nhdp.geo.names import LevelNames
+from nhdp.geo.selection import Selection
 from nhdp.model.settings import Settings
 from nhdp.model.summaries.convergence import Check
 from nhdp.workspace import storage

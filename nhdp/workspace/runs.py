@@ -11,7 +11,7 @@ from typing import Any, Literal
 from nhdp.analysis.job_kinds import FIT, JobResult
 from nhdp.errors import InputError
 from nhdp.folders import workspace_folder
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.result import Fit
 from nhdp.workspace import journal, queue, storage
 from nhdp.workspace.densities import read_densities

@@ -7,7 +7,7 @@ import numpy as np
 
 from nhdp import folders
 from nhdp.analysis.jobs import job_of
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.settings import Settings
 from nhdp.workspace import storage
 from nhdp.workspace.datasets import SAMPLE_ID, DatasetRecord

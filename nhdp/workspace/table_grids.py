@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from nhdp import __version__
 from nhdp.analysis.robustness import Outcome, outcome_of
 from nhdp.errors import InputError
 from nhdp.model.fitting import Job, run_job
 from nhdp.space import lacks_space, no_space
+from nhdp.version import __version__
 from nhdp.workspace import storage
 from nhdp.workspace.executors import executor_at
 

@@ -16,8 +16,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import shapely
 
-from nhdp.geo import Densities
-from nhdp.geo.densities import RECORDED
+from nhdp.geo.densities import RECORDED, Densities
 from nhdp.geo.geography import DEGREES
 from nhdp.geo.periods import EARLIEST, LATEST
 from nhdp.model.kernels.record import TRACE_NAMES

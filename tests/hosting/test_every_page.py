@@ -24,6 +24,20 @@ SCRIPTS = ["app.py", *sorted(f"pages/{path.name}" for path in (APP_FOLDER / "pag
 TITLES = {script: title for title, (script, _) in PAGES.items()}
 OWNER = User("owner", "analyst")
 OTHERS = ("no sign-in", "other analyst", "viewer", "signed out")
+# What each page says to everyone who may open it on the full workspace.
+SAYS = {
+    "Home": "finds the few levels of density that matter at both scales",
+    "Data": "Where every row went",
+    "Fit": "Own: all incidents, 2019–2024",
+    "Maps": "What was found",
+    "Trends": "This follows each area through time",
+    "Diagnostics": "The fit ran 4 chains",
+    "Tune": "This is the baseline",
+    "Compare": "How the tract clusters moved",
+    "Sweep": "Every combination is fitted",
+    "Check": "scores the map against a later one",
+    "Simulation": "Nobody knows the true clusters of a real city",
+}
 
 
 @pytest.fixture(scope="module")
@@ -62,8 +76,8 @@ def test_a_page_opens(script, who, is_full, home, no_worker, monkeypatch, reques
     assert ("This page is for analysts" in text) == is_refused
     if is_full and who != "signed out" and not is_refused:
         assert "Nothing to show yet" not in text
-        assert {"Data": "Where every row went", "Maps": "What was found"}.get(title, "") in text
-        assert app.header or app.title or "This is the baseline" in text
+        opens_on = "Maps" if (who, title) == ("viewer", "Home") else title
+        assert SAYS[opens_on] in text
 
 
 def test_stored_sweeps_are_shown_when_no_run_is_left(full_workspace, home, no_worker):

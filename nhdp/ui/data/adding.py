@@ -3,7 +3,9 @@
 import streamlit as st
 
 from nhdp.errors import InputError
-from nhdp.geo import Dataset, Densities, Selection
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.densities import Densities
+from nhdp.geo.selection import Selection
 from nhdp.reading.pipeline import Resolution, resolve, run_recipe, table_headers
 from nhdp.reading.request import Request
 from nhdp.ui.choice import choose

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from nhdp.geo import Geography
+from nhdp.geo.geography import Geography
 from nhdp.geo.options import RESOLUTIONS
 from nhdp.geo.places.hexagons import width_in_words
 from nhdp.reading.handover import whole_files

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from nhdp.geo import Dataset, Densities
 from nhdp.geo.card import TITLE, reading_card
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.densities import Densities
 from nhdp.geo.writing import table_bytes
 from nhdp.ui.text import plain
 from nhdp.wording import counted

@@ -12,7 +12,7 @@ from nhdp.downloads.fetching import part_of
 from nhdp.downloads.philadelphia import download_philadelphia, published_years, usual_years
 from nhdp.downloads.states import STATES
 from nhdp.errors import InputError
-from nhdp.geo import Dataset
+from nhdp.geo.dataset import Dataset
 from nhdp.progress import ProgressCallback
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.text import explained, plain

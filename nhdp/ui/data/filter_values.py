@@ -6,10 +6,10 @@ from typing import Literal
 import pydantic
 
 from nhdp.errors import InputError
-from nhdp.geo import Geography, Selection
+from nhdp.geo.geography import Geography
 from nhdp.geo.names import Level
 from nhdp.geo.options import DEFAULT_EDGE
-from nhdp.geo.selection import Edge, Pair
+from nhdp.geo.selection import Edge, Pair, Selection
 
 Region = Literal["whole", "chosen", "typed"]
 

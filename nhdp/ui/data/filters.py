@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from nhdp.geo import Dataset, Geography
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.geography import Geography
 from nhdp.geo.levels import census_pairs, describe_pair, own_pair
 from nhdp.geo.offences import describe_choice, offence_groups
 from nhdp.geo.options import EDGE, NO_PILES, ONCE

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from nhdp import geo
+from nhdp.geo.geography import Geography
 from nhdp.reading.handover import whole_files, with_addresses, with_context_layers
 from nhdp.reading.request import OPTIONS
 from nhdp.ui.data.option_fields import help_of
@@ -27,7 +27,7 @@ def ask_for_layers(form: str = NEW_DATASET) -> dict[str, tuple[Path, ...]]:
     }
 
 
-def _with_layers(geography: geo.Geography, layers: Mapping[str, tuple[Path, ...]]) -> geo.Geography:
+def _with_layers(geography: Geography, layers: Mapping[str, tuple[Path, ...]]) -> Geography:
     with st.spinner("Reading names and streets…"):
         return remembered(
             "context_layers", (geography, layers), lambda: with_context_layers(geography, layers), _NAMING

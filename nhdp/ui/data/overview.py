@@ -3,7 +3,8 @@
 import streamlit as st
 
 from nhdp.exports.formats import file_name
-from nhdp.geo import Dataset, Densities
+from nhdp.geo.dataset import Dataset
+from nhdp.geo.densities import Densities
 from nhdp.geo.ledger import OUTCOMES
 from nhdp.geo.selection import describe_dates
 from nhdp.geo.writing import table_bytes

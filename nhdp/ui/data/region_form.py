@@ -3,7 +3,7 @@
 import streamlit as st
 
 from nhdp.errors import InputError
-from nhdp.geo import Geography
+from nhdp.geo.geography import Geography
 from nhdp.geo.names import Level
 from nhdp.reading.handover import read_text
 from nhdp.ui.data.filter_form import FilterForm

@@ -156,7 +156,7 @@ def _button(
         # The click can come long after the page was drawn.
         if sign_in and sign_in.ending():
             raise InputError("Your sign-in has ended. Sign in again.")
-        open_run(run.id, user)
+        open_run(run.id, user, kind=None)
         return export_bytes(export, suffix)
 
     name = file_name(export.origin.title, suffix, part)

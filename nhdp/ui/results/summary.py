@@ -11,8 +11,8 @@ from nhdp.analysis.hot_spots import coarse_threshold
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.units import hidden_units, units_of
 from nhdp.exports.cached_render import CachedRender
-from nhdp.geo import Densities
 from nhdp.geo.card import uncounted_rows
+from nhdp.geo.densities import Densities
 from nhdp.geo.history import calendars
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive

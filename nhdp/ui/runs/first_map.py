@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from nhdp.analysis.jobs import usual_settings
-from nhdp.geo import Selection
+from nhdp.geo.selection import Selection
 from nhdp.ui.choice import choose, current_dataset
 from nhdp.ui.runs.tabs_run import open_maps
 from nhdp.ui.stored import cached_dataset, cached_densities

@@ -7,7 +7,7 @@ import streamlit as st
 
 from nhdp.analysis.jobs import families_of
 from nhdp.errors import InputError
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.model.families.family import Family
 from nhdp.model.methods import METHODS
 from nhdp.ui.choice import current_selection, shown_choice

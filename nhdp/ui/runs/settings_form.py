@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from nhdp.geo import Densities, LevelNames
+from nhdp.geo.densities import Densities
 from nhdp.geo.history import calendar_of, calendars
+from nhdp.geo.names import LevelNames
 from nhdp.model.families.family import Family
 from nhdp.model.fitting import sweep_cost
 from nhdp.model.methods import METHODS, Method

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from nhdp.geo import Selection
+from nhdp.geo.selection import Selection
 from nhdp.model.settings import Settings
 from nhdp.ui.state import one_at_a_time
 from nhdp.ui.stored import cached_densities

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.analysis.jobs import usual_settings
 from nhdp.analysis.results import Analysis
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.history import calendar_of, calendars
 from nhdp.model.settings import Settings
 from nhdp.ui.runs.picker import current_run

@@ -13,7 +13,7 @@ from nhdp.analysis.detail import ALL
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.robustness import Outcome, outcome_of, robustness_table
 from nhdp.errors import InputError
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.writing import table_bytes
 from nhdp.ui.deleting import confirm_deletion
 from nhdp.ui.long_names import pick_by_name

@@ -20,9 +20,9 @@ from nhdp.analysis.holdout import (
 )
 from nhdp.analysis.jobs import families_of
 from nhdp.errors import InputError
-from nhdp.geo import Selection
 from nhdp.geo.history import calendars
 from nhdp.geo.periods import Period, earlier_and_later
+from nhdp.geo.selection import Selection
 from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.progress import await_run
 from nhdp.ui.state import following, lasting

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.errors import InputError
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.views.answers.blocks import AreaStory, Maps, Paragraph, Picture, Section, Sentences
 from nhdp.views.maps import MapLayer, MapSheet

@@ -13,7 +13,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.analysis.tables import result_tables, zones_table, zones_with_shapes
 from nhdp.analysis.zones import zones_of
 from nhdp.errors import InputError
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.format_limits import unused_name
 from nhdp.geo.names import Level
 from nhdp.model.summaries.convergence import convergence_warning

@@ -10,7 +10,7 @@ from nhdp.analysis.disclosure import for_sharing
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.trend_classes import NONE
 from nhdp.analysis.trends import Trends, trends_of
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.views.answers.answer import Answer
 from nhdp.views.answers.blocks import (

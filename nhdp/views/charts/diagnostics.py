@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from nhdp.analysis.draws import co_clustering
 from nhdp.analysis.results import Analysis
-from nhdp.geo import LevelNames
-from nhdp.geo.names import Level
+from nhdp.geo.names import Level, LevelNames
 from nhdp.model.summaries.convergence import Check, Tries
 from nhdp.wording import sentence_case
 

@@ -3,7 +3,7 @@
 import altair as alt
 import pandas as pd
 
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 
 # Both read well on a light and on a dark page.
 _WHOLE = "#3f83c9"

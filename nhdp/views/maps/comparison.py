@@ -10,7 +10,7 @@ from nhdp.analysis.comparison import FATES, Comparison
 from nhdp.analysis.results import HOT_MULTIPLE, Analysis
 from nhdp.analysis.robustness import Outcome, top_shares
 from nhdp.analysis.units import units_of
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.views.maps import (
     MapLayer,

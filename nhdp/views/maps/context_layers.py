@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from nhdp.geo import Geography
+from nhdp.geo.geography import Geography
 
 _MARGIN = 0.1  # of the map's size
 _ANCHORS_ACROSS = 30  # on a straight street as long as the map

@@ -6,7 +6,7 @@ import pandas as pd
 from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.detail import typical_cluster
 from nhdp.analysis.results import Analysis
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps.scales import Scale, density_scale, level_colours

@@ -11,7 +11,7 @@ from nhdp.analysis.habits import MOSTLY
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.units import units_of
 from nhdp.analysis.zones import zones_of
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel, Units, share_scale

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from nhdp.geo import Geography
+from nhdp.geo.geography import Geography
 from nhdp.remembering import while_alive
 from nhdp.views.maps.context_layers import context_layers_of
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
-from nhdp.geo import Geography
+from nhdp.geo.geography import Geography
 from nhdp.geo.names import Level
 from nhdp.views.maps.scales import Scale
 

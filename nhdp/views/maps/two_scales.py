@@ -5,8 +5,8 @@ from dataclasses import replace
 from nhdp.analysis.scales import Scales
 from nhdp.analysis.units import units_of
 from nhdp.analysis.zones import zones_of
-from nhdp.geo import LevelNames
 from nhdp.geo.geography import NO_PARENT
+from nhdp.geo.names import LevelNames
 from nhdp.remembering import while_alive
 from nhdp.views.maps import MapLayer, MapSheet, Panel
 from nhdp.views.maps.run import badge, cluster_panel, run_units

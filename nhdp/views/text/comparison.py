@@ -9,7 +9,7 @@ from nhdp.analysis.comparison import Comparison
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.robustness import Outcome, top_shares
 from nhdp.analysis.units import units_of
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.geo.selection import describe_dates
 from nhdp.views.text.settings import setting_title

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.wording import count_range, rounded, to_three_figures
 
 WITHHELD = "withheld"

@@ -18,7 +18,7 @@ from nhdp.analysis.findings import (
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.units import hidden_units, units_of
 from nhdp.analysis.zones import zones_of
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.views.text.figures import range_with_unit, reported_incidents, with_unit
 from nhdp.views.text.places import at_one_point, called, period_of_counts, zone_findings

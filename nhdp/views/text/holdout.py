@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nhdp.analysis.holdout import Score, judge, unrecorded_share
-from nhdp.geo import Densities
+from nhdp.geo.densities import Densities
 from nhdp.wording import listed
 
 _SUSPECT_FACTOR = 1.15  # between two periods' densities, which two missing months of a year would give
