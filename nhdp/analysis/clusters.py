@@ -67,7 +67,8 @@ class Clusters:
         """
         labels = self.at("fine").labels
         shares = np.bincount(labels) / len(labels)
-        is_high = np.cumsum(shares[::-1])[::-1] <= STANDS_OUT + 1e-9
+        share_from_here_up = np.cumsum(shares[::-1])[::-1]
+        is_high = share_from_here_up <= STANDS_OUT + 1e-9
         is_high[-1] = shares[-1] < _TOO_LARGE_TO_BE_HIGH
         return [int(label) + 1 for label in np.flatnonzero(is_high)]
 
@@ -84,7 +85,8 @@ class Clusters:
     @cached_property
     def mix(self) -> pd.DataFrame:
         """How many fine units of each fine cluster (columns) lie in each coarse cluster (rows)."""
-        fine, coarse = (self.at(level).labels + 1 for level in _LEVELS)
+        fine = self.at("fine").labels + 1
+        coarse = self.at("coarse").labels + 1
         return pd.crosstab(coarse[self.analysis.fit.group], fine)
 
     @property

@@ -39,10 +39,11 @@ class Comparison:
 
     def rows(self, level: Level) -> tuple[np.ndarray, np.ndarray]:
         """Where the shared units are in each run's table."""
-        in_second = pd.Index(units_of(self.second, level)["id"]).get_indexer(
-            units_of(self.first, level)["id"]
-        )
-        return np.flatnonzero(in_second >= 0), in_second[in_second >= 0]
+        first_ids = units_of(self.first, level)["id"]
+        second_ids = units_of(self.second, level)["id"]
+        in_second = pd.Index(second_ids).get_indexer(first_ids)
+        is_shared = in_second >= 0
+        return np.flatnonzero(is_shared), in_second[is_shared]
 
     def tables(self, level: Level) -> tuple[pd.DataFrame, pd.DataFrame]:
         return self._shared_tables[level]
@@ -60,12 +61,12 @@ class Comparison:
 
     @cached_property
     def levels(self) -> tuple[Level, ...]:
-        """Those that both runs cluster, from left to right."""
+        """The levels that both runs cluster, from left to right."""
         old, new = self.tables("fine")
-        both = all("coarse" in clusters_of(side).levels for side in self.sides) and old["parent"].equals(
-            new["parent"]
-        )
-        return ("coarse", "fine") if both else ("fine",)
+        both_cluster_coarse = all("coarse" in clusters_of(side).levels for side in self.sides)
+        if both_cluster_coarse and old["parent"].equals(new["parent"]):
+            return ("coarse", "fine")
+        return ("fine",)
 
     @cached_property
     def agreements(self) -> dict[Level, Agreement]:
@@ -93,15 +94,15 @@ class Comparison:
     def in_time(self) -> tuple[int, int] | None:
         """Which side is the earlier and which the later, if hot spots can be followed between them."""
         periods = [(side.densities.start, side.densities.end) for side in self.sides]
-        if periods[0] == periods[1] or not all(
-            s.method.bayesian and s.densities.has_period and not s.is_of_today for s in self.sides
-        ):
+        can_be_followed = all(
+            side.method.bayesian and side.densities.has_period and not side.is_of_today for side in self.sides
+        )
+        if periods[0] == periods[1] or not can_be_followed:
             return None
         first, second = (side.densities.selection for side in self.sides)
         counting = ("where", "per", "edge", "once", "no_piles", "without_busiest")
-        if any(
-            getattr(first, name) != getattr(second, name) for name in counting
-        ):  # more than time has changed
+        differs_beyond_time = any(getattr(first, name) != getattr(second, name) for name in counting)
+        if differs_beyond_time:
             return None
         return (0, 1) if periods[0] < periods[1] else (1, 0)
 
@@ -143,6 +144,7 @@ class Comparison:
         return int(old.sum()), int(new.sum()), int((old & new).sum())
 
     def moved(self, level: Level) -> pd.DataFrame:
+        """The shared units that change cluster, the densest first."""
         old, new = self.tables(level)
         moves = self.agreements[level].moves
         table = new.assign(move=np.where(moves > 0, "Up", "Down"), old=old["cluster"], new=new["cluster"])
@@ -150,5 +152,5 @@ class Comparison:
 
 
 def _are_equal(first: np.ndarray, second: np.ndarray) -> bool:
-    """But for the error of adding the same numbers in another order."""
+    """Whether they are equal, but for the error of adding the same numbers in another order."""
     return bool(np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True))

@@ -7,11 +7,12 @@ import numpy as np
 from nhdp.errors import InputError
 from nhdp.model.kernels.state import Integers
 
-USUAL_DETAIL = 7
-MOST_DETAIL = 12
+USUAL_DETAIL = 7  # the most clusters at a level, by default
+MOST_DETAIL = 12  # the largest detail that can be asked for
 ALL = "all"  # every cluster of the least-VI partition
 TYPICAL = "Typical"
 
+# The names of the clusters above and below the typical one, by how many of them there are.
 _ABOVE = (
     (),
     ("High",),
@@ -37,19 +38,23 @@ def checked_detail(detail: object) -> int | None:
 
 
 def typical_cluster(labels: Integers) -> int:
-    """The one that holds the middle area."""
+    """The label of the cluster that holds the middle area."""
     return int(np.sort(labels)[(len(labels) - 1) // 2])
 
 
 def cluster_names(labels: Integers) -> list[str]:
-    """From low to high."""
+    """A name for each cluster, from low to high."""
     clusters = int(labels.max()) + 1
     typical = typical_cluster(labels)
     if clusters == 1:
         return ["One level"]
     above = clusters - 1 - typical
-    lower = _BELOW[typical] if typical < len(_BELOW) else [f"Low {step + 1}" for step in range(typical)]
-    upper = (
-        _ABOVE[above] if above < len(_ABOVE) else [*(f"High {step}" for step in range(1, above)), "Highest"]
-    )
+    if typical < len(_BELOW):
+        lower = list(_BELOW[typical])
+    else:
+        lower = [f"Low {step + 1}" for step in range(typical)]
+    if above < len(_ABOVE):
+        upper = list(_ABOVE[above])
+    else:
+        upper = [*(f"High {step}" for step in range(1, above)), "Highest"]
     return [*lower, TYPICAL if above else "High", *upper]

@@ -56,7 +56,10 @@ def for_sharing(exact: Analysis, smallest: int = 0) -> Analysis:
 
 
 def _shown_densities(densities: Densities, whole: Floats, group: Integers, smallest: int) -> Densities:
-    """These hold the small counts too, for sums. ``Analysis.whole_period`` has what may be shown."""
+    """The densities with whole counts.
+
+    These hold the small counts too, for sums. ``Analysis.whole_period`` has what may be shown.
+    """
     exposure = densities.exposure.to_numpy()
     totals = np.bincount(group, whole)
     # The paper's model gives a coarse unit's own density in sentences, so a range's middle stands for it.
@@ -109,7 +112,7 @@ class SharedAnalysis(Analysis):
 
     @cached_property
     def fine_estimate_sd(self) -> Floats:
-        """It is taken from the draws, whose chance hides what the exact one would tell."""
+        """The spread of the moved draws, whose sampling noise hides what the exact figure would tell."""
         return self.fine_draws.std(axis=0) if self.method.bayesian else self.fit.estimate_sd
 
     @cached_property
@@ -124,7 +127,7 @@ class SharedAnalysis(Analysis):
 
     @cached_property
     def factors(self) -> Floats:
-        """By which each fine unit's estimate moves."""
+        """The factor by which each fine unit's estimate moves."""
         is_quiet = self.counts < _QUIET
         changes = np.where(is_quiet, self.counts - self.exact.counts, 0)
         exposure = self.densities.exposure.to_numpy()

@@ -15,8 +15,9 @@ from nhdp.model.summaries.partitions import together
 
 def plausible_bounds(analysis: Analysis, level: Level) -> list[tuple[Integers, Floats]]:
     """The coarsest and the finest clustering in the 95% credible ball: each unit's label and cluster mean."""
-    draws, values, owner = clusters_of(analysis).drawn(level)
-    ball = credible_ball(clusters_of(analysis).own_labels(level), summary_draws(draws, len(values)))
+    clusters = clusters_of(analysis)
+    draws, values, owner = clusters.drawn(level)
+    ball = credible_ball(clusters.own_labels(level), summary_draws(draws, len(values)))
     return [(labels, cluster_means(labels, values, owner)[labels]) for labels in (ball.coarsest, ball.finest)]
 
 

@@ -32,25 +32,29 @@ class OneCluster(Enum):
 
 def highest_clusters(analysis: Analysis) -> pd.DataFrame:
     """The rows of the high fine clusters, or that of the top one if none is high."""
-    clusters = clusters_of(analysis).table("fine")
-    return clusters.loc[clusters_of(analysis).high or [len(clusters)]]
+    clusters = clusters_of(analysis)
+    table = clusters.table("fine")
+    return table.loc[clusters.high or [len(table)]]
 
 
 def starkest_hidden(analysis: Analysis) -> pd.Series:
     """The hidden hot spot that stands farthest above its coarse unit."""
-    hidden = units_of(analysis, "fine")[units_of(analysis, "fine")["hidden"]]
+    fine = units_of(analysis, "fine")
+    hidden = fine[fine["hidden"]]
     return hidden.loc[(hidden["value"] - hidden["parent_value"]).idxmax()]
 
 
 def sure_share(analysis: Analysis) -> float:
-    """Of the fine units, those that are surely in their cluster."""
+    """The share of the fine units that are surely in their cluster."""
     return float((clusters_of(analysis).at("fine").certainty >= SURE).mean())
 
 
 def units_above(analysis: Analysis, threshold: float) -> tuple[int, int]:
     """How many fine units are surely above the threshold, and for how many the data can't tell."""
     chances = analysis.chance_above("fine", threshold)
-    return int((chances >= SURE).sum()), int(((chances < SURE) & (chances > 1 - SURE)).sum())
+    is_above = chances >= SURE
+    is_unsure = (chances < SURE) & (chances > 1 - SURE)
+    return int(is_above.sum()), int(is_unsure.sum())
 
 
 def noise_share(densities: Densities) -> float:
@@ -84,14 +88,13 @@ def clusters_at_usual_detail(analysis: Analysis, level: Level) -> int:
 
 
 def lopsided_share(analysis: Analysis) -> float:
-    """Of the fine units in one cluster, if extremes have pushed nearly all into it. Otherwise 0."""
-    could = analysis.fit.settings.transform == "none" and "transform" in analysis.family.options
-    in_lowest = float((units_of(analysis, "fine")["cluster"] == 1).mean())
-    return (
-        in_lowest
-        if could and units_of(analysis, "fine")["density"].min() >= 0 and _LOPSIDED <= in_lowest < 1
-        else 0.0
-    )
+    """The share of the fine units in the lowest cluster, if extremes push nearly all there. Otherwise 0."""
+    fine = units_of(analysis, "fine")
+    could_transform = analysis.fit.settings.transform == "none" and "transform" in analysis.family.options
+    in_lowest = float((fine["cluster"] == 1).mean())
+    if could_transform and fine["density"].min() >= 0 and _LOPSIDED <= in_lowest < 1:
+        return in_lowest
+    return 0.0
 
 
 def better_settings(analysis: Analysis) -> dict[str, str]:
@@ -101,6 +104,9 @@ def better_settings(analysis: Analysis) -> dict[str, str]:
     can_count = (
         analysis.densities.has_counts and settings.method in counting.methods and settings.sampler == "fast"
     )
-    return ({"model": counting.name} if can_count else {}) | (
-        {"transform": "log"} if lopsided_share(analysis) else {}
-    )
+    changes = {}
+    if can_count:
+        changes["model"] = counting.name
+    if lopsided_share(analysis):
+        changes["transform"] = "log"
+    return changes

@@ -34,9 +34,11 @@ def getis_ord(densities: Densities) -> pd.DataFrame:
             values - min(values.min(), 0), W.from_sparse(links), transform="B", star=True, permutations=0
         )
     z = np.nan_to_num(found.Zs, posinf=0, neginf=0)
-    rate = stats.false_discovery_control(2 * special.ndtr(-np.abs(z)))
-    verdict = np.select([rate > 0.05, z < 0, rate > 0.01], [1, 0, 2], 3)
-    return pd.DataFrame({"z": z, "verdict": np.array(VERDICTS)[verdict]})
+    p_values = 2 * special.ndtr(-np.abs(z))
+    adjusted = stats.false_discovery_control(p_values)
+    cold, not_significant, hot_95, hot_99 = VERDICTS
+    verdict = np.select([adjusted > 0.05, z < 0, adjusted > 0.01], [not_significant, cold, hot_95], hot_99)
+    return pd.DataFrame({"z": z, "verdict": verdict})
 
 
 def gi_star_score(earlier: Densities, later: Densities) -> dict[str, Score]:
@@ -44,8 +46,5 @@ def gi_star_score(earlier: Densities, later: Densities) -> dict[str, Score]:
     if not can_compare(earlier):
         return {}
     area = np.maximum(earlier.fine["area_km2"].to_numpy(), 1e-12)
-    return {
-        "Getis-Ord Gi*": ranking_score(
-            getis_ord(earlier)["z"].to_numpy(), area, later.fine["count"].to_numpy()
-        )
-    }
+    z = getis_ord(earlier)["z"].to_numpy()
+    return {"Getis-Ord Gi*": ranking_score(z, area, later.fine["count"].to_numpy())}

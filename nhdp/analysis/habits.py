@@ -13,16 +13,16 @@ MOSTLY = 0.5  # of the incidents at one point
 FEWEST_FOR_A_SHARE = 5  # incidents of an offence, day or hour; a share of fewer would describe single reports
 _FEWEST_AT_A_POINT = 10  # incidents
 _FEWEST_TO_DESCRIBE = 30  # incidents
-_OFFENCES_NAMED = 3
+_OFFENCES_NAMED = 3  # the most that a description lists
 _LEAST_NAMED = 0.05  # an offence's share of the incidents
-_HOURS_TOGETHER = 6
+_HOURS_TOGETHER = 6  # the length of the busiest stretch of a day
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FEWEST_WEEKS = 4  # or one odd day would seem a habit
 _PEAK = 1.15  # how far above an even share a stretch of time must be, beyond chance
 
 
 class Habits(NamedTuple):
-    """In words, and blank where they aren't known or the incidents are too few."""
+    """What some areas' incidents are like, in words. Each is blank if unknown, or if they are too few."""
 
     offences: str = ""
     days: str = ""
@@ -52,7 +52,7 @@ def habits_of(densities: Densities, members: np.ndarray, count: float) -> Habits
 
 
 def point_shares(densities: Densities) -> np.ndarray:
-    """Of each fine unit's incidents, those at its busiest point. It is 0 where they are few."""
+    """The share of each fine unit's incidents that are at its busiest point. It is 0 where they are few."""
     counts = densities.fine["count"].to_numpy()
     profile = densities.profile
     at_point = profile.at_points[:, 0] if profile else np.zeros(len(counts))
@@ -66,7 +66,8 @@ def peak_stretch(counts: np.ndarray, length: int) -> tuple[int, float] | None:
         return None
     shares = sum(np.roll(counts, -step) for step in range(length)) / total
     even = length / len(counts)
-    is_clear = shares.max() >= max(_PEAK * even, even + 3 * np.sqrt(even * (1 - even) / total))
+    standard_error = np.sqrt(even * (1 - even) / total)
+    is_clear = shares.max() >= max(_PEAK * even, even + 3 * standard_error)
     return (int(shares.argmax()), float(shares.max())) if is_clear else None
 
 

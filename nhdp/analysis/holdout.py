@@ -14,9 +14,9 @@ from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.result import Fit, central_interval
 from nhdp.model.settings import Settings
 
-_DRAWS = 2000
-_MOST_VALUES = 15_000_000
-AREA_SHARE = 0.05
+_DRAWS = 2000  # the most predictive draws of a simple estimate
+_MOST_VALUES = 15_000_000  # draws times units, which bounds the memory that they take
+AREA_SHARE = 0.05  # of the land, in which the captured incidents are counted
 FEWEST_INCIDENTS = 30  # in each period, for a verdict
 _LEAST_GAP = 0.015  # of a period; rows that stand for quarters of unequal length can miss it by less
 
@@ -35,7 +35,9 @@ class Counted:
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    simple: bool
+    """How well one estimate predicted the later period."""
+
+    simple: bool  # whether it is a simple estimate, and not a model's
     incidents: tuple[float, float]  # in the earlier and the later period
     errors: Floats  # each unit's estimate less its later density
     coverage: float  # of the 90% predictive intervals; NaN if the method has none
@@ -77,12 +79,13 @@ def empirical_bayes(period: Counted) -> tuple[Floats, Floats]:
 def score_all(
     fits: Mapping[str, Fit], earlier: Counted, later: Counted, group: Integers, area: Floats
 ) -> dict[str, Score]:
-    """The fits under their names, then ``raw``, ``coarse`` and ``empirical_bayes``."""
+    """Score the fits, under their names, and then ``raw``, ``coarse`` and ``empirical_bayes``."""
     for name, period in (("earlier", earlier), ("later", later)):
         if not period.counts.any():
             raise InputError(f"The {name} period has no incidents. Choose a longer one, or more offences.")
     rng = np.random.default_rng(0)
-    shape = (int(np.clip(_MOST_VALUES // len(group), 100, _DRAWS)), len(group))
+    draws = int(np.clip(_MOST_VALUES // len(group), 100, _DRAWS))
+    shape = (draws, len(group))
 
     def score(estimate: Floats, predicted: Floats | None, simple: bool) -> Score:
         curve = _capture_curve(estimate * later.exposure / area, area, later.counts)
@@ -95,13 +98,14 @@ def score_all(
         )
 
     def simple_score(estimate: Floats, true_densities: Floats) -> Score:
-        return score(estimate, rng.poisson(true_densities * later.exposure, shape) / later.exposure, True)
+        predicted = rng.poisson(true_densities * later.exposure, shape) / later.exposure
+        return score(estimate, predicted, simple=True)
 
     scores = {
         name: score(
             fit.expected(later.exposure),
             fit.predict(later.exposure) if fit.settings.traits.bayesian else None,
-            False,
+            simple=False,
         )
         for name, fit in fits.items()
     }
@@ -116,19 +120,22 @@ def score_all(
 
 
 def ranking_score(priority: Floats, area: Floats, later_counts: Floats) -> Score:
-    """Of something that ranks the areas but estimates nothing, so that it has no error."""
+    """Score something that ranks the areas but estimates nothing, and so has no error."""
+    area_shares, incident_shares = _capture_curve(priority, area, later_counts)
     return Score(
-        True,
-        (np.nan, later_counts.sum()),
-        priority * np.nan,
-        np.nan,
-        *_capture_curve(priority, area, later_counts),
+        simple=True,
+        incidents=(np.nan, later_counts.sum()),
+        errors=priority * np.nan,
+        coverage=np.nan,
+        area_shares=area_shares,
+        incident_shares=incident_shares,
     )
 
 
 def clearly_differ(first: Score, second: Score, group: Integers) -> bool:
     """Whether the squared errors differ by two standard errors, taken over the coarse units, if any."""
-    gaps = np.bincount(group if group.any() else np.arange(len(group)), first.errors**2 - second.errors**2)
+    blocks = group if group.any() else np.arange(len(group))
+    gaps = np.bincount(blocks, first.errors**2 - second.errors**2)
     return len(gaps) > 1 and bool(abs(gaps.mean()) > 2 * gaps.std(ddof=1) / np.sqrt(len(gaps)))
 
 
@@ -141,7 +148,10 @@ def _coverage(predicted: Floats | None, seen: Floats) -> float:
 
 
 def _capture_curve(priority: Floats, area: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    """Units that tie are taken together, so that their order in the table can't help."""
+    """The running shares of the area and of the incidents, from the highest priority down.
+
+    Units that tie are taken together, so that their order in the table can't help.
+    """
     rank = np.unique(-priority.astype(np.float32), return_inverse=True)[1]
     across, up = (np.append(0, np.cumsum(np.bincount(rank, each))) / each.sum() for each in (area, counts))
     return across, up
@@ -150,7 +160,9 @@ def _capture_curve(priority: Floats, area: Floats, counts: Floats) -> tuple[Floa
 def settings_to_check(settings: Settings, families: Sequence[Family]) -> list[Settings]:
     """These, if their family is offered, and then each other family with its defaults."""
     others = [Settings(seed=settings.seed, model=each.name) for each in families if each != settings.family]
-    return ([settings] if settings.family in families else []) + others
+    if settings.family in families:
+        return [settings, *others]
+    return others
 
 
 def recorded_units(densities: Densities) -> pd.DataFrame:
@@ -169,7 +181,9 @@ def unrecorded_share(densities: Densities) -> float:
     if densities.by_step is None:
         return 0.0
     starts = pd.DatetimeIndex(densities.timeline["period"])
-    lengths = ((starts + pd.DateOffset(months=12 if densities.step == "year" else 1)) - starts).days
+    months_a_step = 12 if densities.step == "year" else 1
+    ends = starts + pd.DateOffset(months=months_a_step)
+    lengths = (ends - starts).days
     recorded_days = float(densities.timeline["recorded"].to_numpy() @ lengths)
     share = 1 - recorded_days / ((densities.period.end - densities.period.start).days + 1)
     return share if share >= _LEAST_GAP else 0.0
@@ -178,14 +192,18 @@ def unrecorded_share(densities: Densities) -> float:
 def scores_of(
     fits: list[Fit], earlier: pd.DataFrame, later: pd.DataFrame, coarse_name: str
 ) -> dict[str, Score]:
-    """Under the names that readers see. Both tables have count and exposure, with the units in one order."""
-    periods = (Counted(table["count"].to_numpy(), table["exposure"].to_numpy()) for table in (earlier, later))
+    """Score the fits and the simple estimates, under the names that readers see.
+
+    Both tables have count and exposure, with the units in one order.
+    """
+    before = Counted(earlier["count"].to_numpy(), earlier["exposure"].to_numpy())
+    after = Counted(later["count"].to_numpy(), later["exposure"].to_numpy())
     area = earlier["area_km2" if "area_km2" in earlier else "exposure"].to_numpy(float)
     named = {
         fit.settings.family.title if fit.settings.method == "nhdp" else fit.settings.describe_method(): fit
         for fit in fits
     }
-    scores = score_all(named, next(periods), next(periods), fits[0].group, np.maximum(area, 1e-12))
+    scores = score_all(named, before, after, fits[0].group, np.maximum(area, 1e-12))
     titles = {
         "raw": "The raw map",
         "coarse": f"The {coarse_name} average",
@@ -216,6 +234,7 @@ class Verdict(NamedTuple):
 
 
 def judge(scores: Mapping[str, Score], group: Integers) -> Verdict:
+    """Find the estimate with the least error, and say whether it clearly beats the other kind."""
     best, *others = sorted(scores, key=lambda name: scores[name].rmse)
     rival = next(name for name in others if scores[name].simple != scores[best].simple)
     gain = 1 - scores[best].rmse / scores[rival].rmse if scores[rival].rmse else 0.0

@@ -15,6 +15,7 @@ _USUAL_PART = 0.45  # of a shared incident that one area gets: a half on a stree
 
 
 def job_of(densities: Densities, settings: Settings) -> Job:
+    """The job that fits these densities. Raises ``InputError`` if the model needs counts that they lack."""
     family = settings.family
     units = densities.units_to_fit
     if family.needs_counts and not densities.has_counts:
@@ -43,14 +44,15 @@ def _dispersion(ledger: Ledger) -> float:
 
 
 def families_of(densities: Densities) -> list[Family]:
-    """Those that can fit these densities, with the usual one first."""
+    """The families that can fit these densities, with the usual one first."""
     return families_for(densities.has_counts, bool(calendars(densities)))
 
 
 def usual_settings(has_counts: bool, asked: Mapping[str, object] | None = None) -> Settings:
     """The defaults of the first family that has every setting that was ``asked`` for."""
     asked = asked or {}
-    own = {name for family in FAMILIES.values() for name in (*family.knobs, *family.options)} & set(asked)
+    of_some_family = {name for family in FAMILIES.values() for name in (*family.knobs, *family.options)}
+    own = of_some_family & set(asked)
     offered = families_for(has_counts, has_periods="every" in asked)
     suited = [
         family

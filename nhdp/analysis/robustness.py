@@ -22,7 +22,7 @@ class Outcome:
 
 
 def outcome_of(fit: Fit, shown: tuple[Clustering, Clustering] | None = None) -> Outcome:
-    """``shown`` are the fine and coarse clusters to describe, in place of the fit's own."""
+    """The figures of one fit. ``shown`` are fine and coarse clusters to describe in place of its own."""
     fine, coarse = shown or (fit.fine, fit.coarse)
     y = fit.observations.y
     traits = fit.settings.traits

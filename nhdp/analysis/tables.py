@@ -29,28 +29,33 @@ _OF_TRENDS_LATER = ("forecast_count", "forecast_count_lower", "forecast_count_up
 def result_tables(
     analysis: Analysis, threshold: float, given: pd.DataFrame | None = None
 ) -> dict[Level, pd.DataFrame]:
-    """Units that were left out follow, with the reason. All columns of a ``given`` fine table are kept."""
+    """The table of results for each level.
+
+    Units that were left out follow, with the reason. All columns of a ``given`` fine table are kept.
+    """
     densities = analysis.densities
     group = analysis.fit.group
-    coarse_cluster = units_of(analysis, "coarse")["cluster"].to_numpy()
+    fine_units = units_of(analysis, "fine")
+    coarse_units = units_of(analysis, "coarse")
+    coarse_cluster = coarse_units["cluster"].to_numpy()
     if not analysis.method.clusters_coarse:
         coarse_cluster = np.full(len(coarse_cluster), np.nan)
-    coarse_certainty = units_of(analysis, "coarse")["certainty"].to_numpy()
+    coarse_certainty = coarse_units["certainty"].to_numpy()
     lower, upper = _interval(analysis, "fine")
     fine = (_reported(analysis, "fine") if given is None else given).assign(
-        estimate=units_of(analysis, "fine")["estimate"].to_numpy(),
-        fine_cluster=units_of(analysis, "fine")["cluster"].to_numpy(),
+        estimate=fine_units["estimate"].to_numpy(),
+        fine_cluster=fine_units["cluster"].to_numpy(),
         coarse_cluster=coarse_cluster[group],
         estimate_sd=analysis.shown("fine", analysis.fine_estimate_sd),
         estimate_lower=lower,
         estimate_upper=upper,
-        fine_certainty=units_of(analysis, "fine")["certainty"].to_numpy(),
+        fine_certainty=fine_units["certainty"].to_numpy(),
         coarse_certainty=coarse_certainty[group],
         **_further(analysis, "fine", threshold),
     )
     lower, upper = _interval(analysis, "coarse")
     coarse = _reported(analysis, "coarse").assign(
-        estimate=units_of(analysis, "coarse")["estimate"],
+        estimate=coarse_units["estimate"],
         coarse_cluster=coarse_cluster,
         estimate_lower=lower,
         estimate_upper=upper,
@@ -101,23 +106,24 @@ def count_notes(table: pd.DataFrame) -> pd.Series:
 
 
 def zones_table(analysis: Analysis) -> pd.DataFrame:
-    table = zones_of(analysis).table[list(COLUMNS)]
-    return (
-        table.assign(count_note=count_notes(zones_of(analysis).table))
-        if analysis.densities.smallest
-        else table
-    )
+    zones = zones_of(analysis).table
+    table = zones[list(COLUMNS)]
+    if analysis.densities.smallest:
+        return table.assign(count_note=count_notes(zones))
+    return table
 
 
 def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, object]:
+    """The columns after the estimates and clusters: chances, names, trends and zones."""
+    units = units_of(analysis, level)
     chances = analysis.chance_above(level, threshold) if analysis.method.bayesian else np.nan
     columns: dict[str, object] = {
         "threshold": threshold,
         "chance_above": analysis.shown(level, chances),
-        "hidden_hot_spot": units_of(analysis, level)["hidden"].astype(int),
+        "hidden_hot_spot": units["hidden"].astype(int),
     }
     if analysis.detail and level == "fine":
-        columns["fine_cluster_name"] = units_of(analysis, "fine")["cluster_name"].to_numpy()
+        columns["fine_cluster_name"] = units["cluster_name"].to_numpy()
     if analysis.detail and analysis.method.clusters_coarse:
         names = units_of(analysis, "coarse")["cluster_name"].to_numpy()
         columns["coarse_cluster_name"] = names[analysis.fit.group] if level == "fine" else names
@@ -125,22 +131,16 @@ def _further(analysis: Analysis, level: Level, threshold: float) -> dict[str, ob
         columns |= {name: trends.units(level)[name].to_numpy() for name in _OF_TRENDS}
     geography = analysis.densities.geography
     if geography.has_place_names:
-        columns["name"] = units_of(analysis, level)["name"].to_numpy()
+        columns["name"] = units["name"].to_numpy()
     if level == "fine" and geography.has_shapes:
-        columns["zone"] = pd.arrays.IntegerArray(
-            zones_of(analysis).numbers.astype(np.int64), zones_of(analysis).numbers == 0
-        )
+        numbers = zones_of(analysis).numbers
+        columns["zone"] = pd.arrays.IntegerArray(numbers.astype(np.int64), mask=numbers == 0)
     return columns
 
 
 def zones_with_shapes(analysis: Analysis) -> gpd.GeoDataFrame:
-    shapes = (
-        analysis.densities.geography.fine.set_index("id")
-        .geometry[units_of(analysis, "fine")["id"]]
-        .to_numpy()
-    )
-    outlines = [
-        shapely.union_all(shapes[zones_of(analysis).numbers == zone])
-        for zone in zones_of(analysis).table["zone"]
-    ]
+    zones = zones_of(analysis)
+    ids = units_of(analysis, "fine")["id"]
+    shapes = analysis.densities.geography.fine.set_index("id").geometry[ids].to_numpy()
+    outlines = [shapely.union_all(shapes[zones.numbers == zone]) for zone in zones.table["zone"]]
     return gpd.GeoDataFrame(zones_table(analysis), geometry=outlines, crs=DEGREES)

@@ -40,7 +40,7 @@ class OwnCounts(NamedTuple):
         return np.divide(self.counts, self.at_average, out=unknown, where=self.at_average > 0)
 
     def chances_of_rising(self) -> Floats:
-        """For each later stretch, from a binomial split of the counts with Jeffreys' prior."""
+        """The chance of a rise in each later stretch, from a binomial split with Jeffreys' prior."""
         even_share = self.at_average[1:] / np.maximum(self.at_average[0] + self.at_average[1:], 1e-300)
         chances = special.betaincc(self.counts[1:] + 0.5, self.counts[0] + 0.5, even_share)
         return np.where((even_share > 0) & (even_share < 1), chances, 0.5)
@@ -114,7 +114,10 @@ def _allowed_by(own: OwnCounts, hot: float) -> dict[str, np.ndarray]:
 
 
 def _evidence(chance_rising: Floats, own: OwnCounts) -> np.ndarray:
-    """Empty unless the model is sure of the direction. Then it says if the own counts are as sure, alone."""
+    """Where the evidence for each area's change lies: in its own counts, or in its neighbours'.
+
+    Empty unless the model is sure of the direction. Then it says if the own counts are as sure, alone.
+    """
     leans_up = chance_rising >= SURE_CHANGE
     leans_down = 1 - chance_rising >= SURE_CHANGE
     own_chances = own.chances_of_rising()

@@ -86,7 +86,7 @@ class Trends:
         return labels[0] if len(labels) == 1 else self.calendar.describe(self._latest)
 
     def reported(self, level: Level, periods: slice) -> pd.DataFrame:
-        """Over these periods, with the columns of ``reported.reported``."""
+        """What was reported over these periods, with the columns of ``reported.reported``."""
         counts = self.counts[:, periods].sum(axis=1)
         exposure = self.history.posterior.panel.recorded_exposure[:, periods].sum(axis=1)
         return reported(counts, exposure, self.history.group, level, self.densities.smallest)
@@ -108,7 +108,9 @@ class Trends:
 
     def hot_line(self, level: Level) -> float:
         """How many times the whole map's density a hot spot has."""
-        return max(float(np.quantile(self._before_and_now[level][1][::10], 1 - HOT_SHARE)), LEAST_HOT)
+        _, now = self._before_and_now[level]
+        thinned = now[::10]
+        return max(float(np.quantile(thinned, 1 - HOT_SHARE)), LEAST_HOT)
 
     def units(self, level: Level) -> pd.DataFrame:
         """Each unit's class, with its densities, and its counts in a year and in the next period.
@@ -182,9 +184,12 @@ class Trends:
         if not min(incidents):
             return None
         factor = float(city[later[both]].sum() / city[earlier[both]].sum())
-        names = (self.calendar.describe(slice(each[0], each[-1] + 1)) for each in (earlier, later))
-        is_clear = abs(np.log(factor)) > 2 * np.sqrt(sum(1 / each for each in incidents))
-        return CityChange(next(names), next(names), factor, bool(is_clear))
+        first_name, last_name = (
+            self.calendar.describe(slice(year[0], year[-1] + 1)) for year in (earlier, later)
+        )
+        standard_error = np.sqrt(sum(1 / each for each in incidents))  # of the log of a ratio of counts
+        is_clear = abs(np.log(factor)) > 2 * standard_error
+        return CityChange(first_name, last_name, factor, bool(is_clear))
 
     def city_forecast(self) -> tuple[float, float, float]:
         """The incidents to expect in the next period, and their 90% interval."""
@@ -261,7 +266,7 @@ class Trends:
 
 @dataclass(frozen=True, eq=False)
 class _SharedTrends(Trends):
-    """The classes and their chances are those of the exact counts."""
+    """Trends as they may be shared. The classes and their chances are those of the exact counts."""
 
     exact: Trends
     whole: Floats  # (fine unit, period)
@@ -300,7 +305,7 @@ class _SharedTrends(Trends):
         return table
 
     def _factors_at(self, level: Level) -> Floats:
-        """NaN for a unit that is withheld."""
+        """The factor by which each unit's estimates move. NaN for a unit that is withheld."""
         estimate = self.history.estimate
         factors = self._at(level, estimate * self.factors) / self._at(level, estimate)
         return np.where(self.withheld[level], np.nan, factors)

@@ -20,7 +20,8 @@ def whole_counts(counts: Floats, group: Integers, neighbours: Integers) -> Float
     """The fine units' counts made whole, so that each coarse unit's total is also within one of its own."""
     totals = np.bincount(group, counts).astype(float)
     # Fractions of one report lie in units that touch, so each patch of those keeps its own reports.
-    pairs = group[neighbours[(_fractions(counts)[neighbours] > 0).all(axis=1)]]
+    both_have_fractions = (_fractions(counts)[neighbours] > 0).all(axis=1)
+    pairs = group[neighbours[both_have_fractions]]
     links = sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(len(totals),) * 2)
     _, patch = sparse.csgraph.connected_components(links, directed=False)
     # A patch's total can have a fraction at the edge of a region, or where halves met in a whole unit.
@@ -53,7 +54,10 @@ def whole_over_time(counts: Floats, totals: Floats) -> Floats:
 
 
 def _nearest(counts: np.ndarray) -> Floats:
-    """Halves always go up, so that adding a whole number never changes how a sum rounds."""
+    """Round to whole numbers.
+
+    Halves always go up, so that adding a whole number never changes how a sum rounds.
+    """
     return np.floor(counts.round(_DIGITS) + 0.5)
 
 
