@@ -9,17 +9,10 @@ import pandas as pd
 
 from nhdp.analysis.holdout import Score
 
-_CURVE_END = 0.3
+_CURVE_END = 0.3  # the share of the land at which the chart stops
 _COLOURS = ["#0072b2", "#d55e00", "#8b95a1", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
-_DASHES = [
-    [1, 0],
-    [1, 0],
-    [1, 0],
-    [6, 3],
-    [2, 2],
-    [8, 3, 2, 3],
-    [12, 4],
-]  # so that colour is not the only sign
+# So that colour is not the only sign.
+_DASHES = [[1, 0], [1, 0], [1, 0], [6, 3], [2, 2], [8, 3, 2, 3], [12, 4]]
 
 
 def capture_chart(scores: Mapping[str, Score], area_share: float) -> alt.LayerChart:

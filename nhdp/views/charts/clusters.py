@@ -15,18 +15,19 @@ from nhdp.wording import chance, sentence_case
 # These read well on a light and on a dark page.
 ACCENT = "#3f83c9"
 MUTED = "#8b95a1"
-_ROW_HEIGHT = 26
-_LEAST_CHANCE = 0.005
+_ROW_HEIGHT = 26  # pixels
+_LEAST_CHANCE = 0.005  # below which a cluster gets no bar
 
 
 @while_alive
 def mix_chart(analysis: Analysis) -> alt.Chart:
     """For each coarse cluster, the share of its fine units in each fine cluster."""
-    mix = clusters_of(analysis).mix
+    clusters = clusters_of(analysis)
+    mix = clusters.mix
     fine = coloured_clusters(analysis, "fine")
     cells = mix.rename_axis(index="coarse", columns="fine").stack().rename("units").reset_index()
     cells["share"] = cells["units"] / cells.groupby("coarse")["units"].transform("sum")
-    coarse_names = clusters_of(analysis).table("coarse")["name"]
+    coarse_names = clusters.table("coarse")["name"]
     fine_names = fine["name"]
     cells = cells.assign(
         rank=cells["fine"], fine=cells["fine"].map(fine_names), coarse=cells["coarse"].map(coarse_names)
@@ -76,9 +77,8 @@ def mix_chart(analysis: Analysis) -> alt.Chart:
 
 def membership_chart(analysis: Analysis, level: Level, position: int) -> alt.LayerChart:
     """The chance that one unit belongs to each cluster, for the clusters that have any."""
-    clusters = coloured_clusters(analysis, level).assign(
-        chance=clusters_of(analysis).at(level).membership[position]
-    )
+    chances = clusters_of(analysis).at(level).membership[position]
+    clusters = coloured_clusters(analysis, level).assign(chance=chances)
     clusters = clusters[clusters["chance"] >= _LEAST_CHANCE].iloc[::-1]
     bars = clusters.assign(
         label=clusters["name"],

@@ -13,8 +13,8 @@ from nhdp.geo.names import Level, LevelNames
 from nhdp.model.summaries.convergence import Check, Tries
 from nhdp.wording import sentence_case
 
-HEAT_MAP_UNITS = 70
-_TRACE_POINTS = 300
+HEAT_MAP_UNITS = 70  # the most that the heat map shows
+_TRACE_POINTS = 300  # about how many draws of a chain are plotted
 _CHAIN_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"]  # Okabe and Ito's
 
 

@@ -12,7 +12,7 @@ from nhdp.geo.names import Level
 from nhdp.views.charts.clusters import MUTED
 from nhdp.views.maps.comparison import colour_scales
 
-_NODE_GAP = 0.04
+_NODE_GAP = 0.04  # between two clusters' bars, where all the units together are 1 high
 
 
 def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
@@ -25,9 +25,8 @@ def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
     for number, (own, other) in enumerate((("old", "new"), ("new", "old"))):
         flows = flows.sort_values([own, other])
         gaps = flows[own].rank(method="dense") - 1
-        flows[f"{own}_low"] = (
-            flows["share"].cumsum() - flows["share"] + gaps * min(_NODE_GAP, 0.5 / max(gaps.max(), 1))
-        )
+        gap = min(_NODE_GAP, 0.5 / max(gaps.max(), 1))
+        flows[f"{own}_low"] = flows["share"].cumsum() - flows["share"] + gaps * gap
         node = flows.groupby(own).agg(
             low=(f"{own}_low", "min"), share=("share", "sum"), units=("units", "sum")
         )
@@ -45,7 +44,7 @@ def flow_chart(comparison: Comparison, level: Level) -> alt.LayerChart:
         )
     flows = flows.assign(flow=np.arange(len(flows)), colour=nodes[0]["colour"][flows["old"]].to_numpy())
     ribbons = flows.merge(pd.DataFrame({"x": np.linspace(0, 1, 13)}), how="cross")
-    eased = ribbons["x"] ** 2 * (3 - 2 * ribbons["x"])
+    eased = ribbons["x"] ** 2 * (3 - 2 * ribbons["x"])  # smoothstep
     ribbons["low"] = ribbons["old_low"] * (1 - eased) + ribbons["new_low"] * eased
     ribbons["high"] = ribbons["low"] + ribbons["share"]
     across = alt.Scale(domain=[-0.25, 1.25], nice=False)

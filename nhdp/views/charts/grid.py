@@ -29,7 +29,8 @@ def grid_chart(
         for number, point in enumerate(points)
     )
     values = cells["value"].astype(float)
-    cells["shade"] = ((values - values.min()) / ((values.max() - values.min()) or 1) * 0.8 + 0.1).fillna(0)
+    span = (values.max() - values.min()) or 1
+    cells["shade"] = ((values - values.min()) / span * 0.8 + 0.1).fillna(0)
     top = alt.Axis(orient="top", labelAngle=0, title=setting_title(across), labelFontSize=13)
     side = alt.Axis(
         title=" · ".join(down), labelFontSize=13, titleAngle=0, titleAlign="right", titleX=-6, titleY=-8
@@ -57,5 +58,8 @@ def _cell(outcome: Outcome | None, state: str, figure: str) -> dict[str, object]
         text = "–"
     else:
         text = f"{value:.3f}" if figure == "rhat" else f"{value:,}"
-    tip = ("Not converged. " if unsettled else "") + "Click to open this run"
-    return {"value": value, "text": text + (" ⚠" if unsettled else ""), "tip": tip}
+    tip = "Click to open this run"
+    if unsettled:
+        text += " ⚠"
+        tip = f"Not converged. {tip}"
+    return {"value": value, "text": text, "tip": tip}

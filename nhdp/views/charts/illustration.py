@@ -16,9 +16,9 @@ _LEVELS = np.array(
         [1, 1, 1, 2, 2, 2, 1, 1],
     ]
 )
-_CELL = 36
-_GAP = 44
-_MARGIN = 4
+_CELL = 36  # pixels across a small area
+_GAP = 44  # pixels between the two maps
+_MARGIN = 4  # pixels
 
 
 def two_scales_svg() -> str:

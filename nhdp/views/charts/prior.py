@@ -8,8 +8,8 @@ from nhdp.model.families.family import Spans
 from nhdp.views.charts.clusters import ACCENT, MUTED
 
 WARM = "#e08a2e"
-_HEIGHT = 105
-_BINS = 40
+_HEIGHT = 105  # pixels
+_BINS = 40  # of the histogram
 
 
 def usual_range(counts: np.ndarray) -> str:

@@ -15,7 +15,7 @@ from nhdp.views.maps import density_scale
 _GAP = 0.008  # around each tract, as a share of the city's width
 _INK = "#1b1f24"
 _KIND_COLOURS = "#8fbce2 #f5b97f #9fd3a8 #c9b3e0 #f0dd86 #f2a7b3 #8fd6d2 #cfb79c #c5d67f #c3c8d0"
-GRID_HEIGHT = 220
+GRID_HEIGHT = 220  # pixels
 
 
 def tiles(count: int) -> pd.DataFrame:
@@ -29,7 +29,7 @@ def tiles(count: int) -> pd.DataFrame:
 
 
 def data_grid(city: Synthetic) -> alt.LayerChart:
-    """What the methods see."""
+    """The city's noisy values, which are what the methods see."""
     return _drawn(_block_groups(city, city.y), ["Tract", "Value"])
 
 

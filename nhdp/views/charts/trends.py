@@ -1,5 +1,7 @@
 """One area's history, with its band and its forecast."""
 
+import math
+
 import altair as alt
 
 from nhdp.analysis.trends import Trends
@@ -8,7 +10,7 @@ from nhdp.views.charts.clusters import ACCENT, MUTED
 from nhdp.views.text.figures import titled_with_unit
 
 _FORECAST = "#f57f20"
-_MOST_LABELS = 4
+_MOST_LABELS = 4  # on the time axis, or twice as many if they are only years
 
 
 def story_legend(trends: Trends) -> str:
@@ -27,10 +29,11 @@ def story_chart(trends: Trends, level: Level, position: int) -> alt.LayerChart:
     story = trends.story(level, position)
     densities = trends.densities
     periods = story["period"].tolist()
-    stride = -(-len(periods) // (_MOST_LABELS if len(periods[-1]) > 4 else 2 * _MOST_LABELS))
+    most_labels = _MOST_LABELS if len(periods[-1]) > 4 else 2 * _MOST_LABELS
+    label_every = math.ceil(len(periods) / most_labels)
     axis = alt.Axis(
         labelAngle=0,
-        values=periods[::-stride][::-1],
+        values=periods[::-label_every][::-1],
         labelOverlap="greedy",
         labelExpr="split(datum.label, ' (')[0]",
     )

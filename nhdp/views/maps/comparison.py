@@ -78,15 +78,9 @@ def baseline_sheet(analysis: Analysis) -> MapSheet:
         )
         for level in levels
     ]
+    of_trial = f"Cluster in {Comparison.labels[1]}"
     fine, coarse = (
-        replace(
-            units,
-            facts={
-                name: column
-                for name, column in units.facts.items()
-                if name != f"Cluster in {Comparison.labels[1]}"
-            },
-        )
+        replace(units, facts={name: column for name, column in units.facts.items() if name != of_trial})
         for units in (sheet.fine, sheet.coarse)
     )
     layer = MapLayer(
@@ -96,6 +90,7 @@ def baseline_sheet(analysis: Analysis) -> MapSheet:
 
 
 def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
+    """Each run's colour scale. They share one if their densities are alike enough."""
     first, second = comparison.sides
     if comparison.same_data:
         return shared_scale(first.densities), shared_scale(first.densities)
@@ -113,20 +108,14 @@ def colour_scales(comparison: Comparison) -> tuple[Scale, Scale]:
 
 def _moves_layer(comparison: Comparison) -> MapLayer:
     scale = category_scale("Cluster", ["Stayed", "Down", "Up"])
+    class_of_move = np.array([1, 0, 2])  # for the moves -1, 0 and 1
     panels = [
-        Panel(
-            f"Moves by {comparison.first.names.of(level)}",
-            level,
-            np.array([1, 0, 2])[found.moves + 1],
-            scale,
-        )
+        Panel(f"Moves by {comparison.first.names.of(level)}", level, class_of_move[found.moves + 1], scale)
         for level, found in comparison.agreements.items()
     ]
-    return MapLayer(
-        "What moved",
-        panels,
-        "Areas whose cluster is higher or lower in “{1}” than in “{0}”.".format(*comparison.labels),
-    )
+    first, second = comparison.labels
+    caption = f"Areas whose cluster is higher or lower in “{second}” than in “{first}”."
+    return MapLayer("What moved", panels, caption)
 
 
 def _hot_spot_layer(comparison: Comparison, multiple: float) -> MapLayer:

@@ -10,7 +10,7 @@ from nhdp.geo.geography import Geography
 
 _MARGIN = 0.1  # of the map's size
 _ANCHORS_ACROSS = 30  # on a straight street as long as the map
-_MOST_LABELS = 4000
+_MOST_LABELS = 4000  # the most important are kept
 LABEL_POINTS = 6  # the size of the letters in print
 MOST_ZONES = 12  # that are numbered in print
 
@@ -31,7 +31,7 @@ class ContextLayers(NamedTuple):
 
 
 def context_layers_of(geography: Geography, crs: object, shapes: np.ndarray, detail: float) -> ContextLayers:
-    """In ``crs``, which the fine ``shapes`` are in too."""
+    """The water, streets and labels around the fine ``shapes``, in ``crs``, which those are in too."""
     features = geography.places.features.to_crs(crs).sort_values("rank", kind="stable")
     west, south, east, north = shapely.total_bounds(shapes)
     size = max(east - west, north - south)
@@ -44,9 +44,8 @@ def context_layers_of(geography: Geography, crs: object, shapes: np.ndarray, det
     lines = pieces[pieces.geom_type == "LineString"]
     lines = lines.set_geometry(lines.simplify(detail))
     labels = [*_neighbourhood_labels(named), *_street_labels(lines, detail, size / _ANCHORS_ACROSS)]
-    on_map = shapely.STRtree(shapes).query(
-        shapely.points([label[1:3] for label in labels] or np.empty((0, 2))), "intersects"
-    )[0]
+    anchors = shapely.points([(label.x, label.y) for label in labels] or np.empty((0, 2)))
+    on_map = shapely.STRtree(shapes).query(anchors, "intersects")[0]
     pools = shapely.get_parts(water.simplify(detail).to_numpy())
     return ContextLayers(
         pools[shapely.get_dimensions(pools) == 2],
@@ -67,11 +66,8 @@ def placed_labels(
     names: dict[str, Label] = {}
     for number, zone in enumerate(numbered, 1):
         for gap in (1.15, 2):
-            ring = shapely.get_coordinates(
-                shapely.segmentize(
-                    shapely.get_exterior_ring(shapely.get_parts(zone.buffer(gap * letter))), letter
-                )
-            )
+            outlines = shapely.get_exterior_ring(shapely.get_parts(zone.buffer(gap * letter)))
+            ring = shapely.get_coordinates(shapely.segmentize(outlines, letter))
             spots = shapely.points(ring[np.argsort(-ring[:, 0])])
             free = spots[~shapely.dwithin(shapely.GeometryCollection(taken), spots, letter)]
             if len(free):
@@ -84,9 +80,9 @@ def placed_labels(
         if label.text in names or 0 < label.room < 1.6 * half:
             continue
         along = half * np.array([np.cos(label.angle), np.sin(label.angle)])
-        footprint = shapely.LineString([label[1:3] - along, label[1:3] + along]).buffer(
-            letter * (1 if label.room else 1.5)
-        )
+        middle = np.array([label.x, label.y])
+        clearance = letter * (1 if label.room else 1.5)
+        footprint = shapely.LineString([middle - along, middle + along]).buffer(clearance)
         if not shapely.intersects(taken, footprint).any():
             names[label.text] = label
             taken.append(footprint)
@@ -100,6 +96,7 @@ def _neighbourhood_labels(named: gpd.GeoDataFrame) -> list[Label]:
 
 
 def _street_labels(lines: gpd.GeoDataFrame, detail: float, spacing: float) -> list[Label]:
+    """Places for names along each straight stretch: the main streets first, and the roomiest first."""
     labels = []
     for name, rank, line in zip(lines["name"], lines["rank"], lines.simplify(4 * detail), strict=True):
         corners = shapely.get_coordinates(line) if name else np.empty((0, 2))
@@ -109,7 +106,7 @@ def _street_labels(lines: gpd.GeoDataFrame, detail: float, spacing: float) -> li
             anchors = 2 * int(length / spacing / 2) + 1 if length > spacing / 4 else 0
             for share in (np.arange(anchors) + 0.5) / max(anchors, 1):
                 x, y = start + share * step
-                labels.append(
-                    (rank == 2, Label(name, float(x), float(y), angle, 2 * length * min(share, 1 - share)))
-                )
+                room = 2 * length * min(share, 1 - share)
+                is_lesser = rank == 2
+                labels.append((is_lesser, Label(name, float(x), float(y), angle, room)))
     return [label for _, label in sorted(labels, key=lambda each: (each[0], -each[1].room))]

@@ -58,7 +58,7 @@ def density_facts(densities: Densities, table: pd.DataFrame, period: str = "") -
 
 
 def blanked(facts: dict[str, list[str]], is_withheld: np.ndarray) -> dict[str, list[str]]:
-    """A tooltip leaves out an empty row."""
+    """The facts, made empty for the units that are withheld. A tooltip leaves out an empty row."""
     if not is_withheld.any():
         return facts
     return {label: np.where(is_withheld, "", column).tolist() for label, column in facts.items()}
@@ -66,10 +66,11 @@ def blanked(facts: dict[str, list[str]], is_withheld: np.ndarray) -> dict[str, l
 
 @while_alive
 def coloured_clusters(analysis: Analysis, level: Level) -> pd.DataFrame:
-    """``Analysis.clusters``, with the ``colour`` that the maps give each, and its ``range`` in words."""
-    clusters = clusters_of(analysis).table(level)
+    """The table of clusters, with the ``colour`` that the maps give each, and its ``range`` in words."""
+    found = clusters_of(analysis)
+    clusters = found.table(level)
     if analysis.detail:
-        colours = level_colours(len(clusters), typical_cluster(clusters_of(analysis).at(level).labels))
+        colours = level_colours(len(clusters), typical_cluster(found.at(level).labels))
     else:
         colours = shared_scale(analysis.densities).colours(clusters["mean"])
     ends = clusters[["lowest", "highest"]].to_numpy()

@@ -34,7 +34,10 @@ def sheet_literal(sheet: MapSheet) -> str:
 
 @while_alive
 def sheet_packed(sheet: MapSheet) -> str:
-    """A fifth of the size. Streamlit copies and parses what it sends several times over."""
+    """The sheet as compressed text, at a fifth of the size.
+
+    Streamlit copies and parses what it sends several times over.
+    """
     text = json.dumps(encode_sheet(sheet), separators=(",", ":"), allow_nan=False)
     return base64.b64encode(zlib.compress(text.encode(), 4)).decode()
 

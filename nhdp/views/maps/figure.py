@@ -31,8 +31,8 @@ from nhdp.views.maps.shapes import simplified
 _WIDTH = 7.5  # inches, to fit A4 and Letter
 _MOST_OUTLINES = 40  # of zones. More would blot out the map, so then only the numbered ones have any
 _LINE = 0.16  # inches, in the key to the zones
-_KEY_WIDTH = 2.1  # beside a single map
-_TALL = 1.9  # from which four maps stand in one row
+_KEY_WIDTH = 2.1  # inches, beside a single map
+_TALL = 1.9  # a city's height over its width, from which four maps stand in one row
 _WATER = "#c9dcea"
 # Dollar signs in users' text are not mathematics, and text stays text in SVG and PDF.
 _STYLE: Any = {
@@ -67,16 +67,20 @@ def sheet_figure(
     new_figure: Callable[..., Figure] = Figure,
     zone_names: Sequence[str] = (),
 ) -> Figure:
-    """``zone_names`` make a key under the maps, if the layer has zones."""
+    """Draw one layer of a sheet as a figure that fits a page.
+
+    ``zone_names`` make a key under the maps, if the layer has zones.
+    """
     units = sheet.geography.fine
-    shapes, detail = simplified(units.geometry.to_crs(metres := units.estimate_utm_crs()))
+    metres = units.estimate_utm_crs()
+    shapes, detail = simplified(units.geometry.to_crs(metres))
     around = context_layers_of(sheet.geography, metres, shapes, detail)
     west, south, east, north = shapely.total_bounds(shapes)
     tallness = (north - south) / (east - west)
     is_alone = len(layer.panels) == 1
     columns = 4 if len(layer.panels) == 4 and tallness > _TALL else min(len(layer.panels), 2)
     rows = len(layer.panels) // columns
-    map_width = _WIDTH - _KEY_WIDTH * is_alone
+    map_width = _WIDTH - _KEY_WIDTH if is_alone else _WIDTH
     scales = list(dict.fromkeys(panel.scale for panel in layer.panels))
     heading = "\n".join(wrapped(title, 68))
     footing = "\n".join(line for note in (*notes, sheet.note) for line in wrapped(note, 125))
@@ -155,7 +159,10 @@ def _positions(sheet: MapSheet, panel: Panel) -> np.ndarray:
 def _draw_panel(
     axes: Axes, panel: Panel, shapes: np.ndarray, rows: np.ndarray, borders: np.ndarray, outline: np.ndarray
 ) -> None:
-    """Coarse units are painted through their fine ones. ``rows`` is -1 for a shape that was left out."""
+    """Draw one map.
+
+    Coarse units are painted through their fine ones. ``rows`` is -1 for a shape that was left out.
+    """
     colours = np.array(panel.scale.colours(np.append(np.asarray(panel.values, float), np.nan)))
     thin = min(0.4, 7 / math.sqrt(len(shapes)))
     _draw(axes, shapes, facecolors=colours[rows], edgecolors=colours[rows], linewidths=0.15)
@@ -174,7 +181,9 @@ def _draw_panel(
 
 def _zone_shapes(panel: Panel, shapes: np.ndarray, rows: np.ndarray) -> np.ndarray:
     zones = np.zeros(len(rows)) if panel.zones is None else np.append(np.asarray(panel.zones), 0)[rows]
-    is_drawn = (zones > 0) & (zones <= (MOST_ZONES if zones.max() > _MOST_OUTLINES else np.inf))
+    is_drawn = zones > 0
+    if zones.max() > _MOST_OUTLINES:
+        is_drawn &= zones <= MOST_ZONES
     return _joined(shapes[is_drawn], zones[is_drawn])
 
 
@@ -209,15 +218,11 @@ def _joined(shapes: np.ndarray, labels: Any) -> np.ndarray:
 
 
 def _draw(axes: Axes, shapes: np.ndarray, **style: Any) -> None:
-    paths = [
-        Path.make_compound_path(
-            *(
-                Path(shapely.get_coordinates(ring), closed=True)
-                for ring in shapely.get_rings(shapely.get_parts(shape))
-            )
-        )
-        for shape in shapes
-    ]
+    paths = []
+    for shape in shapes:
+        rings = shapely.get_rings(shapely.get_parts(shape))
+        ring_paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
+        paths.append(Path.make_compound_path(*ring_paths))
     axes.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
 
 

@@ -16,12 +16,12 @@ from nhdp.views.maps import Scale
 
 INK = "#23262f"
 MUTED = "#5c616e"
-_TICK_POINTS = 6.5
+_TICK_POINTS = 6.5  # the size of a tick's label
 _LETTER = 0.64 * _TICK_POINTS / 72  # inches
 
 
 def draw_zone_key(place: FigureBase, names: Sequence[str]) -> None:
-    """In two columns."""
+    """List the zones' numbers and names, in two columns."""
     rows = math.ceil(len(names) / 2)
     place.text(0.01, 1 - 1 / (rows + 2), "The leading zones", fontweight="bold", va="center")
     for index, name in enumerate(names):
@@ -52,7 +52,7 @@ def draw_key(axes: Axes, scale: Scale) -> None:
 
 
 def draw_ramp(axes: Axes, scale: Scale, marks: Mapping[str, float], share: float, inches: float) -> None:
-    """In the top ``share`` of the axes, which are about so many ``inches`` wide."""
+    """Draw a colour ramp in the top ``share`` of the axes, which are about so many ``inches`` wide."""
     bar = axes.inset_axes((0.12, 1 - 0.64 * share, 0.76, 0.24 * share))
     steps = np.arange(len(scale.palette))[None]
     bar.imshow(steps, cmap=ListedColormap(scale.palette), aspect="auto", extent=(0, 1, 0, 1))
@@ -66,7 +66,9 @@ def draw_ramp(axes: Axes, scale: Scale, marks: Mapping[str, float], share: float
             float(scale.positions(value)), 0.45, label, ha="center", va="center", fontsize=6.5, bbox=disc
         )
     title = textwrap.shorten(", ".join(filter(None, (scale.title, scale.unit))), 65)
-    bar.set_title(title + (". Circles are the clusters on the right." if marks else ""), fontsize=8, pad=4)
+    if marks:
+        title += ". Circles are the clusters on the right."
+    bar.set_title(title, fontsize=8, pad=4)
 
 
 def wrapped(text: str, width: int) -> list[str]:

@@ -15,7 +15,7 @@ def inline_styles() -> str:
 
 
 def inline_script(sheet: MapSheet, layer: MapLayer) -> str:
-    """It draws the sheet in the element with the id ``maps``."""
+    """The script that draws the sheet in the element with the id ``maps``."""
     leaflet = assets.LEAFLET_SCRIPT.read_text(encoding="utf-8").partition("//# sourceMappingURL")[0]
     options = script_literal({"layer": layer.key})
     return (

@@ -26,7 +26,7 @@ SYNTHETIC = "Synthetic data"
 PROVISIONAL = "Provisional"
 ONE_MAP = "One map"
 ONE_MAP_KEY = "one-map"
-_SHRUNKEN = 1 / 3
+_SHRUNKEN = 1 / 3  # of the raw scale's top, below which the estimates get a scale of their own
 _VERDICT_COLOURS = ("#5aa5dc", NEUTRAL, "#f0a488", "#a8103c")
 
 
@@ -48,7 +48,9 @@ def run_sheet(analysis: Analysis, threshold: float | None = None) -> MapSheet:
     fine = run_units(analysis, "fine", threshold)
     coarse = run_units(analysis, "coarse", threshold)
     layers = [layer for layer in further if not (analysis.has_one_level and layer.key == "hidden-hot-spots")]
-    layers.insert(int(clusters_of(analysis).is_unsorted), _cluster_layer(analysis, raw))
+    # Where there is only one cluster, the estimates lead.
+    position = 1 if clusters_of(analysis).is_unsorted else 0
+    layers.insert(position, _cluster_layer(analysis, raw))
     if can_compare(analysis.densities):
         layers.append(_getis_ord_layer(analysis))
     return MapSheet(analysis.densities.geography, fine, coarse, layers, badge(analysis))
@@ -62,19 +64,18 @@ def one_map(sheet: MapSheet) -> MapLayer:
 
 
 def _cluster_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
-    clusters = [cluster_panel(analysis, level) for level in clusters_of(analysis).levels]
-    marks = (
-        {}
-        if analysis.detail
-        else {str(n): mean for n, mean in enumerate(clusters_of(analysis).at("fine").means, 1)}
-    )
+    found = clusters_of(analysis)
+    clusters = [cluster_panel(analysis, level) for level in found.levels]
+    marks = {}
+    if not analysis.detail:
+        marks = {str(number): mean for number, mean in enumerate(found.at("fine").means, 1)}
     clusters[-1] = replace(clusters[-1], zones=zones_of(analysis).numbers)
     quantity = analysis.densities.quantity
     caption = (
         f"The {quantity} maps show what was reported. The cluster maps sort the areas into a few levels of "
         f"{quantity}{' today' if analysis.is_of_today else ''}."
     )
-    if "coarse" in clusters_of(analysis).levels:
+    if "coarse" in found.levels:
         return MapLayer("Clusters", raw + clusters, caption, marks, last_leads=True)
     if not analysis.has_one_level:
         caption += f" This method doesn't cluster {analysis.names.coarse_plural}."
@@ -152,13 +153,15 @@ def _certainty_layer(analysis: Analysis) -> MapLayer:
 
 def _hidden_layer(analysis: Analysis, raw: list[Panel]) -> MapLayer:
     names = analysis.names
-    return MapLayer(
-        "Hidden hot spots",
-        [replace(panel, highlight=units_of(analysis, panel.level)["hidden"]) for panel in raw],
-        f"Ringed: {names.fine_plural} in a high cluster whose {names.coarse} is not among the highest tenth."
-        if units_of(analysis, "fine")["hidden"].any()
-        else f"None: no {names.fine} in a high cluster lies in an ordinary {names.coarse}.",
-    )
+    panels = [replace(panel, highlight=units_of(analysis, panel.level)["hidden"]) for panel in raw]
+    if units_of(analysis, "fine")["hidden"].any():
+        caption = (
+            f"Ringed: {names.fine_plural} in a high cluster whose {names.coarse} is not among the highest "
+            "tenth."
+        )
+    else:
+        caption = f"None: no {names.fine} in a high cluster lies in an ordinary {names.coarse}."
+    return MapLayer("Hidden hot spots", panels, caption)
 
 
 def _getis_ord_layer(analysis: Analysis) -> MapLayer:
@@ -169,12 +172,8 @@ def _getis_ord_layer(analysis: Analysis) -> MapLayer:
         "Gi* is the hot spot test of most GIS tools. It pools each area with its neighbours, so it can "
         "miss a lone hot spot."
     )
-    return MapLayer(
-        "Gi*",
-        [replace(panel, zones=zones_of(analysis).numbers) for panel in panels],
-        caption,
-        address="getis-ord",
-    )
+    zones = zones_of(analysis).numbers
+    return MapLayer("Gi*", [replace(panel, zones=zones) for panel in panels], caption, address="getis-ord")
 
 
 def cluster_panel(analysis: Analysis, level: Level) -> Panel:
@@ -206,6 +205,7 @@ def withheld_badge(densities: Densities) -> str:
 
 
 def _row(analysis: Analysis, title: str, column: str) -> list[Panel]:
+    """A panel of this column for each level. The level's name fills the braces in ``title``."""
     scale = shared_scale(analysis.densities)
     estimate = analysis.estimate("fine")
     # Estimates from few incidents lie so far below the raw extremes that they need a scale of their own.
@@ -232,17 +232,17 @@ def run_units(analysis: Analysis, level: Level, threshold: float) -> Units:
             range_with_unit(lower, upper, densities)
             for lower, upper in np.column_stack(analysis.interval(level)).tolist()
         ]
-        estimates[f"Chance {'' if own else 'of a level '}above {with_unit(threshold, densities)}"] = list(
-            map(chance, analysis.chance_above(level, threshold))
-        )
+        above = "Chance above" if own else "Chance of a level above"
+        chances = analysis.chance_above(level, threshold)
+        estimates[f"{above} {with_unit(threshold, densities)}"] = list(map(chance, chances))
         facts |= blanked(estimates, is_withheld)
     if level in clusters_of(analysis).levels:
         numbers = [f"{cluster} of {clusters}" for cluster in table["cluster"]]
         facts["Cluster"] = (table["cluster_name"] + ", " + numbers).tolist() if analysis.detail else numbers
         if analysis.method.bayesian:
             facts |= blanked({"Certainty": list(map(chance, table["certainty"]))}, is_withheld)
-    if level == "fine" and zones_of(analysis).numbers.any():
-        facts["Zone"] = [str(zone or "") for zone in zones_of(analysis).numbers]
+    if level == "fine" and (zones := zones_of(analysis).numbers).any():
+        facts["Zone"] = [str(zone or "") for zone in zones]
         facts["At one point"] = [f"{share:.0%}" if share >= MOSTLY else "" for share in table["point_share"]]
     return Units(analysis.names.of(level), table["id"].tolist(), facts)
 

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
-NO_VALUE = -1
+NO_VALUE = -1  # in place of an index in a palette
 NO_VALUE_COLOUR = "#d3d5da"
 
-_STEPS = 128
+_STEPS = 128  # colours in a ramp's palette
 _DENSITY_RAMP = "#fcf0c4 #fcdb94 #fcb971 #f99560 #ec665c #c9436f #982d80 #651a80 #331067"
 _SHARE_RAMP = "#fbfbe8 #e3f2c0 #b7e0a5 #7fc796 #47a687 #1f8276 #135e5e"
 _CATEGORY_RAMP = "#8fbce2 #8a6bb8 #a8103c"
 _DIRECTION_RAMP = "#1f5fa8 #9cc3e4 #dde6ee #eeedea #eeedea #eeedea #eeedea #eeedea #f3e0d8 #f0a488 #a8103c"
 NEUTRAL = "#dedcd7"
 
-_MEDIAN_POSITION = 0.3
-_TYPICAL_POSITION = 0.16
-_OUTLIER_MEDIANS = 25
-_TICK_GAP = 0.09
+_MEDIAN_POSITION = 0.3  # along a density scale, from 0 to 1
+_TYPICAL_POSITION = 0.16  # of the typical cluster's colour along the ramp, from 0 to 1
+_OUTLIER_MEDIANS = 25  # how many times the median a value must exceed to be cut off at the top
+_TICK_GAP = 0.09  # the least share of the legend between two ticks
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,10 @@ def share_scale(title: str) -> Scale:
 
 
 def certainty_scale(title: str) -> Scale:
-    """A toss-up is as pale as it gets, since the chance of the likeliest answer is seldom much lower."""
+    """A scale for chances from 50% up.
+
+    A toss-up is as pale as it gets, since the chance of the likeliest answer is seldom much lower.
+    """
     return replace(share_scale(title), bottom=0.5, ticks=((0.5, "≤50%"), (0.75, "75%"), (1, "100%")))
 
 
@@ -104,12 +107,17 @@ def class_scale(title: str, names: Sequence[str], colours: Sequence[str], remark
 
 
 def level_colours(levels: int, typical: int) -> list[str]:
-    """Far enough apart to tell at a glance: pale up to the typical level, and darkest for a highest one."""
+    """A colour for each cluster, from low to high.
+
+    Far enough apart to tell at a glance: pale up to the typical level, and darkest for a highest one.
+    """
     typical = min(typical, max(levels - 2, 0))  # the top one stands out, however many areas it holds
     above = levels - 1 - typical
+    typical_place = _TYPICAL_POSITION if typical else _TYPICAL_POSITION / 2
+    top_place = 1 if above > 1 else 0.6
     places = [
         *np.linspace(0, _TYPICAL_POSITION, typical + 1)[:-1],
-        *np.linspace(_TYPICAL_POSITION * (1 if typical else 0.5), 1 if above > 1 else 0.6, above + 1),
+        *np.linspace(typical_place, top_place, above + 1),
     ]
     return Scale("", _blend(_DENSITY_RAMP, _STEPS), 1).colours(places)
 
@@ -161,7 +169,10 @@ def _round_ticks(scale: Scale, open_ended: bool) -> tuple[tuple[float, str], ...
     for value in candidates:
         if np.abs(scale.positions(chosen) - scale.positions(value)).min() >= _TICK_GAP:
             chosen.append(value)
-    return tuple(
-        (value, f"{value:,.10g}" + ("+" if open_ended and value == scale.top else ""))
-        for value in sorted(chosen)
-    )
+    ticks = []
+    for value in sorted(chosen):
+        label = f"{value:,.10g}"
+        if open_ended and value == scale.top:
+            label += "+"
+        ticks.append((value, label))
+    return tuple(ticks)

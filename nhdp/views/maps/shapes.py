@@ -16,10 +16,9 @@ from nhdp.geo.geography import Geography
 from nhdp.remembering import while_alive
 from nhdp.views.maps.context_layers import context_layers_of
 
-_WEB_MERCATOR = 3857
-# Detail is kept down to this share of a small unit's width, on a grid a few times finer still.
-_DETAIL = 1 / 25
-_GRID_STEPS_PER_DETAIL = 8
+_WEB_MERCATOR = 3857  # its EPSG code
+_DETAIL = 1 / 25  # of a small unit's width, down to which detail is kept
+_GRID_STEPS_PER_DETAIL = 8  # so that the grid is finer still
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ _packed: WeakValueDictionary[str, Shapes] = WeakValueDictionary()
 
 @while_alive
 def pack_shapes(geography: Geography) -> Shapes:
-    """Boundaries that are alike share the result, since each run reads its own."""
+    """The shapes, ready to send. Boundaries that are alike share the result, since each run reads its own."""
     features = geography.places.features
     shapes = shapely.to_wkb([*geography.fine.geometry, *features.geometry])
     digest = hashlib.sha256(b"".join(shapes) + repr(features["name"].tolist()).encode()).hexdigest()
@@ -84,11 +83,13 @@ def _pack(geography: Geography, digest: str) -> Shapes:
 
 
 def _in_steps(lines: NDArray[np.object_], origin: tuple[float, float], step: float) -> list[list[int]]:
+    """Each line as ``[dx, dy, ...]`` on the grid. Its first step is from the origin."""
     grid = np.rint((shapely.get_coordinates(lines) - origin) / (step, -step)).astype(np.int64)
     ends = np.cumsum(shapely.get_num_coordinates(lines))
     starts = np.append(0, ends)[:-1]
     steps = np.diff(grid, axis=0, prepend=0)
-    steps[starts[starts < ends]] = grid[starts[starts < ends]]
+    firsts = starts[starts < ends]
+    steps[firsts] = grid[firsts]
     flat = steps.ravel().tolist()
     return [flat[2 * start : 2 * end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 

@@ -61,7 +61,7 @@ class MapLayer:
 
     @property
     def key(self) -> str:
-        """As links and the command name it."""
+        """The layer's name in links and in the command."""
         return self.address or self.name.lower().replace(" ", "-")
 
 
@@ -91,7 +91,7 @@ class MapSheet:
                     _check_length(panel.title, array, self.units(panel.level))
 
     def layer(self, key: str = "") -> MapLayer:
-        """The first, unless one is named."""
+        """The layer with this key, or with no key the first."""
         for layer in self.layers:
             if key in ("", layer.key):
                 return layer

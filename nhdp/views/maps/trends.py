@@ -125,7 +125,10 @@ def trend_facts(trends: Trends, level: Level) -> dict[str, list[str]]:
 
 
 def _row(trends: Trends, title: str, column: str, scale: Scale) -> list[Panel]:
-    """An area with no trend has no chance of it, and gets the palest colour."""
+    """A panel of this column for each level.
+
+    An area with no trend has no chance of it, and gets the palest colour.
+    """
     return [
         Panel(
             title.format(_name(trends, level)),

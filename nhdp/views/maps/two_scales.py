@@ -21,7 +21,9 @@ def two_scales_sheet(scales: Scales) -> MapSheet:
     small, large = scales.sides
     geography = small.densities.geography
     around = large.densities.geography
-    holders = units_of(large, "fine")["id"].reindex(scales.holder).set_axis(units_of(small, "fine")["id"])
+    large_ids = units_of(large, "fine")["id"]
+    small_ids = units_of(small, "fine")["id"]
+    holders = large_ids.reindex(scales.holder).set_axis(small_ids)
     fine = geography.fine.assign(parent=geography.fine["id"].map(holders).fillna(NO_PARENT))
     names = LevelNames(fine=small.names.fine, coarse=large.names.fine)
     geography = replace(geography, fine=fine, coarse=around.fine[["id", "geometry"]], names=names)
@@ -42,6 +44,6 @@ def two_scales_sheet(scales: Scales) -> MapSheet:
             "Agreement", [agreement], f"{sentence_case(names.fine_plural)} in a zone of one map, or of both."
         ),
     ]
-    units = (run_units(side, "fine", side.usual_threshold) for side in scales.sides)
+    small_units, large_units = (run_units(side, "fine", side.usual_threshold) for side in scales.sides)
     notes = dict.fromkeys(note for side in scales.sides for note in badge(side).split(" · ") if note)
-    return MapSheet(geography, next(units), next(units), layers, " · ".join(notes))
+    return MapSheet(geography, small_units, large_units, layers, " · ".join(notes))

@@ -13,11 +13,12 @@ def cluster_count_title(analysis: Analysis) -> str:
 
 
 def cluster_counts(analysis: Analysis, level: Level) -> dict[int, str]:
-    """By each cluster's number: ``1,240 (2.8%)``."""
+    """Each cluster's incidents in words, by its number: ``1,240 (2.8%)``."""
     smallest = analysis.densities.smallest
     is_exact = not (analysis.family.estimates_areas or smallest)
     words = {}
-    for number, (count, share) in clusters_of(analysis).table(level)[["count", "incidents"]].iterrows():
+    table = clusters_of(analysis).table(level)
+    for number, (count, share) in table[["count", "incidents"]].iterrows():
         figure = f"{count:,.0f}" if is_exact else to_three_figures(count)
         words[number] = count_range(0, smallest - 1) if count < smallest else f"{figure} ({share:.1%})"
     return words

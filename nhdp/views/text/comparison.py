@@ -15,11 +15,14 @@ from nhdp.geo.selection import describe_dates
 from nhdp.views.text.settings import setting_title
 from nhdp.wording import counted, sentence_case
 
-_LONGEST_LABEL = 24
+_LONGEST_LABEL = 24  # characters, beyond which shared ends are dropped
 
 
 def telling_labels(first: Sequence[str], second: Sequence[str]) -> tuple[str, str]:
-    """From each run's name, and then whatever else can tell it apart. Ends that both share are dropped."""
+    """A short label for each of two runs.
+
+    From each run's name, and then whatever else can tell it apart. Ends that both share are dropped.
+    """
     old, new = next(((a, b) for a, b in zip(first, second, strict=True) if a != b), ("First", "Second"))
     if max(len(old), len(new)) > _LONGEST_LABEL:
         parts = [re.split(r"(?<=[:;,·]) ", name) for name in (old, new)]
@@ -32,7 +35,7 @@ def telling_labels(first: Sequence[str], second: Sequence[str]) -> tuple[str, st
 
 
 def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
-    """``noise`` sets the first run beside itself under another seed."""
+    """What changed, in sentences. ``noise`` sets the first run beside itself under another seed."""
     sentences = [_describe(comparison, level, noise) for level in comparison.levels[::-1]]
     shared = len(comparison.rows("fine")[0])
     most = max(len(units_of(side, "fine")) for side in comparison.sides)
@@ -43,7 +46,9 @@ def changes(comparison: Comparison, noise: Comparison | None) -> list[str]:
     if not comparison.same_data:
         sentences.append("The data differs too, in part by chance. A second seed doesn't measure that.")
     has_tops = all(units_of(side, "fine")["cluster"].max() > 1 for side in comparison.sides)
-    return sentences + ([_describe_top(comparison)] if has_tops else [])
+    if has_tops:
+        sentences.append(_describe_top(comparison))
+    return sentences
 
 
 def headline(comparison: Comparison) -> str:
@@ -66,11 +71,10 @@ def _describe(comparison: Comparison, level: Level, noise: Comparison | None) ->
     name = comparison.first.names.of(level)
     found = comparison.agreements[level]
     old, new = (units_of(side, level)["cluster"].max() for side in comparison.sides)
-    clusters = (
-        f"Both have {counted(old, f'{name} cluster')}"
-        if old == new
-        else f"The {name} clusters go from {old} to {new}"
-    )
+    if old == new:
+        clusters = f"Both have {counted(old, f'{name} cluster')}"
+    else:
+        clusters = f"The {name} clusters go from {old} to {new}"
     if not found.moves.any():
         return f"{clusters}, and no {name} moves."
     up = int((found.moves > 0).sum())
@@ -87,7 +91,7 @@ def _describe(comparison: Comparison, level: Level, noise: Comparison | None) ->
 def _describe_top(comparison: Comparison) -> str:
     old, new, both = comparison.tops()
     name = comparison.first.names.fine
-    (first, second) = comparison.labels
+    first, second = comparison.labels
     return (
         f"The top cluster holds {counted(old, name)} in “{first}” and {new:,} in “{second}”, with {both:,} "
         "in both."
@@ -105,7 +109,7 @@ def _about_data(analysis: Analysis) -> dict[str, str]:
 
 
 def periods(comparison: Comparison) -> list[str]:
-    """The earlier and the later."""
+    """The dates of the earlier run and of the later, in words."""
     return [describe_dates(*comparison.sides[side].densities.period) for side in comparison.in_time or ()]
 
 
@@ -120,9 +124,14 @@ def robustness_sentence(densities: Densities, outcomes: Sequence[Outcome], detai
     if max(counts) == 1:
         return f"{opening} So no area stands out as a hot spot."
     unsettled = sum(outcome.figures["converged"] is False for outcome in outcomes)
-    return (
-        f"{opening} In the top cluster under all of them: {counted(int(np.sum(shares == 1)), name)}. Under "
-        f"most: {np.sum((shares > 0.5) & (shares < 1)):,} more."
-        + (f" Settings that find one cluster, and so no top: {counts.count(1)}." if 1 in counts else "")
-        + (f" This counts {counted(unsettled, 'fit')} that stopped before converging." if unsettled else "")
-    )
+    always = int(np.sum(shares == 1))
+    mostly = np.sum((shares > 0.5) & (shares < 1))
+    sentences = [
+        opening,
+        f"In the top cluster under all of them: {counted(always, name)}. Under most: {mostly:,} more.",
+    ]
+    if 1 in counts:
+        sentences.append(f"Settings that find one cluster, and so no top: {counts.count(1)}.")
+    if unsettled:
+        sentences.append(f"This counts {counted(unsettled, 'fit')} that stopped before converging.")
+    return " ".join(sentences)

@@ -19,7 +19,7 @@ def what_shared_files_show(smallest: int) -> str:
 
 
 def how_counts_are_shown(analysis: Analysis) -> str:
-    """Empty where they are as they were counted."""
+    """How sharing changed the counts. It is empty where they are as they were counted."""
     if not isinstance(analysis, SharedAnalysis):
         return ""
     sentences = ["Counts are whole numbers: an incident on a border is given to one of its areas."]

@@ -13,7 +13,7 @@ _ROUGH_FROM = 20  # incidents, from which a sentence drops the fraction that sha
 
 
 def with_unit(value: float, densities: Densities) -> str:
-    """``346 per km² a year``."""
+    """A density with its unit: ``346 per km² a year``."""
     return f"{rounded(value)} {densities.short_unit}"
 
 
@@ -22,17 +22,18 @@ def range_with_unit(lower: float, upper: float, densities: Densities) -> str:
 
 
 def titled_with_unit(title: str, densities: Densities) -> str:
-    """For a column or an axis."""
+    """The title of a column or an axis, with the densities' unit."""
     return f"{title}, {densities.short_unit}"
 
 
 def count_in_figures(count: float) -> str:
-    """With the fraction that sharing across borders can give it."""
-    return f"{count:,.{2 if count < 1 else 1}f}".rstrip("0").rstrip(".")
+    """A count as text, with the fraction that sharing across borders can give it."""
+    decimals = 2 if count < 1 else 1
+    return f"{count:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def reported_counts(table: pd.DataFrame) -> list[str]:
-    """For each row of a table with the columns of ``analysis.reported``."""
+    """Each row's count as text, from a table with the columns of ``analysis.reported``."""
     return [
         count_in_figures(count) if math.isnan(low) else count_range(low, high)
         for count, low, high in table[["count", "count_low", "count_high"]].to_numpy(float).tolist()
@@ -49,7 +50,7 @@ def reported_incidents(row: pd.Series) -> str:
 
 
 def reported_densities(table: pd.DataFrame, densities: Densities) -> list[str]:
-    """For each row, with the unit."""
+    """Each row's density as text, with the unit."""
     columns = table[["density", "exposure", "count_low", "count_high"]].to_numpy(float).tolist()
     return [f"{_density(*row)} {densities.short_unit}" for row in columns]
 

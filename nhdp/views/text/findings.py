@@ -29,14 +29,12 @@ _THIN = 0.5  # of the variance is chance
 
 
 def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
-    """The answer first: where it is high."""
-    sentences = [
-        *headline(analysis),
-        *_levels(analysis)[bool(zones_of(analysis).table.empty) :],
-        _coarse_kinds(analysis),
-        _thin(analysis),
-        _certainty(analysis),
-    ]
+    """The run's findings in sentences. They open with the answer: where it is high."""
+    sentences = headline(analysis)
+    levels = _levels(analysis)
+    if zones_of(analysis).table.empty:
+        levels = levels[1:]  # the first is in the headline, in place of the zones
+    sentences += [*levels, _coarse_kinds(analysis), _thin(analysis), _certainty(analysis)]
     if analysis.method.bayesian:
         sentences.append(_above(analysis, analysis.usual_threshold if threshold is None else threshold))
     return list(filter(None, sentences))
@@ -44,7 +42,8 @@ def findings(analysis: Analysis, threshold: float | None = None) -> list[str]:
 
 def headline(analysis: Analysis) -> list[str]:
     """The leading zones, or the levels if there is none, and the hidden hot spots."""
-    return list(filter(None, [*(zone_findings(analysis) or _levels(analysis)[:1]), _hidden(analysis)]))
+    opening = zone_findings(analysis) or _levels(analysis)[:1]
+    return list(filter(None, [*opening, _hidden(analysis)]))
 
 
 def doubts(analysis: Analysis) -> list[str]:
@@ -77,13 +76,15 @@ def too_few_incidents(densities: Densities) -> str:
 
 
 def _in_the_average_area(densities: Densities) -> str:
-    return (
-        f"{rounded(densities.fine['count'].mean())} incidents in the average {densities.geography.names.fine}"
-    )
+    mean = densities.fine["count"].mean()
+    return f"{rounded(mean)} incidents in the average {densities.geography.names.fine}"
 
 
 def typical_in_words(analysis: Analysis, level: Level) -> str:
-    """The middle area can be far from the average, where the quiet areas are also the large ones."""
+    """What the typical cluster means, or nothing if no cluster has that name.
+
+    The middle area can be far from the average, where the quiet areas are also the large ones.
+    """
     units = units_of(analysis, level)
     densities = analysis.densities
     if not (units["cluster_name"] == TYPICAL).any():
@@ -99,7 +100,8 @@ def describe_threshold(analysis: Analysis, threshold: float) -> str:
     figure = f"{rounded(threshold)} {analysis.densities.unit}"
     if analysis.average <= 0 or analysis.densities.fine["density"].min() < 0:
         return figure
-    times = f"{float(f'{threshold / analysis.average:.3g}'):,.12g} times"
+    multiple = float(f"{threshold / analysis.average:.3g}")
+    times = f"{multiple:,.12g} times"
     return f"{figure}, which is {'twice' if times == '2 times' else times} the average"
 
 
@@ -123,11 +125,10 @@ def _levels(analysis: Analysis) -> list[str]:
         return [_one_cluster(analysis, "fine")]
     high = highest_clusters(analysis)
     start = f", from {with_unit(high['lowest'].min(), analysis.densities)} up," if analysis.detail else ""
-    subject = (
-        f"The highest cluster{start} holds"
-        if len(high) == 1
-        else f"The {len(high)} highest clusters{start} hold"
-    )
+    if len(high) == 1:
+        subject = f"The highest cluster{start} holds"
+    else:
+        subject = f"The {len(high)} highest clusters{start} hold"
     expected = "an expected " if analysis.family.estimates_areas else ""
     share = f"with {expected}{high['incidents'].sum():.1%} of the incidents "
     if not analysis.densities.has_counts:
@@ -172,18 +173,20 @@ def _one_cluster(analysis: Analysis, level: Level) -> str:
 
 def _coarse_kinds(analysis: Analysis) -> str:
     names = analysis.names
-    kinds = len(clusters_of(analysis).mix)
+    clusters = clusters_of(analysis)
+    kinds = len(clusters.mix)
     if analysis.has_one_level:
         return ""
     if not analysis.method.clusters_coarse:
         return f"This method ({analysis.method.title}) doesn't cluster {names.coarse_plural}."
-    if len(units_of(analysis, "coarse")) == 1:
+    coarse_units = len(units_of(analysis, "coarse"))
+    if coarse_units == 1:
         return f"There is only one {names.coarse}, so that level has nothing to compare."
-    everyone = counted(len(units_of(analysis, "coarse")), names.coarse)
+    everyone = counted(coarse_units, names.coarse)
     if kinds == 1:
         return _one_cluster(analysis, "coarse")
     if analysis.detail:
-        low, top = clusters_of(analysis).table("coarse")["mean"].iloc[[0, -1]]
+        low, top = clusters.table("coarse")["mean"].iloc[[0, -1]]
         span = range_with_unit(low, top, analysis.densities)
         return f"The {everyone} fall into {kinds} levels, from about {span}."
     return f"The {everyone} fall into {kinds} clusters, by the mix of {names.fine} levels inside them."
@@ -192,9 +195,10 @@ def _coarse_kinds(analysis: Analysis) -> str:
 def _hidden(analysis: Analysis) -> str:
     names = analysis.names
     hidden = hidden_units(analysis)
-    if len(clusters_of(analysis).table("fine")) == 1 or analysis.has_one_level:
+    clusters = clusters_of(analysis)
+    if len(clusters.table("fine")) == 1 or analysis.has_one_level:
         return ""
-    if not clusters_of(analysis).high:
+    if not clusters.high:
         return "No small group of areas stands above the rest, so there are no hidden hot spots."
     if hidden.empty:
         return (
@@ -217,14 +221,16 @@ def _hidden(analysis: Analysis) -> str:
 
 
 def _thin(analysis: Analysis) -> str:
-    """The paper's model has a doubt of its own for this. A history maps only its latest counts."""
+    """A warning that the reported map is mostly chance, or nothing.
+
+    The paper's model has a doubt of its own for this. A history maps only its latest counts.
+    """
     densities = analysis.counted
     areas = analysis.names.fine_plural
-    if (
-        not analysis.family.estimates_areas
-        or analysis.is_of_today
-        or (share := noise_share(densities)) < _THIN
-    ):
+    if not analysis.family.estimates_areas or analysis.is_of_today:
+        return ""
+    share = noise_share(densities)
+    if share < _THIN:
         return ""
     if analysis.counts.sum() < analysis.densities.smallest:  # the average would give the total away
         return ""

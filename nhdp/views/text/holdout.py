@@ -29,7 +29,7 @@ def verdict(scores: Mapping[str, Score], group: np.ndarray) -> str:
 
 
 def gap_warning(which: str, densities: Densities) -> str:
-    """Empty if the ``earlier`` or ``later`` period has records throughout."""
+    """A warning that the ``earlier`` or ``later`` period lacks some records, or nothing."""
     if not (share := unrecorded_share(densities)):
         return ""
     empty = densities.timeline["period"][densities.timeline["recorded"] == 0]
@@ -43,7 +43,10 @@ def gap_warning(which: str, densities: Densities) -> str:
 
 
 def level_warning(earlier: pd.DataFrame, later: pd.DataFrame) -> str:
-    """Tables have no dates, so a gap in one can only be suspected, from its level."""
+    """A warning that the two periods' overall densities are far apart, or nothing.
+
+    Tables have no dates, so a gap in one can only be suspected, from its level.
+    """
     before, after = (table["count"].sum() / table["exposure"].sum() for table in (earlier, later))
     chance = 3 * np.sqrt(1 / earlier["count"].sum() + 1 / later["count"].sum())
     if abs(np.log(after / before)) < max(np.log(_SUSPECT_FACTOR), chance):

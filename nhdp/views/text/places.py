@@ -16,33 +16,36 @@ from nhdp.wording import chance, counted, listed
 
 ONE_ADDRESS = "Mostly one address"
 WHY_ONE_POINT = "That can be a shop or a station, or a stand-in for unknown addresses."
-_NAMED_AFTER_THE_FIRST = 2
-_LONGEST_IN_KEY = 58
+_NAMED_AFTER_THE_FIRST = 2  # zones
+_LONGEST_IN_KEY = 58  # characters of a zone's name
 
 
 def called(unit: pd.Series, kind: str) -> str:
-    """Inside a sentence. The name leads, with the id beside it."""
+    """What a sentence calls an area: its name, with the id beside it."""
     by_id = f"{kind} {listed([unit['id']])}"
     return f"{unit['name']} ({by_id})" if unit["name"] not in ("", unit["id"]) else by_id
 
 
 def name_of_period(analysis: Analysis) -> str:
-    """That of the counts in the areas' tables, which for a history is only the latest. It can be unknown."""
+    """The name of the period that the counts are for.
+
+    It is that of the areas' tables, which for a history is only the latest. It can be unknown.
+    """
     if trends := trends_of(analysis):
         return trends.latest_name
     return analysis.densities.period.in_brief() if analysis.densities.has_period else ""
 
 
 def period_of_counts(analysis: Analysis) -> str:
-    """The same, to follow a count in a sentence."""
+    """The period's name as it follows a count in a sentence, or nothing."""
     return f" in {name}" if (name := name_of_period(analysis)) else ""
 
 
 def at_one_point(share: float) -> str:
-    """Nothing, unless most incidents are."""
-    return (
-        f"{share:.0%} of its incidents were recorded at one point. {WHY_ONE_POINT}" if share >= MOSTLY else ""
-    )
+    """A remark that most incidents are at one point, or nothing if they aren't."""
+    if share >= MOSTLY:
+        return f"{share:.0%} of its incidents were recorded at one point. {WHY_ONE_POINT}"
+    return ""
 
 
 def zone_findings(analysis: Analysis) -> list[str]:
@@ -62,15 +65,14 @@ def zone_findings(analysis: Analysis) -> list[str]:
     ]
     if len(others):
         names = [
-            name + (f" ({ONE_ADDRESS.lower()})" if is_one else "")
+            f"{name} ({ONE_ADDRESS.lower()})" if is_one else name
             for name, is_one in others[["name", "one_address"]].to_numpy()
         ]
         land = f"{zones['land_share'].sum():.1%} of the land"
-        together = (
-            f"hold {zones['incident_share'].sum():.1%} of the incidents on {land}"
-            if analysis.densities.has_counts and zones["incident_share"].notna().all()
-            else f"cover {land}"
-        )
+        if analysis.densities.has_counts and zones["incident_share"].notna().all():
+            together = f"hold {zones['incident_share'].sum():.1%} of the incidents on {land}"
+        else:
+            together = f"cover {land}"
         sentences.append(
             f"Next {'come' if len(names) > 1 else 'comes'} {', and then '.join(names)}. The {len(zones):,} "
             f"zones together {together}."
@@ -80,10 +82,14 @@ def zone_findings(analysis: Analysis) -> list[str]:
 
 def zone_key(analysis: Analysis) -> list[str]:
     """A short line for each zone."""
-    return [
-        _cut_short(name) + (f" ({times(ratio)}×)" if pd.notna(ratio) else "")
-        for name, ratio in zones_of(analysis).table[["name", "ratio"]].to_numpy()
-    ]
+    zones = zones_of(analysis).table
+    lines = []
+    for name, ratio in zones[["name", "ratio"]].to_numpy():
+        line = _cut_short(name)
+        if pd.notna(ratio):
+            line += f" ({times(ratio)}×)"
+        lines.append(line)
+    return lines
 
 
 def _cut_short(name: str) -> str:
@@ -105,7 +111,7 @@ def zone_size(analysis: Analysis, zone: pd.Series) -> str:
 
 
 def zone_count(zone: pd.Series) -> str:
-    """As its sentence gives it, for a table."""
+    """A zone's count for a table, as its sentence gives it."""
     return reported_incidents(zone).rpartition(" ")[0]
 
 
@@ -138,25 +144,22 @@ def trend_in_words(place: pd.Series | Mapping[str, Any]) -> str:
 
 
 def perhaps_changing(place: pd.Series | Mapping[str, Any]) -> str:
-    """To follow the class of a persistent hot spot whose share has more likely changed than held."""
+    """Words to follow the class of a persistent hot spot whose share has more likely changed than held."""
     if place["trend"] != PERSISTENT or place["trend_chance"] >= LIKELY:
         return ""
     return ", perhaps growing" if place["change"] > 0 else ", perhaps fading"
 
 
 def zone_details(zone: pd.Series) -> dict[str, str]:
-    """Those that are known."""
+    """What is known of a zone's trend and habits, by label."""
     details = {
         "Trend": trend_in_words(zone),
         "Main offences": zone["offences"],
         "Busiest days": zone["days"],
         "Busiest hours": zone["hours"],
-        ONE_ADDRESS: (
-            f"{zone['one_address_areas']:,} of its areas"
-            if zone["one_address_areas"] and not zone["one_address"]
-            else ""
-        ),
     }
+    if zone["one_address_areas"] and not zone["one_address"]:
+        details[ONE_ADDRESS] = f"{zone['one_address_areas']:,} of its areas"
     return {label: text for label, text in details.items() if text}
 
 

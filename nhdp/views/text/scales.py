@@ -4,7 +4,7 @@ from nhdp.analysis.results import Analysis
 from nhdp.analysis.scales import CORE, GONE, HOLDS, PARTLY, Scales
 from nhdp.analysis.zones import zones_of
 
-_LEADING = 10
+_LEADING = 10  # how many of a map's busiest zones are followed
 
 
 def scale_findings(scales: Scales) -> list[str]:
@@ -13,14 +13,12 @@ def scale_findings(scales: Scales) -> list[str]:
         _held(scales, large, small, "Its incidents are spread thinly, or depend on where the lines fall."),
         _held(scales, small, large, f"It is a small spot, which its {large.names.fine} averages away."),
     ]
-    if (
-        len(zones_of(small).table)
-        and len(zones_of(large).table)
-        and scales.zones(small)["other_zone"].iloc[0] != 1
-    ):
+    small_zones = zones_of(small).table
+    large_zones = zones_of(large).table
+    if len(small_zones) and len(large_zones) and scales.zones(small)["other_zone"].iloc[0] != 1:
         sentences.append(
-            f"Which comes first depends on the lines: {zones_of(large).table['name'].iloc[0]} by "
-            f"{large.names.fine}, and {zones_of(small).table['name'].iloc[0]} by {small.names.fine}."
+            f"Which comes first depends on the lines: {large_zones['name'].iloc[0]} by "
+            f"{large.names.fine}, and {small_zones['name'].iloc[0]} by {small.names.fine}."
         )
     both = scales.agreement == 3
     if both.any() and small.densities.has_counts:
@@ -40,23 +38,25 @@ def scale_findings(scales: Scales) -> list[str]:
 
 
 def _held(scales: Scales, side: Analysis, other: Analysis, reason: str) -> str:
-    if zones_of(side).table.empty:
+    """How many of one side's leading zones hold on the other. ``reason`` says why one can be gone."""
+    all_zones = zones_of(side).table
+    if all_zones.empty:
         return f"There is no zone by {side.names.fine}."
     zones = scales.zones(side).head(_LEADING)
     held = int(zones["verdict"].isin([HOLDS, CORE]).sum())
     gone = zones["name"][zones["verdict"] == GONE]
     if len(zones) == 1:
-        fate = {HOLDS: "holds", CORE: "holds at its core", PARTLY: "partly holds", GONE: "is gone"}[
-            zones["verdict"].iloc[0]
-        ]
-        return f"The one zone by {side.names.fine} {fate} by {other.names.fine}." + f" {reason}" * len(gone)
-    which = (
-        f"{len(zones)} {'busiest ' if len(zones_of(side).table) > _LEADING else ''}zones by {side.names.fine}"
-    )
+        fates = {HOLDS: "holds", CORE: "holds at its core", PARTLY: "partly holds", GONE: "is gone"}
+        fate = fates[zones["verdict"].iloc[0]]
+        sentence = f"The one zone by {side.names.fine} {fate} by {other.names.fine}."
+        return sentence if gone.empty else f"{sentence} {reason}"
+    busiest = "busiest " if len(all_zones) > _LEADING else ""
+    which = f"{len(zones)} {busiest}zones by {side.names.fine}"
     sentence = f"Of the {which}, {held or 'none'} {'holds' if held < 2 else 'hold'} by {other.names.fine}"
     partly = len(zones) - held - len(gone)
     cores = int((zones["verdict"] == CORE).sum())
-    sentence += f" ({cores} only at the core)" if cores else ""
+    if cores:
+        sentence += f" ({cores} only at the core)"
     sentence += f", and {partly} partly." if partly else "."
     if gone.empty:
         return sentence

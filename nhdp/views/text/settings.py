@@ -23,6 +23,7 @@ TITLES = {
 
 
 def setting_title(name: str) -> str:
-    """With the name that the command and Python use."""
+    """A setting's title, with the name that the command and Python use."""
     title = TITLES.get(name, name)
-    return title if title.lower().startswith(name + " ") or title.lower() == name else f"{title} ({name})"
+    opens_with_name = title.lower().startswith(name + " ") or title.lower() == name
+    return title if opens_with_name else f"{title} ({name})"

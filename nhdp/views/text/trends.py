@@ -78,7 +78,10 @@ def area_trend(trends: Trends, level: Level, position: int) -> list[str]:
 
 
 def _where_the_doubt_is(unit: pd.Series) -> str:
-    """A class's chance is that of its whole meaning, of which the main part can be far surer."""
+    """Which part of an area's class is in doubt, or nothing.
+
+    A class's chance is that of its whole meaning, of which the main part can be far surer.
+    """
     if unit["trend"] == PERSISTENT and unit["hot_throughout"] - unit["trend_chance"] >= _WORTH_TELLING:
         way = "growing" if unit["change"] > 0 else "fading"
         return (
@@ -122,7 +125,7 @@ def area_forecast(trends: Trends, level: Level, position: int) -> str:
 
 
 def column_titles(trends: Trends) -> dict[str, str]:
-    """Of the ranked table, on the page and in the report."""
+    """The titles of the ranked table's columns, on the page and in the report."""
     densities = trends.densities
     return {
         "trend_in_words": "Trend",
@@ -185,7 +188,8 @@ def _city(trends: Trends) -> str:
 
 
 def hot_spots_in_brief(trends: Trends) -> str:
-    found = trends.units("fine")["trend"].value_counts()
+    table = trends.units("fine")
+    found = table["trend"].value_counts()
     names = trends.densities.geography.names
     kinds = [
         f"{found[kind]:,} {kind.split()[0].lower()}"
@@ -193,13 +197,12 @@ def hot_spots_in_brief(trends: Trends) -> str:
         if kind in found
     ]
     spots = " and ".join(filter(None, [", ".join(kinds[:-1]), *kinds[-1:]]))
-    opening = (
-        f"Hot spots among the {names.fine_plural}: {spots}."
-        if kinds
-        else f"No {names.fine} is clearly a hot spot."
-    )
-    table = trends.units("fine")
-    if unsettled := int(((table["trend"] == PERSISTENT) & (table["trend_chance"] < LIKELY)).sum()):
+    if kinds:
+        opening = f"Hot spots among the {names.fine_plural}: {spots}."
+    else:
+        opening = f"No {names.fine} is clearly a hot spot."
+    is_unsettled = (table["trend"] == PERSISTENT) & (table["trend_chance"] < LIKELY)
+    if unsettled := int(is_unsettled.sum()):
         opening += f" Of the persistent ones, {unsettled:,} may be growing or fading."
     if RISING in found:
         return f"{opening} Rising but not hot: {found[RISING]:,}."
