@@ -39,7 +39,7 @@ _unsaved: dict[Path, _Stored] = {}  # so that filters still work when the disk i
 
 
 def current_dataset(records: list[DatasetRecord]) -> DatasetRecord | None:
-    """The one that the address names, or else this tab's last, or else the last in any tab."""
+    """The dataset that the address names, or else this tab's last, or else the last in any tab."""
     by_id = {record.id: record for record in records}
     choices = (shown_choice(), _read(_file()))
     wanted = [st.query_params.get("dataset"), *(choice.dataset_id for choice in choices if choice)]
@@ -85,7 +85,7 @@ def change_filters(dataset_id: str, **changes: Any) -> None:
 
 
 def forget_filters(dataset_id: str) -> None:
-    """For a deleted dataset, since the sample city can come back under the same id."""
+    """Clear a deleted dataset's filters, since the sample city can come back under the same id."""
     change_filters(dataset_id, **dict(Filters()))
 
 
@@ -96,7 +96,10 @@ def _filters_behind(choice: Choice) -> Filters:
 
 
 def _store(dataset_id: str, changes: dict[str, Any], selection: Selection = _EVERYTHING) -> None:
-    """Only what is changed is written over, since another tab may be changing something else."""
+    """Save the choice and its filters.
+
+    Only what is changed is written over, since another tab may be changing something else.
+    """
     path = _file()
     with _changing:
         stored = _read(path)

@@ -13,7 +13,10 @@ from nhdp.workspace import journal
 def confirm_deletion(
     kind: str, stored_id: str, consequence: str, delete: Callable[[], None], button: str = "Delete it"
 ) -> None:
-    """Call it while a ``dialog_button`` is open. ``consequence`` is Markdown."""
+    """Show a dialog that asks before it deletes.
+
+    Call it while a ``dialog_button`` is open. ``consequence`` is Markdown.
+    """
 
     @st.dialog(f"Delete the {kind}?", on_dismiss=close_dialog)
     def ask() -> None:

@@ -11,7 +11,10 @@ from nhdp.ui.state import following
 def pick_by_name(
     label: str, names: Mapping[str, str], chosen: str, keep: Callable[[str], None], key: str
 ) -> str:
-    """``names`` is by id. A select box has one line, so the page's style lays the whole name over it."""
+    """Show a select box of long names, and return the chosen id.
+
+    ``names`` is by id. A select box has one line, so the page's style lays the whole name over it.
+    """
     with st.container(key=f"named-{key}", gap=None):
         chosen = st.selectbox(
             label,

@@ -15,7 +15,7 @@ from nhdp.views.maps import MapSheet, UnitKey, assets, density_sheet
 from nhdp.views.maps.encoding import script_literal, sheet_packed
 from nhdp.workspace import hosting
 
-_DENSITY_MAPS_HEIGHT = 420
+_DENSITY_MAPS_HEIGHT = 420  # pixels
 _COPYRIGHT = "https://www.openstreetmap.org/copyright"
 
 
@@ -89,7 +89,10 @@ def _link(path: Path) -> tuple[str, str]:
 
 
 def _tiles() -> dict[str, object] | None:
-    """The host's own base map starts switched on. OpenStreetMap's waits to be asked for."""
+    """The base map's tiles, or None if the host has switched them off.
+
+    The host's own base map starts switched on. OpenStreetMap's waits to be asked for.
+    """
     if (url := hosting.text("NHDP_TILES")).lower() in ("off", "none"):
         return None
     if url:

@@ -38,14 +38,17 @@ def watch_this_tab(sign_in: SignIn) -> None:
 
 
 def end_tabs_now() -> None:
-    """For the tab that signs out. A rerun of that one would cut short its way to the provider."""
+    """End this tab's controls, and have the other tabs checked at once.
+
+    It is for the tab that signs out. A rerun of that one would cut short its way to the provider.
+    """
     if (context := get_script_run_ctx()) and (tab := _tabs.pop(context.session_id, None)):
         _drop_controls(context.session_id, tab)
     _server_loop().call_soon_threadsafe(_check_tabs)
 
 
 def _server_loop() -> AbstractEventLoop:
-    """Sessions may be touched only from here."""
+    """The server's event loop, which is the only place from which sessions may be touched."""
     return runtime.get_instance()._get_async_objs().eventloop
 
 
@@ -73,7 +76,10 @@ def _check_tabs() -> None:
 
 
 def _drop_controls(session_id: str, tab: _Tab) -> None:
-    """A page that stops early would leave its fragments and dialogs working, and its files on offer."""
+    """Take a tab's fragments and downloads away.
+
+    A page that stops early would leave its fragments and dialogs working, and its files on offer.
+    """
     tab.fragments.clear()
     files = runtime.get_instance().media_file_mgr
     files.clear_session_refs(session_id)

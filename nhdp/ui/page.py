@@ -115,7 +115,10 @@ def _page_script() -> str:
 
 @cache
 def _freeze_libraries() -> None:
-    """Streamlit collects garbage after every page, and would go through all the libraries' objects."""
+    """Put all that is loaded so far beyond the garbage collector.
+
+    Streamlit collects garbage after every page, and would go through all the libraries' objects.
+    """
     gc.freeze()
 
 
@@ -125,7 +128,9 @@ def _show_links(names: list[str], current: str) -> None:
     # A key for each page, so that the menu closes when a page opens.
     more = st.container(key="more", width="content").popover(label, type="tertiary", key=f"more-{current}")
     for name in names:
-        (more if name in EXPERTS_PAGES else steps).page_link(PAGES[name][0], label=name, icon=PAGES[name][1])
+        script, icon = PAGES[name]
+        holder = more if name in EXPERTS_PAGES else steps
+        holder.page_link(script, label=name, icon=icon)
 
 
 def scroll_to_top() -> None:
@@ -135,7 +140,10 @@ def scroll_to_top() -> None:
 
 
 def set_in_address(parameter: str, value: str | None) -> None:
-    """None takes the parameter out. All that one act of the user's writes is one step for Back."""
+    """Set a parameter of the page's address.
+
+    None takes the parameter out. All that one act of the user's writes is one step for Back.
+    """
     if value is None and parameter in st.query_params:
         del st.query_params[parameter]
     elif value is not None and st.query_params.get(parameter) != value:

@@ -34,7 +34,7 @@ def cached_dataset(dataset_id: str) -> Dataset:
 
 
 def cached_geography(dataset_id: str) -> Geography:
-    """Without reading the incidents."""
+    """A dataset's geography, without reading its incidents."""
     return _geography(_state_of(dataset_folder(dataset_id)), dataset_id)
 
 
@@ -43,14 +43,17 @@ def cached_densities(dataset_id: str, selection: Selection, to_fit: bool = True)
 
 
 def current_detail() -> int | None:
-    """It is in the address, so that a link shows the same clusters."""
+    """The most clusters to show. It is in the address, so that a link shows the same clusters."""
     with suppress(InputError):
         return checked_detail(st.query_params.get("detail", USUAL_DETAIL))
     return USUAL_DETAIL
 
 
 def cached_analysis(run: Run) -> Analysis:
-    """Every page gets a run's results here, so a viewer never has the exact ones."""
+    """A run's analysis as this visitor may see it.
+
+    Every page gets a run's results here, so a viewer never has the exact ones.
+    """
     return _for_visitor(_analysis(run.result_folder, _state_of(run.folder), run))
 
 
@@ -82,7 +85,7 @@ def cached_scales(first: Analysis, second: Analysis) -> Scales | None:
 
 
 def provisional_analysis(run: Run) -> Analysis | None:
-    """From the latest rough fit of a run that is being made."""
+    """The analysis of the latest provisional fit of a run that is being made."""
     with suppress(InputError):  # it has just been replaced by the result
         folder = run.latest_provisional()
         return _for_visitor(_analysis(folder, _state_of(run.folder), run)) if folder else None
@@ -90,7 +93,7 @@ def provisional_analysis(run: Run) -> Analysis | None:
 
 
 def _state_of(folder: Path) -> str:
-    """Names can be added to what is stored. Nothing else in it changes."""
+    """A cache key for a stored folder. Names can be added to what is stored. Nothing else in it changes."""
     return f"{folder} {places_version(folder)}"
 
 

@@ -34,7 +34,7 @@ def sign_in_mode() -> str:
 
 
 def visitor() -> User:
-    """Ends the page, saying why, for someone who may see nothing."""
+    """The user of this tab. It ends the page, saying why, for someone who may see nothing."""
     try:
         mode = sign_in_mode()
         hosting.sign_in_hours()
@@ -55,7 +55,7 @@ def visitor() -> User:
 
 
 def current_sign_in() -> SignIn | None:
-    """For a check that is made later, away from the page. None where nobody signs in."""
+    """This tab's sign-in, for a check that is made later, away from the page. None if nobody signs in."""
     mode = sign_in_mode()
     if mode == "oidc":
         return _providers_sign_in()
@@ -117,7 +117,10 @@ def _ask_to_sign_in(title: str, why: str) -> NoReturn:
 
 
 def _providers_sign_in() -> SignIn:
-    """From claims that every ID token has. One that doesn't say when it was issued is too old."""
+    """The sign-in that the OpenID provider made.
+
+    It is read from claims that every ID token has. One that doesn't say when it was issued is too old.
+    """
     claims = st.user.to_dict()
     issued = claims.get("iat")
     return SignIn(
@@ -128,7 +131,10 @@ def _providers_sign_in() -> SignIn:
 
 
 def _proxys_sign_in() -> SignIn:
-    """The proxy sees a tab only as it connects, so that is when its sign-in begins."""
+    """The sign-in of a tab behind a proxy.
+
+    The proxy sees a tab only as it connects, so that is when its sign-in begins.
+    """
     return st.session_state.setdefault("proxys-sign-in", SignIn(account="", began=time.time()))
 
 
@@ -150,14 +156,20 @@ def _from_provider() -> tuple[str, list[str]]:
 
 
 def _groups_in(claim: object) -> list[str]:
-    """Some providers send a lone group as a string. It is never split, since a name can hold anything."""
+    """The groups that a claim names.
+
+    Some providers send a lone group as a string. It is never split, since a name can hold anything.
+    """
     if isinstance(claim, str):
         return [claim]
     return list(map(str, claim)) if isinstance(claim, list) else []
 
 
 def _from_proxy() -> tuple[str, list[str]]:
-    """Any program on this machine can reach the port, so an address proves nothing. A secret does."""
+    """The user's name and groups, from the proxy's headers.
+
+    Any program on this machine can reach the port, so an address proves nothing. A secret does.
+    """
     headers = st.context.headers
     offered = headers.get(SECRET_HEADER, "")
     names = headers.get_all(hosting.user_header())

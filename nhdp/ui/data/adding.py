@@ -30,7 +30,10 @@ _READ_AT_ONCE = 200_000_000  # bytes. Larger files wait, so that a correction do
 
 
 def is_adding() -> bool:
-    """Where the address asks for nothing else, a form that was left with files in it comes back."""
+    """Whether to show the form.
+
+    Where the address asks for nothing else, a form that was left with files in it comes back.
+    """
     return "add" in st.query_params or (has_uploads() and "dataset" not in st.query_params)
 
 
@@ -139,7 +142,10 @@ def _preview(resolution: Resolution) -> Dataset | InputError | None:
 
 
 def _read(resolution: Resolution) -> tuple[Dataset, Densities] | InputError:
-    """An error is kept too, or every click would read the files again."""
+    """The dataset and its densities, or the error in reading them.
+
+    An error is kept too, or every click would read the files again.
+    """
     bar = st.progress(0.0, "Reading…")
     try:
         dataset = run_recipe(resolution, lambda done, file: bar.progress(done, f"Reading {plain(file)}…"))
@@ -151,7 +157,7 @@ def _read(resolution: Resolution) -> tuple[Dataset, Densities] | InputError:
 
 
 def _save(name: str, dataset: Dataset, wants_map: bool = False) -> None:
-    """Once, however often the button is pressed."""
+    """Save the dataset and open it. It is saved once, however often the button is pressed."""
     user = visitor()
     with st.spinner("Saving…"), one_at_a_time():
         record = remembered("saved", (name, dataset), lambda: save_dataset(name, dataset, user=user))

@@ -13,7 +13,7 @@ _UNDONE_BY = {"x": ("location",), "y": ("location",), "location": ("x", "y")}
 
 @dataclass(frozen=True)
 class Answers:
-    """Each part lasts as long as the files that it is about.
+    """The choices made in the form. Each part lasts as long as the files that it is about.
 
     A choice for all the tables with one header is kept by that header, so it holds for one added later too.
     """
@@ -46,12 +46,14 @@ class Answers:
         return own.get(name, otherwise)
 
     def keep(self, name: str, files: Files, value: Any) -> None:
-        """An empty value leaves the choice to be guessed again."""
+        """Store a choice. An empty value leaves the choice to be guessed again."""
         holders = self._holders(name, files)
         for holder in (*holders, *(self.of_each.get(table, {}) for table in files)):
             for undone in (name, *_UNDONE_BY.get(name, ())):
                 holder.pop(undone, None)
-        for holder in holders if value not in (None, "", (), []) else ():
+        if value in (None, "", (), []):
+            return
+        for holder in holders:
             holder[name] = tuple(value) if isinstance(value, list) else value
 
     def _of_table(self, table: str) -> dict[str, Any]:

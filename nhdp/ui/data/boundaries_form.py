@@ -54,7 +54,10 @@ def ask_for_boundaries() -> Boundaries:
 
 
 def ask_for_more() -> dict[str, Any]:
-    """By the options' names. What came with a downloaded county is used, unless the user gives their own."""
+    """Ask for the further files, and return them by their options' names.
+
+    What came with a downloaded county is used, unless the user gives their own.
+    """
     given: dict[str, Any] = {
         name: (path,) if OPTIONS[name].repeats else path for name, path in county_layers().items()
     }
@@ -120,7 +123,10 @@ def _describe(geography: Geography) -> str:
 
 
 def _show_hexagons(request: Request, resolution: Resolution, answers: Answers) -> None:
-    """Any boundaries stay as they are, unless the user makes them the outline."""
+    """Offer hexagons, and their size.
+
+    Any boundaries stay as they are, unless the user makes them the outline.
+    """
     files = resolution.recipe.files
     if not (answers.has("hexagons") or (files and all(file.locator for file in files))):
         return
@@ -132,9 +138,8 @@ def _show_hexagons(request: Request, resolution: Resolution, answers: Answers) -
         )
         if not st.toggle("Use hexagons, with these boundaries as their outline", **is_outline):
             return
-    sizes = {"auto": "Chosen from the incidents"} | {
-        str(n): f"{width_in_words(n)} across" for n in RESOLUTIONS
-    }
+    sizes = {"auto": "Chosen from the incidents"}
+    sizes |= {str(each): f"{width_in_words(each)} across" for each in RESOLUTIONS}
     size = following(
         widget_name("hexagons"),
         answers.get("hexagons", (), "auto"),

@@ -18,7 +18,7 @@ from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.text import explained, plain
 
 _COUNTY_KEY = "downloaded-county"
-_DOWNLOAD_SHARE = 0.85
+_DOWNLOAD_SHARE = 0.85  # of the progress bar. The rest is for reading the files
 _ICON = ":material/download:"
 
 

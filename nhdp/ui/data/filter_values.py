@@ -19,7 +19,10 @@ class UnfinishedRegionError(InputError):
 
 
 class Filters(pydantic.BaseModel, frozen=True):
-    """Unlike a ``Selection``, it keeps what is set aside: the offences while a column is clustered, say."""
+    """A dataset's filters.
+
+    Unlike a ``Selection``, it keeps what is set aside: the offences while a column is clustered, say.
+    """
 
     start: date | None = None
     end: date | None = None
@@ -38,7 +41,7 @@ class Filters(pydantic.BaseModel, frozen=True):
 
 
 def selection_of(filters: Filters, geography: Geography) -> Selection:
-    """Raises ``InputError`` while the region is unfinished or wrong."""
+    """What the filters select. Raises ``InputError`` while the region is unfinished or wrong."""
     only, level = _region_of(filters, geography)
     if filters.column:
         return Selection(only=only, only_level=level, column=filters.column, levels=filters.levels)

@@ -68,7 +68,10 @@ def _pick_levels(geography: Geography, form: FilterForm) -> None:
 
 
 def _pick_measure(label: str, usual: str | None, measures: list[str], field: str, form: FilterForm) -> str:
-    """``usual`` is what no measure means. Without it, one must be chosen."""
+    """Ask for one of the boundaries' numeric columns.
+
+    ``usual`` is what no measure means. Without it, one must be chosen.
+    """
     present = getattr(form.filters, field) or ""
     if not (usual or present):
         present = measures[0]
@@ -82,7 +85,7 @@ def _pick_measure(label: str, usual: str | None, measures: list[str], field: str
 
 
 def _pick_offences(column: str, dataset: Dataset, form: FilterForm) -> None:
-    """A group only fills in the list, so what it holds can be seen and changed."""
+    """Ask for the offences. A group only fills in the list, so what it holds can be seen and changed."""
     groups = offence_groups(column, dataset.choices[column], saved_groups(visitor()))
 
     def fill(name: str | None) -> None:

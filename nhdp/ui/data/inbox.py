@@ -9,7 +9,7 @@ import streamlit as st
 
 from nhdp.ui.state import Lasting
 
-_MOST_LISTED = 2000
+_MOST_LISTED = 2000  # files
 
 
 def inbox_files() -> dict[str, Path]:

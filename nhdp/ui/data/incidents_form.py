@@ -59,11 +59,12 @@ def show_tables(resolution: Resolution, answers: Answers, from_reading: InputErr
 
 
 def _pick_tables(resolution: Resolution, answers: Answers) -> None:
-    """Only where a zip or a workbook holds several."""
+    """Ask which tables to read, where a zip or a workbook holds several."""
     given = resolution.given
-    if len({id(table.scratch) for table in given}) < len(given):
+    files = len({id(table.scratch) for table in given})
+    if files < len(given):
         names = list(dict.fromkeys(table.name for table in given))
-        is_one_file = len({id(table.scratch) for table in given}) == 1
+        is_one_file = files == 1
         chosen = [table.name for table in resolution.tables]
         option_field("table", chosen, names, answers, title=name_within_file if is_one_file else str)
 
@@ -92,7 +93,9 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
     is_open[0] |= _is_for_the_fields(group.question)
     with st.expander("Correct the columns", is_open[0], icon=":material/edit:"):
         files = _pick_scope(files)
-        names = [*(_OF_COUNTS if are_counts else _OF_INCIDENTS), *(["spelling"] if recipe.area else [])]
+        names = list(_OF_COUNTS if are_counts else _OF_INCIDENTS)
+        if recipe.area:
+            names.append("spelling")
         if are_counts and not recipe.area:
             names += ["x", "y", "crs"]
         columns = list(dict.fromkeys([*table.columns, *filter(None, [recipe.area])]))
@@ -106,14 +109,20 @@ def _show_group(group: FileGroup, answers: Answers) -> None:
 
 
 def _is_for_the_fields(question: InputError | None) -> bool:
-    """Not one with answers of its own, nor one that boundaries or a period usually settle."""
+    """Whether the question is settled in the fields of the columns.
+
+    It isn't if it has answers of its own, or if boundaries or a period usually settle it.
+    """
     if question is None or (isinstance(question, Question) and question.answers):
         return False
     return not {"fine", "start"} & set(question.about)
 
 
 def _pick_scope(files: Files) -> Files:
-    """One year's file can differ from the others, as in its units or its order of day and month."""
+    """Ask which files the choices are for.
+
+    One year's file can differ from the others, as in its units or its order of day and month.
+    """
     if len(files) == 1:
         return files
     titles = [f"All {len(files)} files", *(f"{number}. {name}" for number, name in enumerate(files, 1))]

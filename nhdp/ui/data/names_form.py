@@ -57,7 +57,8 @@ def ask_for_names(dataset_id: str) -> None:
         names = geography.place_names("fine", geography.fine["id"])
         named = [name for name in names if name]
         found = f"{len(named):,} of {counted(len(names), geography.names.fine)} have a name"
-        st.success(plain(found + (f", such as {named[0]}." if named else ".")), icon=":material/check:")
+        ending = f", such as {named[0]}." if named else "."
+        st.success(plain(found + ending), icon=":material/check:")
         if st.button("Save the names", type="primary"):
             give_places(dataset_id, geography.places, visitor())
             _stop_naming()

@@ -19,7 +19,7 @@ _DATE_ORDERS = {
     "month": "Month first (03/31/2024)",
 }
 _IS_DAY_FIRST = {"": None, "day": True, "month": False}
-_LONGEST_TEXT = 80
+_LONGEST_TEXT = 80  # characters
 _NAMES_IN_HELP = {"fine": "the small areas", "coarse": "the large areas", "join": "the table"}
 
 
@@ -31,7 +31,10 @@ def option_grid(
     files: Files = (),
     width: int = 2,
 ) -> None:
-    """Each field shows the user's answer, or else what the ``recipe`` has."""
+    """Lay out the fields of these options.
+
+    Each field shows the user's answer, or else what the ``recipe`` has.
+    """
     cells = [
         cell for _ in range(0, len(names), width) for cell in st.columns(width, vertical_alignment="bottom")
     ]

@@ -101,32 +101,24 @@ def _show_timeline(densities: Densities) -> None:
 def _show_totals(densities: Densities) -> None:
     names = densities.geography.names
     fine = densities.fine
-    totals = [
-        *(_of_incidents(densities) if densities.has_counts else []),
-        (sentence_case(names.fine_plural), f"{len(fine):,}"),
-        *(
-            [(sentence_case(names.coarse_plural), f"{len(densities.coarse):,}")]
-            if not densities.geography.has_one_level
-            else []
-        ),
-        (
-            sentence_case(densities.unit) if densities.has_counts else f"Mean of {densities.unit}",
-            rounded(densities.average),
-        ),
-    ]
+    totals = _of_incidents(densities) if densities.has_counts else []
+    totals.append((sentence_case(names.fine_plural), f"{len(fine):,}"))
+    if not densities.geography.has_one_level:
+        totals.append((sentence_case(names.coarse_plural), f"{len(densities.coarse):,}"))
+    average_title = sentence_case(densities.unit) if densities.has_counts else f"Mean of {densities.unit}"
+    totals.append((average_title, rounded(densities.average)))
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         for label, value in totals:
             st.metric(plain(label), value, width="content")
 
 
 def _of_incidents(densities: Densities) -> list[tuple[str, str]]:
-    (start, end) = densities.period
+    start, end = densities.period
     years = sum(densities.year_lengths.values())
     length = counted((end - start).days + 1, "day") if years < 1 else f"{years:.3g} year"
-    return [
-        ("Incidents", f"{densities.fine['count'].sum():,.0f}"),
-        (describe_dates(start, end), length + ("s" if round(years, 2) > 1 else "")),
-    ]
+    if round(years, 2) > 1:
+        length += "s"
+    return [("Incidents", f"{densities.fine['count'].sum():,.0f}"), (describe_dates(start, end), length)]
 
 
 def _show_account(dataset: Dataset, densities: Densities) -> None:

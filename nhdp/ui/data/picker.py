@@ -17,7 +17,7 @@ from nhdp.workspace.datasets import DatasetRecord, delete_dataset
 
 
 def pick_dataset(records: list[DatasetRecord]) -> DatasetRecord:
-    """Raises ``InputError`` for a damaged one."""
+    """Show the choice of dataset, and return the chosen one. Raises ``InputError`` for a damaged one."""
     by_id = {record.id: record for record in records}
     wanted = current_dataset(records) or records[0]
     set_in_address("dataset", wanted.id)
@@ -52,7 +52,10 @@ def _delete(dataset_id: str) -> None:
 
 
 def _labels(records: list[DatasetRecord]) -> dict[str, str]:
-    """The select box tells its options apart by label, so namesakes are numbered, the oldest first."""
+    """Each dataset's label, by id.
+
+    The select box tells its options apart by label, so namesakes are numbered, the oldest first.
+    """
     labels: dict[str, str] = {}
     uses: Counter[str] = Counter()
     for record in reversed(records):

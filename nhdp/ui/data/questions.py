@@ -14,7 +14,7 @@ from nhdp.wording import listed, sentence_case
 
 
 def ask(slot: str, open_now: Iterable[InputError | None], answers: Answers) -> None:
-    """``slot`` names the part of the form."""
+    """Show the open questions and the answered ones. ``slot`` names the part of the form."""
     asked: dict[tuple[str, Files], Question] = remembered(f"{slot} questions", None, dict)
     open_now = list(open_now)
     others = [each for each in open_now if each and not getattr(each, "answers", ())]
@@ -34,7 +34,10 @@ def ask(slot: str, open_now: Iterable[InputError | None], answers: Answers) -> N
 
 
 def _merged(questions: list[Question]) -> dict[tuple[str, Files], Question]:
-    """A file for each year can have its own header and still need only one answer."""
+    """Join the questions that are alike, and key each by its setting and its files.
+
+    A file for each year can have its own header and still need only one answer.
+    """
     alike: dict[str, list[Question]] = {}
     for question in questions:
         values = [answer.value for answer in question.answers]

@@ -24,7 +24,10 @@ Result = TypeVar("Result")
 
 @dataclass
 class _Uploads:
-    """An upload box comes back empty once it has left the page, so its earlier files are listed under it."""
+    """The files of one upload box.
+
+    An upload box comes back empty once it has left the page, so its earlier files are listed under it.
+    """
 
     earlier: list[UploadedFile] = field(default_factory=list)
     in_box: list[UploadedFile] = field(default_factory=list)
@@ -38,7 +41,7 @@ class _Draft:
 
 
 def remembered(slot: str, inputs: object, compute: Callable[[], Result], form: str = NEW_DATASET) -> Result:
-    """Compute again only when the inputs change."""
+    """The result of ``compute``, which runs again only when the inputs change."""
     work = _draft(form).work
     if slot not in work or work[slot][0] != inputs:
         work[slot] = (inputs, compute())
@@ -61,7 +64,7 @@ def has_uploads(form: str = NEW_DATASET) -> bool:
 
 
 def forget_draft(form: str = NEW_DATASET) -> None:
-    """A temporary folder deletes itself once nothing refers to it."""
+    """Drop a form's files and answers. A temporary folder deletes itself once nothing refers to it."""
     st.session_state.pop(f"{form}-draft", None)
 
 

@@ -10,21 +10,19 @@ from nhdp.wording import counted
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    """Those that could change the map, the weightiest first. The rest are folded away."""
+    """Show the notes that could change the map, the weightiest first. The rest are folded away."""
     warnings, others = ranked(notes)
     for note in warnings:
         st.warning(plain(note), icon=":material/warning:")
     if others:
-        title = (
-            f"{counted(len(others), 'more note' if warnings else 'note')}, with little or no effect on the "
-            "map"
-        )
+        noun = "more note" if warnings else "note"
+        title = f"{counted(len(others), noun)}, with little or no effect on the map"
         with st.expander(title, icon=":material/notes:"):
             st.markdown("\n".join(f"- {plain(note)}" for note in others))
 
 
 def show_guesses(**columns: str | None) -> None:
-    """What is in a folded form, so that no guess goes unsaid."""
+    """Say what a folded form holds, so that no guess goes unsaid."""
     st.caption(
         " · ".join(
             f"{role.replace('_', ' ').capitalize()}: **{plain(name)}**"

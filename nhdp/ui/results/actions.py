@@ -43,7 +43,7 @@ class Choices(NamedTuple):
 
 
 def show_fit_actions(run: Run, answer: ClustersAnswer, layer: str = "") -> None:
-    """``layer`` is the one that a report or a figure opens on."""
+    """Show the buttons of a fit. ``layer`` is the one that a report or a figure opens on."""
     export = replace(export_of_run(run.record(), answer), layer=layer)
     if not answer.analysis.method.bayesian:  # it has no draws
         export = replace(export, own_formats={".nhdp": export.own_formats[".nhdp"]})

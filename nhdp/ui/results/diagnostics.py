@@ -109,15 +109,13 @@ def show_moves(analysis: Analysis) -> None:
 
 def show_co_clustering(analysis: Analysis) -> None:
     st.header("Which areas go together?")
+    no_coarse = ""
+    if not analysis.method.clusters_coarse:
+        no_coarse = f" This method doesn't cluster {plain(analysis.names.coarse_plural)}."
     st.caption(
         "How often two areas were drawn in the same cluster. Crisp dark squares are clear clusters, and "
         f"blurred edges are borderline areas. At most {HEAT_MAP_UNITS} areas are shown, evenly spaced from "
-        "lowest to highest."
-        + (
-            ""
-            if analysis.method.clusters_coarse
-            else f" This method doesn't cluster {plain(analysis.names.coarse_plural)}."
-        )
+        f"lowest to highest.{no_coarse}"
     )
     for column, level in zip(st.columns(2, gap="large"), clusters_of(analysis).levels, strict=False):
         column.altair_chart(co_clustering_chart(analysis, level), width="stretch")

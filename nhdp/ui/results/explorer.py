@@ -22,7 +22,7 @@ from nhdp.views.text.findings import describe_threshold
 from nhdp.workspace.runs import Run
 
 _WINDOW_HEIGHT = 760  # what a 900-pixel window has left under the two bars
-_WARNING_HEIGHT = 90
+_WARNING_HEIGHT = 90  # pixels
 _LARGEST_THRESHOLD = 1e15  # a number box holds no more
 _VISITS = "visits-asked"
 _SCROLL = "scroll-to-maps"
@@ -77,7 +77,10 @@ def show_explorer(
     spare: int = 0,
     has_doubts: bool = False,
 ) -> None:
-    """``spare`` is the height of anything else above the maps."""
+    """Show the maps, the search box and the open unit.
+
+    ``spare`` is the height of anything else above the maps.
+    """
     height = _WINDOW_HEIGHT - spare
     if has_doubts or answer.warnings:
         height -= _WARNING_HEIGHT

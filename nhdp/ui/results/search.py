@@ -15,11 +15,14 @@ from nhdp.views.answers.answer import Answer
 from nhdp.views.maps import UnitKey
 
 _TYPED = "typed-search"
-_MOST_OFFERED = 30
+_MOST_OFFERED = 30  # matches
 
 
 def show_search(answer: Answer, unit: UnitKey | None, go_to: Callable[[UnitKey | None], None]) -> None:
-    """The box holds what was typed while that finds the open unit, and otherwise the unit's id."""
+    """Show the search box.
+
+    The box holds what was typed while that finds the open unit, and otherwise the unit's id.
+    """
 
     def search(text: str) -> None:
         st.session_state[_TYPED] = text
@@ -88,7 +91,7 @@ def _has_unit(answer: Answer, level: Level, id: str) -> bool:
 
 @while_alive
 def _names(answer: Answer, level: Level) -> dict[str, str]:
-    """By id, the densest first."""
+    """Each unit's name by its id, the densest first."""
     highest_first = np.argsort(-answer.ranking(level), kind="stable")
     ids = getattr(answer.densities, level)["id"]
     names = np.asarray(answer.densities.geography.place_names(level, ids))

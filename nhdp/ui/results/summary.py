@@ -57,12 +57,13 @@ def show_summary(run: Run, answer: ClustersAnswer) -> None:
                 icon=":material/trending_up:",
                 query_params={"run": run.id},
             )
+    levels = clusters_of(analysis).levels
     places = [right]
-    if "coarse" in clusters_of(analysis).levels:
+    if "coarse" in levels:
         right.header(f"What each {plain(names.coarse)} cluster is made of")
         right.altair_chart(mix_chart(analysis), width="stretch")
         places = list(st.columns(2, gap="large"))
-    for column, level in zip(places, clusters_of(analysis).levels, strict=True):
+    for column, level in zip(places, levels, strict=True):
         with column:
             st.header(plain(sentence_case(f"{analysis.names.of(level)} clusters")))
             _show_clusters(analysis, level)
@@ -71,13 +72,14 @@ def show_summary(run: Run, answer: ClustersAnswer) -> None:
 
 
 def show_doubts(run: Run, render: CachedRender) -> None:
-    """Above the maps, with the other fits that would show more."""
+    """Warn of the run's doubts above the maps, and offer the other fits that would show more."""
     if not render.doubts:
         return
     titles = {"model": "Use the count model", "transform": "Use the log scale"}
     with st.container(horizontal=True, vertical_alignment="center"), explained():
         st.warning(plain(render.doubts[-1]), icon=":material/warning:")
-        for name, value in render.remedies.items() if visitor().is_analyst else ():
+        remedies = render.remedies if visitor().is_analyst else {}
+        for name, value in remedies.items():
             if st.button(titles[name], icon=":material/swap_horiz:"):
                 settings = replace(run.record().settings, transform="none").with_value(name, value)
                 st.query_params["run"] = varied_run(run, settings).id
@@ -149,14 +151,14 @@ def _show_hidden(analysis: Analysis) -> None:
     fine = analysis.names.fine
     coarse = analysis.names.coarse
     hidden = hidden_units(analysis)
-    high = clusters_of(analysis).high
+    clusters = clusters_of(analysis)
+    high_names = listed(clusters.table("fine")["name"][clusters.high])
+    threshold = f"{rounded(coarse_threshold(analysis))} {analysis.densities.unit}"
     st.header("Hidden hot spots")
     st.caption(
         plain(
-            f"In a high cluster ({listed(clusters_of(analysis).table('fine')['name'][high])}), while their "
-            f"{coarse} is below {rounded(coarse_threshold(analysis))} {analysis.densities.unit}, where the "
-            "highest tenth "
-            f"of {analysis.names.coarse_plural} begins."
+            f"In a high cluster ({high_names}), while their {coarse} is below {threshold}, where the "
+            f"highest tenth of {analysis.names.coarse_plural} begins."
         )
     )
     densities = analysis.densities

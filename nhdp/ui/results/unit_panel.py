@@ -53,19 +53,15 @@ def show_unit(run: Run, answer: ClustersAnswer, key: UnitKey) -> None:
         )
     if level == "fine" and not analysis.has_one_level:
         parent = units_of(analysis, "coarse").loc[analysis.fit.group[position]]
+        estimated = "an estimated " if analysis.family.estimates_areas else ""
+        in_cluster = f", in {_cluster_of(analysis, parent)}" if analysis.method.clusters_coarse else ""
         st.markdown(
             f"Its {plain(names.coarse)}, {plain(parent['name'] or parent['id'])}, is at "
-            f"{'an estimated ' if analysis.family.estimates_areas else ''}"
-            f"**{plain(with_unit(parent['value'], densities))}**"
-            + (f", in {_cluster_of(analysis, parent)}." if analysis.method.clusters_coarse else ".")
+            f"{estimated}**{plain(with_unit(parent['value'], densities))}**{in_cluster}."
         )
     elif level == "coarse":
-        inside = (
-            units_of(analysis, "fine")
-            .loc[units_of(analysis, "fine")["parent"] == unit_id, "cluster"]
-            .value_counts()
-            .sort_index()
-        )
+        fine = units_of(analysis, "fine")
+        inside = fine.loc[fine["parent"] == unit_id, "cluster"].value_counts().sort_index()
         called = clusters_of(analysis).table("fine")["name"]
         mix = ", ".join(f"{number} in {called[cluster]}" for cluster, number in inside.items())
         st.markdown(f"It holds {plain(counted(inside.sum(), names.fine))}: {mix}.")
@@ -91,8 +87,9 @@ def _reported(analysis: Analysis, unit: pd.Series) -> str:
 
 
 def _show_place(run: Run, analysis: Analysis, position: int) -> None:
-    if zone := zones_of(analysis).numbers[position]:
-        st.markdown(f"It is in **zone {zone}**, {plain(zones_of(analysis).table['name'].iloc[zone - 1])}.")
+    zones = zones_of(analysis)
+    if zone := zones.numbers[position]:
+        st.markdown(f"It is in **zone {zone}**, {plain(zones.table['name'].iloc[zone - 1])}.")
     unit = units_of(analysis, "fine").iloc[position]
     if warning := at_one_point(unit["point_share"]):
         st.markdown(f":orange-badge[{ONE_ADDRESS}] {plain(warning)}")
@@ -100,8 +97,6 @@ def _show_place(run: Run, analysis: Analysis, position: int) -> None:
 
 
 def _cluster_of(analysis: Analysis, unit: pd.Series) -> str:
-    return (
-        f"the cluster **{unit['cluster_name']}**"
-        if analysis.detail
-        else f"**cluster&nbsp;{unit['cluster']}**"
-    )
+    if analysis.detail:
+        return f"the cluster **{unit['cluster_name']}**"
+    return f"**cluster&nbsp;{unit['cluster']}**"

@@ -18,9 +18,9 @@ from nhdp.wording import rounded
 from nhdp.workspace.datasets import find_dataset
 from nhdp.workspace.runs import Run
 
-_IN_A_ROW = 3
-_CARDS = 6
-_LINKS_HEIGHT = 56
+_IN_A_ROW = 3  # cards
+_CARDS = 6  # the most zones that get a card
+_LINKS_HEIGHT = 56  # pixels
 _TEXT_TITLES = {
     "interval": "90% interval",
     "one_address": places.ONE_ADDRESS,
@@ -52,7 +52,8 @@ def show_zones(run: Run, analysis: Analysis) -> None:
     if zones.empty:
         return
     st.header("Where it is high")
-    lowest = rounded(units_of(analysis, "fine")["value"][zones_of(analysis).numbers > 0].min())
+    is_in_zone = zones_of(analysis).numbers > 0
+    lowest = rounded(units_of(analysis, "fine")["value"][is_in_zone].min())
     order = (
         "the incidents that the model expects in them" if analysis.densities.has_counts else "size and level"
     )
@@ -63,9 +64,8 @@ def show_zones(run: Run, analysis: Analysis) -> None:
         )
     )
     for first in range(0, min(len(zones), _CARDS), _IN_A_ROW):
-        for column, (_, zone) in zip(
-            st.columns(_IN_A_ROW), zones[first : first + _IN_A_ROW].iterrows(), strict=False
-        ):
+        row = zones[first : first + _IN_A_ROW]
+        for column, (_, zone) in zip(st.columns(_IN_A_ROW), row.iterrows(), strict=False):
             with column.container(border=True, height="stretch", gap="xsmall"):
                 _show_card(run, analysis, zone)
     if len(zones) > _CARDS:
@@ -81,16 +81,14 @@ def offer_fit_without(run: Run, unit_id: str, key: str) -> None:
         return
     dataset = find_dataset(record.dataset_id, user)
     why_not = f"This needs the run's dataset. Or give nhdp analyze --without-busiest {plain(unit_id)}."
-    if (
-        st.button(
-            "Fit without it",
-            key,
-            None if dataset else why_not,
-            icon=":material/wrong_location:",
-            disabled=not dataset,
-        )
-        and dataset
-    ):
+    pressed = st.button(
+        "Fit without it",
+        key,
+        None if dataset else why_not,
+        icon=":material/wrong_location:",
+        disabled=not dataset,
+    )
+    if pressed and dataset:
         selection = record.selection.model_copy(
             update={"without_busiest": (*record.selection.without_busiest, unit_id)}
         )
@@ -120,7 +118,7 @@ def _show_card(run: Run, analysis: Analysis, zone: pd.Series) -> None:
 
 @while_alive
 def _table(analysis: Analysis) -> pd.DataFrame:
-    """Without the columns of which nothing is known."""
+    """The zones as text, without the columns of which nothing is known."""
     zones = zones_of(analysis).table
     table = zones.assign(
         count=zones.apply(places.zone_count, axis=1) if analysis.densities.has_counts else "",

@@ -28,7 +28,7 @@ def sample_button() -> None:
 
 
 def show_first_map(dataset: DatasetRecord) -> None:
-    """Of everything in it, with the usual settings."""
+    """Open the maps of everything in the dataset, fitted with the usual settings."""
     everything = Selection()
     settings = usual_settings(has_counts=True)
     if not (run := find_run(dataset.id, everything, settings, visitor())):

@@ -20,7 +20,7 @@ from nhdp.workspace.run_file import IMPORTED
 from nhdp.workspace.run_records import RunRecord, Status
 from nhdp.workspace.runs import Run, kept_runs
 
-_PAGE = 10
+_PAGE = 10  # runs that are listed at first
 
 
 def show_runs() -> None:
@@ -90,7 +90,8 @@ def _describe(record: RunRecord | None, status: Status) -> str:
     if record is None:
         return status.message
     parts = [f"{record.created.astimezone():%d %b %Y, %H:%M}", status.message]
-    parts += [f"by {record.owner}"] if record.owner not in ("", visitor().name) else []
+    if record.owner not in ("", visitor().name):
+        parts.append(f"by {record.owner}")
     if outcome := status.outcome:
         names = record.names
         parts += [

@@ -61,7 +61,7 @@ def current_run(bar: DeltaGenerator, as_baseline: bool = False) -> Run:
 
 
 def finished_analysis(run: Run) -> Analysis:
-    """Stops the page, saying why, unless the run has a result."""
+    """The run's analysis. Stops the page, saying why, unless the run has a result."""
     status = run.status()
     if status.active:
         show_progress(run)
@@ -151,7 +151,7 @@ def _pick_run(
 
 
 def _labels(wanted: Sequence[str | None]) -> dict[str, str]:
-    """By id: the listed runs, and then any trial that is wanted."""
+    """The labels, by id, of the listed runs and then of any trial that is wanted."""
     offered = [run for run in list_runs(visitor()) if run.is_listed() or run.id in wanted]
     labels: dict[str, str] = {}
     for run in sorted(offered, key=lambda run: not run.is_listed()):

@@ -26,17 +26,17 @@ _STAGES = {
 
 
 def run_heading(record: RunRecord) -> str:
-    """Markdown: the name, and the model."""
+    """The run's name and its model, as Markdown."""
     return f"**{plain(record.label)}** &nbsp; :blue-badge[{record.settings.describe()}]"
 
 
 def show_progress(run: Run) -> None:
-    """Reruns the whole page when the run ends."""
+    """Show a run's progress, and rerun the whole page when it ends."""
     st.fragment(_show_progress, run_every=_REFRESH_SECONDS)(run)
 
 
 def await_run(run: Run, what: str = "", wants_provisional: bool = False) -> None:
-    """A bar that reruns the page when the run ends, or has a new rough fit."""
+    """A bar that reruns the page when the run ends, or has a new provisional fit."""
     st.fragment(_await_run, run_every=_QUICK_REFRESH_SECONDS)(
         run, what, wants_provisional, run.latest_provisional()
     )

@@ -85,11 +85,9 @@ def pick_settings(family: Family, method: str, preset: str, names: LevelNames, u
     with st.expander("Change the model's assumptions"):
         prior = _pick_concentrations(PRESETS[preset], preset, names, METHODS[method])
         prior = _pick_knobs(family, prior, preset)
-        transform = (
-            pick_transform(default="none", **lasting("transform"))
-            if "transform" in family.options
-            else "none"
-        )
+        transform = "none"
+        if "transform" in family.options:
+            transform = pick_transform(default="none", **lasting("transform"))
         standardize = "standardize" not in family.options or st.toggle(
             "Standardize the densities",
             value=True,

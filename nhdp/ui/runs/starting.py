@@ -15,7 +15,7 @@ from nhdp.workspace.runs import Run, kept_runs
 
 
 def run_of(dataset: DatasetRecord, selection: Selection, settings: Settings) -> Run:
-    """One that has been made already, or else a new one."""
+    """The run of this selection and these settings that has been made already, or else a new one."""
     with one_at_a_time():
         return find_run(dataset.id, selection, settings, visitor()) or start_run(
             dataset, cached_densities(dataset.id, selection), settings, user=visitor()
@@ -23,7 +23,7 @@ def run_of(dataset: DatasetRecord, selection: Selection, settings: Settings) -> 
 
 
 def varied_run(run: Run, settings: Settings) -> Run:
-    """The same data under other settings, likewise."""
+    """The run of the same data under other settings. It is started unless it has been made already."""
     record = run.record()
     with one_at_a_time():
         return find_run(record.dataset_id, record.selection, settings, visitor()) or repeat_run(

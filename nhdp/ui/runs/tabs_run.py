@@ -16,7 +16,7 @@ def last_run_id(kept_only: bool = False) -> str | None:
 
 
 def remember(run: Run) -> None:
-    """The user has chosen this run."""
+    """Note that the user has chosen this run."""
     _stand_ins().discard(run.id)
     st.session_state[_LAST] = run.id
     if (record := run.readable_record()) and record.purpose == "kept":

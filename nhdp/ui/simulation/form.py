@@ -50,12 +50,15 @@ def simulation_form() -> tuple[list[Replicate], bool]:
 
 @st.cache_resource
 def _threads() -> ThreadPoolExecutor:
-    """Shared by all visitors, so that more of them don't take more of the machine."""
+    """The threads that run simulations.
+
+    Shared by all visitors, so that more of them don't take more of the machine.
+    """
     return ThreadPoolExecutor(hosting.fits_at_once())
 
 
 def outcomes_of(work: list[Replicate], run: bool) -> list[Outcome]:
-    """Those that this tab has. With ``run``, the missing ones are fitted first."""
+    """The outcomes that this tab has. With ``run``, the missing ones are fitted first."""
     known: dict[Replicate, Outcome] = st.session_state.setdefault(_KEY, {})
     missing = [replicate for replicate in work if replicate not in known]
     place = st.empty()

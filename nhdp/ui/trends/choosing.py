@@ -32,13 +32,9 @@ def history_run(bar: DeltaGenerator) -> Run:
         return run
     for other in kept_runs(visitor()):
         twin = other.readable_record()
-        is_twin = twin and (twin.dataset_id, twin.selection) == (record.dataset_id, record.selection)
-        if (
-            twin
-            and is_twin
-            and twin.settings.family.needs_periods
-            and other.status().state not in ("failed", "cancelled")
-        ):
+        if not twin or (twin.dataset_id, twin.selection) != (record.dataset_id, record.selection):
+            continue
+        if twin.settings.family.needs_periods and other.status().state not in ("failed", "cancelled"):
             _open(other)
     st.title("What is changing?")
     with st.container(width=640), explained():

@@ -25,7 +25,7 @@ Position = TypeVar("Position", str, float)
 
 
 def restore_controls(baseline: Run) -> None:
-    """Put them as this tab left them, on coming from another page."""
+    """Put the controls as this tab left them, on coming from another page."""
     set_in_address(_PARAMETER, st.query_params.get(_PARAMETER) or st.session_state.get(_left(baseline)))
 
 
@@ -72,9 +72,9 @@ def _pick_family(baseline: Analysis) -> Settings:
         width="stretch",
         **_control("model", [family.name for family in offered], settings.model),
     )
-    return (
-        settings if model == settings.model else replace(settings, transform="none").with_family(str(model))
-    )
+    if model == settings.model:
+        return settings
+    return replace(settings, transform="none").with_family(str(model))
 
 
 def _pick_concentration(settings: Settings, name: str, label: str, symbol: str) -> Settings:
@@ -121,9 +121,11 @@ def _control(name: str, options: Iterable[Position], usual: Position, words: str
 
 
 def _moved() -> dict[str, str]:
+    """The positions of the controls that the address says were moved, by name."""
     parts = st.query_params.get(_PARAMETER, "").split(",")
     return dict(part.partition(":")[::2] for part in parts if part)
 
 
 def _left(baseline: Run) -> str:
+    """The key under which the tab keeps how it left this baseline's controls."""
     return f"tune-left-{baseline.id}"

@@ -20,7 +20,7 @@ from nhdp.views.text.settings import setting_title
 from nhdp.wording import chance, counted, sentence_case
 from nhdp.workspace.runs import Run
 
-_MULTIPLES = (1.5, HOT_MULTIPLE, 3.0, 5.0, 10.0)
+_MULTIPLES = (1.5, HOT_MULTIPLE, 3.0, 5.0, 10.0)  # of the average, from which an area can be called hot
 
 
 def show_differences(comparison: Comparison, first: Run) -> None:
@@ -68,7 +68,7 @@ def _reported(
 
 
 def labels_of(first: Run, second: Run) -> tuple[str, str]:
-    """Their names, or whatever else tells them apart."""
+    """Labels for two runs: their names, or whatever else tells them apart."""
     old = first.record()
     new = second.record()
     changed = old.settings.differences(new.settings)
@@ -105,17 +105,15 @@ def pick_multiple(comparison: Comparison) -> float:
 def show_hot_spots(comparison: Comparison, multiple: float) -> None:
     assert comparison.in_time
     spots = comparison.hot_spots(multiple)
-    (earlier, later) = periods(comparison)
+    earlier, later = periods(comparison)
     first, second = (comparison.sides[side].densities.period for side in comparison.in_time)
     st.header(f"Hot spots from {earlier} to {later}")
-    st.caption(
+    caption = (
         f"Hot is above {multiple:g} times the period's own average. Those listed are more likely than not."
-        + (
-            " The periods overlap, so these chances overstate the change."
-            if second.start <= first.end
-            else ""
-        )
     )
+    if second.start <= first.end:
+        caption += " The periods overlap, so these chances overstate the change."
+    st.caption(caption)
     titles = {"id": sentence_case(comparison.first.names.fine), "chance_in_words": figures_column("Chance")}
     spots = spots.assign(chance_in_words=spots["chance"].map(chance))
     for side, period, key in zip(comparison.in_time, (earlier, later), ("earlier", "later"), strict=True):

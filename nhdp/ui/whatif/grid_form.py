@@ -22,9 +22,10 @@ from nhdp.workspace.runs import Run
 
 def show_grid_form(run: Run) -> None:
     settings = run.record().settings
-    usable = {*settings.in_use(), "preset", *([SPREAD] if settings.traits.bayesian else [])} - {
-        settings.family.spread_knob
-    }
+    usable = {*settings.in_use(), "preset"}
+    if settings.traits.bayesian:
+        usable.add(SPREAD)
+    usable -= {settings.family.spread_knob}
     offered = [name for name in TITLES if name in usable]
     names = st.multiselect(
         "Settings to vary",

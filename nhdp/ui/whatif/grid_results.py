@@ -171,7 +171,8 @@ def _label(grid: Grid) -> str:
 @st.cache_resource(max_entries=2000, show_spinner=False)
 def _outcome(result_folder: Path, detail: int | None, _grid: Grid) -> Outcome:
     analysis = Analysis(_densities(_grid.folder, _grid), read_fit(result_folder), detail=detail)
-    return outcome_of(analysis.fit, (clusters_of(analysis).at("fine"), clusters_of(analysis).at("coarse")))
+    clusters = clusters_of(analysis)
+    return outcome_of(analysis.fit, (clusters.at("fine"), clusters.at("coarse")))
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)

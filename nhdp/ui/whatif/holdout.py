@@ -55,11 +55,8 @@ def show_check(run: Run) -> None:
         raise InputError("The files have no records for the later period. Choose other dates.")
     for warning in filter(None, (gap_warning("earlier", before), gap_warning("later", after))):
         st.warning(plain(warning), icon=":material/warning:")
-    every = (
-        record.settings.every
-        if any(each.every == record.settings.every for each in calendars(before))
-        else "auto"
-    )
+    has_own_step = any(each.every == record.settings.every for each in calendars(before))
+    every = record.settings.every if has_own_step else "auto"
     checked = settings_to_check(replace(record.settings, every=every), families_of(before))
     runs = [find_run(dataset.id, earlier, settings, visitor()) for settings in checked]
     if asked:
@@ -105,17 +102,16 @@ def _pick_periods(run: Run, record: RunRecord) -> tuple[Selection, Selection]:
         days = _pick_days(label, parameter, period, Period(first, last))
         if len(days) < 2:
             st.stop()  # the second day is being chosen
-        is_own = days == chosen
-        selections.append(
-            record.selection.model_copy(
-                update={} if is_own else dict(zip(("start", "end"), days, strict=True))
-            )
-        )
+        dates = {} if days == chosen else dict(zip(("start", "end"), days, strict=True))
+        selections.append(record.selection.model_copy(update=dates))
     return selections[0], selections[1]
 
 
 def _pick_days(label: str, parameter: str, usual: Period, allowed: Period) -> tuple[date, ...]:
-    """They are in the address, so that a reload or a link shows the same check."""
+    """Ask for a period's first and last days.
+
+    They are in the address, so that a reload or a link shows the same check.
+    """
 
     def keep(days: tuple[date, ...]) -> None:
         set_in_address(parameter, None if days == usual else _THROUGH.join(map(str, days)))
@@ -129,7 +125,10 @@ def _pick_days(label: str, parameter: str, usual: Period, allowed: Period) -> tu
 
 
 def _linked_days(parameter: str, allowed: Period) -> tuple[date, ...] | None:
-    """Fewer than two while they are being chosen. None if the address has none that this run can use."""
+    """The days that the address names.
+
+    Fewer than two while they are being chosen. None if the address has none that this run can use.
+    """
     with suppress(KeyError, ValueError):
         days = tuple(map(date.fromisoformat, filter(None, st.query_params[parameter].split(_THROUGH))))
         ends = [allowed.start, *days, allowed.end]
@@ -196,7 +195,7 @@ def _show_scores(scores: dict[str, Score], rankings: dict[str, Score], runs: lis
                 "pai": number("PAI", format="%.2f"),
             },
         )
-        st.markdown(
+        notes = (
             f"- **Error** is the root mean square gap from the later period, in {plain(unit)}. Much of it is "
             "chance, which no estimate can predict.\n"
             "- **Covers** should be near 90%. It runs higher where most areas have no incident or one.\n"
@@ -204,11 +203,9 @@ def _show_scores(scores: dict[str, Score], rankings: dict[str, Score], runs: lis
             "ranks highest. **PAI** is how many times better that is than land picked at random.\n"
             "- **Empirical Bayes** pulls each area towards the overall average, the more so the smaller it "
             "is."
-            + (
-                "\n- **Getis-Ord Gi\\*** ranks areas but estimates no density, so it has no error."
-                if rankings
-                else ""
-            )
         )
+        if rankings:
+            notes += "\n- **Getis-Ord Gi\\*** ranks areas but estimates no density, so it has no error."
+        st.markdown(notes)
     right.header("Where later incidents fell")
     right.altair_chart(capture_chart(scores | rankings, share), width="stretch")

@@ -30,9 +30,11 @@ def show_preview(baseline: Analysis, settings: Settings) -> None:
     left.altair_chart(spread_chart(observations.y, expected), width="stretch")
     decisive = repr((settings.method, [getattr(settings.prior, name) for name in CONCENTRATIONS]))
     counts = _counts(decisive, observations.group, settings)
-    for column, name, drawn in zip(
-        right, (names.fine, names.coarse), counts[: 1 + settings.traits.clusters_coarse], strict=False
-    ):
+    if settings.traits.clusters_coarse:
+        clustered = [names.fine, names.coarse]
+    else:
+        clustered = [names.fine]
+    for column, name, drawn in zip(right, clustered, counts, strict=False):
         column.caption(
             f"**{usual_range(drawn)}** {plain(name)} clusters",
             help="In nine of ten simulations of the prior. The maps usually show fewer, since they merge "

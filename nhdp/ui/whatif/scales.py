@@ -49,10 +49,10 @@ def offer_other_pairs(run: Run, analysis: Analysis) -> None:
             others.sort(key=lambda pair: pair[0] == analysis.names.fine)
             pressed = [pair for pair in others if st.button(describe_pair(pair), icon=":material/compare:")]
         for pair in pressed:
-            changes = {"levels": None if pair == own else pair}
-            selection = record.selection.model_copy(
-                update=changes if pair[0] == analysis.names.fine else changes | {"without_busiest": ()}
-            )
+            changes: dict[str, object] = {"levels": None if pair == own else pair}
+            if pair[0] != analysis.names.fine:
+                changes["without_busiest"] = ()
+            selection = record.selection.model_copy(update=changes)
             other = run_of(dataset, selection, record.settings)
             st.switch_page("pages/6_Compare.py", query_params={"run": run.id, "other": other.id})
 
@@ -71,7 +71,8 @@ def show_scales(scales: Scales) -> None:
     text = st.column_config.TextColumn
     sides = scales.sides[::-1]
     for column, side, other in zip(st.columns(2, gap="large"), sides, sides[::-1], strict=True):
-        if zones_of(side).table.empty:
+        own_zones = zones_of(side).table
+        if own_zones.empty:
             continue
         column.subheader(plain(f"Zones by {side.names.fine}"))
         zones = scales.zones(side)
@@ -83,7 +84,7 @@ def show_scales(scales: Scales) -> None:
             "share_in_other": figures_column("Shared"),
         }
         table = zones.assign(
-            count=zones_of(side).table.apply(zone_count, axis=1) if side.densities.has_counts else "",
+            count=own_zones.apply(zone_count, axis=1) if side.densities.has_counts else "",
             share_in_other=zones["share_in_other"].map("{:.0%}".format),
         )[list(titles)]
         column.dataframe(table, hide_index=True, column_config=titles)

@@ -19,12 +19,15 @@ from nhdp.views.text.comparison import headline
 from nhdp.views.text.settings import setting_title
 from nhdp.workspace.runs import Run
 
-_MAPS_HEIGHT = 550
+_MAPS_HEIGHT = 550  # pixels
 _PATIENCE_SECONDS = 0.5  # a district's fit ends within it, which saves drawing the page twice
 
 
 def show_trial(run: Run, baseline: Analysis, settings: Settings) -> Comparison | None:
-    """Returns the comparison, once there is a finished fit that differs from the baseline."""
+    """Show the baseline's maps and the trial's.
+
+    Returns the comparison, once there is a finished fit that differs from the baseline.
+    """
     comparison = None
     with (
         st.container(horizontal=True, vertical_alignment="center", height=48, border=False, key="trial"),
@@ -43,13 +46,13 @@ def _compared(run: Run, baseline: Analysis, trial: Run) -> Comparison | None:
         return None
     status = trial.status() if trial.latest_provisional() else trial.wait(_PATIENCE_SECONDS)
     if status.active:
-        rough = provisional_analysis(trial)
+        provisional = provisional_analysis(trial)
         await_run(
             trial,
-            "**The trial is provisional.**" if rough else "**Fitting the trial.**",
+            "**The trial is provisional.**" if provisional else "**Fitting the trial.**",
             wants_provisional=True,
         )
-        return Comparison(baseline, rough) if rough else None
+        return Comparison(baseline, provisional) if provisional else None
     if status.state != "done":
         show_failure("tune-trial", trial)
         return None
