@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 SLIGHT = 0.01  # a note with less at stake is no warning
-UNKNOWN_STAKE = 0.05
+UNKNOWN_STAKE = 0.05  # of a note that doesn't give its own
 OF_NO_CONSEQUENCE = "which is too few to change the map."
 
 
@@ -82,12 +82,15 @@ class Note(str):
 
     @classmethod
     def remark(cls, text: str) -> "Note":
-        """One that says what was done, where there is no doubt that it was right."""
+        """A note that says what was done, where there is no doubt that it was right."""
         return cls.of(text, 0.0)
 
 
 def stake_of(note: str) -> float:
-    """Notes that earlier releases stored have none, and some of them say that they are slight."""
+    """How much a note could change the map, from 0 to 1.
+
+    Notes that earlier releases stored have none, and some of them say that they are slight.
+    """
     if isinstance(note, Note):
         return note.stake
     return 0.0 if note.endswith(OF_NO_CONSEQUENCE) else UNKNOWN_STAKE
@@ -101,7 +104,7 @@ def ranked(notes: Iterable[str]) -> tuple[list[str], list[str]]:
 
 
 def note_lines(notes: Iterable[str], word: Callable[[str], str]) -> list[str]:
-    """For a terminal: the warnings, and then the rest under one heading."""
+    """The notes as lines for a terminal: the warnings, and then the rest under one heading."""
     warnings, others = ranked(notes)
     lines = [f"Note: {word(note)}" for note in warnings]
     if others:

@@ -12,7 +12,10 @@ NONE = "none"  # in place of a column, to say that there is none
 
 @dataclass(frozen=True)
 class Option:
-    """``help`` names another option in backticks, so that each door can spell it in its own way."""
+    """One option of a request.
+
+    ``help`` names another option in backticks, so that each door can spell it in its own way.
+    """
 
     kind: Kind
     help: str

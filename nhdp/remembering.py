@@ -27,7 +27,7 @@ def while_alive(function: Function) -> Function:
 
 @cache
 def code_digest() -> str:
-    """Of nhdp's own source, since the version number would miss a change between two installs from git.
+    """A digest of nhdp's source, since the version would miss a change between two installs from git.
 
     A program that outlives an upgrade must call this as it starts.
     """

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterable
 
-_LONGEST_ITEM = 60
+_LONGEST_ITEM = 60  # characters
 
 
 def listed(items: Iterable[object], most: int = 5, longest: int = _LONGEST_ITEM) -> str:
-    """``a, b, c and 4 more``."""
+    """The first few items, as ``a, b, c and 4 more``."""
     texts = [str(item) or "(blank)" for item in items]
     shown = ", ".join(t if len(t) <= longest else f"{t[:longest]}…" for t in texts[:most])
     return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
 
 
 def sentence_case(text: str) -> str:
-    """Unlike ``capitalize``, this keeps LSOA as it is."""
+    """The text with a capital first letter. Unlike ``capitalize``, this keeps LSOA as it is."""
     return text[:1].upper() + text[1:]
 
 
@@ -25,7 +25,7 @@ def plural(noun: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """``1 row``, ``1,200 rows``."""
+    """The number with its noun: ``1 row``, ``1,200 rows``."""
     return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
@@ -37,17 +37,18 @@ def rounded(value: float, figures: int = 3) -> str:
 
 
 def to_three_figures(value: float) -> str:
-    """As a whole number: ``48``, ``3,160``."""
-    return f"{float(f'{value:.3g}'):,.0f}"
+    """The value to three significant figures, as a whole number: ``48``, ``3,160``."""
+    significant = float(f"{value:.3g}")
+    return f"{significant:,.0f}"
 
 
 def count_range(low: float, high: float) -> str:
-    """In place of a count that is withheld: ``under 5``, or ``47 to 51``."""
+    """What is shown in place of a count that is withheld: ``under 5``, or ``47 to 51``."""
     return f"{low:,.0f} to {high:,.0f}" if low else f"under {high + 1:,.0f}"
 
 
 def chance(share: float) -> str:
-    """A finite number of draws can't show certainty."""
+    """A chance as a percentage. It is never 0% or 100%, since finitely many draws can't show certainty."""
     if share > 0.99:
         return ">99%"
     return "<1%" if share < 0.01 else f"{share:.0%}"

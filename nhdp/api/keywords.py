@@ -71,7 +71,7 @@ def with_request_keywords(call: Call) -> Call:
 
 
 def request_keywords(taken: Container[str]) -> Iterator[inspect.Parameter]:
-    """Those that a function doesn't name itself."""
+    """A keyword parameter for each option of a request that is not already ``taken``."""
     for name, option in OPTIONS.items():
         if name not in taken and name not in _KEYWORDS:
             kind = inspect.Parameter.KEYWORD_ONLY
@@ -87,13 +87,10 @@ def request_of(areas: object, incidents: object, keywords: dict[str, Any]) -> tu
     of_fit = {*Settings().by_name(), "prior", "preset"}
     for name in sorted(given.keys() - of_request - of_fit):
         near = difflib.get_close_matches(name, [*of_request, *of_fit], 1)
-        raise InputError(
-            f"There is no setting called {name!r}." + "".join(f" Did you mean {n}?" for n in near)
-        )
-    chosen = {name: given.pop(name) for name in of_request & given.keys()} | {
-        "fine": areas,
-        "points": incidents,
-    }
+        suggestion = f" Did you mean {near[0]}?" if near else ""
+        raise InputError(f"There is no setting called {name!r}.{suggestion}")
+    chosen = {name: given.pop(name) for name in of_request & given.keys()}
+    chosen |= {"fine": areas, "points": incidents}
     request = Request(**{name: _value(name, value) for name, value in chosen.items() if value is not None})
     request.check()
     return request, given
@@ -105,9 +102,10 @@ def settings_of(model: str, seed: int, keywords: dict[str, Any]) -> Settings:
     prior = keywords.pop("prior") if "prior" in keywords else preset(keywords.pop("preset", "paper"))
     settings = Settings(prior, seed=seed, model=model)
     for name, value in keywords.items():
-        settings = (
-            settings.changed(name, value) if isinstance(value, str) else settings.with_value(name, value)
-        )
+        if isinstance(value, str):
+            settings = settings.changed(name, value)
+        else:
+            settings = settings.with_value(name, value)
     return settings
 
 

@@ -58,7 +58,9 @@ def analyze(
     if every:
         changes.append(f"every={every}")
     asked = {name.strip(): text.strip() for name, _, text in (change.partition("=") for change in changes)}
-    usual = usual_settings(not request.column, asked | ({"preset": preset} if preset else {}))
+    if preset:
+        asked["preset"] = preset
+    usual = usual_settings(not request.column, asked)
     base = Settings(model=model or asked.get("model", usual.model))
     _run(options, settings_from(preset, seed, changes, base), export, as_json)
 
@@ -98,5 +100,9 @@ def _run(options: RequestOptions, settings: Settings, export: ExportOptions, as_
     if as_json:
         typer.echo(json.dumps({**ledger.with_total(), **fit_summary(analysis), "findings": sentences}))
         return
-    rows = [describe_rows(ledger)] if analysis.densities.has_counts else []
-    typer.echo("\n\n".join([*rows, "\n".join(sentences), describe_fit(analysis, export.out)]))
+    paragraphs = []
+    if analysis.densities.has_counts:
+        paragraphs.append(describe_rows(ledger))
+    paragraphs.append("\n".join(sentences))
+    paragraphs.append(describe_fit(analysis, export.out))
+    typer.echo("\n\n".join(paragraphs))

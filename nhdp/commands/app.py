@@ -25,7 +25,7 @@ _SLOW_IMPORTS = (
 )
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
-_LONGEST_HEADER = 1 << 16
+_LONGEST_HEADER = 1 << 16  # bytes
 
 
 def app(
@@ -79,11 +79,16 @@ def app(
     if mode and not hosting.names("NHDP_ANALYSTS"):
         typer.echo("Note: NHDP_ANALYSTS lists nobody, so everyone who signs in is a viewer.", err=True)
     # The other settings are in .streamlit/config.toml, which Streamlit finds beside the script.
-    flags = [f"--server.address={host}", *([f"--server.port={port}"] if port else [])]
-    flags += [f"--server.baseUrlPath={base_path.strip('/')}"] if base_path else []
+    flags = [f"--server.address={host}"]
+    if port:
+        flags.append(f"--server.port={port}")
+    if base_path:
+        flags.append(f"--server.baseUrlPath={base_path.strip('/')}")
     flags += [f"--secrets.files={file.resolve()}" for file in files]
-    flags += ["--server.headless=true"] if mode else []
-    flags += [f"--browser.serverAddress={host}"] if host not in _EVERY_ADDRESS else []
+    if mode:
+        flags.append("--server.headless=true")
+    if host not in _EVERY_ADDRESS:
+        flags.append(f"--browser.serverAddress={host}")
     names = [*listed_values(allow_host), *hosting.names("NHDP_ALLOWED_HOSTS")]
     names += [str(provider["redirect_uri"]) for provider in providers]
     if not names and (mode or no_sign_in):  # the proxy's secret keeps others out, or nothing is meant to
@@ -100,7 +105,7 @@ def app(
 
 
 def _host_name(text: str) -> str:
-    """Streamlit compares bare names, but people paste addresses."""
+    """The host's name in an address. Streamlit compares bare names, but people paste addresses."""
     with suppress(ValueError):
         return str(ipaddress.ip_address(text))
     with suppress(ValueError):
@@ -116,6 +121,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _provider_in(file: Path) -> dict[str, Any]:
+    """The [auth] section of a secrets file, checked. It is empty if the file has none."""
     try:
         content = tomllib.loads(file.read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:

@@ -60,8 +60,9 @@ def check(
         for settings in settings_to_check(chosen, [chosen.family, *families_for(True)])
     ]
     fits = [run_job(job, Printer().sweeps if job.settings.traits.bayesian else None) for job in jobs]
-    for fit in (fit for fit in fits if not fit.converged):
-        typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)
+    for fit in fits:
+        if not fit.converged:
+            typer.echo(f"Warning: {convergence_warning(fit.checks, fit.sweeps)}", err=True)
     scores = scores_of(fits, before, after, "coarse")
     if warning := level_warning(before, after):
         typer.echo(f"Warning: {warning}", err=True)

@@ -53,8 +53,11 @@ def download(
     for note in notes:
         typer.echo(f"Note: {note}", err=True)
     words = ["nhdp", "densities", "--fine", str(fetched.boundaries)]
-    words += [word for setting, path in fetched.others.items() for word in (f"--{setting}", str(path))]
-    words += [*(word for path in points for word in ("--points", path)), "--out", out]
+    for setting, other in fetched.others.items():
+        words += [f"--{setting}", str(other)]
+    for incidents in points:
+        words += ["--points", incidents]
+    words += ["--out", out]
     typer.echo(f"The files are in {fetched.boundaries.parent}. {advice}", err=True)
     typer.echo(subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))
 

@@ -60,13 +60,13 @@ def fit(
 
     export.check()
     # The table can be written again in place, since all its rows and columns are kept.
-    check_not_an_input(
-        export.out, [fine, table if export.level != "fine" or export.suffix in BOTH_LEVELS else None]
-    )
-    is_run = table.suffix.lower() == run_file.SUFFIX
-    source, units = (
-        (run_file.read_run_file(table), None) if is_run else _read_table(table, fine, id_column, export)
-    )
+    loses_the_table = export.level != "fine" or export.suffix in BOTH_LEVELS
+    check_not_an_input(export.out, [fine, table if loses_the_table else None])
+    if table.suffix.lower() == run_file.SUFFIX:
+        source = run_file.read_run_file(table)
+        units = None
+    else:
+        source, units = _read_table(table, fine, id_column, export)
     settings = settings_from(preset, seed, changes, source.record.settings)
     if settings.family.needs_counts and units is not None:
         from nhdp.reading.unit_tables import with_exposure
@@ -87,6 +87,7 @@ def fit(
 
 
 def fit_aloud(source: "RunFile", settings: Settings) -> Fit:
+    """Fit, with the progress and any warning on stderr."""
     from nhdp.analysis.jobs import job_of
 
     job = job_of(source.densities, settings)
@@ -117,6 +118,7 @@ def give_hints(answer: "ClustersAnswer") -> None:
 def _read_table(
     table: Path, fine: Path | None, id_column: str | None, export: ExportOptions
 ) -> "tuple[RunFile, pd.DataFrame]":
+    """A run to fit from a table, and the table's own columns, without shapes."""
     from nhdp.exports.formats import NEED_SHAPES
     from nhdp.geo.headers import require_column
     from nhdp.reading.boundaries.layers import read_layer
@@ -143,8 +145,9 @@ def fit_summary(analysis: "Analysis") -> dict[str, Any]:
 
     result = analysis.fit
     traits = analysis.method
-    fine = clusters_of(analysis).at("fine").means
-    coarse = clusters_of(analysis).at("coarse").means
+    clusters = clusters_of(analysis)
+    fine = clusters.at("fine").means
+    coarse = clusters.at("coarse").means
     return {
         "method": result.settings.method,
         "model": result.settings.model,
@@ -168,9 +171,10 @@ def describe_fit(analysis: "Analysis", out: Path) -> str:
     result = analysis.fit
     traits = analysis.method
     lines = list(filter(None, [result.settings.describe_method()]))
-    for level in clusters_of(analysis).levels[::-1]:
+    clusters = clusters_of(analysis)
+    for level in clusters.levels[::-1]:
         lines.append(f"{level.capitalize() + ' cluster':<15}{'Units':>7}{'Mean':>12}")
-        for number, row in clusters_of(analysis).table(level).to_dict("index").items():
+        for number, row in clusters.table(level).to_dict("index").items():
             name = f"  {row['name']}" if analysis.detail else ""
             lines.append(f"{number:<15}{row['units']:>7,}{rounded(row['mean']):>12}{name}")
     lines.append(f"Unit of the means: {analysis.densities.unit}.")

@@ -20,7 +20,7 @@ from nhdp.reading.request import OPTIONS
 if TYPE_CHECKING:
     import pandas as pd
 
-_REPORT_SECONDS = 2.0
+_REPORT_SECONDS = 2.0  # between two lines on the progress of one step
 _SEVERAL_FILES = ("--points", "--counts")
 
 
@@ -83,8 +83,10 @@ def settings_from(
     preset_name: str | None, seed: int | None, changes: list[str] | None, base: Settings | None = None
 ) -> Settings:
     settings = base or Settings()
-    settings = settings if preset_name is None else replace(settings, prior=preset(preset_name))
-    settings = settings if seed is None else replace(settings, seed=seed)
+    if preset_name is not None:
+        settings = replace(settings, prior=preset(preset_name))
+    if seed is not None:
+        settings = replace(settings, seed=seed)
     for change in changes or []:
         name, equals, text = change.partition("=")
         if not equals:
@@ -118,8 +120,11 @@ class Printer:
         self.say(f"Done {done:,} of {total:,} {noun}", "end" if done == total else "")
 
     def sweeps(self, now: Progress) -> None:
-        sweeps = f"{now.sweeps:,} of about {now.expected_sweeps:,} sweeps"
-        self.say(f"{now.stage.capitalize()}: {sweeps if now.expected_sweeps else f'{now.prepared:.0%}'}")
+        if now.expected_sweeps:
+            done = f"{now.sweeps:,} of about {now.expected_sweeps:,} sweeps"
+        else:
+            done = f"{now.prepared:.0%}"
+        self.say(f"{now.stage.capitalize()}: {done}")
 
 
 class Command(TyperCommand):
@@ -129,7 +134,9 @@ class Command(TyperCommand):
         words: list[str] = []
         for word in args:
             is_further_file = len(words) > 1 and words[-2] in _SEVERAL_FILES and not word.startswith("-")
-            words += [words[-2], word] if is_further_file else [word]
+            if is_further_file:
+                words.append(words[-2])  # the flag again
+            words.append(word)
         return super().parse_args(ctx, words)
 
 

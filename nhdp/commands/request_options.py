@@ -19,7 +19,7 @@ from nhdp.wording import listed
 if TYPE_CHECKING:
     from nhdp.reading.pipeline import Reading
 
-_ORDERS = {"true": True, "yes": True, "false": False, "no": False}
+_ORDERS = {"true": True, "yes": True, "false": False, "no": False}  # what day_first can be typed as
 
 
 class _Flags:
@@ -70,7 +70,7 @@ else:
 
 
 def read_aloud(request: Request, unmatched: Path | None = None) -> "Reading":
-    """With the guesses, the progress and the notes on stderr."""
+    """Read the request's files, with the guesses, the progress and the notes on stderr."""
     from nhdp.geo.card import card_lines
     from nhdp.geo.writing import check_target, write_unit_table
     from nhdp.reading.pipeline import read_request
@@ -82,8 +82,9 @@ def read_aloud(request: Request, unmatched: Path | None = None) -> "Reading":
     told = set()
 
     def progress(done: float, name: str) -> None:
-        if (name, int(done * 10)) not in told and done < 1:
-            told.add((name, int(done * 10)))
+        tenth = int(done * 10)
+        if (name, tenth) not in told and done < 1:
+            told.add((name, tenth))
             typer.echo(f"Reading {name} ({done:.0%} of all)", err=True)
 
     reading = read_request(
@@ -113,7 +114,7 @@ def _filters(conditions: list[str]) -> dict[str, tuple[str, ...]]:
 
 
 def _file_choices(typed: list[str]) -> dict[str, dict[str, Any]]:
-    """``2019:date=Occurred`` is a choice for the tables with 2019 in their names."""
+    """Parse ``--for-file``. ``2019:date=Occurred`` is a choice for the tables with 2019 in their names."""
     choices: dict[str, dict[str, Any]] = {}
     for text in typed:
         if not (parts := re.fullmatch(r"(.+?):([a-z_-]+)=(.+)", text)):

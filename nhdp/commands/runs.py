@@ -49,7 +49,10 @@ def withdraw(
 
 
 def _system_account() -> str:
-    """A host acts as the service's user, so the one who called sudo says more."""
+    """The name of whoever ran the command.
+
+    A host acts as the service's user, so the one who called sudo says more.
+    """
     try:
         return os.environ.get("SUDO_USER") or getpass.getuser()
     except (KeyError, OSError):  # a container's user can have no name
@@ -57,5 +60,8 @@ def _system_account() -> str:
 
 
 def _printable(text: str) -> str:
-    """Users' text must not steer the terminal, or start a line of its own."""
+    """The text without control characters.
+
+    Users' text must not steer the terminal, or start a line of its own.
+    """
     return "".join(filter(str.isprintable, text))

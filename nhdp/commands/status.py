@@ -53,7 +53,7 @@ def status() -> None:
         "workspace": str(home),
     }
     typer.echo(json.dumps(facts))
-    raise typer.Exit(int(bool(problems)))
+    raise typer.Exit(1 if problems else 0)
 
 
 def _unreadable() -> list[str]:

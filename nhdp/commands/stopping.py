@@ -22,7 +22,7 @@ from tempfile import TemporaryDirectory
 from typing import NoReturn
 
 _EXIT_CODE = 130  # as shells report SIGINT
-_UNWINDING_SECONDS = 0.5
+_UNWINDING_SECONDS = 0.5  # the time that KeyboardInterrupt gets to end the command by itself
 _SAVING_SECONDS = 10.0  # the longest wait for a slow disk
 # Where a draft can wait on the disk, as (module, function). It is removed on the way out of them.
 _SAVING = {("nhdp.geo.writing", "write_file"), ("nhdp.syncing", "sync")}
@@ -34,7 +34,7 @@ _exiting = threading.Lock()  # never released: of two threads that exit, the sec
 
 @contextmanager
 def stopping_on_ctrl_c() -> Iterator[None]:
-    """For the whole of a command. Where Ctrl-C is ignored, or is the caller's to handle, it stays so."""
+    """Have Ctrl-C end the command inside. Where it is ignored, or is the caller's to handle, it stays so."""
     is_main = threading.current_thread() is threading.main_thread()
     if not (is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
         yield
@@ -81,7 +81,10 @@ def _interrupt(*_: object) -> NoReturn:
 
 
 def _begin_stopping() -> None:
-    """Whatever fails from now on is the interruption's doing, and is not worth showing."""
+    """Silence errors and logs.
+
+    Whatever fails from now on is the interruption's doing, and is not worth showing.
+    """
     _stopping.set()
     sys.excepthook = _ignore
     sys.unraisablehook = _ignore
@@ -103,7 +106,7 @@ def _watch(signals: socket.socket) -> None:
 
 
 def _exit() -> NoReturn:
-    """Without Python's own ending, which would wait for every thread."""
+    """End the process without Python's own ending, which would wait for every thread."""
     _exiting.acquire()
     try:
         _wait_for_drafts()
@@ -126,7 +129,10 @@ def _is_saving() -> bool:
 
 
 def _remove_temporary_folders() -> None:
-    """They can hold unpacked incidents, and would otherwise go when Python ends."""
+    """Delete every temporary folder of this process.
+
+    They can hold unpacked incidents, and would otherwise go when Python ends.
+    """
     for thing in gc.get_objects():
         if type(thing) is TemporaryDirectory and hasattr(thing, "name"):
             shutil.rmtree(thing.name, ignore_errors=True)

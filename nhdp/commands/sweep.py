@@ -86,18 +86,19 @@ def sweep(
         typer.echo(f"Fitting {len(units):,} units under {len(points)} settings.{resuming}", err=True)
         for number, outcome in outcomes.items():
             typer.echo(_describe(points[number].values, outcome.figures))
-        run_jobs({n: job for n, job in enumerate(jobs) if n not in outcomes}, saved, scheduler, report)
+        remaining = {number: job for number, job in enumerate(jobs) if number not in outcomes}
+        run_jobs(remaining, saved, scheduler, report)
         rows = pd.DataFrame(point.values | outcomes[number].figures for number, point in enumerate(points))
         for name in points[0].values:
             numbers = pd.to_numeric(rows[name], errors="coerce")
-            rows[name] = numbers if numbers.notna().all() else rows[name]
+            if numbers.notna().all():
+                rows[name] = numbers
         write_unit_table(rows.astype({"coarse_clusters": "Int64"}), out)
         if robustness:
-            write_unit_table(
-                units.assign(top_share=top_shares(list(outcomes.values()), len(units))), robustness
-            )
+            shares = top_shares(list(outcomes.values()), len(units))
+            write_unit_table(units.assign(top_share=shares), robustness)
     shutil.rmtree(saved, ignore_errors=True)
-    typer.echo(f"Wrote {out}{f' and {robustness}' if robustness else ''}.")
+    typer.echo(f"Wrote {out} and {robustness}." if robustness else f"Wrote {out}.")
 
 
 def _varied(options: list[str]) -> dict[str, list[str]]:
@@ -111,7 +112,7 @@ def _varied(options: list[str]) -> dict[str, list[str]]:
 
 
 def _prior_changes(changes: list[str] | None) -> dict[str, str]:
-    """Those that a varied preset must not undo."""
+    """The changes to the prior, which a varied preset must not undo."""
     named = {name.strip(): text for name, _, text in (change.partition("=") for change in changes or [])}
     return {name: text for name, text in named.items() if hasattr(Prior(), name.partition(".")[0])}
 
