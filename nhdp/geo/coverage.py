@@ -1,6 +1,5 @@
 """How much of each area's incidents the records hold, month by month. A gap is never a zero, in any model."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +7,9 @@ from numpy.typing import NDArray
 
 from nhdp.errors import SLIGHT, Note
 from nhdp.geo import gaps
-from nhdp.geo.geography import Geography
-from nhdp.geo.periods import Period, Resolution, day_number
-from nhdp.geo.rows import OTHER_UNITS, Category, Rows
+from nhdp.geo.counting import Counting
+from nhdp.geo.periods import day_number
+from nhdp.geo.rows import OTHER_UNITS
 from nhdp.geo.table_gaps import listed_areas, table_cells, unlisted_are_gaps
 from nhdp.geo.tally import Sieve, Tally, matching
 from nhdp.geo.unlocated import Loss, find_losses, located_shares
@@ -21,51 +20,35 @@ _WITHHELD = 0.1  # the share of an offence's rows with a location, below which i
 
 
 class Coverage(NamedTuple):
+    """What the records hold of a tally's units and steps."""
+
     shares: NDArray[np.float64]  # (unit of the region, step): 0 is a gap
     on_record: NDArray[np.float64]  # the share of each step's days in the period that the files cover
     notes: list[str]
 
 
-class Counting(NamedTuple):
-    """What was counted. ``tally`` counts again, in any region and with any filters."""
-
-    rows: Rows
-    geography: Geography  # the whole map
-    region: NDArray[np.bool_]
-    period: Period
-    step: Resolution
-    sieve: Sieve
-    offence_column: str | None
-    tally: Callable[[NDArray[np.bool_], Sieve], Tally]
-
-    @property
-    def offence(self) -> Category | None:
-        return self.rows.categories.get(self.offence_column or "")
-
-    @property
-    def step_names(self) -> NDArray[np.object_]:
-        return gaps.step_names(self.period.first_days(self.step), self.step)
-
-
 def coverage_of(counting: Counting, counts: Tally) -> Coverage:
+    """Find the gaps in a tally's records: in a table's cells, in time, in locations and in districts."""
     rows = counting.rows
     period = counting.period
     step = counting.step
     notes: list[str] = []
-    shares = _of_table(counting, notes) if rows.counts else np.ones_like(counts.by_step)
+    shares = _shares_in_table(counting, notes) if rows.counts else np.ones_like(counts.by_step)
     if rows.points is None and unlisted_are_gaps(rows):
         shares[~listed_areas(rows, len(counting.region))[counting.region]] = 0
     if rows.stated_period:
         return Coverage(shares, np.ones(shares.shape[1]), notes)
     on_record = gaps.on_record(rows, period, step)
-    shares = shares * _of_located(counting, counts, notes)
-    shares[_silent(counting, counts, shares, notes)] = 0
+    shares = shares * _shares_located(counting, counts, notes)
+    shares[_silent_districts(counting, counts, shares, notes)] = 0
     # A row that stands for a quarter is dated by its first month, and speaks for the other two.
-    due = np.arange(shares.shape[1]) // rows.months_a_row * rows.months_a_row
-    return Coverage(shares[:, due], on_record[due], [*gaps.gap_notes(rows, period, step, on_record), *notes])
+    dated_step = np.arange(shares.shape[1]) // rows.months_a_row * rows.months_a_row
+    gap_notes = gaps.gap_notes(rows, period, step, on_record)
+    return Coverage(shares[:, dated_step], on_record[dated_step], [*gap_notes, *notes])
 
 
-def _of_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
+def _shares_in_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
+    """(unit, step): the share of its incidents that a table of counts has a figure for."""
     rows = counting.rows
     period = counting.period
     first_days = period.first_days(counting.step).astype(np.int32)
@@ -78,18 +61,14 @@ def _of_table(counting: Counting, notes: list[str]) -> NDArray[np.float64]:
     cells = table_cells(rows, when, matching(rows, slice(None), where), where, counting.offence, shape)
     shares = cells.shares[counting.region]
     is_skipped = cells.is_skipped[counting.region]
+    period_names = counting.step_names[::steps_a_row]
     for is_gap in (True, False):
-        if (found := is_skipped & ((shares == 0) == is_gap)).any():
-            notes.append(_skipped_note(counting, found, counting.step_names[::steps_a_row], is_gap))
+        skipped = is_skipped & ((shares == 0) == is_gap)
+        if skipped.any():
+            notes.append(_skipped_note(counting, skipped, period_names, is_gap))
     if cells.lacking:
-        found = listed(
-            (
-                f"{label} in {listed(counting.step_names[::steps_a_row][when], 2)}"
-                for label, when in cells.lacking.items()
-            ),
-            3,
-            longest=120,
-        )
+        lacking = (f"{label} in {listed(period_names[at], 2)}" for label, at in cells.lacking.items())
+        found = listed(lacking, 3, longest=120)
         notes.append(Note(f"The table has no rows at all for {found}. {_AS_A_GAP}"))
     return shares[:, period_of_step]
 
@@ -111,19 +90,25 @@ def _skipped_note(
     )
 
 
-def _of_located(counting: Counting, counts: Tally, notes: list[str]) -> NDArray[np.float64] | float:
+def _shares_located(counting: Counting, counts: Tally, notes: list[str]) -> NDArray[np.float64] | float:
+    """(unit, step): the share of its incidents that has a location, against the usual share."""
     if not find_losses(counts.chosen, counts.unlocated):
         return 1.0
     region = counting.region
-    whole_map = counting.tally(np.ones_like(region), _of_located_offences(counting))
+    whole_map = counting._replace(
+        region=np.ones_like(region), sieve=_sieve_of_located_offences(counting)
+    ).tally()
     if not (losses := find_losses(whole_map.chosen, whole_map.unlocated)):
         return 1.0
     notes.append(_loss_note(losses, counting.step_names))
     return located_shares(losses, whole_map.by_step, counting.geography.fine["parent"])[region]
 
 
-def _of_located_offences(counting: Counting) -> Sieve:
-    """An offence whose places are always withheld was never on the map, so its rows are no loss to it."""
+def _sieve_of_located_offences(counting: Counting) -> Sieve:
+    """The count's sieve, less any offence whose places are nearly always withheld.
+
+    Such an offence was never on the map, so its rows are no loss to it.
+    """
     sieve = counting.sieve
     offence = counting.offence
     if not (offence and counting.offence_column):
@@ -136,10 +121,7 @@ def _of_located_offences(counting: Counting) -> Sieve:
 
 
 def _loss_note(losses: list[Loss], names: NDArray[np.object_]) -> Note:
-    def when(loss: Loss) -> str:
-        return " to ".join(dict.fromkeys(names[loss.steps][[0, -1]]))
-
-    found = listed((f"{loss.unlocated:.0%} in {when(loss)}" for loss in losses), 3)
+    found = listed((f"{loss.unlocated:.0%} in {_first_to_last(names[loss.steps])}" for loss in losses), 3)
     text = (
         f"The share of rows with no location is usually {losses[0].usually:.0%}, but is {found}. The "
         "densities and trends allow for those rows, but nothing says where they are from, so treat any "
@@ -148,10 +130,10 @@ def _loss_note(losses: list[Loss], names: NDArray[np.object_]) -> Note:
     return Note.of(text, max(loss.share for loss in losses))
 
 
-def _silent(
+def _silent_districts(
     counting: Counting, counts: Tally, shares: NDArray[np.float64], notes: list[str]
 ) -> NDArray[np.bool_]:
-    """Where a whole district has nothing for a time."""
+    """(unit, step): whether the unit's whole district has nothing for a time, which is a gap."""
     geography = counting.geography
     sieve = counting.sieve
     level = "id" if geography.has_one_level else "parent"
@@ -159,11 +141,12 @@ def _silent(
     is_silent = gaps.silent_cells(counts.by_step, districts) & (shares > 0)
     # An offence can cease somewhere, but not every kind at once.
     if is_silent.any() and (sieve.where or len(sieve.piles)):
-        is_silent &= counting.tally(counting.region, Sieve({}, False, sieve.piles[:0])).by_step == 0
+        every_row = Sieve(where={}, once=False, piles=np.empty(0, np.intp))
+        is_silent &= counting._replace(sieve=every_row).tally().by_step == 0
     if is_silent.any():
         names = counting.step_names
         spans = {
-            district: " to ".join(dict.fromkeys(names[steps][[0, -1]]))
+            district: _first_to_last(names[steps])
             for district, steps in zip(districts, is_silent, strict=True)
             if steps.any()
         }
@@ -174,3 +157,9 @@ def _silent(
         )
         notes.append(Note.of(text, max(is_silent.any(axis=1).mean(), SLIGHT)))
     return is_silent
+
+
+def _first_to_last(step_names: NDArray[np.object_]) -> str:
+    first = step_names[0]
+    last = step_names[-1]
+    return str(first) if first == last else f"{first} to {last}"

@@ -3,45 +3,52 @@
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from nhdp.errors import InputError, Note
-from nhdp.geo import gaps, quality_checks, strays
-from nhdp.geo.coverage import Counting, coverage_of
-from nhdp.geo.densities import Densities, densities_of, values_of
+from nhdp.errors import InputError
+from nhdp.geo.counting import Counting, quality_notes, without_busiest_points
+from nhdp.geo.coverage import coverage_of
+from nhdp.geo.densities import Densities
+from nhdp.geo.extent import Extent
+from nhdp.geo.filters import Filters, describe_filters, match_filters
 from nhdp.geo.geography import Geography
-from nhdp.geo.headers import find_column
-from nhdp.geo.ids import find_ids, loose_form
 from nhdp.geo.levels import own_pair, regrouped
-from nhdp.geo.offences import offence_groups
-from nhdp.geo.periods import EARLIEST, LATEST, Period, Resolution
+from nhdp.geo.making_densities import densities_of, values_of
+from nhdp.geo.periods import Period
 from nhdp.geo.places.gazetteer import Places
-from nhdp.geo.places.streets import titled
-from nhdp.geo.profile import profile_of
+from nhdp.geo.quality_checks import find_piles
+from nhdp.geo.regions import Region, region_of, regrouped_region
 from nhdp.geo.rows import COUNT_COLUMNS, FIRST_PLACE, Rows
-from nhdp.geo.selection import Pair, Selection, are_codes, describe_dates, describe_values
-from nhdp.geo.sharing import off_slivers, shares_of_points, shares_of_units, sliver_notes
-from nhdp.geo.tally import Sieve, Tally, tally
-from nhdp.geo.unfinished import Unfinished, unfinished_end
-from nhdp.wording import listed, plural
+from nhdp.geo.selection import Pair, Selection
+from nhdp.geo.sharing import off_slivers, shares_of_points, shares_of_units
+from nhdp.geo.tally import Sieve
+from nhdp.wording import plural
 
-_EDGES_KEPT = 3
-_NEARLY_ALL = 1.02
-_sharing = threading.Lock()
+_EDGES_KEPT = 3  # the distances of sharing, most recently used, whose matrices a dataset remembers
+_sharing = threading.Lock()  # Several browser tabs can use one dataset at once.
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``files`` names the sources of the rows, and ``row_notes`` says what was odd about them.
+    """A map with its incidents or counts, from which any selection's densities can be counted.
 
-    ``recorded`` is the period that they really cover, and ``facts`` says how they were read. ``recipe``
-    is every choice that was made in reading them, and is empty if an earlier release stored them. ``usual``
-    holds the labels to count of a column that has totals among them, unless a selection filters on it.
+    ``read_incidents`` and ``read_counts`` make one.
+
+    Attributes:
+        geography: the whole map.
+        rows: every row of the files, as codes.
+        offence_column: the column of ``choices`` that names the offences, if there is one.
+        files: the names of the tables that the rows came from.
+        row_notes: sentences on what was odd about the rows.
+        recorded: the period that the rows really cover, without stray dates.
+        facts: how the rows were read, in words.
+        recipe: every choice that was made in reading them. It is empty if an earlier release stored them.
+        usual: for a column with totals among its labels, those to count unless a selection filters on it.
     """
 
     geography: Geography
@@ -58,13 +65,25 @@ class Dataset:
         default_factory=dict, init=False, repr=False
     )
 
+    @classmethod
+    def of_boundaries(cls, geography: Geography, recipe: dict[str, Any] | None = None) -> "Dataset":
+        """A dataset with no incidents, for clustering a column of the boundaries as it stands."""
+        no_rows = Rows(np.empty(0, np.int32), np.empty(0, np.int32), None, "year")
+        return cls(geography, no_rows, recipe=recipe or {})
+
     @property
     def notes(self) -> tuple[str, ...]:
+        """Sentences on what was odd about the boundaries and the rows."""
         return self.geography.notes + self.row_notes
 
     @property
     def has_points(self) -> bool:
+        """Whether the rows are placed by coordinates, and not by their areas' ids."""
         return self.rows.points is not None
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self.rows.day) > 0
 
     @property
     def choices(self) -> dict[str, tuple[str, ...]]:
@@ -72,28 +91,10 @@ class Dataset:
         found = {name: category.labels for name, category in self.rows.categories.items()}
         return {COUNT_COLUMNS: tuple(self.rows.counts), **found} if self.rows.counts else found
 
-    @classmethod
-    def of_boundaries(cls, geography: Geography, recipe: dict[str, Any] | None = None) -> "Dataset":
-        """With no incidents, for clustering a column of the boundaries as it stands."""
-        no_rows = Rows(np.empty(0, np.int32), np.empty(0, np.int32), None, "year")
-        return cls(geography, no_rows, recipe=recipe or {})
-
     @property
-    def has_rows(self) -> bool:
-        return len(self.rows.day) > 0
-
-    @cached_property
     def period(self) -> Period:
-        """What a selection with no dates covers."""
-        return self._unfinished.before(self._without_strays) if self._unfinished else self._without_strays
-
-    @cached_property
-    def _without_strays(self) -> Period:
-        return self.recorded or strays.main_period(self.rows)
-
-    @cached_property
-    def _unfinished(self) -> Unfinished | None:
-        return unfinished_end(self.rows, self._without_strays)
+        """The period that a selection with no dates covers."""
+        return self._extent.default_period
 
     @cached_property
     def offence_sizes(self) -> dict[str, float]:
@@ -103,238 +104,126 @@ class Dataset:
             return {name: float(np.nansum(counts)) for name, counts in rows.counts.items()}
         codes, labels = rows.categories[self.offence_column]
         weights = np.nansum(list(rows.counts.values()), axis=0) if rows.counts else rows.weight
-        sizes = np.bincount(codes, None if weights is None else np.nan_to_num(weights), len(labels))
+        if weights is not None:
+            weights = np.nan_to_num(weights)
+        sizes = np.bincount(codes, weights, minlength=len(labels))
         return dict(zip(labels, sizes.tolist(), strict=True))
 
     @cached_property
     def piles(self) -> NDArray[np.intp]:
-        return quality_checks.find_piles(self.rows)
+        """The places that hold implausibly many rows, the largest first."""
+        return find_piles(self.rows)
 
     def densities(self, selection: Selection, with_profile: bool = True) -> Densities:
-        """The region's ids are of the dataset's own levels, or else of the chosen ones.
+        """Count the selected rows into the areas, as incidents a year per km² of land.
 
-        The profile is most of the work, and only a fit's zones need it.
+        Args:
+            selection: the dates, filters and region. The region's ids can be of the dataset's own levels,
+                or of those that ``selection.levels`` chooses.
+            with_profile: whether to count each area's offences, days and hours too. That is most of the
+                work, and only a fit's zones need it.
+
+        For example, ``dataset.densities(geo.Selection(where={"offence": ["Robbery"]})).fine`` is a table of
+        each small area's robberies.
         """
-        only = selection.only
-        level = selection.only_level
+        dataset, region = self._map_and_region(selection)
+        if selection.column:
+            values = values_of(dataset.geography.cut(region.is_inside), selection)
+            return replace(values, notes=tuple(region.notes))
+        if not self.has_rows:
+            raise InputError("This dataset has no incidents. Choose a column of its boundaries to cluster.")
+        return dataset._count(selection, region, with_profile)
+
+    def shares_within(self, edge: float) -> sparse.csr_array:
+        """A matrix of place by fine unit, which shares each place among the units within ``edge`` metres."""
+        if self.rows.points is None:
+            return shares_of_units(len(self.geography.fine))
+        with _sharing:
+            shares = self._shares.pop(edge, None)  # and put back last, as the most recently used
+            if shares is None:
+                shares = shares_of_points(self.rows.points, self.geography.fine.geometry, edge)
+                if edge > 0:
+                    shares = off_slivers(shares, self.geography)
+            self._shares[edge] = shares
+            if len(self._shares) > _EDGES_KEPT:
+                oldest = next(iter(self._shares))
+                del self._shares[oldest]
+            return shares
+
+    def with_places(self, places: Places) -> "Dataset":
+        """A copy whose map has these names, streets and water."""
+        return self.changed(geography=replace(self.geography, places=places))
+
+    def with_notes(self, notes: Iterable[str]) -> "Dataset":
+        """A copy with more notes on its rows."""
+        return self.changed(row_notes=(*self.row_notes, *notes))
+
+    def changed(self, **fields: Any) -> "Dataset":
+        """A copy with other notes, names or facts. Its shapes and points must stay, as their sharing does."""
+        other = replace(self, **fields)
+        other._shares.update(self._shares)
+        return other
+
+    @cached_property
+    def _extent(self) -> Extent:
+        return Extent(self.rows, self.recorded)
+
+    def _map_and_region(self, selection: Selection) -> tuple["Dataset", Region]:
+        """This dataset at the selection's levels, and the selection's region on that map."""
         pair = selection.levels
         if pair is None or pair == own_pair(self.geography):
-            region = self.geography.in_region(only, level)
-            return self._densities(selection, region, self.geography.region_notes(only, level), with_profile)
+            return self, region_of(self.geography, selection)
         other, position = self._at_levels(pair)
-        if selection.column and len(other.geography.fine) < len(position):
+        if selection.column and len(other.geography.fine) < len(self.geography.fine):
             raise InputError(
                 f"A column is clustered as it stands, so it can't be added up to {plural(pair[0])}. Choose a "
                 f"pair that starts with {self.geography.names.fine}.",
                 about=("levels", "column"),
             )
-        if only and not self.geography.levels_with(only):
-            return other._densities(selection, other.geography.in_region(only, level), [], with_profile)
-        chosen = self.geography.in_region(only, level)
-        region = np.bincount(position, chosen) > 0
-        widened = f"The region is widened to whole {plural(pair[0])}."
-        return other._densities(
-            selection, region, [widened] if (region[position] != chosen).any() else [], with_profile
-        )
+        return other, regrouped_region(self.geography, other.geography, position, selection)
 
     def _at_levels(self, pair: Pair) -> tuple["Dataset", NDArray[np.intp]]:
+        """This dataset at other census levels, and the position there of each of its fine units."""
         if pair not in self._pairs:
             geography, position = regrouped(self.geography, pair)
             rows = self.rows
-            if not self.has_points:
-                places = np.append(np.arange(FIRST_PLACE), FIRST_PLACE + position).astype(rows.place.dtype)
-                rows = replace(rows, place=places[rows.place])
+            if not self.has_points:  # Then its places are the fine units, which have changed.
+                new_place = np.append(np.arange(FIRST_PLACE), FIRST_PLACE + position).astype(rows.place.dtype)
+                rows = replace(rows, place=new_place[rows.place])
             self._pairs[pair] = replace(self, geography=geography, rows=rows), position
         return self._pairs[pair]
 
-    def _densities(
-        self, selection: Selection, region: NDArray[np.bool_], doubts: list[str], with_profile: bool
-    ) -> Densities:
-        if selection.column:
-            return replace(values_of(self.geography.cut(region), selection), notes=tuple(doubts))
-        if not self.has_rows:
-            raise InputError("This dataset has no incidents. Choose a column of its boundaries to cluster.")
-        rows = self.rows
-        period = self._period(selection)
-        step: Resolution = "year" if rows.resolution == "year" else "month"
-        where, notes = self._positions(selection.where)
-        usual = self._positions({name: labels for name, labels in self.usual.items() if name not in where})[0]
-        shares = self.shares_within(selection.edge)
-
-        def count(region: NDArray[np.bool_], sieve: Sieve) -> Tally:
-            return tally(rows, shares, region, period, step, sieve)
-
-        sieve = Sieve(usual | where, selection.once, self.piles if selection.no_piles else self.piles[:0])
-        counts = count(region, sieve)
+    def _count(self, selection: Selection, region: Region, with_profile: bool) -> Densities:
+        """Tally the rows, find the gaps in their records, and divide by what is left."""
+        period = self._extent.period_of(selection)
+        filters = match_filters(selection.where, self.choices)
+        counting = Counting(
+            rows=self.rows,
+            geography=self.geography,
+            shares=self.shares_within(selection.edge),
+            region=region.is_inside,
+            period=period,
+            sieve=self._sieve(selection, filters),
+            offence_column=self.offence_column,
+        )
         if selection.without_busiest:
-            sieve = sieve._replace(piles=np.union1d(sieve.piles, self._busiest(selection, counts.counted_at)))
-            counts = count(region, sieve)
-        offence = rows.categories.get(self.offence_column or "")
-        coverage = coverage_of(
-            Counting(rows, self.geography, region, period, step, sieve, self.offence_column, count), counts
+            counting = without_busiest_points(counting, selection.without_busiest)
+        counts = counting.tally()
+        coverage = coverage_of(counting, counts)
+        notes = (
+            *filters.notes,
+            *self._extent.notes(selection, period),
+            *coverage.notes,
+            *region.notes,
+            *quality_notes(counting, counts, selection, self.piles),
         )
-        counts.timeline["recorded"] = gaps.recorded_shares(rows, period, step) * coverage.shares.any(axis=0)
-        notes += self._period_notes(selection, period) + coverage.notes + doubts
-        notes += quality_checks.pile_notes(
-            rows, self.piles, counts.counted_at, partial(self._units_at, selection.edge)
-        )
-        notes += sliver_notes(self.geography, region) if self.has_points and selection.edge > 0 else []
-        notes += quality_checks.repeat_notes(rows, selection.once, counts.repeats, counts.ledger.counted)
-        notes += quality_checks.ledger_notes(counts.ledger, counts.elsewhere, self.has_points)
-        result = densities_of(counts, coverage, self.geography.cut(region), selection, period, step)
-        result = replace(result, subject=self._subject(where), notes=tuple(notes))
-        if self.has_points and with_profile:
-            fitted = np.flatnonzero(self.geography.fine["id"].isin(result.fine["id"]))
-            result = replace(result, profile=profile_of(rows, counts.counted, shares[:, fitted], offence))
-        if rows.stated_period:  # nothing is known of when in it the incidents fell
-            return replace(
-                result, history=result.history[:0], timeline=result.timeline[:0], by_step=None, covered=None
-            )
-        return result
+        subject = describe_filters(filters, self.choices, self.rows, self.offence_column)
+        densities = densities_of(counting, counts, coverage, selection, with_profile)
+        return replace(densities, subject=subject, notes=notes)
 
-    def with_places(self, places: Places) -> "Dataset":
-        return self.changed(geography=replace(self.geography, places=places))
-
-    def with_notes(self, notes: Iterable[str]) -> "Dataset":
-        """With more notes on its rows."""
-        return self.changed(row_notes=(*self.row_notes, *notes))
-
-    def changed(self, **fields: Any) -> "Dataset":
-        """With other notes, names or facts. The shapes and points must stay, since their sharing is kept."""
-        other = replace(self, **fields)
-        other._shares.update(self._shares)
-        return other
-
-    def _period_notes(self, selection: Selection, period: Period) -> list[str]:
-        rows = self.rows
-        notes: list[str] = []
-        if Period(selection.start or period.start, selection.end or period.end) != period:
-            text = (
-                f"The rows are dated by {rows.dated_by}, so the period is widened to "
-                f"{describe_dates(*period)}."
-            )
-            notes.append(Note(text))
-        if rows.stated_period:
-            return notes
-        notes += strays.stray_notes(rows, self._without_strays, period, bool(selection.end))
-        if (last := self._unfinished) and (period.end >= last.period.start or not selection.end):
-            notes.append(last.note(rows.dated_by, is_left_out=period.end < last.period.start))
-        return notes
-
-    def _busiest(self, selection: Selection, counted_at: NDArray[np.int64]) -> list[int]:
-        ids = selection.without_busiest
-        shares = self.shares_within(selection.edge)
-        places: list[int] = []
-        units = find_ids(ids, self.geography.fine["id"])
-        left = counted_at.copy()
-        if not self.has_points or (units < 0).any():
-            fault = f"No {self.geography.names.fine} has the id {listed(np.array(ids)[units < 0])}"
-            raise InputError(
-                f"{fault if self.has_points else 'A table of counts has no points'}, so no point can be "
-                "left out.",
-                about=("without_busiest",),
-            )
-        for unit in units:
-            if (in_unit := shares[:, [unit]].toarray()[:, 0] * left).any():
-                places.append(int(in_unit.argmax()))
-                left[places[-1]] = 0
-        return places
-
-    def _subject(self, where: dict[str, list[int]]) -> str:
-        """The filters in words. Codes that pick out whole offences give way to those offences' names."""
-        parts = []
-        offence = self.rows.categories.get(self.offence_column or "")
-        for column, positions in where.items():
-            labels = tuple(self.choices[column][position] for position in positions)
-            if title := self._group_title(column, labels):
-                parts.append(title)
-                continue
-            if (
-                offence
-                and self.offence_column
-                and column != self.offence_column
-                and column in self.rows.categories
-                and are_codes(labels)
-            ):
-                is_chosen = np.isin(self.rows.categories[column].codes, positions)
-                taken = np.unique(offence.codes[is_chosen])
-                if np.isin(offence.codes, taken).sum() <= _NEARLY_ALL * is_chosen.sum():
-                    column = self.offence_column
-                    labels = tuple(offence.labels[code] for code in taken)
-            parts.append(
-                self._group_title(column, labels)
-                or describe_values(
-                    column, tuple(titled(label) if len(label) > 4 else label for label in labels)
-                )
-            )
-        return "; ".join(parts)
-
-    def _group_title(self, column: str, labels: tuple[str, ...]) -> str:
-        """Where several groups are just these labels, the one that claims least: robbery, not violence."""
-        groups = offence_groups(column, self.choices[column]).values()
-        fitting = [group for group in groups if set(group.labels) == set(labels)]
-        fitting.sort(key=lambda group: len(group.missing))
-        return fitting[0].title.partition(",")[0] if fitting else ""
-
-    def _units_at(self, edge: float, place: int) -> str:
-        ids = self.geography.fine["id"].iloc[self.shares_within(edge)[[place]].indices]
-        by_id = f"{self.geography.names.fine} {' or '.join(ids)}"
-        name = self.geography.place_name(ids.iloc[0])
-        return f"{name} ({by_id})" if name else by_id
-
-    def shares_within(self, edge: float) -> sparse.csr_array:
-        if self.rows.points is None:
-            return shares_of_units(len(self.geography.fine))
-        with _sharing:  # Several browser tabs can use one dataset at once.
-            shares = self._shares.pop(edge, None)
-            if shares is None:
-                shares = shares_of_points(self.rows.points, self.geography.fine.geometry, edge)
-                shares = off_slivers(shares, self.geography) if edge > 0 else shares
-            self._shares[edge] = shares
-            if len(self._shares) > _EDGES_KEPT:
-                del self._shares[next(iter(self._shares))]
-            return shares
-
-    def _period(self, selection: Selection) -> Period:
-        if stated := self.rows.stated_period:
-            if Period(selection.start or stated.start, selection.end or stated.end) != stated:
-                raise InputError(
-                    f"The rows have no dates, so their period ({describe_dates(*stated)}) can't be narrowed."
-                )
-            return stated
-        covered = self.rows.period
-        start = selection.start or self.period.start
-        end = selection.end or self.period.end
-        if start > end and not (selection.start and selection.end):  # the one date given is among the strays
-            start = selection.start or covered.start
-            end = selection.end or covered.end
-        if selection.start and selection.end and start > end:
-            raise InputError(f"The period starts on {start}, after its end on {end}. Swap the dates.")
-        if start > covered.end or end < covered.start or start < EARLIEST or end > LATEST:
-            raise InputError(
-                f"The rows run from {covered.start} to {covered.end}, and the chosen period is "
-                f"{describe_dates(selection.start, selection.end)}. Choose dates within the rows'."
-            )
-        return self.rows.widened(Period(start, end))
-
-    def _positions(self, where: dict[str, tuple[str, ...]]) -> tuple[dict[str, list[int]], list[str]]:
-        """Each filter as positions among its column's labels, and notes on values that no row has."""
-        positions = {}
-        notes = []
-        for asked, values in where.items():
-            column = find_column(asked, self.choices)
-            if column is None:
-                raise InputError(
-                    f"There is no column {asked} to filter on. Choose from: {listed(self.choices, 20)}."
-                )
-            labels = self.choices[column]
-            exact = set(values) & set(labels)
-            loose = {loose_form(value): value for value in values if value not in exact}
-            forms = [loose_form(label) for label in labels]
-            positions[column] = [i for i, label in enumerate(labels) if label in exact or forms[i] in loose]
-            absent = f"No row has {listed(value for form, value in loose.items() if form not in forms)}"
-            if not positions[column]:
-                raise InputError(f"{absent} in {column}. Choose from: {listed(labels, 20)}.")
-            if not loose.keys() <= set(forms):
-                notes.append(f"{absent} in {column}.")
-        return positions, notes
+    def _sieve(self, selection: Selection, filters: Filters) -> Sieve:
+        """The selection's filters, with the ``usual`` labels of any column that it doesn't filter on."""
+        unfiltered = {name: labels for name, labels in self.usual.items() if name not in filters.positions}
+        usual = match_filters(unfiltered, self.choices)
+        piles = self.piles if selection.no_piles else np.empty(0, np.intp)
+        return Sieve(usual.positions | filters.positions, selection.once, piles)

@@ -9,27 +9,27 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError, Note
-from nhdp.geo.coverage import Coverage
-from nhdp.geo.geography import NO_PARENT, Geography
-from nhdp.geo.headers import find_column
+from nhdp.geo.geography import Geography
 from nhdp.geo.ledger import Ledger
 from nhdp.geo.names import Level
 from nhdp.geo.periods import Period, Resolution
 from nhdp.geo.profile import Profile
 from nhdp.geo.selection import Selection, describe_dates
-from nhdp.geo.tally import Tally
 from nhdp.wording import counted, listed
 
 UNIT = "incidents per km² a year"
-PER = 1000  # of a denominator other than land
-RECORDED = "recorded"
-_NO_RECORDS = "no records"
-_NEARLY_WHOLE = 0.97
+PER = 1000  # a rate is per so many of a denominator other than land
+RECORDED = "recorded"  # the column with the share of the period that the records hold
+NO_RECORDS = "no records"  # a reason for leaving a unit out
+_NEARLY_WHOLE = 0.97  # of a step's usual incidents. If the records hold less, its count is clearly low.
+_SLIVER_OF_A_YEAR = 0.1  # years
 
 
 @dataclass(frozen=True, eq=False)
 class Densities:
-    """All that a run keeps of the data. It holds no single incidents.
+    """A selection's incidents a year per km² of land, for the areas of both levels.
+
+    ``Dataset.densities`` makes them. They are all that a run keeps of the data, and hold no single incidents.
 
     Attributes:
         geography: the selected region, left-out units included.
@@ -83,12 +83,14 @@ class Densities:
 
     @property
     def period(self) -> Period:
+        """The first and the last day that were counted."""
         if self.start is None or self.end is None:
             raise InputError("These densities were not counted from dated rows, so they have no period.")
         return Period(self.start, self.end)
 
     @property
     def has_counts(self) -> bool:
+        """Whether incidents were counted, and not a column taken as it stands."""
         return self.selection.column is None
 
     @property
@@ -106,7 +108,7 @@ class Densities:
     @property
     def base(self) -> pd.Series:
         """Each fine unit's exposure in one year: its land, or thousands of its denominator."""
-        return _base(self.fine)
+        return base_of(self.fine)
 
     @cached_property
     def neighbours(self) -> np.ndarray:
@@ -118,7 +120,7 @@ class Densities:
         """What each fine unit's count is divided by. All ones for a column clustered as it stands."""
         if not self.has_counts:
             return pd.Series(1.0, self.fine.index)
-        return _base(self.fine) * (self.years or 1) * self.fine.get(RECORDED, 1)
+        return base_of(self.fine) * (self.years or 1) * self.fine.get(RECORDED, 1)
 
     @property
     def yearly_exposure(self) -> pd.Series:
@@ -153,7 +155,7 @@ class Densities:
         return with_recorded_last(table)
 
     def by_coarse(self, densities: np.ndarray) -> np.ndarray:
-        """Of the coarse units, from densities whose last axis is the fine ones."""
+        """Average ``densities``, whose last axis is the fine units, into the coarse units by exposure."""
         group = pd.Index(self.coarse["id"]).get_indexer(self.fine["parent"])
         exposure = self.exposure.to_numpy()
         sums = [np.bincount(group, row * exposure) for row in densities.reshape(-1, len(group))]
@@ -162,7 +164,7 @@ class Densities:
     def by_year(self, units: pd.DataFrame) -> pd.DataFrame:
         """[year, count, density] of some rows of ``fine`` together, less a sliver of a year or a gap."""
         lengths = pd.Series(self.year_lengths)
-        lengths = lengths[lengths >= min(0.1, lengths.max())]
+        lengths = lengths[lengths >= min(_SLIVER_OF_A_YEAR, lengths.max())]
         history = self.history.assign(exposure=self.yearly_exposure)
         sums = history[history["id"].isin(units["id"])].groupby("year")[["count", "exposure"]].sum()
         sums = sums.loc[lengths.index]
@@ -179,6 +181,7 @@ class Densities:
         return f"{incidents}, {describe_dates(self.start, self.end)}" if self.has_period else incidents
 
     def describe_total(self) -> str:
+        """The number of incidents in words, or a bound if it is too small to be shown."""
         total = round(round(self.fine["count"].sum(), 6))  # sums that differ by 1e-13 must round alike
         return f"under {self.smallest:,} incidents" if total < self.smallest else counted(total, "incident")
 
@@ -187,27 +190,30 @@ class Densities:
         undated = self.selection.model_copy(update={"start": None, "end": None})
         if undated == Selection() and not self.source:
             return self.describe()
-        return (
-            f"{self.describe()} ({f'from {self.source}' if self.source else undated.describe(self.subject)})"
-        )
+        basis = f"from {self.source}" if self.source else undated.describe(self.subject)
+        return f"{self.describe()} ({basis})"
 
     def describe_left_out(self) -> list[str]:
+        """A note for each reason why units were left out, with their ids."""
         notes: list[str] = []
         for reason, units in self.left_out.groupby("reason"):
             count = units["count"].sum()
             held = f", with {round(count, 2):,.15g} of the counted incidents" if self.has_counts else ""
-            share = max(len(units) / len(self.geography.fine), count / max(self.fine["count"].sum(), 1))
-            share = 0 if reason == _NO_RECORDS else share  # Another note says why there are none.
-            notes.append(Note.of(f"Left out ({reason}){held}: {listed(units['id'], len(units))}.", share))
+            share_of_units = len(units) / len(self.geography.fine)
+            share_of_incidents = count / max(self.fine["count"].sum(), 1)
+            # Another note says why there are no records.
+            stake = 0 if reason == NO_RECORDS else max(share_of_units, share_of_incidents)
+            notes.append(Note.of(f"Left out ({reason}){held}: {listed(units['id'], len(units))}.", stake))
         return notes
 
     def describe_selection(self) -> str:
+        """The selection in words, with the dates that were really counted if it has any."""
         if self.source:
             return f"from {self.source}"
-        is_dated = self.selection.start or self.selection.end
-        return self.selection.model_copy(
-            update={"start": self.start, "end": self.end} if is_dated else {}
-        ).describe(self.subject)
+        selection = self.selection
+        if selection.start or selection.end:
+            selection = selection.model_copy(update={"start": self.start, "end": self.end})
+        return selection.describe(self.subject)
 
     @property
     def year_lengths(self) -> dict[int, float]:
@@ -215,130 +221,16 @@ class Densities:
         return self.period.year_lengths() if self.has_period else {}
 
 
-def densities_of(
-    counts: Tally,
-    coverage: Coverage,
-    geography: Geography,
-    selection: Selection,
-    period: Period,
-    step: Resolution,
-) -> Densities:
-    lengths = pd.Series(period.year_lengths())
-    years = float(lengths.sum())
-    recorded_by_year = _recorded_by_year(coverage, period, step)
-    recorded = recorded_by_year @ lengths.to_numpy() / years
-    units = _units(geography, counts.by_year.sum(axis=1))
-    faults = {"no land": units["area_km2"] <= 0}
-    unit = UNIT
-    if selection.per:
-        name, units["denominator"] = _measure(geography, selection.per)
-        faults = {f"{name} is zero or missing": ~(units["denominator"] > 0)}
-        unit = f"incidents per {PER:,} {name} a year"
-    fitted, left_out = _set_aside(units, geography, faults | {_NO_RECORDS: pd.Series(recorded == 0)})
-    fine = units[fitted].reset_index(drop=True)
-    coarse = fine.drop(columns="id").groupby("parent").sum().rename_axis("id").reset_index()
-    history = pd.DataFrame(
-        {
-            "id": fine["id"].repeat(len(lengths)).array,
-            "year": np.tile(lengths.index, len(fine)),
-            "count": counts.by_year[fitted].ravel(),
-        }
-    )
-    yearly_exposure = np.outer(_base(fine), lengths) * recorded_by_year[fitted]
-    history["density"] = history["count"] / pd.Series(yearly_exposure.ravel()).replace(0, np.nan)
-    for level in (fine, coarse):
-        level["density"] = level["count"] / _base(level) / years
-    if (recorded_by_year[fitted] < 1).any():
-        fine[RECORDED] = recorded[fitted]
-        coarse[RECORDED] = (_base(fine) * fine[RECORDED]).groupby(fine["parent"]).sum().to_numpy() / _base(
-            coarse
-        )
-        history[RECORDED] = recorded_by_year[fitted].ravel()
-        for level in (fine, coarse):
-            level["density"] /= level[RECORDED]
-    shares = coverage.shares[fitted]
-    by_step = counts.by_step[fitted]
-    return Densities(
-        geography=geography,
-        fine=fine,
-        coarse=coarse,
-        left_out=left_out,
-        history=history,
-        timeline=counts.timeline,
-        selection=selection,
-        ledger=counts.ledger,
-        start=period.start,
-        end=period.end,
-        years=years,
-        unit=unit,
-        step=step,
-        by_step=np.where((shares == 0) & (by_step == 0), np.nan, by_step),
-        covered=shares if ((shares > 0) & (shares < 1)).any() else None,
-    )
-
-
-def _recorded_by_year(coverage: Coverage, period: Period, step: Resolution) -> NDArray[np.float64]:
-    """(unit, calendar year): the share of the period's days in that year that are on record."""
-    starts = period.first_days(step)
-    ends = np.append(starts[1:], np.datetime64(period.end) + 1)
-    days = (ends - np.maximum(starts, np.datetime64(period.start))).astype(float)
-    year = pd.DatetimeIndex(starts).year.to_numpy()
-    in_year = (year[:, None] == np.unique(year)) * days[:, None]
-    missing = (1 - coverage.shares * coverage.on_record) @ in_year / in_year.sum(axis=0)
-    return (1 - missing).round(12)
-
-
-def values_of(geography: Geography, selection: Selection) -> Densities:
-    """A column of the boundaries as it stands. A coarse unit has the mean of its fine ones, and no period."""
-    units = _units(geography, np.nan)
-    name, units["density"] = _measure(geography, selection.column or "")
-    fitted, left_out = _set_aside(units, geography, {f"{name} is missing": ~np.isfinite(units["density"])})
-    fine = units[fitted].reset_index(drop=True)
-    coarse = fine.groupby("parent").agg({"count": "first", "area_km2": "sum", "density": "mean"})
-    chosen = Selection(
-        only=selection.only, only_level=selection.only_level, column=name, levels=selection.levels
-    )
-    return Densities(
-        geography, fine, coarse.rename_axis("id").reset_index(), left_out, selection=chosen, unit=name
-    )
-
-
 def with_recorded_last(table: pd.DataFrame) -> pd.DataFrame:
-    """Few tables have that column, so it must not move those that scripts find by position."""
+    """The table with any column ``recorded`` at its end.
+
+    Few tables have that column, so it must not move those that scripts find by position.
+    """
     return table[[*table.columns.drop(RECORDED), RECORDED]] if RECORDED in table else table
 
 
-def _units(geography: Geography, counts: np.ndarray | float) -> pd.DataFrame:
-    return pd.DataFrame(geography.fine[["id", "parent"]]).assign(
-        count=counts, area_km2=geography.fine["area_km2"]
-    )
-
-
-def _base(level: pd.DataFrame) -> pd.Series:
+def base_of(level: pd.DataFrame) -> pd.Series:
+    """Each unit's exposure in one year: as the table gives it, in thousands of a denominator, or in km²."""
     if "exposure" in level:
         return level["exposure"]
     return level["denominator"] / PER if "denominator" in level else level["area_km2"]
-
-
-def _measure(geography: Geography, asked: str) -> tuple[str, np.ndarray]:
-    columns = list(geography.measures)
-    if (name := find_column(asked, columns)) is None:
-        way_out = f"Choose from: {listed(columns, 30)}." if columns else "Join a table that has it."
-        raise InputError(f"The boundaries have no numeric column {asked}. {way_out}")
-    return name, geography.measures[name].to_numpy()
-
-
-def _set_aside(
-    units: pd.DataFrame, geography: Geography, faults: dict[str, pd.Series]
-) -> tuple[np.ndarray, pd.DataFrame]:
-    """Which units can be fitted, and a table of the rest. ``faults`` has the units for each reason."""
-    names = geography.names
-    faults = faults | {f"in no {names.coarse}": units["parent"] == NO_PARENT}
-    reason = np.select(list(faults.values()), list(faults), default="")
-    if (reason != "").all():
-        raise InputError(
-            f"Every {names.fine} in this region is left out ({listed(np.unique(reason))}). Choose a larger "
-            "region."
-        )
-    left_out = units.assign(reason=reason).loc[reason != "", ["id", "parent", "count", "reason"]]
-    return reason == "", left_out.reset_index(drop=True)
