@@ -89,7 +89,7 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    """Each is imported on first use, since the readers themselves import this package."""
+    """Import a public name on first use, since the readers themselves import this package."""
     if name in _MODULES:
         return getattr(importlib.import_module(f"nhdp.{_MODULES[name]}"), name)
     raise AttributeError(f"module 'nhdp.geo' has no attribute {name!r}")

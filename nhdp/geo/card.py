@@ -9,22 +9,20 @@ from nhdp.geo.strays import positions
 from nhdp.wording import counted, listed
 
 TITLE = "How we read your files"
-_AS_CHOSEN = ("counted", "filtered_out", "repeated", "piled")
+_AS_CHOSEN = ("counted", "filtered_out", "repeated", "piled")  # the outcomes of rows that are not lost
 
 
 def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
+    """The card's lines by their headings: what a row is, the period, offences, areas and what is left out."""
     names = densities.geography.names
-    larger = (
-        ", at one level"
-        if densities.geography.has_one_level
-        else f" in {counted(len(densities.coarse), names.coarse)}"
-    )
-    areas = counted(len(densities.fine), names.fine) + larger
-    lost = (
-        [f"{counted(len(densities.left_out), names.fine)} that can't be clustered"]
-        if len(densities.left_out)
-        else []
-    )
+    areas = counted(len(densities.fine), names.fine)
+    if densities.geography.has_one_level:
+        areas += ", at one level"
+    else:
+        areas += f" in {counted(len(densities.coarse), names.coarse)}"
+    lost = []
+    if len(densities.left_out):
+        lost.append(f"{counted(len(densities.left_out), names.fine)} that can't be clustered")
     if not densities.has_counts:
         return {"Values": densities.describe(), "Areas": areas, "Left out": "; ".join(lost) or "nothing"}
     return dataset.facts | {
@@ -38,10 +36,10 @@ def reading_card(dataset: Dataset, densities: Densities) -> dict[str, str]:
 def _all_offences(dataset: Dataset) -> str:
     column = dataset.offence_column
     sizes = dataset.offence_sizes
+    if not column and dataset.rows.counts:
+        return "all that those counts hold"
     if not column:
-        return (
-            "all that those counts hold" if dataset.rows.counts else "all, with no column to tell them apart"
-        )
+        return "all, with no column to tell them apart"
     labels = dataset.usual.get(column, sizes)
     commonest = listed(sorted(labels, key=lambda label: -sizes[label]), 3)
     if column == COUNT_COLUMNS:
@@ -50,7 +48,7 @@ def _all_offences(dataset: Dataset) -> str:
 
 
 def _beyond(dataset: Dataset, densities: Densities) -> str:
-    """The rows that no user filtered out, but that lie beyond the period."""
+    """A clause on the rows that no user filtered out, but that lie beyond the period. It can be blank."""
     selection = densities.selection
     rows = dataset.rows
     first, last = positions(rows.day, densities.period)
@@ -60,12 +58,12 @@ def _beyond(dataset: Dataset, densities: Densities) -> str:
 
 
 def card_lines(card: dict[str, str]) -> list[str]:
-    """For a terminal."""
+    """The card as lines for a terminal."""
     return [f"{TITLE}:", *(f"  {name}: {text}" for name, text in card.items())]
 
 
 def uncounted_rows(ledger: Ledger) -> str:
-    """Of the rows that were chosen. Those that a user filters out are not lost."""
+    """How many of the chosen rows were lost and why, or a blank. Rows that are filtered out are not lost."""
     lost = {name: rows for name, rows in ledger.outcomes().items() if rows and name not in _AS_CHOSEN}
     if not lost:
         return ""

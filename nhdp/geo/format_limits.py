@@ -21,6 +21,7 @@ _GEOPACKAGE_COLUMNS = 1998  # SQLite's 2,000, less the row number and the shape
 _SHEET_TEXT_LETTERS = 32_767
 _SHEET_COLUMNS = 16_384
 _SHEET_ROWS = 1_048_575  # below the header
+# The short name of each of the results' columns that needs one.
 _SHAPEFILE_NAMES = {
     "fine_cluster": "f_cluster",
     "coarse_cluster": "c_cluster",
@@ -157,7 +158,7 @@ def _cut(text: str, most_bytes: int) -> str:
 
 
 def _with_plain_cells(frame: pd.DataFrame) -> pd.DataFrame:
-    """With lists, records, lengths of time and outsized integers as text, for want of such types."""
+    """The table with lists, records, lengths of time and outsized integers as text."""
     plain = frame.copy(deep=False)
     for column, cells in frame.items():
         is_nested = cells.dtype == object and not cells.map(pd.api.types.is_scalar).all()

@@ -11,11 +11,10 @@ from nhdp.geo.selection import describe_dates
 from nhdp.geo.strays import UNBROKEN_DAYS, positions
 from nhdp.wording import counted, listed
 
-_GAP_OVER_USUAL = 30
+_GAP_OVER_USUAL = 30  # times the usual space between rows, from which an empty stretch is a gap
 _SURELY_SOME = 10  # rows in the usual month or year, from which one with none is a gap
-# a few late reports don't make a missing month a recorded one
-_THIN = 0.15
-_SURELY_MANY = 20
+_THIN = 0.15  # of the usual rows. A few late reports don't make a missing month a recorded one.
+_SURELY_MANY = 20  # rows in the usual month or year, from which a thin one is a gap
 _AS_USUAL = 0.12  # the share by which the whole map's count can differ from its usual one
 _LONG_OUTAGE = 14  # days
 _SILENT_FROM = 40  # the incidents that a coarse unit would have had while it has none
@@ -30,24 +29,27 @@ def recorded_shares(rows: Rows, period: Period, step: Resolution) -> NDArray[np.
     for first, last in _empty_stretches(rows, period):
         is_recorded[first - limits[0] : last + 1 - limits[0]] = False
     shares = np.add.reduceat(is_recorded.astype(float), limits[:-1] - limits[0]) / np.diff(limits)
-    in_step = np.diff(
-        np.searchsorted(rows.day, limits.clip(day_number(period.start), day_number(period.end) + 1))
-    )
+    in_step = np.diff(np.searchsorted(rows.day, _limits_within(period, step)))
+    has_rows = in_step > 0
     if rows.counts or rows.resolution != "day":
-        spacing = np.gcd.reduce(np.diff(np.flatnonzero(in_step))) if step == "month" else 1
-        if spacing in (3, 6, 12) or rows.counts:
-            return np.where(in_step > 0, spacing if spacing in (3, 6, 12) else shares, 0.0)
-    usual = np.median(in_step[in_step > 0] / shares[in_step > 0]) * shares if in_step.any() else shares * 0
-    is_gap = (usual >= _SURELY_SOME) & (in_step == 0) | (usual >= _SURELY_MANY) & (in_step < _THIN * usual)
-    return np.where(is_gap, 0.0, shares)
+        months_apart = np.gcd.reduce(np.diff(np.flatnonzero(in_step))) if step == "month" else 1
+        if months_apart in (3, 6, 12):
+            return np.where(has_rows, months_apart, 0.0)
+        if rows.counts:
+            return np.where(has_rows, shares, 0.0)
+    in_whole_step = np.median(in_step[has_rows] / shares[has_rows]) if has_rows.any() else 0
+    usual = in_whole_step * shares
+    is_empty = (usual >= _SURELY_SOME) & ~has_rows
+    is_thin = (usual >= _SURELY_MANY) & (in_step < _THIN * usual)
+    return np.where(is_empty | is_thin, 0.0, shares)
 
 
 def on_record(rows: Rows, period: Period, step: Resolution) -> NDArray[np.float64]:
-    """Of the period's days in each month or year, the share that is not surely a gap in the files.
+    """The share of each month's or year's days in the period that are not surely a gap in the files.
 
     This changes the densities, so it is stricter than ``recorded_shares``: a quiet spell is no gap.
     """
-    limits = _limits(period, step).clip(day_number(period.start), day_number(period.end) + 1)
+    limits = _limits_within(period, step)
     in_step = np.diff(np.searchsorted(rows.day, limits))
     is_due = np.arange(len(in_step)) % rows.months_a_row == 0
     if rows.counts and rows.resolution != "day":
@@ -64,7 +66,7 @@ def on_record(rows: Rows, period: Period, step: Resolution) -> NDArray[np.float6
 
 
 def gap_notes(rows: Rows, period: Period, step: Resolution, on_record: NDArray[np.float64]) -> list[str]:
-    """On months, years or stretches of days with nothing in them."""
+    """A note on the months, years or stretches of days with nothing in them, if there are any."""
     found, share = _describe_gap(rows, period, step)
     if not found:
         return []
@@ -81,6 +83,7 @@ def silent_cells(counts: NDArray[np.float64], districts: pd.Series) -> NDArray[n
     totals = pd.DataFrame(counts).groupby(parent).sum().to_numpy()
     expected = np.outer(totals.sum(axis=1), totals.sum(axis=0)) / max(totals.sum(), 1)
     is_empty = totals == 0
+    # Number each unbroken run of empty steps, and add up the incidents that were expected in it.
     begins = ~is_empty | (np.arange(totals.shape[1]) == 0)
     stretch = np.cumsum(begins).reshape(totals.shape)
     missed = np.bincount(stretch.ravel(), (expected * is_empty).ravel())[stretch]
@@ -101,37 +104,35 @@ def _has_moved(totals: NDArray[np.float64], district: int, is_silent: NDArray[np
 
 
 def step_names(first_days: NDArray[np.datetime64], step: Resolution) -> NDArray[np.object_]:
+    """The name of each month or year, such as 2024-03 or 2024."""
     return np.datetime_as_string(first_days, unit="Y" if step == "year" else "M").astype(object)
 
 
 def _describe_gap(rows: Rows, period: Period, step: Resolution) -> tuple[str, float]:
-    """The plainest one, and its share of the period."""
+    """The plainest gap in words, or a blank, and its share of the period."""
     due = slice(None, None, rows.months_a_row)
     first_days = period.first_days(step)[due]
     limits = _limits(period, step)
-    days = np.diff(limits.clip(day_number(period.start), day_number(period.end) + 1))
+    days = np.diff(_limits_within(period, step))
     # The last week of a weekly table can run a few days into a month that has no row of its own.
     is_empty = (np.diff(np.searchsorted(rows.day, limits)) == 0) & (days >= UNBROKEN_DAYS)
     if len(empty := first_days[is_empty[due]]):
         each = rows.dated_by if rows.months_a_row > 1 else step
         names = listed(step_names(empty, step), 3)
-        return f"no rows at all for {counted(len(empty), each)} of this period ({names})", len(empty) / len(
-            first_days
-        )
+        share = len(empty) / len(first_days)
+        return f"no rows at all for {counted(len(empty), each)} of this period ({names})", share
     if rows.months_a_row > 1:
         return "", 0
     if len(thin := first_days[_is_thin(rows, period, step)]):
         names = listed(step_names(thin, step), 3)
-        return f"almost no rows for {counted(len(thin), step)} of this period ({names})", len(thin) / len(
-            first_days
-        )
+        share = len(thin) / len(first_days)
+        return f"almost no rows for {counted(len(thin), step)} of this period ({names})", share
     if not (stretches := _empty_stretches(rows, period)):
         return "", 0
     first, last = max(stretches, key=lambda ends: ends[1] - ends[0])
     dates = describe_dates(day_of_number(first), day_of_number(last))
-    return f"no rows at all for {last + 1 - first} days ({dates})", (last - first) / (
-        period.end - period.start
-    ).days
+    share = (last - first) / (period.end - period.start).days
+    return f"no rows at all for {last + 1 - first} days ({dates})", share
 
 
 def _is_daily(rows: Rows, period: Period) -> bool:
@@ -145,14 +146,20 @@ def _days_with_rows(rows: Rows, period: Period) -> NDArray[np.int32]:
 
 
 def _is_thin(rows: Rows, period: Period, step: Resolution) -> NDArray[np.bool_]:
-    """The ends are left out, since they may be only partly covered."""
+    """Which steps have almost no rows. The first and last never do, as they may be only partly covered."""
     is_thin = recorded_shares(rows, period, step) == 0
     is_thin[[0, -1]] = False
     return is_thin
 
 
 def _limits(period: Period, step: Resolution) -> NDArray[np.int32]:
+    """The day number on which each month or year begins, and that of the day after the last."""
     return np.append(period.first_days(step), np.datetime64(period.widened(step).end) + 1).astype(np.int32)
+
+
+def _limits_within(period: Period, step: Resolution) -> NDArray[np.int32]:
+    """``_limits``, with the first and the last step cut to the period."""
+    return _limits(period, step).clip(day_number(period.start), day_number(period.end) + 1)
 
 
 def _empty_stretches(rows: Rows, period: Period, least_days: int = UNBROKEN_DAYS) -> list[tuple[int, int]]:

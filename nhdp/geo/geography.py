@@ -17,21 +17,26 @@ from nhdp.geo.places.gazetteer import Places
 from nhdp.geo.places.naming import coarse_names, fine_names
 from nhdp.wording import counted, listed
 
-DEGREES = "EPSG:4326"
-EQUAL_AREA = "EPSG:6933"
-NO_PARENT = ""
+DEGREES = "EPSG:4326"  # longitude and latitude
+EQUAL_AREA = "EPSG:6933"  # in metres, for measuring land
+NO_PARENT = ""  # the parent of a unit that lies in no coarse one
 WHOLE_MAP = "whole map"  # the one parent of a layer that has none
 _TOUCHING = 1e-5  # degrees: about a metre
 
 
 @dataclass(frozen=True, eq=False)
 class Geography:
-    """``fine`` is [id, parent, area_km2, geometry] and ``coarse`` [id, geometry]: in degrees, sorted by id.
+    """A map of small (fine) areas, each inside one large (coarse) area. ``build_geography`` makes one.
 
-    ``notes`` are sentences on what was odd about the boundary files. ``measures`` is empty, or has a row
-    for each fine unit: the numeric columns of the layer and of a joined table, NaN where there is no value.
-    ``places`` holds names, streets and water. ``unmatched`` is (file, id, fault) for each id that a table and
-    the map don't share.
+    Attributes:
+        fine: [id, parent, area_km2, geometry], in degrees and sorted by id.
+        coarse: [id, geometry], in degrees and sorted by id.
+        names: what the two levels are called.
+        notes: sentences on what was odd about the boundary files.
+        measures: the numeric columns of the layer and of a joined table, with a row for each fine unit and
+            NaN where there is no value. It is empty if there are none.
+        places: the areas' names, and the streets and water around them.
+        unmatched: (file, id, fault) for each id that a table and the map don't share.
     """
 
     fine: gpd.GeoDataFrame
@@ -47,13 +52,13 @@ class Geography:
         return self.coarse["id"].tolist() == [WHOLE_MAP]
 
     def with_unmatched(self, file: str, unknown: Iterable[str], absent: Iterable[str] = ()) -> "Geography":
-        """The ids of a file that are not on the map, and those of the map that the file lacks."""
-        found = [(file, id, "not on the map") for id in unknown if id] + [
-            (file, id, "not in the file") for id in absent
-        ]
-        return replace(self, unmatched=(*self.unmatched, *found))
+        """A copy that lists a file's ids that are ``unknown`` to the map, and the map's that it lacks."""
+        not_on_map = [(file, id, "not on the map") for id in unknown if id]
+        not_in_file = [(file, id, "not in the file") for id in absent]
+        return replace(self, unmatched=(*self.unmatched, *not_on_map, *not_in_file))
 
     def unmatched_table(self) -> pd.DataFrame:
+        """``unmatched`` as a table: [file, id, fault]."""
         return pd.DataFrame(list(self.unmatched), columns=["file", "id", "fault"], dtype="str")
 
     @property
@@ -66,6 +71,7 @@ class Geography:
 
     @cached_property
     def parent_of(self) -> pd.Series:
+        """Each fine unit's parent, by its id."""
         return self.fine.set_index("id")["parent"]
 
     def place_names(self, level: Level, ids: pd.Series) -> NDArray[np.object_]:
@@ -73,7 +79,7 @@ class Geography:
         return np.asarray(self._place_names[level].reindex(ids).fillna(""), object)
 
     def place_name(self, fine_id: str) -> str:
-        """Quicker than naming every unit."""
+        """What locals would call one fine unit, or a blank. It is quicker than naming them all."""
         if not self.has_place_names:
             return ""
         around = self.parent_of[self.parent_of == self.parent_of[fine_id]]
@@ -92,10 +98,15 @@ class Geography:
         """Which fine units are named in ``only``, themselves or by their parent. No ids means all."""
         if not only:
             return np.ones(len(self.fine), dtype=bool)
-        # Where both levels are numbered from 1, a list is read as one level, not as both at once.
-        levels: list[Level] = [level] if level else self.levels_with(only)[:1] or ["fine", "coarse"]
+        levels: list[Level]
+        if level:
+            levels = [level]
+        else:
+            # Where both levels are numbered from 1, a list is read as one level, not as both at once.
+            levels = self.levels_with(only)[:1] or ["fine", "coarse"]
         found = {each: find_ids(only, getattr(self, each)["id"]) for each in levels}
-        if unknown := [name for name, *places in zip(only, *found.values(), strict=True) if max(places) < 0]:
+        is_known = np.max(list(found.values()), axis=0) >= 0
+        if unknown := [name for name, known in zip(only, is_known, strict=True) if not known]:
             raise InputError(
                 f"The region lists {counted(len(unknown), 'id')} that no "
                 f"{' or '.join(map(self.names.of, levels))} has: {listed(unknown)}. Ids here look like "
@@ -111,7 +122,7 @@ class Geography:
         return [level for level in levels if (find_ids(ids, getattr(self, level)["id"]) >= 0).all()]
 
     def region_notes(self, only: tuple[str, ...], level: Level | None) -> list[str]:
-        """On ids that both levels use, where nothing says which is meant."""
+        """A note on any of a region's ids that both levels use, where nothing says which is meant."""
         levels = self.levels_with(only) if only and not level else ["fine"]
         if len(levels) == 1:
             return []
@@ -135,7 +146,7 @@ class Geography:
         return np.asarray(shapely.STRtree(shapes).query(shapes, "dwithin", distance=_TOUCHING).T)
 
     def cut(self, keep: NDArray[np.bool_]) -> "Geography":
-        """Some of the fine units. A coarse unit that loses any shrinks to those it keeps."""
+        """The map of the fine units to ``keep``. A coarse unit that loses any shrinks to those it keeps."""
         if keep.all():
             return self
         fine = self.fine[keep].reset_index(drop=True)
@@ -148,8 +159,12 @@ class Geography:
 
 def coarse_shapes(fine: gpd.GeoDataFrame, given: gpd.GeoDataFrame | None) -> gpd.GeoDataFrame:
     """A shape for each parent: the given one, or else its fine units dissolved."""
-    parts = [] if given is None else [given.loc[given["id"].isin(fine["parent"]), ["id", "geometry"]]]
-    drawn = [NO_PARENT, *(parts[0]["id"] if parts else [])]
+    parts = []
+    drawn = [NO_PARENT]
+    if given is not None:
+        used = given.loc[given["id"].isin(fine["parent"]), ["id", "geometry"]]
+        parts.append(used)
+        drawn.extend(used["id"])
     rest = fine.loc[~fine["parent"].isin(drawn), ["parent", "geometry"]]
     parts.append(rest.dissolve("parent", as_index=False).rename(columns={"parent": "id"}))
     shapes = pd.concat(parts).astype({"id": "str"}).sort_values("id", ignore_index=True)

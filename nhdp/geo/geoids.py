@@ -35,6 +35,11 @@ _LONGITUDES_OF_LOST_ZERO = {
 def standard_geoids(
     given: pd.Series, shapes: gpd.GeoSeries, may_be_synthetic: bool = True
 ) -> pd.Series | None:
+    """The ids as plain GEOIDs of tracts, block groups or blocks, or None if they are something else.
+
+    Prefixes are dropped and lost zeros put back. The ``shapes`` must lie in the United States, unless the ids
+    are of the made-up state 99 and ``may_be_synthetic``.
+    """
     ids = given.str.replace(rf"^{GEOID_PREFIX}|\.0$", "", regex=True)
     ids = ids.str.replace(GISJOIN, r"\1\2\3", regex=True)
     if not ids.str.fullmatch(r"[0-9]{10,15}").all():
@@ -47,4 +52,5 @@ def standard_geoids(
     states = set(ids.str[:2])
     is_real = states <= _STATES and (ids.str[2:5] != "000").all() and _UNITED_STATES.intersects(middle)
     is_synthetic = states == {_SYNTHETIC_STATE} and may_be_synthetic
-    return ids if len(lengths) == 1 and lengths <= set(_DIGITS) and (is_real or is_synthetic) else None
+    are_of_one_level = len(lengths) == 1 and lengths <= set(_DIGITS)
+    return ids if are_of_one_level and (is_real or is_synthetic) else None

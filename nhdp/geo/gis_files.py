@@ -33,6 +33,7 @@ class _CutShortError(Exception):
 
 
 def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame], tell: Tell) -> bytes:
+    """A GeoPackage with these layers. ``tell`` is given a note on each name that had to change."""
     with _gdal_folder("GeoPackage", layers.values()) as folder:
         path = folder / "units.gpkg"
         for name, layer in layers.items():

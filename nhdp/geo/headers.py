@@ -11,11 +11,12 @@ from nhdp.wording import listed
 
 @lru_cache(maxsize=1 << 15)
 def bare(name: str) -> str:
-    """``Point X`` and ``point_x`` both become ``pointx``."""
+    """A name's letters and digits alone, in lower case: ``Point X`` and ``point_x`` are both ``pointx``."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())
 
 
 def find_column(name: str, columns: Collection[str]) -> str | None:
+    """The column of just this name, or else the only one with the same bare name, or None."""
     if name in columns:
         return name
     alike = [column for column in columns if bare(column) == bare(name) != ""]
@@ -23,6 +24,7 @@ def find_column(name: str, columns: Collection[str]) -> str | None:
 
 
 def require_column(name: str, columns: Collection[str], file_name: str) -> str:
+    """The column that ``find_column`` finds. If there is none, the error lists the file's columns."""
     found = find_column(name, columns)
     if found is None:
         raise InputError(
@@ -37,6 +39,12 @@ def name_rank(name: str, patterns: Sequence[str]) -> int:
     return next((i for i, pattern in enumerate(patterns) if re.fullmatch(pattern, bare(name))), len(patterns))
 
 
+def name_matches(name: str, patterns: Sequence[str]) -> bool:
+    """Whether the bare name matches any of the patterns."""
+    return name_rank(name, patterns) < len(patterns)
+
+
 def best_named(columns: Iterable[str], patterns: Sequence[str]) -> str | None:
-    named = [column for column in columns if name_rank(column, patterns) < len(patterns)]
+    """The column whose name matches the earliest of the patterns, or None if none matches any."""
+    named = [column for column in columns if name_matches(column, patterns)]
     return min(named, key=lambda column: name_rank(column, patterns), default=None)

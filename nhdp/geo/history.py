@@ -12,13 +12,13 @@ from nhdp.geo.densities import Densities
 from nhdp.wording import counted, listed
 
 PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
-_FEWEST_PERIODS = 3
-_FEWEST_IN_A_PERIOD = 10
-_ENOUGH = {"year": 4, "quarter": 6, "month": _FEWEST_PERIODS}  # to choose that step unasked
-# shares of a period
-_SLIVER = 0.05
-_MOSTLY = 0.45
-_WHOLE = 0.98
+_FEWEST_PERIODS = 3  # that a trend takes
+_FEWEST_IN_A_PERIOD = 10  # incidents on the whole map
+_ENOUGH = {"year": 4, "quarter": 6, "month": _FEWEST_PERIODS}  # periods, to choose that step unasked
+_SLIVER = 0.05  # of a period. With less on record, one at either end is dropped.
+_MOSTLY = 0.45  # of a period, from which it counts towards the fewest
+_WHOLE = 0.98  # of a period, from which it is not marked as a part
+_SEASON_ROUNDS = 20  # of fitting the periods' rates and the months' factors in turn
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SEASON_PRIOR = 30  # incidents that hold each month's rate near the others'
 
@@ -73,7 +73,7 @@ class Calendar:
 
     @property
     def lengths(self) -> NDArray[np.float64]:
-        """Of each period, against the average one. February is short."""
+        """The length of each period, over that of the average one. February is short."""
         return self._lengths(pd.PeriodIndex(self.recorded.index))
 
     @property
@@ -120,15 +120,15 @@ class Calendar:
         by_step = self.densities.by_step
         steps = self._steps
         assert by_step is not None
-        into = (steps["span"].to_numpy()[:, None] == self.recorded.index.to_numpy()) & (
-            steps["recorded"] > 0
-        ).to_numpy()[:, None]
+        is_in_period = steps["span"].to_numpy()[:, None] == self.recorded.index.to_numpy()
+        is_recorded = (steps["recorded"] > 0).to_numpy()
+        into = is_in_period & is_recorded[:, None]  # (step, period)
         held = ~np.isnan(by_step) if self.densities.covered is None else self.densities.covered
         covered = held @ (into * self._weights()[:, None])
         return np.nan_to_num(by_step) @ into, covered
 
     def notes(self) -> list[str]:
-        """On the periods and areas that weren't recorded in full."""
+        """Notes on the periods and areas that weren't recorded in full."""
         names = np.array(self.names)
         shares = self.recorded.to_numpy()
         notes = []
@@ -160,6 +160,7 @@ class Calendar:
 
     @property
     def usable(self) -> int:
+        """The number of periods that are mostly on record."""
         return int((self.recorded >= _MOSTLY).sum())
 
     def _weights(self) -> NDArray[np.float64]:
@@ -168,27 +169,21 @@ class Calendar:
         weights = np.asarray(steps["share"] * steps["recorded"], float)
         if self._is_coarsely_dated:
             return weights
-        days = pd.DatetimeIndex(steps["period"])
         spans = pd.PeriodIndex(steps["span"])
         weights = weights * self._lengths(spans)
-        months = days.month.to_numpy() - 1
+        months = pd.DatetimeIndex(steps["period"]).month.to_numpy() - 1
         span_of = pd.factorize(spans)[0]
         counts = np.asarray(steps["count"] * (weights > 0))
-        seasons = np.ones(12)
-        for _ in range(20):
-            rates = np.bincount(span_of, counts) / np.maximum(
-                np.bincount(span_of, weights * seasons[months]), 1e-9
-            )
-            expected = np.bincount(months, weights * rates[span_of], 12)
-            seasons = (np.bincount(months, counts, 12) + _SEASON_PRIOR) / (expected + _SEASON_PRIOR)
+        seasons = _seasons(counts, weights, months, span_of)
         # A whole period keeps its length, whatever its months' seasons are.
         by_span = seasons.reshape(self.per_year, -1)
         lengths = _MONTH_DAYS.reshape(self.per_year, -1)
         seasons = (by_span / np.average(by_span, axis=1, weights=lengths, keepdims=True)).ravel()
         seasonal = weights * seasons[months]
         is_whole = steps["span"].isin(self.recorded.index[self.recorded > 1 - 1e-9]).to_numpy()
-        whole, now = (np.bincount(span_of, each)[span_of] for each in (weights, seasonal))
-        return np.where(is_whole, seasonal * whole / np.maximum(now, 1e-9), seasonal)
+        plain_total = np.bincount(span_of, weights)[span_of]
+        seasonal_total = np.bincount(span_of, seasonal)[span_of]
+        return np.where(is_whole, seasonal * plain_total / np.maximum(seasonal_total, 1e-9), seasonal)
 
     def _name(self, span: pd.Period) -> str:
         if self.every == "month":
@@ -197,14 +192,14 @@ class Calendar:
 
 
 def calendars(densities: Densities) -> list[Calendar]:
-    """Those that can be followed, from years to months."""
+    """The calendars by which these densities can be followed, from years to months."""
     if densities.by_step is None:
         return []
     return [each for each in (Calendar(densities, every) for every in PER_YEAR) if not each.problem()]
 
 
 def calendar_of(densities: Densities, every: str = "auto") -> Calendar:
-    """``auto`` is the longest step that gives enough periods."""
+    """The calendar by year, quarter or month. ``auto`` is the longest step that gives enough periods."""
     if densities.by_step is None:
         raise InputError(
             "Following change takes incidents with dates, and these densities have none by area and period. "
@@ -225,6 +220,19 @@ def calendar_of(densities: Densities, every: str = "auto") -> Calendar:
             )
         raise InputError(f"{problem} Add more years, or choose more offences or a larger region.")
     return chosen
+
+
+def _seasons(
+    counts: NDArray[np.float64], weights: NDArray[np.float64], months: np.ndarray, span_of: np.ndarray
+) -> NDArray[np.float64]:
+    """A factor for each of the 12 months, such that a step's count ≈ weight × period's rate × factor."""
+    seasons = np.ones(12)
+    for _ in range(_SEASON_ROUNDS):
+        exposures = np.bincount(span_of, weights * seasons[months])
+        rates = np.bincount(span_of, counts) / np.maximum(exposures, 1e-9)
+        expected = np.bincount(months, weights * rates[span_of], 12)
+        seasons = (np.bincount(months, counts, 12) + _SEASON_PRIOR) / (expected + _SEASON_PRIOR)
+    return seasons
 
 
 def _days_in(spans: pd.PeriodIndex) -> NDArray[np.int64]:

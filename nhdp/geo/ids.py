@@ -9,21 +9,23 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-GEOID_PREFIX = r"\d{3}[0-9A-Z]{4}US"
-GISJOIN = (
-    r"^G(\d\d)0(\d{3})0(\d{6}(?:\d|\d{4})?|)$"  # NHGIS's GEOID, with a zero after the state and the county
-)
+GEOID_PREFIX = r"\d{3}[0-9A-Z]{4}US"  # as in 1500000US, before a GEOID
+# NHGIS's GEOID, with a zero after the state and the county.
+GISJOIN = r"^G(\d\d)0(\d{3})0(\d{6}(?:\d|\d{4})?|)$"
 _TRACT_NAME = re.compile(r"(?i)(?:(?:census )?tract )?(\d{1,4})(?:\.(\d\d?))?(?:[,;] .*county.*)?")
 _PLAINLY_A_TRACT = re.compile(r"(?i)\d{1,4}\.(?!0+$)\d\d?|(census )?tract \d.*")
 
 
 @lru_cache(maxsize=1 << 17)  # a map's ids are matched against many columns
 def loose_form(text: str) -> str:
-    """The same for ``06075``, ``6075``, ``6075.0`` and ``0500000US06075``, and for any letter case."""
+    """An id without what a spreadsheet may have done to it, to compare by.
+
+    It is the same for ``06075``, ``6075``, ``6075.0`` and ``0500000US06075``, and for any letter case.
+    """
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     text = re.sub(r"""^(?:'|="(?=.*"$))(.*?)"?$""", r"\1", text)  # How spreadsheets are told to keep text.
     text = re.sub(GISJOIN, r"\1\2\3", text)
-    if re.fullmatch(r"[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})+", text):
+    if re.fullmatch(r"[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})+", text):  # grouped in thousands
         text = re.sub(r"\D", "", text)
     # Scientific notation is an id only while it has every digit.
     if (parts := re.fullmatch(r"(\d)[.,](\d+)[eE]\+(\d\d)", text)) and len(parts[2]) == int(parts[3]):
@@ -49,13 +51,14 @@ def find_ids(wanted: Iterable[str], known: Iterable[str]) -> NDArray[np.int32]:
 
 
 def _tract_code(text: str) -> str:
-    """The tract 8.01 has the code 000801, which ends its GEOID."""
+    """The six digits that end a tract's GEOID, from its name or GEOID: 8.01 is 000801. Other text stays."""
     if name := _TRACT_NAME.fullmatch(text.strip()):
         return name[1].zfill(4) + (name[2] or "").ljust(2, "0")
     return text[-6:] if re.fullmatch(r"\d{10,11}", text) else text
 
 
 def _find(wanted: list[str], known: list[str]) -> NDArray[np.int32]:
+    """Each id's position, or -1: by its exact text, or else its loose form, or else its plain name."""
     exact = {name: position for position, name in enumerate(known)}
     found = np.array([exact.get(name, -1) for name in wanted], dtype=np.int32)
     for form in (loose_form, _plain_name):
@@ -73,7 +76,10 @@ def _unambiguous(position_of: dict[str, int], form: Callable[[str], str]) -> dic
 
 @lru_cache(maxsize=1 << 17)
 def _plain_name(text: str) -> str:
-    """The same for ``São Brás`` and ``sao-bras``. Marks between digits stay, since 1.10 is not 11.0."""
+    """A name without accents, case or marks: ``São Brás`` and ``sao-bras`` are the same.
+
+    Marks between digits stay, since 1.10 is not 11.0.
+    """
     if not re.search(r"[^\W\d]{2}", text):
         return loose_form(text)
     letters = unicodedata.normalize("NFKD", text.replace("&", " and ")).casefold()
@@ -92,10 +98,13 @@ def split_ids(text: str, known: Iterable[str]) -> tuple[str, ...]:
             words = piece.split()
             is_several = piece not in names and all(re.search(r"\d", word) for word in words)
             ids += words if is_several else [piece]
+    return tuple(ids[1:] if _starts_with_heading(ids, names) else ids)
+
+
+def _starts_with_heading(ids: list[str], known: set[str]) -> bool:
+    if len(ids) < 2 or ids[0] in known:
+        return False
+    if re.fullmatch(r"(?i)(geo)?_?id\d*", ids[0]):
+        return True
     has_digit = [bool(re.search(r"\d", name)) for name in ids]
-    has_heading = (
-        len(ids) > 1
-        and ids[0] not in names
-        and (re.fullmatch(r"(?i)(geo)?_?id\d*", ids[0]) or (not has_digit[0] and all(has_digit[1:])))
-    )
-    return tuple(ids[1:] if has_heading else ids)
+    return not has_digit[0] and all(has_digit[1:])

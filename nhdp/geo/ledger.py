@@ -20,7 +20,22 @@ OUTCOMES = {
 
 
 class Ledger(pydantic.BaseModel, frozen=True):
-    """The outcomes add up to ``rows``. ``shared`` is how many of the counted went to several units."""
+    """What became of every row in the files. The outcomes add up to ``rows``.
+
+    Attributes:
+        rows: all the rows.
+        counted: chosen by the filters, and inside the region.
+        no_location: with a location that is blank, no number, or a placeholder such as (0, 0).
+        outside: with a location, but in none of the boundaries.
+        filtered_out: not in the chosen dates, offences or region.
+        other_units: with coordinates in feet or metres among degrees, or the reverse.
+        no_date: with a date that is blank or can't be read.
+        no_count: with a blank count.
+        malformed: with more cells than the header.
+        repeated: further rows of incidents that are counted once.
+        piled: left out, on a point that holds implausibly many.
+        shared: those of the counted that went to several units. It is not an outcome of its own.
+    """
 
     rows: int
     counted: int
@@ -47,4 +62,5 @@ class Ledger(pydantic.BaseModel, frozen=True):
         return {name: getattr(self, name) for name in OUTCOMES if name in usual or getattr(self, name)}
 
     def with_total(self) -> dict[str, int]:
+        """The number of ``rows``, and then the ``outcomes``."""
         return {"rows": self.rows, **self.outcomes()}

@@ -11,12 +11,13 @@ from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
 from nhdp.geo.geoids import standard_geoids
 from nhdp.geo.names import LevelNames
-from nhdp.geo.places.gazetteer import Places, leading_texts
+from nhdp.geo.places.gazetteer import Places, WordKind, leading_texts
 from nhdp.geo.places.naming import neighbourhoods_of
 from nhdp.geo.selection import Pair
 from nhdp.remembering import while_alive
 from nhdp.wording import plural
 
+# Of each level's GEOID, the finest first.
 _DIGITS = {"block": 15, "block group": 12, "tract": 11, "county": 5}
 
 
@@ -28,7 +29,7 @@ def geoids_of(geography: Geography) -> pd.Series | None:
 
 @while_alive
 def census_pairs(geography: Geography) -> list[Pair]:
-    """Those that the map can be seen at, the finest first. A level needs more than one area."""
+    """The pairs of levels that the map can be seen at, the finest first. A level needs several areas."""
     if (ids := geoids_of(geography)) is None:
         return []
     sizes = {name: ids.str[:digits].nunique() for name, digits in _DIGITS.items() if digits <= len(ids[0])}
@@ -42,9 +43,10 @@ def own_pair(geography: Geography) -> Pair | None:
     parents = pd.factorize(geography.fine["parent"])[0]
     for fine, coarse in census_pairs(geography):
         assert ids is not None
-        if _DIGITS[fine] == len(ids[0]) and np.array_equal(
-            pd.factorize(ids.str[: _DIGITS[coarse]])[0], parents
-        ):
+        if _DIGITS[fine] != len(ids[0]):
+            continue
+        census_parents = pd.factorize(ids.str[: _DIGITS[coarse]])[0]
+        if np.array_equal(census_parents, parents):
             return fine, coarse
     return None
 
@@ -58,16 +60,10 @@ def regrouped(geography: Geography, pair: Pair) -> tuple[Geography, np.ndarray]:
     ids = geoids_of(geography)
     offered = census_pairs(geography)
     if ids is None or pair not in offered:
-        way_out = f"Choose {' or '.join(map(','.join, offered))}." if offered else "Leave the levels out."
-        why = (
-            "This map doesn't have the levels"
-            if offered
-            else "Only US census areas with GEOIDs have levels such as"
-        )
-        raise InputError(f"{why} {' and '.join(pair)}. {way_out}", about=("levels",))
+        raise _no_such_levels(pair, offered)
     old = geography.fine
-    is_kept = _DIGITS[pair[0]] == len(ids[0])
-    new_ids = old["id"] if is_kept else ids.str[: _DIGITS[pair[0]]]
+    keeps_fine_level = _DIGITS[pair[0]] == len(ids[0])
+    new_ids = old["id"] if keeps_fine_level else ids.str[: _DIGITS[pair[0]]]
     parents = ids.str[: _DIGITS[pair[1]]]
     fine = _joined(geography, new_ids)
     fine.insert(1, "parent", parents.groupby(new_ids).first().to_numpy())
@@ -83,14 +79,26 @@ def regrouped(geography: Geography, pair: Pair) -> tuple[Geography, np.ndarray]:
             notes=geography.notes,
             unmatched=geography.unmatched,
             measures=measures,
-            places=_places(geography, new_ids.set_axis(old["id"]), is_kept),
+            places=_places(geography, new_ids.set_axis(old["id"]), keeps_fine_level),
         ),
         pd.Index(fine["id"]).get_indexer(new_ids),
     )
 
 
+def _no_such_levels(pair: Pair, offered: list[Pair]) -> InputError:
+    asked = " and ".join(pair)
+    if offered:
+        text = f"This map doesn't have the levels {asked}. Choose {' or '.join(map(','.join, offered))}."
+    else:
+        text = f"Only US census areas with GEOIDs have levels such as {asked}. Leave the levels out."
+    return InputError(text, about=("levels",))
+
+
 def _joined(geography: Geography, ids: pd.Series) -> gpd.GeoDataFrame:
-    """[id, geometry]. It starts from the coarse shapes where they nest, since they are far fewer."""
+    """[id, geometry] of the fine units joined by ``ids``.
+
+    It starts from the coarse shapes where they nest, since they are far fewer.
+    """
     of_parent = ids.groupby(geography.fine["parent"])
     shapes = geography.fine[["geometry"]].assign(id=ids)
     if (of_parent.nunique() == 1).all() and of_parent.ngroups == len(geography.coarse):
@@ -101,10 +109,14 @@ def _joined(geography: Geography, ids: pd.Series) -> gpd.GeoDataFrame:
     return joined[["id", "geometry"]].astype({"id": "str"}).reset_index(drop=True)
 
 
-def _places(geography: Geography, new_ids: pd.Series, is_kept: bool) -> Places:
+def _places(geography: Geography, new_ids: pd.Series, keeps_fine_level: bool) -> Places:
+    """The streets and neighbourhoods of the new fine units, gathered from those of the old."""
     places = geography.places
     land = geography.fine.set_index("id")["area_km2"]
-    words = places.of_kind("address", "street", *(["fine"] if is_kept else []))  # type: ignore[arg-type]
+    kinds: list[WordKind] = ["address", "street"]
+    if keeps_fine_level:
+        kinds.append("fine")
+    words = places.of_kind(*kinds)
     words = words.assign(id=words["id"].map(new_ids)).sort_values("weight", ascending=False, kind="stable")
     words = words.groupby(["id", "kind", "text"], as_index=False).agg({"weight": "sum", "angle": "first"})
     around = leading_texts(neighbourhoods_of(places, geography.parent_of), new_ids, land, most=1)

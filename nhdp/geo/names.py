@@ -27,12 +27,16 @@ _NAME_OF_HINT = {
 
 
 class LevelNames(pydantic.BaseModel, frozen=True, str_strip_whitespace=True):
-    """Singular, and as written inside a sentence."""
+    """What one area of each level is called, in the singular and as written inside a sentence.
+
+    For example, ``LevelNames(fine="beat", coarse="district")``.
+    """
 
     fine: str = pydantic.Field(default="small area", min_length=1)
     coarse: str = pydantic.Field(default="large area", min_length=1)
 
     def of(self, level: Level) -> str:
+        """The name of the ``"fine"`` or the ``"coarse"`` level."""
         return self.fine if level == "fine" else self.coarse
 
     @property

@@ -9,13 +9,13 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 _FITTING_SHARE = 0.75  # of a column's distinct codes
-_LONGEST_LABEL = 200
+_LONGEST_LABEL = 200  # characters that are looked at
 
 
 class _Language(NamedTuple):
-    markers: re.Pattern[str]
-    short: list[tuple[str, re.Pattern[str]]]
-    rules: list[tuple[str, re.Pattern[str]]]
+    markers: re.Pattern[str]  # words that show a label to be in this language
+    short: list[tuple[str, re.Pattern[str]]]  # a word, and its abbreviations
+    rules: list[tuple[str, re.Pattern[str]]]  # a kind, and its words. The first that matches wins.
 
     def kind_of(self, text: str) -> str:
         for word, pattern in self.short:
@@ -25,7 +25,10 @@ class _Language(NamedTuple):
 
 @lru_cache(maxsize=64)
 def kinds_of(column: str, labels: tuple[str, ...]) -> dict[str, str]:
-    """Blank for a label that is not recognised. One language is chosen for all: VIOL is not always French."""
+    """The kind of offence that each label names, or a blank if it is not recognised.
+
+    One language is chosen for all the labels, since VIOL is not always French.
+    """
     texts = [_plain(label) for label in labels]
     telling = [re.sub(rf"\b({_vocabulary()['shared']})\b", " ", text) for text in texts]
     language = max(
@@ -59,13 +62,15 @@ def _languages() -> list[_Language]:
 
 def _plain(label: str) -> str:
     letters = unicodedata.normalize("NFKD", label[:_LONGEST_LABEL].casefold())
-    return " ".join(
-        re.findall(r"[a-z0-9]+", "".join(each for each in letters if not unicodedata.combining(each)))
-    )
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[a-z0-9]+", unaccented))
 
 
 def _scheme(column: str, codes: Sequence[str]) -> dict[str, str]:
-    """A bare number means different things in different schemes, so the column as a whole must fit one."""
+    """The kind of each code, in the numbering schemes that the column fits.
+
+    A bare number means different things in different schemes, so the column as a whole must fit one.
+    """
     fits = {
         "summary": "ucr" in column.lower() and _mostly(r"[12]?\d00", codes),
         "detailed": _mostly(r"\d\d[0A-Z]?", codes)
@@ -76,7 +81,10 @@ def _scheme(column: str, codes: Sequence[str]) -> dict[str, str]:
 
 
 def _mostly(scheme: str, codes: Sequence[str]) -> bool:
-    """Agencies add a few codes of their own, and fill gaps with 999, 0 or a word."""
+    """Whether most of the codes have a scheme's form.
+
+    Agencies add a few codes of their own, and fill gaps with 999, 0 or a word.
+    """
     fits = [
         bool(re.fullmatch(scheme, code)) for code in codes if not re.fullmatch(r"9{2,}|0+|-\d+|\D*", code)
     ]

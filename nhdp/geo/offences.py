@@ -8,20 +8,21 @@ from nhdp.geo.ids import loose_form
 from nhdp.geo.offence_kinds import kinds_of
 from nhdp.wording import listed
 
-Saved = Mapping[str, Sequence[str]]
+Saved = Mapping[str, Sequence[str]]  # the labels of each group that a user has saved, by its name
 
 _SERIOUS = ("homicide", "rape", "aggravated assault")
-_MIXED = "all violence"
+_MIXED = "all violence"  # the kind of a label that holds serious and lesser assaults together
 _LESSER = "other violence"
 _VIOLENT = ("homicide", "rape", "robbery", "aggravated assault")
+# Each usual group's title, and its kinds of offence.
 GROUPS = {
     "violent": ("Violent crime, as in the paper", _VIOLENT),
     "all-violence": ("All violence, with lesser assaults", (*_VIOLENT, _LESSER)),
     "property": ("Property crime", ("burglary", "theft", "arson")),
     **{kind: (kind.capitalize(), (kind,)) for kind in ("homicide", "robbery", "burglary")},
 }
-_MOST_NAMED = 40
-_LARGEST_LEFT_OUT = 5
+_MOST_NAMED = 40  # labels that a description lists as taken in
+_LARGEST_LEFT_OUT = 5  # labels that it lists as left out
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class OffenceGroup:
         return f"{lacking} {self.doubt}".strip()
 
     def describe(self, sizes: Mapping[str, float] | None = None) -> str:
-        """``sizes`` has the incidents of each label of the column."""
+        """The group's title, labels and caveat. ``sizes`` has the incidents of each label of the column."""
         taken = describe_choice(self.labels, sizes) if sizes else f"{'; '.join(self.labels)}."
         return f"{self.title}: {taken} {self.caveat}".strip()
 
@@ -48,14 +49,16 @@ class OffenceGroup:
 def describe_choice(labels: Sequence[str], sizes: Mapping[str, float]) -> str:
     """What is taken in, and the largest that are left out."""
     order = sorted(sizes, key=lambda label: -sizes[label])
-    taken, left = (
-        [f"{label or '(blank)'} ({sizes[label]:,.0f})" for label in order if (label in labels) == is_in]
-        for is_in in (True, False)
-    )
-    more = f"; and {len(taken) - _MOST_NAMED:,} more" if len(taken) > _MOST_NAMED else ""
-    return f"{'; '.join(taken[:_MOST_NAMED])}{more}." + (
-        f" The largest left out: {'; '.join(left[:_LARGEST_LEFT_OUT])}." if left else ""
-    )
+    phrases = {label: f"{label or '(blank)'} ({sizes[label]:,.0f})" for label in order}
+    taken = [phrases[label] for label in order if label in labels]
+    left = [phrases[label] for label in order if label not in labels]
+    text = "; ".join(taken[:_MOST_NAMED])
+    if len(taken) > _MOST_NAMED:
+        text += f"; and {len(taken) - _MOST_NAMED:,} more"
+    text += "."
+    if left:
+        text += f" The largest left out: {'; '.join(left[:_LARGEST_LEFT_OUT])}."
+    return text
 
 
 def offence_groups(column: str, labels: Sequence[str], saved: Saved | None = None) -> dict[str, OffenceGroup]:
@@ -76,32 +79,31 @@ def offence_groups(column: str, labels: Sequence[str], saved: Saved | None = Non
 def find_group(
     name: str, column: str | None, choices: Mapping[str, Sequence[str]], saved: Saved | None = None
 ) -> OffenceGroup:
+    """The group of this name among the labels of ``column``. It is an error if no label belongs to it."""
     if name not in (names := [*GROUPS, *(saved or ())]):
         raise InputError(f"There is no offence group called {name!r}. Choose from: {', '.join(names)}.")
     groups = offence_groups(column, choices[column], saved) if column else {}
     if name not in groups:
-        where = (
-            f"No offence in {column} is plainly in the group {name}. It has {listed(choices[column])}"
-            if column
-            else "No column of offences was found"
-        )
+        if column:
+            where = f"No offence in {column} is plainly in the group {name}. It has {listed(choices[column])}"
+        else:
+            where = "No column of offences was found"
         raise InputError(f"{where}. Choose another column, or name the offences.", about=("offence", "where"))
     return groups[name]
 
 
 def _usual_group(title: str, kinds: tuple[str, ...], column: str, kind_of: Mapping[str, str]) -> OffenceGroup:
+    """The labels of these kinds, with a doubt where the files don't tell serious assaults from lesser."""
     mixed, lesser = ([label for label in kind_of if kind_of[label] == kind] for kind in (_MIXED, _LESSER))
     missing = [kind for kind in kinds if kind not in kind_of.values()]
     doubt = ""
-    if mixed and (_LESSER in kinds or (kinds == _VIOLENT and "aggravated assault" in missing)):
+    lacks_serious_assaults = kinds == _VIOLENT and "aggravated assault" in missing
+    if mixed and (_LESSER in kinds or lacks_serious_assaults):
         missing = [kind for kind in missing if kind not in (*_SERIOUS, _LESSER)]
-        doubt = (
-            f"{listed(mixed)} also holds lesser assaults, which the files don't tell apart."
-            if kinds == _VIOLENT
-            else ""
-        )
+        if kinds == _VIOLENT:
+            doubt = f"{listed(mixed)} also holds lesser assaults, which the files don't tell apart."
         kinds = (*kinds, _MIXED)
-    elif kinds == _VIOLENT and lesser and "aggravated assault" in missing:
+    elif lesser and lacks_serious_assaults:
         doubt = f"Serious assaults may be among {listed(lesser, 3)}, which the group all-violence takes in."
     return OffenceGroup(
         title, column, tuple(label for label in kind_of if kind_of[label] in kinds), tuple(missing), doubt

@@ -3,7 +3,7 @@
 from nhdp.options import Option
 
 DEFAULT_EDGE = 5.0  # metres: about half a street's width
-LARGEST_EDGE = 100.0
+LARGEST_EDGE = 100.0  # metres
 RESOLUTIONS = range(4, 12)  # of H3 hexagons
 
 EDGE = Option(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Resolution = Literal["day", "month", "year"]
 EARLIEST = date(1900, 1, 1)
 LATEST = date(2099, 12, 31)
-_SHORTEST_LATER_DAYS = 30
+_SHORTEST_LATER_DAYS = 30  # of a later period that a fit is checked against
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -20,17 +20,18 @@ def day_number(day: date) -> int:
 
 
 def day_of_number(number: int) -> date:
+    """The date that is so many days after 1 January 1970."""
     return date.fromordinal(int(number) + _EPOCH)
 
 
 class Period(NamedTuple):
-    """Both ends are included."""
+    """A run of days, with both ends included."""
 
     start: date
     end: date
 
     def widened(self, resolution: Resolution) -> "Period":
-        """Whole months or years, for data that can't be cut any finer."""
+        """The period widened to whole months or years, for data that can't be cut any finer."""
         if resolution == "year":
             return Period(date(self.start.year, 1, 1), date(self.end.year, 12, 31))
         if resolution == "month":
@@ -41,10 +42,11 @@ class Period(NamedTuple):
     def in_steps_of(self, months: int, origin: date) -> "Period":
         """Widened to whole stretches of so many months, of which one begins in the month of ``origin``."""
         first, last, zero = np.array([*self, origin], dtype="datetime64[M]")
-        first, last = (zero + (each - zero).astype(int) // months * months for each in (first, last))
-        return Period(
-            first.astype("datetime64[D]").item(), ((last + months).astype("datetime64[D]") - 1).item()
-        )
+        first_stretch = zero + (first - zero).astype(int) // months * months
+        last_stretch = zero + (last - zero).astype(int) // months * months
+        start = first_stretch.astype("datetime64[D]")
+        end = (last_stretch + months).astype("datetime64[D]") - 1
+        return Period(start.item(), end.item())
 
     def year_lengths(self) -> dict[int, float]:
         """How much of each calendar year is covered. A whole year is exactly 1, leap year or not."""
@@ -77,7 +79,8 @@ def earlier_and_later(chosen: Period, covered: Period) -> tuple[Period, Period]:
     cut = _years_on(end + day, -1)
     if _years_on(cut, -1) < chosen.start:
         cut = chosen.start + (end - chosen.start) / 2 + day
-        cut = cut.replace(day=1) if (end - chosen.start).days >= 2 * _SHORTEST_LATER_DAYS else cut
+        if (end - chosen.start).days >= 2 * _SHORTEST_LATER_DAYS:
+            cut = cut.replace(day=1)
     return Period(chosen.start, cut - day), Period(cut, max(cut, end))
 
 
@@ -93,7 +96,7 @@ def months_apart(days: NDArray[np.int32]) -> int:
 
 
 def as_whole_months(days: NDArray[np.int32]) -> tuple[NDArray[np.int32], Resolution]:
-    """Of a table with one date for each month, quarter or year: the day on which each of those begins.
+    """The first day of the month, quarter or year that each date of a table stands for, and which it is.
 
     Spreadsheets save 2024-03 as 1 March, and other tables give a period's last day. Daily dates stay.
     """
@@ -106,7 +109,10 @@ def as_whole_months(days: NDArray[np.int32]) -> tuple[NDArray[np.int32], Resolut
     if distinct > len(np.unique(months)) or not (are_firsts or are_lasts or are_regular):
         return days, "day"
     are_years = distinct > 1 and (months.astype(int) % 12 == (11 if are_lasts else 0)).all()
-    firsts = months - ((12 if are_years else months_apart(days)) - 1) * are_lasts
+    firsts = months
+    if are_lasts:
+        months_long = 12 if are_years else months_apart(days)
+        firsts = months - (months_long - 1)
     return firsts.astype("datetime64[D]").astype(np.int32), "year" if are_years else "month"
 
 

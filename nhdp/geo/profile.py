@@ -9,8 +9,8 @@ from scipy import sparse
 
 from nhdp.geo.rows import NO_HOUR, Category, Rows
 
-_MOST_OFFENCES = 24
-_POINTS_KEPT = 3
+_MOST_OFFENCES = 24  # that a profile has columns for
+_POINTS_KEPT = 3  # the busiest of each unit
 _FEWEST = 5  # an area with fewer incidents gets no profile, which would describe them one by one
 _BLOCK_ROWS = 200_000  # at a time, since sharing makes several numbers of each
 _THURSDAY = 3  # the first day of 1970
@@ -30,7 +30,7 @@ class Profile(NamedTuple):
 def profile_of(
     rows: Rows, counted: NDArray[np.intp], shares: sparse.csr_array, offence: Category | None
 ) -> Profile:
-    """Of the ``counted`` rows, which ``shares`` shares out among the units."""
+    """The profile of the ``counted`` rows, which ``shares`` shares out among the units."""
     places, units = shares.shape
     labels = np.array(offence.labels if offence else (), str)
     has_days = rows.resolution == "day" and not rows.stated_period
@@ -67,7 +67,9 @@ def profile_of(
 def _busiest_points(
     rows_at: NDArray[np.float64], shares: sparse.csr_array, is_told: NDArray[np.bool_]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    cells = shares[repeated := np.flatnonzero(rows_at >= _FEWEST)].tocoo()
+    """(unit, rank): a number for each of a unit's busiest points, and the unit's incidents there."""
+    repeated = np.flatnonzero(rows_at >= _FEWEST)
+    cells = shares[repeated].tocoo()
     found = pd.DataFrame(
         {"unit": cells.col, "place": cells.row, "count": cells.data * rows_at[repeated][cells.row]}
     )

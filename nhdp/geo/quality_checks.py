@@ -18,8 +18,8 @@ _CUT = (
     "map, and choose a region."
 )
 _FALSE_HOT_SPOT = 0.3  # at stake, however few its rows are, since it can lead the map
-_SMALLEST_PILE = 100
-_PILE_OVER_BUSY = 20
+_SMALLEST_PILE = 100  # rows
+_PILE_OVER_BUSY = 20  # times the rows of a busy point, which is one at the 90th percentile
 
 
 def find_piles(rows: Rows) -> NDArray[np.intp]:
@@ -35,16 +35,15 @@ def find_piles(rows: Rows) -> NDArray[np.intp]:
 def pile_notes(
     rows: Rows, piles: NDArray[np.intp], counted_at: NDArray[np.int64], units_at: Callable[[int], str]
 ) -> list[str]:
+    """A note on the largest pile among the counted rows, if any. ``units_at`` says where a place is."""
     if rows.points is None or counted_at[piles].max(initial=0) < _SMALLEST_PILE:
         return []
     largest = piles[counted_at[piles].argmax()]
     longitude, latitude = rows.points[largest - FIRST_PLACE]
     others = int(np.count_nonzero(counted_at[piles])) - 1
-    more = (
-        f", and {counted_at[piles].sum() - counted_at[largest]:,} on {counted(others, 'other point')}"
-        if others
-        else ""
-    )
+    more = ""
+    if others:
+        more = f", and {counted_at[piles].sum() - counted_at[largest]:,} on {counted(others, 'other point')}"
     text = (
         f"{counted_at[largest]:,} incidents lie on one point ({latitude:.5f}, {longitude:.5f}) in "
         f"{units_at(int(largest))}{more}. If that is a police station or a stand-in for unknown addresses, "
@@ -54,14 +53,17 @@ def pile_notes(
 
 
 def without_points(notes: Iterable[str]) -> tuple[str, ...]:
-    """A pile's coordinates could be someone's address, so they don't go into runs or their exports."""
+    """The notes without any pile's coordinates, which could be someone's address, for runs and exports."""
     return tuple(
         Note.of(re.sub(r" \(-?\d+\.\d{5}, -?\d+\.\d{5}\)", "", note), stake_of(note)) for note in notes
     )
 
 
 def repeat_notes(rows: Rows, once: bool, repeats: int, counted_rows: int) -> list[str]:
-    """``repeats`` are the counted rows whose incident has an earlier one."""
+    """A note on incidents that have several rows, or on having no ids to count them ``once`` by.
+
+    ``repeats`` are the counted rows whose incident has an earlier one.
+    """
     if once and rows.incident is None and rows.id_hash is None:
         text = (
             "No column of incident ids was found, so each row is counted, though you chose to count each "
@@ -83,7 +85,7 @@ def repeat_notes(rows: Rows, once: bool, repeats: int, counted_rows: int) -> lis
 
 
 def ledger_notes(ledger: Ledger, elsewhere: int, has_points: bool) -> list[str]:
-    """On chosen rows that were dropped. ``elsewhere`` are those on the map, but outside the region.
+    """Notes on chosen rows that were dropped. ``elsewhere`` are those on the map, but outside the region.
 
     A row with no place could be from anywhere, so it is set against the whole map's rows.
     """

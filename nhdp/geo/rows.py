@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from nhdp.geo.periods import Period, Resolution, day_of_number, months_apart
 
 # The first place codes stand for rows that have no place.
-NO_LOCATION, OTHER_UNITS, UNKNOWN_ID = range(3)
-FIRST_PLACE = 3
-NO_DATE = np.iinfo(np.int32).min
-ALONE = -1
-NO_HOUR = 24
+NO_LOCATION = 0
+OTHER_UNITS = 1  # coordinates in feet or metres among degrees, or the reverse
+UNKNOWN_ID = 2  # an area that is not on the map
+FIRST_PLACE = 3  # the code of the first real point or area
+NO_DATE = np.iinfo(np.int32).min  # a day number that sorts before all others
+ALONE = -1  # the incident code of a row that shares its incident with no other
+NO_HOUR = 24  # the hour of a row with no time of day
 # The name under which a selection picks among the count columns of a table.
 COUNT_COLUMNS = "count column"
 # The fields of ``Rows`` that have a value for each row, or are None.
@@ -63,10 +65,12 @@ class Rows:
 
     @property
     def undated(self) -> int:
+        """The number of rows with no date, which is also the position of the first that has one."""
         return int(np.searchsorted(self.day, np.int32(NO_DATE), side="right"))
 
     @property
     def period(self) -> Period:
+        """From the first row's date to the last's, with any strays."""
         if self.stated_period:
             return self.stated_period
         first = self.day[self.undated]
@@ -85,10 +89,11 @@ class Rows:
 
     @property
     def dated_by(self) -> str:
+        """What a row's date stands for, in words: a day, month, quarter, half year or year."""
         return {3: "quarter", 6: "half year", 12: "year"}.get(self.months_a_row, self.resolution)
 
     def widened(self, period: Period) -> Period:
-        """So that it cuts through no row's month, quarter or year."""
+        """The period, widened so that it cuts through no row's month, quarter or year."""
         if self.months_a_row == 1:
             return period.widened(self.resolution)
         return period.in_steps_of(self.months_a_row, day_of_number(self.day[-1]))

@@ -15,15 +15,22 @@ Pair = tuple[str, str]  # of census levels, such as ("block", "tract")
 
 
 class Selection(pydantic.BaseModel, frozen=True):
-    """``Selection()`` is everything. Dates are inclusive.
+    """Which rows to count, in which areas, and what to divide them by. ``Selection()`` is everything.
 
-    ``only`` holds ids of ``only_level``. With no level they can be of either, and the fine one comes first.
+    Attributes:
+        start, end: the first and the last day, which are both included.
+        where: for each column to filter on, the values to keep.
+        only: the ids of the areas to keep.
+        only_level: whose ids those are. With no level they can be of either, and the fine one comes first.
+        edge: in metres. An incident is shared equally among the units this near to it.
+        once: whether an incident with several rows is counted once.
+        no_piles: whether points with implausibly many incidents are left out.
+        per: one of the geography's measures, to divide by thousands of it instead of by land.
+        column: one of those measures, to cluster as it stands.
+        without_busiest: fine units whose busiest point is left out. A repeated id loses the next one too.
+        levels: two levels to regroup a US census map at. None keeps the dataset's own.
 
-    An incident is shared equally among the units within ``edge`` metres of it. ``once`` counts one with
-    several rows once, and ``no_piles`` leaves out points with implausibly many. ``per`` names one of the
-    geography's measures to divide by instead of land, and ``column`` one to cluster as it stands.
-    ``without_busiest`` leaves out the busiest point of each fine unit listed, and the next if it is repeated.
-    ``levels`` regroups a US census map, and None keeps the dataset's own.
+    For example, ``Selection(start="2024-07-01", where={"offence": ["Robbery"]}, once=True)``.
     """
 
     start: date | None = None
@@ -56,7 +63,10 @@ class Selection(pydantic.BaseModel, frozen=True):
     def describe(self, subject: str = "") -> str:
         """One short phrase of plain text. A ``subject`` stands in for the filters' own values."""
         parts = [self.column] if self.column else []
-        parts += [subject] if subject else [describe_values(*each) for each in self.where.items()]
+        if subject:
+            parts.append(subject)
+        else:
+            parts += [describe_values(column, values) for column, values in self.where.items()]
         if self.start or self.end:
             parts.append(describe_dates(self.start, self.end))
         if self.only:
@@ -79,6 +89,7 @@ class Selection(pydantic.BaseModel, frozen=True):
 
 
 def describe_dates(start: date | None, end: date | None) -> str:
+    """A period in words, with only its years if they are whole. One of its ends can be open."""
     if start and end and (start.month, start.day, end.month, end.day) == (1, 1, 12, 31):
         return str(start.year) if start.year == end.year else f"{start.year} to {end.year}"
     first, last = (f"{day.day} {day:%b %Y}" if day else "" for day in (start, end))
@@ -88,10 +99,12 @@ def describe_dates(start: date | None, end: date | None) -> str:
 
 
 def are_codes(values: Iterable[str]) -> bool:
+    """Whether any of the values is too short, or has too few letters, to be read as a word."""
     return not all(len(value) > 3 and sum(map(str.isalpha, value)) > 2 for value in values)
 
 
 def describe_values(column: str, values: tuple[str, ...]) -> str:
+    """A filter's values in words."""
     # Codes and yes/no answers mean nothing without their column's name.
     is_answer = {value.lower() for value in values} <= {"true", "false"}
     return f"{column} {listed(values, 4)}" if are_codes(values) or is_answer else listed(values, 2)

@@ -19,12 +19,11 @@ from nhdp.geo.geography import DEGREES, Geography
 from nhdp.geo.rows import FIRST_PLACE
 from nhdp.wording import counted
 
-# Shapely's points take some 200 bytes each.
-_POINTS_AT_ONCE = 250_000
-_GROUPS_OF_UNITS = 8
+_POINTS_AT_ONCE = 250_000  # Shapely's points take some 200 bytes each.
+_GROUPS_OF_UNITS = 8  # that threads search side by side
 # An incident is placed to within some 60 m, so less land than this has no density of its own.
 _SLIVER_KM2 = 0.004
-_SLIVER_SHARE_OF_MEDIAN = 0.5
+_SLIVER_SHARE_OF_MEDIAN = 0.5  # On a map of tiny units, only those well under the median are slivers.
 
 
 def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: float) -> sparse.csr_array:
@@ -52,7 +51,10 @@ def shares_of_points(points: NDArray[np.float64], units: gpd.GeoSeries, edge: fl
 
 
 def off_slivers(shares: sparse.csr_array, geography: Geography) -> sparse.csr_array:
-    """A sliver keeps a part that falls faster than its land does. Its larger neighbours get the rest."""
+    """The shares, with part of each sliver's passed on to its nearest larger neighbours.
+
+    A sliver keeps (its land / the least land that is no sliver's)², which falls faster than its land does.
+    """
     land = geography.fine["area_km2"].to_numpy()
     shapes = geography.fine.geometry.to_numpy()
     is_sliver, least = _slivers(land)
@@ -71,6 +73,7 @@ def off_slivers(shares: sparse.csr_array, geography: Geography) -> sparse.csr_ar
 
 
 def sliver_notes(geography: Geography, region: NDArray[np.bool_]) -> list[str]:
+    """A note on the region's slivers, if it has any."""
     is_sliver, least = _slivers(geography.fine["area_km2"].to_numpy())
     slivers = int((region & is_sliver).sum())
     note = (
@@ -82,15 +85,15 @@ def sliver_notes(geography: Geography, region: NDArray[np.bool_]) -> list[str]:
 
 
 def shares_of_units(units: int) -> sparse.csr_array:
-    """The same matrix for a table of counts, whose places are the units themselves."""
+    """The matrix of place by unit for a table of counts, whose places are the units themselves."""
     return sparse.eye_array(FIRST_PLACE + units, units, k=-FIRST_PLACE, format="csr")
 
 
 def _slivers(land: NDArray[np.float64]) -> tuple[NDArray[np.bool_], float]:
-    """Which units are, and the least land that isn't."""
-    least = (
-        min(_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN * float(np.median(land[land > 0]))) if land.any() else 0.0
-    )
+    """Which units are slivers, and the least land in km² that is not one."""
+    least = 0.0
+    if land.any():
+        least = min(_SLIVER_KM2, _SLIVER_SHARE_OF_MEDIAN * float(np.median(land[land > 0])))
     return (land > 0) & (land < least), least
 
 

@@ -11,14 +11,14 @@ from nhdp.geo.rows import Rows
 from nhdp.wording import counted, listed
 
 _THIN = 0.05  # a year is thin below this share of the busiest; strays are under this share of all rows
-UNBROKEN_DAYS = 7
-_STRETCH_DAYS = 365
+UNBROKEN_DAYS = 7  # the longest space between rows that is no break in the records
+_STRETCH_DAYS = 365  # by which dates must stretch the period to be strays
 _SPARSE = 0.25  # of the usual rate, below which an end of the period is not really covered
-_BEGINNING_DAYS = 28
-_STEP_UP = 5  # times
-_MOST_LATE = 0.1
-_LEAST_STRETCH = 0.02
-_SURELY_MISSED = 20
+_BEGINNING_DAYS = 28  # compared on each side of the day on which the records seem to begin
+_STEP_UP = 5  # times the rate before that day, which shows a real beginning
+_MOST_LATE = 0.1  # of all rows, that can be dropped as a trickle of late reports
+_LEAST_STRETCH = 0.02  # of the period: a shorter sparse end is kept
+_SURELY_MISSED = 20  # rows that a sparse end would have at the usual rate, for it to be no chance
 
 
 def recorded_period(rows: Rows) -> Period | None:
@@ -34,6 +34,7 @@ def recorded_period(rows: Rows) -> Period | None:
     unit = f"datetime64[{rows.resolution[0].upper()}]"
     steps = np.arange(*np.array([main.start, main.end + timedelta(1)], "datetime64[D]").astype(unit))
     sizes = np.diff(np.searchsorted(days, steps.astype("datetime64[D]").astype(np.int32)), append=len(days))
+    # The usual rate is that of the middle half of the rows.
     lower, upper = np.searchsorted(np.cumsum(sizes), [len(days) / 4, 3 * len(days) / 4])
     rate = sizes[lower : upper + 1].mean()
     shortest = max(UNBROKEN_DAYS if rows.resolution == "day" else 0, _LEAST_STRETCH * 2 * (upper + 1 - lower))
@@ -41,12 +42,9 @@ def recorded_period(rows: Rows) -> Period | None:
     early, late = (_sparse_steps(each, rate, shortest, window) for each in (sizes, sizes[::-1]))
     start, end = (steps[at].astype("datetime64[D]").item() for at in (early, -1 - late))
     # Late reports thicken towards the day on which the records begin, which is usually the first of a month.
-    if (
-        early
-        and (first := (start + timedelta(UNBROKEN_DAYS)).replace(day=1)) > start - timedelta(3)
-        and first < end
-    ):
-        start = first
+    first_of_month = (start + timedelta(UNBROKEN_DAYS)).replace(day=1)
+    if early and start - timedelta(3) < first_of_month < end:
+        start = first_of_month
     return Period(start, end).widened(rows.resolution)
 
 
@@ -100,7 +98,7 @@ def main_period(rows: Rows) -> Period:
 
 
 def stray_notes(rows: Rows, main: Period, chosen: Period, is_end_chosen: bool) -> list[str]:
-    """On strays that the chosen period leaves out only because it is the main one."""
+    """Notes on stray dates that the chosen period leaves out only because it is the main one."""
     days = rows.day[rows.undated :]
     notes: list[str] = []
     early, late = positions(days, main)
@@ -120,4 +118,5 @@ def stray_notes(rows: Rows, main: Period, chosen: Period, is_end_chosen: bool) -
 
 
 def positions(days: NDArray[np.int32], period: Period) -> NDArray[np.intp]:
+    """Where the period starts and stops among sorted day numbers, as the two ends of a slice."""
     return np.searchsorted(days, np.array([day_number(period.start), day_number(period.end) + 1], np.int32))

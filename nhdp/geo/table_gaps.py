@@ -17,7 +17,7 @@ _QUIET = 0.1  # the share of the areas that are its quiet ones
 
 
 class TableCells(NamedTuple):
-    """Each is (unit, period), where a period is what one row of the table covers."""
+    """What a table of counts has figures for, by unit and period. A period is what one row covers."""
 
     shares: NDArray[np.float64]  # of the cell's incidents that the table has a figure for
     is_skipped: NDArray[np.bool_]  # whether it has no row, though the table has that area and that period
@@ -25,7 +25,7 @@ class TableCells(NamedTuple):
 
 
 def listed_areas(rows: Rows, areas: int) -> NDArray[np.bool_]:
-    """Of rows that are placed by id: whether any names each area."""
+    """Whether any row names each area, for rows that are placed by id."""
     return np.bincount(rows.place, minlength=FIRST_PLACE + areas)[FIRST_PLACE:] > 0
 
 
@@ -48,7 +48,16 @@ def table_cells(
     offence: Category | None,
     shape: tuple[int, int],
 ) -> TableCells:
-    """``when`` is each row's period, or -1 for a row that is outside them all."""
+    """Find which cells of unit by period are gaps, in whole or in part.
+
+    Args:
+        rows: those of a table of counts.
+        when: each row's period, or -1 for a row that is outside them all.
+        is_chosen: whether each row passes the filters.
+        where: the filters, of which only a choice among the count columns is used here.
+        offence: each row's offence, if the table has a column of them.
+        shape: the numbers of units and of periods.
+    """
     on_map = (rows.place >= FIRST_PLACE) & (when >= 0)
     cell = (rows.place.astype(np.intp) - FIRST_PLACE) * shape[1] + when
 
@@ -74,14 +83,16 @@ def table_cells(
     is_skipped = np.outer(is_listed, has_row.any(axis=0)) & ~has_chosen
     is_zero = (summed(on_map, np.nan_to_num(every_count, nan=1).sum(axis=0)) == 0) & has_row
     # Among thousands of cells, some busy ones are zero by chance.
-    is_busy = totals.sum(axis=1) >= max(_SKIPPED_FROM, 1.5 * np.log(shares.size)) * np.maximum(
-        (shares * has_chosen).sum(axis=1), 1e-9
-    )
+    least_busy_count = max(_SKIPPED_FROM, 1.5 * np.log(shares.size))
+    periods_held = np.maximum((shares * has_chosen).sum(axis=1), 1e-9)
+    is_busy = totals.sum(axis=1) >= least_busy_count * periods_held
     # A kind of offence can be missing from whole periods, as when it was not yet published.
-    is_unpublished = ~has_chosen.any(axis=0) & (
-        totals.sum() >= _UNLISTED_FROM * has_chosen.any(axis=0).sum() > 0
-    )
-    shares[is_skipped & (is_busy[:, None] | is_unpublished | (is_zero.any() & ~has_row))] = 0
+    is_published = has_chosen.any(axis=0)
+    is_common = is_published.any() and totals.sum() >= _UNLISTED_FROM * is_published.sum()
+    is_unpublished = ~is_published & is_common
+    lists_its_zeros = is_zero.any()
+    cannot_be_zero = is_busy[:, None] | is_unpublished | (lists_its_zeros & ~has_row)
+    shares[is_skipped & cannot_be_zero] = 0
     lacking: dict[str, NDArray[np.intp]] = {}
     if offence:
         by_offence = np.nansum(counts, axis=0)[chosen], offence.codes[chosen], when[chosen]

@@ -21,6 +21,8 @@ class Sieve(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """The counts of a sieve's rows, with the account of every row."""
+
     by_year: NDArray[np.float64]  # (unit of the region, calendar year)
     by_step: NDArray[np.float64]  # (unit of the region, row of the timeline)
     timeline: pd.DataFrame  # [period, count]
@@ -41,6 +43,11 @@ def tally(
     step: Resolution,
     sieve: Sieve,
 ) -> Tally:
+    """Count the rows that pass the sieve into the region's units, by calendar year and by ``step``.
+
+    ``shares`` is a matrix of place by unit. Rows are first counted at their places, and those counts are then
+    shared out, so that no array of rows by units is ever made.
+    """
     to_region = shares[:, np.flatnonzero(region)]
     is_counted = to_region.sum(axis=1) > 0
     is_counted[sieve.piles] = False
@@ -98,20 +105,21 @@ def tally(
     timeline = pd.DataFrame({"period": first_days.astype("datetime64[ms]"), "count": totals})
     kept_repeats = 0 if sieve.once else int(is_counted[rows.place[repeats]].sum())
     return Tally(
-        np.column_stack(by_year),
-        np.vstack(by_step).T,
-        timeline,
-        ledger,
-        rows_at * is_counted,
-        kept_repeats,
-        np.flatnonzero(keep & is_counted[rows.place]),
-        elsewhere,
-        np.array(everywhere),
-        np.array(unlocated),
+        by_year=np.column_stack(by_year),
+        by_step=np.vstack(by_step).T,
+        timeline=timeline,
+        ledger=ledger,
+        counted_at=rows_at * is_counted,
+        repeats=kept_repeats,
+        counted=np.flatnonzero(keep & is_counted[rows.place]),
+        elsewhere=elsewhere,
+        chosen=np.array(everywhere),
+        unlocated=np.array(unlocated),
     )
 
 
 def matching(rows: Rows, span: slice, where: dict[str, list[int]]) -> NDArray[np.bool_]:
+    """Whether each row is in the span and passes the filters."""
     keep = np.zeros(len(rows.day), dtype=bool)
     keep[span] = True
     for column, wanted in where.items():

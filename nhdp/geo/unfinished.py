@@ -19,6 +19,8 @@ _SURELY = 5  # standard deviations
 
 
 class Unfinished(NamedTuple):
+    """A last period that seems not to be over."""
+
     period: Period
     share: float  # of the usual incidents
 
@@ -38,6 +40,7 @@ class Unfinished(NamedTuple):
 
 
 def unfinished_end(rows: Rows, period: Period) -> Unfinished | None:
+    """The last month, quarter or year of the period, if it has far fewer incidents than those before."""
     if rows.resolution == "day" or rows.stated_period:
         return None
     span = slice(*positions(rows.day, period))
@@ -47,14 +50,16 @@ def unfinished_end(rows: Rows, period: Period) -> Unfinished | None:
     recent = slice(int(np.searchsorted(rows.day, days[-_COMPARED - 1 :][0])), span.stop)
     *before, last = _totals(rows, recent)
     lowest = min(before)
-    if not 0 < max(before) <= _ALIKE * lowest or last >= min(
-        _PART * lowest, lowest - _SURELY * np.sqrt(lowest)
-    ):
+    are_steady = 0 < max(before) <= _ALIKE * lowest
+    if not are_steady:
+        return None
+    least_if_whole = min(_PART * lowest, lowest - _SURELY * np.sqrt(lowest))
+    if last >= least_if_whole:
         return None
     first_day = day_of_number(days[-1])
-    a_year_before = Period(*[first_day.replace(year=first_day.year - 1)] * 2)
-    if rows.dated_by != "year" and day_number(a_year_before.start) in days:
-        then = _totals(rows, slice(*positions(rows.day, a_year_before)))[0]
+    a_year_before = first_day.replace(year=first_day.year - 1)
+    if rows.dated_by != "year" and day_number(a_year_before) in days:
+        then = _totals(rows, slice(*positions(rows.day, Period(a_year_before, a_year_before))))[0]
         if last >= _PART * then:  # It is the quiet season.
             return None
     return Unfinished(Period(first_day, period.end), last / float(np.mean(before)))

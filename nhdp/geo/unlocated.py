@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 _BLOCK_ROWS = 100  # Months are pooled until they have so many, for a steady share.
 _USUAL = 0.75  # the quantile of the blocks' located shares that is taken as the usual one
-_LEAST_LOSS = 0.1
+_LEAST_LOSS = 0.1  # of the usual located share
 _SURELY = 3  # standard deviations
 
 
@@ -21,12 +21,12 @@ class Loss(NamedTuple):
 
     @property
     def share(self) -> float:
-        """Of the incidents that would usually be on the map."""
+        """The share that is lost, of the incidents that would usually be on the map."""
         return 1 - (1 - self.unlocated) / (1 - self.usually)
 
 
 def find_losses(chosen: NDArray[np.float64], unlocated: NDArray[np.float64]) -> list[Loss]:
-    """From each step's chosen incidents, and those of them with no location."""
+    """The runs of steps with unusually many unlocated rows, from each step's incidents."""
     blocks = _blocks(chosen)
     if len(blocks) < 2 or not unlocated.any():
         return []
@@ -70,6 +70,7 @@ def located_shares(
 def _shares_of_parents(
     seen: NDArray[np.float64], parts: NDArray[np.float64], loss: float
 ) -> NDArray[np.float64]:
+    """Each large area's located share, from the incidents ``seen`` there and its usual part of the map's."""
     if not seen.any():
         return np.zeros(len(seen))
     expected = parts * seen.sum() / max(1 - loss, 1e-9)
@@ -85,13 +86,14 @@ def _shares_of_parents(
 def _trimmed(
     run: slice, chosen: NDArray[np.float64], unlocated: NDArray[np.float64], usually: float
 ) -> slice:
-    """Less the steps at its ends that are like the usual ones, and were only pooled with the others."""
+    """The run, less the usual steps at its ends, which were only pooled with the others."""
     halfway = (unlocated[run].sum() / chosen[run].sum() + usually) / 2
     unusual = run.start + np.flatnonzero(unlocated[run] > halfway * chosen[run])
     return slice(int(unusual[0]), int(unusual[-1]) + 1)
 
 
 def _blocks(sizes: NDArray[np.float64]) -> list[slice]:
+    """Runs of steps with at least ``_BLOCK_ROWS`` each. The last takes in any that are left over."""
     blocks: list[slice] = []
     start = 0
     for end in range(1, len(sizes) + 1):

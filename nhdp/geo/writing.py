@@ -49,6 +49,14 @@ def check_target(path: Path | str, suffixes: Collection[str] = TABLE_SUFFIXES) -
 
 
 def write_unit_table(frame: pd.DataFrame, path: Path | str) -> None:
+    """Write a table in the format that the path's suffix names. Ids stay text.
+
+    Args:
+        frame: any table, such as ``Densities.fine``.
+        path: ending in .csv, .tsv, .xlsx, .parquet or .json. An older file is replaced whole, or not at all.
+
+    For example, ``geo.write_unit_table(densities.fine, "units.csv")``.
+    """
     check_target(path)
     write_file(table_bytes(frame, Path(path).suffix.lower()), Path(path))
 
@@ -74,6 +82,7 @@ def write_file(content: bytes, path: Path) -> None:
 
 
 def table_bytes(frame: pd.DataFrame, suffix: str, tell: Tell = warnings.warn) -> bytes:
+    """The table as a file in the format of this suffix."""
     if suffix == ".xlsx":
         return workbook_bytes({"table": frame}, tell)
     if suffix == ".parquet":
@@ -90,6 +99,7 @@ def table_bytes(frame: pd.DataFrame, suffix: str, tell: Tell = warnings.warn) ->
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame], tell: Tell = warnings.warn) -> bytes:
+    """An Excel workbook with a sheet for each table."""
     fitted = {name: for_sheet(frame, tell) for name, frame in sheets.items()}
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
@@ -112,7 +122,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], tell: Tell = warnings.war
 
 
 def layer_bytes(layers: Mapping[str, pd.DataFrame], suffix: str, tell: Tell = warnings.warn) -> bytes:
-    """Of tables with a ``geometry`` in degrees. GeoJSON and GeoParquet hold only the first."""
+    """A map file of tables with a ``geometry`` in degrees. GeoJSON and GeoParquet hold only the first."""
     frames = {name: gpd.GeoDataFrame(table, crs=DEGREES) for name, table in layers.items()}
     first = next(iter(frames.values()))
     if suffix in (".geoparquet", ".parquet"):
@@ -126,5 +136,6 @@ def layer_bytes(layers: Mapping[str, pd.DataFrame], suffix: str, tell: Tell = wa
 
 
 def _as_text(cell: object) -> object:
+    """The cell, with an apostrophe in front if a spreadsheet would run it as a formula."""
     is_formula = isinstance(cell, str) and FORMULA.match(cell) and not re.fullmatch(PLAIN_NUMBER, cell)
     return f"'{cell}" if is_formula else cell

@@ -24,6 +24,7 @@ class Findable(Generic[Key]):
 
 
 def findable(key: Key, id: str, name: str, streets: Iterable[str]) -> Findable[Key]:
+    """An area as ``find`` takes it. ``key`` is what a search gives back."""
     named = _places_in(name)
     places = [*named, *map(_words, streets), frozenset(search_words(id))]
     return Findable(key, named, places, frozenset().union(*places))

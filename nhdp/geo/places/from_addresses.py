@@ -9,11 +9,14 @@ from nhdp.geo.places.streets import one_spelling, streets_in
 from nhdp.geo.rows import FIRST_PLACE, Category, Rows
 
 FEWEST_INCIDENTS = 3  # so that no name can point at one report
-_STREETS_KEPT = 8
+_STREETS_KEPT = 8  # for each area
 
 
 def address_words(addresses: Category, rows: Rows, shares: sparse.csr_array, ids: pd.Series) -> pd.DataFrame:
-    """[id, text, weight, angle]. ``addresses`` has a code for each row, and ``shares`` places them."""
+    """Each area's commonest streets, as [id, text, weight, angle].
+
+    ``addresses`` has a code for each row, and ``shares`` shares the rows' places among the areas.
+    """
     assert rows.points is not None
     at_places, names = _streets_at_places(addresses, rows, shares.shape[0])
     place, street = at_places.nonzero()
@@ -51,6 +54,7 @@ def _streets_at_places(addresses: Category, rows: Rows, places: int) -> tuple[sp
 
 
 def _addresses_at_places(addresses: Category, rows: Rows, places: int) -> sparse.csr_array:
+    """(place, address): the number of incidents, each counted by its first row."""
     is_first = rows.place >= FIRST_PLACE
     if rows.incident is not None:
         shared = np.flatnonzero(is_first & (rows.incident >= 0))

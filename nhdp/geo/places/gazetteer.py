@@ -14,9 +14,10 @@ from nhdp.geo.places.streets import stem
 WordKind = Literal["fine", "coarse", "neighbourhood", "address", "street"]
 FeatureKind = Literal["neighbourhood", "street", "water"]
 WORD_COLUMNS = {"id": "str", "kind": "str", "text": "str", "weight": float, "angle": float}
-LONGEST_NAME = 80
-_CROSSING = np.radians(30)
+LONGEST_NAME = 80  # characters
+_CROSSING = np.radians(30)  # the least angle at which two streets make a corner
 _SHORTEST = 4e-4  # degrees, or about 45 m either side of the middle
+_STRAIGHT = 0.8  # the least elongation of a street's points, where a line has 1 and a disc 0
 _SECOND_NEIGHBOURHOOD = 0.3  # the share of a group that it takes to be named as well
 
 
@@ -31,16 +32,18 @@ def no_features() -> gpd.GeoDataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """``words`` is [id, kind, text, weight, angle], with a street's direction in radians if it is straight.
+    """The words that name a map's areas, and the features to draw behind them.
 
-    ``features`` is [kind, name, rank, geometry], to draw behind the names. Rank 0 matters most.
+    Attributes:
+        words: [id, kind, text, weight, angle], with a street's direction in radians if it is straight.
+        features: [kind, name, rank, geometry]. Rank 0 matters most.
     """
 
     words: pd.DataFrame = field(default_factory=no_words)
     features: gpd.GeoDataFrame = field(default_factory=no_features)
 
     def with_words(self, kind: WordKind, words: pd.DataFrame) -> "Places":
-        """In place of any of that kind."""
+        """A copy with these words, as [id, text] and perhaps a weight and angle, in place of that kind's."""
         new = pd.DataFrame({"weight": 1.0, "angle": np.nan, **words, "kind": kind}).astype(WORD_COLUMNS)
         new = new.assign(text=new["text"].str[:LONGEST_NAME])[new["text"] != ""][list(WORD_COLUMNS)]
         return replace(
@@ -48,6 +51,7 @@ class Places:
         )
 
     def with_features(self, kind: FeatureKind, features: gpd.GeoDataFrame) -> "Places":
+        """A copy with these features in place of any of that kind."""
         others = self.features[self.features["kind"] != kind]
         new = features.assign(kind=kind, name=features["name"].astype("str").str[:LONGEST_NAME])[list(others)]
         return replace(self, features=pd.concat([others, new], ignore_index=True))
@@ -56,6 +60,7 @@ class Places:
         return self.words[self.words["kind"].isin(kinds)]
 
     def own_names(self, level: WordKind) -> pd.Series:
+        """The one name of this kind that each area has, by its id."""
         return self.of_kind(level).drop_duplicates("id").set_index("id")["text"]
 
     def streets(self, group_of: pd.Series) -> pd.DataFrame:
@@ -86,7 +91,8 @@ class Places:
         leader = first.reindex(streets["group"]).set_index(streets.index)
         is_parallel = np.abs(np.sin(streets["angle"] - leader["angle"])) < np.sin(_CROSSING)
         second = streets[~is_parallel & (streets["stem"] != leader["stem"])].drop_duplicates("group")
-        return first["text"] + (" & " + second.set_index("group")["text"]).reindex(first.index).fillna("")
+        and_second = " & " + second.set_index("group")["text"]
+        return first["text"] + and_second.reindex(first.index).fillna("")
 
 
 def leading_texts(texts: pd.Series, group_of: pd.Series, weights: pd.Series, most: int) -> pd.Series:
@@ -117,7 +123,10 @@ def directions(points: NDArray[np.float64], pairs: pd.DataFrame, wanted: pd.Data
 
 
 def _angles(flat: NDArray[np.float64], keys: pd.DataFrame) -> pd.Series:
-    """NaN unless a group's points lie nearly in a line, and further apart than a street is wide."""
+    """The direction of each group's points in radians, which is their principal axis.
+
+    It is NaN unless they lie nearly in a line, and further apart than a street is wide.
+    """
     groups = keys.groupby(list(keys))
     group = groups.ngroup().to_numpy()
     sizes = groups.size()
@@ -127,10 +136,11 @@ def _angles(flat: NDArray[np.float64], keys: pd.DataFrame) -> pd.Series:
         return np.asarray(np.bincount(group, values) / sizes.to_numpy())
 
     x, y = (values - means(values)[group] for values in flat.T)
-    across = means(x * x)
-    up = means(y * y)
-    both = means(x * y)
-    is_straight = (np.hypot(across - up, 2 * both) > 0.8 * (across + up)) & (across + up > _SHORTEST**2)
-    return pd.Series(
-        np.where(is_straight, np.arctan2(2 * both, across - up) / 2, np.nan), sizes.index, name="angle"
-    )
+    variance_x = means(x * x)
+    variance_y = means(y * y)
+    covariance = means(x * y)
+    spread = variance_x + variance_y
+    elongation = np.hypot(variance_x - variance_y, 2 * covariance)  # the eigenvalues' difference
+    is_straight = (elongation > _STRAIGHT * spread) & (spread > _SHORTEST**2)
+    angles = np.arctan2(2 * covariance, variance_x - variance_y) / 2
+    return pd.Series(np.where(is_straight, angles, np.nan), sizes.index, name="angle")

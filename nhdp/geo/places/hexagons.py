@@ -15,11 +15,11 @@ from nhdp.geo.options import RESOLUTIONS
 from nhdp.wording import counted, rounded
 
 NAMES = LevelNames(fine="hexagon", coarse="large hexagon")
-_FINEST_CHOSEN = 10
-# cells with incidents, so that a default fit converges
-_MOST_CHOSEN = 4000
-_FEWEST_IN_A_CELL = 5
-_MOST_CELLS = 200_000
+_FINEST_CHOSEN = 10  # the H3 resolution that is tried first, if none is asked for
+_MOST_CHOSEN = 4000  # cells with incidents, so that a default fit converges
+_FEWEST_IN_A_CELL = 5  # incidents
+_MOST_CELLS = 200_000  # at any resolution
+_KM_A_DEGREE = 111  # of latitude
 _GAP_CELLS = 1.5  # half the widest gap that is closed, in cells' widths
 _STRAY = 0.01  # of the incidents, below which a piece that lies apart is dropped
 _NEARBY = 0.5  # of the main pieces' width, within which a small but busy piece is kept, such as an airport
@@ -35,7 +35,14 @@ def lay_hexagons(
     resolution: int | None = None,
     outline: shapely.Geometry | None = None,
 ) -> Geography:
-    """``points`` are distinct longitudes and latitudes, with ``sizes`` incidents each."""
+    """A map of hexagons over the incidents, whose parents are the cells of the next larger size.
+
+    Args:
+        points: distinct longitudes and latitudes, one pair a row.
+        sizes: the incidents at each point.
+        resolution: H3's, of the small cells. Without one, it is chosen to suit the incidents.
+        outline: the study area, in degrees. Without one, it is drawn around the incidents.
+    """
     if outline is not None:
         shapely.prepare(outline)
         inside = shapely.intersects_xy(outline, *points.T)
@@ -75,20 +82,19 @@ def lay_hexagons(
 
 
 def width_in_words(resolution: int) -> str:
+    """A cell's average width from corner to corner, in metres or kilometres."""
     km = 2 * h3.average_hexagon_edge_length(resolution)
     return f"{km:.2g} km" if km >= 1 else f"{round(1000 * km, -1):.0f} m"
 
 
 def _by_cell(points: NDArray[np.float64], sizes: NDArray[np.intp], resolution: int) -> pd.Series:
-    return (
-        pd.Series(sizes)
-        .groupby(np.array([h3.latlng_to_cell(y, x, resolution) for x, y in points.tolist()]))
-        .sum()
-    )
+    """The incidents in each cell that has any."""
+    cells = np.array([h3.latlng_to_cell(y, x, resolution) for x, y in points.tolist()])
+    return pd.Series(sizes).groupby(cells).sum()
 
 
 def _chosen_resolution(cells: pd.Series) -> tuple[int, int]:
-    """The finest at which the cells with incidents are not too many and hold a few each, and their number."""
+    """The finest resolution at which the occupied cells are few and busy enough, and their number."""
     for resolution in range(_FINEST_CHOSEN, RESOLUTIONS[0], -1):
         if len(cells) <= min(_MOST_CHOSEN, cells.sum() / _FEWEST_IN_A_CELL):
             return resolution, len(cells)
@@ -113,7 +119,10 @@ def _study_area(cells: pd.Series, resolution: int) -> list[str]:
 
 
 def _around(cells: pd.Series, middle: tuple[float, float], resolution: int, least: float) -> set[str]:
-    """A piece that lies apart is kept if it has the ``least`` incidents, or is busy and near the others."""
+    """The study area of one part of the globe: its ``cells``, with the gaps among them closed.
+
+    A piece that lies apart is kept if it has the ``least`` incidents, or is busy and near the others.
+    """
     flat = f"+proj=laea +lat_0={middle[0]} +lon_0={middle[1]}"
     shapes = _shapes(cells.index.tolist()).to_crs(flat)
     gap = _GAP_CELLS * 2e3 * h3.average_hexagon_edge_length(resolution)
@@ -156,13 +165,11 @@ def _dropped_notes(cells: pd.Series, kept: pd.Index) -> list[str]:
 
 
 def _cut_to(outline: shapely.Geometry, resolution: int) -> gpd.GeoSeries:
+    """The cells' shapes within the outline, by id, with each sliver joined to its nearest neighbour."""
+    width_km = 2 * h3.average_hexagon_edge_length(resolution)
+    latitude = min(abs(outline.centroid.y), 80)
+    width = width_km / _KM_A_DEGREE / np.cos(np.radians(latitude))  # in degrees of longitude
     # The cells that the edge crosses have their centres within one width of it.
-    width = (
-        2
-        * h3.average_hexagon_edge_length(resolution)
-        / 111
-        / np.cos(np.radians(min(abs(outline.centroid.y), 80)))
-    )
     whole = _shapes(_cells_in(outline.simplify(width / 4).buffer(1.5 * width, 2), resolution))
     shapes = whole.copy()
     crossed = ~shapely.contains(outline, whole.to_numpy())
@@ -210,7 +217,7 @@ def _shapes(cells: list[str]) -> gpd.GeoSeries:
 
 
 def _cut_at_date_line(shape: shapely.Geometry) -> shapely.Geometry:
-    """A shape that crosses it would otherwise go the long way, round the globe."""
+    """The shape in two parts if it crosses the date line, so that it doesn't go round the globe."""
     west, _, east, _ = shape.bounds
     if east - west <= 180:
         return shape

@@ -89,23 +89,22 @@ STREET_WORDS = re.compile(
 
 
 def streets_in(address: str) -> list[str]:
-    """One for a house or a block, and several for a junction."""
+    """The streets that an address names: one for a house or a block, and several for a junction."""
     text = unicodedata.normalize("NFC", address).lower()
     text = _FRACTION.sub("-", text) if "/" in text else text
     # After the street come the town and the postcode.
-    first = next(
-        (
-            part
-            for part in text.split(",")
-            if re.search(r"[^\W\d]{2}|\bi-", part) and _FLAT.sub("", part).strip()
-        ),
-        "",
-    )
-    return list(dict.fromkeys(filter(None, map(street_name, _JUNCTION.split(first.strip())))))
+    street_part = next(filter(_could_name_a_street, text.split(",")), "")
+    names = map(street_name, _JUNCTION.split(street_part.strip()))
+    return list(dict.fromkeys(name for name in names if name))
+
+
+def _could_name_a_street(text: str) -> bool:
+    has_words = re.search(r"[^\W\d]{2}|\bi-", text)
+    return bool(has_words and _FLAT.sub("", text).strip())
 
 
 def street_name(text: str) -> str:
-    """Blank if it is no street's."""
+    """A street's name in its usual spelling, such as ``N Broad St``. It is blank if it is no street's."""
     return _spelled(_LEADING.sub("", text.lower().strip()))
 
 
@@ -128,7 +127,10 @@ def _spelled(text: str) -> str:
 
 
 def one_spelling(streets: Sequence[str], rows: Sequence[float]) -> dict[str, str]:
-    """A street written without its kind, or with that cut short, is the commonest that it could be."""
+    """The name to use for each of the streets, which have so many ``rows``.
+
+    A street written without its kind, or with that cut short, is the commonest that it could be.
+    """
     commonest: dict[str, str] = {}
     for street in pd.Series(rows, list(streets), float).groupby(level=0).sum().sort_values().index:
         start, _, kind = street.rpartition(" ")
@@ -141,7 +143,7 @@ def one_spelling(streets: Sequence[str], rows: Sequence[float]) -> dict[str, str
 
 
 def search_words(text: str) -> set[str]:
-    """In one spelling, so that "North Broad Street and Erie" finds N Broad St & W Erie Ave."""
+    """The words in one spelling, so that "North Broad Street and Erie" finds N Broad St & W Erie Ave."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
     words = re.findall(r"\w+", re.sub(r"['’]", "", unaccented))
@@ -160,7 +162,7 @@ def _search_spelling(word: str) -> str:
 
 
 def stem(street: str) -> str:
-    """``N Broad St`` and ``S Broad St`` are both ``Broad``."""
+    """A street's name without its side and kind: ``N Broad St`` and ``S Broad St`` are both ``Broad``."""
     words = [
         word for word in street.split() if word not in _TYPE_SPELLINGS and word.lower() not in _DIRECTIONS
     ]
@@ -168,7 +170,7 @@ def stem(street: str) -> str:
 
 
 def titled(name: str) -> str:
-    """A name in one case gets capitals. One that has both is left as it was written."""
+    """The name with capitals, if it is all in one case. One that has both is left as it was written."""
     name = " ".join(name.replace("_", " ").split())
     if not (name.islower() or name.isupper()):
         return name
@@ -180,33 +182,32 @@ def titled(name: str) -> str:
 
 
 def _capitalized(word: str) -> str:
-    return (
-        word
-        if word[0].isdigit()
-        else re.sub(r"(^mc|^o['’]|^|[-/(])(\w)", lambda part: part[1].title() + part[2].upper(), word)
-    )
+    if word[0].isdigit():
+        return word
+    # McKean, O'Neil and Smith-Jones have a second capital.
+    return re.sub(r"(^mc|^o['’]|^|[-/(])(\w)", lambda part: part[1].title() + part[2].upper(), word)
 
 
 def _without_numbers(words: list[str]) -> list[str]:
-    """All that keep a digit are ordinals. A house number ends the name, unless it comes first."""
+    """A street's words without house numbers. All that keep a digit are ordinals.
+
+    A house number ends the name, unless it comes first.
+    """
     kept: list[str] = []
     for position, word in enumerate(words):
         if word.isalpha() and word[0] != "x":
             kept.append(word)
             continue
         rest = [each for each in words[position + 1 :] if each not in _DIRECTIONS]
+        is_short_number = word.isdecimal() and len(word) <= 3
+        is_before_kind = len(rest) == 1 and rest[0] in _TYPES
+        has_name = not set(kept) <= set(_DIRECTIONS)
         if ordinal := _ORDINAL.fullmatch(word):
             kept.append("".join(ordinal.groups()))
-        elif (
-            word.isdecimal()
-            and len(word) <= 3
-            and len(rest) == 1
-            and rest[0] in _TYPES
-            and set(kept) <= set(_DIRECTIONS)
-        ):
+        elif is_short_number and is_before_kind and not has_name:  # N 5 St is N 5th St
             kept.append(_ordinal(int(word)))
         elif re.search(r"\d|^x{2,}$|^-+$", word) or word.isnumeric():
-            if set(kept) - set(_DIRECTIONS):
+            if has_name:
                 break
         else:
             kept.append(word)
@@ -214,6 +215,7 @@ def _without_numbers(words: list[str]) -> list[str]:
 
 
 def _ordinal(number: int) -> str:
-    return (
-        f"{number}{'th' if 10 <= number % 100 <= 20 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
-    )
+    if 10 <= number % 100 <= 20:
+        return f"{number}th"
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
