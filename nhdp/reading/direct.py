@@ -29,9 +29,13 @@ from nhdp.reading.rows.stages import read_rows
 
 @dataclass(frozen=True)
 class CountColumns:
-    """The ``values`` are added up, unless a selection picks among them.
+    """Which columns of a table of counts hold what.
 
-    A wide table has no ``year``: its ``values`` have years in their names, as in ``violent_2018``.
+    Attributes:
+        id: the small areas' ids.
+        year: each row's period. A wide table has none: its ``values`` have years in their names, as in
+            ``violent_2018``.
+        values: the counts, which are added up unless a selection picks among them.
     """
 
     id: str | None = None
@@ -54,9 +58,17 @@ def read_incidents(
     filter_columns: Collection[str] | None = None,
     progress: ProgressCallback | None = None,
 ) -> Dataset:
-    """``columns`` is one choice for each file, or one for all, which is guessed again where it doesn't fit.
+    """Read tables with a row for each incident onto a map.
 
-    Keep ``filter_columns`` to filter on: by default the offence, and every column with few values.
+    Args:
+        tables: as ``open_tables`` gives them.
+        geography: the map.
+        columns: one choice for each table, or one for all, which is guessed again where it doesn't fit.
+        filter_columns: the columns to keep for filtering. By default they are the offence, and every column
+            with few values.
+        progress: called with the share that is done, from 0 to 1, and the name of the table being read.
+
+    For example, ``geo.read_incidents(geo.open_tables(["2023.csv", "2024.csv"]), geography)``.
     """
     for table in tables:
         check_not_empty(table)
@@ -78,7 +90,10 @@ def read_incidents(
 
 
 def guess_count_columns(table: TextTable, geography: Geography) -> CountColumns:
-    """What can't be guessed is ``None``."""
+    """Guess which columns of a table hold the map's ids, the period and the counts.
+
+    An id or a period that can't be guessed is None.
+    """
     cells = as_plain_table(table.glance)
     year = guess_period_column(cells)
     id_column = guess_id_column(cells.drop(columns=[year] if year else []), geography)
@@ -88,7 +103,15 @@ def guess_count_columns(table: TextTable, geography: Geography) -> CountColumns:
 
 
 def read_counts(table: TextTable, geography: Geography, columns: CountColumns | None = None) -> Dataset:
-    """A table with a row for each area and period, or with a column for each period."""
+    """Read a table of counts by area onto a map.
+
+    Args:
+        table: one with a row for each area and period, or with a column for each period.
+        geography: the map, whose small areas the table names by their ids.
+        columns: which columns hold what. They are guessed unless they are given.
+
+    For example, ``geo.read_counts(geo.open_table("counts.csv"), geography)``.
+    """
     check_not_empty(table)
     columns = columns or guess_count_columns(table, geography)
     choices = {"kind": "counts", "area": columns.id, "date": columns.year or NONE, "value": columns.values}

@@ -26,14 +26,17 @@ __all__ = [
 
 
 def whole_files(paths: Sequence[Path]) -> tuple[Path, ...]:
-    """Not a shapefile's other parts. With no whole file, reading any gives the right message."""
+    """The map files among some uploads, without a shapefile's other parts.
+
+    If there is no whole file, one other is kept, since reading it gives the right message.
+    """
     whole = tuple(path for path in paths if path.suffix.lower() in (*ARCHIVE_SUFFIXES, *LAYER_SUFFIXES))
     parts = tuple(path for path in paths if path.suffix.lower() in SHAPEFILE_PARTS)
     return whole or (parts or tuple(paths))[:1]
 
 
 def with_addresses(geography: Geography, paths: Sequence[Path]) -> Geography:
-    """With the streets of some incident files, from which its areas are named."""
+    """The geography with the streets of some incident files, from which its areas are named."""
     tables = incident_tables(open_tables(paths))
     if not any(guess_incident_columns(table).address for table in tables):
         raise InputError(f"No column of street addresses was found in {tables[0].name}. Remove the file.")

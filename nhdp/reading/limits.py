@@ -8,6 +8,8 @@ _GB = 10**9
 
 
 class Limit(NamedTuple):
+    """The most of something that is read, with advice for an input that has more."""
+
     most: int
     unit: str
     way_out: str

@@ -37,10 +37,13 @@ __all__ = [
     "table_headers",
 ]
 
+# The options that a selection takes just as a request has them.
 _SELECTING = ("only_level", "edge", "once", "no_piles", "without_busiest", "per", "column")
 
 
 class Reading(NamedTuple):
+    """The densities that a request asks for, with what a user should know of how they were read."""
+
     densities: Densities
     has_points: bool
     notes: tuple[str, ...]  # on all that was odd or left out
@@ -72,7 +75,7 @@ def run_recipe(
 def read_request(
     request: Request, tell: Callable[[str], object], progress: ProgressCallback, saved: Saved | None = None
 ) -> Reading:
-    """From files to densities. ``tell`` gets the guesses first, so they are known even if reading fails."""
+    """Read a request's files and count them. ``tell`` gets the guesses first, in case reading fails."""
     request.check()
     start, end = request.days
     resolution = resolve(request)
@@ -103,7 +106,7 @@ def read_request(
 
 
 def _filters(request: Request, files: Sequence[FileRecipe]) -> dict[str, tuple[str, ...]]:
-    """``offence`` stands for the column of offences, whatever the files call it."""
+    """The request's filters, in which ``offence`` stands for the files' column of offences."""
     alias = {}
     if files and files[0].offence and not find_column("offence", files[0].header):
         alias["offence"] = files[0].offence
@@ -111,6 +114,7 @@ def _filters(request: Request, files: Sequence[FileRecipe]) -> dict[str, tuple[s
 
 
 def _guesses(resolution: Resolution) -> Iterator[str]:
+    """A line for each file, on which of its columns were taken for what."""
     own = resolution.map.recipe
     if own.id and resolution.layers:
         implied = "from the census GEOID" if census_level(resolution.layers.fine, own.id) else "none"
@@ -140,12 +144,13 @@ def _guesses(resolution: Resolution) -> Iterator[str]:
         yield _line(file.name, **placing, date=file.date, **others, count=file.count)
 
 
-def _line(source: str | None, **columns: str | None) -> str:
+def _line(file_name: str | None, **columns: str | None) -> str:
     found = ", ".join(f"{meaning} = {column}" for meaning, column in columns.items() if column)
-    return f"{source}: {found or 'no column was recognized'}"
+    return f"{file_name}: {found or 'no column was recognized'}"
 
 
 def _region(only: Path | Sequence[str], geography: Geography, pair: Pair | None) -> tuple[str, ...]:
+    """The ids to keep, as they were given or from a file that lists them."""
     if not isinstance(only, Path):
         return tuple(only)
     text = read_text(only)

@@ -12,7 +12,10 @@ from nhdp.reading.request import Kind
 
 @dataclass(frozen=True, kw_only=True)
 class MapRecipe:
-    """Files are given by their names. With ``hexagons``, a resolution, ``fine`` is only their outline."""
+    """How to read the boundaries.
+
+    Files are given by their names. With ``hexagons``, a resolution, ``fine`` is only their outline.
+    """
 
     fine: str | None = None
     fine_layer: str | None = None
@@ -76,7 +79,7 @@ class FileRecipe:
 
 @dataclass(frozen=True)
 class Recipe:
-    """``map`` is None where a script built the geography itself."""
+    """How a dataset was read. ``map`` is None where a script built the geography itself."""
 
     files: tuple[FileRecipe, ...]
     map: MapRecipe | None = None

@@ -19,12 +19,15 @@ from nhdp.wording import listed
 if TYPE_CHECKING:
     import pandas as pd
 
-Source: TypeAlias = Union[Path, "pd.DataFrame"]
+Source: TypeAlias = Union[Path, "pd.DataFrame"]  # a file, or a frame that the caller holds
 Kind: TypeAlias = Literal["incidents", "counts"]
 
+# The options that mean nothing for a column taken as it stands.
 _OF_ROWS = ("points", "counts", "start", "end", "where", "group", "per", "without_busiest")
+# The options that mean nothing for hexagons.
 _OF_BOUNDARIES = ("coarse", "id", "parent", "land", "join", "name_column", "area", "per", "levels")
-_OF_INCIDENTS = ("incident_id", "address")
+_OF_INCIDENTS = ("incident_id", "address")  # those that mean nothing for a table of counts
+# The options that only describe another's file.
 _DETAILS = {
     "coarse": ("coarse_id", "coarse_name_column", "coarse_layer", "coarse_crs"),
     "join": ("join_id",),
@@ -254,17 +257,18 @@ class Request:
             )
         else:
             self._check_rows()
-        for source, details in _DETAILS.items():
-            if not self.has(source):
-                self._refuse(details, "A setting describes a file that was not given. Give that too.", source)
+        for name, details in _DETAILS.items():
+            if not self.has(name):
+                self._refuse(details, "A setting describes a file that was not given. Give that too.", name)
 
     def has(self, name: str) -> bool:
+        """Whether the option of this name was given, and is not empty."""
         value = getattr(self, name)
         return value is not None and not (isinstance(value, str | list | tuple | dict) and not value)
 
     @property
     def resolution(self) -> int | None:
-        """Of the hexagons, unless it is left to the data."""
+        """The hexagons' H3 resolution, or None if it is left to the data."""
         return None if self.hexagons in (None, True, "auto") else int(self.hexagons or 0)
 
     @property
@@ -277,12 +281,12 @@ class Request:
 
     @property
     def days(self) -> tuple[Day | None, Day | None]:
-        """The first and the last."""
+        """The first and the last day, where they were given."""
         return _day(self.start, "start"), _day(self.end, "end")
 
     @property
     def files(self) -> list[Path]:
-        """The incidents' first."""
+        """Every file that the request names, the incidents' first."""
         others = (self.fine, self.coarse, self.join, self.only, *self.names, *self.streets, *self.water)
         return [source for source in (*self.counts, *self.points, *others) if isinstance(source, Path)]
 

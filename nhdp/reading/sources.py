@@ -21,7 +21,7 @@ from nhdp.reading.request import Source
 
 
 def layer_of(source: Source, name: str, layer: str | None, crs: str | None) -> Layer:
-    """``name`` is what messages call a frame."""
+    """The one layer of polygons in a source. ``name`` is what messages call a frame."""
     if isinstance(source, Path):
         return read_layer(source, layer, crs)
     frame = _plain(source)
@@ -31,7 +31,7 @@ def layer_of(source: Source, name: str, layer: str | None, crs: str | None) -> L
 
 
 def frames_of(source: Source, name: str) -> list[tuple[str, gpd.GeoDataFrame]]:
-    """Layers of shapes of any kind."""
+    """The name and shapes of each of a source's layers, of any kind of shape."""
     if isinstance(source, Path):
         return read_frames(source, limits.UNITS)
     if not isinstance(frame := _plain(source), gpd.GeoDataFrame):
@@ -40,7 +40,7 @@ def frames_of(source: Source, name: str) -> list[tuple[str, gpd.GeoDataFrame]]:
 
 
 def with_context_layers(geography: Geography, layers: Mapping[str, Sequence[Source]]) -> Geography:
-    """``layers`` can have ``names``, ``streets`` and ``water``."""
+    """The geography with its context ``layers``, which can be ``names``, ``streets`` and ``water``."""
     for setting, add in (("names", with_neighbourhoods), ("streets", with_streets), ("water", with_water)):
         if sources := layers.get(setting):
             try:
@@ -53,6 +53,7 @@ def with_context_layers(geography: Geography, layers: Mapping[str, Sequence[Sour
 
 
 def tables_of(sources: Sequence[Source], name: str) -> list[TextTable]:
+    """Every table in the sources, those of files first. ``name`` is what messages call a frame."""
     tables = open_tables(source for source in sources if isinstance(source, Path))
     for number, source in enumerate(sources, 1):
         if not isinstance(source, Path):
@@ -61,6 +62,7 @@ def tables_of(sources: Sequence[Source], name: str) -> list[TextTable]:
 
 
 def table_of(source: Source, name: str) -> TextTable:
+    """The one table in a source. ``name`` is what messages call a frame."""
     if isinstance(source, Path):
         return open_table(source)
     scratch = Scratch()
@@ -79,8 +81,9 @@ def _plain(given: pd.DataFrame) -> pd.DataFrame:
     holds_ids = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
     is_repeated = set(frame.index.names) <= set(frame.columns)
     frame = frame.reset_index(drop=is_repeated or not holds_ids, allow_duplicates=True)
-    names = distinct_names((["geometry"] if shapes else []) + [str(label).strip() for label in frame.columns])
-    frame.columns = names[bool(shapes) :]
+    reserved = ["geometry"] if shapes else []
+    names = distinct_names([*reserved, *(str(label).strip() for label in frame.columns)])
+    frame.columns = names[len(reserved) :]
     frame.attrs = {}
     return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(shapes[0]).array.copy()) if shapes else frame
 

@@ -21,6 +21,7 @@ from nhdp.wording import counted, listed
 
 
 def with_shapes(units: pd.DataFrame, layer: Layer, id_column: str | None) -> pd.DataFrame:
+    """The table with a ``geometry`` column, taken from a layer by id."""
     ids = layer.text(id_column or guess_id(layer))
     shapes = gpd.GeoDataFrame({"id": ids}, geometry=layer.shapes.geometry).dissolve("id", as_index=False)
     rows = find_ids(units["id"].tolist(), shapes["id"])
@@ -34,7 +35,7 @@ def with_shapes(units: pd.DataFrame, layer: Layer, id_column: str | None) -> pd.
 
 
 def table_densities(units: pd.DataFrame, name: str) -> Densities:
-    """In the table's order. Without a ``geometry`` column, the shapes are empty."""
+    """A table of units as densities, in its own order. Without a ``geometry``, the shapes are empty."""
     shapes = gpd.GeoSeries(units["geometry"] if "geometry" in units else [None] * len(units), crs=DEGREES)
     if "area_km2" in units:
         land = pd.to_numeric(units["area_km2"], errors="coerce")
@@ -52,8 +53,10 @@ def table_densities(units: pd.DataFrame, name: str) -> Densities:
     areas = gpd.GeoDataFrame(fine[["id", "parent", "area_km2"]], geometry=shapes).sort_values(
         "id", ignore_index=True
     )
-    own = {"id": units["id"], "text": units["name"].fillna("").astype("str")} if "name" in units else None
-    places = Places().with_words("fine", pd.DataFrame(own)) if own else Places()
+    places = Places()
+    if "name" in units:
+        own_names = pd.DataFrame({"id": units["id"], "text": units["name"].fillna("").astype("str")})
+        places = places.with_words("fine", own_names)
     by_land = "area_km2" in units and not {"exposure", "denominator"} & set(units)
     return Densities(
         geography=Geography(areas, coarse_shapes(areas, None), _names(units), places=places),

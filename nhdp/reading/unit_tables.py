@@ -20,15 +20,18 @@ from nhdp.reading.formats.text import read_text, readable
 from nhdp.reading.values.numbers import is_blank, table_numbers
 from nhdp.wording import listed
 
+# The columns that a count can be divided by, in order of preference.
 _BASES = ("exposure", "denominator", "area_km2")
-_ROUNDING = 0.02
+_ROUNDING = 0.02  # of all the counts, by which they can differ from what the densities imply
 
 
 def read_unit_table(path: Path | str) -> pd.DataFrame:
-    """A table with id, parent and density, and any other columns, in the file's order.
+    """Read a table with the columns id, parent and density, and any others, in the file's order.
 
     That of a map file also has ``geometry``, in degrees. Rows that an export marks as left out are skipped,
     and their ids are in ``attrs["left_out"]``.
+
+    For example, ``geo.read_unit_table("units.csv")`` reads what ``write_unit_table`` wrote.
     """
     path = Path(path)
     stored_as_text = path.suffix.lower() not in (".parquet", ".json", *MAP_SUFFIXES) or _is_zipped_text(path)
@@ -61,7 +64,7 @@ def read_unit_table(path: Path | str) -> pd.DataFrame:
 
 
 def with_exposure(units: pd.DataFrame, file_name: str) -> pd.DataFrame:
-    """With an ``exposure`` such that density is count over it, which puts estimates in its units."""
+    """The table with an ``exposure`` such that density is count over it, so estimates are in its units."""
     advice = "The count model needs count, and exposure or area_km2, as `nhdp densities` writes."
     base_name = next((name for name in _BASES if name in units), None)
     if "count" not in units or not base_name:
@@ -104,6 +107,7 @@ def _with_figures_as_numbers(frame: pd.DataFrame, delimiter: str, file_name: str
 
 
 def _as_typed(cell: str) -> str:
+    """The cell, without an apostrophe that was written to keep it from being run as a formula."""
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
@@ -144,7 +148,7 @@ def _read_typed(path: Path) -> pd.DataFrame:
 
 
 def _numbers_if_lossless(cells: pd.Series) -> pd.Series:
-    """Codes with leading zeros, or as long as GEOIDs, stay text."""
+    """The column as numbers if all are plain ones. Codes with leading zeros, and GEOIDs, stay text."""
     filled = cells[cells != ""]
     if filled.empty or not filled.str.fullmatch(PLAIN_NUMBER).all():
         return cells

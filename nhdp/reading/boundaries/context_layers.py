@@ -18,14 +18,14 @@ from nhdp.reading.columns.places import any_name_column, guess_name_column
 from nhdp.reading.formats.table import cell_text
 from nhdp.wording import listed
 
-Frames = Sequence[tuple[str, gpd.GeoDataFrame]]
+NamedFrames = Sequence[tuple[str, gpd.GeoDataFrame]]  # each layer's name and shapes
 
 _MARGIN = 0.15  # of the map's size, within which features are kept
-_BESIDE_METRES = 15
-_DETAIL_METRES = 8
-_STREETS_KEPT = 6
-_MAJOR_STREETS = 45
-_MOST_MAJOR = 150
+_BESIDE_METRES = 15  # A street this near to an area is one of its streets.
+_DETAIL_METRES = 8  # to which shapes are simplified
+_STREETS_KEPT = 6  # for each area
+_MAJOR_STREETS = 45  # the fewest to draw, if there are so many
+_MOST_MAJOR = 150  # the most to draw
 _LESS_THAN_AN_ADDRESS = 1e-3  # a layer's streets weigh this much in all, so that addresses come first
 _SMALLEST_WATER = 1e-4  # of the map's area
 _CLASS_NAMES = (r"mtfcc|highway|fclass|.*(functional|road)class.*|class",)
@@ -34,8 +34,11 @@ _MAIN_ROADS = r"(?i)^S1200$|^(?:trunk|primary)$|principal|major|^a road"
 _NO_ROADS = r"(?i)^S1[5-8]\d\d$|foot|path|cycle|steps|track|service|_link|ramp|alley"
 
 
-def with_neighbourhoods(geography: Geography, frames: Frames) -> Geography:
-    """An area is in the polygon that holds most of it, or else belongs to the nearest point."""
+def with_neighbourhoods(geography: Geography, frames: NamedFrames) -> Geography:
+    """The geography with each area's neighbourhood, from layers of named polygons or points.
+
+    An area is in the polygon that holds most of it, or else belongs to the nearest point.
+    """
     named = _features(geography, frames, (2, 0), "named neighbourhoods, as polygons or points", of_areas=True)
     named = named[named["name"] != ""].assign(name=named["name"].map(titled)).reset_index(drop=True)
     units = _in_metres(geography, geography.fine)
@@ -57,7 +60,8 @@ def with_neighbourhoods(geography: Geography, frames: Frames) -> Geography:
     )
 
 
-def with_streets(geography: Geography, frames: Frames) -> Geography:
+def with_streets(geography: Geography, frames: NamedFrames) -> Geography:
+    """The geography with each area's longest streets to name it by, and the major ones to draw."""
     lines = _features(geography, frames, (1,), "streets, as lines with a column of names", of_areas=False)
     lines = (
         lines[~lines["class"].str.contains(_NO_ROADS)]
@@ -65,7 +69,8 @@ def with_streets(geography: Geography, frames: Frames) -> Geography:
         .reset_index(drop=True)
     )
     metres = _in_metres(geography, lines)
-    (street, names) = pd.factorize(lines["name"])
+    street, names = pd.factorize(lines["name"])
+    # 0 is a motorway, 1 a main road, and 2 any other.
     rank = np.select([lines["class"].str.contains(each) for each in (_MOTORWAYS, _MAIN_ROADS)], [0, 1], 2)
 
     around = shapely.buffer(
@@ -91,7 +96,8 @@ def with_streets(geography: Geography, frames: Frames) -> Geography:
     return replace(geography, places=places.with_features("street", _simplified(geography, major)))
 
 
-def with_water(geography: Geography, frames: Frames) -> Geography:
+def with_water(geography: Geography, frames: NamedFrames) -> Geography:
+    """The geography with its rivers and lakes to draw, less the smallest."""
     water = _features(geography, frames, (2,), "water, as polygons", of_areas=None)
     least = _SMALLEST_WATER * shapely.area(geography.fine.geometry.array).sum()
     parts = shapely.get_parts(shapely.union_all(water.geometry.array))
@@ -100,21 +106,22 @@ def with_water(geography: Geography, frames: Frames) -> Geography:
 
 
 def _features(
-    geography: Geography, frames: Frames, dimensions: tuple[int, ...], wanted: str, of_areas: bool | None
+    geography: Geography, frames: NamedFrames, dimensions: tuple[int, ...], wanted: str, of_areas: bool | None
 ) -> gpd.GeoDataFrame:
     """[name, class, geometry] near the map, of the first kind of shape that the layers have.
 
     With ``of_areas`` None, they need no names.
     """
-    source = listed(name for name, _ in frames) or "The file"
+    files = listed(name for name, _ in frames) or "The file"
     present = {int(each) for _, frame in frames for each in shapely.get_dimensions(frame.geometry.array)}
     if (dimension := next((each for each in dimensions if each in present), None)) is None:
-        raise InputError(f"{source} holds no {wanted}. Check that it is the right file.")
+        raise InputError(f"{files} holds no {wanted}. Check that it is the right file.")
     west, south, east, north = geography.fine.total_bounds
     margin = _MARGIN * max(east - west, north - south)
     parts = []
     for name, whole in frames:
-        if (frame := whole[shapely.get_dimensions(whole.geometry.array) == dimension]).empty:
+        frame = whole[shapely.get_dimensions(whole.geometry.array) == dimension]
+        if frame.empty:
             continue
         texts = {
             str(column): frame[column].map(cell_text).astype("str")
@@ -133,19 +140,16 @@ def _features(
         kind = best_named(texts, _CLASS_NAMES)
         columns = {"name": texts[column] if column else "", "class": texts[kind] if kind else ""}
         near = shapes.clip_by_rect(west - margin, south - margin, east + margin, north + margin)
-        parts.append(
-            gpd.GeoDataFrame(
-                columns, index=frame.index, geometry=near.make_valid(method="structure", keep_collapsed=False)
-            )[~near.is_empty]
-        )
+        mended = near.make_valid(method="structure", keep_collapsed=False)
+        parts.append(gpd.GeoDataFrame(columns, index=frame.index, geometry=mended)[~near.is_empty])
     features = pd.concat(parts, ignore_index=True)
     if features.empty:
-        raise InputError(f"Nothing in {source} is near the map. Check that it is of the same place.")
+        raise InputError(f"Nothing in {files} is near the map. Check that it is of the same place.")
     return features
 
 
 def _major(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Those that are classed as major, and the longest of the rest, with one shape for each name."""
+    """The streets to draw, with one shape for each name: the major ones, and the longest of the rest."""
     lines = lines[(lines["name"] != "") | (lines["rank"] == 0)]
     streets = lines.groupby("name").agg(rank=("rank", "min"), length=("length", "sum"))
     streets = streets.sort_values(["rank", "length"], ascending=[True, False])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from nhdp.geo.headers import best_named, name_rank, require_column
+from nhdp.geo.headers import best_named, name_matches, name_rank, require_column
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import LevelNames, guess_level_name
 from nhdp.reading.boundaries.census import geoids
@@ -34,6 +34,8 @@ _MOSTLY_DISTINCT = 0.8
 
 
 class CensusLevel(NamedTuple):
+    """What GEOIDs of one length are of, and how many of their digits are the parent's."""
+
     parent_digits: int
     fine_name: str
     coarse_name: str
@@ -44,9 +46,15 @@ _LEVEL_OF_DIGITS = {12: CensusLevel(11, "block group", "tract"), 15: CensusLevel
 
 @dataclass(frozen=True)
 class BoundaryColumns:
-    """With no ``parent``, parents come from the coarse layer or the GEOIDs, or else there is one level.
+    """Which columns of the boundary layers hold what.
 
-    ``land`` is in m². ``name`` and ``coarse_name`` hold what locals call the areas.
+    Attributes:
+        id: the fine layer's column of ids.
+        parent: its column that names each area's large area. With none, parents come from the coarse layer
+            or the GEOIDs, or else there is one level.
+        coarse_id: the coarse layer's column of ids.
+        land: the fine layer's column of land, in m². With none, the shapes are measured.
+        name, coarse_name: each layer's column of what locals call the areas.
     """
 
     id: str
@@ -60,14 +68,21 @@ class BoundaryColumns:
 def guess_boundary_columns(
     fine: Layer, coarse: Layer | None = None, id: str | None = None, parent: str | None = None
 ) -> BoundaryColumns:
-    """Fill in the columns that aren't given."""
+    """Guess which columns of the layers hold the ids, parents, land and names.
+
+    Args:
+        fine: the small areas.
+        coarse: the large areas, if they have a layer.
+        id: the column of ids, if it is known.
+        parent: the column of parents, if it is known, or ``"none"`` to use no column.
+    """
     id = require_column(id, fine.id_choices, fine.name) if id else guess_id(fine)
     if parent == "none" and parent not in fine.columns:
         parent = None
     elif parent:
         parent = require_column(parent, fine.columns, fine.name)
     elif coarse is None and census_level(fine, id) is None:
-        named = (name for name in fine.columns if name_rank(name, _PARENT_NAMES) < len(_PARENT_NAMES))
+        named = (name for name in fine.columns if name_matches(name, _PARENT_NAMES))
         # The areas' own names can repeat a little too.
         most = _MOSTLY_DISTINCT * fine.text(id).nunique()
         fewer = [name for name in named if 1 < fine.text(name).nunique() < most]
@@ -92,6 +107,7 @@ def _name_column(layer: Layer) -> str | None:
 
 
 def guess_names(fine: Layer, coarse: Layer | None, columns: BoundaryColumns) -> LevelNames:
+    """What the two levels are called, from the GEOIDs or the names of the files and columns."""
     census = census_level(fine, columns.id)
     fine_name = census.fine_name if census else guess_level_name([fine.name, columns.id])
     hints = [columns.parent or "", coarse.name if coarse else "", columns.coarse_id or ""]
@@ -109,36 +125,39 @@ def census_level(layer: Layer, column: str) -> CensusLevel | None:
 
 
 def guess_id(layer: Layer, must_hold: pd.Series | None = None) -> str:
-    """Never a measurement. Without any other column, the rows are numbered."""
+    """The likeliest column of ids, best of all one with the values that it ``must_hold``.
+
+    It is never a measurement. Without any other column, the rows are numbered.
+    """
 
     def rank(name: str) -> tuple[float, ...]:
         values = layer.text(name)
         held = 0 if must_hold is None else (find_ids(must_hold.unique(), values.unique()) >= 0).mean()
-        return (
-            -held,
-            (values == "").any() or values.nunique() < _MOSTLY_DISTINCT * len(values),
-            name_rank(name, ROW_NUMBER_NAMES) == 0,
-            name_rank(name, _ID_NAMES),
-            -values.nunique(),
-        )
+        has_blanks_or_repeats = (values == "").any() or values.nunique() < _MOSTLY_DISTINCT * len(values)
+        only_numbers_rows = name_matches(name, ROW_NUMBER_NAMES)
+        return -held, has_blanks_or_repeats, only_numbers_rows, name_rank(name, _ID_NAMES), -values.nunique()
 
-    return next(
-        (name for name in sorted(layer.columns, key=rank) if not is_measurement(layer, name)), ROW_NUMBER
-    )
+    likeliest_first = sorted(layer.columns, key=rank)
+    return next((name for name in likeliest_first if not is_measurement(layer, name)), ROW_NUMBER)
 
 
 def is_measurement(layer: Layer, column: str) -> bool:
-    """Numbers that are named as one, or that no name vouches for and that repeat or have long fractions."""
+    """Whether a column holds numbers that measure the areas, and don't identify them.
+
+    They do if they are named so, or if no name vouches for them and they repeat or have long fractions.
+    """
     values = layer.text(column)
     numbers = values[values != ""]
     if not numbers.str.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?").all() or numbers.str.match(r"0\d").any():
         return False
-    if name_rank(column, (*_ID_NAMES[:-1], r"area(id|no)")) < len(_ID_NAMES) or guess_level_name([column]):
-        return name_rank(column, SHAPE_MEASURE_NAMES) == 0 and numbers.str.contains(r"\.\d{3}").any()
-    if name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) <= 1:
-        return bool(numbers.str.contains(r"\.").any()) or name_rank(column, (r"area\d*",)) > 0
-    is_vouched = name_rank(column, (*_ID_NAMES, *_PARENT_NAMES)) < len(_ID_NAMES) + len(_PARENT_NAMES)
-    return bool(numbers.str.contains(r"\.\d{3}|-").any() or not (is_vouched or numbers.is_unique))
+    if name_matches(column, (*_ID_NAMES[:-1], r"area(id|no)")) or guess_level_name([column]):
+        return name_matches(column, SHAPE_MEASURE_NAMES) and numbers.str.contains(r"\.\d{3}").any()
+    if name_matches(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)):
+        # Whole numbers in a column that is called only "area" can be the areas' own.
+        return bool(numbers.str.contains(r"\.").any()) or not name_matches(column, (r"area\d*",))
+    is_vouched = name_matches(column, (*_ID_NAMES, *_PARENT_NAMES))
+    has_fractions_or_signs = numbers.str.contains(r"\.\d{3}|-").any()
+    return bool(has_fractions_or_signs or not (is_vouched or numbers.is_unique))
 
 
 def possible_parents(layer: Layer, id_column: str) -> list[str]:
@@ -148,7 +167,7 @@ def possible_parents(layer: Layer, id_column: str) -> list[str]:
         column
         for column in layer.columns
         if 1 < layer.text(column).nunique() <= most
-        and name_rank(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES)) > 1
+        and not name_matches(column, (*SHAPE_MEASURE_NAMES, *_MEASURE_NAMES))
         and not layer.text(column).str.fullmatch(r"-?\d*\.\d+|").any()
     ]
 

@@ -26,12 +26,19 @@ ROW_NUMBER = "row number"  # the id of a layer that has none
 
 
 class UnknownCrsError(InputError):
-    """The layer can be read once its coordinate system is given."""
+    """A layer's coordinate system is missing or doesn't fit it. It can be read once that is given."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Valid, flat polygons in degrees, with the file's own columns. ``crs`` is the one that they came in."""
+    """The polygons of one layer of a file. ``read_layer`` makes one.
+
+    Attributes:
+        name: what messages call it.
+        shapes: valid, flat polygons in degrees, with the file's own columns.
+        notes: sentences on what was skipped or assumed.
+        crs: the coordinate system that the shapes came in.
+    """
 
     name: str
     shapes: gpd.GeoDataFrame
@@ -48,23 +55,29 @@ class Layer:
         return list(dict.fromkeys([*self.columns, ROW_NUMBER]))
 
     def with_text(self, column: str, values: pd.Series, note: str) -> "Layer":
+        """A copy with this column of text, and a note that says why."""
         return replace(self, shapes=self.shapes.assign(**{column: values}), notes=(*self.notes, note))
 
     def text(self, column: str) -> pd.Series:
         """A column as ids: 12 and 12.0 are both ``12``, and a missing value is blank."""
         if column not in self._texts:
-            cells = (
-                self.shapes[column].tolist()
-                if column in self.shapes or column != ROW_NUMBER
-                else range(1, len(self.shapes) + 1)
-            )
+            is_row_number = column == ROW_NUMBER and column not in self.shapes
+            cells = range(1, len(self.shapes) + 1) if is_row_number else self.shapes[column].tolist()
             values = [cell_text(value) for value in cells]
             self._texts[column] = pd.Series(values, self.shapes.index, "str", column)
         return self._texts[column]
 
 
 def read_layer(path: Path | str, layer: str | None = None, crs: str | None = None) -> Layer:
-    """The one layer of polygons in a file, or the one named. ``crs`` is for a file that names none."""
+    """Read the one layer of polygons in a map file, mended and in degrees.
+
+    Args:
+        path: a shapefile, GeoJSON, a GeoPackage or any other map format, zipped or not.
+        layer: the layer's name, if the file has several.
+        crs: a code such as ``"EPSG:2272"``, for a file that names no coordinate system.
+
+    For example, ``geo.read_layer("data/sample_city/block_groups.geojson")``.
+    """
     frames = _polygon_frames(Path(path))
     chosen = [found for found in frames if layer is None or layer.casefold() in _spellings(found[0])]
     if len(chosen) != 1:
@@ -80,7 +93,10 @@ def read_layer(path: Path | str, layer: str | None = None, crs: str | None = Non
 
 
 def read_layers(path: Path | str, crs: str | None = None) -> list[Layer]:
-    """Every layer of polygons in a file, the one with most shapes first."""
+    """Read every layer of polygons in a file, the one with most shapes first.
+
+    ``path`` and ``crs`` are as for ``read_layer``.
+    """
     layers = [layer_from(name, frame, crs) for name, frame in _polygon_frames(Path(path))]
     return sorted(layers, key=lambda layer: -len(layer.shapes))
 
@@ -97,7 +113,7 @@ def _polygon_frames(path: Path) -> list[tuple[str, gpd.GeoDataFrame]]:
 
 
 def _spellings(name: str) -> set[str]:
-    """``a/b.shp`` answers to ``b`` too, and ``a.gpkg (b)`` to ``b``."""
+    """The names that a layer answers to: ``a/b.shp`` and ``a.gpkg (b)`` both answer to ``b`` too."""
     path = PurePosixPath(name)
     inner = re.fullmatch(r".*?\.\w+ \((.*)\)", name)
     others = [inner[1]] if inner else [path.name, path.stem, str(path.with_suffix(""))]
@@ -105,6 +121,7 @@ def _spellings(name: str) -> set[str]:
 
 
 def layer_from(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
+    """A frame's polygons as a layer: in degrees, mended, and without the shapes that have no area."""
     notes: list[str] = []
     shapes, own_crs = in_degrees(name, frame, crs, notes)
     mixed = shapes.geom_type == "GeometryCollection"
@@ -128,6 +145,7 @@ def layer_from(name: str, frame: gpd.GeoDataFrame, crs: str | None) -> Layer:
 def in_degrees(
     name: str, frame: gpd.GeoDataFrame, given: str | None, notes: list[str]
 ) -> tuple[gpd.GeoSeries, pyproj.CRS | str]:
+    """The shapes in degrees, and the system they were in: their own if it fits, or else the ``given``."""
     shapes = frame.geometry.force_2d()
     crs = frame.crs
     if not np.isfinite(shapely.get_coordinates(shapes.array)).all():
@@ -171,7 +189,8 @@ def _from_given_crs(
     x, y = np.median(shapely.get_coordinates(placed.array), axis=0)
     west, south, east, north = crs.area_of_use.bounds if crs.area_of_use else (-180, -90, 180, 90)
     fits_across = west > east or west - _CRS_MARGIN <= x <= east + _CRS_MARGIN
-    if not (within_degrees(placed) and fits_across and south - _CRS_MARGIN <= y <= north + _CRS_MARGIN):
+    fits_upwards = south - _CRS_MARGIN <= y <= north + _CRS_MARGIN
+    if not (within_degrees(placed) and fits_across and fits_upwards):
         raise UnknownCrsError(
             f"Read as {crs.name}, {name} would lie outside the region that system is for. Check the code.",
             about=_CRS_SETTINGS,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
-from nhdp.geo.headers import name_rank, require_column
+from nhdp.geo.headers import name_matches, require_column
 from nhdp.reading.boundaries.guesses import SHAPE_MEASURE_NAMES, BoundaryColumns
 from nhdp.reading.boundaries.layers import Layer
 from nhdp.reading.columns.area_ids import guess_id_column, units_of
@@ -34,11 +34,11 @@ _MOSTLY_NUMBERS = 0.5
 
 
 def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes: list[str]) -> pd.DataFrame:
-    """A row for each of ``ids``. Where an area's shapes disagree, it has no value."""
+    """The layer's numeric columns, with a row for each of ``ids``. An area whose shapes disagree has NaN."""
     found = {}
     values: NDArray[np.float64] | None
     for column in layer.columns:
-        if column in (columns.id, columns.parent) or name_rank(column, _CODE_NAMES) == 0:
+        if column in (columns.id, columns.parent) or name_matches(column, _CODE_NAMES):
             continue
         if layer.shapes[column].dtype.kind in "iuf":
             values = _without_sentinels(layer.shapes[column].to_numpy(float, na_value=np.nan))
@@ -50,7 +50,9 @@ def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes
         return pd.DataFrame()
     shapes = pd.DataFrame(found).groupby(layer.text(columns.id).to_numpy())
     torn = shapes.max() > shapes.min()
-    if told := [c for c in torn if torn[c].any() and name_rank(c, SHAPE_MEASURE_NAMES) > 0]:
+    # The parts of one area are bound to differ in their own area and length.
+    told = [column for column in torn if torn[column].any() and not name_matches(column, SHAPE_MEASURE_NAMES)]
+    if told:
         notes.append(
             f"{layer.name}: the shapes of {listed(torn.index[torn[told].any(axis=1)])} disagree on "
             f"{listed(told)}, which is left blank there."
@@ -59,7 +61,7 @@ def layer_measures(layer: Layer, columns: BoundaryColumns, ids: pd.Series, notes
 
 
 def open_joined_table(path: Path) -> TextTable:
-    """The one table in a file. The descriptions in a zip from data.census.gov are passed over."""
+    """Open the one table in a file, for ``join_table``. A zip's files of descriptions are passed over."""
     tables = open_tables([path])
     tables = [table for table in tables if not re.search(_DESCRIPTION, table.name)] or tables
     if len(tables) > 1:
@@ -71,7 +73,15 @@ def open_joined_table(path: Path) -> TextTable:
 
 
 def join_table(geography: Geography, table: TextTable, id_column: str | None = None) -> Geography:
-    """The geography, with the numeric columns of a table that has a row for each small area."""
+    """The geography with a table's numeric columns, such as population, among its ``measures``.
+
+    Args:
+        geography: the map.
+        table: one with a row for each small area, as ``open_joined_table`` gives it.
+        id_column: the table's column of ids. It is guessed unless it is given.
+
+    For example, ``geo.join_table(geography, geo.open_joined_table(Path("population.csv")))``.
+    """
     cells = as_plain_table(table.whole())
     notes = [*geography.notes, *table.notes]
     if cells.empty:
@@ -90,7 +100,7 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
         column: values
         for column in cells
         if column != ids.name
-        and name_rank(column, _CODE_NAMES) > 0
+        and not name_matches(column, _CODE_NAMES)
         and (values := _numbers(cells[column][on_map], table.delimiter, table.name, notes)) is not None
     }
     if not found:
@@ -120,22 +130,25 @@ def join_table(geography: Geography, table: TextTable, id_column: str | None = N
     )
 
 
-def _numbers(cells: pd.Series, delimiter: str, source: str, notes: list[str]) -> NDArray[np.float64] | None:
-    """``None`` for a column of text, or of codes such as 007."""
-    if (
-        delimiter == "," and len(cells) and cells.str.fullmatch(_PLAIN_NUMBER).all()
-    ):  # as most are, and far quicker
+def _numbers(
+    cells: pd.Series, delimiter: str, file_name: str, notes: list[str]
+) -> NDArray[np.float64] | None:
+    """A column's numbers, or None if it holds text, or codes such as 007."""
+    is_plain = delimiter == "," and len(cells) and cells.str.fullmatch(_PLAIN_NUMBER).all()
+    if is_plain:  # as most are, and far quicker
         return _without_sentinels(cells.to_numpy(float))
     filled = ~(is_blank(cells) | cells.str.fullmatch(_NO_VALUE)).to_numpy()
     if not filled.any() or cells.str.fullmatch(r"0\d+").any():
         return None
-    values = table_numbers(cells.str.replace(_BOUND, r"\1", regex=True).str.strip("$€£% "), delimiter, source)
+    values = table_numbers(
+        cells.str.replace(_BOUND, r"\1", regex=True).str.strip("$€£% "), delimiter, file_name
+    )
     if np.isfinite(values[filled]).mean() <= _MOSTLY_NUMBERS:
         return None
     if len(words := cells[filled & ~np.isfinite(values)].unique()):
-        notes.append(f"{source}: in {cells.name}, what is not a number is left blank: {listed(words)}.")
+        notes.append(f"{file_name}: in {cells.name}, what is not a number is left blank: {listed(words)}.")
     if len(bounds := cells[cells.str.fullmatch(_BOUND)].unique()):
-        notes.append(f"{source}: in {cells.name}, a bound is read as the value: {listed(bounds)}.")
+        notes.append(f"{file_name}: in {cells.name}, a bound is read as the value: {listed(bounds)}.")
     return _without_sentinels(values)
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import shapely
 
 from nhdp.geo.geography import NO_PARENT
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches
 from nhdp.reading.boundaries.counties import county_codes
 from nhdp.reading.boundaries.layers import Layer
 from nhdp.wording import listed
@@ -14,8 +14,8 @@ _TOUCHING = 1e-4  # degrees: about ten metres
 
 
 def with_counties(layer: Layer, column: str | None) -> Layer:
-    """A tract's code is unique only in its county, so where one repeats they all get their county's."""
-    if not column or name_rank(column, _TRACT_CODE_NAMES) > 0 or (counties := county_codes(layer)) is None:
+    """The layer with each tract's code led by its county's, if any code repeats in another county."""
+    if not column or not name_matches(column, _TRACT_CODE_NAMES) or (counties := county_codes(layer)) is None:
         return layer
     codes = layer.text(column)
     if not (counties.groupby(codes).nunique().drop("", errors="ignore") > 1).any():
@@ -27,7 +27,9 @@ def with_counties(layer: Layer, column: str | None) -> Layer:
 
 
 def kept_apart(layer: Layer, column: str, parents: pd.Series, even_touching: bool = False) -> Layer:
-    """Shapes with one id in different parents, if they lie apart. ``parents`` is of the shapes with such ids.
+    """The layer with a new id for each shape that shares one with a distant shape in another parent.
+
+    ``parents`` is of the shapes whose ids repeat.
 
     Where a column gives each shape its parent, they are two areas ``even_touching``.
     """
@@ -37,8 +39,7 @@ def kept_apart(layer: Layer, column: str, parents: pd.Series, even_touching: boo
     namesakes = [
         str(name)
         for name, each in parts.groupby(level="id")
-        if len(each) > 1
-        and (even_touching or not shapely.dwithin(each.to_numpy()[:, None], each.to_numpy(), _TOUCHING).all())
+        if len(each) > 1 and (even_touching or not _all_touch(each))
     ]
     if not namesakes:
         return layer
@@ -48,3 +49,8 @@ def kept_apart(layer: Layer, column: str, parents: pd.Series, even_touching: boo
         f"{listed(told_apart[ids.isin(namesakes)].unique())}."
     )
     return layer.with_text(column, told_apart, note)
+
+
+def _all_touch(parts: pd.Series) -> bool:
+    shapes = parts.to_numpy()
+    return bool(shapely.dwithin(shapes[:, None], shapes, _TOUCHING).all())

@@ -31,7 +31,7 @@ from nhdp.wording import counted, listed
 _NESTED_SHARE = 0.9
 # Less overlap than this share is a sliver between two layers' outlines.
 _SLIVER_SHARE = 0.01
-_CLEARLY_SMALLER = 1.2
+_CLEARLY_SMALLER = 1.2  # times, between two layers' median areas
 
 
 def build_geography(
@@ -40,6 +40,16 @@ def build_geography(
     columns: BoundaryColumns | None = None,
     names: LevelNames | None = None,
 ) -> Geography:
+    """Make a map of two levels: give each small area its land in km², and the large area that holds it.
+
+    Args:
+        fine: the small areas.
+        coarse: the large areas. They aren't needed if a column or census GEOIDs name each area's parent.
+        columns: which columns hold what. They are guessed unless they are given.
+        names: what the levels are called. They are guessed too.
+
+    For example, ``geo.build_geography(geo.read_layer("data/sample_city/block_groups.geojson"))``.
+    """
     if coarse and are_swapped(fine, coarse):
         raise InputError(
             f"The areas of {coarse.name} are smaller than those of {fine.name}. Swap the two files."
@@ -63,29 +73,12 @@ def build_geography(
     notes += overlap_notes(units, fine.name, names.fine)
     units["parent"] = _parents(units, fine, given, columns, names, notes)
     if (units["parent"] == NO_PARENT).all():
-        source = f"Column {columns.parent} is blank" if columns.parent else "The two layers don't overlap"
-        raise InputError(f"{source}, so no area of {fine.name} has a parent. Check the files and columns.")
-    if len(orphans := units["id"][units["parent"] == NO_PARENT]):
-        notes.append(
-            f"No {names.coarse} was found for {counted(len(orphans), names.fine)}, which can't be fitted: "
-            f"{listed(orphans)}."
-        )
-    if len(units) > 1 and units["parent"].is_unique:
-        notes.append(
-            f"No {names.coarse} holds more than one {names.fine}, so the two levels are the same. Check the "
-            "files and columns."
-        )
+        cause = f"Column {columns.parent} is blank" if columns.parent else "The two layers don't overlap"
+        raise InputError(f"{cause}, so no area of {fine.name} has a parent. Check the files and columns.")
+    notes += _parent_notes(units, names)
     units = units[["id", "parent", "area_km2", "geometry"]]
     measures = layer_measures(fine, columns, units["id"], notes)
-    places = Places()
-    if columns.name:
-        places = places.with_words("fine", _own_names(fine, columns.id, columns.name))
-    if coarse and columns.coarse_name:
-        places = places.with_words(
-            "coarse", _own_names(coarse, columns.coarse_id or guess_id(coarse), columns.coarse_name)
-        )
-    elif columns.parent and guess_name_column([fine.text(columns.parent).drop_duplicates().rename("name")]):
-        places = places.with_words("coarse", _own_names(fine, columns.parent, columns.parent))
+    places = _places(fine, coarse, columns)
     return Geography(units, coarse_shapes(units, given), names, tuple(notes), measures, places)
 
 
@@ -97,7 +90,36 @@ def are_swapped(fine: Layer, coarse: Layer) -> bool:
     return len(inside) > len(around) and _typical_area(inside) < _typical_area(around) / _CLEARLY_SMALLER
 
 
+def _parent_notes(units: gpd.GeoDataFrame, names: LevelNames) -> list[str]:
+    notes = []
+    if len(orphans := units["id"][units["parent"] == NO_PARENT]):
+        notes.append(
+            f"No {names.coarse} was found for {counted(len(orphans), names.fine)}, which can't be fitted: "
+            f"{listed(orphans)}."
+        )
+    if len(units) > 1 and units["parent"].is_unique:
+        notes.append(
+            f"No {names.coarse} holds more than one {names.fine}, so the two levels are the same. Check the "
+            "files and columns."
+        )
+    return notes
+
+
+def _places(fine: Layer, coarse: Layer | None, columns: BoundaryColumns) -> Places:
+    """The areas' own names. The parents' ids serve as the large areas' names if they are words."""
+    places = Places()
+    if columns.name:
+        places = places.with_words("fine", _own_names(fine, columns.id, columns.name))
+    if coarse and columns.coarse_name:
+        coarse_id = columns.coarse_id or guess_id(coarse)
+        places = places.with_words("coarse", _own_names(coarse, coarse_id, columns.coarse_name))
+    elif columns.parent and guess_name_column([fine.text(columns.parent).drop_duplicates().rename("name")]):
+        places = places.with_words("coarse", _own_names(fine, columns.parent, columns.parent))
+    return places
+
+
 def _without_namesakes(fine: Layer, coarse: gpd.GeoDataFrame | None, columns: BoundaryColumns) -> Layer:
+    """The layer with distinct ids for any shapes that share one but are not one area."""
     fine = with_counties(with_counties(fine, columns.id), columns.parent)
     repeats = fine.text(columns.id).duplicated(keep=False) & (fine.text(columns.id) != "")
     if not repeats.any():
@@ -107,9 +129,8 @@ def _without_namesakes(fine: Layer, coarse: gpd.GeoDataFrame | None, columns: Bo
     if coarse is None or geoids(fine, columns.id) is not None:
         return fine
     shapes = fine.shapes[repeats]
-    return kept_apart(
-        fine, columns.id, _largest_overlap(shapes.reset_index(drop=True), coarse)[0].set_axis(shapes.index)
-    )
+    parents, _ = _largest_overlap(shapes.reset_index(drop=True), coarse)
+    return kept_apart(fine, columns.id, parents.set_axis(shapes.index))
 
 
 def _units(layer: Layer, id_column: str, notes: list[str]) -> gpd.GeoDataFrame:
@@ -159,6 +180,7 @@ def _parents(
     names: LevelNames,
     notes: list[str],
 ) -> pd.Series:
+    """Each unit's parent: from a column, or else from its GEOID, or else by overlap with ``coarse``."""
     if columns.parent:
         parents = units["id"].map(_parent_of_id(fine, columns.id, columns.parent))
         return parents if coarse is None else _matched(parents, units, coarse, columns.parent, names, notes)

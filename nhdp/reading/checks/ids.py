@@ -8,7 +8,7 @@ import pandas as pd
 
 from nhdp.errors import Answer, Note, Question
 from nhdp.geo.geography import Geography
-from nhdp.geo.headers import find_column, name_rank
+from nhdp.geo.headers import find_column, name_matches
 from nhdp.geo.ids import find_ids
 from nhdp.reading.columns.area_ids import ROW_NUMBER_NAMES, IdMatch, guess_id_column, id_matches
 from nhdp.reading.formats.census_tables import as_plain_table
@@ -16,9 +16,9 @@ from nhdp.reading.formats.table import TextTable
 from nhdp.wording import counted
 
 _FAR_MORE = 1.1  # times the score of the map's own id
-_NEARLY_AS_GOOD = 0.85
+_NEARLY_AS_GOOD = 0.85  # of the best score, or of the map's areas
 _DIFFERENT = 0.1  # of the rows, that two pairs put in different areas
-_ALL_ROWS = 0.999
+_ALL_ROWS = 0.999  # the share of the rows that leaves no doubt
 _NEARLY_ALL = 0.95  # of the rows
 _BY_CHANCE = 0.1  # of its score, for a column that only numbers the map's shapes
 
@@ -52,7 +52,15 @@ class BetterId(NamedTuple):
 def better_id_column(
     table: TextTable, area: str | None, ids: pd.Series, others: Mapping[str, pd.Series], may_ask: bool
 ) -> BetterId | None:
-    """``ids`` are the map's as it stands, and ``area`` is the table's column, if the user named one."""
+    """A column of the map that the table's ids match better than its usual one, or None.
+
+    Args:
+        table: one whose rows name their areas.
+        area: the table's column of ids, if the user named one.
+        ids: the map's ids as they stand.
+        others: the map's other columns that could be ids.
+        may_ask: whether to raise a question if two pairs fit about as well but give different maps.
+    """
     cells = as_plain_table(table.glance)
     if area and (named := find_column(area, list(cells))):
         cells = cells[[named]]
@@ -113,7 +121,10 @@ def area_column(table: TextTable, geography: Geography, must: bool) -> str | Non
 
 
 def column_naming_every_area(table: TextTable, geography: Geography) -> str | None:
-    """For a table of counts that also has points. An area's centre can lie outside it, so ids come first."""
+    """The column that names an area in nearly every row, for a table of counts that also has points.
+
+    An area's centre can lie outside it, so ids come first.
+    """
     matches = id_matches(as_plain_table(table.glance), geography.fine["id"], geography.names.fine)
     return matches[0].column if matches and matches[0].share >= _NEARLY_ALL else None
 
@@ -125,11 +136,12 @@ def _areas_of(cells: pd.Series, known: pd.Series) -> np.ndarray:
 
 
 def _pairing(cells: pd.DataFrame, known: pd.Series) -> Pairing | None:
+    """The table's best match for one column of the map, if it has any."""
     column = str(known.name)
     if not (matches := id_matches(cells, known.drop_duplicates())):
         return None
     match = matches[0]
-    if name_rank(column, ROW_NUMBER_NAMES) == 0 and not find_column(column, list(cells)):
+    if name_matches(column, ROW_NUMBER_NAMES) and not find_column(column, list(cells)):
         match = match._replace(score=_BY_CHANCE * match.score)
     return Pairing(column, match, _areas_of(cells[match.column], known))
 
@@ -148,10 +160,11 @@ def _is_borne_out(pairing: Pairing, witness: Pairing) -> bool:
     """Whether it puts most rows just where names or long codes do, and is more than the shapes' numbering."""
     is_placed = witness.shapes >= 0
     agrees = (pairing.shapes == witness.shapes)[is_placed].mean() > 0.5
-    return bool(agrees) and name_rank(pairing.column, ROW_NUMBER_NAMES) > 0
+    return bool(agrees) and not name_matches(pairing.column, ROW_NUMBER_NAMES)
 
 
 def _disagree(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two readings put many of the rows that both place in different areas."""
     in_both = (first >= 0) & (second >= 0)
     return bool(in_both.any() and (first != second)[in_both].mean() > _DIFFERENT)
 

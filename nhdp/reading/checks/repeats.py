@@ -3,7 +3,7 @@
 import filecmp
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,10 +22,10 @@ from nhdp.wording import counted, listed
 # Fewer rows than this can be alike by chance.
 _FEWEST_ROWS = 3
 _SHORTEST_OVERLAP = 3  # days. Files that are cut by UTC date share one.
-_A_WEEK = 7
+_A_WEEK = 7  # days
 _MANY_SHARED = 0.25  # of a file's rows in the days that both cover
-_FEWEST_SHARED = 10
-_MOST_NOTES = 3
+_FEWEST_SHARED = 10  # rows, beyond those that are alike by chance
+_MOST_NOTES = 3  # on pairs of files
 
 
 def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[FileRecipe]) -> list[str]:
@@ -36,8 +36,8 @@ def repeats_at_a_glance(tables: Sequence[TextTable], columns: Sequence[FileRecip
     warnings = []
     repeating = set()
     for i, j in itertools.combinations(range(len(tables)), 2):
-        (rows, ids) = glances[i]
-        (other_rows, other_ids) = glances[j]
+        rows, ids = glances[i]
+        other_rows, other_ids = glances[j]
         names = f"{tables[i].name} and {tables[j].name}"
         if j in repeating:
             continue
@@ -61,42 +61,60 @@ def repeats_among(tables: Sequence[TextTable], rows: Rows, sizes: Sequence[int])
     spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
     if rows.counts:
         return _shared_periods(tables, rows, spans)
-    notes: list[str] = []
-    copies = set()
-    alike: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for j, span in enumerate(spans):
-        if sizes.count(sizes[j]) > 1:
-            earlier = alike[sizes[j], _fingerprint(rows, span)]
-            same_file = bool(earlier) and _same_file(tables[earlier[0]], tables[j])
-            if same_file or (earlier and sizes[j] >= _FEWEST_ROWS):
-                copies.add(j)
-                text = (
-                    f"{tables[earlier[0]].name} and {tables[j].name} "
-                    f"{'are the same file' if same_file else 'hold the same dates and places'}, so each of "
-                    "its incidents counts twice."
-                )
-                notes.append(Note.of(text, sizes[j] / sum(sizes)))
-            earlier.append(j)
+    copies = _copies(tables, rows, spans, sizes)
+    notes = list(copies.values())
     if rows.incident is None and not copies:
         notes += _same_days_and_points(tables, rows, spans)
     if rows.incident is not None and len(tables) > 1:
-        first_file = np.full(rows.incident.max() + 1, len(tables))
-        for j, span in enumerate(spans):
-            codes = np.unique(rows.incident[span])
-            codes = codes[codes != ALONE]
-            first_file[codes] = np.minimum(first_file[codes], j)
-            shared = np.bincount(first_file[codes])[:j]
-            notes += [
-                f"{tables[i].name} and {tables[j].name} overlap in {counted(int(shared[i]), 'incident')} "
-                "with the same id and date. Each counts twice, unless incidents are counted once."
-                for i in np.flatnonzero(shared).tolist()
-                if j not in copies
-            ]
+        notes += _shared_ids(tables, rows.incident, spans, copies)
+    return notes
+
+
+def _copies(
+    tables: Sequence[TextTable], rows: Rows, spans: list[slice], sizes: Sequence[int]
+) -> dict[int, str]:
+    """A note on each file that is a copy of an earlier one, by the copy's position."""
+    notes: dict[int, str] = {}
+    alike: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for j, span in enumerate(spans):
+        if sizes.count(sizes[j]) == 1:
+            continue
+        earlier = alike[sizes[j], _fingerprint(rows, span)]
+        same_file = bool(earlier) and _same_file(tables[earlier[0]], tables[j])
+        if same_file or (earlier and sizes[j] >= _FEWEST_ROWS):
+            likeness = "are the same file" if same_file else "hold the same dates and places"
+            text = (
+                f"{tables[earlier[0]].name} and {tables[j].name} {likeness}, so each of its incidents counts "
+                "twice."
+            )
+            notes[j] = Note.of(text, sizes[j] / sum(sizes))
+        earlier.append(j)
+    return notes
+
+
+def _shared_ids(
+    tables: Sequence[TextTable], incident: NDArray[np.int32], spans: list[slice], copies: Collection[int]
+) -> list[str]:
+    """Notes on files, other than plain copies, with incidents that an earlier file has too."""
+    notes = []
+    first_file = np.full(incident.max() + 1, len(tables))
+    for j, span in enumerate(spans):
+        codes = np.unique(incident[span])
+        codes = codes[codes != ALONE]
+        first_file[codes] = np.minimum(first_file[codes], j)
+        if j in copies:
+            continue
+        shared = np.bincount(first_file[codes])[:j]
+        notes += [
+            f"{tables[i].name} and {tables[j].name} overlap in {counted(int(shared[i]), 'incident')} "
+            "with the same id and date. Each counts twice, unless incidents are counted once."
+            for i in np.flatnonzero(shared).tolist()
+        ]
     return notes
 
 
 def _same_days_and_points(tables: Sequence[TextTable], rows: Rows, spans: list[slice]) -> list[str]:
-    """On files with no ids to compare, many of whose rows are at the same point on the same day."""
+    """Notes on files with no ids to compare, many of whose rows are at the same point on the same day."""
     if len(tables) < 2 or rows.points is None or rows.resolution != "day" or rows.stated_period:
         return []
     days = [rows.day[span][rows.day[span] != NO_DATE] for span in spans]
@@ -127,7 +145,7 @@ def _same_days_and_points(tables: Sequence[TextTable], rows: Rows, spans: list[s
 
 
 def _shared_periods(tables: Sequence[TextTable], rows: Rows, spans: list[slice]) -> list[str]:
-    """On tables of counts that both have a figure for the same area and period."""
+    """A note on tables of counts that both have a figure for the same area and period."""
     cells = [
         pd.DataFrame({"place": rows.place[span], "day": rows.day[span], "table": j}).drop_duplicates()
         for j, span in enumerate(spans)
@@ -149,7 +167,7 @@ def _same_file(one: TextTable, other: TextTable) -> bool:
 
 
 def _fingerprint(rows: Rows, span: slice) -> int:
-    """Of the days and places, whatever the order of the rows."""
+    """A hash of some rows' days and places, whatever their order."""
     if rows.points is None:
         return int(mixed(mixed(rows.place[span].astype(np.uint64)) + rows.day[span].astype(np.uint64)).sum())
     # Saving again can round coordinates, so places are compared by their square kilometre.
@@ -167,8 +185,9 @@ def _glance(table: TextTable, columns: FileRecipe) -> tuple[list[object], set[tu
     parsed = {text: parse_date(text, bool(columns.day_first)) for text in set(texts)}
     dates = [parsed[text] or text for text in texts] or [None] * len(sample)
     points = sample_points(table, columns.locator).round(4).T.tolist() if columns.locator else []
-    hashes = (
-        id_hashes(pa.array(sample[columns.incident_id], pa.string())).tolist() if columns.incident_id else []
-    )
+    hashes = []
+    if columns.incident_id:
+        hashes = id_hashes(pa.array(sample[columns.incident_id], pa.string())).tolist()
     ids: set[tuple[int, object]] = {pair for pair in zip(hashes, dates, strict=False) if pair[0] != NO_ID}
-    return [*points, dates] if points else [], ids
+    first_rows = [*points, dates] if points else []
+    return first_rows, ids

@@ -6,7 +6,7 @@ import numpy as np
 
 from nhdp.errors import SLIGHT, Note
 from nhdp.geo.dataset import Dataset
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, Rows
 from nhdp.geo.table_gaps import listed_areas, unlisted_are_gaps
 from nhdp.reading.checks.totals import usual_labels
@@ -14,15 +14,16 @@ from nhdp.reading.recipe import Recipe
 from nhdp.wording import counted, listed
 
 _FEWEST_AREAS = 4  # Fewer can have the same number of rows by chance.
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.9  # of the areas, or of an offence's rows
 _ROLLING_NAMES = (r".*(year(end|to).*|rolling.*|(12|twelve)months?.*)",)
 _BUSY = 50  # rows in the usual area, from which one with none is odd
 _FEWEST_WITHHELD = 20  # rows of one offence
 
 
 def checked(dataset: Dataset) -> Dataset:
-    """With notes on what makes no sense, and with the plain way out taken where there is one."""
-    dataset = dataset if dataset.has_points else _with_unlisted(dataset)
+    """The dataset with notes on what makes no sense, and with the plain way out taken where there is one."""
+    if not dataset.has_points:
+        dataset = _with_unlisted(dataset)
     if not dataset.rows.counts:
         return dataset.with_notes([*_one_row_each(dataset), *_withheld_offences(dataset)])
     usual = usual_labels(dataset.rows)
@@ -38,7 +39,10 @@ def checked(dataset: Dataset) -> Dataset:
 
 
 def _as_weighted_points(dataset: Dataset) -> Dataset:
-    """Counts at points, such as police stations', are no grid of areas by periods with gaps to find in it."""
+    """A table of counts at points, such as police stations', as incidents with weights.
+
+    It is no grid of areas by periods with gaps to find in it.
+    """
     counts = np.array(list(dataset.rows.counts.values()))
     weight = np.where(np.isnan(counts).all(axis=0), np.nan, np.nansum(counts, axis=0)).astype(np.float32)
     offence = dataset.offence_column if dataset.offence_column in dataset.rows.categories else None
@@ -46,7 +50,7 @@ def _as_weighted_points(dataset: Dataset) -> Dataset:
 
 
 def _one_row_each(dataset: Dataset) -> list[str]:
-    """Is there about one row for each place and period? Then the rows are counts, and not incidents."""
+    """A note if there is about one row for each place and period, since the rows are then counts."""
     rows = dataset.rows
     rows_at = np.bincount(rows.place, minlength=FIRST_PLACE)[FIRST_PLACE:]
     rows_at = rows_at[rows_at > 0]
@@ -71,7 +75,7 @@ def _one_row_each(dataset: Dataset) -> list[str]:
 
 
 def _withheld_offences(dataset: Dataset) -> list[str]:
-    """Are the rows with no location of one kind? Then the map leaves that offence out."""
+    """A note on offences whose rows nearly all lack a location, so that the map leaves them out."""
     rows = dataset.rows
     is_unlocated = rows.place == NO_LOCATION
     if not (offence := rows.categories.get(dataset.offence_column or "")) or not is_unlocated.any():
@@ -94,10 +98,10 @@ def _withheld_offences(dataset: Dataset) -> list[str]:
 
 
 def _rolling_years(dataset: Dataset) -> list[str]:
-    """Does each count cover twelve months, though they come every month or quarter?"""
+    """A note if each count seems to cover twelve months, though they come every month or quarter."""
     rows = dataset.rows
     dates = (file.date or "" for file in Recipe.from_json(dataset.recipe).files)
-    column = next((date for date in dates if name_rank(date, _ROLLING_NAMES) == 0), None)
+    column = next((date for date in dates if name_matches(date, _ROLLING_NAMES)), None)
     if not column or rows.dated_by == "year" or _periods(rows) < 2:
         return []
     text = (
@@ -112,6 +116,7 @@ def _periods(rows: Rows) -> int:
 
 
 def _with_unlisted(dataset: Dataset) -> Dataset:
+    """The dataset with a note on the areas that no row names, unless that is to be expected."""
     geography = dataset.geography
     rows = dataset.rows
     is_listed = listed_areas(rows, len(geography.fine))

@@ -19,7 +19,7 @@ _OVERLAP = 0.1  # of an area, beyond what two outlines that were drawn apart can
 
 
 class LandFault(NamedTuple):
-    """It ``is_plain`` where the column can't be the shapes' land, in any unit."""
+    """A land column that disagrees with the shapes. It ``is_plain`` if it can't be their land in any unit."""
 
     text: str
     stake: float
@@ -27,6 +27,7 @@ class LandFault(NamedTuple):
 
 
 def land_fault(layer: gpd.GeoDataFrame, name: str, column: str) -> LandFault | None:
+    """What is wrong with a column of land in m², if it is far from the area of many of the shapes."""
     shapes = layer.iloc[:: max(1, len(layer) // _MEASURED)]
     land = pd.to_numeric(shapes[column], errors="coerce").astype(float)
     water_column = best_named(layer.columns, (r"awater\d*",))
@@ -48,7 +49,10 @@ def land_fault(layer: gpd.GeoDataFrame, name: str, column: str) -> LandFault | N
 
 
 def overlap_notes(units: gpd.GeoDataFrame, name: str, level: str) -> list[str]:
-    """Outlines often cross by a sliver, so only an area that covers another's middle is looked at."""
+    """A note on areas that cover much of one another, if there are any.
+
+    Outlines often cross by a sliver, so only an area that covers another's middle is looked at.
+    """
     shapes = units.geometry.to_numpy()
     pairs = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, "contains")
     first, second = np.unique(np.sort(pairs[:, pairs[0] != pairs[1]], axis=0), axis=1)
@@ -65,7 +69,6 @@ def overlap_notes(units: gpd.GeoDataFrame, name: str, level: str) -> list[str]:
     text = (
         f"{name}: {counted(len({*covered, *covered.index}), level)} overlap: {'; '.join(covering)}. An "
         "incident there is split between them and the land counts twice, so their densities are too low. "
-        "Remove the "
-        "areas that don't belong."
+        "Remove the areas that don't belong."
     )
     return [Note.of(text, max(covered.nunique() / len(units), 0.05))]

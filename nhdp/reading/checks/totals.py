@@ -12,9 +12,9 @@ from nhdp.reading.columns.count_names import is_any_total, is_later_stage, is_ra
 from nhdp.reading.columns.sums import adds_up, find_sums
 from nhdp.wording import listed
 
-_MOST_LABELS = 400
+_MOST_LABELS = 400  # of a column that is searched for totals
 _MOST_CELLS = 5000  # of areas by periods. Beyond that, several are added together.
-_MOSTLY_FRACTIONS = 0.3
+_MOSTLY_FRACTIONS = 0.3  # of a label's figures, from which they are rates
 _FEW_LABELS = 4  # as a column of measures has
 
 
@@ -26,15 +26,14 @@ class UsualLabels(NamedTuple):
 
 
 def usual_labels(rows: Rows) -> dict[str, UsualLabels]:
-    """For each column whose labels can't all be added up."""
+    """The labels to count, for each column whose labels can't all be added up."""
     counts = np.nansum(list(rows.counts.values()), axis=0) * (rows.place >= FIRST_PLACE)
     cell = pd.factorize(rows.place.astype(np.int64) << 32 | rows.day.astype(np.uint32))[0]
     found = {}
     for column, category in rows.categories.items():
-        if not (
-            2 <= len(category.labels) <= _MOST_LABELS
-            and _divides(cell[counts > 0], category.codes[counts > 0])
-        ):
+        if not 2 <= len(category.labels) <= _MOST_LABELS:
+            continue
+        if not _divides(cell[counts > 0], category.codes[counts > 0]):
             continue
         if usual := _usual(column, category, cell % _MOST_CELLS, counts):
             found[column] = usual
@@ -51,6 +50,7 @@ def _divides(cell: NDArray[np.intp], codes: NDArray[np.unsignedinteger]) -> bool
 def _usual(
     column: str, category: Category, cell: NDArray[np.intp], counts: NDArray[np.float64]
 ) -> UsualLabels | None:
+    """One column's labels without its rates and totals, or None if all can be added up without doubt."""
     labels = np.array(category.labels, object)
     codes = category.codes.astype(np.intp)
     cells = int(cell.max()) + 1
@@ -88,7 +88,7 @@ def _without_totals(labels: NDArray[np.object_], sums: NDArray[np.float64]) -> t
 
 
 def _doubt(column: str, labels: NDArray[np.object_], sums: NDArray[np.float64]) -> UsualLabels | None:
-    """All are counted, but their names or their figures hint that some are among the others."""
+    """All the labels, with a note, if their names or their figures hint that some are among the others."""
     holds_another = [
         at
         for at, label in enumerate(labels)
@@ -108,13 +108,14 @@ def _doubt(column: str, labels: NDArray[np.object_], sums: NDArray[np.float64]) 
 
 
 def _within(sums: NDArray[np.float64], total: int) -> NDArray[np.bool_]:
+    """Which labels' figures are nowhere above those of this one."""
     return np.asarray((sums <= sums[total]).all(axis=1))
 
 
 def _are_not_incidents(
     labels: NDArray[np.object_], codes: NDArray[np.intp], counts: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
-    """Rates and incidents cleared up: by their words, or by fractions among whole numbers."""
+    """Which labels are of rates or of incidents cleared up: by their words, or by their fractions."""
     filled = np.bincount(codes, counts > 0, len(labels))
     fractions = np.bincount(codes, counts % 1 > 0, len(labels)) / np.maximum(filled, 1)
     found = np.array([is_rate(label) for label in labels])

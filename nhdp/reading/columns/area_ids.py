@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from nhdp.errors import InputError
 from nhdp.geo.geography import Geography
-from nhdp.geo.headers import bare, best_named, name_rank
+from nhdp.geo.headers import bare, best_named, name_matches
 from nhdp.geo.ids import find_ids
 from nhdp.geo.names import guess_level_name
 from nhdp.geo.rows import FIRST_PLACE, NO_LOCATION, UNKNOWN_ID
@@ -19,8 +19,8 @@ _ID_NAMES = (r".*(id|fips|code|cd|gisjoin)\d*|(code?|codigo|cve|clave).*",)
 ROW_NUMBER_NAMES = (
     r"objectid\d*|fid|gid|ogcfid|cartodbid|globalid|column\d+|unnamed\d*|index|rownumber|s[lr]?no",
 )
-_MOSTLY = 0.7
-_ROUNDED = r"\d[.,]\d+[eE]\+\d+"
+_MOSTLY = 0.7  # of the table's rows, or of the map's areas
+_ROUNDED = r"\d[.,]\d+[eE]\+\d+"  # as a spreadsheet writes a long id: 4.21E+11
 _NOT_BY_CHANCE = r"[^\W\d]|\d{5}"  # a figure can equal a short number, but hardly a word or a long code
 
 
@@ -35,6 +35,7 @@ class IdMatch(NamedTuple):
 
 
 def guess_id_column(cells: pd.DataFrame, geography: Geography) -> str | None:
+    """The column that best matches the small areas' ids, or else one that is named like ids."""
     matches = id_matches(cells, geography.fine["id"], geography.names.fine)
     return matches[0].column if matches else best_named(cells, _ID_NAMES)
 
@@ -55,14 +56,14 @@ def _match(cells: pd.Series, known: pd.Series, level: str) -> IdMatch | None:
     share = float(rows[unit >= 0].sum() / len(cells))
     is_telling = bool(rows.index[unit >= 0].str.contains(_NOT_BY_CHANCE).mean() > 0.5)
     is_its_name = guess_level_name([column]) == level or bare(column) == bare(str(known.name))
-    is_named = is_its_name or name_rank(column, _ID_NAMES) == 0
+    is_named = is_its_name or name_matches(column, _ID_NAMES)
     is_mostly = share > _MOSTLY or areas > _MOSTLY * len(known)
     if not (is_named or is_mostly or (is_telling and areas > 2)):
         return None
     score = areas * (1.0 if is_telling else np.sqrt(share))
     if is_its_name:
         score *= 1.25
-    elif not is_telling and (is_figure(column) or name_rank(column, ROW_NUMBER_NAMES) == 0):
+    elif not is_telling and (is_figure(column) or name_matches(column, ROW_NUMBER_NAMES)):
         score *= 0.1
     elif not (is_telling or is_named):
         score *= 0.5
@@ -82,20 +83,19 @@ def units_of(ids: pd.Series, geography: Geography, file_name: str) -> NDArray[np
         )
     if (unit < 0).all():
         are_coarse = (find_ids(distinct, geography.coarse["id"]) >= 0).any()
+        if are_coarse:
+            advice = f"The table is of {names.coarse_plural}: get one of {names.fine_plural}."
+        else:
+            advice = "Check that both are of the same place and census."
         raise InputError(
             f"{file_name}: no id in column {ids.name} is on the map. They look like {listed(distinct[:1])}, "
-            f"and the {names.fine_plural}' like {known.iloc[0]}. "
-            + (
-                f"The table is of {names.coarse_plural}: get one of {names.fine_plural}."
-                if are_coarse
-                else "Check that both are of the same place and census."
-            ),
+            f"and the {names.fine_plural}' like {known.iloc[0]}. {advice}",
             about=("area", "id"),
         )
     return np.asarray(unit[codes], dtype=np.int32)
 
 
 def places_of(ids: pd.Series, unit: NDArray[np.int32]) -> NDArray[np.int32]:
-    return np.asarray(
-        np.where(unit >= 0, FIRST_PLACE + unit, np.where(ids == "", NO_LOCATION, UNKNOWN_ID)), np.int32
-    )
+    """Each row's place code, from its position among the small areas or the lack of one."""
+    off_the_map = np.where(ids == "", NO_LOCATION, UNKNOWN_ID)
+    return np.asarray(np.where(unit >= 0, FIRST_PLACE + unit, off_the_map), np.int32)

@@ -48,20 +48,22 @@ def is_figure(name: str) -> bool:
 
 
 def is_total(name: str) -> bool:
+    """Whether it names the total of everything, as Total and All offences do."""
     return _is(name, _ALL) or is_crime_total(name)
 
 
 def is_crime_total(name: str) -> bool:
+    """Whether it names a total that is plainly of incidents, as Total crimes does."""
     return _is(name, _CRIME_TOTAL)
 
 
 def is_any_total(name: str) -> bool:
-    """Of everything, or of some offences."""
+    """Whether it names a total of everything, or a subtotal of some offences."""
     return is_total(name) or _is(name, _SUBTOTAL)
 
 
 def is_rate(name: str) -> bool:
-    """Or a population. It goes by words, since ``rate`` is also inside ``corporate fraud``."""
+    """Whether it names a rate or a population. It goes by words, as ``corporate fraud`` holds ``rate``."""
     words = _words(name)
     is_of_people = any(re.fullmatch(_PEOPLE, word) for word in words) and not offence_kind(name)
     is_per = bool(re.search(r"per(1\d\d|capita|resident)|(?<!corpo)rate\d*$", bare(name)))
@@ -74,16 +76,18 @@ def is_later_stage(name: str) -> bool:
 
 
 def is_comparison(name: str) -> bool:
+    """Whether it names another period's figure, a change or an average."""
     return any(re.fullmatch(_OTHER_PERIOD, word) for word in _words(name))
 
 
 def could_be_counts(name: str) -> bool:
+    """Whether it names anything other than a code, a time, a coordinate or a rate."""
     is_code = _is(name, _CODE_OR_TIME) and (not offence_kind(name) or "code" in name.lower())
     return not (is_code or is_rate(name))
 
 
 def offence_kind(name: str) -> str:
-    """Blank for a name that is no offence's. Violent crime is ``broad``, and other crime is ``rest``."""
+    """The kind of offence that it names, or a blank. Violent crime is ``broad``, and other crime ``rest``."""
     if _is(name, _BROAD):
         return "broad"
     if _is(name, _OTHER):

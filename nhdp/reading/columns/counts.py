@@ -64,7 +64,7 @@ class ValueGuess(NamedTuple):
 
 
 def guess_period_column(cells: pd.DataFrame) -> str | None:
-    """In a table of counts. One that has a column for each period needs none, unless for their year."""
+    """The column that dates a table of counts. One with a column for each period may need none."""
     named = periods_in_names(cells)
     others = cells.drop(columns=list(named))
     found = guess_date_column(others) or best_named(others, YEAR_NAMES)
@@ -73,7 +73,7 @@ def guess_period_column(cells: pd.DataFrame) -> str | None:
 
 
 def find_series(cells: pd.DataFrame, area: str | None, date: str | None, delimiter: str) -> list[Series]:
-    """All that could be counts: numbers that are not ids, dates, codes or rates."""
+    """All that the table could be counting: numbers that are not ids, dates, codes or rates."""
     taken = {area, *(date_parts(cells, date) if date else ())}
     periods = periods_in_names(cells)
     numeric = [
@@ -103,18 +103,18 @@ def find_series(cells: pd.DataFrame, area: str | None, date: str | None, delimit
 
 
 def guess_values(series: Sequence[Series]) -> ValueGuess:
-    """Choosing is sure only where nothing can then be counted twice, and no offence is passed over."""
+    """Choose the series to add up.
+
+    Choosing is sure only where nothing can then be counted twice, and no offence is passed over.
+    """
     whole = [each for each in series if (each.is_whole or is_figure(each.name)) and (each.counts >= 0).all()]
     if len(whole) <= 1:
         return ValueGuess(whole or list(series), is_sure=bool(whole) or _is_one_figure(series))
     sums = [whole[at] for at in find_sums(np.array([each.counts for each in whole]))]
     parts = [each for each in whole if each not in sums and not is_total(each.name)]
     largest = max(whole, key=lambda each: (each.total, is_total(each.name)))
-    if (
-        largest not in parts
-        and len(parts) > 1
-        and adds_up(largest.counts, np.sum([each.counts for each in parts], axis=0))
-    ):
+    could_be_their_sum = largest not in parts and len(parts) > 1
+    if could_be_their_sum and adds_up(largest.counts, np.sum([each.counts for each in parts], axis=0)):
         return ValueGuess(parts, True, f"{largest.name} is their sum")
     if _is_the_total(largest, whole):
         return ValueGuess(
@@ -127,11 +127,12 @@ def guess_values(series: Sequence[Series]) -> ValueGuess:
 
 
 def _is_one_figure(series: Sequence[Series]) -> bool:
-    """One with a negative number in it is still the one meant, and parsing says where that is."""
+    """Whether there is one series, of whole numbers. If one is negative, parsing says where that is."""
     return len(series) == 1 and series[0].is_whole
 
 
 def _is_the_total(total: Series, series: Sequence[Series]) -> bool:
+    """Whether a series is named as a total, and is nearly always at least as large as each of the others."""
     if not is_total(total.name) or any((total.counts >= each.counts).mean() < _NEARLY_ALL for each in series):
         return False
     others = sum(each.total for each in series) - total.total
@@ -139,7 +140,10 @@ def _is_the_total(total: Series, series: Sequence[Series]) -> bool:
 
 
 def _are_separate_offences(series: Sequence[Series]) -> bool:
-    """Robbery would count twice beside violent crime, armed robbery or arrests for robbery."""
+    """Whether each series is of another offence, so that they can be added up.
+
+    Robbery would count twice beside violent crime, armed robbery or arrests for robbery.
+    """
     if any(is_later_stage(each.name) or is_comparison(each.name) for each in series):
         return False
     kinds = [kind for each in series if (kind := offence_kind(each.name)) != "rest"]
@@ -153,7 +157,7 @@ def _has_a_part_of_another(series: Sequence[Series]) -> bool:
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
-    """Not codes such as 007."""
+    """Whether most of the distinct values are numbers, and none is a code such as 007."""
     distinct = cells.drop_duplicates()
     filled = distinct[~is_missing(distinct)]
     if filled.empty or filled.str.fullmatch(r"0\d+").any():
@@ -162,12 +166,12 @@ def _holds_numbers(cells: pd.Series) -> bool:
 
 
 def holds_figures(cells: pd.Series) -> bool:
-    """Numbers that are too varied to be labels, such as a rate or a row's number."""
+    """Whether it holds numbers that are too varied to be labels, such as a rate or a row's number."""
     return _holds_numbers(cells) and cells.nunique() > len(cells) / 10
 
 
 def cell_counts(cells: pd.Series, delimiter: str) -> np.ndarray:
-    """To guess from, so what is no number is 0."""
+    """Each cell's count, to guess from. What is no number is 0."""
     codes, distinct = pd.factorize(cells)
     try:
         numbers = read_count_cells(pd.Series(distinct), delimiter, "").numbers
@@ -181,7 +185,8 @@ def _is_an_attribute(cells: pd.DataFrame, column: str, area: str | None) -> bool
     if not area or is_figure(column) or offence_kind(column):
         return False
     areas = cells[area].nunique()
-    return len(cells) >= 2 * areas > 2 and cells[column].nunique() > 1 and follows(cells, column, [area])
+    has_several_rows_an_area = areas > 1 and len(cells) >= 2 * areas
+    return has_several_rows_an_area and cells[column].nunique() > 1 and follows(cells, column, [area])
 
 
 def follows(cells: pd.DataFrame, column: str, keys: Collection[str]) -> bool:

@@ -1,11 +1,12 @@
 """Finding the columns that say when a row happened."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 
-from nhdp.geo.headers import bare, best_named, name_rank
+from nhdp.geo.headers import bare, best_named, name_matches, name_rank
 from nhdp.reading.values.dates import (
     QUARTER_NAMES,
     RESOLUTIONS,
@@ -37,14 +38,30 @@ _OCCURRENCE_NAMES = (
 _IN_UTC = r"(?::\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|\+00(?::?00)?)|^1\d{9}(?:\d{3})?(?:\.0*)?)$"
 _OFF_UTC = r":\d\d(?:\.\d+)? ?[-+](?:0[1-9]|1\d)(?::?\d\d)?$"
 _AT_MIDNIGHT = r"[T ]00:00:00"
-_DATES_TRIED = 200
-_A_WEEK = 7
+_DATES_TRIED = 200  # of each column
+_A_WEEK = 7  # days
 _UNIX_EPOCH_YEAR = 1970  # where a spreadsheet's day numbers land when they are read as seconds
 _NEARLY_ALL = 0.9  # of a column's cells, since a few are mistyped
-_FEW_OLD = (0.002, 0.1)  # of the rows
-_A_MONTH = 31
-_LONGEST_DELAY = 366
-_OFTEN = 0.2
+_FEW_OLD = (0.002, 0.1)  # the least and the most of the rows that are long before the first report
+_A_MONTH = 31  # days
+_LONGEST_DELAY = 366  # days between two columns, beyond which neither is the other's report
+_OFTEN = 0.2  # of the rows
+
+
+class _DateRank(NamedTuple):
+    """What tells against a column of dates, the weightiest first. The least rank is the likeliest."""
+
+    is_of_a_later_event: bool
+    is_mostly_blank: bool
+    coarseness: int  # a position in ``RESOLUTIONS``
+    is_of_reports_or_often_blank: bool
+    is_in_utc: bool
+    occurrence_name_rank: int
+    is_unnamed: bool
+
+    def is_as_usable_as(self, other: "_DateRank") -> bool:
+        """Whether the two are alike in the three weightiest."""
+        return self[:3] == other[:3]
 
 
 def guess_date_column(sample: pd.DataFrame) -> str | None:
@@ -52,7 +69,10 @@ def guess_date_column(sample: pd.DataFrame) -> str | None:
 
 
 def likely_date_columns(sample: pd.DataFrame) -> list[str]:
-    """When it happened, and not when it was reported or edited. There are several if nothing decides."""
+    """The column of when it happened, and not of when it was reported or edited.
+
+    There are several if nothing decides among them.
+    """
     ranks = _date_ranks(sample)
     for column in collapsed_date_columns(sample, ranks):
         del ranks[column]
@@ -66,18 +86,19 @@ def likely_date_columns(sample: pd.DataFrame) -> list[str]:
     rivals = []
     for other in best[1:]:
         gaps = (days[other] - days[chosen]).dropna().dt.days
-        if gaps.empty or gaps.abs().median() > _LONGEST_DELAY:
-            is_open = not gaps.empty
-        else:
-            is_open = min((gaps > _A_MONTH).mean(), (gaps < -_A_MONTH).mean()) > _OFTEN
-            chosen = other if not is_open and (gaps < 0).sum() > 2 * (gaps > 0).sum() else chosen
-        if is_open:
+        if gaps.empty:
+            continue
+        are_far_apart = gaps.abs().median() > _LONGEST_DELAY
+        go_either_way = min((gaps > _A_MONTH).mean(), (gaps < -_A_MONTH).mean()) > _OFTEN
+        if are_far_apart or go_either_way:
             rivals.append(other)
+        elif (gaps < 0).sum() > 2 * (gaps > 0).sum():  # An incident comes before its report.
+            chosen = other
     return [chosen, *rivals]
 
 
 def collapsed_date_columns(sample: pd.DataFrame, columns: Iterable[str] | None = None) -> list[str]:
-    """Those that put every row in one week, where another column has the rows in other years.
+    """The columns that put every row in one week, where another has the rows in other years.
 
     Such a column is damaged, or is the day of the export.
     """
@@ -86,16 +107,17 @@ def collapsed_date_columns(sample: pd.DataFrame, columns: Iterable[str] | None =
         return []
     days = {column: sample_days(sample[column]).dropna() for column in columns}
     days = {column: each for column, each in days.items() if len(each)}
-    of_events = [column for column in days if name_rank(column, _LATER_DATE_NAMES) > 0]
+    of_events = [column for column in days if not name_matches(column, _LATER_DATE_NAMES)]
 
     def is_collapsed(column: str) -> bool:
         own = days[column]
         if (own.max() - own.min()).days > _A_WEEK or _date_resolution(sample[column]) != "day":
             return False
         others = (days[other].dt.year for other in of_events if other != column)
-        return any((years != own.iloc[0].year).mean() > 0.5 and years.nunique() > 1 for years in others) or (
-            own.iloc[0].year == _UNIX_EPOCH_YEAR and len(of_events) > 1
-        )
+        year = own.iloc[0].year
+        if any((years != year).mean() > 0.5 and years.nunique() > 1 for years in others):
+            return True
+        return year == _UNIX_EPOCH_YEAR and len(of_events) > 1
 
     return [column for column in of_events if is_collapsed(column)]
 
@@ -107,6 +129,7 @@ def _date_resolution(cells: pd.Series) -> str | None:
 
 
 def sample_days(cells: pd.Series) -> pd.Series:
+    """Each cell's day, or NaT, with day and month in whichever order more of the cells show."""
     codes, distinct = pd.factorize(without_time(pa.array(cells)).to_pandas())
     texts = list(distinct)
     day_first, month_first, _ = order_evidence(texts)
@@ -124,7 +147,7 @@ def describe_sample_days(cells: pd.Series) -> str:
 
 
 def unreadable_dates(sample: pd.DataFrame) -> str:
-    """Where no column could be read as dates, a sentence on the one that is named so, if there is one."""
+    """A sentence on a column that is named as dates but can't be read, or a blank if there is none."""
     column = best_named(sample.columns, (r"date|fecha|datum", r"(date|fecha|datum).*|.*(date|datum)"))
     if column is None or is_blank(sample[column]).all():
         return ""
@@ -133,45 +156,46 @@ def unreadable_dates(sample: pd.DataFrame) -> str:
 
 
 def is_report_date(column: str) -> bool:
-    return name_rank(column, _REPORT_NAMES) == 0
+    """Whether a column is named for when an incident was reported, and not for when it happened."""
+    return name_matches(column, _REPORT_NAMES)
 
 
-def _cut_by_report(sample: pd.DataFrame, earlier: str, ranks: dict[str, tuple[int, ...]]) -> str | None:
+def _cut_by_report(sample: pd.DataFrame, earlier: str, ranks: dict[str, _DateRank]) -> str | None:
     """The report's column, if the file is of a period's reports and no column is named as the offence's.
 
     Counting by it loses no row, and the old incidents at its start stand in for those not yet reported.
     """
     reports = [
-        column for column in ranks if is_report_date(column) and ranks[column][:3] == ranks[earlier][:3]
+        column for column in ranks if is_report_date(column) and ranks[column].is_as_usable_as(ranks[earlier])
     ]
-    if not reports or earlier in reports or name_rank(earlier, _OCCURRENCE_NAMES) == 0:
+    if not reports or earlier in reports or name_matches(earlier, _OCCURRENCE_NAMES):
         return None
-    long_before = sample_days(sample[earlier]) < sample_days(sample[reports[0]]).min() - pd.Timedelta(
-        days=_A_MONTH
-    )
+    first_report = sample_days(sample[reports[0]]).min()
+    long_before = sample_days(sample[earlier]) < first_report - pd.Timedelta(days=_A_MONTH)
     return reports[0] if _FEW_OLD[0] < long_before.mean() < _FEW_OLD[1] else None
 
 
-def _date_ranks(sample: pd.DataFrame) -> dict[str, tuple[int, ...]]:
-    ranks: dict[str, tuple[int, ...]] = {}
+def _date_ranks(sample: pd.DataFrame) -> dict[str, _DateRank]:
+    """The rank of each column that holds dates."""
+    ranks = {}
     for column in sample:
         blank = is_blank(sample[column])
         cells = sample[column][~blank].head(_DATES_TRIED)
-        is_named = name_rank(column, _DATE_NAMES) == 0
+        is_named = name_matches(column, _DATE_NAMES)
         looks_dated = r"\d[-/. ]+\w+[-/., ]+\d|^(?:19|20)\d\d-\d\d$|[^\W\d]{3}\.? (?:de )?(?:19|20)\d\d$"
         if cells.empty or not (is_named or cells.str.contains(looks_dated).mean() >= 0.5):
             continue
         texts = plain_dates(without_time(pa.array(cells)).to_pylist(), column).texts
         dates = [dated for text in texts if (dated := parse_date(text, False) or parse_date(text, True))]
         if len(dates) >= len(texts) / 2:
-            ranks[column] = (
-                name_rank(column, _LATER_DATE_NAMES) == 0,
-                blank.mean() > 0.5,
-                min(RESOLUTIONS.index(dated.resolution) for dated in dates),
-                is_report_date(column) or blank.mean() > 0.25,
-                is_utc(sample[column]),
-                name_rank(column, _OCCURRENCE_NAMES),
-                not is_named,
+            ranks[column] = _DateRank(
+                is_of_a_later_event=name_matches(column, _LATER_DATE_NAMES),
+                is_mostly_blank=blank.mean() > 0.5,
+                coarseness=min(RESOLUTIONS.index(dated.resolution) for dated in dates),
+                is_of_reports_or_often_blank=is_report_date(column) or blank.mean() > 0.25,
+                is_in_utc=is_utc(sample[column]),
+                occurrence_name_rank=name_rank(column, _OCCURRENCE_NAMES),
+                is_unnamed=not is_named,
             )
     return ranks
 
@@ -180,12 +204,13 @@ def is_utc(cells: pd.Series) -> bool:
     """Whether these are moments in UTC. A column of midnights is plain dates, whatever its zone."""
     if cells.str.contains(_OFF_UTC).any():
         return False  # local times, in a place such as London that is at +00:00 in winter
-    stamps = cells[cells.str.contains(_IN_UTC) | (name_rank(str(cells.name), (".*(utc|gmt)",)) == 0)]
+    is_named_utc = name_matches(str(cells.name), (".*(utc|gmt)",))
+    stamps = cells[cells.str.contains(_IN_UTC) | is_named_utc]
     return not stamps.str.contains(_AT_MIDNIGHT).all()
 
 
 def week_column(sample: pd.DataFrame) -> str | None:
-    """One that numbers the weeks of a year."""
+    """The column that numbers the weeks of a year, if there is one."""
     column = best_named(sample.columns, (r"(iso)?(week|wk|semana|semaine|woche|kw)(no|num|number)?",))
     return column if column and sample[column].str.fullmatch(r"[0-5]?\d").all() else None
 

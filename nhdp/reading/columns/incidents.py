@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from nhdp.geo.geography import DEGREES
-from nhdp.geo.headers import find_column, name_rank, require_column
+from nhdp.geo.headers import find_column, name_matches, name_rank, require_column
 from nhdp.geo.periods import Period
 from nhdp.reading.columns.dates import guess_date_column
 from nhdp.reading.columns.locations import find_locators, named_coordinates
@@ -46,12 +46,20 @@ _ID_NAMES = (
 
 @dataclass(frozen=True)
 class IncidentColumns:
-    """A row is placed by ``x`` and ``y``, or else by ``location``, a column of whole points.
+    """Which columns of an incident file hold what.
 
-    ``day_first`` settles 01/02/2024; with ``None`` the other dates must settle it. ``period`` is the time
-    covered by files with no ``date``. ``incident`` holds the id that the rows of one incident share.
-    The streets in ``address`` give the areas their names. ``count`` says how many incidents a row stands
-    for. With ``area``, rows are placed by the small area's id in that column, and not by coordinates.
+    Attributes:
+        x, y: the coordinates, such as longitude and latitude.
+        date: the day, month or year of the incident.
+        offence: its kind.
+        crs: the coordinates' system.
+        day_first: how to read 01/02/2024. With None, the other dates must settle it.
+        location: whole points, for a file with no ``x`` and ``y``.
+        incident: the id that the rows of one incident share.
+        period: the time that is covered, for a file with no ``date``.
+        address: the addresses whose streets name the areas.
+        count: how many incidents a row stands for.
+        area: the small area's id. With it, rows are placed by that and not by coordinates.
     """
 
     x: str | None = None
@@ -69,6 +77,7 @@ class IncidentColumns:
 
     @property
     def locator(self) -> Locator:
+        """The columns that hold each row's point. There are none if rows are placed by ``area``."""
         if self.area:
             return ()
         if self.x and self.y:
@@ -77,7 +86,10 @@ class IncidentColumns:
 
 
 def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColumns:
-    """What can't be guessed is ``None``."""
+    """Guess which columns of a table of incidents hold what. What can't be guessed is None.
+
+    Where the table has several pairs of coordinates, one in the units of ``crs`` is preferred.
+    """
     sample = table.searched
     locator = next(iter(find_locators(table, parse_crs(crs).is_geographic)), ())
     x, y = locator if len(locator) == 2 else (None, None)
@@ -98,15 +110,17 @@ def guess_incident_columns(table: TextTable, crs: str = DEGREES) -> IncidentColu
 
 
 def guess_count_column(sample: pd.DataFrame) -> str | None:
-    """One that is named as a count of incidents, and holds whole numbers that don't just number the rows."""
-    for column in (column for column in sample if name_rank(column, (*_COUNT_NAMES, _BARE_PLURALS)) < 2):
+    """A column named as a count of incidents, with whole numbers that don't just number the rows."""
+    for column in sample:
+        if not name_matches(column, (*_COUNT_NAMES, _BARE_PLURALS)):
+            continue
         cells = sample[column][~is_missing(sample[column])]
         numbers = pd.Series(
             coordinates(pa.array(cells.str.replace(r"[.,](\d{3})\b", r"\1", regex=True), pa.string()))
         )
         are_whole = len(numbers) and (numbers % 1 == 0).mean() >= 0.9
         numbers_the_rows = len(numbers) > 2 and (numbers.diff().dropna() == 1).all()
-        is_plainly_named = name_rank(column, (_BARE_PLURALS,)) > 0 or numbers.median() == 1
+        is_plainly_named = not name_matches(column, (_BARE_PLURALS,)) or numbers.median() == 1
         if are_whole and is_plainly_named and not numbers_the_rows:
             return str(column)
     return None
@@ -123,7 +137,8 @@ def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> lis
         found = {field: find_column(name, table.columns) for field, name in names.items()}
         own = replace(chosen, **found)  # type: ignore[arg-type]
         # Where a file's columns differ from the first's, "none" was not said of this file.
-        if table.columns != tables[0].columns or not all(found.values()):
+        has_other_header = table.columns != tables[0].columns
+        if has_other_header or not all(found.values()):
             guess = guess_incident_columns(table, chosen.crs)
             if not own.locator:
                 own = replace(own, x=guess.x, y=guess.y, location=guess.location)
@@ -133,8 +148,7 @@ def columns_of_each(tables: Sequence[TextTable], chosen: IncidentColumns) -> lis
                 offence=own.offence or guess.offence,
                 incident=own.incident or (guess.incident if chosen.incident else None),
                 address=own.address or guess.address,
-                count=own.count
-                or (guess.count if chosen.count or table.columns != tables[0].columns else None),
+                count=own.count or (guess.count if chosen.count or has_other_header else None),
             )
         each.append(own)
     return each
@@ -146,7 +160,7 @@ def guess_incident_column(sample: pd.DataFrame, locator: Locator, date: str | No
     Some cities move each row's point a little, for privacy.
     """
     for column in sorted(sample.columns, key=lambda column: name_rank(column, _ID_NAMES)):
-        if name_rank(column, _ID_NAMES) == len(_ID_NAMES):
+        if not name_matches(column, _ID_NAMES):
             break
         keys = pd.Series(id_hashes(pa.array(sample[column], pa.string())), sample.index)
         keys = keys[keys != NO_ID]

@@ -18,7 +18,10 @@ _FILLED_AT_POINTS = 0.9  # Incidents, each at its own point, fill half the grid 
 def holds_counts(
     cells: pd.DataFrame, place: str, date: str | None, series: Sequence[Series], are_points: bool
 ) -> bool:
-    """``place`` is the column of the areas' ids, or of the points."""
+    """Whether the rows are counts by place and period, and not single incidents.
+
+    ``place`` is the column of the areas' ids, or of the points.
+    """
     if any(is_count(each.name) and (each.counts < 0).any() for each in series):
         return False  # Those rows withdraw reports.
     series = [each for each in series if (each.counts >= 0).all()]
@@ -26,7 +29,9 @@ def holds_counts(
         return False
     if not date and any(len(each.columns) > 1 for each in series):
         return True  # Its columns are its periods, however many rows a place has.
-    period = [*date_parts(cells, date), *filter(None, [week_column(cells)])] if date else []
+    period = list(date_parts(cells, date)) if date else []
+    if date and (week := week_column(cells)):
+        period.append(week)
     labels = _labels(cells, [place, *period], series)
     if labels is None:
         return False
@@ -37,8 +42,10 @@ def holds_counts(
     if not are_points and any(map(_is_plainly_counts, series)):
         return True  # A long table can leave out nearly all of its grid, as zeros.
     labels = [each for each in labels if not (follows(cells, each, [place]) or follows(cells, each, period))]
-    grid = float(cells[place].nunique()) * periods * (len(cells[labels].drop_duplicates()) if labels else 1)
-    return len(cells) >= (_FILLED_AT_POINTS if are_points else _FILLED) * grid
+    kinds = len(cells[labels].drop_duplicates()) if labels else 1
+    grid = float(cells[place].nunique()) * periods * kinds
+    least_filled = _FILLED_AT_POINTS if are_points else _FILLED
+    return len(cells) >= least_filled * grid
 
 
 def is_daily(cells: pd.DataFrame, date: str) -> bool:
@@ -60,6 +67,6 @@ def _labels(cells: pd.DataFrame, keys: list[str], series: Sequence[Series]) -> l
 
 
 def _is_plainly_counts(series: Series) -> bool:
-    """A column called value holds counts if its commonest number is 0 or 1, as no price's is."""
+    """Whether it is named as counts, or as a value whose commonest number is 0 or 1, as no price's is."""
     is_mostly_small = pd.Series(series.counts).mode().iloc[0] <= 1
     return is_count(series.name) or (is_figure(series.name) and bool(is_mostly_small))

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches, name_rank
 from nhdp.reading.formats.table import TextTable
 from nhdp.reading.values.numbers import coordinates, is_blank
 from nhdp.reading.values.points import Locator, could_be_degrees, locate, points_in
@@ -27,7 +27,7 @@ _Y_NAMES = (
 )
 _POINT_NAMES = (r".*(geom|wk[tb]|shape|point|[ck]oord|loca|ubica|posi|standort|lat).*",)
 _LIKE_A_POINT = r"[.,]\d+°?[,; ]+[-+−]?\d|[(\[]|[0-9a-fA-F]{40}|\d.*[NS][,; ]*\d.*[EWO]"
-_POINTS_TRIED = 30
+_POINTS_TRIED = 30  # cells of each column
 _AXIS = re.compile(r"(?<![^\W_])[xX](?![^\W_])|(?<=[a-z])X(?![a-z])")
 
 
@@ -43,7 +43,8 @@ def find_locators(table: TextTable, in_degrees: bool = True) -> list[Locator]:
     found: list[Locator] = [table.located_by] if table.located_by else []
     for units in ("degrees", "other", "none"):
         found += [(x, y) for x, y in zip(xs[units], ys[units], strict=False) if x != y]
-    found += [] if found else _twin_columns(table)
+    if not found:
+        found = _twin_columns(table)
     found += [(column,) for column in table.searched if _holds_points(table.sample[column])]
     points = {locator: sample_points(table, locator) for locator in found}
     most = max((xy.shape[1] for xy in points.values()), default=0)
@@ -64,9 +65,10 @@ def named_coordinates(table: TextTable) -> tuple[str | None, str | None]:
 
 
 def _named_coordinates(sample: pd.DataFrame, names: tuple[str, ...]) -> dict[str, list[str]]:
+    """The columns with these names, the likeliest first, by their units: degrees, other or none."""
     by_units: dict[str, list[str]] = {"degrees": [], "other": [], "none": []}
     for column in sorted(sample.columns, key=lambda column: name_rank(column, names)):
-        if name_rank(column, names) < len(names):
+        if name_matches(column, names):
             sizes = np.abs(coordinates(pa.array(sample[column], pa.string())))
             sizes = sizes[(sizes > 0) & (sizes != 1)]
             units = "none"
@@ -88,4 +90,4 @@ def _holds_points(cells: pd.Series) -> bool:
     if not tried.str.contains(_LIKE_A_POINT).any():
         return False
     share = np.isfinite(points_in(pa.array(tried, pa.string()))[0]).mean()
-    return bool(share >= (0.2 if name_rank(str(cells.name), _POINT_NAMES) == 0 else 0.8))
+    return bool(share >= (0.2 if name_matches(str(cells.name), _POINT_NAMES) else 0.8))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 _MOSTLY_MATCHED = 0.7  # of the table's names or the map's, or else the two are of different places
 _MOST_LEFT_OVER = 300  # on each side, since every pair is compared
-_ALIKE = 0.87
+_ALIKE = 0.87  # difflib's ratio of likeness, from 0 to 1
 _SHORTEST = 4  # letters, of a name that is taken for a part of a longer one
 _LINKS = re.compile(r"\b[a-z]\.(\w{1,2}\.)+|\b[ey]\b")  # as in Berg a.I. and Pesaro e Urbino
 # North Park is not South Park, nor the whole of Park.
@@ -25,7 +25,11 @@ _PARTS = re.compile(
 def with_near_names(
     names: Sequence[str], unit: NDArray[np.int32], known: Sequence[str]
 ) -> tuple[NDArray[np.int32], dict[str, str]]:
-    """``unit`` for each distinct name, filled in where one left over on each side can only be the other."""
+    """Match each name that is left over to an area that is left over, where it can only be that one.
+
+    ``unit`` is each distinct name's position among the ``known``, or -1. It is returned filled in, with the
+    area that was taken for each name.
+    """
     unmatched = [at for at in np.flatnonzero(unit < 0).tolist() if names[at]]
     unnamed = np.setdiff1d(np.arange(len(known)), unit).tolist()
     is_same_place = (unit >= 0).sum() >= _MOSTLY_MATCHED * min(len(names), len(known))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches, name_rank
 from nhdp.geo.offence_kinds import kinds_of
 from nhdp.reading.values.labels import MOST_LABELS
 
@@ -16,15 +16,14 @@ _NAMES = (
 _OF_SOMETHING_ELSE = (
     r".*(id|date|time|count|number|premise.*|location.*|weapon.*|status.*|outcome.*|se[mt]+ana|weekday)",
 )
-_LABELS_TRIED = 40
-# of the rows, in a column that is named for offences and in one that is not
-_RECOGNISED = 0.1
-_SURELY = 0.3
+_LABELS_TRIED = 40  # the commonest of each column
+_RECOGNISED = 0.1  # of the rows, in a column that is named for offences
+_SURELY = 0.3  # of the rows, in one that is not
 
 
 def guess_offence_column(sample: pd.DataFrame) -> str | None:
-    """One whose offences are recognised. Words come before codes, and then the likelier name."""
-    named = [column for column in sample if name_rank(column, _NAMES) < len(_NAMES)]
+    """A column whose offences are recognised. Words come before codes, and then the likelier name."""
+    named = [column for column in sample if name_matches(column, _NAMES)]
     shares = {
         column: recognised_share(sample[column])
         for column in named
@@ -39,7 +38,7 @@ def guess_offence_column(sample: pd.DataFrame) -> str | None:
             if sample[column].nunique() <= MOST_LABELS and recognised_share(sample[column]) >= _SURELY
         ]
     return min(
-        known or [column for column in shares if name_rank(column, _OF_SOMETHING_ELSE) > 0],
+        known or [column for column in shares if not name_matches(column, _OF_SOMETHING_ELSE)],
         key=lambda column: (
             not _is_words(sample[column]),
             name_rank(column, _NAMES),
@@ -50,13 +49,11 @@ def guess_offence_column(sample: pd.DataFrame) -> str | None:
 
 
 def recognised_share(cells: pd.Series) -> float:
-    """Of the rows, those whose label names a kind of offence that some group holds."""
+    """The share of the rows whose label names a kind of offence that some group holds."""
     sizes = cells.value_counts().head(_LABELS_TRIED)
     kind_of = kinds_of(str(cells.name), tuple(sizes.index))
-    return float(
-        sum(size for label, size in sizes.items() if kind_of[str(label)] not in ("", "other"))
-        / max(sizes.sum(), 1)
-    )
+    recognised = sum(size for label, size in sizes.items() if kind_of[str(label)] not in ("", "other"))
+    return float(recognised / max(sizes.sum(), 1))
 
 
 def _is_words(cells: pd.Series) -> bool:

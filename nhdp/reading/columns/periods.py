@@ -8,7 +8,7 @@ import numpy as np
 
 from nhdp.reading.values.dates import parse_date
 
-UNNAMED_COUNT = "count"
+UNNAMED_COUNT = "count"  # what is counted in a column that is named only for its period
 _YEAR = r"(?:19|20)\d\d"
 _PERIOD = re.compile(
     r"(?i)(?:(?<![a-z])(?:[xy]|yr|year|fy)[ _]?)?(?<!\d)"
@@ -36,7 +36,7 @@ class NamedPeriod(NamedTuple):
 
 
 def periods_in_names(columns: Iterable[str]) -> dict[str, NamedPeriod]:
-    """Of those columns whose names hold one."""
+    """The period of each column whose name holds one."""
     columns = list(columns)
     months = {column: month for column in columns if (month := _month_alone(column))}
     if len(months) >= _FEWEST_MONTHS:
@@ -87,7 +87,7 @@ def _period_in(column: str) -> NamedPeriod | None:
 
 
 def _could_be_years(text: str) -> bool:
-    """With no other column to go by, 2008-12 is as likely five years as a December."""
+    """Whether a text such as 2008-12 is as likely a run of years as a month, with no other to go by."""
     parts = re.fullmatch(rf"({_YEAR})-(\d\d)", text)
     return parts is not None and int(parts[2]) > int(parts[1]) % 100 + 1
 

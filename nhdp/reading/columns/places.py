@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from nhdp.geo.headers import best_named, name_rank
+from nhdp.geo.headers import best_named, name_matches, name_rank
 from nhdp.geo.places.streets import STREET_WORDS
 
 _ADDRESS_NAMES = (
@@ -18,16 +18,17 @@ _NAME_NAMES = (
     r".*(neighbou?rhood|nhood|hood|community|barrio|bairro|quartier|suburb|locality|stadtteil).*",
     r".*(name|nm|nom|nome|nombre|naam)\d*",
 )
-_TRIED = 500
-_MANY_STREETS = 50
+_TRIED = 500  # addresses of each column
+_NAMES_TRIED = 10_000  # of each column of a layer
+_MANY_STREETS = 50  # distinct values, from which a column is as varied as addresses are
 
 
 def guess_address_column(sample: pd.DataFrame) -> str | None:
-    """One that is named for it, and whose values look like streets."""
+    """A column that is named for addresses, and whose values look like streets."""
     likeness = {}
     for column in sample:
         rank = name_rank(column, _ADDRESS_NAMES)
-        if rank == len(_ADDRESS_NAMES) or name_rank(column, _OF_A_PERSON) == 0:
+        if rank == len(_ADDRESS_NAMES) or name_matches(column, _OF_A_PERSON):
             continue
         cells = sample[column][sample[column].str.strip() != ""].head(_TRIED)
         share = cells.map(lambda text: bool(STREET_WORDS.search(text))).mean() if len(cells) else 0.0
@@ -39,18 +40,22 @@ def guess_address_column(sample: pd.DataFrame) -> str | None:
 
 
 def any_name_column(columns: Iterable[pd.Series]) -> str | None:
-    """For a layer that was given for its names: the best named that has some, whatever they look like."""
+    """The best-named column of names, whatever they look like, for a layer that was given for them."""
     return best_named((str(cells.name) for cells in columns if (cells != "").any()), _NAME_NAMES)
 
 
 def guess_name_column(columns: Iterable[pd.Series], of_areas: bool = True) -> str | None:
-    """Areas' names are words that mostly differ. "Block Group 2" is a code, though "5th Ave" is a street."""
+    """The column with the names of a layer's areas, or else of its streets.
+
+    Areas' names are words that mostly differ. "Block Group 2" is a code, though "5th Ave" is a street.
+    """
     ranks = {}
     for cells in columns:
         if (rank := name_rank(str(cells.name), _NAME_NAMES)) == len(_NAME_NAMES):
             continue
-        filled = cells[cells != ""].head(20 * _TRIED)
-        if len(filled) <= len(cells.head(20 * _TRIED)) / 2 or filled.str.contains(r"[^\W\d]{2}").mean() < 0.8:
+        filled = cells[cells != ""].head(_NAMES_TRIED)
+        is_mostly_blank = len(filled) <= min(len(cells), _NAMES_TRIED) / 2
+        if is_mostly_blank or filled.str.contains(r"[^\W\d]{2}").mean() < 0.8:
             continue
         is_code = filled.str.contains(r"\d").mean() > 0.3 or filled.nunique() < 0.6 * len(filled)
         if not (of_areas and is_code):

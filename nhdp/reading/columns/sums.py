@@ -10,6 +10,7 @@ _UNALIKE = 0.01  # the least by which its parts must differ in shape, or any thr
 
 
 def adds_up(total: NDArray[np.float64], parts: NDArray[np.float64], within: float = _ROUNDING) -> bool:
+    """Whether ``parts`` equals ``total`` throughout, to ``within`` a share of its sum."""
     return bool(total.any() and np.abs(total - parts).sum() <= within * total.sum())
 
 
@@ -28,6 +29,7 @@ def find_sums(counts: NDArray[np.float64]) -> dict[int, list[int]]:
 
 
 def _parts_of(whole: NDArray[np.float64], candidates: NDArray[np.float64]) -> NDArray[np.bool_] | None:
+    """Which candidates add up to the whole, found by non-negative least squares, or None if none do."""
     if np.count_nonzero(whole) <= 2:
         return None
     weights, _ = optimize.nnls(candidates.T, whole, maxiter=50 * len(candidates))

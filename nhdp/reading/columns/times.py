@@ -3,7 +3,7 @@
 import pandas as pd
 import pyarrow as pa
 
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches
 from nhdp.reading.columns.dates import is_utc
 from nhdp.reading.values.hours import NO_HOUR, hours_of
 
@@ -13,11 +13,12 @@ _OTHER_TIMES = (r".*(report|rpt|updat|arriv|clos|clear|end|to(time|tm)).*",)
 
 
 def time_column(sample: pd.DataFrame, date: str) -> str | None:
-    """The date's own column, or one of times alone. UTC is not the hour that anyone there knows."""
+    """The column with the local time of day: the date's own, or one of times alone. UTC is of no use."""
     others = [
         column
         for column in sample
-        if name_rank(column, _TIME_NAMES) == 0 < name_rank(column, _OTHER_TIMES)
+        if name_matches(column, _TIME_NAMES)
+        and not name_matches(column, _OTHER_TIMES)
         and sample[column].str.replace(_FRACTION, "", regex=True).str.len().max() <= len("12:00:00 AM")
     ]
     for column in (date, *others):

@@ -15,9 +15,11 @@ from nhdp.reading.formats.text import open_text, readable
 from nhdp.reading.limits import FILE_SIZE, IN_MEMORY_SIZE, UNPACKED_SIZE, ZIP_MEMBERS
 from nhdp.space import temporary_space
 
-Kind = Literal["text", "gzip", "zip", "workbook", "parquet", "geojson", "gpkg", "shp", "fgb", "kml", "stata"]
+FileKind = Literal[
+    "text", "gzip", "zip", "workbook", "parquet", "geojson", "gpkg", "shp", "fgb", "kml", "stata"
+]
 
-_KIND_OF_MARK: dict[bytes, Kind] = {
+_KIND_OF_MARK: dict[bytes, FileKind] = {
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     b"\xd0\xcf\x11\xe0": "workbook",
@@ -46,9 +48,10 @@ _UNREAD_FORMATS = {
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
-_LONGEST_NAME = 60
-_COPIED_BYTES = 1 << 22
-_DEEPEST_ARCHIVE = 3
+_LONGEST_NAME = 60  # characters
+_ENCRYPTED = 1  # the bit among a zip member's flags
+_COPIED_BYTES = 1 << 22  # at a time
+_DEEPEST_ARCHIVE = 3  # archives inside one another
 
 
 def safe_name(name: str) -> str:
@@ -57,8 +60,8 @@ def safe_name(name: str) -> str:
     return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
 
 
-def kind_of(path: Path) -> Kind:
-    """Gzipped text is ``text``, since it is read as it unpacks."""
+def kind_of(path: Path) -> FileKind:
+    """What a file is, by its first bytes. Gzipped text is ``text``, since it is read as it unpacks."""
     with readable(path), path.open("rb") as file:
         FILE_SIZE.check(path.stat().st_size, path.name)
         kind = _marked_kind(file.read(32), path.name)
@@ -118,32 +121,34 @@ class Scratch:
                     continue
                 if suffixes and inner.suffix.lower() not in suffixes:
                     continue
-                if member.flag_bits & 1:
+                if member.flag_bits & _ENCRYPTED:
                     raise InputError(f"{path.name} has a password. Unpack it, and give the files inside.")
                 if inner.parent not in folders:
                     folders[inner.parent] = self.new_folder()
                 target = folders[inner.parent] / safe_name(inner.name)
-                target = self.new_folder() / target.name if target.exists() else target
-                with archive.open(member) as source:
-                    self._copy(source, target, path.name)
+                if target.exists():
+                    target = self.new_folder() / target.name
+                with archive.open(member) as packed:
+                    self._copy(packed, target, path.name)
                 unpacked[target] = str(inner)
         return unpacked
 
     def gunzip(self, path: Path) -> Path:
         target = self.new_folder() / safe_name(path.stem)
-        with readable(path), gzip.open(path) as source:
-            self._copy(source, target, path.name)
+        with readable(path), gzip.open(path) as packed:
+            self._copy(packed, target, path.name)
         return target
 
-    def _copy(self, source: IO[bytes] | Any, target: Path, name: str) -> None:
+    def _copy(self, packed: IO[bytes] | Any, target: Path, name: str) -> None:
         with target.open("wb") as file:
-            while block := source.read(_COPIED_BYTES):
+            while block := packed.read(_COPIED_BYTES):
                 self._bytes += len(block)
                 UNPACKED_SIZE.check(self._bytes, name)
                 file.write(block)
 
 
 def check_depth(depth: int, name: str) -> None:
+    """Refuse an archive that lies inside too many others."""
     if depth > _DEEPEST_ARCHIVE:
         raise InputError(f"{name} is an archive inside archives. Unpack it, and give the files inside.")
 
@@ -154,18 +159,18 @@ def holds_geodatabase(path: Path) -> bool:
 
 
 def refuse_unread_format(path: Path) -> None:
+    """Say what a file is, if its first bytes show a format that is known but not read."""
     with path.open("rb") as file:
         _marked_kind(file.read(32), path.name)
 
 
-def _marked_kind(start: bytes, name: str) -> Kind | None:
+def _marked_kind(start: bytes, name: str) -> FileKind | None:
     for mark, what in _UNREAD_FORMATS.items():
         if re.match(mark, start):
-            way_out = (
-                "Unpack it, and give the files inside"
-                if "archive" in what
-                else "Export it as CSV or a GeoPackage"
-            )
+            if "archive" in what:
+                way_out = "Unpack it, and give the files inside"
+            else:
+                way_out = "Export it as CSV or a GeoPackage"
             raise InputError(f"{name} is {what}, which nhdp doesn't read. {way_out}.")
     if _OLD_STATA.match(start):
         return "stata"

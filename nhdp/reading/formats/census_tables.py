@@ -9,12 +9,12 @@ _LABELS_OF_ID = ("geography", "id")
 
 
 def as_plain_table(cells: pd.DataFrame) -> pd.DataFrame:
-    """Without data.census.gov's second header row, and with a GEOID where the API gives its parts."""
+    """The table without data.census.gov's second header row, or with a GEOID made from the API's parts."""
     column_of = {bare(column): column for column in cells}
     if "geoid" in column_of:
         return cells[~cells[column_of["geoid"]].str.casefold().isin(_LABELS_OF_ID)]
     parts = {column_of[part]: digits for part, digits in _DIGITS_OF_PART.items() if part in column_of}
-    if list(parts.values())[:3] != [2, 3, 6]:
+    if not {"state", "county", "tract"} <= column_of.keys():
         return cells
     if not all(cells[part].str.fullmatch(rf"\d{{1,{digits}}}").all() for part, digits in parts.items()):
         return cells

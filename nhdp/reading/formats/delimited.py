@@ -29,18 +29,18 @@ from nhdp.wording import listed
 
 _DELIMITERS = ",;\t|"
 _DIGIT = re.compile(r"\d")
-_SNIFFED_LINES = 60
-_MOST_FOOTERS = 50
+_SNIFFED_LINES = 60  # in which the delimiter and the header are found
+_MOST_FOOTERS = 50  # lines. A longer run of lone phrases is taken as rows.
 _MOST_EMPTY_ROWS = 1_100_000  # beyond the filled ones: just over what a spreadsheet can leave behind
-_EMPTY_TO_FILLED = 4  # double spacing is common
-_BLOCK_CHARACTERS = 1 << 23
+_EMPTY_TO_FILLED = 4  # empty rows allowed for each filled one, since double spacing is common
+_BLOCK_CHARACTERS = 1 << 23  # read at a time
 # Exports often carry whole shapes as text in one cell.
-_LONGEST_CELL = 1 << 24
+_LONGEST_CELL = 1 << 24  # characters
 
 csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
 
 
-_Row = tuple[int, list[str]]
+_Row = tuple[int, list[str]]  # a line number, and the cells of the record that ends there
 
 
 class _SpareRows:
@@ -50,7 +50,7 @@ class _SpareRows:
 
 
 class DelimitedTable(TextTable):
-    """Title lines, empty rows, repeats of the header and footers are not rows."""
+    """A CSV file or the like. Title lines, empty rows, repeats of the header and footers are not rows."""
 
     def __init__(
         self, path: Path, name: str, delimiter: str, header: Sequence[str], header_line: int
@@ -74,7 +74,10 @@ class DelimitedTable(TextTable):
                     f"{self.name}: line {line} has {len(cells)} cells, but the header has "
                     f"{len(self.header)}. Put quotes around any value that holds {self.delimiter!r}."
                 )
-            (totals if is_total(cells) else rows).append((line, cells))
+            if is_total(cells):
+                totals.append((line, cells))
+            else:
+                rows.append((line, cells))
         self._note_skipped(totals)
         return self._frame(rows)
 
@@ -173,8 +176,10 @@ class DelimitedTable(TextTable):
                         f"{self.name} has over a million empty rows, up to line {line:,}, and few filled "
                         "ones. Remove them, or export it again."
                     )
-                cells += [""] * (width - len(cells)) if cells else []
-                yield line, cells if tuple(cells) != self.header else []
+                if cells:
+                    cells += [""] * (width - len(cells))
+                is_header = tuple(cells) == self.header
+                yield line, [] if is_header else cells
         except csv.Error as error:
             raise InputError(
                 f"{self.name}: a quotation mark on line {line + 1} is never closed, so the rows after it "
@@ -233,14 +238,14 @@ def _lines(text: IO[str], name: str) -> Iterator[str]:
 
 
 def _could_share_a_column(text: str, cell: str) -> bool:
-    """False only where ``cell`` is an id or a date, and ``text`` is plainly neither."""
+    """Whether both could be of one column: not if ``cell`` is an id or a date, and ``text`` plainly isn't."""
     if not text.strip() or not _DIGIT.search(cell):
         return True
     return bool(_DIGIT.search(text)) and not text.lstrip().startswith("(")
 
 
 def _unless_footer(row: _Row, held: list[_Row]) -> list[_Row]:
-    """What may be a footer waits in ``held``, until a row after it shows that it is not."""
+    """The rows that can now be given out. What may be a footer waits in ``held`` for a row after it."""
     if not row[1]:
         return []
     held.append(row)

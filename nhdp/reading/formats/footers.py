@@ -13,7 +13,7 @@ _REMARK = re.compile(r"[^\W\d_]{2}.*[\s:]|\s.*[^\W\d_]{2}")
 
 
 def is_total(cells: Sequence[str]) -> bool:
-    """A word such as Total, and then nothing but figures."""
+    """Whether a row is a word such as Total, and then nothing but figures."""
     first = next((cell for cell in cells if cell), "")
     if not _TOTAL.fullmatch(first):
         return False
@@ -22,7 +22,7 @@ def is_total(cells: Sequence[str]) -> bool:
 
 
 def could_be_footer(cells: Sequence[str]) -> bool:
-    """A total, or a lone phrase such as ``Source: police``. It is a footer if no row comes after it."""
+    """Whether a row is a total, or a lone phrase such as ``Source: police``. It is a footer if it is last."""
     if len(cells) - cells.count("") > 1:
         return is_total(cells)
     phrase = "".join(cells)

@@ -17,7 +17,7 @@ from nhdp.reading.formats.pages import only_a_page, page_of
 from nhdp.reading.formats.table import columns_of
 
 _CRS_CODE = re.compile(r"(EPSG|ESRI)(?:[:/][\d.]*)?[:/](\d+)$", re.IGNORECASE)
-_FIRST_ESRI_CODE = 37_000
+_FIRST_ESRI_CODE = 37_000  # Lower codes of coordinate systems are taken to be EPSG's.
 
 
 def json_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
@@ -70,9 +70,9 @@ def _from_esri(content: Json) -> Json:
 
 
 def _esri_shape(shape: Json) -> Json | None:
-    if rings := [
-        shapely.Polygon([vertex[:2] for vertex in ring]) for ring in shape.get("rings", ()) if len(ring) > 3
-    ]:
+    long_enough = [ring for ring in shape.get("rings", ()) if len(ring) > 3]
+    rings = [shapely.Polygon([vertex[:2] for vertex in ring]) for ring in long_enough]
+    if rings:
         # Outer rings run clockwise, and holes the other way, though not every writer keeps to that.
         return dict(reduce(shapely.symmetric_difference, shapely.make_valid(rings)).__geo_interface__)
     if paths := shape.get("paths"):
@@ -84,20 +84,25 @@ def _esri_shape(shape: Json) -> Json | None:
 
 
 def within_degrees(frame: gpd.GeoDataFrame) -> bool:
+    """Whether every vertex could be a longitude and a latitude."""
     return bool((abs(shapely.get_coordinates(frame.geometry.array)) <= (180.001, 90)).all())
 
 
 def _frame(features: list[Json], crs_member: Any, name: str) -> gpd.GeoDataFrame:
-    records = [({"id": f["id"]} if "id" in f else {}) | (f.get("properties") or {}) for f in features]
-    columns = columns_of(records, name)
+    columns = columns_of([_record(feature) for feature in features], name)
     frame = gpd.GeoDataFrame(columns, geometry=[_shape(feature.get("geometry")) for feature in features])
     if crs_member and "CRS84" not in str(crs_member):
         return frame.set_crs(crs) if (crs := _named_crs(crs_member)) else frame
     return frame.set_crs(DEGREES) if within_degrees(frame) else frame
 
 
+def _record(feature: Json) -> Json:
+    own_id = {"id": feature["id"]} if "id" in feature else {}
+    return own_id | (feature.get("properties") or {})
+
+
 def _named_crs(member: Any) -> pyproj.CRS | None:
-    """Only an authority's code is looked up. A link is not followed."""
+    """The system that GeoJSON's ``crs`` member names by an authority's code. A link is not followed."""
     details = member.get("properties") or {} if isinstance(member, dict) else {"name": member}
     code = _CRS_CODE.search(str(details.get("name") or f"EPSG:{details.get('code')}"))
     try:
@@ -126,7 +131,7 @@ def _shape(geometry: Json | None) -> shapely.Geometry | None:
 
 
 def _point(position: Any) -> shapely.Point | None:
-    """Where geocoding failed, exports write nulls or blanks for the coordinates."""
+    """The point, or None for the nulls or blanks that exports write where geocoding failed."""
     try:
         return shapely.Point(float(position[0]), float(position[1]))
     except (LookupError, TypeError, ValueError):
@@ -134,7 +139,7 @@ def _point(position: Any) -> shapely.Point | None:
 
 
 class _Topology:
-    """TopoJSON's shapes are lists of shared arcs, whose vertices may be steps on a grid."""
+    """A TopoJSON file, whose shapes are lists of shared arcs. Their vertices may be steps on a grid."""
 
     def __init__(self, content: Json, name: str) -> None:
         grid = content.get("transform")
@@ -158,7 +163,9 @@ class _Topology:
     def _vertices(self, part: Any) -> int:
         if isinstance(part, dict):
             return self._vertices(part.get("arcs") or part.get("geometries") or [])
-        return sum(map(self._vertices, part)) if isinstance(part, list) else len(self.arcs[max(part, ~part)])
+        if isinstance(part, list):
+            return sum(map(self._vertices, part))
+        return len(self.arcs[max(part, ~part)])
 
     def _geometry(self, shape: Json) -> Json | None:
         match kind := shape.get("type"):
@@ -172,8 +179,12 @@ class _Topology:
         return None
 
     def _ring(self, numbers: list[int]) -> list[Any]:
+        """The vertices of these arcs, end to end. The number ~n stands for arc n, reversed."""
         arcs = [self.arcs[number] if number >= 0 else self.arcs[~number][::-1] for number in numbers]
-        return [vertex for position, arc in enumerate(arcs) for vertex in arc[bool(position) :]]
+        vertices = list(arcs[0]) if arcs else []
+        for arc in arcs[1:]:
+            vertices += arc[1:]  # Each begins where the last one ended.
+        return vertices
 
     def _placed(self, positions: Any) -> Any:
         return (np.asarray(positions) * self.scale + self.shift).tolist()

@@ -34,7 +34,7 @@ def joined_header(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _depth(rows: Sequence[Sequence[str]]) -> int:
-    """A header goes on for as long as a row has words or years where the rows below have figures."""
+    """The number of header rows. They go on while a row has words or years over the figures below."""
     for depth, row in enumerate(rows[1 : _MOST_ROWS + 2], 1):
         if any(_FIGURE.fullmatch(cell) and not _PERIOD.fullmatch(cell) for cell in row[1:]):
             return depth if all(_heads_figures(upper, rows[0], row) for upper in rows[1:depth]) else 1
@@ -42,6 +42,7 @@ def _depth(rows: Sequence[Sequence[str]]) -> int:
 
 
 def _heads_figures(row: Sequence[str], top: Sequence[str], data: Sequence[str]) -> bool:
+    """Whether the cells that a row adds to the ``top`` one are mostly words or years over figures."""
     own = [at for at, cell in enumerate(row) if at and cell and (at >= len(top) or cell != top[at])]
     over_figures = [
         at

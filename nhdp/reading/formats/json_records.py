@@ -14,10 +14,12 @@ _RECORD_KEYS = {"records", "data", "rows", "results", "items", "value", "feature
 _DESCRIPTION_KEYS = {"fields", "columns", "schema", "meta", "metadata", "links", "facet_groups"}
 _DEEPEST_LIST = 3  # keys from the top
 _DEEPEST_VALUE = 5  # keys from its record
-_RECORDS_COMPARED = 100
+_RECORDS_COMPARED = 100  # of each list, to see whether two are alike
 
 
 class RecordList(NamedTuple):
+    """A list of records, with the ``path`` of keys that leads to it."""
+
     path: tuple[str, ...]
     records: list[Json]
     holder: Any  # the object that it is in
@@ -49,7 +51,7 @@ def record_lists(content: Any) -> tuple[list[RecordList], list[str]]:
 
 
 def records_frame(records: list[Json], name: str) -> pd.DataFrame:
-    """Nested values get names such as ``place.lat``."""
+    """The records as a table, in which nested values get names such as ``place.lat``."""
     limits.ROWS.check(len(records), name)
     rows = [dict(_cells(record, "", 0)) for record in records]
     limits.COLUMNS.check(len({column for row in rows for column in row}), name)
@@ -83,7 +85,7 @@ def _cells(record: Json, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _socrata_rows(content: Any) -> list[Json]:
-    """Socrata's rows.json names its columns once, and gives each row as a list."""
+    """The records of Socrata's rows.json, which names its columns once and gives each row as a list."""
     match content:
         case {"meta": {"view": {"columns": list(columns)}}, "data": [list(), *_] as rows}:
             names = distinct_names(column["name"] for column in columns)

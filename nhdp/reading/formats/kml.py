@@ -31,7 +31,7 @@ class _NoEntities(ElementTree.TreeBuilder):
 
 
 def kml_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
-    """All its placemarks, as one layer."""
+    """All the file's placemarks, as one layer."""
     _check_tags(path, name)
     try:
         root = ElementTree.parse(path, ElementTree.XMLParser(target=_NoEntities())).getroot()
@@ -50,7 +50,7 @@ def kml_frames(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDa
 
 
 def _check_tags(path: Path, name: str) -> None:
-    """Tags pack so well that a small KMZ can fill the memory, so they are counted before they are parsed."""
+    """Refuse a file with too many tags, before parsing it. A small KMZ could otherwise fill the memory."""
     tags = placemarks = 0
     with open_text(path) as (text, _):
         while block := text.read(_BLOCK_CHARACTERS):
@@ -89,7 +89,7 @@ def _columns(mark: ElementTree.Element, time: str | None) -> dict[str, str | Non
 
 
 def _shape(mark: ElementTree.Element) -> shapely.Geometry | None:
-    """None if any of its coordinates is not a number. The readers account for such rows."""
+    """A placemark's shape, or None if any coordinate is not a number. The readers account for such rows."""
     try:
         polygons = [
             shapely.Polygon(shells[0], _paths(each, "{*}innerBoundaryIs/{*}LinearRing", fewest=3))
@@ -109,7 +109,7 @@ def _shape(mark: ElementTree.Element) -> shapely.Geometry | None:
 
 
 def _paths(element: ElementTree.Element, where: str, fewest: int) -> list[_Vertices]:
-    """Those with enough vertices. Simplifying leaves rings of one or two."""
+    """The lists of vertices at ``where`` that have enough. Simplifying leaves rings of one or two."""
     paths = (_vertices(each.text or "") for each in element.iterfind(where + "/{*}coordinates"))
     return [path for path in paths if len(path) >= fewest]
 

@@ -47,7 +47,7 @@ _TABLE_SUFFIXES = (
     ".fgb",
 )
 _DATA_OR_DESCRIPTION_SUFFIXES = (".json", ".ndjson", ".topojson", ".kml")
-_FEWEST_ROWS = 5
+_FEWEST_ROWS = 5  # of numbers, from which a table that is passed over could have been data
 # A date, a coordinate or a long id: what a page of remarks has no column of.
 _DATUM = r"\d[.,]\d{3}|\d{4}|\d[-/.]\d\d?[-/.]\d"
 
@@ -57,7 +57,13 @@ class _NoRecordsError(InputError):
 
 
 def open_table(path: Path | str) -> TextTable:
-    """The one table in a file."""
+    """Open the one table in a file, whatever its format. Its rows are not read until they are needed.
+
+    Args:
+        path: CSV, a workbook, Parquet, JSON or a layer of points, zipped or not.
+
+    For example, ``geo.open_table("data/sample_city/incidents_2024.csv.gz").columns``.
+    """
     tables = open_tables([path])
     if len(tables) > 1:
         raise InputError(
@@ -68,7 +74,11 @@ def open_table(path: Path | str) -> TextTable:
 
 
 def open_tables(paths: Iterable[Path | str]) -> list[TextTable]:
-    """Every table in the files: each sheet, layer and file of a zip. A shapefile's parts are one file."""
+    """Open every table in the files: each sheet, layer and file of a zip.
+
+    A shapefile's parts among the ``paths`` are one file. Read-mes and lists of codes are passed over, with a
+    note.
+    """
     tables = []
     for path in _main_files([Path(path) for path in paths]):
         scratch = Scratch()
@@ -165,6 +175,7 @@ def _stata(path: Path, name: str) -> pd.DataFrame:
 
 
 def _open_members(path: Path, name: str, scratch: Scratch, depth: int) -> tuple[list[TextTable], list[str]]:
+    """The tables in a zip, and the names of its files that hold none."""
     members = scratch.unzip(path)
     tables: list[TextTable] = []
     others = []
@@ -198,17 +209,16 @@ def _can_be_passed_over(member: Path, error: InputError) -> bool:
 def _of_data(name: str, tables: list[TextTable], others: list[str]) -> list[TextTable]:
     """Set aside, with a note, the read-mes and lists of codes that come with the data."""
     if not tables:
-        raise InputError(
-            f"{name} holds no table with a header row{f', only {listed(others)}' if others else ''}. "
-            "Check that it is the right file."
-        )
+        only = f", only {listed(others)}" if others else ""
+        raise InputError(f"{name} holds no table with a header row{only}. Check that it is the right file.")
     kept = tables
     if len(tables) > 1:
         # Beside points, areas are a map to draw them on.
         has_points = any(table.located_by for table in tables)
-        data = [t for t in tables if _holds_data(t) and not (has_points and t.is_map)] or tables
+        data = [table for table in tables if _holds_data(table) and not (has_points and table.is_map)]
+        data = data or tables
         known = [{bare(column) for column in table.columns} for table in data]
-        kept = [t for t in tables if t in data or (not t.is_map and _is_alike(t, known))]
+        kept = [table for table in tables if table in data or (not table.is_map and _is_alike(table, known))]
     dropped = [table for table in tables if table not in kept]
     could_be_data = any(name.endswith("(hidden)") for name in others) or any(map(_holds_numbers, dropped))
     others = [*others, *(table.name for table in dropped)]
@@ -234,7 +244,7 @@ def _is_alike(table: TextTable, known: list[set[str]]) -> bool:
 
 
 def _open_point_layers(path: Path, name: str, kind: str, folder: Path) -> list[TextTable]:
-    """``kind`` is the suffix that the file's content deserves."""
+    """A table for each layer of a map file. ``kind`` is the suffix that its content deserves."""
     if path.suffix.lower() != f".{kind}":
         path = shutil.copyfile(path, folder / f"{safe_name(path.stem)}.{kind}")
     layers = read_frames(path)
@@ -247,7 +257,7 @@ def _open_point_layers(path: Path, name: str, kind: str, folder: Path) -> list[T
 
 
 def table_from(frame: pd.DataFrame, name: str, file: Path) -> TextTable:
-    """By way of a temporary Parquet ``file``. The frame is changed."""
+    """A frame as a table of text, by way of a temporary Parquet ``file``. The frame is changed."""
     for column, cells in frame.items():
         # A cell can be a number in one row, and text or a list in the next.
         if cells.dtype.kind in "Oc" and not isinstance(cells.dtype, pd.StringDtype | GeometryDtype):

@@ -19,7 +19,7 @@ _CUT_OFF = 0.5  # at stake, since nothing says how much is missing
 
 
 def page_of(holder: Any, rows: int) -> Page:
-    """``holder`` is the JSON object that the rows are in."""
+    """What a server says of its whole query, in the JSON object that is the ``holder`` of so many rows."""
     if not isinstance(holder, dict):
         return Page(rows)
     # ArcGIS has put its flag in both places.
@@ -60,7 +60,7 @@ def check_pages(tables: Sequence[TextTable]) -> None:
 
 
 def cut_off_notes(rows_of: Mapping[TextTable, int]) -> list[str]:
-    """A table that doesn't say whether it is whole can still have a telling number of rows."""
+    """Notes on tables that don't say whether they are whole, and have a telling number of rows."""
     notes: list[str] = []
     for cut in _USUAL_CUTS:
         names = [

@@ -33,10 +33,13 @@ _BAD_METADATA = (ValueError, LookupError, TypeError, AttributeError)
 
 
 class ParquetTable(TextTable):
-    """Points become two more columns: degrees, or x and y as they are if their system isn't stated."""
+    """A Parquet or GeoParquet file.
+
+    Points become two more columns: degrees, or x and y as they are if their system isn't stated.
+    """
 
     def __init__(self, path: Path, name: str, constants: Mapping[str, str] | None = None) -> None:
-        """``constants`` are more columns, each with one value in every row."""
+        """Read the file's schema. ``constants`` are more columns, each with one value in every row."""
         self.path = path
         self.name = name
         self._geometry: str | None = None

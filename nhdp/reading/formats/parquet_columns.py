@@ -30,6 +30,7 @@ class Leaf(NamedTuple):
 
 
 def leaves_of(field: pa.Field, above: tuple[str, ...] = ()) -> Iterator[Leaf]:
+    """The column itself, or each innermost part of a nested one."""
     path = (*above, field.name)
     # A GeoJSON shape stays whole, since its bare pair would be read with the latitude first.
     if pa.types.is_struct(field.type) and field.type.get_field_index("coordinates") < 0:
@@ -54,7 +55,10 @@ def shape_columns(footer: pq.FileMetaData) -> dict[str, dict]:
 
 
 def as_text(values: pa.Array) -> pa.Array:
-    """Whole numbers have no decimals or exponent, since they are often ids. What is missing is blank."""
+    """A column of any type as text.
+
+    Whole numbers have no decimals or exponent, since they are often ids. What is missing is blank.
+    """
     values = getattr(values, "storage", values)
     if pa.types.is_dictionary(values.type):
         return as_text(values.dictionary).take(values.indices).fill_null("")
@@ -83,7 +87,7 @@ def _number_text(values: pa.Array) -> pa.Array:
 
 
 def _frequency(field: pa.Field) -> str | None:
-    """Arrow knows the type of a period only once pandas has written one."""
+    """The frequency of a column of pandas periods. Arrow knows that type only once pandas has written one."""
     metadata = field.metadata or {}
     if metadata.get(b"ARROW:extension:name") == b"pandas.period":
         return str(json.loads(metadata[b"ARROW:extension:metadata"])["freq"])

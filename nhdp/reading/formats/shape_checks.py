@@ -12,11 +12,11 @@ from nhdp.reading import limits
 _SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 _SQLITE_MARK = b"SQLite format 3\x00"
 _GEOPACKAGE_ID = int.from_bytes(b"GPKG")
-_GEOPACKAGE_VERSION = 10200
+_GEOPACKAGE_VERSION = 10200  # 1.2.0
 _CATALOGUE = ("gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns")
 _PLAIN_TYPE = re.compile(r"[A-Za-z]\w* ?(\([\d, ]+\))?|")
-_COMPUTED_ON_READING = 2
-_HEADER_BYTES = 100
+_COMPUTED_ON_READING = 2  # how SQLite's table_xinfo marks a virtual generated column
+_HEADER_BYTES = 100  # of a .shp or a .shx
 # A vertex with a height and a measure takes 32 bytes, and a shape's own header at most 128.
 _MOST_VERTEX_BYTES = 32
 _MOST_SHAPE_BYTES = 128
@@ -35,7 +35,7 @@ def damaged(name: str) -> InputError:
 
 
 def check_crs_text(text: str, name: str) -> None:
-    """PROJ would open any grid or definition that a coordinate system names."""
+    """Refuse a coordinate system that names a grid or a definition, since PROJ would open it."""
     if _NAMES_A_FILE.search(text):
         raise InputError(
             f"The coordinate system of {name} refers to another file or an address, which is never opened. "
@@ -44,7 +44,7 @@ def check_crs_text(text: str, name: str) -> None:
 
 
 def check_binary_start(path: Path, name: str) -> None:
-    """For formats whose coordinate system lies among other metadata, in UTF-8 or UTF-16."""
+    """``check_crs_text`` for formats whose system lies among other metadata, in UTF-8 or UTF-16."""
     with path.open("rb") as file:
         start = file.read(_SNIFFED_BYTES).replace(b"\0", b"").lower()
     if found := _BINARY_NAMES_A_FILE.search(start):
@@ -82,7 +82,7 @@ def prepare_shapefile(path: Path, name: str, most: limits.Limit) -> None:
 
 
 def _index_of(path: Path, header: bytes, name: str, most: limits.Limit) -> bytes:
-    """A .shx lists where each shape starts and its length, in two-byte words."""
+    """The .shx of a .shp, which lists where each shape starts and its length, in two-byte words."""
     entries = bytearray()
     position = _HEADER_BYTES // 2
     end = int.from_bytes(header[24:28])
@@ -139,9 +139,10 @@ def copy_geopackage(path: Path, copy: Path, name: str, most: limits.Limit) -> li
 
 
 def _copy_table(database: sqlite3.Connection, table: str, name: str, most: limits.Limit) -> None:
-    """Without its defaults, checks and indexes, which are code."""
+    """Copy a table's rows, without its defaults, checks and indexes, which are code."""
     table = _quoted(table)
     columns = database.execute(f"PRAGMA given.table_xinfo({table})").fetchall()
+    # Each is (position, name, type, not null, default, place in the primary key, hidden).
     if any(column[6] == _COMPUTED_ON_READING for column in columns):
         raise _computed(name)
     # A SQLite too old for that pragma has no computed columns either.

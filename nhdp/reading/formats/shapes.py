@@ -114,11 +114,9 @@ def _frames(path: Path, scratch: Scratch, most: limits.Limit, depth: int = 0) ->
     for folder, parts in databases.items():
         yield from _geodatabase(parts, folder.name or path.name, scratch.new_folder(), most)
     # The first of these kinds that the zip has. The others are then notes, tables or spare copies.
-    kinds = (
-        [LAYER_SUFFIXES]
-        if databases
-        else [LAYER_SUFFIXES, ARCHIVE_SUFFIXES, SHAPEFILE_PARTS, (".csv", ".tsv")]
-    )
+    kinds: list[tuple[str, ...]] = [LAYER_SUFFIXES]
+    if not databases:
+        kinds += [ARCHIVE_SUFFIXES, SHAPEFILE_PARTS, (".csv", ".tsv")]
     found = ([file for file in members if file.suffix.lower() in kind] for kind in kinds)
     for file in next(filter(None, found), []):
         label = str(members[file]) if names.count(members[file].name) > 1 else members[file].name
@@ -131,11 +129,12 @@ def _frames(path: Path, scratch: Scratch, most: limits.Limit, depth: int = 0) ->
 
 
 def _read_file(path: Path, label: str, folder: Path, most: limits.Limit) -> Frames:
+    """The layers of one unpacked file, read from a copy in ``folder``."""
     suffix = ".shp" if path.suffix.lower() in SHAPEFILE_PARTS else path.suffix.lower()
-    for part in _shapefile_parts(path) if suffix == ".shp" else [path]:
-        limit = (
-            limits.IN_MEMORY_SIZE if suffix.endswith(("json", "kml", *_TEXT_SUFFIXES)) else limits.FILE_SIZE
-        )
+    parts = _shapefile_parts(path) if suffix == ".shp" else [path]
+    is_read_whole = suffix.endswith(("json", "kml", *_TEXT_SUFFIXES))
+    limit = limits.IN_MEMORY_SIZE if is_read_whole else limits.FILE_SIZE
+    for part in parts:
         limit.check(part.stat().st_size, label)
         shutil.copyfile(part, folder / f"layer{part.suffix.lower()}")
     copy = folder / f"layer{suffix}"
@@ -158,7 +157,7 @@ def _read_file(path: Path, label: str, folder: Path, most: limits.Limit) -> Fram
     else:
         plain = folder / "plain.gpkg"
         tables = copy_geopackage(copy, plain, label, most)
-        frames = {table: _with_gdal(_geopackage_source(plain), table) for table in tables}
+        frames = {table: _with_gdal(_geopackage_address(plain), table) for table in tables}
     for name, frame in frames.items():
         yield f"{label} ({name})" if len(frames) > 1 else label, frame
 
@@ -181,14 +180,15 @@ def _counted_layers(path: Path, label: str, most: limits.Limit) -> dict[str, gpd
 
 
 def _written_shapes(path: Path, label: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
-    """A table with a column of WKT."""
+    """The one layer of a table with a column of WKT, or none if it has no such column."""
     table = open_delimited(path, label)
     written = r"(?i)(?:SRID=\d+;)?(?:MULTI)?(?:POLYGON|LINESTRING|POINT) ?Z?M? ?\("
     shares = {
         column: table.sample[column].str.normalize("NFKC").str.match(written).mean()
         for column in table.searched
     }
-    if not shares[column := max(shares, key=shares.__getitem__)] > 0:
+    column = max(shares, key=shares.__getitem__)
+    if not shares[column] > 0:  # It is NaN for a table with no rows.
         return {}
     cells = table.whole().reset_index(drop=True)
     most.check(len(cells), label)
@@ -215,14 +215,14 @@ def _shapefile_parts(path: Path) -> list[Path]:
     return [*parts.values()]
 
 
-def _geopackage_source(path: Path) -> str:
-    """GDAL splits this at any colon outside quotes, and inside them a backslash escapes."""
+def _geopackage_address(path: Path) -> str:
+    """The path as GDAL takes it, which splits at a colon outside quotes and escapes with backslashes."""
     return 'GPKG:"' + str(path).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _with_gdal(source: str, layer: str | None) -> gpd.GeoDataFrame:
+def _with_gdal(address: str, layer: str | None) -> gpd.GeoDataFrame:
     with warnings.catch_warnings(action="ignore"):  # GDAL remarks on shapes that are mended later.
-        return pyogrio.read_dataframe(source, layer=layer)
+        return pyogrio.read_dataframe(address, layer=layer)
 
 
 def _geoparquet(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoDataFrame]:
@@ -243,7 +243,7 @@ def _geoparquet(path: Path, name: str, most: limits.Limit) -> dict[str, gpd.GeoD
 
 
 def _typed_shapes(path: Path, shapes: dict[str, dict]) -> gpd.GeoDataFrame:
-    """A file that marks its shapes only by Parquet's own type, which GeoPandas doesn't look for."""
+    """Read a file that marks its shapes only by Parquet's own type, which GeoPandas doesn't look for."""
     table = pyarrow.parquet.read_table(path)
     column, about = next(iter(shapes.items()))
     geometry = shapely.from_wkb(table[column].to_pylist(), on_invalid="ignore")

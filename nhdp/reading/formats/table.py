@@ -14,9 +14,9 @@ import pyarrow as pa
 
 from nhdp.reading.limits import COLUMNS
 
-SAMPLE_ROWS = 2000
-_GLANCED_ROWS = 100_000
-_LARGE_BYTES = 20_000_000
+SAMPLE_ROWS = 2000  # that most guesses are made from
+_GLANCED_ROWS = 100_000  # the most that a second look takes in
+_LARGE_BYTES = 20_000_000  # from which a whole table is read in blocks
 _EDGE_COLUMNS = 200  # at each side of a very wide table
 
 
@@ -42,7 +42,13 @@ class Page(NamedTuple):
 
 
 class TextTable(ABC):
-    """``path`` holds this table alone: for a sheet, a layer or part of a zip, it is a temporary file."""
+    """One table of a file, in any format, as named columns of text. ``open_table`` makes one.
+
+    Attributes:
+        name: what messages call it.
+        columns: the header's names, made distinct.
+        path: a file with this table alone. For a sheet, a layer or part of a zip, it is a temporary one.
+    """
 
     delimiter = ","
     # The columns that hold a point layer's longitude and latitude.
@@ -69,6 +75,7 @@ class TextTable(ABC):
         return tuple(self._notes)
 
     def note(self, text: str) -> None:
+        """Add a sentence to ``notes``, unless it is there already."""
         self._notes[text] = None
 
     @cached_property
@@ -157,7 +164,7 @@ def columns_of(records: Sequence[Mapping[str, object]], name: str) -> pd.DataFra
 
 
 def cell_text(value: object) -> str:
-    """12 and 12.0 are both ``12``, and a missing value is blank."""
+    """A value as text, in which 12 and 12.0 are both ``12``, and a missing value is blank."""
     if isinstance(value, str):
         return value.strip()
     if pd.isna(value) is True:

@@ -84,6 +84,7 @@ def open_text(path: Path) -> Iterator[tuple[IO[str], Callable[[], float]]]:
 
 
 def read_text(path: Path) -> str:
+    """The whole text of a file, in whatever encoding it has."""
     with open_text(path) as (text, _):
         blocks = []
         while block := text.read(_READ_CHARACTERS):
@@ -93,12 +94,14 @@ def read_text(path: Path) -> str:
 
 
 def _encoding(start: bytes, file_name: str) -> str:
+    """The encoding that a file's first bytes show. It is an error if they aren't text."""
     for mark, encoding in _ENCODING_OF_MARK.items():
         if start.startswith(mark):
             return encoding
     for mark, kind in _KIND_OF_MARK.items():
         if start.startswith(mark):
             raise InputError(f"{file_name} is {kind}, not plain text. Unpack it or save it as CSV.")
+    # UTF-16 with no mark has a zero in every other byte of plain letters.
     if start.rstrip(b"\0").count(0) > len(start) / 500 + 1:
         even = start[0::2].count(0)
         odd = start[1::2].count(0)
@@ -106,10 +109,9 @@ def _encoding(start: bytes, file_name: str) -> str:
             raise InputError(f"{file_name} is not plain text. Check that it is the right file.")
         return "utf-16-le" if odd > even else "utf-16-be"
     not_utf8 = start[:-3].decode("utf-8", "replace").count("\ufffd")
+    # A character that is cut in two would rule its encoding out.
+    whole_lines = start[: start.rfind(b"\n") + 1] or start
     # A few accents are too little to tell code pages apart by, and nearly always Western.
-    whole_lines = (
-        start[: start.rfind(b"\n") + 1] or start
-    )  # a character cut in two would rule its encoding out
     if not_utf8 > len(start) / 20 and (match := charset_normalizer.from_bytes(whole_lines).best()):
         return match.encoding
     return "utf-8"

@@ -55,6 +55,7 @@ def open_sheets(path: Path, name: str, folder: Path) -> tuple[list[TextTable], l
 
 
 def _trouble(path: Path, errors: bytes) -> str:
+    """Why the script failed, as the rest of a sentence that begins with the workbook's name."""
     if b"PasswordError" in errors:
         return "has a password. Save a copy without one."
     if re.search(rb"memory allocation|MemoryError|Cell limit|capacity overflow", errors):

@@ -21,6 +21,7 @@ class WorkbookFacts:
 
 
 def workbook_facts(path: Path) -> WorkbookFacts:
+    """Read a workbook's date system and find its hidden rows, as far as it can be read."""
     facts = WorkbookFacts()
     with suppress(*_UNREADABLE), zipfile.ZipFile(path) as archive:
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))

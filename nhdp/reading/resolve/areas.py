@@ -36,7 +36,7 @@ _COLUMN_OPTIONS = ("id", "parent", "land", "name_column", "coarse_id", "coarse_n
 
 @dataclass
 class MapChoices:
-    """As far as they could be settled. ``candidates`` are what each option could be, for a form."""
+    """The choices about the map, as far as they are settled. ``candidates`` are what each could be."""
 
     recipe: MapRecipe = field(default_factory=MapRecipe)
     candidates: dict[str, list[str]] = field(default_factory=dict)
@@ -51,6 +51,7 @@ class Layers(NamedTuple):
 
 
 def open_layers(request: Request, choices: MapChoices, recall: Recall) -> Layers | None:
+    """Open the request's boundaries, in the right order and cut to its counties. ``choices`` is filled in."""
     if request.fine is None:
         return None
     fine = _open(request.fine, "fine", request.fine_layer, request.fine_crs, recall)
@@ -77,11 +78,13 @@ def open_layers(request: Request, choices: MapChoices, recall: Recall) -> Layers
 def settle_boundaries(
     request: Request, layers: Layers, by_id: TextTable | None, choices: MapChoices, recall: Recall
 ) -> None:
-    """``by_id`` is a table whose rows name their areas, which shows what the map's ids should be."""
+    """Settle the layers' columns and the levels' names, and put them and the geography in ``choices``.
+
+    ``by_id`` is a table whose rows name their areas, which shows what the map's ids should be.
+    """
     fine, coarse = layers
-    choices.candidates |= {"id": fine.id_choices} | dict.fromkeys(
-        ("parent", "land", "name_column"), fine.columns
-    )
+    choices.candidates["id"] = fine.id_choices
+    choices.candidates |= dict.fromkeys(("parent", "land", "name_column"), fine.columns)
     if coarse:
         choices.candidates |= {"coarse_id": coarse.id_choices, "coarse_name_column": coarse.columns}
     asked = (*(getattr(request, name) for name in _COLUMN_OPTIONS), request.area)
@@ -116,7 +119,7 @@ def settle_boundaries(
 
 
 def add_context_layers(request: Request, choices: MapChoices, recall: Recall) -> None:
-    """Names, streets, water and a table of figures."""
+    """Add any neighbourhoods, streets, water and table of figures to the geography in ``choices``."""
     geography = choices.geography
     assert geography is not None
     given = {name: getattr(request, name) for name in ("names", "streets", "water") if request.has(name)}
@@ -167,30 +170,29 @@ def _cut(fine: Layer, request: Request, county_count: int) -> Layer:
 def _columns(
     request: Request, layers: Layers, by_id: TextTable | None
 ) -> tuple[BoundaryColumns, tuple[str, ...]]:
+    """The layers' columns, as asked or else as guessed, and notes on any guess that was corrected."""
     fine, coarse = layers
     notes = []
     id_column = require_column(request.id, fine.id_choices, fine.name) if request.id else guess_id(fine)
     if by_id:
         others = {name: fine.text(name) for name in possible_ids(fine)}
-        if better := better_id_column(
-            by_id, request.area, fine.text(id_column), others, may_ask=not request.id
-        ):
-            notes.append(better.note(fine.name, is_taken=not request.id))
-            id_column = id_column if request.id else better.pairing.column
+        is_guessed = not request.id
+        better = better_id_column(by_id, request.area, fine.text(id_column), others, may_ask=is_guessed)
+        if better:
+            notes.append(better.note(fine.name, is_taken=is_guessed))
+            if is_guessed:
+                id_column = better.pairing.column
     columns = guess_boundary_columns(fine, coarse, id_column, request.parent)
     columns = replace(
         columns,
         land=_chosen(request.land, columns.land, fine),
         name=_chosen(request.name_column, columns.name, fine),
     )
-    if (
-        not request.land
-        and columns.land
-        and (fault := land_fault(fine.shapes, fine.name, columns.land))
-        and fault.is_plain
-    ):
-        notes.append(Note.on("land", f"{fault.text} The shapes are measured instead.", fault.stake))
-        columns = replace(columns, land=None)
+    if columns.land and not request.land:
+        fault = land_fault(fine.shapes, fine.name, columns.land)
+        if fault and fault.is_plain:
+            notes.append(Note.on("land", f"{fault.text} The shapes are measured instead.", fault.stake))
+            columns = replace(columns, land=None)
     if coarse:
         given_id = request.coarse_id and require_column(request.coarse_id, coarse.id_choices, coarse.name)
         coarse_name = _chosen(request.coarse_name_column, columns.coarse_name, coarse)
@@ -201,8 +203,6 @@ def _columns(
 def _chosen(asked: str | None, guess: str | None, layer: Layer) -> str | None:
     if not asked:
         return guess
-    return (
-        None
-        if asked == NONE and NONE not in layer.columns
-        else require_column(asked, layer.columns, layer.name)
-    )
+    if asked == NONE and NONE not in layer.columns:
+        return None
+    return require_column(asked, layer.columns, layer.name)

@@ -22,11 +22,13 @@ from nhdp.reading.recipe import FileRecipe
 from nhdp.reading.rows.long_tables import periods_of, value_columns
 from nhdp.wording import listed
 
-MOST_ANSWERS = 12
-PLACE = "place of the row"
+MOST_ANSWERS = 12  # that a question's message lists
+PLACE = "place of the row"  # the column that ``placed_rows`` adds
 
 
 class Settled(NamedTuple):
+    """A recipe for each table. While there is a ``question``, they are only as far as it."""
+
     recipes: tuple[FileRecipe, ...]
     question: InputError | None
     notes: tuple[str, ...]
@@ -35,6 +37,7 @@ class Settled(NamedTuple):
 def are_counts(
     table: TextTable, recipe: FileRecipe, choices: Mapping[str, Any], geography: Geography | None
 ) -> bool:
+    """Whether a table holds counts and not incidents, by the user's choices or else by its rows."""
     if choices.get("value"):
         return True
     if not (recipe.area or recipe.locator) or recipe.incident_id or choices.get("count") == NONE:
@@ -55,7 +58,10 @@ def settle_counts(
     period: Period | None,
     is_alone: bool,
 ) -> Settled:
-    """``guess`` is of the tables as incidents, with the user's ``choices`` in it."""
+    """A recipe for each of some tables of counts with one header, or the question that is left open.
+
+    ``guess`` is of the tables as incidents, with the user's ``choices`` in it.
+    """
     first = tables[0]
     cells = as_plain_table(first.all_rows)
     recipe = FileRecipe(
@@ -76,20 +82,13 @@ def settle_counts(
     try:
         if not ((recipe.area and geography) or recipe.locator):
             raise _no_ids(first, geography)
-        named = guess.value or ((guess.count,) if guess.count and "count" in choices else ())
-        values = value_columns(named, list(cells), first.name) or _guess_values(
-            tables, recipe, geography, notes
-        )
-        labels = cells.drop(
-            columns=[
-                *filter(None, [recipe.area, recipe.date]),
-                *recipe.locator,
-                *values,
-                *periods_in_names(cells),
-            ],
-            errors="ignore",
-        )
-        labels = labels.loc[:, [not holds_figures(labels[column]) for column in labels]]
+        named = guess.value
+        if not named and guess.count and "count" in choices:
+            named = (guess.count,)
+        values: Sequence[str] = value_columns(named, list(cells), first.name)
+        if not values:
+            values = _guess_values(tables, recipe, geography, notes)
+        labels = _label_columns(cells, recipe, values)
         offence = guess.offence if "offence" in choices else guess_offence_column(labels)
         recipe = replace(recipe, value=tuple(values), offence=offence)
         recipes = tuple(_dated(table, recipe, period, is_alone) for table in tables)
@@ -103,7 +102,7 @@ def settle_counts(
 
 
 def placed_rows(rows: pd.DataFrame, recipe: FileRecipe, geography: Geography | None) -> pd.DataFrame:
-    """With one column for the area or the point, and less the rows of totals and of other places."""
+    """The rows with one column for their area or point, less those of totals and of other places."""
     cells = as_plain_table(rows)
     placing = [recipe.area] if recipe.area else list(recipe.locator)
     place = cells[placing[0]] if len(placing) == 1 else cells[placing[0]] + " " + cells[placing[1]]
@@ -116,6 +115,13 @@ def placed_rows(rows: pd.DataFrame, recipe: FileRecipe, geography: Geography | N
     return cells[unit[codes] >= 0] if (unit >= 0).any() else cells
 
 
+def _label_columns(cells: pd.DataFrame, recipe: FileRecipe, values: Sequence[str]) -> pd.DataFrame:
+    """The columns that could name an offence: not a place, a date, a count or any other figure."""
+    used = [*filter(None, [recipe.area, recipe.date]), *recipe.locator, *values, *periods_in_names(cells)]
+    others = cells.drop(columns=used, errors="ignore")
+    return others.loc[:, [not holds_figures(others[column]) for column in others]]
+
+
 def _no_ids(table: TextTable, geography: Geography | None) -> Question:
     if geography is None:
         return Question(
@@ -124,8 +130,7 @@ def _no_ids(table: TextTable, geography: Geography | None) -> Question:
     return Question(
         f"{table.name}: can't tell which column holds the ids, which look like "
         f"{geography.fine['id'].iloc[0]} on the map. Its columns are: {listed(table.columns, 30)}. Choose "
-        "one, or another column of the "
-        "map.",
+        "one, or another column of the map.",
         about=("area", "id"),
     )
 
@@ -176,6 +181,7 @@ def _which_counts(table: TextTable, series: list[Series], parts: list[Series]) -
 
 
 def _dated(table: TextTable, recipe: FileRecipe, period: Period | None, is_alone: bool) -> FileRecipe:
+    """One table's recipe, with the year or the period that dates it if no column does."""
     recipe = replace(recipe, name=table.name)
     named = periods_of(recipe.value, list(recipe.header), is_dated=bool(recipe.date))
     needs_year = any(each.needs_year for each in named.values())
@@ -197,7 +203,10 @@ def _dated(table: TextTable, recipe: FileRecipe, period: Period | None, is_alone
 
 
 def _dated_by_name_note(recipe: FileRecipe) -> Note:
-    """Among several tables, the names' periods bear each other out. One alone can be the day of an export."""
+    """A note that a lone table is dated by its name.
+
+    Among several tables, the names' periods bear each other out. One alone can be the day of an export.
+    """
     when = f"{recipe.year}-{recipe.month:02}" if recipe.month else str(recipe.year)
     note = Note(
         f"{recipe.name} has no dates, so its counts are taken to be of {when}, as its name says. If they are "

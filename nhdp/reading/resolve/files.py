@@ -49,7 +49,10 @@ class FileGroup(NamedTuple):
 def choices_of_each(
     request: Request, tables: Sequence[TextTable], given: Sequence[TextTable]
 ) -> list[Choices]:
-    """A column that is named for all the files is chosen in those that have it, and guessed in the others."""
+    """The user's choices for each table.
+
+    A column that is named for all the files is chosen in those that have it, and guessed in the others.
+    """
     shared = {name: getattr(request, name) for name in PER_FILE if request.has(name)}
     if request.counts:
         shared.setdefault("kind", "counts")
@@ -82,6 +85,7 @@ def guess_each(tables: Sequence[TextTable], crs: str | None) -> list[FileRecipe]
 
 
 def recipe_of(table: TextTable, columns: IncidentColumns) -> FileRecipe:
+    """The recipe that reads a table by these columns."""
     same = {name: value for name, value in vars(columns).items() if name != "incident"}
     return FileRecipe(name=table.name, header=tuple(table.columns), incident_id=columns.incident, **same)
 
@@ -106,7 +110,10 @@ def settle_group(
     period: Period | None,
     is_alone: bool,
 ) -> FileGroup:
-    """``geography`` is None where hexagons are to be laid. ``is_alone`` says that there is no other table."""
+    """The recipes of some tables that are read alike, or the first question that is left open.
+
+    ``geography`` is None where hexagons are to be laid. ``is_alone`` says that there is no other table.
+    """
     table = tables[0]
     recipe = guess
     notes: tuple[str, ...] = ()
@@ -114,10 +121,10 @@ def settle_group(
         recipe = _with_choices(guess, choices, table)
         if geography and not recipe.area and is_placed_by_id(table, guess, choices):
             recipe = replace(recipe, area=area_column(table, geography, must=recipe.kind == "counts"))
-        if recipe.kind == "counts" or (
-            "kind" not in choices and are_counts(table, recipe, choices, geography)
-        ):
-            if geography and recipe.locator and not choices.keys() & {"area", *_PLACING}:
+        is_placing_guessed = choices.keys().isdisjoint({"area", *_PLACING})
+        is_kind_guessed = "kind" not in choices
+        if recipe.kind == "counts" or (is_kind_guessed and are_counts(table, recipe, choices, geography)):
+            if geography and recipe.locator and is_placing_guessed:
                 recipe = replace(recipe, area=column_naming_every_area(table, geography))
             recipes, question, notes = settle_counts(tables, recipe, choices, geography, period, is_alone)
             recipe = recipes[0]
@@ -126,7 +133,7 @@ def settle_group(
             return FileGroup(tuple(tables), recipes, question, notes)
         recipe = replace(recipe, period=None if recipe.date else period)
         check_placed(table, recipe, geography)
-        if geography and not choices.keys() & {"area", *_PLACING}:
+        if geography and is_placing_guessed:
             recipe, notes = _placed_otherwise(table, recipe, geography, "crs" in choices)
         if "crs" not in choices:
             _check_units(tables, recipe, geography)
@@ -137,11 +144,13 @@ def settle_group(
         if isinstance(error, Question) and not error.files:
             error.files = tuple(each.name for each in tables)
         return FileGroup(tuple(tables), _of_each(tables, recipe), error)
-    notes += () if "date" in choices else _collapsed_date_notes(table, recipe)
+    if "date" not in choices:
+        notes += _collapsed_date_notes(table, recipe)
     return FileGroup(tuple(tables), _of_each(tables, recipe), None, notes)
 
 
 def check_placed(table: TextTable, recipe: FileRecipe, geography: Geography | None) -> None:
+    """Refuse a recipe that has neither coordinates nor ids to place its rows by."""
     parse_crs(recipe.crs)
     if not (recipe.locator or geography):
         raise Question(
@@ -164,6 +173,7 @@ def check_placed(table: TextTable, recipe: FileRecipe, geography: Geography | No
 
 
 def check_dated(table: TextTable, recipe: FileRecipe) -> None:
+    """Refuse a recipe that has neither a column of dates nor a usable period."""
     period = recipe.period
     if not (recipe.date or period):
         raise Question(
@@ -182,7 +192,7 @@ def check_dated(table: TextTable, recipe: FileRecipe) -> None:
 
 
 def check_alike(recipes: Sequence[FileRecipe]) -> None:
-    """The rows of one dataset are all of one kind, are placed in one way, and all have dates or none."""
+    """Refuse tables that are of different kinds, are placed in different ways, or don't all have dates."""
     if len({recipe.kind for recipe in recipes}) > 1:
         counts, other = (next(r.name for r in recipes if r.kind == kind) for kind in ("counts", "incidents"))
         raise InputError(
@@ -218,6 +228,7 @@ def _of_each(tables: Sequence[TextTable], recipe: FileRecipe) -> tuple[FileRecip
 
 
 def _with_choices(guess: FileRecipe, choices: Choices, table: TextTable) -> FileRecipe:
+    """The guess, with the user's choices in place of its own."""
     if choices.get("location", NONE) != NONE:
         guess = replace(guess, x=None, y=None)
     elif any(choices.get(axis, NONE) != NONE for axis in "xy"):
@@ -234,7 +245,7 @@ def _with_choices(guess: FileRecipe, choices: Choices, table: TextTable) -> File
 def _placed_otherwise(
     table: TextTable, recipe: FileRecipe, geography: Geography, has_system: bool
 ) -> tuple[FileRecipe, tuple[str, ...]]:
-    """Coordinates that fit no system are damaged. The rows' areas then place them, if they are given."""
+    """The recipe, placed by the areas' ids if it has those and its coordinates fit no system."""
     points = sample_points(table, recipe.locator) if recipe.locator else np.empty((2, 0))
     if has_system or not points.size or could_be_degrees(points).mean() > _FEW:
         return recipe, ()
@@ -248,7 +259,7 @@ def _placed_otherwise(
 
 
 def _check_units(tables: Sequence[TextTable], recipe: FileRecipe, geography: Geography | None) -> None:
-    """Ask now what would otherwise be asked once the files were read."""
+    """Ask for the system of coordinates that aren't degrees, now and not once the files are read."""
     if not recipe.locator:
         return
     projected = {

@@ -13,5 +13,5 @@ class Recall(Protocol):
 
 
 def afresh(slot: str, inputs: object, compute: Callable[[], Result]) -> Result:
-    """For a door that resolves only once."""
+    """A ``Recall`` that keeps nothing, for a caller that resolves only once."""
     return compute()

@@ -30,6 +30,7 @@ from nhdp.reading.resolve.tables import incident_tables, picked_tables, unread_n
 from nhdp.reading.rows.hexagons import hexagons_for
 from nhdp.reading.sources import tables_of
 
+# Each table, with its guessed recipe and the user's choices for it.
 _Guessed = list[tuple[TextTable, FileRecipe, Choices]]
 
 
@@ -51,7 +52,7 @@ class Resolution:
 
     @property
     def tables(self) -> list[TextTable]:
-        """Those to read, in the order in which they were given."""
+        """The tables to read, in the order in which they were given."""
         return [table for table in self.given if any(table in group.tables for group in self.groups)]
 
     @property
@@ -65,19 +66,22 @@ class Resolution:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """On choices that were made for the user."""
+        """Notes on choices that were made for the user."""
         return (
             *unread_notes(self.given, self.tables, self.are_tables_chosen),
             *(note for group in self.groups for note in group.notes),
         )
 
     def early_warnings(self) -> list[str]:
-        """From the first rows alone, for files that are too large to read unasked."""
+        """Warnings of repeats from the first rows alone, for files that are too large to read unasked."""
         return repeats_at_a_glance(self.tables, self.recipe.files)
 
 
 def resolve(request: Request, recall: Recall = afresh) -> Resolution:
-    """It raises nothing, so that a form can show all that is known beside what is still open."""
+    """Open a request's files, and settle every choice that they allow.
+
+    It raises nothing, so that a form can show all that is known beside what is still open.
+    """
     found = Resolution(are_tables_chosen=bool(request.table))
     guessed: _Guessed = []
     try:
@@ -103,7 +107,7 @@ def resolve(request: Request, recall: Recall = afresh) -> Resolution:
 
 
 def table_headers(points: Sequence[Path], recall: Recall) -> dict[str, tuple[str, ...]]:
-    """By the tables' names, for a form that keeps its choices by them. ``resolve`` reports any fault."""
+    """Each table's columns by its name, for a form that keeps choices so. ``resolve`` reports any fault."""
     try:
         return {table.name: tuple(table.columns) for table in _tables(tuple(points), "incidents", recall)}
     except InputError:
@@ -115,6 +119,7 @@ def _tables(sources: tuple[Source, ...], name: str, recall: Recall) -> list[Text
 
 
 def _try(found: Resolution, step: Callable[[], None]) -> None:
+    """Run a step of settling the map, and keep its error as the map's question."""
     try:
         step()
     except InputError as error:
@@ -165,7 +170,10 @@ def _settle_tables(request: Request, found: Resolution, guessed: _Guessed, recal
 
 
 def _without_remarks(groups: list[FileGroup]) -> list[FileGroup]:
-    """Beside a workbook's counts, a sheet that names no area holds remarks, or totals for the whole city."""
+    """The groups, less the sheets of remarks.
+
+    Beside a workbook's counts, a sheet that names no area holds remarks, or totals for the whole city.
+    """
     with_counts = [
         table.scratch
         for group in groups

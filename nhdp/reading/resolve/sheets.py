@@ -24,7 +24,10 @@ _SAME_TIME = 0.5  # of one table's first rows, that lie within the other's dates
 def check_sheets_differ(
     tables: Sequence[TextTable], recipes: Sequence[FileRecipe], geography: Geography | None
 ) -> None:
-    """Counts for the same areas and periods can be totals or rates, and other columns can be arrests."""
+    """Ask which tables to read, if those of one workbook or zip could count incidents twice.
+
+    Counts for the same areas and periods can be totals or rates, and other columns can be arrests.
+    """
     of_table = dict(zip(tables, recipes, strict=True))
     pairs = [(one, other) for one, other in combinations(tables, 2) if one.scratch is other.scratch]
     if not pairs:
@@ -76,7 +79,7 @@ def _size(
 
 
 def _covered(table: TextTable, recipe: FileRecipe) -> set[tuple[str, object]]:
-    """Its areas and periods, as they are written."""
+    """The pairs of area and period that a table has, as they are written."""
     cells = placed_rows(table.all_rows, recipe, None)
     if recipe.date:
         return set(zip(cells[PLACE], cells[recipe.date], strict=True))

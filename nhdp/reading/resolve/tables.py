@@ -17,7 +17,7 @@ _OTHER_RECORDS = re.compile(
 
 
 def incident_tables(tables: Sequence[TextTable]) -> list[TextTable]:
-    """Of each file's tables, those that are most like incidents. Files given one by one are all kept."""
+    """The tables of each file that are most like incidents. Files given one by one are all kept."""
     kept = []
     for _, together in groupby(tables, key=lambda table: id(table.scratch or table)):
         members = list(together)
@@ -32,13 +32,13 @@ def incident_tables(tables: Sequence[TextTable]) -> list[TextTable]:
 
 
 def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str], setting: str) -> list[TextTable]:
-    """Those with just such a name, or else those whose names hold a pattern. A star stands for anything."""
+    """The tables with just such a name, or else with a pattern in theirs. A star stands for anything."""
     picked: list[TextTable] = []
     for pattern in patterns:
         anywhere = f"*{pattern.casefold().replace('[', '[[]')}*"
-        found = [table for table in tables if pattern in (table.name, own_name(table))] or [
-            table for table in tables if fnmatchcase(table.name.casefold(), anywhere)
-        ]
+        found = [table for table in tables if pattern in (table.name, own_name(table))]
+        if not found:
+            found = [table for table in tables if fnmatchcase(table.name.casefold(), anywhere)]
         if not found:
             raise InputError(
                 f"No table's name has {pattern} in it. They are: "
@@ -50,6 +50,7 @@ def picked_tables(tables: Sequence[TextTable], patterns: Sequence[str], setting:
 
 
 def unread_notes(tables: Sequence[TextTable], kept: Sequence[TextTable], by_choice: bool) -> tuple[str, ...]:
+    """A note on the tables that are not read, and any of their own notes that matter."""
     if not (others := [table for table in tables if table not in kept]):
         return ()
     why = "since others were chosen" if by_choice else "as another kind of record"

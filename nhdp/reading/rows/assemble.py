@@ -28,7 +28,7 @@ from nhdp.reading.values.case_numbers import incident_codes
 from nhdp.reading.values.labels import Codebook
 from nhdp.wording import listed
 
-_TABLE = "table"
+_TABLE = "table"  # the column of offences, where each table is of one
 _ADDRESS = "\0address"  # which no column can be called
 
 
@@ -39,6 +39,7 @@ def assemble(
     filters: FilterColumns,
     addresses: Codebook,
 ) -> Dataset:
+    """Join the parsed files into a dataset, with its rows sorted by day and its areas named by streets."""
     tables = [file.plan.table for file in files]
     names = tuple(table.name for table in tables)
     if not locations.any_on_map:
@@ -48,7 +49,8 @@ def assemble(
             "system."
         )
     notes = [note for file in files for note in file.notes]
-    notes += locations.notes() if isinstance(locations, AreaIds) else []
+    if isinstance(locations, AreaIds):
+        notes += locations.notes()
     rows = _joined_rows(plan, files, locations, filters, notes)
     notes += repeats_among(tables, rows, [file.rows for file in files])
     if addresses.rows:
@@ -88,7 +90,7 @@ def _joined_rows(
     filters: FilterColumns,
     notes: list[str],
 ) -> Rows:
-    """Still in the files' order."""
+    """The rows of all the files, still in the files' order."""
     period = None if plan.files[0].date_parts else plan.files[0].recipe.period
     resolution: Resolution = "day"
     sizes = [file.rows for file in files]
@@ -116,7 +118,7 @@ def _joined_rows(
 
 
 def _table_as_offence(rows: Rows, names: tuple[str, ...]) -> Category | None:
-    """Tables of counts for the same periods are each of one offence, which their names give."""
+    """Each row's table as its offence, if the tables of counts are for the same periods."""
     periods = pd.DataFrame({"day": rows.day, "source": rows.source}).drop_duplicates()
     labels = tuple(map(name_within_file, names))
     if rows.source is None or periods["day"].is_unique or len(set(labels)) < len(labels):

@@ -60,6 +60,7 @@ class FilterColumns:
 
 
 def _with_one_blank(category: Category) -> Category:
+    """The category with NULL, N/A and the like all turned into one blank label."""
     is_label = np.array([label not in NULL_WORDS for label in category.labels])
     if not any(label and label in NULL_WORDS for label in category.labels):
         return category

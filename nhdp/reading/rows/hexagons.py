@@ -25,6 +25,7 @@ def hexagons_for(
     resolution: int | None = None,
     outline: shapely.Geometry | None = None,
 ) -> Geography:
+    """A map of hexagons over the tables' points. ``each`` has a recipe for each table."""
     surveyed = [_survey(table, recipe) for table, recipe in zip(tables, each, strict=True)]
     points = np.hstack([points for points, _ in surveyed])
     sizes = np.concatenate([sizes for _, sizes in surveyed])

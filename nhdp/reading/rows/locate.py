@@ -33,12 +33,12 @@ class Locations:
         table = file.plan.table
         locator = file.recipe.locator
         crs = parse_crs(file.recipe.crs)
-        source = f"{table.name}: the coordinates in {' and '.join(locator)}"
+        subject = f"{table.name}: the coordinates in {' and '.join(locator)}"
         codes, written = file.places.finish()
         rows_at = np.bincount(codes, minlength=FIRST_PLACE + written.shape[1])[FIRST_PLACE:]
         if not rows_at.sum():
             raise InputError(
-                f"{source} hold no location: every value is blank, zero, or not a plain number such as "
+                f"{subject} hold no location: every value is blank, zero, or not a plain number such as "
                 "-75.16. Choose other columns, or leave the file out."
             )
         points, swapped = self._in_degrees(written, rows_at, crs)
@@ -46,41 +46,43 @@ class Locations:
         notes: list[str] = []
         if swapped.any():
             notes.append(
-                f"{source} are the wrong way round in {counted(int(rows_at[swapped].sum()), 'row')}. "
+                f"{subject} are the wrong way round in {counted(int(rows_at[swapped].sum()), 'row')}. "
                 "Those fall on the map only when swapped, and were read so."
             )
         if crs.is_projected and (degrees := int(rows_at[could_be_degrees(written) & ~unplaced].sum())):
             notes.append(
-                f"{source} are degrees, not {crs.name}, in {counted(degrees, 'row')}, and were read so."
+                f"{subject} are degrees, not {crs.name}, in {counted(degrees, 'row')}, and were read so."
             )
         renumbered = np.where(unplaced, OTHER_UNITS, FIRST_PLACE + np.cumsum(~unplaced) - 1)
         codes = np.append(np.arange(FIRST_PLACE), renumbered).astype(np.int32)[codes]
         points = points[:, ~unplaced]
         seem = "in feet or metres, not degrees" if crs.is_geographic else f"in degrees, not {crs.name}"
-        for other in file.plan.spare_locators() if unplaced.any() else []:
+        spare_locators = file.plan.spare_locators() if unplaced.any() else []
+        for other in spare_locators:
             if (codes == OTHER_UNITS).any():
                 points, recovered = self._recover(codes, points, table, other)
                 if recovered:
                     text = (
-                        f"{source} are {seem}, in {counted(recovered, 'row')}. Those were placed by "
+                        f"{subject} are {seem}, in {counted(recovered, 'row')}. Those were placed by "
                         f"{' and '.join(other)} instead."
                     )
                     notes.append(Note.of(text, recovered / file.rows))
         lost = int((codes == OTHER_UNITS).sum())
         on_map = self._on_map(points).any()
-        if lost > rows_at.sum() / 2 or (crs.is_projected and not on_map and not self.any_on_map):
+        is_mostly_lost = lost > rows_at.sum() / 2
+        if is_mostly_lost or (crs.is_projected and not on_map and not self.any_on_map):
             projected = written[:, ~could_be_degrees(written)]
             question = system_question(table.name, locator, projected, crs, self.geography)
-            if question.answers or lost > rows_at.sum() / 2:
+            if question.answers or is_mostly_lost:
                 raise question
         if lost:
             text = (
-                f"{source} are {seem}, in {counted(lost, 'row')}. Those can't be placed, and are accounted "
+                f"{subject} are {seem}, in {counted(lost, 'row')}. Those can't be placed, and are accounted "
                 "for as in other units."
             )
             notes.append(Note.of(text, lost / file.rows))
         if not on_map:
-            notes.append(Note.of(f"{source} put no row on the map.", 0.5))
+            notes.append(Note.of(f"{subject} put no row on the map.", 0.5))
         self.any_on_map |= bool(on_map)
         self._places.add_codes(codes, points[0] + 1j * points[1])
         return notes

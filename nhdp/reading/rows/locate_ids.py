@@ -27,7 +27,7 @@ class AreaIds:
         self._are_counts = False
 
     def add_file(self, file: ParsedFile) -> list[str]:
-        """Its notes wait for ``notes``, since a file for each year would repeat them."""
+        """Place a file's rows. Its notes wait for ``notes``, since a file for each year would repeat them."""
         codes, labels = file.areas.finish()
         name = file.recipe.name
         self._are_counts = file.recipe.kind == "counts"
@@ -64,11 +64,10 @@ class AreaIds:
         total = unknown.sum() + self._on_the_map
         share = unknown.sum() / max(total, 1)
         # A table can have totals among its rows, so its sum need not be a number of incidents.
-        held = (
-            f"{share:.1%} of the counts"
-            if self._are_counts
-            else f"{unknown.sum():,.0f} of {counted(round(total), 'incident')}"
-        )
+        if self._are_counts:
+            held = f"{share:.1%} of the counts"
+        else:
+            held = f"{unknown.sum():,.0f} of {counted(round(total), 'incident')}"
         text = (
             f"{listed(self._unknown, 1, longest=120)} {'has' if len(self._unknown) == 1 else 'have'} "
             f"{counted(len(unknown), 'id')} that no {self.geography.names.fine} has, accounted for as "

@@ -24,7 +24,7 @@ _MANY_UNDATED = 0.05  # of the rows: a total for each year is one in 13
 
 
 class LongTable(TextTable):
-    """Its cells are in memory, and are indexed by their lines in the file."""
+    """A table of counts in memory, whose rows are indexed by their lines in the file."""
 
     def __init__(self, original: TextTable, cells: pd.DataFrame) -> None:
         super().__init__(original.path, original.name, list(cells))
@@ -45,6 +45,8 @@ class LongTable(TextTable):
 
 
 class Lengthened(NamedTuple):
+    """A long table, with its columns that date the rows and those that hold the counts."""
+
     table: LongTable
     date_parts: tuple[str, ...]
     counts: tuple[str, ...]
@@ -52,6 +54,7 @@ class Lengthened(NamedTuple):
 
 
 def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
+    """The table with a row for each area and period, however it was laid out and dated."""
     cells = as_plain_table(table.all_rows)
     values = value_columns(recipe.value, list(cells), table.name)
     if {recipe.area, recipe.date} & set(values):
@@ -82,7 +85,7 @@ def lengthened(table: TextTable, recipe: FileRecipe) -> Lengthened:
 
 
 def value_columns(wanted: Sequence[str], columns: list[str], file_name: str) -> list[str]:
-    """In a table with a column for each period, ``violent`` stands for all of its columns."""
+    """The columns of counts that these names stand for. In a wide table, ``violent`` is all of its years."""
     series = {column: bare(period.series) for column, period in periods_in_names(columns).items()}
     found: list[str] = []
     for name in wanted:
@@ -103,6 +106,7 @@ def periods_of(values: Sequence[str], columns: list[str], is_dated: bool) -> dic
 def _from_wide(
     cells: pd.DataFrame, periods: dict[str, NamedPeriod], recipe: FileRecipe
 ) -> tuple[pd.DataFrame, list[str]]:
+    """A table with a column for each period as one with a row for each, and its columns of counts."""
     column_of = {(period._replace(series=""), period.series): column for column, period in periods.items()}
     whens = sorted({when for when, _ in column_of})
     series = list(dict.fromkeys(period.series for period in periods.values()))
@@ -146,9 +150,8 @@ def _date_parts(cells: pd.DataFrame, column: str, table: TextTable) -> tuple[str
     if len(parts) == 1 or cells[parts[1]].nunique() == 1 < cells[column].nunique():
         return (column,)  # One month for every year is when each ends, or was counted.
     codes, texts = category_of(date_texts(pa.Table.from_pandas(cells[list(parts)]), parts))
-    is_unread = np.array([parse_date(text, False) is None for text in plain_dates(texts, column).texts])[
-        codes
-    ]
+    parsed = [parse_date(text, False) for text in plain_dates(texts, column).texts]
+    is_unread = np.array([dated is None for dated in parsed])[codes]
     if is_unread.mean() < _MANY_UNDATED:
         return parts
     table.note(

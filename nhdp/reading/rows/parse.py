@@ -22,7 +22,7 @@ from nhdp.reading.values.labels import Codebook, without_house_numbers
 from nhdp.reading.values.points import locate
 from nhdp.wording import listed
 
-_MERGE_EVERY = 1 << 20
+_MERGE_EVERY = 1 << 20  # points that may wait before their repeats are merged
 
 
 class ParsedFile:
@@ -116,6 +116,7 @@ class ParsedPlaces:
         self._waiting: list[tuple[NDArray[np.int32], NDArray[np.complex128]]] = []
 
     def add_rows(self, points: NDArray[np.float64]) -> None:
+        """Add rows by their points, as two arrays x and y, with NaN for a row that has none."""
         located = ~np.isnan(points[0])
         position, distinct = pd.factorize(points[0, located] + 1j * points[1, located])
         codes = np.full(len(located), NO_LOCATION, dtype=np.int32)
@@ -123,6 +124,7 @@ class ParsedPlaces:
         self.add_codes(codes, distinct)
 
     def add_codes(self, codes: NDArray[np.int32], points: NDArray[np.complex128]) -> None:
+        """Add rows by their codes among ``points``. Each point is x + iy, so that it hashes as one."""
         self._waiting.append((codes, points))
         if sum(len(points) for _, points in self._waiting) > max(_MERGE_EVERY, len(self._points)):
             self._merge()

@@ -38,8 +38,7 @@ def parse_counts(plan: FilePlan, column: str, texts: Category, notes: list[str])
         text = (
             f"{table.name}: {column} holds whole numbers, except in "
             f"{counted(int(is_fraction.sum()), 'cell')}, such as {listed(cells[has_fraction], 3)}. They are "
-            "read as they stand. If the mark is for "
-            "thousands, correct them."
+            "read as they stand. If the mark is for thousands, correct them."
         )
         notes.append(Note(text))
     unknown = 0.0 if plan.recipe.blanks == "zero" else np.nan

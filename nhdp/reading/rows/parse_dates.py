@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError, Note, Question
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches
 from nhdp.geo.periods import Resolution, as_whole_months, day_of_number, months_apart
 from nhdp.geo.rows import NO_DATE, Category
 from nhdp.reading.columns.dates import MONTH_NAMES
@@ -34,6 +34,7 @@ class Days(NamedTuple):
 
 
 def read_days(files: Sequence[FileDates], are_counts: bool = False) -> Days:
+    """Each row's day number in each file, with how finely the files are dated."""
     notes: list[str] = []
     orders = [_order(file, files, notes) for file in files]
     distinct, kinds = _parsed(files, orders, notes)
@@ -47,7 +48,7 @@ def read_days(files: Sequence[FileDates], are_counts: bool = False) -> Days:
         if undated := int((each_row[-1] == NO_DATE).sum()):
             unread = [text for text, day in zip(file.texts.labels, days, strict=True) if day == NO_DATE]
             text = (
-                f"{_source(file)} has no date that can be read in {counted(undated, 'row')}: "
+                f"{_column_in_words(file)} has no date that can be read in {counted(undated, 'row')}: "
                 f"{listed(unread, 3)}."
             )
             notes.append(Note.of(text, undated / len(file.texts.codes)))
@@ -69,21 +70,23 @@ def _parsed(
     kinds = {}
     for file, order in zip(files, orders, strict=True):
         try:
-            days, kind = parse_days([plain_of[text] for text in file.texts.labels], order, _source(file))
+            days, kind = parse_days(
+                [plain_of[text] for text in file.texts.labels], order, _column_in_words(file)
+            )
         except Question as question:
             question.files = tuple(other.file for other in files if other.layout == file.layout)
             raise
         distinct.append(days)
         kinds[kind] = file.file
     if plain.remark:
-        notes.append(Note.remark(f"{_source(files[0])} {plain.remark}"))
+        notes.append(Note.remark(f"{_column_in_words(files[0])} {plain.remark}"))
     if plain.are_quarters:
-        check_quarters(np.concatenate(distinct), _source(files[0]))
+        check_quarters(np.concatenate(distinct), _column_in_words(files[0]))
     return distinct, kinds
 
 
 def _as_periods(distinct: list[NDArray[np.int32]]) -> tuple[list[NDArray[np.int32]], Resolution]:
-    """A table of counts gives one date for each month, quarter or year."""
+    """The first day of the month, quarter or year that each date of a table of counts stands for."""
     days = np.concatenate(distinct)
     is_dated = days != NO_DATE
     days[is_dated], resolution = as_whole_months(days[is_dated])
@@ -96,10 +99,11 @@ def _resolution(
     kinds: dict[Resolution, str],
     notes: list[str],
 ) -> Resolution:
+    """How finely the files are dated, which must be the same in all."""
     if "day" in kinds and "year" not in kinds and all(map(_are_firsts_of_months, distinct)):
         # Spreadsheets save 2024-03 as 1 March.
         dates = set(np.concatenate(distinct)) - {NO_DATE}
-        if len(dates) > 2 or "month" in kinds or name_rank(files[0].column, MONTH_NAMES) == 0:
+        if len(dates) > 2 or "month" in kinds or name_matches(files[0].column, MONTH_NAMES):
             months = months_apart(np.array(sorted(dates), np.int32))
             span = "its month" if months == 1 else f"{months} months"
             text = f"{kinds['day']}: every date is the first of a month, so each stands for {span}."
@@ -126,13 +130,13 @@ def _order(file: FileDates, files: Sequence[FileDates], notes: list[str]) -> boo
         if agreeing or len(against) < 2:
             return file.day_first
         first = "month" if file.day_first else "day"
-        notes.append(f"{_source(file)} has the {first} first, as in {against[0]}, and was read so.")
+        notes.append(f"{_column_in_words(file)} has the {first} first, as in {against[0]}, and was read so.")
     elif unsure and not (day_first or month_first):
         alike = [text for other in files if other.layout == file.layout for text in other.texts.labels]
         day_first, month_first, _ = order_evidence(alike)
         if bool(day_first) != bool(month_first):
             notes.append(
-                f"{_source(file)} was read with the {'day' if day_first else 'month'} first, like "
+                f"{_column_in_words(file)} was read with the {'day' if day_first else 'month'} first, like "
                 f"{(day_first or month_first)[0]} in a file with the same columns."
             )
             return bool(day_first)
@@ -143,5 +147,5 @@ def _are_firsts_of_months(days: NDArray[np.int32]) -> bool:
     return all(day_of_number(day).day == 1 for day in days if day != NO_DATE)
 
 
-def _source(file: FileDates) -> str:
+def _column_in_words(file: FileDates) -> str:
     return f"{file.file}: column {file.column}"

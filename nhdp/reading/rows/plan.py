@@ -16,6 +16,8 @@ from nhdp.wording import listed
 
 
 class FilePlan(NamedTuple):
+    """Which columns of one table are read, and as what."""
+
     table: TextTable
     recipe: FileRecipe
     date_parts: tuple[str, ...]  # the date's column, or those of its year, month and day
@@ -30,6 +32,8 @@ class FilePlan(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """How all the tables are read, with the names of the filters that must be kept."""
+
     files: list[FilePlan]
     filter_names: list[str]
     notes: list[str]
@@ -42,6 +46,7 @@ class Plan(NamedTuple):
 def plan_reading(
     tables: Sequence[TextTable], recipes: Sequence[FileRecipe], filter_columns: Collection[str] | None
 ) -> Plan:
+    """Work out which columns of each table are read, and as what."""
     offences = [recipe.offence for recipe in recipes if recipe.offence]
     names = [*(filter_columns or ())]
     if not any(find_column(name, offences) for name in names):  # zones are described by their offences
@@ -61,6 +66,7 @@ def check_not_empty(table: TextTable) -> None:
 
 
 def check_has_rows(table: TextTable, rows: int, malformed: list[int]) -> None:
+    """Refuse a table that has no rows, or more malformed ones than good."""
     if len(malformed) > rows:
         raise InputError(
             f"{table.name}: most rows have more cells than the header, the first on line {malformed[0]}. "

@@ -19,8 +19,6 @@ from nhdp.reading.rows.parse import ParsedFile
 from nhdp.reading.rows.plan import plan_reading
 from nhdp.reading.values.labels import Codebook
 
-# Called with the share of the work done, and the file being read.
-
 
 def read_rows(
     tables: Sequence[TextTable],
@@ -29,7 +27,10 @@ def read_rows(
     filter_columns: Collection[str] | None = None,
     progress: ProgressCallback | None = None,
 ) -> Dataset:
-    """Keep ``filter_columns`` to filter on: by default the offence, and every column with few values."""
+    """Read each table by its recipe onto the map, and check the dataset that they make.
+
+    Keep ``filter_columns`` to filter on: by default the offence, and every column with few values.
+    """
     if recipes[0].kind == "counts":
         filter_columns = None  # Any of its labels can mark a total, which the checks must see.
     plan = plan_reading(tables, recipes, filter_columns)

@@ -12,16 +12,18 @@ from nhdp.wording import counted
 
 
 def with_withdrawals(rows: Rows, offence: Category | None, column: str) -> tuple[Rows, list[str]]:
-    """A negative row cancels the latest earlier report of its offence at its place. ``rows`` are sorted."""
+    """The rows with their withdrawals applied to their weights, and a note on the ``column`` of weights.
+
+    A negative row cancels the latest earlier report of its offence at its place. ``rows`` are sorted.
+    """
     if rows.weight is None or (rows.weight == 1).all():
         return replace(rows, weight=None), []
     weight = np.where(np.isfinite(rows.weight), rows.weight, np.nan)
     withdrawing = np.flatnonzero(rows.weight < 0)
     kind = rows.place.astype(np.int64)
     if offence:
-        kind = (
-            kind * len(offence.labels) + pd.factorize(pd.Series(map(bare, offence.labels)))[0][offence.codes]
-        )
+        same_offence = pd.factorize(pd.Series(map(bare, offence.labels)))[0]  # however it is spelled
+        kind = kind * len(offence.labels) + same_offence[offence.codes]
     reports = np.flatnonzero(np.isin(kind, kind[withdrawing]) & (weight > 0))
     alike = pd.Series(reports).groupby(kind[reports]).indices
     unmet = 0

@@ -6,19 +6,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-NO_ID = 0
-_LONGEST_ID = 128
+NO_ID = 0  # the hash of a row that has no usable id
+_LONGEST_ID = 128  # bytes that are hashed
 _BLOCK_ROWS = 1 << 18  # at a time, so that no second array of all the keys is held
 
 
 def id_hashes(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
-    """One hash for 0123, 123 and 123.00. ``NO_ID`` for 0, text with no digit, and a rounded 2.01E+11."""
+    """A hash of each cell's id.
+
+    One hash for 0123, 123 and 123.00. ``NO_ID`` for 0, text with no digit, and a rounded 2.01E+11.
+    """
     text = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
     if not len(text):
         return np.empty(0, dtype=np.uint64)
     text = pc.ascii_ltrim(pc.ascii_trim_whitespace(text.cast(pa.string())), "0")
     shorter = pc.ascii_rtrim(text, "0")
     text = pc.if_else(pc.ends_with(shorter, "."), pc.ascii_rtrim(shorter, "."), text)
+    # Padded to whole words of 8 bytes, all the ids can be hashed a word at a time.
     width = 8 * (min(pc.max(pc.binary_length(text)).as_py(), _LONGEST_ID - 1) // 8 + 1)
     padded = pc.binary_slice(pc.ascii_rpad(text, width, "\0").cast(pa.binary()), 0, width)
     letters = np.frombuffer(padded.buffers()[2], np.uint8, len(text) * width).reshape(-1, width)
@@ -35,12 +39,12 @@ def id_hashes(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
 
 
 def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """Scrambled one to one, with 0 left as it is."""
+    """The values scrambled one to one, with 0 left as it is."""
     return pd.util.hash_array(values)
 
 
 def _with_days(hashes: NDArray[np.uint64], days: NDArray[np.int32]) -> NDArray[np.uint64]:
-    """Case numbers often start again each year, so an incident is an id on a date."""
+    """A hash of each id on its day, since case numbers often start again each year."""
     return np.where(hashes == NO_ID, hashes, hashes + mixed(days.astype(np.uint64)))
 
 

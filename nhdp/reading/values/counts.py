@@ -15,22 +15,23 @@ _WITHHELD = (
 )
 _WITH_POINTS = r"[1-9]\d{0,2}(\.\d{3})+"
 _WITH_COMMAS = r"[1-9]\d{0,2}(,\d{3})+"
-_NEARLY_A_THOUSAND = 500
+_NEARLY_A_THOUSAND = 500  # a count from which 1.203 could be the next size up
 
 
 class Counts(NamedTuple):
-    """``numbers`` is NaN for a cell that ``is_missing``, and for one that can't be read."""
+    """A column's counts. ``numbers`` is NaN for a cell that ``is_missing``, or that can't be read."""
 
     numbers: NDArray[np.float64]
     is_missing: NDArray[np.bool_]
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
+    """Which cells are blank, or hold a mark for a figure that is withheld."""
     return is_blank(cells) | cells.str.fullmatch(_WITHHELD)
 
 
 def read_count_cells(cells: pd.Series, delimiter: str, file_name: str) -> Counts:
-    """``cells`` is indexed by line, and named for its column."""
+    """Read a column of counts. For messages, ``cells`` is indexed by line and named for its column."""
     missing = is_missing(cells).to_numpy()
     if _marks_are_thousands(cells[~missing], delimiter):
         cells = cells.str.replace(r"[.,]", "", regex=True)
@@ -40,7 +41,7 @@ def read_count_cells(cells: pd.Series, delimiter: str, file_name: str) -> Counts
 
 
 def _marks_are_thousands(cells: pd.Series, delimiter: str) -> bool:
-    """Counts are whole, so among 870 and 954, 1.203 is over a thousand."""
+    """Whether the points or commas group thousands. Among 870 and 954, 1.203 is over a thousand."""
     is_small = cells.str.fullmatch(r"\d{1,3}")
     marked = cells[~is_small]
     if marked.empty:

@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from nhdp.errors import Answer, InputError, Question
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches
 from nhdp.geo.periods import EARLIEST, LATEST, Resolution, day_number
 from nhdp.geo.rows import NO_DATE
 
@@ -72,12 +72,14 @@ RESOLUTIONS: tuple[Resolution, ...] = ("day", "month", "year")
 
 
 class Dated(NamedTuple):
+    """The first day of what a text names, and whether that is a day, a month or a year."""
+
     day: date
     resolution: Resolution
 
 
 def without_time(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
-    """What is left has few distinct values, so each is parsed once."""
+    """The dates without their times of day. That leaves few distinct values, so each is parsed once."""
     if (cut := _first_ten_characters(cells)) is not None:
         return cut
     cells = pc.utf8_trim_whitespace(cells)
@@ -115,6 +117,7 @@ def _first_ten_characters(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.Ch
 
 
 def parse_date(text: str, day_first: bool) -> Dated | None:
+    """The day, month or year that a text names, or None. ``day_first`` settles 01/02/2024."""
     text = _plain(text)
     if match := _EITHER_ORDER.fullmatch(text) or _DOTTED.fullmatch(text):
         day, month = match.group(1, 2) if day_first else match.group(2, 1)
@@ -129,16 +132,16 @@ def parse_date(text: str, day_first: bool) -> Dated | None:
 
 
 def parse_days(
-    texts: Sequence[str], day_first: bool | None, source: str
+    texts: Sequence[str], day_first: bool | None, subject: str
 ) -> tuple[NDArray[np.int32], Resolution]:
     """The day number of each distinct text of a column, or ``NO_DATE``, and how finely it is dated."""
-    order = _day_comes_first(texts, source) if day_first is None else day_first
+    order = _day_comes_first(texts, subject) if day_first is None else day_first
     parsed = [parse_date(text, order) for text in texts]
     found = {dated.resolution for dated in parsed if dated}
     if not found:
         example = next((f"such as {text[:40]}" for text in texts if text), "as it is blank")
         raise InputError(
-            f"{source} holds no dates that can be read, {example}. Choose another column, or write the "
+            f"{subject} holds no dates that can be read, {example}. Choose another column, or write the "
             "dates as 2024-03-31."
         )
     resolution = min(found, key=RESOLUTIONS.index)
@@ -161,11 +164,12 @@ def order_evidence(texts: Sequence[str]) -> tuple[list[str], list[str], list[str
     return day_first, month_first, unsure
 
 
-def _day_comes_first(texts: Sequence[str], source: str) -> bool:
+def _day_comes_first(texts: Sequence[str], subject: str) -> bool:
+    """Whether the day comes before the month, as the dates themselves show. If they don't, it asks."""
     day_first, month_first, unsure = order_evidence(texts)
     if day_first and month_first:
         raise InputError(
-            f"{source} mixes dates with the day first ({day_first[0]}) and the month first "
+            f"{subject} mixes dates with the day first ({day_first[0]}) and the month first "
             f"({month_first[0]}). Write them all as 2024-03-31."
         )
     if unsure and not (day_first or month_first):
@@ -174,7 +178,7 @@ def _day_comes_first(texts: Sequence[str], source: str) -> bool:
             Answer(False, "Month first (03/31/2024)", _describe_span(texts, day_first=False)),
         ]
         raise Question(
-            f"{source}: {unsure[0]} could have the day or the month first, and no other date settles it. "
+            f"{subject}: {unsure[0]} could have the day or the month first, and no other date settles it. "
             f"With the day first, {readings[0].result}, and with the month first, {readings[1].result}. "
             "Choose the order of day and month.",
             about=("day_first",),
@@ -190,7 +194,7 @@ def _describe_span(texts: Sequence[str], day_first: bool) -> str:
 
 
 def full_year(year: str) -> int:
-    """Two-digit years pivot where C's strptime does."""
+    """A year of two or four digits as a number. Two-digit years pivot where C's strptime does."""
     if len(year) == 4:
         return int(year)
     return int(year) + (2000 if int(year) < 69 else 1900)
@@ -211,20 +215,21 @@ def _dated(year: str, month: str | None, day: str | None) -> Dated | None:
 
 
 def _month_number(name: str) -> int:
-    """0 for what starts the name of no month, or of two."""
+    """The month whose name starts so, from 1 to 12, or 0 if no month's does or two do."""
     found = [number for number, names in enumerate(_MONTHS, 1) if f" {name}" in f" {names}"]
     return found[0] if len(found) == 1 else 0
 
 
 @lru_cache(maxsize=1 << 14)  # each date is read several times
 def _plain(text: str) -> str:
-    """``1º de Março de 2024`` becomes ``1o marco 2024``."""
+    """A date's text without accents, case or linking words: ``1º de Março de 2024`` is ``1o marco 2024``."""
     letters = unicodedata.normalize("NFKD", text.replace("°", "o")).casefold()
     unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return _LINKING_WORDS.sub("", " ".join(unaccented.split()))
 
 
 def date_texts(cells: pa.Table, parts: Sequence[str]) -> pa.Array | pa.ChunkedArray:
+    """Each row's date as one text, from its column or from those of its year, month and day."""
     if len(parts) == 1:
         return without_time(cells[parts[0]])
     years, *others = (_part_texts(cells[part], part) for part in parts)
@@ -239,5 +244,5 @@ def _with_centuries(years: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def _part_texts(cells: pa.ChunkedArray, column: str) -> pa.ChunkedArray:
     texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(cells.cast(pa.string())), r"\.0*$", "")
-    is_quarter = name_rank(column, QUARTER_NAMES) == 0
+    is_quarter = name_matches(column, QUARTER_NAMES)
     return pc.replace_substring_regex(texts, r"^([1-4])$", r"Q\1") if is_quarter else texts

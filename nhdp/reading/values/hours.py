@@ -12,12 +12,12 @@ _MILITARY = r"^(?P<hour>\d?\d?)(?P<minute>\d\d)(?P<second>)(?P<half>)$"
 
 
 def hours_of(cells: pa.Array | pa.ChunkedArray, alone: bool) -> NDArray[np.uint8]:
-    """``alone`` says that the cells have no date. Exactly midnight usually stands in for an unknown time."""
+    """Each cell's hour, from 0 to 23, or ``NO_HOUR``. ``alone`` says that the cells have no date.
+
+    Exactly midnight usually stands in for an unknown time, so it is no hour.
+    """
     cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
-    if not alone:  # without the date, few are distinct
-        ends = pc.dictionary_encode(pc.utf8_slice_codeunits(cells, len("2020-01-01")))
-        is_cut_right = pc.all(pc.match_substring_regex(ends.dictionary, r"^$|^[T ]")).as_py()
-    encoded = ends if not alone and is_cut_right else pc.dictionary_encode(cells)
+    encoded = pc.dictionary_encode(cells) if alone else _encoded_times(cells)
     parts = pc.extract_regex(encoded.dictionary, _CLOCK)
     if alone:
         parts = pc.coalesce(parts, pc.extract_regex(encoded.dictionary, _MILITARY))
@@ -29,3 +29,10 @@ def hours_of(cells: pa.Array | pa.ChunkedArray, alone: bool) -> NDArray[np.uint8
     hour = np.where((half != "") & (hour <= 12), hour % 12 + 12 * (half == "p"), hour)
     is_known = (hour < 24) & (minute < 60) & (hour + minute + second > 0)
     return np.where(is_known, hour, NO_HOUR).astype(np.uint8)[np.asarray(encoded.indices)]
+
+
+def _encoded_times(cells: pa.Array) -> pa.DictionaryArray:
+    """The cells by their distinct values, which are few if a date of ten characters can be cut off."""
+    ends = pc.dictionary_encode(pc.utf8_slice_codeunits(cells, len("2020-01-01")))
+    is_cut_right = pc.all(pc.match_substring_regex(ends.dictionary, r"^$|^[T ]")).as_py()
+    return ends if is_cut_right else pc.dictionary_encode(cells)

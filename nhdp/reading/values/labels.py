@@ -15,6 +15,8 @@ MOST_LABELS = 1000
 
 
 class Codebook:
+    """A text column that is being read: a code for each row so far, and the label of each code."""
+
     def __init__(self) -> None:
         self._code_of: dict[str, int] = {}
         self._chunks: list[NDArray[np.unsignedinteger]] = []
@@ -36,12 +38,12 @@ class Codebook:
         self.rows += len(cells)
 
     def pad_to(self, rows: int) -> None:
-        """Blanks for the rows of files that lack this column."""
+        """Add blanks up to so many rows, for the files that lack this column."""
         if rows > self.rows:
             self.add(pa.repeat("", rows - self.rows))
 
     def finish(self) -> Category:
-        """Labels in reading order (2 before 10), whatever the order of the rows."""
+        """The whole column, with its labels in reading order (2 before 10) whatever the rows' order."""
         labels = sorted(self._code_of, key=_reading_order)
         renumbered = np.empty(len(labels), dtype=np.min_scalar_type(len(labels)))
         renumbered[[self._code_of[label] for label in labels]] = np.arange(len(labels))
@@ -57,7 +59,10 @@ def category_of(cells: pa.Array | pa.ChunkedArray) -> Category:
 
 
 def without_house_numbers(addresses: pa.Array | pa.ChunkedArray) -> pa.Array:
-    """Only the commonest form, which leaves few distinct addresses for the slower reading of each."""
+    """The addresses with a leading house number turned to zeros.
+
+    That is only the commonest form, but it leaves few distinct addresses for the slower reading of each.
+    """
     encoded = pc.dictionary_encode(
         addresses.combine_chunks() if isinstance(addresses, pa.ChunkedArray) else addresses
     )

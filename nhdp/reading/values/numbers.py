@@ -41,18 +41,20 @@ SENTINELS = tuple(-111_111_111 * digit for digit in (2, 3, 5, 6, 8, 9))
 
 
 def is_blank(cells: pd.Series) -> pd.Series:
+    """Which cells are empty, or hold a word such as NULL or n/a."""
     return cells.str.fullmatch(_BLANKS)
 
 
 def coordinates(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
-    """NaN for what is not a number. A lone mark, as in 39,953, is the decimal one."""
+    """Each cell's number or angle, or NaN. A lone mark, as in 39,953, is the decimal one."""
     try:
         return np.asarray(pc.if_else(pc.is_in(cells, _USUAL_BLANKS), None, cells).cast(pa.float64()))
     except pa.ArrowInvalid:
         distinct = pc.unique(cells)
         text = _tidy(pd.Series(distinct, dtype="str")).str.rstrip("°")
         mark = _evident_mark(text)
-        numbers = _parse(text, ~text.str.contains(".", regex=False) if mark is None else mark == ",")
+        prefer_comma = ~text.str.contains(".", regex=False) if mark is None else mark == ","
+        numbers = _parse(text, prefer_comma)
         if (unread := np.isnan(numbers)).any():
             numbers = np.where(unread, angles(distinct), numbers)
         return numbers[np.asarray(pc.index_in(cells, distinct))]
@@ -79,7 +81,7 @@ def angles(cells: pa.Array) -> NDArray[np.float64]:
 
 
 def table_numbers(cells: pd.Series, delimiter: str, file_name: str) -> NDArray[np.float64]:
-    """NaN for what is not a number. Refuses a column in which 1,234 could mean two things."""
+    """Each cell's number, or NaN. It refuses a column in which 1,234 could mean two things."""
     text = _tidy(cells)
     mark = _evident_mark(text)
     if mark is None and delimiter != ",":
@@ -103,6 +105,7 @@ def _tidy(cells: pd.Series) -> pd.Series:
 
 
 def _evident_mark(text: pd.Series) -> str | None:
+    """The decimal mark that more of the cells can only have, or None if they don't show it."""
     point = text.str.fullmatch(_WITH_POINT)
     comma = text.str.fullmatch(_WITH_COMMA)
     votes = int((point & ~comma).sum()) - int((comma & ~point).sum())

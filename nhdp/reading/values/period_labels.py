@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nhdp.errors import InputError
-from nhdp.geo.headers import name_rank
+from nhdp.geo.headers import name_matches
 from nhdp.geo.periods import months_apart
 from nhdp.geo.rows import NO_DATE
 from nhdp.reading.values.dates import YEAR_NAMES, full_year
@@ -31,15 +31,19 @@ class PlainDates(NamedTuple):
 
 
 def plain_dates(texts: Sequence[str], column: str) -> PlainDates:
+    """A column's financial years, quarters or two-digit years as plain dates. Other texts stay."""
     found = _financial_years(texts) or _quarters(texts) or _short_years(texts, column)
     return found or PlainDates(texts)
 
 
-def check_quarters(days: NDArray[np.int32], source: str) -> None:
-    """Rows keep only a period's first day, so it is their spacing that must show them to be quarters."""
+def check_quarters(days: NDArray[np.int32], subject: str) -> None:
+    """Refuse quarters that are too few or too far apart.
+
+    Rows keep only a period's first day, so it is their spacing that must show them to be quarters.
+    """
     if months_apart(days[days != NO_DATE]) != 3:
         raise InputError(
-            f"{source} holds quarters, but too few of them in a row. Give at least three quarters that "
+            f"{subject} holds quarters, but too few of them in a row. Give at least three quarters that "
             "follow each other."
         )
 
@@ -73,7 +77,7 @@ def _quarters(texts: Sequence[str]) -> PlainDates | None:
 
 def _short_years(texts: Sequence[str], column: str) -> PlainDates | None:
     filled = [text for text in texts if text]
-    if not filled or name_rank(column, YEAR_NAMES) > 0:
+    if not filled or not name_matches(column, YEAR_NAMES):
         return None
     if not all(re.fullmatch(r"[0-9]{2}", text) for text in filled):
         return None

@@ -62,7 +62,7 @@ def points_in(cells: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
 
 
 def is_placeholder(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Police systems write (0, 0) or (-1, -1) where geocoding failed."""
+    """Which points are (0, 0) or (-1, -1), as police systems write where geocoding failed."""
     return np.asarray((x == y) & ((x == 0) | (x == -1)))
 
 
@@ -85,4 +85,5 @@ def locate(cells: pa.Table, locator: Locator) -> NDArray[np.float64]:
 
 
 def could_be_degrees(points: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which points have both coordinates within ±180, so that they could be degrees in either order."""
     return np.asarray((np.abs(points) <= 180).all(axis=0))

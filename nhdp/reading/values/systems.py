@@ -14,10 +14,10 @@ from pyproj.enums import PJType
 from nhdp.errors import Answer, InputError, Question
 from nhdp.geo.geography import DEGREES, Geography
 
-_POINTS_TRIED = 300
-_MOST_PROPOSED = 5
-_LEAST_SHARE = 0.05
-_GOOD_SHARE = 0.9
+_POINTS_TRIED = 300  # about so many, evenly spread through the rows
+_MOST_PROPOSED = 5  # systems
+_LEAST_SHARE = 0.05  # of the points, that a proposal must put on the map
+_GOOD_SHARE = 0.9  # of the points. If an EPSG system fits so many, ESRI's are not tried.
 # Systems that agree within about 3 m are one proposal.
 _SAME_DEGREES = 3e-5
 _IN_COMMON_USE = re.compile(r"(NAD83|ETRS89|OSGB|SIRGAS 2000|RGF93|GDA|WGS 84)[^(]*/|NAD_1983_State")
@@ -35,6 +35,7 @@ class Proposal(NamedTuple):
 
 
 def parse_crs(text: str) -> pyproj.CRS:
+    """The coordinate system that a user names, which must be one for maps."""
     advice = "Give its EPSG code, such as EPSG:4326 for longitude and latitude."
     try:
         crs = pyproj.CRS.from_user_input(text.strip())
@@ -52,7 +53,10 @@ def system_question(
     crs: pyproj.CRS,
     geography: Geography | None,
 ) -> Question:
-    """For coordinates that ``crs`` doesn't put on the map. ``points`` are those that can't be degrees."""
+    """The question of which system some coordinates are in, with those that fit as its answers.
+
+    ``crs`` doesn't put them on the map. ``points`` are those that can't be degrees.
+    """
     proposals = propose_systems(points, geography) if points.size and geography else []
     if not points.size:
         cause = f"seem to be in degrees, not {crs.name}, and are off the map"
@@ -108,6 +112,7 @@ def propose_systems(points: NDArray[np.float64], geography: Geography) -> list[P
 def _fitting(
     authority: str, points: NDArray[np.float64], geography: Geography
 ) -> list[tuple[Proposal, NDArray[np.float64]]]:
+    """An authority's systems that put the points near the map, each with the points in degrees."""
     west, south, east, north = geography.fine.total_bounds
     areas = shapely.STRtree(geography.fine.geometry.to_numpy())
     fitting = []
@@ -123,6 +128,7 @@ def _fitting(
 def _near_the_map(
     xy: NDArray[np.float64], code: str, bounds: tuple[float, ...]
 ) -> NDArray[np.float64] | None:
+    """The points in degrees, if this system puts any of them near the map's bounds."""
     west, south, east, north = bounds
     try:
         crs = pyproj.CRS.from_user_input(code)
