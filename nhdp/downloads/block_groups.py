@@ -33,6 +33,8 @@ _FILES = {
 
 
 class County(NamedTuple):
+    """A county's downloaded files."""
+
     boundaries: Path
     others: dict[str, Path]  # by the setting that takes each: streets, water and join
     notes: list[str]  # on those that are missing
@@ -58,6 +60,7 @@ def block_groups_of(
 def download_county(
     county: str, census: int, refresh: bool = False, progress: ProgressCallback = silent
 ) -> County:
+    """Fetch a county's block groups, with its roads, water and population where they can be had."""
     boundaries = block_groups_of(county, census, refresh, part_of(progress, 0, 0.5))
     code = boundaries.stem.split("_")[-2]
     return County(boundaries, *context_layers_of(code, census, refresh, part_of(progress, 0.5, 0.5)))

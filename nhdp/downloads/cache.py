@@ -40,6 +40,7 @@ def fetched_at(path: Path, source: str) -> datetime | None:
 
 
 def store(path: Path, source: str, write: Callable[[Path], object]) -> None:
+    """Write a file whole by calling ``write``, and then a receipt that says it came from ``source``."""
     with writable():
         with atomic(path) as draft:
             write(draft)

@@ -25,9 +25,9 @@ from nhdp.progress import ProgressCallback
 
 CITY = Service("Philadelphia's open data service", "https://phl.carto.com", "NHDP_PHILADELPHIA_URL")
 FIRST_YEAR = 2006
-_FRESH_FOR = timedelta(days=1)
-_LATE_REPORTS = timedelta(days=31)
-_PASSES = 2
+_FRESH_FOR = timedelta(days=1)  # A copy this new is not fetched again.
+_LATE_REPORTS = timedelta(days=31)  # after a year's end, for which it can still change
+_PASSES = 2  # tries at a year whose months don't add up
 _KEPT = (
     "dc_key",
     "dispatch_date",
@@ -55,7 +55,8 @@ def incidents_of(
         fetched = None  # Part of a year can't stand in for it once it is over.
     if fetched:
         gaps = _gaps(path, year)
-        if (fetched >= end + _LATE_REPORTS and not gaps) or cache.now() - fetched < _FRESH_FOR:
+        is_final = fetched >= end + _LATE_REPORTS and not gaps
+        if is_final or cache.now() - fetched < _FRESH_FOR:
             return path, gaps
     try:
         rows = _rows_of(year, progress)
@@ -72,7 +73,10 @@ def _gaps(path: Path, year: int) -> list[str]:
 
 
 def _rows_of(year: int, progress: ProgressCallback) -> list[list[object]]:
-    """A month is a page, since row numbers needn't survive the city's updates. The pages must add up."""
+    """Fetch a year's rows a month at a time, and check that they add up to the city's own count.
+
+    A month is a page because row numbers needn't survive the city's updates.
+    """
     months = [*(date(year, month, 1) for month in range(1, 13)), date(year + 1, 1, 1)]
     for _ in range(_PASSES):
         doing = f"Counting the incidents of {year}"

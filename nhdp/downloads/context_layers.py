@@ -70,9 +70,8 @@ def _shapes(body: bytes) -> gpd.GeoDataFrame:
 def _population(county: str, body: bytes) -> pd.DataFrame:
     try:
         table = pd.read_csv(io.BytesIO(body), dtype=str, encoding="utf-8-sig")
-        ids = pd.concat([table[part].str.zfill(digits) for part, digits in _ID_PARTS.items()], axis=1).sum(
-            axis=1
-        )
+        parts = [table[part].str.zfill(digits) for part, digits in _ID_PARTS.items()]
+        ids = pd.concat(parts, axis=1).sum(axis=1)
         people = pd.DataFrame({"GEOID": ids, "population": table["POPULATION"].astype(int)})
     except (ValueError, KeyError, TypeError) as error:
         raise SetbackError("sent something other than a whole table") from error

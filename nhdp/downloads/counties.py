@@ -24,7 +24,7 @@ _LINE = re.compile(r"([A-Z]{2})[|,](\d\d)[|,](\d{3})[|,](?:\d{8}\|)?([^|,]+)[|,]
 _KIND = r" (county|parish|city and borough|borough|census area|municipality|municipio|city|district|island)$"
 
 
-class County(NamedTuple):
+class _ListedCounty(NamedTuple):
     state: str
     fips: str
     name: str
@@ -52,7 +52,9 @@ def county_code(text: str, census: int, refresh: bool = False, progress: Progres
         county
         for county in counties
         if wanted == _plain(county.name) or name.zfill(5) in (county.fips, county.fips[2:].zfill(5))
-    ] or [county for county in counties if wanted == _bare(county.name)]
+    ]
+    if not found:
+        found = [county for county in counties if wanted == _bare(county.name)]
     if len(found) == 1:
         return found[0].fips
     if found:
@@ -81,7 +83,7 @@ def _bare(name: str) -> str:
     return re.sub(_KIND, "", _plain(name))
 
 
-def _counties(census: int, refresh: bool, progress: ProgressCallback) -> list[County]:
+def _counties(census: int, refresh: bool, progress: ProgressCallback) -> list[_ListedCounty]:
     path = cache.cached_path(f"counties_{census}.txt")
     if refresh or not cache.fetched_at(path, BUREAU.address):
         try:
@@ -102,10 +104,10 @@ def _whole_list(body: bytes) -> bytes:
     return body
 
 
-def _parse(body: bytes) -> list[County]:
+def _parse(body: bytes) -> list[_ListedCounty]:
     try:
         text = body.decode("utf-8-sig")
     except UnicodeDecodeError:
         text = body.decode("latin-1")
     lines = (_LINE.fullmatch(line.strip()) for line in text.splitlines())
-    return [County(line[1], line[2] + line[3], line[4]) for line in lines if line]
+    return [_ListedCounty(line[1], line[2] + line[3], line[4]) for line in lines if line]

@@ -14,17 +14,16 @@ from nhdp.errors import InputError
 from nhdp.progress import ProgressCallback
 from nhdp.reading.limits import Limit
 
-# Called with the share of the work done, and what is happening.
-Answer = TypeVar("Answer")
+Parsed = TypeVar("Parsed")
 
-WAITS = (1.0, 2.0, 4.0, 8.0)
-LONGEST_WAIT = 60.0
+WAITS = (1.0, 2.0, 4.0, 8.0)  # seconds before each further try
+LONGEST_WAIT = 60.0  # seconds. If a service asks for a longer one, the download stops.
 CONNECT_SECONDS = 10.0
-SILENT_SECONDS = 60.0
+SILENT_SECONDS = 60.0  # without a byte, after which a try is given up
 _TRIES_OFFLINE = 2
 _TRIES_OF_FAILED_QUERY = 2
 _LONGEST_REASON = 200  # characters
-_BLOCK = 1 << 16
+_BLOCK = 1 << 16  # bytes read at a time
 _ANSWER_SIZE = Limit(10**9, "GB for a download", "Check the service's address.")
 
 
@@ -53,7 +52,7 @@ class _OfflineError(SetbackError):
 
 
 def silent(done: float, doing: str) -> None:
-    """ProgressCallback that nobody watches."""
+    """A progress callback that does nothing."""
 
 
 def part_of(progress: ProgressCallback, start: float, share: float) -> ProgressCallback:
@@ -63,6 +62,8 @@ def part_of(progress: ProgressCallback, start: float, share: float) -> ProgressC
 
 @dataclass(frozen=True)
 class Service:
+    """A web service. The environment ``variable`` can give it another address."""
+
     name: str
     usual_address: str
     variable: str
@@ -74,12 +75,16 @@ class Service:
     def fetch(
         self,
         path: str,
-        parse: Callable[[bytes], Answer],
+        parse: Callable[[bytes], Parsed],
         doing: str,
         progress: ProgressCallback,
         query: dict[str, str] | None = None,
-    ) -> Answer:
-        """``parse`` raises ``SetbackError`` for an answer that isn't whole, which is then asked for again."""
+    ) -> Parsed:
+        """Get ``path`` and return what ``parse`` makes of it, trying again after each setback.
+
+        ``parse`` raises ``SetbackError`` for an answer that isn't whole. ``doing`` names the step in
+        messages.
+        """
         tries = 0
         by_hand = "" if query else f" To get the file by hand, open {self.address}{path} in a browser."
         while True:
@@ -138,7 +143,8 @@ class Service:
             raise SetbackError(f"is too busy ({reason})", wait)
         if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
             raise SetbackError(f"is out of order ({reason})", wait)
-        raise (NotFoundError if status == HTTPStatus.NOT_FOUND else DownloadError)(
+        refusal = NotFoundError if status == HTTPStatus.NOT_FOUND else DownloadError
+        raise refusal(
             f"The request was refused by {self.name} ({reason}). The service may have changed. If it has "
             f"moved, set {self.variable} to its new address."
         )

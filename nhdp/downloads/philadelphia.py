@@ -13,13 +13,15 @@ from nhdp.progress import ProgressCallback
 from nhdp.reading.direct import read_incidents
 from nhdp.reading.formats.opening import open_table
 
-COUNTY = "42101"
-_USUAL_YEARS = 3
-_BOUNDARY_SHARE = 0.1
+COUNTY = "42101"  # Philadelphia's FIPS code
+_USUAL_YEARS = 3  # that are fetched unless others are chosen
+_BOUNDARY_SHARE = 0.1  # of the progress
 
 
 @dataclass(frozen=True)
 class Philadelphia:
+    """The city's downloaded files, with notes on what they lack."""
+
     name: str
     county: County
     incidents: tuple[Path, ...]
@@ -46,6 +48,7 @@ def usual_years() -> range:
 def download_philadelphia(
     years: range, census: int, refresh: bool = False, progress: ProgressCallback = silent
 ) -> Philadelphia:
+    """Fetch the block groups of a census and the incidents of some years, or find them in the workspace."""
     published = published_years()
     if not years or years[0] not in published or years[-1] not in published:
         raise InputError(
@@ -58,6 +61,8 @@ def download_philadelphia(
         incidents_of(year, refresh, part_of(progress, _BOUNDARY_SHARE + i * share, share))
         for i, year in enumerate(years)
     ]
-    name = f"Philadelphia {years[0]}" + (f"–{years[-1]}" if len(years) > 1 else "")
+    name = f"Philadelphia {years[0]}"
+    if len(years) > 1:
+        name += f"–{years[-1]}"
     notes = (*county.notes, *(note for _, file_notes in files for note in file_notes))
     return Philadelphia(name, county, tuple(path for path, _ in files), notes)
