@@ -67,7 +67,7 @@ def without_busiest_points(counting: Counting, ids: tuple[str, ...]) -> Counting
             place = int(rows_in_unit.argmax())
             busiest.append(place)
             rows_at_place[place] = 0
-    left_out = np.union1d(counting.sieve.piles, busiest)
+    left_out = np.union1d(counting.sieve.piles, np.array(busiest, np.intp))
     return counting._replace(sieve=counting.sieve._replace(piles=left_out))
 
 

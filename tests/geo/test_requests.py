@@ -71,3 +71,9 @@ def test_incidents_dated_by_new_years_day_stand_for_their_years(points):
 def test_a_column_has_no_busiest_point_to_leave_out():
     with pytest.raises(InputError, match="clustered as it stands"):
         read(column="people", without_busiest=[IDS[0]])
+
+
+def test_a_busiest_point_outside_the_region_changes_nothing(points):
+    region = {"points": [points], "only": IDS[:2], "edge": 0}
+    without = read(**region, without_busiest=[IDS[-1]]).densities
+    assert without.fine["count"].tolist() == read(**region).densities.fine["count"].tolist()
