@@ -24,7 +24,11 @@ def report_html(export: Export[Answer]) -> str:
     answer = export.shared()
     sheet, layer = answer.sheet_and_layer(export.layer)
     sections = answer.sections
-    blocks = (block for section in sections for block in section.blocks)
+    blocks = [answer.cover, *(block for section in sections for block in section.blocks)]
+    live = next(block for block in blocks if isinstance(block, Maps))
+    # On paper, the layer that the live maps open on stands in for them, unless it is printed elsewhere.
+    pictured = {block.layer.key for block in blocks if isinstance(block, Picture)}
+    stand_in = live if layer.key in pictured else Maps(sheet, layer, live.description)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -36,9 +40,8 @@ def report_html(export: Export[Answer]) -> str:
         caveat=CAVEAT,
         cover=answer.cover,
         bands=_bands(sections),
-        live=next(block for block in blocks if isinstance(block, Maps)),
-        sheet=sheet,
-        layer=layer,
+        live=live,
+        stand_in=stand_in,
         kind_of=lambda block: type(block).__name__,
         picture=_picture,
         most_rows=_MOST_ROWS,

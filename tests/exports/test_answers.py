@@ -60,7 +60,7 @@ def test_a_new_kind_of_answer_can_be_saved_drawn_and_explored(tmp_path):
     for name in ("table.csv", "book.xlsx", "map.gpkg", "report.html"):
         shown.save(tmp_path / name)
     assert pd.read_csv(tmp_path / "table.csv", dtype=str)["id"].tolist() == busiest
-    assert list(pd.read_excel(tmp_path / "book.xlsx", None)) == ["fine", "about"]
+    assert list(pd.read_excel(tmp_path / "book.xlsx", None, engine="calamine")) == ["fine", "about"]
     assert gpd.read_file(tmp_path / "map.gpkg").geometry.notna().tolist() == [True] * 3
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert html.escape("<b>One</b> area is the busiest, and this is shared.") in page
