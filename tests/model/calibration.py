@@ -73,8 +73,8 @@ def z_scores(chain, prior, steps, redraw, has_sigma2=True):
         state = chain.state
         redraw(state.dish_of_unit, state.parameters, rng)
         chain.problem = replace(chain.problem)  # which lays the new data out afresh
-        if chain.pace.steps:
-            chain.pace = chain.pace._replace(kinds=chain.problem.kinds)
+        if chain.hamiltonian.steps:
+            chain.hamiltonian = chain.hamiltonian._replace(kinds=chain.problem.kinds)
         chain.draw(1, thin=1)
         state = chain.state
         walked.append(statistics(state.dish_of_unit, state.restaurant_of_group, state.parameters, parent))

@@ -21,7 +21,7 @@ PARENT = [0, 0, 1, 1, 2, 2, 3, 3]
         ("tables", {"dish_tries": 1}, 0),
         ("units", {"unit_try_chance": 1.0}, 0),
         ("groups", {"restaurant_tries": 1}, 2),
-        ("handfuls", {"handful_tries": 1}, 2),
+        ("handfuls", {"subset_tries": 1}, 2),
     ],
 )
 def test_the_tally_is_what_the_number_of_clusters_shows(move, schedule, trace):

@@ -6,7 +6,7 @@ import pytest
 import nhdp
 from nhdp.model.families import FAMILIES
 from nhdp.model.families.normal import observe
-from nhdp.model.samplers.chain import Chain, pace_of, usual_schedule
+from nhdp.model.samplers.chain import Chain, hamiltonian_settings, usual_schedule
 from nhdp.model.samplers.problem import pose
 from tests.model import calibration
 
@@ -19,8 +19,8 @@ pytestmark = pytest.mark.slow
 
 def with_every_move(problem, seed, number):
     """As in a city, though the problem is small."""
-    chain = Chain(problem, seed, number, usual_schedule(problem)._replace(handful_tries=20))
-    chain.pace = pace_of(problem, 5, 0.7)
+    chain = Chain(problem, seed, number, usual_schedule(problem)._replace(subset_tries=20))
+    chain.hamiltonian = hamiltonian_settings(problem, 5, 0.7)
     return chain
 
 

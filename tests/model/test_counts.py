@@ -68,7 +68,8 @@ def test_the_sampler_matches_an_enumeration(prior):
 
 
 @pytest.mark.parametrize(
-    "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block", "glide"]
+    "name",
+    ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block", "hamiltonian"],
 )
 @pytest.mark.slow
 def test_a_move_keeps_the_exact_posterior(name):

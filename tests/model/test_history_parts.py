@@ -100,7 +100,7 @@ def test_the_normal_approximation_agrees_with_sampling_the_poisson_model():
             path(6, variances.level, variances.walk)
             + path(3, variances.group_level, variances.group_walk)[:, group]
         )
-        return np.stack([paths, rng.normal(0, np.sqrt(variances.flutter), paths.shape)], axis=1)
+        return np.stack([paths, rng.normal(0, np.sqrt(variances.period_noise), paths.shape)], axis=1)
 
     def log_likelihood(state):
         logs = state.sum(axis=1)
@@ -157,7 +157,8 @@ def test_the_clusters_match_an_enumeration():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block", "glide"]
+    "name",
+    ["table gibbs", "dish split-merge", "unit split-merge", "unit block", "group block", "hamiltonian"],
 )
 def test_a_move_keeps_the_exact_posterior(name):
     parent, prior, moves = CHAINS[name]

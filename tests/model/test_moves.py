@@ -13,7 +13,7 @@ import nhdp
 from nhdp.model.families import FAMILIES
 from nhdp.model.families.normal import observe
 from nhdp.model.kernels.sweep import Schedule
-from nhdp.model.samplers.chain import Chain, pace_of
+from nhdp.model.samplers.chain import Chain, hamiltonian_settings
 from nhdp.model.samplers.laying_out import sort_into_kinds
 from nhdp.model.samplers.problem import pose
 from tests.model import exact
@@ -41,8 +41,8 @@ CHAINS = {
         FIXED,
         {"table_passes": 1, "group_visits": 1, "group_blocks": 2, "label_blocks": 2},
     ),
-    "spin-off": (FOUR_GROUPS, FIXED, {"table_passes": 1, "handful_tries": 5}),
-    "glide": (
+    "subset split-merge": (FOUR_GROUPS, FIXED, {"table_passes": 1, "subset_tries": 5}),
+    "hamiltonian": (
         FIVE_GROUPS,
         FIXED,
         {"table_passes": 1, "group_visits": 1, "group_blocks": 2, "label_blocks": 2, "steps": 4},
@@ -59,16 +59,16 @@ def enumerated(parent, prior):
 
 
 def draws_with(problem, moves, count=50_000):
-    """A glide follows a gradient of only two kinds, so that its test of acceptance has much to correct."""
+    """The surrogate likelihood has only two kinds, so that the test of acceptance has much to correct."""
     steps = moves.get("steps", 0)
     chain = Chain(
         problem, 0, 0, NO_MOVES._replace(**{name: moves[name] for name in moves.keys() - {"steps"}})
     )
     kinds = sort_into_kinds(problem.data, problem.prior.count_shapes[0] > 0, most=2)
-    chain.pace = pace_of(problem, steps, 0.7)._replace(kinds=kinds)
+    chain.hamiltonian = hamiltonian_settings(problem, steps, 0.7)._replace(kinds=kinds)
     draws = chain.draw(count, thin=4)
     if steps:
-        assert 0.3 < chain.pace.taken[0] / (count * 4 * moves["group_blocks"]) < 0.9
+        assert 0.3 < chain.hamiltonian.taken[0] / (count * 4 * moves["group_blocks"]) < 0.9
     return draws
 
 

@@ -11,7 +11,10 @@ from nhdp.model.kernels.state import Floats, Integers
 
 
 class NestedPaths:
-    """All that doesn't depend on the evidence's shift. Arrays are (unit or group, knot[, knot])."""
+    """The parts of the posterior that don't depend on the evidence's shift.
+
+    Arrays are (unit or group, knot[, knot]).
+    """
 
     def __init__(self, own: Floats, shared: Floats, precision: Floats, group: Integers) -> None:
         self.own = own
@@ -31,7 +34,7 @@ class NestedPaths:
 
     @property
     def own_covariance(self) -> Floats:
-        """Of each unit's path, given its group's."""
+        """The covariance of each unit's path, given its group's."""
         return self.following @ self.own
 
     @property
@@ -48,7 +51,7 @@ class NestedPaths:
         return _times(self.own, on_units) + (on_groups @ self.shared)[self.group]
 
     def information(self, covariates: Floats) -> Floats:
-        """On the coefficients of covariates (unit, knot, covariate) that are added to the paths."""
+        """The information on the coefficients of covariates (unit, knot, covariate) added to the paths."""
         passed = self._passed @ covariates
         gathered = self._by_group(passed)
         return (covariates.mT @ passed).sum(0) - (gathered.mT @ self.group_covariance @ gathered).sum(0)

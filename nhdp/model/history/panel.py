@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 from nhdp.errors import InputError
 from nhdp.model.kernels.state import Floats, Integers
 
-FEWEST_INCIDENTS = 30
+FEWEST_INCIDENTS = 30  # in all units and periods together
 LARGEST_COUNT = 1e9  # the log-gamma of a city of them must still be precise
 _SURELY_SOME = 10  # a period with no incident, where the usual one has so many, is a gap in the records
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
+    """Counts by unit and period, with what turns them into densities."""
+
     counts: Floats  # (unit, period), oldest first; 0 where nothing is covered
     covered: Floats  # (unit, period): how much of the period was recorded, with 1 for a whole one
     exposure: Floats  # of each unit, in one whole period
@@ -29,6 +31,7 @@ class Panel:
 def checked_panel(
     counts: ArrayLike, exposure: Floats, covered: ArrayLike | None, neighbours: ArrayLike | None
 ) -> Panel:
+    """Make a panel of ``fit_history``'s arguments, or raise ``InputError``."""
     table = _numbers("counts", counts)
     if table.ndim != 2 or len(table) != len(exposure):
         raise InputError(

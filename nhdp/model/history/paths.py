@@ -7,7 +7,7 @@ import numpy as np
 
 from nhdp.model.kernels.state import Floats, Integers
 
-_MOST_KNOTS = 13
+_MOST_KNOTS = 13  # of a path, however many periods it spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,19 +23,17 @@ class Paths:
     own: Floats  # (unit, knot, knot)
     shared: Floats
     drift: Floats  # each unit's variance of a lasting step, from one period to the next
-    flutter: Floats  # and of what a period adds that doesn't last
+    flutter: Floats  # its variance of period noise, which doesn't last. Fit files store it by this name
     city: Floats  # the density of the whole map in each period; NaN where nothing was recorded
     common: Floats | None = None  # (unit, knot, coefficient); fits of version 0.1 have none
-    prior: Floats | None = (
-        None  # (unit,): the variance of today's log before its counts; older fits have none
-    )
+    prior: Floats | None = None  # (unit,): today's log's variance before the counts; older fits have none
 
     @cached_property
     def basis(self) -> Floats:
         return basis_of(self.knots)
 
     def covariance_with_latest(self) -> Floats:
-        """(unit, knot)."""
+        """The covariance of each knot's value with today's, as (unit, knot)."""
         own, shared = (np.einsum("nij,nj->ni", root, root[:, -1]) for root in (self.own, self.shared))
         return own + shared
 
@@ -75,12 +73,12 @@ class Paths:
 
 
 def knots_for(periods: int) -> Integers:
-    """Every period of a short history. In a long one they thin out towards the past."""
+    """The periods that are knots: all of a short history, and in a long one fewer towards the past."""
     steps = np.arange(min(periods, _MOST_KNOTS))
     ages = steps + np.rint((periods - len(steps)) * (steps / steps[-1]) ** 2).astype(int)
     return periods - 1 - ages[::-1]
 
 
 def basis_of(knots: Integers) -> Floats:
-    """(period, knot): the weights that give each period's value."""
+    """The knots' weights in each period's value, as (period, knot)."""
     return np.column_stack([np.interp(np.arange(knots[-1] + 1), knots, row) for row in np.eye(len(knots))])

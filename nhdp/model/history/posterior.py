@@ -30,7 +30,7 @@ class Views(NamedTuple):
 
 
 class HistoryPosterior:
-    """Logs here are of a density over the city's."""
+    """The posterior of the paths, given one draw's labels. Logs are of a density over the city's."""
 
     def __init__(self, observations: Observations, prior: Prior) -> None:
         assert observations.panel and observations.paths
@@ -87,7 +87,7 @@ class HistoryPosterior:
     def draw_observed(self, labels: Integers, sigma2: float, exposure: Floats, rng: Random) -> Floats:
         periods = self.periods_in(exposure)
         city = self.outlook(periods)
-        # Of the average of a random walk's next steps, and of as many flutters.
+        # Of the average of a random walk's next steps, and of as many periods' noise.
         change = (self.paths.drift * (periods + 1) * (2 * periods + 1) / 6 + self.paths.flutter) / periods
         logs = rng.normal(-change / 2, np.sqrt(change)) + rng.normal(-city.doubt / 2, np.sqrt(city.doubt))
         expected = (
@@ -137,6 +137,7 @@ class HistoryPosterior:
         return self.views(np.eye(len(self.paths.knots))[-1:])
 
     def _levels(self, labels: Integers) -> tuple[Floats, Floats]:
+        """The mean and variance of each cluster's level."""
         precisions = np.bincount(labels, self.weights) + self.pull
         return np.bincount(labels, self.weights * self.measured) / precisions, 1 / precisions
 

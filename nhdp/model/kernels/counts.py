@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.randomness import log_gamma_draw
-from nhdp.model.kernels.special import log_gamma
+from nhdp.model.kernels.numerics.randomness import log_gamma_draw
+from nhdp.model.kernels.numerics.special import log_gamma
 from nhdp.model.kernels.state import Data, Floats, Random, State
 
 
@@ -22,6 +22,7 @@ def log_beta(first: float, second: float) -> float:
 
 @helper
 def draw_levels(data: Data, shapes: tuple[float, float], state: State, rng: Random) -> Floats:
+    """Draw each dish's p from Beta(a + its summed y, b + its summed size), as log p and log(1 − p)."""
     drawn = np.zeros((len(state.dish_weights) - 1, 2))
     for unit, dish in enumerate(state.dish_of_unit):
         drawn[dish, 0] += data.y[unit]

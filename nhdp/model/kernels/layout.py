@@ -6,19 +6,26 @@ from nhdp.model.kernels.state import Floats, Integers
 
 
 class Kinds(NamedTuple):
-    """Units that have nearly the same likelihood, in order of the level that they favour."""
+    """Bins of units that have nearly the same likelihood, for the surrogate likelihood.
+
+    They are in order of the level that they favour.
+    """
 
     of_unit: Integers
-    y: Floats  # the mean of each kind, in whole rows of lanes
+    y: Floats  # the mean of each kind, padded to whole SIMD vectors
     sizes: Floats
     information: Floats  # for each unit, what a typical one of about its level gives to a dish, if σ² is 1
 
 
 class Layout(NamedTuple):
-    """Sixteen groups of like size share a *block* of rows, one lane each."""
+    """The units in SIMD vectors, so that sixteen groups are worked on at once.
 
-    row_starts: Integers  # of the blocks
+    Sixteen groups of like size form a *block*, with one lane each. Row j of a block is a vector that holds
+    the jth unit of each of its groups.
+    """
+
+    row_starts: Integers  # block b holds rows row_starts[b] to row_starts[b + 1]
     y: Floats
     sizes: Floats
     present: Floats  # 0 in a lane that has no unit
-    lane_of_unit: Integers
+    lane_of_unit: Integers  # each unit's position in the three arrays above

@@ -8,12 +8,20 @@ from typing import NamedTuple
 
 from nhdp.model.kernels import counts, measured, normal
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import rows_for
-from nhdp.model.kernels.lanes import Lanes, load, store
+from nhdp.model.kernels.numerics.simd import Vector, load, store
+from nhdp.model.kernels.numerics.simd_math import rows_for
 from nhdp.model.kernels.state import SIGMA2, Data, Floats, Hyperparameters, Random, State
+
+# The columns of an array of levels. Only the Hamiltonian move has the last two.
+FIRST = 0  # the two numbers that ``log_density`` takes, as each likelihood's module defines them
+SECOND = 1
+Y_SLOPE = 2  # the log-density's derivative in the level is y × this + size × the next
+SIZE_SLOPE = 3
 
 
 class Likelihood(NamedTuple):
+    """The hyperparameters that a dish's evidence depends on."""
+
     of_counts: bool
     k0: float
     sigma2: float
@@ -22,12 +30,12 @@ class Likelihood(NamedTuple):
 
 
 class DishTotals(NamedTuple):
-    """Each dish's totals, and copies in lanes. float32 alone would drift as tables come and go."""
+    """Each dish's totals, with float32 copies for SIMD. float32 alone would drift as tables come and go."""
 
     sums: Floats
     sizes: Floats
-    lane_sums: Floats
-    lane_sizes: Floats
+    vector_sums: Floats
+    vector_sizes: Floats
     log_evidence: Floats  # for counts
 
 
@@ -61,8 +69,8 @@ def score_dishes(
                 scores[dish] = joined - dishes.log_evidence[dish] - alone
         return
     for row in range(rows_for(count)):
-        sums = load(dishes.lane_sums, row)
-        sizes = load(dishes.lane_sizes, row)
+        sums = load(dishes.vector_sums, row)
+        sizes = load(dishes.vector_sizes, row)
         store(scores, row, normal.log_predictive(summed, size, sums, sizes, likelihood.k0, likelihood.sigma2))
 
 
@@ -73,8 +81,8 @@ def has_sizes(prior: Hyperparameters) -> bool:
 
 
 @inlined
-def log_density(y: Floats, sizes: Floats, row: int, first: float, second: float, sized: bool) -> Lanes:
-    """Of a row of units, at a level given by its two numbers, less terms that all levels share."""
+def log_density(y: Floats, sizes: Floats, row: int, first: float, second: float, sized: bool) -> Vector:
+    """The log-density of a row of units at a level, less terms that all levels share."""
     if sized:
         return load(y, row) * first + load(sizes, row) * second
     return normal.log_density(load(y, row), first, second)
@@ -82,7 +90,7 @@ def log_density(y: Floats, sizes: Floats, row: int, first: float, second: float,
 
 @helper
 def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -> Floats:
-    """Two numbers for each dish. The normal model also draws σ², into the state."""
+    """Draw each dish's level, as two numbers. The normal model also draws σ², into the state."""
     if prior.count_shapes[0] > 0:
         return counts.draw_levels(data, prior.count_shapes, state, rng)
     if prior.is_measured:
@@ -93,11 +101,12 @@ def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -
 @inlined
 def level_from(numbers: Floats, likelihood: Likelihood) -> float:
     """A level as one unbounded number, which for counts is a log-odds."""
-    return float(numbers[0] - numbers[1] if likelihood.of_counts else numbers[0])
+    return float(numbers[FIRST] - numbers[SECOND] if likelihood.of_counts else numbers[FIRST])
 
 
 @inlined
 def unit_information(typical: float, likelihood: Likelihood) -> float:
+    """What one unit adds to the precision of such a level, from what it would add if σ² were 1."""
     return typical if likelihood.of_counts else typical / likelihood.sigma2
 
 
@@ -130,6 +139,6 @@ def describe_level(
         by_size = -level * level * precision / 2
         slopes = precision, -by_y
         size += likelihood.k0
-    numbers[0], numbers[1] = (by_y, by_size) if sized else (level, slopes[0])
-    numbers[2], numbers[3] = slopes
+    numbers[FIRST], numbers[SECOND] = (by_y, by_size) if sized else (level, slopes[0])
+    numbers[Y_SLOPE], numbers[SIZE_SLOPE] = slopes
     return summed * by_y + size * by_size, summed * slopes[0] + size * slopes[1]

@@ -14,6 +14,7 @@ from nhdp.model.kernels.state import Data, Floats, Random, State
 
 @helper
 def draw_levels(data: Data, k0: float, state: State, rng: Random) -> Floats:
+    """Draw each dish's θ from Normal(its summed y / P, 1 / P), where P is k0 plus its summed size."""
     drawn = np.zeros((len(state.dish_weights) - 1, 2))
     for unit, dish in enumerate(state.dish_of_unit):
         drawn[dish, 0] += data.y[unit]

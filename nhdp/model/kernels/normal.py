@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import log
-from nhdp.model.kernels.lanes import Lanes, spread
-from nhdp.model.kernels.randomness import gamma
+from nhdp.model.kernels.numerics.randomness import gamma
+from nhdp.model.kernels.numerics.simd import Vector, broadcast
+from nhdp.model.kernels.numerics.simd_math import log
 from nhdp.model.kernels.state import SIGMA2, Data, Floats, Hyperparameters, Random, State
 
 
@@ -22,8 +22,8 @@ def log_evidence(summed: float, size: float, k0: float, sigma2: float) -> float:
 
 @inlined
 def log_predictive(
-    summed: float, size: float, dish_sums: Lanes, dish_sizes: Lanes, k0: float, sigma2: float
-) -> Lanes:
+    summed: float, size: float, dish_sums: Vector, dish_sizes: Vector, k0: float, sigma2: float
+) -> Vector:
     """How well each dish predicts a table, up to a constant."""
     level_variance = 1 / (dish_sizes + k0)
     gap = summed / size - dish_sums * level_variance
@@ -32,15 +32,21 @@ def log_predictive(
 
 
 @inlined
-def log_density(y: Lanes, level: float, precision: float) -> Lanes:
+def log_density(y: Vector, level: float, precision: float) -> Vector:
     """The log-density of units at a level, less terms that are the same for all levels."""
     gap = y - level
-    return gap * gap * (spread(precision) * -0.5)
+    return gap * gap * (broadcast(precision) * -0.5)
 
 
 @helper
 def draw_levels(data: Data, prior: Hyperparameters, state: State, rng: Random) -> Floats:
-    """Draw σ², which goes into the state, and then each dish's level."""
+    """Draw σ², which goes into the state, and then each dish's level.
+
+    For n units, of which n_k eat dish k and have the shrunk mean μ_k = Σ y / (n_k + k0):
+
+        σ²  ~ Inverse-Gamma(shape + n/2, scale + (Σ_i (y_i − μ_k(i))² + k0·Σ_k μ_k²) / 2)
+        θ_k ~ Normal(μ_k, σ² / (n_k + k0))
+    """
     y = data.y
     dish_of_unit = state.dish_of_unit
     dishes = len(state.dish_weights) - 1

@@ -12,7 +12,11 @@ Floats: TypeAlias = NDArray[np.floating]
 Integers: TypeAlias = NDArray[np.integer]
 Random: TypeAlias = np.random.Generator
 
-SIGMA2, ALPHA0, ALPHA1, ALPHA2 = range(4)  # positions in State.parameters
+# Positions in State.parameters.
+SIGMA2 = 0  # the variance within a dish
+ALPHA0 = 1  # the concentration of tables over dishes
+ALPHA1 = 2  # of units over tables
+ALPHA2 = 3  # of groups over restaurants
 
 MOST_CLUSTERS = 2000  # at a level: time and memory grow with the product of the two counts
 _TOO_MANY = (
@@ -22,13 +26,15 @@ _TOO_MANY = (
 
 
 class Concentration(NamedTuple):
-    """A normal prior cut at zero, or a fixed value if ``sd`` is 0."""
+    """A concentration's prior: a normal cut at zero, or a fixed value if ``sd`` is 0."""
 
     mean: float
     sd: float
 
 
 class Hyperparameters(NamedTuple):
+    """The prior, as the kernels read it. It also says which likelihood is in use."""
+
     alpha0: Concentration
     alpha1: Concentration
     alpha2: Concentration
@@ -42,7 +48,7 @@ class Hyperparameters(NamedTuple):
 class Data(NamedTuple):
     """The observations. Fine units are sorted by their coarse unit, here called a group.
 
-    Groups are sorted by falling size, so that neighbours fill lanes evenly.
+    Groups are sorted by falling size, so that neighbours fill SIMD vectors evenly.
     """
 
     y: Floats
@@ -61,6 +67,7 @@ class State(NamedTuple):
 
 @helper
 def label_count(labels: Integers) -> int:
+    """The highest label plus one, which is the number of clusters if none is unused."""
     highest = 0
     for index in range(len(labels)):
         highest = max(highest, labels[index])

@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, kernel, widened
-from nhdp.model.kernels.lane_math import lane_rows, rows_for
-from nhdp.model.kernels.lanes import WIDTH, load, spread, store
+from nhdp.model.kernels.numerics.simd import WIDTH, broadcast, load, store
+from nhdp.model.kernels.numerics.simd_math import rows_for, zero_vectors
 from nhdp.model.kernels.state import Floats, Integers
 
-UNPLACED = -1
-_MOST_PASSES = 50
+UNPLACED = -1  # the label of a unit that has no cluster yet
+_MOST_PASSES = 50  # over all units
 _ROUNDING = 1e-4  # a smaller gain for each draw may be float32's error
 
 
 class Blocks(NamedTuple):
+    """The clusters of all the draws, numbered in one run."""
+
     of_unit: Integers  # (unit, draw)
     total: int
     xlogx: Floats  # f(0) to f(units + 1)
@@ -45,7 +47,7 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
         steps[size] = xlogx[size + 1] - xlogx[size]
     sizes = np.zeros(slots, np.int32)
     overlaps = np.zeros((slots, blocks.total), np.int32)
-    tally = _Tally(sizes, overlaps, lane_rows(rows_for(slots) * blocks.total), steps)
+    tally = _Tally(sizes, overlaps, zero_vectors(rows_for(slots) * blocks.total), steps)
     used = 0
     for unit, label in enumerate(labels):
         if label != UNPLACED:
@@ -55,11 +57,10 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
                 overlaps[label, block] += 1
     for label in range(used):
         for block in range(blocks.total):
-            tally.gains[(label // WIDTH * blocks.total + block) * WIDTH + label % WIDTH] = steps[
-                overlaps[label, block]
-            ]
+            lane = (label // WIDTH * blocks.total + block) * WIDTH + label % WIDTH
+            tally.gains[lane] = steps[overlaps[label, block]]
 
-    shared = lane_rows(rows_for(slots))
+    shared = zero_vectors(rows_for(slots))
     for done in range(_MOST_PASSES):
         moved = done == 0
         for unit in order:
@@ -69,7 +70,7 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
                 continue
             candidates = min(used + 1, slots, most)
             for row in range(rows_for(candidates)):
-                summed = spread(0)
+                summed = broadcast(0)
                 for block in own_blocks:
                     summed += load(tally.gains, row * blocks.total + block)
                 store(shared, row, summed)
@@ -105,6 +106,7 @@ def descend(blocks: Blocks, labels: Integers, order: Integers, slots: int, most:
 
 @helper
 def _shift(tally: _Tally, own_blocks: Integers, label: int, change: int) -> None:
+    """Add a unit to a cluster, or with a ``change`` of -1 take it out."""
     overlaps = tally.overlaps[label]
     gains = tally.gains
     steps = tally.steps

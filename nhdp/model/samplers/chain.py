@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nhdp.model.kernels.glide.move import Pace
+from nhdp.model.kernels.moves.hamiltonian.move import HamiltonianSettings
 from nhdp.model.kernels.record import SPLIT_MERGE_MOVES, TRACE_NAMES, Draws
 from nhdp.model.kernels.state import Integers, Random, State
 from nhdp.model.kernels.sweep import Schedule, advance
@@ -10,33 +10,37 @@ from nhdp.model.samplers.problem import Problem
 from nhdp.model.summaries.partitions import renumbered
 
 _STARTING_CLUSTERS = ((3, 2), (24, 20), (6, 12), (12, 5))  # fine and coarse, for each chain in turn
-_DISTRICT_UNITS = 600
-# of a glide, which is then accepted half the time or more
-_FEWEST_STEPS = 7
-_STRIDE = 0.85
+_DISTRICT_UNITS = 600  # a map with fewer fine units is a district, and any other is a city
+_FEWEST_STEPS = 7  # leapfrog steps in a Hamiltonian move
+_STEP_SIZE = 0.85  # at which that move is accepted half the time or more
 _LARGE_GROUP = 8  # units
 _SIGMA2 = TRACE_NAMES.index("sigma2")
 
 
 class Chain:
+    """A chain of the nHDP's fast sampler. ``number`` picks its random stream and its start."""
+
     cost = 1.0  # roughly the time of a sweep, relative to the fast sampler's
-    glides = True
+    has_hamiltonian_move = True
 
     def __init__(self, problem: Problem, seed: int, number: int, schedule: Schedule | None = None) -> None:
         self.problem = problem
         self.schedule = schedule or usual_schedule(problem)
-        self.pace = usual_pace(problem) if self.glides else pace_of(problem, 0)
+        self.hamiltonian = (
+            usual_hamiltonian(problem) if self.has_hamiltonian_move else hamiltonian_settings(problem, 0)
+        )
         self.rng = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(number,))))
         self.state = dispersed_start(problem, number, self.rng)
 
     @property
     def thin(self) -> int:
-        """The sweeps between kept draws, to begin with. A sweep with a glide goes further."""
-        return 5 if self.pace.steps else 10
+        """The sweeps between kept draws, to begin with. A sweep with a Hamiltonian move goes further."""
+        return 5 if self.hamiltonian.steps else 10
 
     @property
     def warm_up(self) -> int:
-        return 150 if self.pace.steps else 500
+        """The sweeps that are thrown away at the start."""
+        return 150 if self.hamiltonian.steps else 500
 
     def draw(self, count: int, thin: int) -> Draws:
         """The next draws, in the input's order of units and on the scale that the model sees."""
@@ -64,7 +68,7 @@ class Chain:
             problem.prior,
             self.state,
             self.schedule,
-            self.pace,
+            self.hamiltonian,
             thin,
             draws,
             self.rng,
@@ -72,7 +76,10 @@ class Chain:
 
 
 def usual_schedule(problem: Problem) -> Schedule:
-    """σ² is the slowest to mix in a district, and the coarse partition in a city."""
+    """How much of each move a sweep holds, for a map of this size.
+
+    σ² is the slowest to mix in a district, and the coarse partition in a city.
+    """
     is_district = _is_district(problem)
     groups = problem.groups
     # Large groups make many small restaurants, whose number only the groups' own visits change quickly.
@@ -83,25 +90,27 @@ def usual_schedule(problem: Problem) -> Schedule:
         unit_try_chance=0.2,
         group_visits=passes * min(groups, groups // 2 + 1000),
         restaurant_tries=2,
-        handful_tries=0 if is_district else int(np.clip(groups // 25, 20, 50)),
+        subset_tries=0 if is_district else int(np.clip(groups // 25, 20, 50)),
         label_blocks=2 if is_district else 1,
         group_blocks=2 if is_district else 1,
     )
 
 
-def usual_pace(problem: Problem) -> Pace:
-    """A district needs no glide. More groups make larger restaurants, which have further to go."""
-    return pace_of(
-        problem, 0 if _is_district(problem) else max(round(0.87 * problem.groups**0.35), _FEWEST_STEPS)
-    )
+def usual_hamiltonian(problem: Problem) -> HamiltonianSettings:
+    """The Hamiltonian move's settings for a map of this size. A district needs no such move."""
+    if _is_district(problem):
+        return hamiltonian_settings(problem, 0)
+    # More groups make larger restaurants, which have further to go.
+    steps = max(round(0.87 * problem.groups**0.35), _FEWEST_STEPS)
+    return hamiltonian_settings(problem, steps)
 
 
-def pace_of(problem: Problem, steps: int, stride: float = _STRIDE) -> Pace:
-    return Pace(problem.kinds, steps, stride, np.zeros(1, np.int64))
+def hamiltonian_settings(problem: Problem, steps: int, step_size: float = _STEP_SIZE) -> HamiltonianSettings:
+    return HamiltonianSettings(problem.kinds, steps, step_size, np.zeros(1, np.int64))
 
 
 def dispersed_start(problem: Problem, number: int, rng: Random) -> State:
-    """Chains start far apart, with too few clusters or too many, so that R-hat can tell."""
+    """A starting state. Chains start far apart, with too few clusters or too many, so R-hat can tell."""
     data = problem.data
     prior = problem.prior
     dishes, restaurants = _STARTING_CLUSTERS[number % len(_STARTING_CLUSTERS)]
@@ -125,6 +134,7 @@ def _is_district(problem: Problem) -> bool:
 
 
 def _random_bands(values: np.ndarray, bands: int, rng: Random) -> Integers:
+    """Labels that cut the values into at most so many ranges, at random ones of them."""
     cuts = np.sort(rng.choice(values, bands - 1))
     return renumbered(np.searchsorted(cuts, values))
 

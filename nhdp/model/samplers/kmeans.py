@@ -12,8 +12,8 @@ from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import cluster_means
 from nhdp.model.summaries.partitions import renumbered
 
-MOST_CLUSTERS = 10
-_STARTS = 10
+MOST_CLUSTERS = 10  # the largest k that is tried
+_STARTS = 10  # of k-means, for each k
 _MOST_SCORED = 3000  # points that a silhouette is taken over, since it costs their number squared
 
 

@@ -1,9 +1,9 @@
-"""Putting the observations into lanes, and sorting the units into kinds."""
+"""Putting the observations into SIMD vectors, and sorting the units into kinds."""
 
 import numpy as np
 
-from nhdp.model.kernels.lanes import WIDTH
 from nhdp.model.kernels.layout import Kinds, Layout
+from nhdp.model.kernels.numerics.simd import WIDTH
 from nhdp.model.kernels.state import Data, Floats, Integers
 
 _NO_COUNT = 0.3  # gives a count of zero a level
@@ -12,27 +12,28 @@ _NEIGHBOURS = 40  # a level's typical information is that of one in so many unit
 
 
 def lay_out(data: Data) -> Layout:
+    """Give each group a lane, in blocks of sixteen."""
     sizes = np.diff(data.group_starts)
     groups = np.arange(len(sizes))
     row_starts = np.append(0, np.cumsum(sizes[::WIDTH]))
     first_lanes = (row_starts[groups // WIDTH] - data.group_starts[:-1]) * WIDTH + groups % WIDTH
     lanes = np.repeat(first_lanes, sizes) + np.arange(len(data.y)) * WIDTH
-    y, weights, present = (_in_lanes(each, lanes) for each in (data.y, data.sizes, 1))
+    y, weights, present = (_in_vectors(each, lanes) for each in (data.y, data.sizes, 1))
     return Layout(row_starts.astype(np.int32), y, weights, present, lanes.astype(np.uint32))
 
 
 def sort_into_kinds(data: Data, of_counts: bool, most: int | None = None) -> Kinds:
-    """The kinds whose likelihoods differ most within them are halved, until there are ``most``."""
+    """Bin the units for the surrogate likelihood.
+
+    The kinds whose likelihoods differ most within them are halved, until there are ``most``.
+    """
     level = data.y / data.sizes
     information = data.sizes
     if of_counts:
         counts = data.y + _NO_COUNT
         level = np.log(counts / data.sizes)
         information = counts * data.sizes / (counts + data.sizes)
-    # Counts differ in their information too, so they need more kinds. Measured values hardly do.
-    most = most or int(
-        np.clip(len(level) / 10, 320, 3200) if of_counts else np.clip(2.6 * len(level) ** 0.5, 64, 1024)
-    )
+    most = most or _usual_kinds(len(level), of_counts)
     kind = np.zeros(len(level), np.intp)
     units = np.array([len(level)])
     axes = (level, np.log(information))
@@ -58,7 +59,15 @@ def sort_into_kinds(data: Data, of_counts: bool, most: int | None = None) -> Kin
     return Kinds(np.argsort(order)[kind].astype(np.uint32), y, sizes, _typical(information, level))
 
 
+def _usual_kinds(units: int, of_counts: bool) -> int:
+    # Counts differ in their information too, so they need more kinds. Measured values hardly do.
+    if of_counts:
+        return int(np.clip(units / 10, 320, 3200))
+    return int(np.clip(2.6 * units**0.5, 64, 1024))
+
+
 def _typical(information: Floats, level: Floats) -> Floats:
+    """For each unit, the mean information of those nearest to it in level."""
     so_far = np.append(0, np.cumsum(information[np.argsort(level)]))
     reach = len(level) // _NEIGHBOURS + 1
     middle = np.argsort(np.argsort(level))
@@ -67,7 +76,7 @@ def _typical(information: Floats, level: Floats) -> Floats:
     return (so_far[end] - so_far[start]) / (end - start)
 
 
-def _in_lanes(values: Floats | int, lanes: Integers) -> Floats:
-    spread = np.zeros((lanes.max() // WIDTH + 1) * WIDTH, np.float32)
-    spread[lanes] = values
-    return spread
+def _in_vectors(values: Floats | int, lanes: Integers) -> Floats:
+    laid_out = np.zeros((lanes.max() // WIDTH + 1) * WIDTH, np.float32)
+    laid_out[lanes] = values
+    return laid_out

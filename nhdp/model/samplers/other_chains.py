@@ -18,11 +18,11 @@ _ENDLESS = Concentration(1e12, 0.0)
 class _FixedRestaurants(Chain):
     """The nHDP's sampler, with the restaurants held fixed."""
 
-    glides = False
+    has_hamiltonian_move = False
 
     def __init__(self, problem: Problem, seed: int, number: int, restaurant_of_group: Integers) -> None:
         schedule = usual_schedule(problem)._replace(
-            group_visits=0, restaurant_tries=0, handful_tries=0, group_blocks=0
+            group_visits=0, restaurant_tries=0, subset_tries=0, group_blocks=0
         )
         super().__init__(problem, seed, number, schedule)
         self.state.restaurant_of_group[:] = restaurant_of_group
@@ -51,7 +51,7 @@ class NestedChain(Chain):
     """The nested DP of Rodríguez, Dunson and Gelfand (2008), which has moves of its own."""
 
     cost = 8.0
-    glides = False
+    has_hamiltonian_move = False
 
     def __init__(self, problem: Problem, seed: int, number: int, moves: NestedSchedule | None = None) -> None:
         super().__init__(problem, seed, number)

@@ -13,12 +13,12 @@ from nhdp.model.samplers.chain import Chain
 from nhdp.model.samplers.problem import Problem
 
 USUAL_MOVES = Moves(table_tries=10, dish_tries=10, restaurant_tries=40, scans=3)
-_RUNGS = 3
+_RUNGS = 3  # temperatures
 
 
 class PaperChain(Chain):
     cost = 35.0
-    glides = False
+    has_hamiltonian_move = False
 
     def __init__(
         self,
@@ -41,12 +41,15 @@ class PaperChain(Chain):
 
 
 def usual_powers(units: int) -> Floats:
-    """Even steps down from 1, which shrink as the log-likelihood's spread grows, so that swaps succeed."""
+    """The likelihood's power on each rung, in even steps down from 1.
+
+    The steps shrink as the log-likelihood's spread grows, so that swaps succeed.
+    """
     return 1 - np.arange(_RUNGS) * min(0.7 / float(np.sqrt(units)), 0.25)
 
 
 def _seated(data: Data, state: State) -> Franchise:
-    """With one table for each dish of each restaurant."""
+    """The state as a franchise, with one table for each dish of each restaurant."""
     dishes = state.dish_of_unit
     restaurants = state.restaurant_of_group
     cells = np.repeat(restaurants, np.diff(data.group_starts)).astype(np.int64) * len(dishes) + dishes

@@ -38,10 +38,12 @@ class Problem:
 
 
 def pose(family: Family, observations: Observations, prior: Prior) -> Problem:
+    """Sort and scale the observations, and restate the prior, as the kernels need them."""
     sizes = np.bincount(observations.group)
     weights, magnitude, shapes, fixed_sigma2, measured, pull = family.terms(observations, prior)
-    seen, k0 = (observations.seen, prior.k0) if measured is None else (measured * weights, pull)
-    # Alike units lie side by side, so that a row of lanes can leave out the dishes that fit none of them.
+    seen = observations.seen if measured is None else measured * weights
+    k0 = prior.k0 if measured is None else pull
+    # Alike units lie side by side, so that a SIMD vector can leave out the dishes that fit none of them.
     by_size = np.lexsort((np.bincount(observations.group, seen / weights) / sizes, -sizes))
     position_of_group = np.argsort(by_size)
     order = np.lexsort((seen / weights, position_of_group[observations.group]))
@@ -63,8 +65,6 @@ def pose(family: Family, observations: Observations, prior: Prior) -> Problem:
 
 
 def _concentration(alpha: float | TruncatedNormal) -> Concentration:
-    return (
-        Concentration(alpha.mean, alpha.sd)
-        if isinstance(alpha, TruncatedNormal)
-        else Concentration(alpha, 0.0)
-    )
+    if isinstance(alpha, TruncatedNormal):
+        return Concentration(alpha.mean, alpha.sd)
+    return Concentration(alpha, 0.0)

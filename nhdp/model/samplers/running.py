@@ -55,6 +55,8 @@ Watcher = Callable[[Progress], None]
 
 @dataclass(frozen=True)
 class Sample:
+    """The kept draws of all chains."""
+
     fine: Integers  # (chain, draw, unit)
     coarse: Integers
     traces: dict[str, Floats]  # (chain, draw)
@@ -64,13 +66,14 @@ class Sample:
 
 
 def default_max_sweeps(units: int, cost: float = 1.0) -> int:
-    """A cap that a fit of any size reaches within a few minutes."""
+    """A cap on the sweeps, which a fit of any size reaches within a few minutes."""
     return int(np.clip(round(1e9 / (units * cost), -3), 5_000, 100_000))
 
 
 def sample(
     chains: Sequence[Chain], settings: Settings, watch: Watcher, conclude: Callable[[Sample], Fit]
 ) -> Fit:
+    """Run the chains for as long as the settings ask, and ``conclude`` from their draws."""
     threads = ThreadPoolExecutor(min(len(chains), usable_cores()))
     try:
         run = _Run(chains, threads, watch, conclude)
@@ -92,6 +95,7 @@ def usable_cores() -> int:
 
 
 def _until_converged(run: "_Run", max_sweeps: int) -> None:
+    """Lengthen the run, round by round, until it passes its checks or has made ``max_sweeps``."""
     most_kept = int(np.clip(_MOST_LABELS // (run.units * len(run.chains)), 250, _MOST_KEPT))
     warm_up = min(run.chains[0].warm_up, max_sweeps // 5)
     target = min(warm_up + _FIRST_CHECK * run.thin, max_sweeps)
@@ -149,7 +153,7 @@ class _Run:
             self.report(stage)
 
     def _batch_size(self) -> int:
-        """It decides only how often progress is reported, never the draws."""
+        """How many draws to make before the next report. It never changes the draws."""
         chain = self.chains[0]
         clusters = len(chain.state.dish_weights) + int(chain.state.restaurant_of_group.max())
         work = (self.units + 100) * self.thin * chain.cost * (1 + clusters / 100)
@@ -176,7 +180,9 @@ class _Run:
 
     def report(self, stage: str) -> None:
         latest = slice(self.kept // 2, None, max(self.kept // (2 * _PROVISIONAL_DRAWS), 1))
-        rough = partial(self.conclusion, latest) if self.kept >= 10 else None
+        provisional = partial(self.conclusion, latest) if self.kept >= 10 else None
         self.watch(
-            Progress(stage, self.sweeps, self.expected_sweeps, self.traces(), self.thin, self.checks, rough)
+            Progress(
+                stage, self.sweeps, self.expected_sweeps, self.traces(), self.thin, self.checks, provisional
+            )
         )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nhdp.errors import InputError
-from nhdp.model.kernels.lanes import WIDTH
+from nhdp.model.kernels.numerics.simd import WIDTH
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.kernels.vi_search import UNPLACED, Blocks, descend
 
@@ -20,10 +20,16 @@ def best_partition(
 ) -> Integers:
     """The labels of least expected variation of information (Wade and Ghahramani 2018).
 
-    ``draws`` is (draw, unit), or (chain, draw, unit). Labels are numbered from 0 by first appearance.
-    With ``max_clusters``, it is the best of the partitions that have at most so many clusters.
-    The search is that of SALSO (Dahl, Johnson and Müller 2022): greedy descents from ``starts`` points,
-    then taking clusters apart and placing their units again.
+    draws: labels, as (draw, unit) or (chain, draw, unit).
+    max_clusters: if given, only partitions of at most so many clusters are searched.
+    starts: how many starting points the search has.
+    seed: of the search's random choices.
+
+    Labels are numbered from 0 by first appearance. The search is that of SALSO (Dahl, Johnson and Müller
+    2022): greedy descents, and then taking clusters apart and placing their units again.
+
+    Example:
+        nhdp.best_partition([[0, 0, 1, 1], [5, 5, 2, 2], [0, 0, 0, 1]])  # array([0, 0, 1, 1])
     """
     drawn = as_draws(draws)
     blocks = _blocks(drawn)
@@ -70,6 +76,7 @@ def variation_of_information(labels: ArrayLike, draws: ArrayLike) -> Floats:
 
 
 def entropy(labels: Integers) -> float:
+    """The entropy of the clusters' sizes, in bits."""
     shares = np.bincount(labels) / len(labels)
     shares = shares[shares > 0]
     return float(-shares @ np.log2(shares))
@@ -88,6 +95,7 @@ def renumbered(labels: np.ndarray) -> Integers:
 
 
 def as_draws(draws: ArrayLike) -> np.ndarray:
+    """Checked labels as (draw, unit), with any chains laid end to end."""
     drawn = np.asarray(draws)
     if drawn.ndim == 0 or drawn.size == 0:
         raise InputError("There are no draws. Give an array of labels with a row for each draw.")
@@ -109,6 +117,7 @@ def _blocks(drawn: np.ndarray) -> Blocks:
 
 
 def _settled(blocks: Blocks, labels: Integers, most: int, rng: np.random.Generator) -> tuple[float, Integers]:
+    """Descend from these labels, with more room whenever it runs out. Returns the loss and the labels."""
     order = rng.permutation(len(labels)).astype(np.int32)
     while True:
         slots = (labels.max() + 1) // WIDTH * WIDTH + WIDTH
@@ -123,7 +132,7 @@ def _settled(blocks: Blocks, labels: Integers, most: int, rng: np.random.Generat
 
 
 def _capped(start: Integers, most: int, rng: np.random.Generator) -> Integers:
-    """Of too many clusters, some are taken apart, and the smaller ones are the likelier."""
+    """The labels with at most ``most`` clusters. The rest, likelier the small ones, become unplaced."""
     labels = start.astype(np.int32)
     if labels.max() < most:
         return labels

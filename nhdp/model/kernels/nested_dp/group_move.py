@@ -1,8 +1,12 @@
-"""A group picks a restaurant, old or new, together with new dishes for its units.
+"""Gibbs move: a group picks a restaurant, old or new, together with new dishes for its units.
 
-Every other restaurant offers it seats, its own keeps the seats that it has, and it picks in proportion to
-the importance weights. This is a Gibbs step in the space that includes the offers (conditional importance
-sampling; Andrieu, Doucet and Holenstein 2010). Restaurants are born and die by it.
+Every other restaurant offers it seats, and its own keeps the seats that it has. With W_r the importance
+weight that ``offer_seats`` gives, and the group itself left out of g_r,
+
+    P(restaurant r) ∝ g_r · W_r        P(a new restaurant) ∝ α2 · W_new
+
+This is a Gibbs step in the space that includes the offers (conditional importance sampling; Andrieu, Doucet
+and Holenstein 2010). Restaurants are born and die by it.
 """
 
 import math
@@ -11,12 +15,13 @@ import numpy as np
 
 from nhdp.model.kernels.jit import helper
 from nhdp.model.kernels.nested_dp.menus import Draft, Menus, count_in, empty_menus, offer_seats
-from nhdp.model.kernels.randomness import below
+from nhdp.model.kernels.numerics.randomness import below
 from nhdp.model.kernels.state import ALPHA2, Data, Random, State, close_gaps, label_count
 
 
 @helper
 def reseat_groups(data: Data, state: State, visits: int, draft: Draft, rng: Random) -> None:
+    """Visit so many groups in turn, from a random one."""
     y = data.y
     starts = data.group_starts
     dishes = state.dish_of_unit
@@ -41,15 +46,15 @@ def reseat_groups(data: Data, state: State, visits: int, draft: Draft, rng: Rand
         chosen = home
         best = -math.inf
         for restaurant in range(slots):
-            popularity = state.parameters[ALPHA2] if restaurant == new else menus.groups[restaurant]
-            if popularity == 0:
+            mixture_weight = state.parameters[ALPHA2] if restaurant == new else menus.groups[restaurant]
+            if mixture_weight == 0:
                 continue
             for unit in range(start, stop):
                 offered[unit] = dishes[unit]
             score = offer_seats(
                 menus, restaurant, y[start:stop], offered[start:stop], restaurant != home, draft, rng
             )
-            score += math.log(popularity / rng.standard_exponential())  # the largest is a weighted pick
+            score += math.log(mixture_weight / rng.standard_exponential())  # the largest is a weighted pick
             if score > best:
                 chosen = restaurant
                 best = score

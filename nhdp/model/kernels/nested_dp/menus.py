@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, exp, lane_rows, rows_for
-from nhdp.model.kernels.lanes import if_less, larger, largest, load, spread, store, total
 from nhdp.model.kernels.normal import log_predictive
-from nhdp.model.kernels.randomness import pick
+from nhdp.model.kernels.numerics.randomness import pick
+from nhdp.model.kernels.numerics.simd import broadcast, if_less, larger, largest, load, store, total
+from nhdp.model.kernels.numerics.simd_math import IMPOSSIBLE, exp, rows_for, zero_vectors
 from nhdp.model.kernels.state import ALPHA0, SIGMA2, Floats, Integers, Random
 
 
 class Menus(NamedTuple):
+    """The totals of each restaurant's dishes, and its number of groups."""
+
     sums: Floats  # (restaurant, dish)
     sizes: Floats  # 0 where a position is free
     lengths: Integers  # no dish lies at or beyond this position
@@ -41,7 +43,7 @@ def empty_menus(restaurants: int, width: int) -> Menus:
 def empty_draft(units: int, k0: float, parameters: Floats) -> Draft:
     rows = rows_for(units + 1)
     return Draft(
-        lane_rows(rows), lane_rows(rows), lane_rows(rows), k0, parameters[SIGMA2], parameters[ALPHA0]
+        zero_vectors(rows), zero_vectors(rows), zero_vectors(rows), k0, parameters[SIGMA2], parameters[ALPHA0]
     )
 
 
@@ -81,8 +83,8 @@ def offer_seats(
         while sizes[new]:
             new += 1
         length = max(length, new + 1)
-        peak = spread(IMPOSSIBLE)
-        summed = spread(0)
+        peak = broadcast(IMPOSSIBLE)
+        summed = broadcast(0)
         for row in range(rows_for(length)):
             fit = log_predictive(y[unit], 1.0, load(sums, row), load(sizes, row), k0, sigma2)
             store(weights, row, fit)
@@ -103,6 +105,6 @@ def offer_seats(
         sizes[dishes[unit]] += 1
         length = max(length, dishes[unit] + 1)
     for row in range(rows_for(length)):
-        store(sums, row, spread(0))
-        store(sizes, row, spread(0))
+        store(sums, row, broadcast(0))
+        store(sizes, row, broadcast(0))
     return log_weight

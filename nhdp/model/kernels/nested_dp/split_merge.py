@@ -1,7 +1,18 @@
 """Metropolis–Hastings move: split a restaurant in two, or merge two, with all their dishes drawn anew.
 
-Both arrangements are built group by group in one random order, the present one by following it and the
-other by drawing it. The acceptance ratio is the ratio of their importance weights.
+Target: the restaurants and their dishes. With n_k units A_k on dish k,
+
+    p ∝ Π_r α2·Γ(g_r) / (α0)_N_r · Π_k α0·Γ(n_k)·E(A_k)
+
+Proposal: sequential allocation (Dahl 2003). Two groups are drawn, and they split their restaurant if they
+share one. Both arrangements are built group by group in one random order, the present one by following it
+and the other by drawing it. On menu s, a group scores S_s = max(g_s, 1) · W_s, where g_s counts the groups
+so far and W_s is from ``offer_seats``. The first two groups found the sides. Each later one takes side s
+with the chance S_s / (S_1 + S_2), and q is the product of those chances.
+
+Acceptance ratio, which is that of the two arrangements' importance weights:
+
+    R = α2 · Π_groups (S on its side / S on the merged menu) / q
 """
 
 import math
@@ -9,10 +20,10 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.moves.sequential_allocation import choose_side
 from nhdp.model.kernels.nested_dp.menus import Draft, count_in, empty_menus, offer_seats
-from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.numerics.randomness import shuffle, two_below
 from nhdp.model.kernels.record import BY_GROUPS, TAKEN, TRIED, count_try
-from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import ALPHA2, Data, Integers, Random, State, close_gaps, label_count
 
 _MERGED = 2  # the menu after those of the two sides
@@ -20,6 +31,7 @@ _MERGED = 2  # the menu after those of the two sides
 
 @helper
 def split_or_merge_menus(data: Data, state: State, draft: Draft, tally: Integers, rng: Random) -> None:
+    """Make one try, changing the state in place."""
     y = data.y
     starts = data.group_starts
     restaurant_of_group = state.restaurant_of_group

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.concentrations import update_concentration
-from nhdp.model.kernels.dish_split_merge import split_or_merge_dishes
 from nhdp.model.kernels.jit import helper, kernel
 from nhdp.model.kernels.likelihood import draw_levels
+from nhdp.model.kernels.moves.concentrations import update_concentration
+from nhdp.model.kernels.moves.dish_split_merge import split_or_merge_dishes
+from nhdp.model.kernels.moves.table_gibbs import move_tables
+from nhdp.model.kernels.moves.tables import Tables
 from nhdp.model.kernels.nested_dp.group_move import reseat_groups
 from nhdp.model.kernels.nested_dp.menus import empty_draft
 from nhdp.model.kernels.nested_dp.split_merge import split_or_merge_menus
@@ -23,8 +25,6 @@ from nhdp.model.kernels.state import (
     close_gaps,
     label_count,
 )
-from nhdp.model.kernels.table_gibbs import move_tables
-from nhdp.model.kernels.tables import Tables
 
 
 class NestedSchedule(NamedTuple):

@@ -1,14 +1,24 @@
-"""Metropolis–Hastings move: split a dish's tables in two, or merge two dishes (section S2.1)."""
+"""Metropolis–Hastings move: split a dish's tables in two, or merge two dishes (section S2.1).
+
+Target: the tables' dishes, p ∝ Π_k α0 · Γ(m_k) · E(A_k)^b.
+
+Proposal: two tables are drawn. If they share a dish, ``restricted_gibbs`` shares out its tables, with the
+chance q (Jain and Neal 2004). If not, their dishes merge.
+
+Acceptance ratio:
+
+    R = α0 · B(m_1, m_2) · (E(A_1) · E(A_2) / E(A_1 ∪ A_2))^b / q
+"""
 
 import math
 
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
+from nhdp.model.kernels.numerics.randomness import two_below
 from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishes_of_tables
 from nhdp.model.kernels.paper.likelihood import Likelihood
 from nhdp.model.kernels.paper.restricted_gibbs import log_split_odds, propose_sides, shift
-from nhdp.model.kernels.randomness import two_below
 from nhdp.model.kernels.record import BY_TABLES, TAKEN, TRIED, count_try
 from nhdp.model.kernels.state import ALPHA0, Integers, Random, close_gaps, label_count
 
@@ -38,9 +48,8 @@ def split_or_merge_dishes(
         first, second = two_below(count, rng)
         kept = dish_of_table[first]
         other = dish_of_table[second]
-        # a literal True would compile the callees twice
         splitting = kept == other
-        apart = first != second
+        apart = first != second  # always so, but a literal True would compile the callees twice
         count_try(tally, BY_TABLES, splitting, TRIED)
         allowance = rng.standard_exponential()  # accept if the log-ratio is above minus this
 

@@ -26,7 +26,7 @@ class Units(NamedTuple):
 
 @helper
 def as_state(franchise: Franchise) -> State:
-    """For the kernels shared with the fast sampler that don't read β."""
+    """The franchise as a ``State``, for those of the fast sampler's kernels that don't read β."""
     return State(franchise.dish_of_unit, franchise.restaurant_of_group, np.zeros(0), franchise.parameters)
 
 
@@ -40,6 +40,7 @@ def dishes_of_tables(franchise: Franchise) -> Integers:
 
 @helper
 def added_up(units: Units, labels: Integers, slots: int) -> Units:
+    """The totals of the units under each label."""
     sums = np.zeros(slots)
     sizes = np.zeros(slots)
     for unit, label in enumerate(labels):

@@ -7,8 +7,8 @@ import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.normal import log_evidence
+from nhdp.model.kernels.numerics.randomness import gamma
 from nhdp.model.kernels.paper.franchise import Units
-from nhdp.model.kernels.randomness import gamma
 from nhdp.model.kernels.state import SIGMA2, Data, Floats, Hyperparameters, Random
 
 
@@ -37,7 +37,11 @@ def evidence(summed: float, size: float, likelihood: Likelihood) -> float:
 def update_likelihood(
     units: Units, dishes: Units, prior: Hyperparameters, parameters: Floats, power: float, rng: Random
 ) -> float:
-    """Gibbs move for σ². Returns the whole log-likelihood after it, untempered, which swaps compare."""
+    """Gibbs move for σ². Returns the whole log-likelihood after it, untempered, which swaps compare.
+
+    For n units, σ² ~ Inverse-Gamma(shape + b·n/2, scale + b·S/2), where
+    S = Σ y² − Σ_k (Σ_A_k y)² / (k0 + n_k).
+    """
     count = len(units.sums)
     squares = 0.0
     explained = 0.0

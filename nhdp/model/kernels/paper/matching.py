@@ -9,8 +9,10 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.randomness import below
+from nhdp.model.kernels.numerics.randomness import below
 from nhdp.model.kernels.state import Integers, Random
+
+_BOTH = 2  # the column after those of the two sides
 
 
 @helper
@@ -55,10 +57,10 @@ def log_join_chance(pieces: Integers, dish_of_table: Integers, dishes: int) -> f
     for table, dish in enumerate(dish_of_table):
         counts[dish, 0] += pieces[table, 0] > 0
         counts[dish, 1] += pieces[table, 1] > 0
-        counts[dish, 2] += pieces[table, 0] > 0 and pieces[table, 1] > 0
+        counts[dish, _BOTH] += pieces[table, 0] > 0 and pieces[table, 1] > 0
     log_chance = 0.0
     for dish in range(dishes):
         log_chance -= min(counts[dish, 0], counts[dish, 1]) * math.log(2)
-        for earlier in range(counts[dish, 2]):
+        for earlier in range(counts[dish, _BOTH]):
             log_chance -= math.log(max(counts[dish, 0], counts[dish, 1]) - earlier)
     return log_chance

@@ -1,7 +1,18 @@
 """Metropolis–Hastings move: split a restaurant's groups in two, or merge two restaurants (section S2.2).
 
-A split cuts each table that has units on both sides, and a merge joins some (see ``matching``). Every unit
-keeps its dish, so the likelihood plays no part. Both directions are worked out on the merged tables.
+Target: the restaurants and tables. Every unit keeps its dish, so the likelihood plays no part.
+
+    p ∝ Π_r α2·Γ(g_r) / (α1)_N_r · Π_t α1·Γ(n_t) · Π_k Γ(m_k) / (α0)_M
+
+Proposal: two groups are drawn. If they share a restaurant, restricted Gibbs scans share out its groups,
+with the chance q (Jain and Neal 2004), and each table that has units on both sides is cut. If not, their
+restaurants merge, and ``matching`` joins some tables, with the chance j. Both directions are worked out on
+the merged tables.
+
+Acceptance ratio, where C tables are cut, c_k of them on dish k, and M and m_k are counted before that:
+
+    R = α2 · B(g_1, g_2) · (α1)_(N_1 + N_2) / ((α1)_N_1 · (α1)_N_2)
+        · Π_cut α1·B(its units on side 1, on side 2) · Π_k (m_k)_c_k / (α0 + M)_C · j / q
 """
 
 import math
@@ -10,11 +21,11 @@ from typing import NamedTuple
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined, widened
+from nhdp.model.kernels.moves.sequential_allocation import choose_side
+from nhdp.model.kernels.numerics.randomness import two_below
 from nhdp.model.kernels.paper.franchise import Franchise, dishes_of_tables
 from nhdp.model.kernels.paper.matching import join_tables, log_join_chance
-from nhdp.model.kernels.randomness import two_below
 from nhdp.model.kernels.record import BY_GROUPS, TAKEN, TRIED, count_try
-from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import (
     ALPHA0,
     ALPHA1,
@@ -27,8 +38,11 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-_GROUPS, _CROWD = range(2)
-_ALL = -1
+# The columns of ``halves``.
+_GROUPS = 0
+_CROWD = 1  # units
+
+_ALL = -1  # the position of the total, in an array with a number for each dish
 
 
 class _Split(NamedTuple):
@@ -46,7 +60,7 @@ def split_or_merge_restaurants(
     data: Data, franchise: Franchise, tries: int, scans: int, tally: Integers, rng: Random
 ) -> None:
     starts = data.group_starts
-    (table_of_unit, _, restaurant_of_group, parameters) = franchise
+    table_of_unit, _, restaurant_of_group, parameters = franchise
     groups = len(restaurant_of_group)
     dishes = label_count(franchise.dish_of_unit)
     if groups < 2:

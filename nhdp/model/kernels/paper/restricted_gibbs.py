@@ -12,12 +12,15 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined, widened
+from nhdp.model.kernels.moves.sequential_allocation import choose_side
 from nhdp.model.kernels.paper.franchise import Units
 from nhdp.model.kernels.paper.likelihood import Likelihood, evidence
-from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import Floats, Integers, Random
 
-COUNT, SUM, SIZE = range(3)
+# The columns of ``halves`` and ``rest``.
+COUNT = 0  # items
+SUM = 1  # their summed y
+SIZE = 2  # their units
 
 
 @inlined

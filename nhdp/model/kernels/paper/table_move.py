@@ -1,7 +1,14 @@
 """Metropolis–Hastings move: split a table in two, or merge two tables of one restaurant (section S2.1).
 
-Two of a restaurant's units are drawn. If they share a table, the second founds a new one, whose dish is
-drawn evenly from those served and a new one. If not, the second's table joins the first's, and its dish.
+Target: the tables and their dishes, p ∝ Π_t α1·Γ(n_t) · Π_k α0·Γ(m_k)·E(A_k)^b / (α0)_M.
+
+Proposal: two of a restaurant's units are drawn. If they share a table, the second founds a new one, whose
+dish d is drawn evenly from the K that are served and a new one. Then ``restricted_gibbs`` shares out the
+units, with the chance q (Jain and Neal 2004). If not, the second's table joins the first's, and its dish.
+
+Acceptance ratio, with K, M and m_d counted in the merged state, and α0 for m_d if d is new:
+
+    R = α1 · B(n_1, n_2) · m_d / (α0 + M) · (K + 1) · (Π_k E(A_k) after the split, over before)^b / q
 """
 
 import math
@@ -9,10 +16,10 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined, widened
+from nhdp.model.kernels.numerics.randomness import below, two_below
 from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, dishes_of_tables
 from nhdp.model.kernels.paper.likelihood import Likelihood
 from nhdp.model.kernels.paper.restricted_gibbs import SIZE, SUM, log_split_odds, propose_sides, shift
-from nhdp.model.kernels.randomness import below, two_below
 from nhdp.model.kernels.record import BY_SEATS, TAKEN, TRIED, count_try
 from nhdp.model.kernels.state import ALPHA0, ALPHA1, Data, Integers, Random, close_gaps, label_count
 
@@ -28,7 +35,7 @@ def split_or_merge_tables(
     tally: Integers,
     rng: Random,
 ) -> None:
-    """Each restaurant gets ``tries``, or one for each unit but the first if that is fewer."""
+    """Make ``tries`` in each restaurant, or one for each unit but the first if that is fewer."""
     table_of_unit, dish_of_unit, _, parameters = franchise
     sums, sizes = units
     dish_of_table = dishes_of_tables(franchise)
@@ -41,9 +48,8 @@ def split_or_merge_tables(
         tables_per_dish[dish] += 1
     others = np.zeros(len(sums), np.int32)
     sides = np.zeros(len(sums), np.int32)
-    # each side, and its dish's other tables
-    halves = np.zeros((2, 3))
-    rest = np.zeros((2, 3))
+    halves = np.zeros((2, 3))  # each side's totals
+    rest = np.zeros((2, 3))  # those of the other tables on its dish
 
     guests, starts = _units_by_restaurant(data, franchise.restaurant_of_group)
     for restaurant in range(len(starts) - 1):

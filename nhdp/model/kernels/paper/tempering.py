@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nhdp.model.kernels.concentrations import update_concentrations
 from nhdp.model.kernels.jit import helper, kernel
+from nhdp.model.kernels.moves.concentrations import update_concentrations
 from nhdp.model.kernels.paper.dish_move import split_or_merge_dishes
 from nhdp.model.kernels.paper.franchise import Franchise, Units, added_up, as_state, dishes_of_tables
 from nhdp.model.kernels.paper.likelihood import tempered, update_likelihood
@@ -25,6 +25,8 @@ class Moves(NamedTuple):
 
 
 class Ladder(NamedTuple):
+    """The tempered copies of a chain. A swap changes only which row each rung has."""
+
     powers: Floats  # of the likelihood, on each rung; the first is 1
     row_of_rung: Integers
     franchises: Franchise  # with a row for each rung in every array
@@ -72,7 +74,7 @@ def _iterate(
     tally: Integers,
     rng: Random,
 ) -> float:
-    """Returns the log-likelihood at its end."""
+    """Make each move once on one rung. Returns the log-likelihood at the end."""
     likelihood = tempered(prior, franchise.parameters, power)
     split_or_merge_tables(data, units, franchise, likelihood, moves.table_tries, moves.scans, tally, rng)
     split_or_merge_dishes(units, franchise, likelihood, moves.dish_tries, moves.scans, tally, rng)
@@ -84,7 +86,10 @@ def _iterate(
 
 @helper
 def _swap(ladder: Ladder, log_likelihoods: Floats, rng: Random) -> None:
-    """Metropolis move: each pair of neighbouring rungs may trade states, the hottest pair first."""
+    """Metropolis move: each pair of neighbouring rungs may trade states, the hottest pair first.
+
+    The ratio is (the hot state's likelihood / the cold one's)^(b_cold − b_hot) (Geyer 1991).
+    """
     powers, rows, _ = ladder
     for hot in range(len(powers) - 1, 0, -1):
         cold = hot - 1

@@ -1,14 +1,22 @@
 """Gibbs move: a group picks a restaurant, old or new, and takes its units' dishes along.
 
-Given β, a restaurant's dishes are Dirichlet-multinomial, so the conditional has a closed form.
+Given β, a restaurant's dishes are Dirichlet-multinomial (the direct assignment of Teh et al. 2006). So once
+group j is taken out of its restaurant, its full conditional has a closed form:
+
+    P(restaurant r)      ∝ g_r · DM(r ∪ j) / DM(r)
+    P(a new restaurant)  ∝ α2 · DM(j)
+
+The ratio is the product, over j's units, of (n_rk + α1·β_k) / (N_r + α1), where k is the unit's dish and the
+counts include j's earlier units. Each SIMD lane works it out for one restaurant.
 """
 
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, widened
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, lane_rows, rows_for
-from nhdp.model.kernels.lanes import (
+from nhdp.model.kernels.numerics.randomness import below, uniforms
+from nhdp.model.kernels.numerics.simd import (
     WIDTH,
+    broadcast,
     exponent,
     if_equal,
     if_less,
@@ -17,12 +25,11 @@ from nhdp.model.kernels.lanes import (
     largest,
     load,
     mantissa,
-    spread,
     store,
     times_power_of_two,
     total,
 )
-from nhdp.model.kernels.randomness import below, uniforms
+from nhdp.model.kernels.numerics.simd_math import IMPOSSIBLE, rows_for, zero_vectors
 from nhdp.model.kernels.state import (
     ALPHA1,
     ALPHA2,
@@ -51,7 +58,10 @@ def move_groups(data: Data, state: State, visits: int, rng: Random) -> None:
 
 @helper
 def _visit(data: Data, state: State, group: int, random: Floats) -> int:
-    """Make a visit for each uniform, or stop when there is no lane left for a new restaurant."""
+    """Visit a group for each uniform, starting at ``group``. Returns how many were visited.
+
+    It stops early when there is no lane left for a new restaurant.
+    """
     starts = data.group_starts
     dish_of_unit = state.dish_of_unit
     restaurant_of_group = state.restaurant_of_group
@@ -61,14 +71,14 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
     rows = rows_for(label_count(restaurant_of_group) + 2)
     slots = rows * WIDTH
     refuse_too_many(slots - WIDTH)
-    cells = lane_rows(len(dish_weights) * rows)
-    crowds = lane_rows(rows)
-    members = lane_rows(rows)
-    weights = lane_rows(rows)
-    powers = lane_rows(rows)
+    cells = zero_vectors(len(dish_weights) * rows)  # n_rk, as (dish, restaurant)
+    crowds = zero_vectors(rows)  # N_r
+    members = zero_vectors(rows)  # g_r
+    weights = zero_vectors(rows)
+    powers = zero_vectors(rows)
     seen = np.zeros(len(dish_weights), np.float32)
     pulls = np.zeros(len(dish_weights), np.float32)
-    repeats = np.zeros(starts[1], np.float32)
+    repeats = np.zeros(starts[1], np.float32)  # for each unit, its group's earlier units on its dish
     for column in range(len(dish_weights)):
         pulls[column] = alpha1 * dish_weights[column]
     for each, restaurant in enumerate(restaurant_of_group):
@@ -87,8 +97,10 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
             dish = np.uint32(dish_of_unit[unit])
             repeats[unit - start] = seen[dish]
             seen[dish] += np.float32(1)
+
+        # Weigh every restaurant, as weight × 2^power.
         new = own if members[own] == 1 else spare
-        top = spread(IMPOSSIBLE)
+        top = broadcast(IMPOSSIBLE)
         for row in range(rows):
             # The group is still counted in its own restaurant, where its units leave one by one instead.
             is_own = if_equal(lane_numbers(), own - row * WIDTH, 1, 0)
@@ -100,21 +112,25 @@ def _visit(data: Data, state: State, group: int, random: Floats) -> int:
                 dish = np.uint32(dish_of_unit[unit])
                 eaten = load(cells, dish * rows + row) - is_own + sign * repeats[unit - start]
                 weight *= (eaten + pulls[dish]) / (crowd + alpha1)
-                weight, power, crowd = mantissa(weight), power + exponent(weight), crowd + sign
+                power = power + exponent(weight)
+                weight = mantissa(weight)
+                crowd = crowd + sign
             store(weights, row, weight)
             store(powers, row, power)
             top = larger(top, power)
-        top = spread(largest(top))
-        summed = spread(0)
+
+        # Bring the weights to one scale.
+        top = broadcast(largest(top))
+        summed = broadcast(0)
         for row in range(rows):
             gap = load(powers, row) - top
-            store(
-                weights, row, if_less(gap, _SLIGHTEST_POWER, 0, times_power_of_two(load(weights, row), gap))
-            )
+            scaled = times_power_of_two(load(weights, row), gap)
+            store(weights, row, if_less(gap, _SLIGHTEST_POWER, 0, scaled))
             summed += load(weights, row)
         for unit in range(start, end):
             seen[np.uint32(dish_of_unit[unit])] = 0
 
+        # Draw one, trying the group's own first.
         left = random[done] * total(summed) - weights[own]
         if left > 0:  # most groups stay
             chosen = own

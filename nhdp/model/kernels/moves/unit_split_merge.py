@@ -1,8 +1,20 @@
 """Metropolis–Hastings move: split a dish's units in two, or merge two dishes, given β.
 
 Where one dish covers two true levels, each of its tables holds both, and no move on tables can part them.
-This is the sequential allocation of ``dish_split_merge`` on single units. A split also cuts the dish's
-weight at a uniform share.
+
+Target: the units' dishes and β, with the tables and levels integrated out. With A_k the units of dish k,
+
+    p ∝ β_unused^(α0 − 1) · Π_k α0 · E(A_k) / β_k · Π_r DM(r)
+
+Proposal: the sequential allocation of ``dish_split_merge`` (Dahl 2003), on single units. A split also cuts
+the dish's weight β at a uniform share u, into β_1 = (1 − u)·β and β_2 = u·β, and a merge adds the two.
+Unit i of restaurant r joins side s in proportion to (n_rs + α1·β_s) · E(A_s ∪ i) / E(A_s), counting the
+units so far. q is the product of those chances.
+
+Acceptance ratio, which includes the Jacobian β of the cut (Green 1995):
+
+    R = α0 / (u·(1 − u)) · E(A_1) · E(A_2) / E(A_1 ∪ A_2)
+        · Π_r (α1·β_1)_n_r1 · (α1·β_2)_n_r2 / (α1·β)_(n_r1 + n_r2) / q
 """
 
 import math
@@ -11,9 +23,9 @@ import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
 from nhdp.model.kernels.likelihood import Likelihood, likelihood_of, log_evidence
-from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.moves.sequential_allocation import choose_side
+from nhdp.model.kernels.numerics.randomness import shuffle, two_below
 from nhdp.model.kernels.record import BY_UNITS, TAKEN, TRIED, count_try
-from nhdp.model.kernels.sides import choose_side
 from nhdp.model.kernels.state import (
     ALPHA0,
     ALPHA1,
@@ -26,15 +38,16 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-# a side is its units in each restaurant, followed by these two totals
-_SUMMED = -2
-_SIZE = -1
+# ``halves`` has a row for each side: its units in each restaurant, and then these two totals.
+_SUMMED = -2  # of its units' y
+_SIZE = -1  # of their sizes
 
 
 @helper
 def split_or_merge_units(
     data: Data, prior: Hyperparameters, state: State, tally: Integers, rng: Random
 ) -> State:
+    """Make one try. Returns the state, which has a new β if the try was accepted."""
     y = data.y
     starts = data.group_starts
     dish_of_unit = state.dish_of_unit
@@ -79,10 +92,9 @@ def split_or_merge_units(
         for side in range(2):
             summed = halves[side, _SUMMED]
             size = halves[side, _SIZE]
-            gain = log_evidence(summed + y[unit], size + sizes[unit], likelihood) - log_evidence(
-                summed, size, likelihood
-            )
-            log_odds += (2 * side - 1) * gain
+            joined = log_evidence(summed + y[unit], size + sizes[unit], likelihood)
+            gain = joined - log_evidence(summed, size, likelihood)
+            log_odds += gain if side else -gain
         sides[unit], log_chance = choose_side(log_odds, splitting, dish_of_unit[unit] != kept, rng)
         log_proposal += log_chance
         _join(halves, int(sides[unit]), restaurant, y[unit], sizes[unit])
@@ -127,10 +139,11 @@ def _log_rising(base: float, steps: float) -> float:
 
 @helper
 def _split(state: State, dish: int, share: float, leaving: Integers) -> State:
+    """The state in which the ``leaving`` units have a new dish, with this share of the weight."""
     new = len(state.dish_weights) - 1
     weights = np.zeros(new + 2)
     for each, weight in enumerate(state.dish_weights):
-        weights[each + (each == new)] = weight
+        weights[each + 1 if each == new else each] = weight  # the unused dishes' share stays last
     weights[new] = weights[dish] * share
     weights[dish] *= 1 - share
     for unit, leaves in enumerate(leaving):
@@ -141,6 +154,7 @@ def _split(state: State, dish: int, share: float, leaving: Integers) -> State:
 
 @helper
 def _merged(state: State, kept: int, other: int) -> State:
+    """The state in which dish ``other`` has joined ``kept``."""
     weights = np.zeros(len(state.dish_weights) - 1)
     for each, weight in enumerate(state.dish_weights):
         weights[_after_merge(each, kept, other)] += weight
@@ -152,4 +166,4 @@ def _merged(state: State, kept: int, other: int) -> State:
 @inlined
 def _after_merge(dish: int, kept: int, other: int) -> int:
     label = kept if dish == other else dish
-    return label - (label > other)
+    return label - 1 if label > other else label

@@ -1,4 +1,4 @@
-"""One step of sequential allocation, which the split–merge moves share."""
+"""One step of sequential allocation (Dahl 2003), which the split–merge moves share."""
 
 import math
 

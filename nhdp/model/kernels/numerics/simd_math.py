@@ -1,13 +1,14 @@
-"""``exp``, ``log`` and categorical draws on lanes, good to float32's precision."""
+"""``exp``, ``log`` and categorical draws on SIMD vectors, good to float32's precision."""
 
 import math
 
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lanes import (
+from nhdp.model.kernels.numerics.simd import (
     WIDTH,
-    Lanes,
+    Vector,
+    broadcast,
     first_positive,
     if_less,
     larger,
@@ -16,7 +17,6 @@ from nhdp.model.kernels.lanes import (
     nearest_power_of_two,
     rounded,
     running_total,
-    spread,
     store,
     times_power_of_two,
     total,
@@ -30,20 +30,21 @@ FLUSH_BELOW = -41.0  # e⁻⁴¹ is 10⁻¹⁸, so a product of two results is n
 
 @inlined
 def rows_for(count: int) -> int:
+    """How many vectors it takes to hold ``count`` values."""
     return (count + WIDTH - 1) // WIDTH
 
 
 @helper
-def lane_rows(rows: int) -> Floats:
-    """Zeroed room for so many rows of lanes, each in one cache line."""
+def zero_vectors(rows: int) -> Floats:
+    """Zeroed room for so many SIMD vectors, each in one cache line."""
     room = np.zeros((rows + 1) * WIDTH, np.float32)
     start = -int(room.ctypes.data // 4 % WIDTH) % WIDTH
     return room[start : start + rows * WIDTH]
 
 
 @inlined
-def exp(x: Lanes) -> Lanes:
-    """For x below 88. Results under 10⁻¹⁸ are zero."""
+def exp(x: Vector) -> Vector:
+    """eˣ, for x below 88. Results under 10⁻¹⁸ are zero."""
     power = rounded(x * (1 / _LN2))
     rest = x - power * _LN2
     series = 1 + rest * (
@@ -53,8 +54,8 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inlined
-def log(x: Lanes) -> Lanes:
-    """For positive, normal x."""
+def log(x: Vector) -> Vector:
+    """The natural log of x, which must be positive and not denormal."""
     power = nearest_power_of_two(x)
     near_one = times_power_of_two(x, 0 - power)
     ratio = (near_one - 1) / (near_one + 1)
@@ -79,7 +80,7 @@ def draw_lane(weights: Floats, rows: int, uniform: float, otherwise: int) -> int
     summed = load(weights, 0)
     for row in range(1, rows):
         summed += load(weights, row)
-    left = spread(total(summed)) * uniform
+    left = broadcast(total(summed)) * uniform
     drawn = rows * WIDTH
     for row in range(rows):
         weight = load(weights, row)

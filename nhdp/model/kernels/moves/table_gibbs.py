@@ -1,12 +1,21 @@
-"""Gibbs move: each table in turn picks a dish, old or new, with β and the levels integrated out."""
+"""Gibbs move: each table in turn picks a dish, old or new, with β and the levels integrated out.
+
+Take table t out of its dish. With A_k the units that still eat dish k, its full conditional is
+
+    P(dish k)      ∝ m_k · E(A_k ∪ t) / E(A_k)
+    P(a new dish)  ∝ α0 · E(t)
+
+This is the step for a table's dish in the Chinese restaurant franchise (Teh et al. 2006).
+"""
 
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, draw_lane, lane_rows, rows_for, unlog
-from nhdp.model.kernels.lanes import if_less, load, store
 from nhdp.model.kernels.likelihood import DishTotals, Likelihood, likelihood_of, log_evidence, score_dishes
-from nhdp.model.kernels.randomness import shuffle, uniforms
+from nhdp.model.kernels.moves.tables import Tables
+from nhdp.model.kernels.numerics.randomness import shuffle, uniforms
+from nhdp.model.kernels.numerics.simd import if_less, load, store
+from nhdp.model.kernels.numerics.simd_math import IMPOSSIBLE, draw_lane, rows_for, unlog, zero_vectors
 from nhdp.model.kernels.state import (
     ALPHA0,
     Floats,
@@ -16,24 +25,24 @@ from nhdp.model.kernels.state import (
     label_count,
     refuse_too_many,
 )
-from nhdp.model.kernels.tables import Tables
 
 
 @helper
 def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng: Random) -> None:
+    """Draw the dish of every table once, in a random order."""
     dish_of_table = tables.dish
     sums = tables.sums
     sizes = tables.sizes
     likelihood = likelihood_of(prior, parameters)
     alpha0 = parameters[ALPHA0]
     room = rows_for(len(dish_of_table) + 1)
-    tables_per_dish = lane_rows(room)
-    weights = lane_rows(room)
+    tables_per_dish = zero_vectors(room)
+    weights = zero_vectors(room)
     dishes = DishTotals(
         np.zeros(len(weights)),
         np.zeros(len(weights)),
-        lane_rows(room),
-        lane_rows(room),
+        zero_vectors(room),
+        zero_vectors(room),
         np.zeros(len(weights)),
     )
     # The tables come sorted by dish, and a scan is exact only in an order that the dishes don't decide.
@@ -54,6 +63,8 @@ def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng:
             _add(dishes, dish, -sums[table], -sizes[table], likelihood)
         else:
             _add(dishes, dish, -dishes.sums[dish], -dishes.sizes[dish], likelihood)  # to exactly zero
+
+        # The first empty slot stands for a new dish.
         new = 0
         while tables_per_dish[new]:
             new += 1
@@ -79,9 +90,10 @@ def move_tables(tables: Tables, prior: Hyperparameters, parameters: Floats, rng:
 
 @inlined
 def _add(dishes: DishTotals, dish: int, summed: float, size: float, likelihood: Likelihood) -> None:
+    """Add a table's totals to a dish's. Negative totals take it away."""
     dishes.sums[dish] += summed
     dishes.sizes[dish] += size
-    dishes.lane_sums[dish] = dishes.sums[dish]
-    dishes.lane_sizes[dish] = dishes.sizes[dish]
+    dishes.vector_sums[dish] = dishes.sums[dish]
+    dishes.vector_sizes[dish] = dishes.sizes[dish]
     if likelihood.of_counts:
         dishes.log_evidence[dish] = log_evidence(dishes.sums[dish], dishes.sizes[dish], likelihood)

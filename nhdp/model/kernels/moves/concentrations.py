@@ -1,4 +1,13 @@
-"""Metropolis move for the concentrations α0, α1 and α2, where they are learned."""
+"""Metropolis–Hastings move for the concentrations α0, α1 and α2, where they are learned.
+
+Target: if Chinese restaurant processes with N_1, N_2, ... customers made K clusters in all (Antoniak 1974),
+
+    p(α) ∝ prior(α) · α^K · Π_j Γ(α) / Γ(α + N_j)
+
+Proposal: α′ = α · exp(step · z), with z standard normal. The step doesn't depend on α.
+
+Acceptance ratio: p(α′) · α′ / (p(α) · α).
+"""
 
 import math
 
@@ -19,14 +28,15 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-_STEPS = 3
+_STEPS = 3  # Metropolis steps in each update
+_STEP_SCALE = 2.4  # the sd of a step, in rough sds of the target
 
 
 @helper
 def update_concentrations(
     data: Data, prior: Hyperparameters, state: State, dish_of_table: Integers, rng: Random
 ) -> None:
-    """α0 seats tables at dishes, α1 units at tables, and α2 groups at restaurants."""
+    """Update all three: α0 seats tables at dishes, α1 units at tables, and α2 groups at restaurants."""
     parameters = state.parameters
     starts = data.group_starts
     restaurants = label_count(state.restaurant_of_group)
@@ -60,7 +70,7 @@ def update_concentration(
     if prior.sd == 0:
         return alpha
     sharpness = prior.mean / prior.sd
-    step = 2.4 / math.sqrt(clusters - len(crowds) + 1 + sharpness * sharpness)
+    step = _STEP_SCALE / math.sqrt(clusters - len(crowds) + 1 + sharpness * sharpness)
     present = _log_target(alpha, prior, clusters, crowds)
     for _ in range(_STEPS):
         proposal = alpha * math.exp(step * rng.standard_normal())
@@ -73,6 +83,7 @@ def update_concentration(
 
 @helper
 def _log_target(alpha: float, prior: Concentration, clusters: int, crowds: Floats) -> float:
+    """log(p(α) · α), which is the density of log α, up to a constant."""
     distance = (alpha - prior.mean) / prior.sd
     density = (clusters + 1) * math.log(alpha) - distance * distance / 2 + len(crowds) * math.lgamma(alpha)
     for crowd in crowds:

@@ -1,7 +1,16 @@
 """Metropolis–Hastings move: split a restaurant's groups in two, or merge two restaurants, given β.
 
-It is the sequential allocation of ``dish_split_merge``, with groups for tables and a
-Dirichlet-multinomial likelihood. Units keep their dishes, so no tables need matching.
+Target: the groups' restaurants. Units keep their dishes, so no tables need matching.
+
+    p ∝ Π_r α2 · Γ(g_r) · DM(r)
+
+Proposal: the sequential allocation of ``dish_split_merge`` (Dahl 2003), with groups for tables. Group j
+joins side s in proportion to g_s · DM(s ∪ j) / DM(s), counting the groups so far. q is the product of those
+chances.
+
+Acceptance ratio:
+
+    R = α2 · B(g_1, g_2) · DM(1) · DM(2) / DM(1 ∪ 2) / q
 """
 
 import math
@@ -9,10 +18,10 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.randomness import shuffle, two_below
+from nhdp.model.kernels.moves.sequential_allocation import choose_side
+from nhdp.model.kernels.numerics.randomness import shuffle, two_below
+from nhdp.model.kernels.numerics.special import log_apart
 from nhdp.model.kernels.record import BY_GROUPS, TAKEN, TRIED, count_try
-from nhdp.model.kernels.sides import choose_side
-from nhdp.model.kernels.special import log_apart
 from nhdp.model.kernels.state import (
     ALPHA1,
     ALPHA2,
@@ -25,13 +34,14 @@ from nhdp.model.kernels.state import (
     label_count,
 )
 
-# a side is its units on each dish, followed by these two counts
-_CROWD = -2
-_GROUPS = -1
+# ``halves`` has a row for each side: its units on each dish, and then these two counts.
+_CROWD = -2  # all its units
+_GROUPS = -1  # its groups
 
 
 @helper
 def split_or_merge_restaurants(data: Data, state: State, tries: int, tally: Integers, rng: Random) -> None:
+    """Make so many tries, changing the state's restaurants in place."""
     starts = data.group_starts
     dish_of_unit = state.dish_of_unit
     restaurant_of_group = state.restaurant_of_group
@@ -43,7 +53,7 @@ def split_or_merge_restaurants(data: Data, state: State, tries: int, tally: Inte
     slots = label_count(restaurant_of_group)
     others = np.zeros(groups, np.int32)
     sides = np.zeros(groups, np.int32)
-    seen = np.zeros(len(dish_weights))
+    seen = np.zeros(len(dish_weights))  # the present group's earlier units on each dish
     for _ in range(tries):
         first, second = two_below(groups, rng)
         kept = restaurant_of_group[first]
@@ -78,7 +88,7 @@ def split_or_merge_restaurants(data: Data, state: State, tries: int, tally: Inte
                 odds *= (halves[1, dish] + pull) * (halves[0, _CROWD] + crowd)
                 odds /= (halves[0, dish] + pull) * (halves[1, _CROWD] + crowd)
                 seen[dish] += 1
-                if not 1e-200 < odds < 1e200:
+                if not 1e-200 < odds < 1e200:  # logs are dear, so one is taken only near overflow
                     log_odds = log_odds + math.log(odds)
                     odds = 1.0
             for unit in range(starts[group], starts[group + 1]):

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from nhdp.model.kernels.lane_math import exp, log
-from nhdp.model.kernels.lanes import WIDTH, exponent, load, mantissa, store
-from nhdp.model.kernels.randomness import log_gamma_draws, uniform_rows
-from nhdp.model.kernels.special import log_gamma
+from nhdp.model.kernels.numerics.randomness import log_gamma_draws, uniform_rows
+from nhdp.model.kernels.numerics.simd import WIDTH, exponent, load, mantissa, store
+from nhdp.model.kernels.numerics.simd_math import exp, log
+from nhdp.model.kernels.numerics.special import log_gamma
 
 
 @numba.njit

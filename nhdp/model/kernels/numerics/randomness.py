@@ -5,15 +5,25 @@ import math
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.lane_math import exp, lane_rows, log, rows_for
-from nhdp.model.kernels.lanes import WIDTH, first_positive, if_less, larger, load, mantissa, spread, store
+from nhdp.model.kernels.numerics.simd import (
+    WIDTH,
+    broadcast,
+    first_positive,
+    if_less,
+    larger,
+    load,
+    mantissa,
+    store,
+)
+from nhdp.model.kernels.numerics.simd_math import exp, log, rows_for, zero_vectors
 from nhdp.model.kernels.state import Floats, Integers, Random
 
-_LARGEST_LANE_SHAPE = 50.0  # float32 would blur the rejection test of a larger one
+_LARGEST_SIMD_SHAPE = 50.0  # float32 would blur the rejection test of a larger one
 
 
 @inlined
 def below(count: int, rng: Random) -> int:
+    """A uniform index from 0 to ``count - 1``."""
     return int(rng.random() * count)
 
 
@@ -39,6 +49,7 @@ def pick(weights: Floats, count: int, summed: float, rng: Random) -> int:
 
 @helper
 def shuffle(items: Integers, count: int, rng: Random) -> None:
+    """Shuffle the first ``count`` items in place."""
     for index in range(1, count):
         other = below(index + 1, rng)
         items[index], items[other] = items[other], items[index]
@@ -68,6 +79,7 @@ def _split_mix(seed: np.uint64, index: int) -> np.uint64:
 
 @helper
 def uniforms(count: int, rng: Random) -> Floats:
+    """So many uniforms on [0, 1), from one draw of the generator."""
     drawn = np.empty(count)
     seed = np.uint64(rng.random() * 2.0**64)
     for index in range(count):
@@ -78,7 +90,7 @@ def uniforms(count: int, rng: Random) -> Floats:
 @helper
 def uniform_rows(rows: int, rng: Random) -> Floats:
     """Rows of uniforms that are neither 0 nor 1 in float32."""
-    drawn = lane_rows(rows)
+    drawn = zero_vectors(rows)
     seed = np.uint64(rng.random() * 2.0**64)
     pairs = drawn.view(np.uint64)
     for index in range(len(pairs)):
@@ -90,19 +102,19 @@ def uniform_rows(rows: int, rng: Random) -> Floats:
 
 @helper
 def log_gamma_draws(shapes: Floats, rng: Random) -> Floats:
-    """``log_gamma_draw`` for each, by Cheng's (1977) rejection from a log-logistic, on lanes."""
+    """``log_gamma_draw`` for each, by Cheng's (1977) rejection from a log-logistic, on SIMD vectors."""
     rows = rows_for(len(shapes))
-    drawn = lane_rows(rows)
+    drawn = zero_vectors(rows)
     random = uniform_rows(8 * rows, rng)
     used = 0
     for index, shape in enumerate(shapes):
-        drawn[index] = min(shape, _LARGEST_LANE_SHAPE)
+        drawn[index] = min(shape, _LARGEST_SIMD_SHAPE)
     for row in range(rows):
         wanted = larger(load(drawn, row), 1e-20)
         shape = if_less(wanted, 1, wanted + 1, wanted)
         slope = exp(0.5 * log(2 * shape - 1))
-        result = spread(0)
-        waiting = spread(1)
+        result = broadcast(0)
+        waiting = broadcast(1)
         while first_positive(waiting) < WIDTH:
             if used + 3 > 8 * rows:
                 random = uniform_rows(8 * rows, rng)
@@ -118,5 +130,5 @@ def log_gamma_draws(shapes: Floats, rng: Random) -> Floats:
         used += 1
     logs = np.zeros(len(shapes))
     for index, shape in enumerate(shapes):
-        logs[index] = drawn[index] if shape < _LARGEST_LANE_SHAPE else log_gamma_draw(shape, rng)
+        logs[index] = drawn[index] if shape < _LARGEST_SIMD_SHAPE else log_gamma_draw(shape, rng)
     return logs

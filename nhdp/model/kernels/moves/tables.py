@@ -1,7 +1,10 @@
-"""Seating the units at tables, and going back from tables to dish weights.
+"""Gibbs moves: seating the units at tables, and going back from tables to dish weights.
 
 Given β, the units that eat dish k in one restaurant are seated by a Chinese restaurant process with
-concentration α1·β_k (Teh et al. 2006). Given the tables, β can be forgotten and later drawn afresh.
+concentration α1·β_k. Given the tables, β can be forgotten and later drawn afresh (Teh et al. 2006):
+
+    P(a cell's tables | β)  ∝ Π_tables α1·β_k · Γ(the table's units)
+    β | tables              ~ Dirichlet(m_1, ..., m_K, α0)
 """
 
 from typing import NamedTuple
@@ -9,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nhdp.model.kernels.jit import helper, inlined
-from nhdp.model.kernels.randomness import below, gamma
+from nhdp.model.kernels.numerics.randomness import below, gamma
 from nhdp.model.kernels.state import (
     ALPHA0,
     ALPHA1,
@@ -24,6 +27,8 @@ from nhdp.model.kernels.state import (
 
 
 class Tables(NamedTuple):
+    """A seating. ``dish``, ``sums`` (of y) and ``sizes`` have an entry for each table."""
+
     table_of_unit: Integers
     dish: Integers
     sums: Floats
@@ -32,11 +37,16 @@ class Tables(NamedTuple):
 
 @helper
 def seat_units(data: Data, state: State, rng: Random) -> Tables:
-    """In each cell, the tables' sizes are drawn first (Feller's coupling), and then who sits at them."""
+    """Draw the tables, given the dishes and β.
+
+    In each cell, the tables' sizes are drawn first (Feller's coupling), and then who sits at them.
+    """
     y = data.y
     starts = data.group_starts
     dish_of_unit = state.dish_of_unit
     dish_weights = state.dish_weights
+
+    # Sort the units by cell. ``ends`` holds counts, then where each cell starts, and last where it ends.
     ends = count_cells(data, state, label_count(state.restaurant_of_group))
     seat = 0
     for restaurant in range(len(ends)):
@@ -51,7 +61,7 @@ def seat_units(data: Data, state: State, rng: Random) -> Tables:
 
     table_of_unit = np.empty(len(y), np.int32)
     dish_of_table = np.empty(len(y), np.int32)
-    heads = np.empty(len(y), np.int32)
+    heads = np.empty(len(y), np.int32)  # the units at each table
     sums = np.empty(len(y))
     sizes = np.empty(len(y))
     count = 0
@@ -89,7 +99,10 @@ def seat_units(data: Data, state: State, rng: Random) -> Tables:
 
 @inlined
 def _table_size(before: int, units: int, pull: float, rng: Random) -> int:
-    """Unit i, from 0, ends the table with the chance pull / (pull + i)."""
+    """Draw the size of a cell's next table, once ``before`` of its ``units`` are seated.
+
+    Unit i, from 0, ends the table with the chance pull / (pull + i).
+    """
     unit = before + 1
     kept = 1.0
     whole = rng.random()

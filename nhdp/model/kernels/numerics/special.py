@@ -10,7 +10,7 @@ _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
 
 @helper
 def log_gamma(x: float) -> float:
-    """For positive x."""
+    """log Γ(x) for positive x, by Stirling's series."""
     below = 0.0
     if x < _STIRLING_FROM:
         below = math.log(x * (x + 1) * (x + 2) * ((x + 3) * (x + 4) * (x + 5)))
@@ -23,6 +23,6 @@ def log_gamma(x: float) -> float:
 
 @helper
 def log_apart(base: float, first: float, second: float) -> float:
-    """Two rising factorials from ``base``, over the one of their joint length."""
+    """log((base)_first · (base)_second / (base)_(first + second)), in rising factorials."""
     apart = log_gamma(base + first) + log_gamma(base + second)
     return apart - log_gamma(base) - log_gamma(base + first + second)

@@ -1,6 +1,7 @@
-"""The gradient of a rough likelihood, in which the units of one kind count as equal.
+"""The gradient of a surrogate likelihood, in which the units of one kind count as equal.
 
-Each kind is mixed once, whatever its units, and a group then multiplies one row of lanes for each unit. The
+A mixture's gradient follows from its expected counts, as in the E step of EM. Each kind's likelihood in each
+restaurant is found once, whatever its units, and a group then multiplies one SIMD vector for each unit. The
 lanes are the open restaurants. Nothing here has to be exact, so long as it depends on the position alone.
 """
 
@@ -9,9 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from nhdp.model.kernels.jit import helper
-from nhdp.model.kernels.lane_math import IMPOSSIBLE, exp, lane_rows
-from nhdp.model.kernels.lanes import (
+from nhdp.model.kernels.layout import Kinds
+from nhdp.model.kernels.likelihood import FIRST, SECOND, SIZE_SLOPE, Y_SLOPE, log_density
+from nhdp.model.kernels.moves.mixture import Mixture
+from nhdp.model.kernels.numerics.simd import (
     WIDTH,
+    broadcast,
     exponent,
     first_positive,
     if_equal,
@@ -21,25 +25,22 @@ from nhdp.model.kernels.lanes import (
     largest,
     load,
     mantissa,
-    spread,
     store,
     times_power_of_two,
     total,
 )
-from nhdp.model.kernels.layout import Kinds
-from nhdp.model.kernels.likelihood import log_density
-from nhdp.model.kernels.mixture import Mixture
+from nhdp.model.kernels.numerics.simd_math import IMPOSSIBLE, exp, zero_vectors
 from nhdp.model.kernels.state import Data, Floats, Integers, State
 
 _SLIGHT_FIT = -11.0  # a dish that fits a row of kinds worse than this, in logs, is left out
 _LEAST_LIKELIHOOD = 1e-7  # of a kind in a restaurant, as a share of that in all
 _UNITS_AT_ONCE = 5  # whose product is still a normal float32
-_SLIGHT_POWER = -40  # of two
-_BATCH = 32
+_SLIGHT_POWER = -40  # of two: a restaurant so much less likely than the best gets no share
+_BATCH = 32  # groups
 
 
-class Rough(NamedTuple):
-    """Each dish's anchor has a kind of its own, after the others."""
+class Surrogate(NamedTuple):
+    """The surrogate's working arrays. Each dish's anchor has a kind of its own, after the others."""
 
     kind_of_unit: Integers
     free: Integers  # the groups that are not held
@@ -52,7 +53,8 @@ class Rough(NamedTuple):
 
 
 @helper
-def prepare(kinds: Kinds, state: State, mixture: Mixture) -> Rough:
+def new_surrogate(kinds: Kinds, state: State, mixture: Mixture) -> Surrogate:
+    """Make the working arrays for one trajectory."""
     dishes = len(mixture.levels)
     rows = len(kinds.y) // WIDTH
     groups = len(state.restaurant_of_group)
@@ -71,34 +73,36 @@ def prepare(kinds: Kinds, state: State, mixture: Mixture) -> Rough:
         count += state.restaurant_of_group[group] < mixture.open
     size = len(kinds.y) + dishes
     live = np.zeros((rows, dishes + 1), np.uint32)
-    return Rough(
+    return Surrogate(
         kind_of_unit,
         free[:count],
         only,
-        lane_rows(size),
-        lane_rows(size),
-        lane_rows(size),
-        lane_rows((rows + 1) * dishes),
+        zero_vectors(size),
+        zero_vectors(size),
+        zero_vectors(size),
+        zero_vectors((rows + 1) * dishes),
         live,
     )
 
 
 @helper
-def expect(data: Data, kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> Floats:
-    """Rows of lanes: each dish's expected units, then the gradient of each level, then the expected groups.
+def expected_counts(
+    data: Data, kinds: Kinds, mixture: Mixture, surrogate: Surrogate, shares: Floats
+) -> Floats:
+    """What the surrogate expects in each open restaurant, with a lane for each.
 
-    Each row of ``mixture.levels`` ends with the slopes of the log-density in y and in size.
+    The rows are each dish's expected units, then the gradient of each level, and last the expected groups.
     """
-    _mix_kinds(kinds, mixture, rough, shares)
+    _mix_kinds(kinds, mixture, surrogate, shares)
     levels = mixture.levels
-    seated = rough.seated
-    fits = rough.fits
-    live = rough.live
+    seated = surrogate.seated
+    fits = surrogate.fits
+    live = surrogate.live
     dishes = len(levels)
-    expected = lane_rows(2 * len(levels) + 1)
-    _seat_groups(data, mixture, rough, expected[2 * dishes * WIDTH :])
+    expected = zero_vectors(2 * len(levels) + 1)
+    _seat_groups(data, mixture, surrogate, expected[2 * dishes * WIDTH :])
     for kind in range(len(seated) // WIDTH):
-        store(seated, kind, load(seated, kind) * load(rough.inverse, kind))
+        store(seated, kind, load(seated, kind) * load(surrogate.inverse, kind))
     for dish in range(dishes):
         unit = mixture.dishes.item[dish]
         units = load(seated, len(kinds.y) + dish)
@@ -106,24 +110,26 @@ def expect(data: Data, kinds: Kinds, mixture: Mixture, rough: Rough, shares: Flo
         store(
             expected,
             dishes + dish,
-            units * (data.y[unit] * levels[dish, 2] + data.sizes[unit] * levels[dish, 3]),
+            units * (data.y[unit] * levels[dish, Y_SLOPE] + data.sizes[unit] * levels[dish, SIZE_SLOPE]),
         )
-    pulls = len(live) * dishes
+    slopes_start = len(live) * dishes
     for row in range(len(live)):
         for position in range(live[row, dishes]):
             dish = live[row, position]
-            slope = load(kinds.y, row) * levels[dish, 2] + load(kinds.sizes, row) * levels[dish, 3]
-            store(fits, pulls + position, load(fits, row * dishes + position) * slope)
+            slope = (
+                load(kinds.y, row) * levels[dish, Y_SLOPE] + load(kinds.sizes, row) * levels[dish, SIZE_SLOPE]
+            )
+            store(fits, slopes_start + position, load(fits, row * dishes + position) * slope)
         for position in range(live[row, dishes]):
             dish = live[row, position]
-            units = spread(0)
-            pull = spread(0)
+            units = broadcast(0)
+            gradient = broadcast(0)
             for lane in range(WIDTH):
                 weight = load(seated, row * WIDTH + lane)
                 units += weight * fits[np.uint64((row * dishes + position) * WIDTH + lane)]
-                pull += weight * fits[np.uint64((pulls + position) * WIDTH + lane)]
+                gradient += weight * fits[np.uint64((slopes_start + position) * WIDTH + lane)]
             store(expected, dish, load(expected, dish) + units)
-            store(expected, dishes + dish, load(expected, dishes + dish) + pull)
+            store(expected, dishes + dish, load(expected, dishes + dish) + gradient)
     for dish in range(dishes):
         store(expected, dish, load(expected, dish) * load(shares, dish))
         store(expected, dishes + dish, load(expected, dishes + dish) * load(shares, dish))
@@ -131,18 +137,21 @@ def expect(data: Data, kinds: Kinds, mixture: Mixture, rough: Rough, shares: Flo
 
 
 @helper
-def _mix_kinds(kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> None:
+def _mix_kinds(kinds: Kinds, mixture: Mixture, surrogate: Surrogate, shares: Floats) -> None:
+    """Fill in each kind's likelihood in each restaurant, with its dish summed out."""
     levels = mixture.levels
-    mixed = rough.mixed
-    fits = rough.fits
-    live = rough.live
+    mixed = surrogate.mixed
+    fits = surrogate.fits
+    live = surrogate.live
     dishes = len(mixture.levels)
     for row in range(len(live)):
-        peak = spread(IMPOSSIBLE)
+        peak = broadcast(IMPOSSIBLE)
         first = row * dishes
         count = 0
         for dish in range(dishes):
-            fit = log_density(kinds.y, kinds.sizes, row, levels[dish, 0], levels[dish, 1], mixture.sized)
+            fit = log_density(
+                kinds.y, kinds.sizes, row, levels[dish, FIRST], levels[dish, SECOND], mixture.sized
+            )
             store(fits, first + dish, fit)
             peak = larger(peak, fit)
         for dish in range(dishes):
@@ -154,10 +163,10 @@ def _mix_kinds(kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> 
         for position in range(count):
             store(fits, first + position, exp(load(fits, first + position)))
         for lane in range(0, WIDTH, 4):
-            one = spread(0)
-            two = spread(0)
-            three = spread(0)
-            four = spread(0)
+            one = broadcast(0)
+            two = broadcast(0)
+            three = broadcast(0)
+            four = broadcast(0)
             for position in range(count):
                 share = load(shares, live[row, np.uint32(position)])
                 at = np.uint64((first + position) * WIDTH + lane)
@@ -174,35 +183,39 @@ def _mix_kinds(kinds: Kinds, mixture: Mixture, rough: Rough, shares: Floats) -> 
     is_open = if_less(lane_numbers(), mixture.open, 1, 0)
     for kind in range(len(mixed) // WIDTH):
         summed = total(load(mixed, kind) * is_open)
-        likelihood = larger(load(mixed, kind) * is_open, spread(summed) * _LEAST_LIKELIHOOD)
-        store(rough.inverse, kind, 1 / likelihood)
+        likelihood = larger(load(mixed, kind) * is_open, broadcast(summed) * _LEAST_LIKELIHOOD)
+        store(surrogate.inverse, kind, 1 / likelihood)
         store(mixed, kind, likelihood * (np.float32(1) / summed))
-        store(rough.seated, kind, spread(0))
+        store(surrogate.seated, kind, broadcast(0))
 
 
 @helper
-def _seat_groups(data: Data, mixture: Mixture, rough: Rough, groups: Floats) -> None:
+def _seat_groups(data: Data, mixture: Mixture, surrogate: Surrogate, groups: Floats) -> None:
+    """Share each free group among the restaurants by its chances, adding to ``seated`` and ``groups``."""
     starts = data.group_starts
-    kind_of_unit = rough.kind_of_unit
-    mixed = rough.mixed
-    seated = rough.seated
-    only = rough.only
-    popularity = if_less(
-        lane_numbers(), mixture.open, load(mixture.popularity, 0) * load(mixture.restaurants.scales, 0), 0
+    kind_of_unit = surrogate.kind_of_unit
+    mixed = surrogate.mixed
+    seated = surrogate.seated
+    only = surrogate.only
+    mixture_weights = if_less(
+        lane_numbers(),
+        mixture.open,
+        load(mixture.mixture_weights, 0) * load(mixture.restaurants.scales, 0),
+        0,
     )
-    free = rough.free
-    summed = spread(0)
+    free = surrogate.free
+    summed = broadcast(0)
     # In batches, so that the processor can work on many groups while each waits for its sum.
-    batch = lane_rows(_BATCH)
+    batch = zero_vectors(_BATCH)
     for first in range(0, len(free), _BATCH):
         count = min(_BATCH, len(free) - first)
         for position in range(count):
             group = free[np.uint32(first + position)]
             start = np.uint32(starts[group])
             end = np.uint32(starts[group + np.uint32(1)])
-            chances = popularity
+            chances = mixture_weights
             if only[group]:
-                chances = if_equal(lane_numbers(), only[group] - 1, popularity, 0)
+                chances = if_equal(lane_numbers(), only[group] - 1, mixture_weights, 0)
             if end - start <= _UNITS_AT_ONCE:
                 for unit in range(start, end):
                     chances *= load(mixed, kind_of_unit[unit])

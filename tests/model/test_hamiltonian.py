@@ -9,12 +9,12 @@ import nhdp
 from nhdp.model.families import FAMILIES
 from nhdp.model.families.counts import observe_counts
 from nhdp.model.families.normal import observe
-from nhdp.model.kernels.label_block import draw_labels
-from nhdp.model.kernels.lanes import WIDTH
-from nhdp.model.kernels.mixture import draw_mixture
+from nhdp.model.kernels.moves.label_block import draw_labels
+from nhdp.model.kernels.moves.mixture import draw_mixture
+from nhdp.model.kernels.moves.tables import seat_units
+from nhdp.model.kernels.numerics.simd import WIDTH
 from nhdp.model.kernels.state import State
-from nhdp.model.kernels.tables import seat_units
-from nhdp.model.samplers.chain import Chain, pace_of
+from nhdp.model.samplers.chain import Chain, hamiltonian_settings
 from nhdp.model.samplers.laying_out import sort_into_kinds
 from nhdp.model.samplers.problem import pose
 
@@ -59,32 +59,32 @@ def test_the_likelihood_with_the_labels_summed_out_is_that_of_plain_numpy():
     fits = np.column_stack([data.y, data.sizes]) @ mixture.levels.T
     fits[mixture.dishes.item] += np.where(np.eye(dishes), 0, -np.inf)
     scores = np.add.reduceat(special.logsumexp(fits[:, :, None], 1, shares), data.group_starts[:-1])
-    scores += np.log(mixture.popularity[:WIDTH] * mixture.restaurants.scales[:WIDTH])
+    scores += np.log(mixture.mixture_weights[:WIDTH] * mixture.restaurants.scales[:WIDTH])
     scores[mixture.restaurants.item[:WIDTH]] += np.where(np.eye(WIDTH), 0, -np.inf)
     expected = special.logsumexp(scores, 1)[state.restaurant_of_group < WIDTH].sum()
     assert labels.log_likelihood == pytest.approx(expected, abs=0.005)
 
 
 @pytest.mark.parametrize("model", ["normal", "counts"])
-def test_short_strides_along_the_exact_gradient_are_nearly_always_accepted(model):
+def test_short_steps_along_the_exact_gradient_are_nearly_always_accepted(model):
     problem = synthetic_city(model, [12] * 10 + [4] * 150)
     chain = Chain(problem, 0, 0)
     chain.draw(10, 10)
-    chain.pace = pace_of(problem, 20, 0.1)._replace(
+    chain.hamiltonian = hamiltonian_settings(problem, 20, 0.1)._replace(
         kinds=sort_into_kinds(problem.data, model == "counts", 10**6)
     )
     chain.draw(30, 10)
-    assert chain.pace.taken[0] > 0.93 * 300
+    assert chain.hamiltonian.taken[0] > 0.93 * 300
 
 
 @pytest.mark.parametrize("model", ["normal", "counts"])
-def test_a_city_glides_and_agrees_with_a_chain_that_does_not(model):
+def test_a_chain_with_the_hamiltonian_move_agrees_with_one_without(model):
     problem = synthetic_city(model, [4] * 160)
-    gliding = Chain(problem, 0, 0)
+    moving = Chain(problem, 0, 0)
     plain = Chain(problem, 1, 0)
-    plain.pace = pace_of(problem, 0)
-    first, second = (chain.draw(2100, 10).traces[100:, :4] for chain in (gliding, plain))
-    assert gliding.pace.taken[0] > 0.5 * 21_000
+    plain.hamiltonian = hamiltonian_settings(problem, 0)
+    first, second = (chain.draw(2100, 10).traces[100:, :4] for chain in (moving, plain))
+    assert moving.hamiltonian.taken[0] > 0.5 * 21_000
     batches = [trace.reshape(20, -1, 4).mean(axis=1) for trace in (first, second)]
     assert stats.ttest_ind(*batches, equal_var=False).pvalue.min() > 0.001
 

@@ -1,0 +1,1 @@
+"""Arithmetic and random draws that know nothing of the model."""
