@@ -6,7 +6,7 @@ from nhdp.model.kernels.state import Integers, Random
 from nhdp.model.prior import TruncatedNormal
 from nhdp.model.settings import Settings
 
-_SIMULATIONS = 1000
+_SIMULATIONS = 1000  # of the prior, at most
 _MOST_WORK = 1_000_000  # units, over all simulations
 
 
@@ -44,7 +44,10 @@ def _tables(crowds: Integers, alpha: float, rng: Random) -> int:
 
 
 def _restaurant_crowds(sizes: Integers, alpha: float, rng: Random) -> Integers:
-    """Each group joins a random earlier one or founds a restaurant. Following the links finds its founder."""
+    """The units in each restaurant, in one draw of a Chinese restaurant process over the groups.
+
+    Each group joins a random earlier one or founds a restaurant. Following the links finds its founder.
+    """
     before = np.arange(len(sizes))
     founder = np.minimum((rng.random(len(sizes)) * (before + alpha)).astype(int), before)
     while (founder != founder[founder]).any():

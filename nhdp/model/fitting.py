@@ -43,7 +43,7 @@ class Job:
 
     @classmethod
     def of_table(cls, settings: Settings, table: Any) -> "Job":
-        """From the columns that the family reads. Data that can't be fitted is refused before any waiting."""
+        """A job from the columns that the family reads. Bad data is refused here, before any waiting."""
         return cls(settings, settings.family.observe(table, settings.standardize, settings.transform))
 
 
@@ -68,15 +68,23 @@ def fit(
     parent: the id of each fine unit's coarse unit.
     prior: the paper's, unless given.
     standardize: whether the model sees y less its mean, over its sample standard deviation.
+    chains: how many Markov chains to run, each from a start of its own.
     draws: how many to keep from each chain, after warm-up and thinning. ``None`` runs until
         R-hat < 1.01 and ESS ≥ 400, or until each chain has made ``max_sweeps``; see ``Fit.converged``.
+    seed: the same seed gives the same draws, on any number of cores.
     sampler: "fast", or for the nHDP "paper", which has the same posterior and is far slower.
+    max_sweeps: the most that a chain makes when ``draws`` is ``None``. The default falls as maps grow.
     method: "nhdp", or one to compare it with: "ndp", "hdp", "dp" or "kmeans".
     transform: "none", "sqrt" or "log", applied before standardizing. Results are in the units of y.
     progress: called with a ``Progress`` a few times a second. It can raise to stop the fit. Without
         it, a long fit shows a bar in a terminal or a notebook.
 
     Bad input raises ``InputError``, which is a ``ValueError``.
+
+    Example:
+        density = [12.0, 15.0, 11.0, 80.0, 95.0, 14.0]  # incidents a year per km²
+        fit = nhdp.fit(density, parent=["a", "a", "a", "b", "b", "b"])
+        fit.fine_labels, fit.estimate
     """
     settings = Settings(
         Prior() if prior is None else prior,
@@ -111,6 +119,11 @@ def fit_counts(
     exposure: what turns a count into a density, such as km² × years, or population.
 
     The rest is as for ``fit``, and the results are in counts over exposure.
+
+    Example:
+        km2_years = [0.5, 0.4, 0.6, 0.3]
+        fit = nhdp.fit_counts([6, 4, 55, 31], km2_years, parent=["a", "a", "b", "b"])
+        fit.estimate  # incidents a year per km²
     """
     settings = Settings(
         Prior() if prior is None else prior,
@@ -149,6 +162,12 @@ def fit_history(
     covered: how much of each period was recorded, such as 0.5 for half a year. It can also be (unit, period).
 
     The rest is as for ``fit``, and the results are in counts over exposure.
+
+    Example:
+        by_year = [[6, 5, 7], [4, 9, 15], [55, 48, 51], [31, 25, 18]]
+        km2 = [0.5, 0.4, 0.6, 0.3]
+        history = nhdp.fit_history(by_year, km2, parent=["a", "a", "b", "b"])
+        history.forecast  # next year's incidents per km²
     """
     settings = Settings(
         Prior() if prior is None else prior,
@@ -168,6 +187,7 @@ def _run_watched(job: Job, progress: Watcher | None) -> Fit:
 
 
 def run_with_bar(job: Job, shown: bool, delay: float = 0.0) -> Fit:
+    """Run a job, with a progress bar after ``delay`` seconds if it is ``shown``."""
     with progress_bar(
         "Preparing (the first fit after an install compiles the sampler)", shown, delay
     ) as report:
@@ -175,7 +195,7 @@ def run_with_bar(job: Job, shown: bool, delay: float = 0.0) -> Fit:
 
 
 def run_job(job: Job, progress: Watcher | None = None) -> Fit:
-    """It reads no file, so it gives the same result wherever it runs."""
+    """Fit a job. It reads no file, so it gives the same result wherever it runs."""
     settings = job.settings
     observations = job.observations
     watch = progress or (lambda _: None)
@@ -191,6 +211,7 @@ def run_job(job: Job, progress: Watcher | None = None) -> Fit:
 
 
 def _conclude(settings: Settings, observations: Observations, drawn: Sample) -> Fit:
+    """Summarize the draws as a ``Fit``."""
     traits = settings.traits
     group = observations.group
     posterior = settings.family.posterior(observations, settings.prior)

@@ -14,7 +14,13 @@ from nhdp.model.result import Fit
 class History(Fit):
     """A `Fit` of the latest period, which also knows how each unit got there and where it is going.
 
-    `estimate`, the intervals and the clusters are today's, without the city's season.
+    `estimate`, the intervals and the clusters are today's, without the city's season. Densities are in counts
+    over exposure.
+
+    Example:
+        history = nhdp.fit_history(counts, exposure, parent)
+        rising = history.chance_rising > 0.9
+        history.forecast[rising]
     """
 
     @cached_property
@@ -61,7 +67,10 @@ class History(Fit):
         return self._ratio_draws(np.array([basis[self.first_half].mean(axis=0), basis[-1]]), slice(None))
 
     def past_draws(self, units: ArrayLike) -> Floats:
-        """Draws of some units' densities over the whole map's, as (draw, unit, period)."""
+        """Draws of some units' densities over the whole map's, as (draw, unit, period).
+
+        `units` are their positions in the input.
+        """
         paths = self.posterior.paths
         return np.exp(np.log(self._ratio_draws(np.eye(len(paths.knots)), np.asarray(units))) @ paths.basis.T)
 
@@ -86,5 +95,5 @@ class History(Fit):
 
 
 def fit_from(**parts: Any) -> Fit:
-    """A ``History`` if its observations have paths."""
+    """Make a ``Fit`` of its fields, which is a ``History`` if its observations have paths."""
     return (History if parts["observations"].paths else Fit)(**parts)

@@ -13,19 +13,21 @@ from nhdp.model.observations import Observations
 from nhdp.model.prior import preset
 from nhdp.model.settings import Settings
 
-MOST_POINTS = 500
-SPREAD = "spread"
+MOST_POINTS = 500  # settings in one grid
+SPREAD = "spread"  # the name under which the spread varies in the data's own terms
 Observe = Callable[[Settings], Observations]
 
 
 @dataclass(frozen=True)
 class Point:
+    """One combination of a grid."""
+
     values: dict[str, str]  # of the settings that vary, as they were written
     settings: Settings
 
 
 def split_values(text: str) -> list[str]:
-    """At commas, but not at those of ``normal(2, 1)``."""
+    """Split a list of values at its commas, but not at those of ``normal(2, 1)``."""
     return [value.strip() for value in re.split(r",(?![^(]*\))", text) if value.strip()]
 
 

@@ -39,6 +39,7 @@ class Observations:
 
 
 def checked_numbers(name: str, numbers: ArrayLike) -> Floats:
+    """The numbers as a flat array of finite floats. ``name`` is what an error calls them."""
     try:
         values: Floats = np.array(np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan))
     except (TypeError, ValueError) as error:
@@ -55,6 +56,7 @@ def checked_numbers(name: str, numbers: ArrayLike) -> Floats:
 
 
 def checked_groups(parent: ArrayLike, units: int) -> Integers:
+    """Each fine unit's position in ``np.unique(parent)``, once the ids are checked."""
     parents = np.asarray(parent)
     if parents.shape != (units,):
         raise InputError(f"parent has the shape {parents.shape}, for {units} fine units. Give one for each.")

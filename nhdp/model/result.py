@@ -17,16 +17,23 @@ from nhdp.model.settings import Settings
 from nhdp.model.summaries.clustering import Clustering, evenly_spaced, ranked
 from nhdp.model.summaries.convergence import Check, Tries
 
-INTERVAL = 0.9
-_DENSITY_DRAWS = 1000
+INTERVAL = 0.9  # the share of the posterior in a credible interval, by default
+_DENSITY_DRAWS = 1000  # that intervals and chances are taken from, at most
 _MOST_DENSITIES = 15_000_000  # fewer draws are made where there are very many units
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
-    """Fine units are in the input's order, and coarse units in that of ``np.unique(parent)``.
+    """A fitted model: its draws, the best partitions at both levels, and each fine unit's estimate.
 
-    The HDP and DP leave all coarse units in cluster 0. K-means has one draw, its answer, and no checks.
+    Fine units are in the input's order, and coarse units in that of ``np.unique(parent)``. Estimates and
+    intervals are in the input's units. The HDP and DP leave all coarse units in cluster 0. K-means has one
+    draw, its answer, and no checks.
+
+    Example:
+        fit = nhdp.fit(y, parent)
+        lower, upper = fit.interval(0.9)
+        table = pandas.DataFrame(fit.columns())
     """
 
     settings: Settings
@@ -50,9 +57,9 @@ class Fit:
 
     @property
     def sigma2(self) -> Floats:
-        """(chain, draw), on the scale that the model saw. For counts it is the squared ``count_spread``.
+        """The draws of σ², as (chain, draw), on the scale that the model saw.
 
-        For a history it is 1.
+        For counts it is the squared ``count_spread``, and for a history it is 1.
         """
         return self.traces["sigma2"]
 
@@ -68,6 +75,7 @@ class Fit:
 
     @property
     def converged(self) -> bool:
+        """Whether all the ``checks`` passed."""
         return all(check.passed for check in self.checks.values())
 
     @cached_property
@@ -82,7 +90,10 @@ class Fit:
         return np.array([self.posterior.draw(labels, sigma2, rng) for labels, sigma2 in self._spaced_draws()])
 
     def interval(self, level: float = INTERVAL) -> tuple[Floats, Floats]:
-        """The ends of each fine unit's credible interval, with equal tails."""
+        """The lower and upper ends of each fine unit's credible interval, in the input's units.
+
+        ``level`` is the share of the posterior between them, and the two tails are equal.
+        """
         return central_interval(self.density_draws, level)
 
     def chance_above(self, threshold: float) -> Floats:
@@ -133,14 +144,13 @@ class Fit:
 
         What the method can't say is NaN.
         """
-        coarse_cluster = self.coarse_labels[self.group] + 1
-        lower, upper = self.interval() if self.settings.traits.bayesian else (self.estimate_sd,) * 2
+        traits = self.settings.traits
+        unknown = np.full(len(self.estimate), np.nan)
+        lower, upper = self.interval() if traits.bayesian else (self.estimate_sd, self.estimate_sd)
         return {
             "estimate": self.estimate,
             "fine_cluster": self.fine_labels + 1,
-            "coarse_cluster": coarse_cluster
-            if self.settings.traits.clusters_coarse
-            else coarse_cluster * np.nan,
+            "coarse_cluster": self.coarse_labels[self.group] + 1 if traits.clusters_coarse else unknown,
             "estimate_sd": self.estimate_sd,
             "estimate_lower": lower,
             "estimate_upper": upper,
@@ -162,6 +172,7 @@ class Fit:
 
 
 def central_interval(draws: Floats, level: float = INTERVAL) -> tuple[Floats, Floats]:
+    """The ends of each column's interval with equal tails, from draws as (draw, unit)."""
     if not 0 < level < 1:
         raise InputError(f"level is {level!r}. Give a share between 0 and 1, such as 0.9.")
     # Sorting each unit's draws in a row of their own is several times quicker than np.quantile.

@@ -19,9 +19,10 @@ CHOICES = {
     "model": tuple(FAMILIES),
     "every": ("auto", "year", "quarter", "month"),
 }
-UNUSED = "unused"
+UNUSED = "unused"  # stands for the value of a setting that a fit ignores
+# The least and the most of each.
 _WHOLE_NUMBERS = {"chains": (1, 64), "draws": (1, 10**8), "max_sweeps": (100, 10**9), "seed": (0, 2**63 - 1)}
-_OPTIONAL = ("draws", "max_sweeps")
+_OPTIONAL = ("draws", "max_sweeps")  # the whole numbers that can be None
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -88,7 +89,7 @@ class Settings:
         return self.traits.has_trace(trace) and trace not in self.family.fixed_traces
 
     def describe_method(self) -> str:
-        """Empty for the paper's model with the fast sampler."""
+        """A few words on how the fit departs from the paper's model with the fast sampler, if it does."""
         parts = (
             self.traits.title if self.method != "nhdp" else "",
             "The paper's sampler" if self.sampler == "paper" else "",
@@ -100,7 +101,8 @@ class Settings:
     def describe(self) -> str:
         """``describe_method``, which also names the paper's model."""
         unnamed = self.method == "nhdp" and not self.family.badge
-        return " · ".join(filter(None, [self.family.title * unnamed, self.describe_method()]))
+        title = self.family.title if unnamed else ""
+        return " · ".join(filter(None, [title, self.describe_method()]))
 
     def in_use(self) -> dict[str, Any]:
         """``by_name``, less the settings that the method ignores."""
@@ -108,15 +110,11 @@ class Settings:
         if not self.traits.bayesian:
             return {name: named[name] for name in ("method", "transform", "seed")}
         unused = set(CONCENTRATIONS) - set(self.traits.concentrations)
-        unused |= {name for family in FAMILIES.values() for name in family.knobs} | {
-            "standardize",
-            "transform",
-            "every",
-        }
+        unused |= {name for family in FAMILIES.values() for name in family.knobs}
+        unused |= {"standardize", "transform", "every"}
         unused -= {*self.family.knobs, *self.family.options}
-        return {"method": self.method, "model": self.model} | {
-            name: value for name, value in named.items() if name not in unused
-        }
+        used = {name: value for name, value in named.items() if name not in unused}
+        return {"method": self.method, "model": self.model} | used
 
     def in_words(self) -> dict[str, str]:
         """``in_use``, as text that ``changed`` reads."""
@@ -142,7 +140,10 @@ class Settings:
         return {each.name: getattr(self.prior, each.name) for each in fields(Prior)} | own
 
     def changed(self, name: str, text: str) -> "Settings":
-        """With one setting read from text, such as ``k0``, ``0.2`` or ``alpha0``, ``normal(2, 1)``."""
+        """A copy with one setting read from text, such as ``k0`` from ``0.2``.
+
+        A concentration can also be ``normal(2, 1)``.
+        """
         name = name.strip()
         text = text.strip()
         owner, _, part = name.partition(".")
@@ -155,12 +156,13 @@ class Settings:
         return self.with_value(name, _parse(name, text))
 
     def with_value(self, name: str, value: Any) -> "Settings":
+        """A copy with one setting, or one hyperparameter of the prior, replaced."""
         if hasattr(self.prior, name):
             return replace(self, prior=replace(self.prior, **{name: value}))
         return self.with_family(value) if name == "model" else replace(self, **{name: value})
 
     def with_family(self, name: str) -> "Settings":
-        """Without the periods, unless that family follows them."""
+        """A copy with another family, and without the periods unless that family follows them."""
         follows = name in FAMILIES and "every" in FAMILIES[name].options
         return replace(self, model=name, every=self.every if follows else "auto")
 

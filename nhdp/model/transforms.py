@@ -18,7 +18,7 @@ class Transform:
 
     @classmethod
     def suited_to(cls, name: str, values: Floats) -> "Transform":
-        """Where there are zeros, a log adds half the smallest value above zero."""
+        """The named transform, for these values. If some are zero, a log adds half the least above zero."""
         if name != "none" and values.min() < 0:
             raise InputError(
                 f"The {TRANSFORMS[name].lower()} transform needs values of zero or more, and "

@@ -15,8 +15,8 @@ from nhdp.model.kernels.state import Floats, Integers, Random
 from nhdp.model.observations import LARGEST_VALUE, Observations, checked_groups, checked_numbers
 from nhdp.model.prior import PULL_RANGE, SPREAD_RANGE, Prior
 
-_SPREADS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
-_PULLS = (10, 3, 1, 0.3, 0.1, 0.03)
+_SPREADS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)  # the slider's positions for count_spread
+_PULLS = (10, 3, 1, 0.3, 0.1, 0.03)  # and for count_pull
 _KNOBS = {
     "count_spread": Knob(
         "Spread in a cluster",
@@ -41,7 +41,8 @@ class CountFamily(Family):
     advice = (
         "It knows how many incidents lie behind each density, and gives every area an estimate of its own."
     )
-    needs_counts = estimates_areas = True
+    needs_counts = True
+    estimates_areas = True
     fixed_traces = ("sigma2",)
     methods = ("nhdp", "hdp", "dp")
     knobs = _KNOBS
@@ -125,12 +126,12 @@ class _Posterior:
 
     def _levels(self, labels: Integers) -> tuple[Floats, Floats]:
         """The two shapes of each p's beta posterior."""
-        return self.shapes[0] + np.bincount(labels, self.counts), self.shapes[1] + np.bincount(
-            labels, self.sizes
-        )
+        first, second = self.shapes
+        return first + np.bincount(labels, self.counts), second + np.bincount(labels, self.sizes)
 
 
 def observe_counts(counts: ArrayLike, exposure: ArrayLike, parent: ArrayLike) -> Observations:
+    """Check counts and their exposures, and make observations of them."""
     numbers = checked_numbers("counts", counts)
     bases = checked_numbers("exposure", exposure)
     if len(bases) != len(numbers):

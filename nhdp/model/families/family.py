@@ -12,7 +12,7 @@ from nhdp.model.methods import METHODS
 from nhdp.model.observations import Observations
 from nhdp.model.prior import LARGEST, SMALLEST, Prior
 
-TAILS = np.array([0.05, 0.95])
+TAILS = np.array([0.05, 0.95])  # the quantiles at the ends of a span
 
 
 class Terms(NamedTuple):
@@ -56,18 +56,21 @@ class Dial(NamedTuple):
 
 
 class Posterior(Protocol):
-    """Of the densities, given one draw's labels and σ²."""
+    """The posterior of the densities, given one draw's labels and σ²."""
 
     def moments(self, labels: Integers, sigma2: float) -> tuple[Floats, Floats]:
         """Each unit's mean and variance."""
 
-    def draw(self, labels: Integers, sigma2: float, rng: Random) -> Floats: ...
+    def draw(self, labels: Integers, sigma2: float, rng: Random) -> Floats:
+        """One draw of each unit's true density."""
 
     def draw_observed(self, labels: Integers, sigma2: float, exposure: Floats, rng: Random) -> Floats:
         """The densities that would be seen in another period, with this exposure."""
 
 
 class Family(ABC):
+    """One model of the data: what it reads, how it enters the kernels, and how it is worded."""
+
     name: str  # the value of the setting ``model``
     title: str
     badge: str  # that marks its runs and maps
@@ -92,38 +95,44 @@ class Family(ABC):
 
     @abstractmethod
     def observe(self, table: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
-        """From the columns that the family reads. It refuses bad data."""
+        """Make observations from the columns that the family reads, and refuse bad data."""
 
     def prepare(self, observations: Observations, report: Callable[[float], None]) -> Observations:
         """Any long work that comes before the sampling. ``report`` gets the share that is done."""
         return observations
 
     def stored(self, observations: Observations) -> dict[str, Any]:
+        """The arrays that a fit's file keeps of the observations."""
         arrays = {"y": observations.y, "group": observations.group, "exposure": observations.exposure}
         return {name: array for name, array in arrays.items() if array is not None}
 
     @abstractmethod
     def restore(self, arrays: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
-        """From what was ``stored``."""
+        """Make the observations again from what was ``stored``."""
 
     @abstractmethod
-    def terms(self, observations: Observations, prior: Prior) -> Terms: ...
+    def terms(self, observations: Observations, prior: Prior) -> Terms:
+        """How the likelihood enters the kernels."""
 
     @abstractmethod
-    def posterior(self, observations: Observations, prior: Prior) -> Posterior: ...
+    def posterior(self, observations: Observations, prior: Prior) -> Posterior:
+        """The posterior of the densities, given a clustering."""
 
     @abstractmethod
-    def spans(self, observations: Observations, prior: Prior) -> Spans: ...
+    def spans(self, observations: Observations, prior: Prior) -> Spans:
+        """What the prior expects of the values and the levels."""
 
     @abstractmethod
-    def dials(self, observations: Observations, prior: Prior) -> dict[str, Dial]: ...
+    def dials(self, observations: Observations, prior: Prior) -> dict[str, Dial]:
+        """The sliders that tune the prior, by name."""
 
     @abstractmethod
     def spread(self, observations: Observations, prior: Prior) -> tuple[float, str]:
-        """Within a cluster, in the data's own terms, and the sign that follows such a number."""
+        """The spread within a cluster, in the data's own terms, and the sign that follows the number."""
 
     @abstractmethod
-    def with_spread(self, observations: Observations, prior: Prior, spread: float) -> Prior: ...
+    def with_spread(self, observations: Observations, prior: Prior, spread: float) -> Prior:
+        """The prior, changed so that it has this ``spread``."""
 
     def turned(self, prior: Prior, positions: Mapping[str, float]) -> Prior:
         """The prior, with its ``dials`` at these positions."""

@@ -59,11 +59,13 @@ class HistoryFamily(CountFamily):
         return replace(observations, paths=learn_paths(observations.panel, observations.group, report))
 
     def stored(self, observations: Observations) -> dict[str, Any]:
-        parts = (name.split("_") for name in (*self.stored_axes, *self.later_axes))
-        own = {f"{holder}_{name}": getattr(getattr(observations, holder), name) for holder, name in parts}
-        return super().stored(observations) | {
-            name: array for name, array in own.items() if array is not None
-        }
+        arrays = super().stored(observations)
+        for key in (*self.stored_axes, *self.later_axes):
+            holder, name = key.split("_")  # "paths_mean" is observations.paths.mean
+            array = getattr(getattr(observations, holder), name)
+            if array is not None:
+                arrays[key] = array
+        return arrays
 
     def restore(self, arrays: Mapping[str, Any], standardize: bool, transform: str) -> Observations:
         no_pairs = np.empty((0, 2), np.int64)  # they have had their say in the paths

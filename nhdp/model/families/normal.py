@@ -16,9 +16,18 @@ from nhdp.model.prior import Prior
 from nhdp.model.transforms import Transform
 from nhdp.wording import rounded
 
-_FACTORS = (0.2, 0.3, 0.5, 0.7, 1, 1.4, 2, 3)
-_SHAPES = (2.625, 8.25, 25, 100, 500, 2500, 25_000)
-_K0S = (10, 1, 0.3, 0.1, 0.03, 0.01, 0.001)
+_FACTORS = (
+    0.2,
+    0.3,
+    0.5,
+    0.7,
+    1,
+    1.4,
+    2,
+    3,
+)  # the slider's positions for the spread, as multiples of the present one
+_SHAPES = (2.625, 8.25, 25, 100, 500, 2500, 25_000)  # those for sigma2_shape
+_K0S = (10, 1, 0.3, 0.1, 0.03, 0.01, 0.001)  # and for k0
 _KNOBS = {
     "sigma2_scale": Knob(
         "Spread in a cluster",
@@ -43,7 +52,8 @@ class NormalFamily(Family):
         "Choose it to repeat the paper, or for values that aren't counts. It takes every density to be "
         "equally sure, and gives each area its cluster's level."
     )
-    needs_counts = estimates_areas = False
+    needs_counts = False
+    estimates_areas = False
     options = ("preset", "standardize", "transform", "sampler")
     knobs = _KNOBS
     spread_knob = "sigma2_scale"
@@ -151,6 +161,7 @@ class _Posterior:
 
 
 def observe(y: ArrayLike, parent: ArrayLike, standardize: bool, transform: str = "none") -> Observations:
+    """Check the values, and find the transform, centre and spread that the model sees them through."""
     values = checked_numbers("y", y)
     group = checked_groups(parent, len(values))
     scale = Transform.suited_to(transform, values)

@@ -23,10 +23,11 @@ def agreement(first: Integers, second: Integers) -> Agreement:
 
 
 def moves(first: Integers, second: Integers) -> Integers:
-    """Cluster numbers can't be compared, since the counts differ, nor means, since the data may.
+    """Whether each unit moved up (1), down (-1) or neither (0) between two partitions.
 
-    So clusters are paired in order, to share the most units. A unit outside these pairs moved up if its new
-    cluster stands higher among all units than its old one.
+    Cluster numbers can't be compared, since the counts differ, nor means, since the data may. So clusters
+    are paired in order, to share the most units. A unit outside these pairs moved up if its new cluster
+    stands higher among all units than its old one.
     """
     first, second = (np.unique(labels, return_inverse=True)[1] for labels in (first, second))
     shared = np.zeros((first.max() + 1, second.max() + 1), int)
@@ -41,18 +42,19 @@ def moves(first: Integers, second: Integers) -> Integers:
 
 
 def _best_pairs(shared: Integers) -> list[tuple[int, int]]:
+    """The pairs of clusters, rising on both sides, that share the most units. A dynamic programme."""
     most = np.zeros((shared.shape[0] + 1, shared.shape[1] + 1), int)
     for row, gains in enumerate(shared):
         most[row + 1, 1:] = np.maximum.accumulate(np.maximum(most[row, 1:], most[row, :-1] + gains))
     pairs = []
-    (row, column) = shared.shape
+    row, column = shared.shape
     while row and column:
         if most[row, column] == most[row - 1, column]:
             row -= 1
         elif most[row, column] == most[row, column - 1]:
             column -= 1
         else:
-            row = row - 1
-            column = column - 1
+            row -= 1
+            column -= 1
             pairs.append((row, column))
     return pairs

@@ -8,11 +8,11 @@ from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.summaries.partitions import best_partition, refined
 
 _MOST_DRAWS = 1000  # that a best partition is refined on
-_SEARCHED_DRAWS = 200
+_SEARCHED_DRAWS = 200  # that it is first searched for on
 _MOST_LABELS = 15_000_000  # fewer draws are used where there are very many units or clusters
-_MOST_OVERLAPS = 2_000_000
-_FEWEST_DRAWS = 20
-_SEARCH_STARTS = 4
+_MOST_OVERLAPS = 2_000_000  # draws × clusters²
+_FEWEST_DRAWS = 20  # however large the problem
+_SEARCH_STARTS = 4  # starting points of the search
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ def summarize(draws: Integers, values: Floats, owner: Integers) -> Clustering:
 
 
 def ranked(labels: Integers, chances: Floats, values: Floats, owner: Integers) -> Clustering:
+    """A partition as a ``Clustering``, renumbered by rising mean."""
     means = cluster_means(labels, values, owner)
     order = np.argsort(means, kind="stable")
     return Clustering(np.argsort(order)[labels], means[order], chances[:, order])
@@ -47,7 +48,10 @@ def cluster_means(labels: Integers, values: Floats, owner: Integers) -> Floats:
 
 
 def membership(labels: Integers, drawn: Integers) -> Floats:
-    """In each draw, a cluster stands for the best partition's cluster that holds most of its units."""
+    """Each unit's chance of belonging to each cluster of ``labels``, as (unit, cluster).
+
+    In each draw, a cluster stands for the best partition's cluster that holds most of its units.
+    """
     units = len(labels)
     clusters = int(labels.max()) + 1
     votes = np.zeros(units * clusters)
@@ -60,6 +64,7 @@ def membership(labels: Integers, drawn: Integers) -> Floats:
 
 
 def summary_draws(draws: Integers, fine_units: int) -> Integers:
+    """As many evenly spaced draws as a summary can afford."""
     clusters = int(draws.max()) + 1
     most = min(_MOST_DRAWS, _MOST_LABELS // fine_units, _MOST_OVERLAPS // clusters**2)
     return evenly_spaced(draws, max(most, _FEWEST_DRAWS))

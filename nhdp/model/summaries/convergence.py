@@ -9,20 +9,21 @@ import numpy as np
 from nhdp.model.kernels.state import Floats
 
 WATCHED = ("sigma2", "fine_count", "fine_entropy", "coarse_count", "coarse_entropy")
-RHAT_BELOW = 1.01
-LEAST_ESS = 400
-_FEWEST_DRAWS = 8
+RHAT_BELOW = 1.01  # what every watched trace must reach
+LEAST_ESS = 400  # effective draws, in all chains together
+_FEWEST_DRAWS = 8  # a chain, below which nothing is judged
 
 
 @dataclass(frozen=True)
 class Check:
-    """The diagnostics of one statistic."""
+    """The diagnostics of one statistic: its rank R-hat, and its bulk effective sample size."""
 
     rhat: float
     ess: float
 
     @property
     def passed(self) -> bool:
+        """Whether R-hat is below 1.01, with at least 400 effective draws."""
         return self.rhat < RHAT_BELOW and self.ess >= LEAST_ESS
 
 
@@ -49,7 +50,7 @@ def diagnose(traces: Mapping[str, Floats]) -> dict[str, Check]:
 
 
 def check(trace: Floats) -> Check:
-    """For a (chain, draw) array."""
+    """The R-hat and ESS of a (chain, draw) array. A single chain is judged by its two halves."""
     from arviz_stats.base import array_stats  # a second to import, which only a fit should pay
 
     if trace.shape[1] < _FEWEST_DRAWS:
@@ -65,10 +66,12 @@ def check(trace: Floats) -> Check:
 
 
 def worst(checks: Mapping[str, Check]) -> Check:
+    """The highest R-hat and the lowest ESS."""
     return Check(max(each.rhat for each in checks.values()), min(each.ess for each in checks.values()))
 
 
 def against_aims(checks: Mapping[str, Check]) -> str:
+    """The worst R-hat and ESS beside their aims, in words."""
     least = worst(checks)
     # One that passes is never rounded up to the limit.
     rhat = min(least.rhat, RHAT_BELOW - 0.001) if least.rhat < RHAT_BELOW else least.rhat

@@ -21,6 +21,18 @@ class CredibleBall:
 
 
 def credible_ball(labels: ArrayLike, draws: ArrayLike, share: float = 0.95) -> CredibleBall:
+    """The smallest ball around a partition that holds a share of the draws (Wade and Ghahramani 2018).
+
+    labels: the partition at its centre, with a label for each unit.
+    draws: labels, as (draw, unit) or (chain, draw, unit).
+    share: of the draws, above 0 and at most 1.
+
+    Its radius is a variation of information, in bits.
+
+    Example:
+        ball = nhdp.credible_ball(fit.fine_labels, fit.fine_draws)
+        ball.radius, ball.coarsest, ball.finest
+    """
     if not 0 < share <= 1:
         raise InputError(f"share is {share!r}. Give a number above 0 and at most 1, such as 0.95.")
     drawn = as_draws(draws)

@@ -12,21 +12,21 @@ import numpy as np
 from nhdp.model.kernels.state import Floats, Integers
 from nhdp.model.summaries.clustering import evenly_spaced
 
-_DRAWS = 200
-_MOST_VALUES = 1_000_000
+_DRAWS = 200  # that a cut is judged on, at most
+_MOST_VALUES = 1_000_000  # draws × units, so that a large map uses fewer draws
 _MOST_PLACES = 600  # that are tried for a cut
 _SPARE = 2  # ranges more than are wanted to start from, since some will be merged
 _LEAST_CERTAINTY = 0.5  # of a cluster's units, on average
-_QUIET = 0.5  # of the median
-_UNITS_EACH = 4  # on average, at least
-_FEWEST = 3
-_FEW = 5
-_FEW_SHARE = 0.02
-_SURE_OF_FEW = 0.8
-_SURE_OF_TOP_FEW = 0.6
+_QUIET = 0.5  # of the median estimate, below which all count as equal
+_UNITS_EACH = 4  # in a range, on average and at least
+_FEWEST = 3  # units in any range but the top one
+_FEW = 5  # units, below which a range is small
+_FEW_SHARE = 0.02  # of all units, below which it is small too
+_SURE_OF_FEW = 0.8  # the certainty that a small range needs
+_SURE_OF_TOP_FEW = 0.6  # or if it is the top one
 # A step is the chance that a unit lies above one of the cluster below, less the chance that it lies under.
-_STEP_OF_LEVELS = 1 / 3
-_STEP_OF_DENSITIES = 0.8
+_STEP_OF_LEVELS = 1 / 3  # that tells two ranges apart, in their drawn clusters' levels
+_STEP_OF_DENSITIES = 0.8  # that does so in their true densities
 _LEAST_RATIO = 1.4  # between the means of two ranges that the drawn clusterings don't tell apart
 
 
@@ -77,7 +77,7 @@ def best_cuts(values: Floats, places: Integers, most: int) -> list[Integers]:
 
 
 class _Judge:
-    """Units are in rising order, and a range runs from one edge up to the next."""
+    """Decides which cuts hold. Units are in rising order, and a range runs from one edge to the next."""
 
     def __init__(self, estimate: Floats, densities: Floats, levels: Floats) -> None:
         self.estimate = estimate
@@ -92,9 +92,11 @@ class _Judge:
         self._differ = cache(self._different)
 
     def gain(self, edges: tuple[int, ...]) -> float:
+        """The sum of squares that these ranges explain."""
         return float((np.diff(self._sums[list(edges)]) ** 2 / np.diff(edges)).sum())
 
     def limit(self, edge: int) -> float:
+        """The density at an edge, half way between the estimates on its two sides."""
         if edge in (0, len(self.estimate)):
             return np.inf if edge else -np.inf
         return float(self.estimate[edge - 1 : edge + 1].mean())
@@ -115,6 +117,7 @@ class _Judge:
         return self._is_sure(start, cut) and self._is_sure(cut, end) and self._differ(start, cut, end)
 
     def _sure(self, start: int, end: int) -> bool:
+        """Whether a range's units lie in it surely enough."""
         drawn = self.densities[:, start:end]
         units = len(self.estimate)
         if end < units and end - start < min(_FEWEST, units // 10):
@@ -125,7 +128,10 @@ class _Judge:
         return bool(np.mean((self.limit(start) <= drawn) & (drawn < self.limit(end))) >= needed)
 
     def _different(self, start: int, cut: int, end: int) -> bool:
-        """A wide cluster can be cut too, if its own areas differ surely and by much."""
+        """Whether two neighbouring ranges differ.
+
+        A wide cluster can be cut too, if its own areas differ surely and by much.
+        """
         if _step(self.levels[:, start:cut], self.levels[:, cut:end]) >= _STEP_OF_LEVELS:
             return True
         is_far = self.estimate[cut:end].mean() >= _LEAST_RATIO * self.estimate[start:cut].mean() >= 0
@@ -135,7 +141,10 @@ class _Judge:
 
 
 def _places(ordered: Floats) -> Integers:
-    """Never between equal values. Among very many, they lie closest together at the top."""
+    """The positions that an edge may have, which are never between equal values.
+
+    Among very many, they lie closest together at the top.
+    """
     is_step = np.diff(ordered) > 1e-9 * np.abs(ordered[1:])
     places = np.concatenate([[0], np.flatnonzero(is_step) + 1, [len(ordered)]])
     if len(places) <= _MOST_PLACES:
@@ -145,6 +154,7 @@ def _places(ordered: Floats) -> Integers:
 
 
 def _step(lower: Floats, upper: Floats) -> float:
+    """The chance that a unit of ``upper`` lies above one of ``lower``, less that it lies below."""
     balance = sum(
         int((np.searchsorted(below, above) + np.searchsorted(below, above, "right") - len(below)).sum())
         for below, above in zip(np.sort(lower), np.sort(upper), strict=True)

@@ -14,7 +14,7 @@ _SMALLEST_RATIO = 1e-6  # of the average, since a drawn density can round to zer
 
 
 def estimate_factors(draws: Floats, exposure: Floats, group: Integers, changes: Floats) -> Floats:
-    """By which each unit's estimate moves, from draws of the densities as (draw, unit).
+    """The factor by which each unit's estimate moves, from draws of the densities as (draw, unit).
 
     Only changes in a unit's own coarse unit count. The others' covariances are mostly the noise of the draws.
     """
