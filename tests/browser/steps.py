@@ -1,10 +1,12 @@
 """What a user does on a page."""
 
+import re
+
 
 def upload(page, label, path):
-    page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input[type=file]").set_input_files(
-        path
-    )
+    """``label`` is how the box's own label begins."""
+    box = page.get_by_test_id("stFileUploader").filter(has_text=re.compile(f"^{label}"))
+    box.locator("input[type=file]").set_input_files(path)
 
 
 def press(page, label):

@@ -102,7 +102,7 @@ def test_small_counts_are_withheld_from_the_report_and_the_figure_but_not_the_ta
 
 def test_the_zones_are_as_true_when_small_counts_are_withheld():
     exact = sample_analysis(Settings(model="counts"))
-    everything, withheld = (for_sharing(exact, smallest).zones for smallest in (0, 100))
+    everything, withheld = (zones_of(for_sharing(exact, smallest)).table for smallest in (0, 100))
     is_shown = withheld["count"].notna()
     assert is_shown.any()
     pd.testing.assert_frame_equal(*(zones[is_shown][["count", "ratio"]] for zones in (everything, withheld)))

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 import nhdp
+from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.jobs import job_of
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.trends import trends_of
@@ -60,7 +61,7 @@ def test_the_basis_gives_its_dates_once():
 @pytest.mark.parametrize(("outside", "is_noted"), [(20, False), (200, True), (2000, True)])
 def test_many_rows_outside_bring_a_note_on_cut_boundaries(outside, is_noted):
     ledger = Ledger(rows=1000 + outside, counted=1000, outside=outside, shared=300)
-    assert ("If you cut the boundaries" in " ".join(ledger_notes(ledger, 0))) == is_noted
+    assert ("If you cut the boundaries" in " ".join(ledger_notes(ledger, 0, has_points=True))) == is_noted
 
 
 def test_rows_with_no_place_are_set_against_the_whole_map_when_a_region_is_chosen(tmp_path):
@@ -105,7 +106,7 @@ def test_one_cluster_of_the_models_own_says_what_a_detail_would_show():
     analysis = sample_analysis(COUNTS)
     labels = np.zeros(len(units_of(analysis, "fine")), int)
     lumped = replace(analysis.fit, fine=Clustering(labels, np.array([100.0]), np.ones((len(labels), 1))))
-    ranges = len(replace(analysis, detail=7).clusters("fine"))
+    ranges = len(clusters_of(replace(analysis, detail=7)).table("fine"))
     said = " ".join(findings(replace(analysis, fit=lumped)))
     assert f"A detail of 7 cuts them into {ranges} ranges." in said
     assert "too few" not in said
