@@ -11,7 +11,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from nhdp.analysis.reported import reported
+from nhdp.analysis.reported import parent_positions, reported, reported_at
 from nhdp.analysis.results import Analysis
 from nhdp.analysis.whole_counts import are_whole, whole_counts, whole_over_time
 from nhdp.errors import InputError
@@ -49,17 +49,19 @@ def for_sharing(exact: Analysis, smallest: int = 0) -> Analysis:
     by_period = exact.fit.posterior.panel.counts if isinstance(exact.fit, History) else counts
     if not smallest and all(map(are_whole, (counts, by_year, by_period))):
         return exact
-    group = exact.fit.group
-    whole = whole_counts(counts, group, densities.neighbours)
-    shown = _shown_densities(densities, whole, group, smallest)
+    shown = shared_densities(densities, smallest)
     return SharedAnalysis(shown, exact.fit, exact.synthetic, exact.provisional, exact.detail, source=exact)
 
 
-def _shown_densities(densities: Densities, whole: Floats, group: Integers, smallest: int) -> Densities:
-    """The densities with whole counts.
+def shared_densities(densities: Densities, smallest: int = 0) -> Densities:
+    """The densities with whole counts, and with the limit below which a count is withheld.
 
-    These hold the small counts too, for sums. ``Analysis.whole_period`` has what may be shown.
+    Their tables hold the small counts too, for sums. ``reported.reported_at`` has what may be shown.
     """
+    if not densities.has_counts:
+        return densities
+    group = parent_positions(densities)
+    whole = whole_counts(densities.fine["count"].to_numpy(), group, densities.neighbours)
     exposure = densities.exposure.to_numpy()
     totals = np.bincount(group, whole)
     # The paper's model gives a coarse unit's own density in sentences, so a range's middle stands for it.
@@ -103,8 +105,7 @@ class SharedAnalysis(Analysis):
         return self.source.densities
 
     def whole_period(self, level: Level) -> pd.DataFrame:
-        exposure = self.densities.exposure.to_numpy()
-        return reported(self.counts, exposure, self.fit.group, level, self.densities.smallest)
+        return reported_at(self.densities, level)
 
     @cached_property
     def fine_estimate(self) -> Floats:

@@ -3,8 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
 from nhdp.model.kernels.state import Floats, Integers
+
+
+def reported_at(densities: Densities, level: Level) -> pd.DataFrame:
+    """One level's figures for the whole period, as ``reported`` gives them under the densities' own limit."""
+    counts = np.asarray(densities.fine["count"], float)
+    exposure = densities.exposure.to_numpy()
+    return reported(counts, exposure, parent_positions(densities), level, densities.smallest)
+
+
+def parent_positions(densities: Densities) -> Integers:
+    """Each fine unit's row in the table of coarse ones."""
+    return pd.Index(densities.coarse["id"]).get_indexer(densities.fine["parent"])
 
 
 def reported(counts: Floats, exposure: Floats, group: Integers, level: Level, smallest: int) -> pd.DataFrame:

@@ -1,11 +1,9 @@
 """``nhdp.analyze``, ``nhdp.load`` and ``nhdp.sample_city``."""
 
 import os
-import sys
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date as Day
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,20 +13,17 @@ import pandas as pd
 from nhdp.analysis.detail import USUAL_DETAIL, checked_detail
 from nhdp.analysis.disclosure import checked_smallest
 from nhdp.analysis.jobs import job_of, usual_settings
-from nhdp.api.keywords import as_keyword, request_of, settings_of, with_keywords, with_request_keywords
+from nhdp.api.keywords import request_of, settings_of, with_keywords, with_request_keywords
+from nhdp.api.reading import read_for_call, say
 from nhdp.api.result import Result
-from nhdp.errors import note_lines, ranked, worded
+from nhdp.errors import note_lines
 from nhdp.exports.formats import check_export
 from nhdp.exports.runs import export_of_file
 from nhdp.folders import SAMPLE_CITY
-from nhdp.geo.card import card_lines
 from nhdp.geo.geography import DEGREES
 from nhdp.model.fitting import run_with_bar
 from nhdp.model.summaries.convergence import convergence_warning
-from nhdp.progress import progress_bar
-from nhdp.reading.pipeline import read_request
-from nhdp.workspace.offence_groups import saved_groups
-from nhdp.workspace.run_file import read_run_file, unfitted
+from nhdp.workspace.run_file import read_run_file
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -86,8 +81,6 @@ def analyze(
     Raises:
         InputError: If the input can't be used. The message names the cause and the way out.
     """
-    guesses: list[str] = []
-    say = partial(_say, progress)
     with with_keywords():
         named = {"coarse": coarse, "id": id, "parent": parent, "start": start, "end": end, "where": where}
         request, of_fit = request_of(areas, incidents, named | {"group": group, "every": every} | more)
@@ -95,33 +88,14 @@ def analyze(
         most = checked_detail(detail)
         check_export(None, above=above)
         checked_smallest(smallest)
-        try:
-            with progress_bar("Reading", progress) as report:
-                reading = read_request(
-                    request,
-                    guesses.append,
-                    lambda done, file: report(done, f"Reading {file}"),
-                    saved_groups() if request.group else None,
-                )
-        finally:
-            say(guesses)
-        say(card_lines(reading.card))
-        word = partial(worded, spell=as_keyword)
-        say(note_lines(reading.notes, word))
-        notes = [word(note) for part in ranked(reading.notes) for note in part]
-        frames = [each for each in (areas, *request.points) if isinstance(each, pd.DataFrame)]
-        if not name and not any(isinstance(each, Path) for each in (*request.counts, *request.points)):
-            name = "Incidents" if reading.densities.has_counts else "Areas"
-        source = unfitted(
-            reading.densities, request.files, name, any(each.attrs.get("synthetic") for each in frames)
-        )
-        fit = run_with_bar(job_of(reading.densities, settings), progress)
+        read = read_for_call(request, areas, name, progress)
+        fit = run_with_bar(job_of(read.run.densities, settings), progress)
     if not fit.converged:
         warnings.warn(convergence_warning(fit.checks, fit.sweeps), stacklevel=2)
-    export = export_of_file(source.with_fit(fit), above, most, smallest)
+    export = export_of_file(read.run.with_fit(fit), above, most, smallest)
     period_notes = export.answer.period_notes
-    say(note_lines(period_notes, str))
-    return Result(export, reading.crs, guesses, notes + period_notes)
+    say(note_lines(period_notes, str), progress)
+    return Result(export, read.crs, read.guesses, read.notes + period_notes)
 
 
 def load(
@@ -156,8 +130,3 @@ def sample_city() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     incidents = pd.concat(map(pd.read_csv, sorted(SAMPLE_CITY.glob("incidents_*.csv.gz"))), ignore_index=True)
     areas.attrs["synthetic"] = incidents.attrs["synthetic"] = True  # so that every map and report says so
     return areas, incidents
-
-
-def _say(aloud: bool, lines: Iterable[str]) -> None:
-    for line in lines if aloud else ():
-        print(line, file=sys.stderr)

@@ -11,6 +11,8 @@ from nhdp.commands.options import option
 if TYPE_CHECKING:
     import pandas as pd
 
+    from nhdp.exports.export import Export
+    from nhdp.views.answers.answer import Answer
     from nhdp.views.answers.clusters import ClustersAnswer
     from nhdp.workspace.run_file import RunFile
 
@@ -65,19 +67,23 @@ class ExportOptions:
         check_export(self.out, self.level, self.above)
         check_layer(self.layer)
 
+    def write_export(self, export: "Export[Answer]") -> None:
+        """Write any answer, and tell of what had to change."""
+        from nhdp.exports.formats import write_export
+
+        for note in write_export(replace(export, level=self.level, layer=self.layer), self.out):
+            typer.echo(f"Note: {note}", err=True)
+
     def write(self, run: "RunFile", given: "pd.DataFrame | None" = None) -> "ClustersAnswer":
         """Write a fit's answer, and return it."""
         from nhdp.analysis.detail import checked_detail
-        from nhdp.exports.formats import write_export
         from nhdp.exports.runs import export_of_file
         from nhdp.views.text.disclosure import WHAT_A_RUN_FILE_REVEALS
         from nhdp.workspace.run_file import SUFFIX
 
         detail = checked_detail(self.detail)
         export = export_of_file(run, self.above, detail, self.smallest, given)
-        notes = write_export(replace(export, level=self.level, layer=self.layer), self.out)
+        self.write_export(export)
         if self.suffix == SUFFIX and run.densities.profile is not None:
-            notes.append(WHAT_A_RUN_FILE_REVEALS)
-        for note in notes:
-            typer.echo(f"Note: {note}", err=True)
+            typer.echo(f"Note: {WHAT_A_RUN_FILE_REVEALS}", err=True)
         return export.answer

@@ -23,6 +23,7 @@ class Origin(NamedTuple):
     is_synthetic: bool
     made: datetime
     nhdp_version: str
+    verb: str = "Made"  # for when it was
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Export(Generic[AnyAnswer]):
 
     def about_method(self) -> dict[str, str]:
         return self.answer.settings | {
-            "Fitted": f"{self.origin.made:%Y-%m-%d %H:%M} UTC, with nhdp {self.origin.nhdp_version}",
+            self.origin.verb: f"{self.origin.made:%Y-%m-%d %H:%M} UTC, with nhdp {self.origin.nhdp_version}",
             "Exported with": f"nhdp {__version__}, NumPy {np.__version__}, Numba {version('numba')}",
         }
 

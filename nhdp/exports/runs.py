@@ -1,11 +1,13 @@
-"""A fit's answer as an export, with the two formats that only a fit has."""
+"""A run's answer as an export. A fit's has two formats of its own."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import pandas as pd
 
 from nhdp.analysis.disclosure import checked_smallest
 from nhdp.exports.export import Export, Origin
+from nhdp.views.answers.answer import Answer
 from nhdp.views.answers.clusters import ClustersAnswer
 from nhdp.views.answers.runs import run_answer
 from nhdp.workspace import run_file
@@ -13,16 +15,20 @@ from nhdp.workspace.dataset_names import labelled
 from nhdp.workspace.hosting import smallest_shown
 from nhdp.workspace.run_records import RunRecord
 
+Given = TypeVar("Given", bound=Answer)
 RunExport = Export[ClustersAnswer]
 
 
-def origin_of(record: RunRecord) -> Origin:
+def export_of(record: RunRecord, answer: Given, smallest: int | None = None) -> Export[Given]:
+    """Any answer, under the name of its run. Without a ``smallest``, the host's is taken."""
     dataset = labelled(record.dataset_name, record.synthetic)
-    return Origin(record.label, dataset, record.synthetic, record.created, record.nhdp_version)
+    origin = Origin(record.label, dataset, record.synthetic, record.created, record.nhdp_version)
+    least = smallest_shown() if smallest is None else checked_smallest(smallest)
+    return Export(answer, origin, smallest=least)
 
 
 def export_of_run(record: RunRecord, answer: ClustersAnswer, smallest: int | None = None) -> RunExport:
-    """Without a ``smallest``, the host's is taken."""
+    """A fit's answer, which can also be written as a run file or as draws."""
     analysis = answer.analysis
 
     def whole_run() -> bytes:
@@ -33,9 +39,9 @@ def export_of_run(record: RunRecord, answer: ClustersAnswer, smallest: int | Non
 
         return draws_bytes(analysis)
 
-    least = smallest_shown() if smallest is None else checked_smallest(smallest)
+    export = export_of(record, answer, smallest)
     own_formats = {run_file.SUFFIX: whole_run, ".nc": draws}
-    return Export(answer, origin_of(record), smallest=least, own_formats=own_formats)
+    return replace(export, origin=export.origin._replace(verb="Fitted"), own_formats=own_formats)
 
 
 def export_of_file(

@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from nhdp.ui.data.widgets import show_notes
 from nhdp.ui.results.explorer import show_explorer
+from nhdp.ui.stored import answer_for_visitor
 from nhdp.ui.tables import SWATCH_COLUMN, figures_column, swatch
 from nhdp.ui.text import plain
 from nhdp.views.answers.answer import Answer
@@ -22,6 +23,7 @@ _ROWS_IN_FULL = 15  # A longer table scrolls.
 
 def show_answer(answer: Answer, bar: DeltaGenerator) -> None:
     """``bar`` is the row of controls above the maps, where the search box goes."""
+    answer = answer_for_visitor(answer)
     show_explorer(answer, answer.sheet, partial(_show_story, answer), bar)
     sections = answer.sections
     for is_half, grouped in groupby(sections, lambda section: section.is_half):

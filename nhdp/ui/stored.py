@@ -19,6 +19,7 @@ from nhdp.geo.densities import Densities
 from nhdp.geo.geography import Geography
 from nhdp.geo.selection import Selection
 from nhdp.ui.visitor import visitor
+from nhdp.views.answers.answer import Answer
 from nhdp.views.answers.runs import run_answer
 from nhdp.views.answers.trends import TrendsAnswer
 from nhdp.workspace.datasets import dataset_folder, load_dataset
@@ -63,6 +64,16 @@ def _for_visitor(analysis: Analysis) -> Analysis:
 
 
 _shared = lru_cache(maxsize=16)(for_sharing)
+
+
+def answer_for_visitor(answer: Answer) -> Answer:
+    """A viewer gets an answer only as it may be shared, whatever a page hands over."""
+    return answer if visitor().is_analyst else _shared_answer(answer, smallest_shown())
+
+
+@lru_cache(maxsize=8)
+def _shared_answer(answer: Answer, smallest: int) -> Answer:
+    return answer.shared(smallest)
 
 
 @lru_cache(maxsize=16)

@@ -10,17 +10,20 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from nhdp.analysis.disclosure import shared_densities
 from nhdp.analysis.trends import trends_of
 from nhdp.api.shown import Shown
 from nhdp.errors import InputError
 from nhdp.exports import report
 from nhdp.exports.export import Export, Origin
 from nhdp.model.settings import Settings
+from nhdp.ui.runs.progress import describe_progress
 from nhdp.views.answers.answer import Answer
 from nhdp.views.answers.runs import run_answer
 from nhdp.views.maps import density_sheet
+from nhdp.workspace.run_records import RunProgress, Status
 from tests.sample import sample_analysis, sample_densities
-from tests.ui.visiting import words
+from tests.ui.visiting import sign_in_as, words
 
 ORIGIN = Origin("A test", "Synthetic city", True, datetime(2025, 1, 2), "0.2.0")
 
@@ -71,7 +74,10 @@ def test_a_new_kind_of_answer_can_be_saved_drawn_and_explored(tmp_path):
         shown.save(tmp_path / "draws.nc")
 
 
-def test_a_new_kind_of_answer_makes_a_page():
+@pytest.mark.parametrize(("who", "version"), [("owner", "exact"), ("viewer", "shared")])
+def test_a_new_kind_of_answer_makes_a_page(who, version, monkeypatch):
+    sign_in_as(who, monkeypatch)
+
     def page():
         import streamlit as st
 
@@ -85,7 +91,7 @@ def test_a_new_kind_of_answer_makes_a_page():
     app.query_params["unit"] = first
     app.run()
     assert not app.exception
-    assert "<b>One</b> area is the busiest" in words(app)
+    assert f"<b>One</b> area is the busiest, and this is {version}" in words(app)
     assert first in words(app)
 
 
@@ -102,3 +108,18 @@ def test_a_report_of_trends_has_the_areas_forecasts_and_each_picture_once(layer,
     first_row = page.partition("Where to expect the most")[2].split("<tr>")[2]
     assert highest["id"] in first_row
     assert f"{highest['forecast_count_lower']:,.0f} to {highest['forecast_count_upper']:,.0f}" in first_row
+
+
+def test_a_map_of_shared_densities_shows_no_small_count():
+    densities = sample_densities()
+    limit = int(densities.fine["count"].median())
+    facts = density_sheet(shared_densities(densities, limit)).fine.facts
+    counts = pd.Series(next(texts for label, texts in facts.items() if label.startswith("Incidents")))
+    is_withheld = counts == f"under {limit}"
+    assert is_withheld[densities.fine["count"] < limit - 10].all()
+    assert counts[~is_withheld].str.replace(",", "").astype(int).min() >= limit
+
+
+def test_a_jobs_own_stage_is_shown_without_sweeps():
+    progress = RunProgress(stage="ranking", share_done=0.5, seconds_left=30)
+    assert describe_progress(Status("running", progress=progress)).startswith("Ranking: about 30")

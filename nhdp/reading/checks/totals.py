@@ -15,6 +15,7 @@ from nhdp.wording import listed
 _MOST_LABELS = 400  # of a column that is searched for totals
 _MOST_CELLS = 5000  # of areas by periods. Beyond that, several are added together.
 _MOSTLY_FRACTIONS = 0.3  # of a label's figures, from which they are rates
+_OFTEN_REPEATED = 0.25  # the share of pairs of a cell and a label whose cell has an earlier label
 _FEW_LABELS = 4  # as a column of measures has
 
 
@@ -37,6 +38,7 @@ def usual_labels(rows: Rows) -> dict[str, UsualLabels]:
             continue
         if usual := _usual(column, category, cell % _MOST_CELLS, counts):
             found[column] = usual
+            # Later columns are judged on the rows that this one leaves.
             counts = counts * np.isin(category.labels, usual.labels)[category.codes]
     return found
 
@@ -44,7 +46,7 @@ def usual_labels(rows: Rows) -> dict[str, UsualLabels]:
 def _divides(cell: NDArray[np.intp], codes: NDArray[np.unsignedinteger]) -> bool:
     """Whether one area has several of a column's labels in one period. Its name or its district doesn't."""
     pairs = pd.DataFrame({"cell": cell, "label": codes}).drop_duplicates()
-    return bool(pairs.duplicated("cell").mean() > 0.25)
+    return bool(pairs.duplicated("cell").mean() > _OFTEN_REPEATED)
 
 
 def _usual(
@@ -123,4 +125,4 @@ def _are_not_incidents(
         found |= list(map(is_later_stage, labels))
     if (fractions[filled > 0] == 0).any():
         found |= fractions > _MOSTLY_FRACTIONS
-    return found & ~found.all()
+    return found & ~found.all()  # If all seem to be, there are no others to count.

@@ -160,6 +160,7 @@ def _describe_counts(plan: Plan, rows: Rows) -> str:
 def _days(
     files: list[ParsedFile], are_counts: bool, notes: list[str]
 ) -> tuple[NDArray[np.int32], Resolution]:
+    """Each row's day. The order of day and month that each file turns out to have goes into its recipe."""
     found = read_days([file.dates for file in files if file.dates], are_counts)
     notes += found.notes
     for file, day_first in zip(files, found.day_first, strict=True):
@@ -200,6 +201,7 @@ def _hours(files: list[ParsedFile]) -> NDArray[np.uint8] | None:
 
 
 def _id_hashes(files: list[ParsedFile]) -> NDArray[np.uint64] | None:
+    """The hash of each row's incident id. It takes the hashes out of the files, to save memory."""
     if not any(file.id_hashes for file in files):
         return None
     hashes = np.zeros(sum(file.rows for file in files), dtype=np.uint64)

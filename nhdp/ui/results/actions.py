@@ -12,7 +12,7 @@ from nhdp.exports.formats import FIGURE_SUFFIXES, export_bytes, file_name
 from nhdp.exports.runs import export_of_run
 from nhdp.geo.writing import BOTH_LEVELS
 from nhdp.ui.state import close_dialog, dialog_button
-from nhdp.ui.stored import remembered_render
+from nhdp.ui.stored import answer_for_visitor, remembered_render
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import current_sign_in, visitor
 from nhdp.views.answers.answer import Answer
@@ -56,6 +56,7 @@ def show_actions(run: Run, export: Export[Answer], choices: Choices | None = Non
     """The buttons for any kind of run. The ``choices`` are the answer's own, unless they are given."""
     user = visitor()
     record = run.record()
+    export = replace(export, answer=answer_for_visitor(export.answer))
     with st.popover("Export", icon=":material/download:"):
         _show_exports(run, export, choices or Choices(export.answer.layer_titles, export.answer.table_titles))
     if not run.belongs_to(user):

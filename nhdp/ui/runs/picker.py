@@ -13,10 +13,10 @@ from nhdp.ui.long_names import pick_by_name
 from nhdp.ui.page import set_in_address
 from nhdp.ui.runs.first_map import sample_button
 from nhdp.ui.runs.listing import status_badge
-from nhdp.ui.runs.progress import show_progress
+from nhdp.ui.runs.progress import wait_for
 from nhdp.ui.runs.tabs_run import last_run_id, note_shown, remember, show_instead
 from nhdp.ui.stored import cached_analysis
-from nhdp.ui.text import explained, plain
+from nhdp.ui.text import explained
 from nhdp.ui.visitor import refuse, visitor
 from nhdp.workspace.runs import Run, kept_runs, list_runs, open_run, run_at
 
@@ -62,25 +62,13 @@ def current_run(bar: DeltaGenerator, as_baseline: bool = False) -> Run:
 
 def finished_analysis(run: Run) -> Analysis:
     """The run's analysis. Stops the page, saying why, unless the run has a result."""
-    status = run.status()
-    if status.active:
-        show_progress(run)
-    elif status.state == "done":
-        with explained():
-            analysis = cached_analysis(run)
-            if not analysis.fit.converged:
-                st.warning(
-                    convergence_warning(analysis.fit.checks, analysis.fit.sweeps), icon=":material/warning:"
-                )
-            return analysis
-    else:
-        st.info(
-            plain(f"This run has no result. {status.message or 'It was cancelled.'}"), icon=":material/info:"
-        )
-        if visitor().is_analyst:
-            st.page_link(
-                "pages/2_Fit.py", label="Fit it again on the Fit page", icon=":material/arrow_forward:"
-            )
+    wait_for(run)
+    with explained():
+        analysis = cached_analysis(run)
+        if not analysis.fit.converged:
+            warning = convergence_warning(analysis.fit.checks, analysis.fit.sweeps)
+            st.warning(warning, icon=":material/warning:")
+        return analysis
     return st.stop()
 
 

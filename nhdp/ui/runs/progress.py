@@ -4,12 +4,13 @@ from pathlib import Path
 
 import streamlit as st
 
+from nhdp.analysis.job_kinds import FIT
 from nhdp.model.samplers.running import PREPARING
 from nhdp.model.summaries.convergence import against_aims
 from nhdp.ui.text import explained, plain
 from nhdp.ui.visitor import visitor
 from nhdp.views.charts.diagnostics import trace_chart, trace_titles
-from nhdp.wording import duration
+from nhdp.wording import duration, sentence_case
 from nhdp.workspace.run_records import DRAWING, RunProgress, RunRecord, Status
 from nhdp.workspace.runs import Run
 
@@ -26,7 +27,9 @@ _STAGES = {
 
 
 def run_heading(record: RunRecord) -> str:
-    """The run's name and its model, as Markdown."""
+    """The run's name, and a fit's model, as Markdown."""
+    if record.kind != FIT:
+        return f"**{plain(record.label)}**"
     return f"**{plain(record.label)}** &nbsp; :blue-badge[{record.settings.describe()}]"
 
 
@@ -74,15 +77,34 @@ def _show_progress(run: Run) -> None:
         agreement = (
             f"It ends when the lines agree: {against_aims(progress.checks)}. " if progress.checks else ""
         )
-        st.caption(agreement + "You can leave this page or close the tab: the fit goes on.")
+        work = "fit" if record.kind == FIT else "work"
+        st.caption(f"{agreement}You can leave this page or close the tab: the {work} goes on.")
 
 
 def describe_progress(status: Status) -> str:
     if status.progress is None:
         return f"Waiting: number {status.ahead + 1} in line" if status.ahead else _STAGES["preparing"]
     progress = status.progress
+    stage = _STAGES.get(progress.stage) or plain(
+        sentence_case(progress.stage)
+    )  # Any other job names its own.
     if progress.seconds_left is None or progress.stage == "summarizing":
-        return _STAGES[progress.stage]
-    return (
-        f"{_STAGES[progress.stage]}: {progress.sweeps:,} sweeps, about {duration(progress.seconds_left)} left"
-    )
+        return stage
+    sweeps = f"{progress.sweeps:,} sweeps, " if progress.sweeps else ""
+    return f"{stage}: {sweeps}about {duration(progress.seconds_left)} left"
+
+
+def wait_for(run: Run) -> None:
+    """Stop the page, with the run's progress or the reason why it has no result, unless it is done."""
+    status = run.status()
+    if status.state == "done":
+        return
+    if status.active:
+        show_progress(run)
+    else:
+        reason = status.message or "It was cancelled."
+        st.info(plain(f"This run has no result. {reason}"), icon=":material/info:")
+        if visitor().is_analyst and (not run.readable_record() or run.kind() == FIT):
+            label = "Fit it again on the Fit page"
+            st.page_link("pages/2_Fit.py", label=label, icon=":material/arrow_forward:")
+    st.stop()

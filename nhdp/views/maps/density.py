@@ -5,6 +5,7 @@ import pandas as pd
 
 from nhdp.analysis.clusters import clusters_of
 from nhdp.analysis.detail import typical_cluster
+from nhdp.analysis.reported import reported_at
 from nhdp.analysis.results import Analysis
 from nhdp.geo.densities import Densities
 from nhdp.geo.names import Level
@@ -19,9 +20,12 @@ _OF_WITHHELD = ("exposure", "count_low", "count_high")  # columns that only a ru
 
 
 def density_sheet(densities: Densities, note: str = "") -> MapSheet:
-    """The two raw maps on one scale, with the coarse one on the left."""
+    """The two raw maps on one scale, with the coarse one on the left. Withheld counts stay withheld."""
     fine = densities.fine
     coarse = densities.coarse
+    if densities.smallest:
+        fine = fine.assign(**reported_at(densities, "fine"))
+        coarse = coarse.assign(**reported_at(densities, "coarse"))
     names = densities.geography.names
     scale = shared_scale(densities)
     quantity = densities.quantity.capitalize()

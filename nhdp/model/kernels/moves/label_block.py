@@ -7,6 +7,9 @@ picks a dish, given its group's restaurant r (``_draw_dishes``):
     P(group j picks r)  ∝ u_r · exp(−s_r) · Π_(i in j) Σ_k w_rk · exp(−t_k) · f(y_i | θ_k)
     P(unit i picks k)   ∝ w_rk · exp(−t_k) · f(y_i | θ_k)
 
+A restaurant that gives one of a group's units a likelihood below ``_SMALLEST_LIKELIHOOD`` is left out of the
+first line, and a group that is already in such a one is stuck there.
+
 An anchor keeps its label, so its sum has one term. The first line, summed over r and multiplied over the
 groups, is the likelihood with all labels summed out, which the Hamiltonian move needs.
 
@@ -119,6 +122,7 @@ def draw_labels(layout: Layout, state: State, mixture: Mixture, may_stick: float
             chosen, log_total, is_stuck = _choose_restaurant(scores, mixture.open, own, uniforms)
             log_likelihood += total(if_less(0, is_free, log_total, 0))
             stuck += is_stuck * is_free
+            # A free group takes the restaurant that it chose, unless it is stuck and may stick.
             store(restaurants, block, if_less(is_stuck * may_stick, is_free, chosen, own))
         _draw_dishes(layout, mixture, shares, block, restaurants, fits, menus, drawn_dishes)
     return Labels(restaurants, drawn_dishes, log_likelihood, total(stuck) > 0)
@@ -340,4 +344,5 @@ def _choose_dish(
         # Rounding can never land on a dish of weight zero.
         chosen = if_less(left, 0, chosen, if_less(0, weight, live[slot, position], chosen))
         left = left - weight
+    # Half the limit, so that rounding can't hold back a unit whose restaurant was just found to pass it.
     return if_less(summed, _SMALLEST_LIKELIHOOD / 2, _STAYS, chosen)

@@ -16,6 +16,10 @@ the surrogate likelihood. The steps are reversible, but multiply volume by a fac
 Acceptance ratio, which has the exact L, so that the surrogate affects only the speed:
 
     p(x′) / p(x) · exp((|ρ|² − |ρ′|²) / 2) · J
+
+A level's prior is its density in the unbounded coordinate that moves, and no weight falls below
+``LEAST_SHARE``. L leaves out the restaurants that ``label_block`` does, so the sweep makes this move only
+when no group is stuck.
 """
 
 import math
