@@ -163,11 +163,12 @@ def test_philadelphias_blocks_join_into_its_block_groups_and_no_sliver_leads(sha
         ([0, 0, 0, 0, 1, 0, 0, 0], 0, "Only here"),
     ],
 )
-def test_the_verdict_on_a_zone_of_four_small_areas(small_zones, share, verdict):
+def test_the_verdict_on_a_zone_of_four_small_areas(small_zones, share, verdict, monkeypatch):
+    monkeypatch.setattr("nhdp.analysis.scales.zones_of", lambda side: side)
     zones = pd.DataFrame(1, [0], ["zone", "name", "count", "incident_share", "ratio"])
     densities = SimpleNamespace(has_counts=True, smallest=0, fine=pd.DataFrame({"count": np.ones(8)}))
-    small = SimpleNamespace(zone_of=np.array(small_zones), zones=zones, densities=densities)
-    large = SimpleNamespace(zone_of=np.array([1, 0]), zones=zones, densities=densities)
+    small = SimpleNamespace(numbers=np.array(small_zones), table=zones, densities=densities)
+    large = SimpleNamespace(numbers=np.array([1, 0]), table=zones, densities=densities)
     found = Scales(small, large, np.repeat([0, 1], 4)).zones(large)
     assert found[["share_in_other", "verdict"]].to_numpy().tolist() == [[share, verdict]]
 
