@@ -17,6 +17,7 @@ import shapely
 
 from nhdp import geo
 from nhdp.analysis.results import Analysis
+from nhdp.analysis.units import units_of
 from nhdp.model.settings import Settings
 from nhdp.reading.resolve.files import guess_each
 from nhdp.reading.rows.hexagons import hexagons_for
@@ -57,7 +58,7 @@ def describe(run):
         "estimate": fit.estimate.tolist(),
         "labels": fit.fine_labels.tolist(),
         "draws": int(fit.fine_draws.sum()),
-        "places": Analysis(densities, fit).fine["name"].tolist(),
+        "places": units_of(Analysis(densities, fit), "fine")["name"].tolist(),
     }
     if hasattr(fit, "forecast"):
         facts["forecast"] = [float(f"{density:.6g}") for density in fit.forecast]
