@@ -61,7 +61,8 @@ def show_new_dataset_form(can_cancel: bool) -> None:
 
     left, right = st.columns(2, border=True)
     with left:
-        boundaries = ask_for_boundaries()
+        with st.container():  # Its parts come and go, which would rebuild the open boxes below it.
+            boundaries = ask_for_boundaries()
         of_boundaries = st.container()
         more = ask_for_more()
     with right:
