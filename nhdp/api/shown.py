@@ -12,7 +12,7 @@ import geopandas as gpd
 import pyproj
 
 from nhdp.api.keywords import with_keywords
-from nhdp.exports.export import AnyAnswer, Export, rows_of
+from nhdp.exports.export import AnyAnswer, Export, basis_of, rows_of
 from nhdp.exports.formats import check_export, write_export
 from nhdp.geo.writing import check_target, write_file
 from nhdp.progress import in_notebook
@@ -108,7 +108,7 @@ class Shown(Generic[AnyAnswer]):
     def _summary(self) -> tuple[str, str, list[str]]:
         answer = self._export.answer
         sentences = [*answer.warnings, *answer.findings, *answer.doubts]
-        return self._export.origin.title, self._export.basis, sentences
+        return self._export.origin.title, basis_of(answer), sentences
 
     def __repr__(self) -> str:
         title, basis, sentences = self._summary()

@@ -40,15 +40,16 @@ class Export(Generic[AnyAnswer]):
         """The answer as a report, a figure or a notebook's maps may show it."""
         return self.answer.shared(self.smallest).opened_on(self.layer)
 
-    @property
-    def basis(self) -> str:
-        return f"Based on {self.answer.densities.describe()}. {CAVEAT}"
-
     def about_method(self) -> dict[str, str]:
         return self.answer.settings | {
             self.origin.verb: f"{self.origin.made:%Y-%m-%d %H:%M} UTC, with nhdp {self.origin.nhdp_version}",
             "Exported with": f"nhdp {__version__}, NumPy {np.__version__}, Numba {version('numba')}",
         }
+
+
+def basis_of(answer: Answer) -> str:
+    """What the answer is based on, and what it doesn't show."""
+    return f"Based on {answer.densities.describe()}. {CAVEAT}"
 
 
 def about_data(answer: Answer, origin: Origin) -> dict[str, str]:

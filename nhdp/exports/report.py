@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from nhdp.exports.export import CAVEAT, Export, about_data, rows_of
+from nhdp.exports.export import Export, about_data, basis_of, rows_of
 from nhdp.views.answers.answer import Answer
 from nhdp.views.answers.blocks import Maps, Picture, Section
 from nhdp.views.maps import MapLayer, MapSheet
@@ -24,7 +24,8 @@ def report_html(export: Export[Answer]) -> str:
     answer = export.shared()
     sheet, layer = answer.sheet_and_layer(export.layer)
     sections = answer.sections
-    blocks = [answer.cover, *(block for section in sections for block in section.blocks)]
+    cover = answer.cover
+    blocks = [cover, *(block for section in sections for block in section.blocks)]
     live = next(block for block in blocks if isinstance(block, Maps))
     # On paper, the layer that the live maps open on stands in for them, unless it is printed elsewhere.
     pictured = {block.layer.key for block in blocks if isinstance(block, Picture)}
@@ -37,8 +38,8 @@ def report_html(export: Export[Answer]) -> str:
     return environment.get_template("report.html").render(
         answer=answer,
         origin=export.origin,
-        caveat=CAVEAT,
-        cover=answer.cover,
+        basis=basis_of(answer),
+        cover=cover,
         bands=_bands(sections),
         live=live,
         stand_in=stand_in,
@@ -57,7 +58,7 @@ def report_html(export: Export[Answer]) -> str:
 def print_figure(export: Export[Answer], new_figure: Callable[..., Figure] = Figure) -> Figure:
     answer = export.shared()
     sheet, layer = answer.sheet_and_layer(export.layer)
-    notes = [answer.caption_of(layer), f"Based on {answer.densities.describe()}. {CAVEAT}"]
+    notes = [answer.caption_of(layer), basis_of(answer)]
     return sheet_figure(sheet, layer, export.origin.title, notes, new_figure, answer.place_key)
 
 

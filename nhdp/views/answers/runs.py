@@ -1,4 +1,4 @@
-"""All that one fit answers. This is the one place that asks whether it has trends."""
+"""All that one fit answers: its clusters, and its trends if it has them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
